@@ -1,0 +1,1 @@
+"""From configured nodes to samples, and from samples to tables."""

@@ -1,0 +1,87 @@
+"""The command's entry point: its subcommands, progress, errors and exit status."""
+
+import logging
+import os
+import signal
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from inventories.errors import InputError, TestbedError
+from testbed.cli.output import note, print_json, say
+
+app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say(f"mesh-testbed {version('mesh-testbed')}")
+        raise typer.Exit
+
+
+@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show details and tracebacks.")] = False,
+) -> None:
+    """Plan, deploy and measure multi-radio wireless meshes.
+
+    Try it without hardware: testbed compare lab4 --lab
+    """
+
+
+class _Progress(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+
+
+def main() -> NoReturn:
+    # `--debug` counts wherever it stands, except in a command meant for the nodes.
+    arguments = sys.argv[1:]
+    end = arguments.index("--") if "--" in arguments else len(arguments)
+    own = [argument for argument in arguments[:end] if argument != "--debug"]
+    debug = len(own) < end
+
+    logger = logging.getLogger("testbed")
+    logger.addHandler(_Progress())
+    logger.setLevel(logging.DEBUG if debug else logging.INFO)
+    for ending in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(ending) == signal.SIG_DFL:
+            signal.signal(ending, signal.default_int_handler)
+
+    try:
+        app(own + arguments[end:], prog_name="testbed")
+    except SystemExit as leaving:
+        if leaving.code == 130:
+            note("interrupted")
+        _flush()
+        raise
+    except Exception as error:
+        if debug:
+            logging.getLogger("traceback").exception("")
+        message = _explain(error)
+        note(f"error: {message}")
+        if "--json" in own:
+            print_json({"error": message})
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    sys.exit(0)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, TestbedError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return f"unexpected {type(error).__name__}: {error}. Run again with --debug for the traceback."
+
+
+def _flush() -> None:
+    try:
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,19 @@
+"""Arguments and options that several commands share."""
+
+from typing import Annotated
+
+import typer
+
+InventoryArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="INVENTORY", help="An inventory file, or an example: lab4, pair-internal, pair-external."
+    ),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of text.")]
+LabOption = Annotated[
+    bool, typer.Option("--lab", help="Work on an emulated lab that lasts for this command.")
+]
+AcceptNewKeysOption = Annotated[
+    bool, typer.Option("--accept-new-keys", help="Record the host keys of nodes that are not known yet.")
+]

@@ -1,0 +1,1 @@
+"""The emulated lab: network namespaces on a live ns-3 medium."""
