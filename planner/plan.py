@@ -1,18 +1,27 @@
 """A plan: each radio's channel, and each flow's paths and rates."""
 
-from typing import Literal
+import json
+from pathlib import Path
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from inventories.errors import InputError
+from inventories.saving import save_text
+
+Mbps = Annotated[float, Field(ge=0)]
 
 
 class PlanPart(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, populate_by_name=True)
+    model_config = ConfigDict(
+        frozen=True, allow_inf_nan=False, populate_by_name=True, use_attribute_docstrings=True
+    )
 
 
 class PlannedPath(PlanPart):
     nodes: tuple[str, ...]
     channels: tuple[int, ...]
-    mbps: float
+    mbps: Mbps
 
     @property
     def hops(self) -> list[tuple[str, str, int]]:
@@ -24,6 +33,10 @@ class PlannedFlow(PlanPart):
     source: str = Field(alias="from")
     target: str = Field(alias="to")
     paths: tuple[PlannedPath, ...] = ()
+    backup: PlannedPath | None = None
+    """An idle path that shares no relay with `paths`, on radios that the plan tunes."""
+    reason: str | None = None
+    """Why the flow has no paths."""
 
     @property
     def mbps(self) -> float:
@@ -31,14 +44,77 @@ class PlannedFlow(PlanPart):
 
 
 class Plan(PlanPart):
+    """Each radio's channel, and each flow's paths and rates."""
+
     format: Literal[1] = 1
     algorithm: str = "custom"
-    goodput_mbps: float
-    bound_mbps: float | None = None
-    demand_scale: float = 1
+    goodput_mbps: Mbps
+    bound_mbps: Mbps | None = None
+    """No plan under the same constraints carries more."""
+    demand_scale: Mbps = 1
+    """The factor by which every demand was scaled."""
     radios: dict[str, dict[str, int | None]]
     flows: tuple[PlannedFlow, ...] = ()
+    failed: tuple[str, ...] = ()
+    """The nodes that the plan does without."""
+    left_out: tuple[str, ...] = ()
+    """The working nodes that the tuned radios do not join to the largest part of the mesh."""
+    notes: tuple[str, ...] = ()
+    """What limits the result, and what its guarantees cost, in sentences."""
+    positions: dict[str, tuple[float, float]] = {}
+    """Where the nodes stand, in metres, for drawing."""
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the bound that the plan falls short of: 0 for a proven optimum."""
+        if self.bound_mbps is None:
+            return None
+        return max(0.0, 1 - self.goodput_mbps / self.bound_mbps) if self.bound_mbps else 0.0
 
     def radio_on(self, node: str, channel: int) -> str:
         """Return the radio through which a node uses a channel."""
         return next(radio for radio, tuned in self.radios[node].items() if tuned == channel)
+
+    def document(self) -> dict[str, Any]:
+        """Return the plan as its JSON file holds it."""
+        fields = self.model_dump(mode="json", by_alias=True)
+        for flow in fields["flows"]:
+            for key in ("backup", "reason"):
+                if flow[key] is None:
+                    del flow[key]
+        if self.gap is not None:
+            fields["gap"] = round(self.gap, 6)
+        optional = ("bound_mbps", "failed", "left_out", "notes", "positions")
+        return {key: value for key, value in fields.items() if key not in optional or value or value == 0}
+
+    def save(self, path: str | Path) -> None:
+        """Write the plan as JSON."""
+        save_text(Path(path), json.dumps(self.document(), indent=2, ensure_ascii=False) + "\n")
+
+
+def load_plan(source: str | Path | Plan) -> Plan:
+    """Read a plan from a JSON file."""
+    if isinstance(source, Plan):
+        return source
+    try:
+        document = json.loads(Path(source).read_bytes())
+    except OSError as error:
+        raise InputError(f"{source}: cannot read the plan: {error.strerror}.") from error
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{source}:{error.lineno}: not a plan, which is JSON from `testbed plan -o`: {error.msg}."
+        ) from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source}: not a plan, which is JSON from `testbed plan -o`.") from error
+    if not isinstance(document, dict):
+        raise InputError(f"{source}: not a plan: it must be a JSON object with radios and flows.")
+    if document.get("format", 1) != 1:
+        raise InputError(
+            f"{source}: the plan has format {document['format']!r}; this version reads format 1."
+        )
+    try:
+        return Plan.model_validate(document)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in first["loc"])
+        raise InputError(f"{source}: {place.lstrip('.')}: {first['msg'].lower()}.") from error
