@@ -1,0 +1,83 @@
+"""A lab node's network: its radios, and a management link to the hub that stands for the controller."""
+
+import ctypes
+import fcntl
+import socket
+import struct
+from dataclasses import dataclass
+from ipaddress import IPv4Address
+from pathlib import Path
+
+from pyroute2 import IPRoute
+
+from testbed.lab import namespaces
+
+MANAGEMENT_INTERFACE = "mgmt0"
+_MANAGEMENT_START = IPv4Address("198.18.0.0")  # set aside for tests by RFC 2544
+
+# What distributions ship, and what a mesh must overcome. A new namespace would inherit the host's.
+_STOCK_SETTINGS = {
+    "ipv4/ip_forward": "0",
+    "ipv4/conf/all/rp_filter": "1",
+    "ipv4/conf/default/rp_filter": "1",
+    "ipv4/ping_group_range": f"{namespaces.LAB_UID} {namespaces.LAB_UID}",
+    "ipv6/conf/default/disable_ipv6": "1",
+}
+
+
+@dataclass(frozen=True)
+class LabRadio:
+    interface: str
+    index: int
+    mac: str
+
+
+def management_address(node_index: int) -> str:
+    return str(_MANAGEMENT_START + 4 * node_index + 2)
+
+
+def apply_stock_settings() -> None:
+    for key, value in _STOCK_SETTINGS.items():
+        setting = Path("/proc/sys/net", key)
+        if setting.exists():
+            setting.write_text(value)
+
+
+def wire_node(hub: IPRoute, node_index: int, radios: list[LabRadio]) -> int:
+    """Make a node's network namespace and return its descriptor."""
+    network = namespaces.new_network()
+    with namespaces.inside(network):
+        apply_stock_settings()
+
+    address = management_address(node_index)
+    gateway = str(IPv4Address(address) - 1)
+    uplink = _join(hub, f"node{node_index}", {"ifname": MANAGEMENT_INTERFACE, "net_ns_fd": network})
+    hub.addr("add", index=uplink, address=gateway, prefixlen=30)
+    for radio in radios:
+        peer = {"ifname": radio.interface, "address": radio.mac, "net_ns_fd": network}
+        _join(hub, f"air{radio.index}", peer)
+
+    with namespaces.inside(network), IPRoute() as node:
+        management = socket.if_nametoindex(MANAGEMENT_INTERFACE)
+        node.link("set", index=socket.if_nametoindex("lo"), state="up")
+        node.addr("add", index=management, address=address, prefixlen=30)
+        node.link("set", index=management, state="up")
+        node.route("add", dst="default", gateway=gateway)
+        for radio in radios:
+            _stop_offloading(radio.interface)
+    return network
+
+
+def _join(hub: IPRoute, name: str, peer: dict[str, object]) -> int:
+    hub.link("add", ifname=name, kind="veth", peer=peer, state="up")
+    return socket.if_nametoindex(name)
+
+
+def _stop_offloading(interface: str) -> None:
+    """Make the kernel fill in checksums and cut packets to size, as it does for a radio."""
+    siocethtool, ethtool_stxcsum = 0x8946, 0x17
+    request = (ctypes.c_uint32 * 2)(ethtool_stxcsum, 0)
+    with socket.socket() as handle:
+        fcntl.ioctl(
+            handle, siocethtool, struct.pack("16sP16x", interface.encode(), ctypes.addressof(request))
+        )
