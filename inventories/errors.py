@@ -14,12 +14,24 @@ class InputError(TestbedError):
     """A file, option or argument is wrong. The command exits with status 2."""
 
 
-def did_you_mean(name: str, valid: Iterable[str]) -> str:
+def did_you_mean(name: str, valid: Iterable[str], *, or_list: bool = True) -> str:
     """Return a sentence that offers the nearest valid name, or else the first few of them."""
     by_folded = {choice.casefold(): choice for choice in valid}
-    if near := difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5):
+    if near := difflib.get_close_matches(name[:200].casefold(), by_folded, n=1, cutoff=0.5):
         return f"Did you mean {by_folded[near[0]]!r}?"
+    if not or_list:
+        return ""
     choices = list(by_folded.values())
     if not choices:
         return "There are none."
-    return f"Choose from: {', '.join(choices[:12])}{', …' if len(choices) > 12 else ''}."
+    return f"Choose from: {', '.join(choices[:12])}{', …' if len(choices) > 12 else '.'}"
+
+
+def quoted(value: object) -> str:
+    """Show a value from a file in a message, however large it is."""
+    if isinstance(value, dict):
+        return "a mapping"
+    if isinstance(value, list | tuple):
+        return "a list"
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:60] + "…")

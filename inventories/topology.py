@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import product
 
+from inventories import limits
 from inventories.errors import InputError
 from inventories.model import Inventory
 
@@ -51,7 +52,7 @@ def topology(inventory: Inventory) -> Topology:
     elif ranges is not None:
         heard = _neighbours(inventory, _pairs_within(inventory, ranges.interference))
     else:
-        heard = {node: {far for near in linked[node] for far in linked[near]} for node in linked}
+        heard = _within_two_hops(inventory, linked)
     return Topology(linked, {node: heard[node] | linked[node] | {node} for node in linked})
 
 
@@ -61,10 +62,29 @@ def _is_placed(inventory: Inventory) -> bool:
 
 def _neighbours(inventory: Inventory, pairs: Iterable[tuple[str, str]]) -> dict[str, set[str]]:
     near: dict[str, set[str]] = {node: set() for node in inventory.nodes}
-    for a, b in pairs:
+    for count, (a, b) in enumerate(pairs):
+        if count == limits.PAIRS:
+            raise _too_dense(inventory)
         near[a].add(b)
         near[b].add(a)
     return near
+
+
+def _within_two_hops(inventory: Inventory, linked: dict[str, set[str]]) -> dict[str, set[str]]:
+    heard, ends = {}, 0
+    for node, neighbours in linked.items():
+        heard[node] = set[str]().union(*(linked[near] for near in neighbours)) - {node}
+        ends += len(heard[node])
+        if ends > 2 * limits.PAIRS:
+            raise _too_dense(inventory)
+    return heard
+
+
+def _too_dense(inventory: Inventory) -> InputError:
+    return InputError(
+        f"{inventory.name}: more pairs of nodes hear each other than the limit of {limits.PAIRS:,}. "
+        "Check range_m, and that the positions are in metres."
+    )
 
 
 def _pairs_within(inventory: Inventory, range_m: float) -> Iterator[tuple[str, str]]:
