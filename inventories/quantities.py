@@ -67,9 +67,15 @@ def unit_size(unit: str, units: Units) -> Decimal:
     return Decimal(units[folded])
 
 
-def decimal_mark_of(text: str) -> DecimalMark:
+def is_rate_unit(text: str) -> bool:
+    """Say whether text names a rate, even one in bytes, which `unit_size` refuses."""
+    return text.lower() in MBPS or bool(_BYTE_RATE.fullmatch(text))
+
+
+def decimal_mark_of(quantity: str) -> DecimalMark:
     """Return the decimal mark that a number shows beyond doubt."""
-    found = re.fullmatch(r"[-+]?(?:\d[\d.,\s]*)?([.,])\d+", text) if len(text) < 60 else None
+    text = re.sub(r"\D+$", "", quantity[:60])
+    found = re.fullmatch(r"[-+]?(?:\d[\d.,\s]*)?([.,])\d+", text)
     if not found or _EITHER_WAY.fullmatch(text) or text.count(found[1]) > 1:
         return None
     return "." if found[1] == "." else ","

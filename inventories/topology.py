@@ -29,6 +29,19 @@ class Topology:
             if rank[a] < rank[b]
         ]
 
+    def islands(self) -> list[list[str]]:
+        """Return the groups of nodes that can reach each other, the largest first."""
+        first_of: dict[str, str] = {}
+        islands: dict[str, list[str]] = defaultdict(list)
+        for node in self.linked:
+            waiting = [node]
+            while waiting:
+                if (reached := waiting.pop()) not in first_of:
+                    first_of[reached] = node
+                    waiting += self.linked[reached]
+            islands[first_of[node]].append(node)
+        return sorted(islands.values(), key=len, reverse=True)
+
 
 def has_topology(inventory: Inventory) -> bool:
     return inventory.links is not None or _is_placed(inventory)

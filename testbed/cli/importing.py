@@ -2,4 +2,10 @@
 
 import typer
 
+from testbed.cli import inventories, pcap
+
 commands = typer.Typer(rich_markup_mode=None, no_args_is_help=True, help="Read other tools' files.")
+commands.command("topology")(inventories.import_topology)
+commands.command("flows")(inventories.import_flows)
+commands.command("hosts")(inventories.import_hosts)
+commands.command("pcap")(pcap.import_pcap)

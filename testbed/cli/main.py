@@ -9,9 +9,12 @@ from typing import Annotated, NoReturn
 import typer
 
 from inventories.errors import InputError, TestbedError
+from testbed.cli import importing, inventories
 from testbed.cli.output import note, print_json, say
 
 app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
+app.add_typer(importing.commands, name="import")
+app.command()(inventories.schema)
 
 
 def _print_version(asked: bool) -> None:

@@ -1,0 +1,1 @@
+"""Other tools' topologies, hosts and traffic, read into an inventory."""

@@ -1,0 +1,107 @@
+"""What a column or attribute means, from the names that people and tools give it."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from inventories import quantities
+
+Kind = Literal["node", "link", "flow"]
+
+_FROM = "from source src sender tx transmitter origin node1 nodea a u start von quelle"
+_TO = "to target dst dest destination receiver rx sink node2 nodeb b v end neighbor neighbour nach ziel"
+_NAMES: Mapping[Kind, Mapping[str, str]] = {
+    "node": {
+        "id": "id nodeid node routerid siteid knoten",
+        "name": "name hostname nodename label sitename site router station host device ap",
+        "x": "x posx xpos positionx xposition xcoord xcoordinate coordx locationx easting east",
+        "y": "y posy ypos positiony yposition ycoord ycoordinate coordy locationy northing north",
+        "latitude": "latitude lat gpslat gpslatitude breite breitengrad",
+        "longitude": "longitude lon lng long gpslon gpslng gpslongitude länge längengrad",
+        "online": "online isonline status",
+        "radios": "radios numradios radiocount nics",
+        "ssh": "ssh",
+    },
+    "link": {
+        "from": _FROM,
+        "to": _TO,
+        "quality": "quality delivery deliveryratio deliveryrate deliveryprobability pdr prr linkquality lq",
+        "reverse_quality": "reversequality reversedelivery neighborlinkquality neighbourlinkquality nlq",
+        "tq": "tq sourcetq",
+        "reverse_tq": "targettq",
+        "etx": "etx",
+        "loss": "loss packetloss lossrate",
+        "capacity": "capacity",
+        "type": "linktype medium technology type kind",
+        "wireless": "wireless iswireless wifi",
+        "vpn": "vpn isvpn",
+        "online": "status state up active",
+    },
+    "flow": {
+        "from": _FROM,
+        "to": _TO,
+        "mbps": "mbps demand rate traffic load offeredload bandwidth bitrate datarate throughput value",
+    },
+}
+NUMBER_UNITS: Mapping[str, quantities.Units] = {
+    **dict.fromkeys(("x", "y"), quantities.METRES),
+    **dict.fromkeys(("latitude", "longitude"), dict.fromkeys(("°", "deg", "degrees", "dd", "wgs84"), "1")),
+    **dict.fromkeys(("quality", "reverse_quality", "tq", "reverse_tq", "loss"), quantities.SHARE),
+    **dict.fromkeys(("mbps", "capacity"), quantities.MBPS),
+    **dict.fromkeys(("etx", "radios"), quantities.PLAIN),
+}
+_MEANINGS = {
+    kind: {name: (role, rank) for role, names in roles.items() for rank, name in enumerate(names.split())}
+    for kind, roles in _NAMES.items()
+}
+
+
+class Column(NamedTuple):
+    heading: str
+    role: str
+    rank: int
+    """Of two columns with one role, the one with the lower rank counts."""
+    unit: str = ""
+
+
+def roles_of(kind: Kind) -> list[str]:
+    return list(_NAMES[kind])
+
+
+def squeezed(heading: str) -> str:
+    """Make `Node ID`, `nodeId` and `node_id` the same."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", heading).casefold())
+
+
+def unit_in(heading: str) -> str:
+    """Return the unit in a heading such as `Rate (kbit/s)`."""
+    found = re.search(
+        r"[(\[]\s*(?:in )?([^()\[\]]*?)\s*[)\]]\s*$", unicodedata.normalize("NFKC", heading[:100])
+    )
+    return found[1] if found else ""
+
+
+@lru_cache(maxsize=1024)
+def column(heading: str, kind: Kind) -> Column | None:
+    """Recognise a heading such as `src`, `Node ID`, `x_km` or `Rate (kbit/s)`."""
+    text = unicodedata.normalize("NFKC", heading[:100]).strip()
+    if kind == "flow" and quantities.is_rate_unit(text) and len(text) > 2:
+        return Column(heading, "mbps", 0, text)
+    if unit := unit_in(text):
+        meaning = _meaning(re.split(r"[(\[]", text)[0], kind)
+        return Column(heading, *meaning, unit) if meaning else None
+    if meaning := _meaning(text, kind):
+        return Column(heading, *meaning, "%" if text.endswith("%") else "")
+    for gap in re.finditer(r"[_\s,/]+(in[_ ])?", text):
+        meaning, unit = _meaning(text[: gap.start()], kind), text[gap.end() :].replace("_", "/")
+        if meaning and (unit.lower() in NUMBER_UNITS.get(meaning[0], ()) or quantities.is_rate_unit(unit)):
+            return Column(heading, *meaning, unit)
+    return None
+
+
+def _meaning(stem: str, kind: Kind) -> tuple[str, int] | None:
+    name, meanings = squeezed(stem), _MEANINGS[kind]
+    end = meanings.get(re.sub("(node|host)?(id|name|ip)?$", "", name))
+    return meanings.get(name) or (end if end and end[0] in ("from", "to") else None)
