@@ -83,7 +83,7 @@ def _keep() -> None:
     with Path("air").open() as air:
         medium = subprocess.Popen([layout["medium"], "radios"], stdin=air, stdout=subprocess.PIPE)
     for network, node in zip(networks, layout["nodes"], strict=True):
-        _boot(network, node["hostname"], layout["sshd"])
+        _boot(network, node, layout["sshd"])
     assert medium.stdout is not None
     if medium.stdout.readline() != b"ready\n":
         raise RuntimeError(f"the medium did not start: {Path('log').read_text()[-1000:]}")
@@ -96,15 +96,16 @@ def _keep() -> None:
     _serve(door, [medium.stdout, sys.stdin] if layout["temporary"] else [medium.stdout])
 
 
-def _boot(network: int, hostname: str, sshd: str) -> None:
+def _boot(network: int, node: dict[str, Any], sshd: str) -> None:
     def first_process() -> None:
         namespaces.mount("tmpfs", "/run")
         Path(NODE_VIEW).mkdir()
         namespaces.bind(".", NODE_VIEW)
+        Path("/run/emulated-radios").write_text("".join(f"{radio['mac']}\n" for radio in node["radios"]))
         for kind, target in (("proc", "/proc"), ("sysfs", "/sys")):
             with suppress(PermissionError):  # refused where a container masks parts of them
                 namespaces.mount(kind, target)
-        socket.sethostname(hostname)
+        socket.sethostname(node["hostname"])
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
         for restored in (signal.SIGPIPE, signal.SIGXFSZ):  # Python ignores them, and exec would keep that

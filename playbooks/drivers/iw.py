@@ -1,0 +1,144 @@
+"""Cards that are driven with `iw`, in IBSS or as 802.11s mesh points."""
+
+import re
+import shlex
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from inventories.standards import channel_at
+from playbooks.drivers.iw_output import Device, Phy, parse_devices, parse_phys, parse_survey
+from playbooks.drivers.radio import Airtime, Card, Cell, Interface, RadioState, Tuning
+from playbooks.drivers.retuning import Retuning
+from playbooks.sections import Sections
+from playbooks.steps import Command, Step
+
+UNKNOWN_MESH = "(unknown)"
+"""Stands for the name of an 802.11s mesh that someone else joined: most kernels do not tell it."""
+
+_TYPES = {"mesh": "mp", "AP": "__ap"}
+
+
+class Iw(Retuning):
+    name = "iw"
+    probe = """if [ -d /sys/class/ieee80211 ] && command -v iw >/dev/null; then
+        echo "@@ iw phy"; iw phy
+        echo "@@ iw phys"; grep -s . /sys/class/ieee80211/*/macaddress /sys/class/ieee80211/*/index
+        echo "@@ iw reg"; iw reg get
+        echo "@@ iw dev"; iw dev
+        for path in /sys/class/net/*/phy80211; do
+            [ -e "$path" ] || continue
+            name=${path%/*}; name=${name##*/}
+            echo "@@ wireless $name"
+            iw dev "$name" link | grep ^Joined
+            iw dev "$name" get power_save
+            for key in mesh_fwding mesh_nolearn; do echo $key $(iw dev "$name" get mesh_param $key); done
+        done 2>/dev/null
+    fi"""
+
+    def cards(
+        self, sections: Sections, interfaces: Mapping[str, Interface], told: Mapping[str, RadioState]
+    ) -> Iterator[Card]:
+        devices, addresses = parse_devices(sections["iw dev"]), sections.pairs("iw phys")
+        for phy_name, phy in parse_phys(sections["iw phy"]).items():
+            folder = f"/sys/class/ieee80211/{phy_name}"
+            handle = "phy#" + addresses.get(f"{folder}/index", "")
+            card = Card(
+                interface=f"mesh-{handle[4:]}",
+                mac=addresses.get(f"{folder}/macaddress", ""),
+                driver=self,
+                state=RadioState(rts_threshold=phy.rts_threshold),
+                handle=handle,
+                modes=phy.modes if phy.joins_ibss else phy.modes - {"ibss"},
+                channels=phy.channels,
+                rates_mbps=phy.rates_mbps or None,
+            )
+            own = [interfaces[name] for name in devices if devices[name].phy == handle and name in interfaces]
+            if not own:
+                yield replace(card, bare=True)
+            for interface in own:
+                details = sections[f"wireless {interface.name}"]
+                state = _state(interface, devices[interface.name], phy, details, told.get(interface.mac))
+                yield replace(card, interface=interface.name, mac=interface.mac, state=state)
+
+    def wanted(self, card: Card, tuning: Tuning) -> RadioState:
+        return tuning.state(card, tuning.cell(fixed_bssid=tuning.mode == "ibss"))
+
+    def join(self, card: Card, state: RadioState) -> Iterator[Step]:
+        assert state.cell is not None
+        ssid, mhz = state.cell.ssid, str(state.cell.mhz)
+        if state.mode == "ibss":
+            how = [ssid, mhz, "NOHT", "fixed-freq", *filter(None, [state.cell.bssid])]
+        else:
+            how = [ssid, "freq", mhz, "NOHT", f"mesh_fwding={int(state.forwarding)}"]
+        yield Step(_dev(card, state.mode, "join", *how), _dev(card, state.mode, "leave"))
+        if state.mode == "mesh" and not state.forwarding:
+            yield Step(_dev(card, "set", "mesh_param", "mesh_nolearn=1"), may_fail=True)
+
+    def mode(self, card: Card, mode: str) -> Command:
+        return _dev(card, "set", "type", _TYPES.get(mode, mode))
+
+    def rate(self, card: Card, state: RadioState) -> Command:
+        if state.rate_mbps is None or state.cell is None:
+            return _dev(card, "set", "bitrates")
+        band = "legacy-2.4" if state.cell.mhz < 3000 else "legacy-5"
+        return _dev(card, "set", "bitrates", band, f"{state.rate_mbps:g}")
+
+    def power(self, card: Card, state: RadioState) -> Command:
+        dbm = state.own_power_dbm if state.tx_power_dbm is None else state.tx_power_dbm
+        return _dev(card, "set", "txpower", *(["auto"] if dbm is None else ["fixed", str(100 * dbm)]))
+
+    def power_save(self, card: Card, state: RadioState) -> Command:
+        return _dev(card, "set", "power_save", "on" if state.power_save else "off")
+
+    def rts(self, card: Card, state: RadioState) -> Command:
+        return [
+            "iw",
+            card.handle,
+            "set",
+            "rts",
+            "off" if state.rts_threshold is None else str(state.rts_threshold),
+        ]
+
+    def airtime_probe(self, card: Card) -> str:
+        return shlex.join(_dev(card, "survey", "dump"))
+
+    def airtime(self, card: Card, text: str) -> Airtime | None:
+        return parse_survey(text)
+
+
+def _state(
+    interface: Interface, device: Device, phy: Phy, details: str, told: RadioState | None
+) -> RadioState:
+    told = told or RadioState()
+    power_save = re.search(r"Power save: (on|off)", details)
+    limit_dbm = phy.limits_dbm.get(channel_at(device.mhz or 0) or 0, min(phy.limits_dbm.values(), default=0))
+    power_dbm = None if device.tx_power_dbm is None else round(device.tx_power_dbm)
+    state = RadioState(
+        up=interface.up,
+        mode=device.mode,
+        rts_threshold=phy.rts_threshold,
+        power_save=power_save[1] == "on" if power_save else None,
+        tx_power_dbm=told.tx_power_dbm,
+        own_power_dbm=told.own_power_dbm,
+    )
+    if told.tx_power_dbm is None and power_dbm and 0 < power_dbm < limit_dbm:
+        state = replace(state, own_power_dbm=power_dbm)
+    if device.mode == "mesh" and device.mhz:
+        cell = Cell(
+            device.ssid or (told.cell.ssid if told.cell and told.mode == "mesh" else UNKNOWN_MESH), device.mhz
+        )
+        # Kernels before 5.9 have no mesh_nolearn, and print no value for it.
+        state = replace(state, forwarding=bool(re.search(r"mesh_fwding 1|mesh_nolearn 0", details)))
+    elif device.ssid is not None and interface.up:
+        joined = re.search(r"Joined IBSS (\S+)", details)
+        cell = Cell(device.ssid, device.mhz or 0, joined[1] if joined else None)
+    else:
+        return state
+    if told.tx_power_dbm is not None and power_dbm is not None:
+        state = replace(state, tx_power_dbm=power_dbm)
+    # nl80211 has no way to ask for the rate mask.
+    return replace(state, cell=cell, rate_mbps=told.rate_mbps)
+
+
+def _dev(card: Card, *words: str) -> list[str]:
+    return ["iw", "dev", card.interface, *words]

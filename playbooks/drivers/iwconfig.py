@@ -1,0 +1,108 @@
+"""Cards that are driven with `iwconfig`, such as the paper's Orinoco and Aironet. They do IBSS only."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from inventories.standards import channel_at
+from playbooks.drivers.iw_output import unescape
+from playbooks.drivers.radio import Airtime, Card, Cell, Interface, RadioState, Tuning, bssid_of
+from playbooks.drivers.retuning import Retuning
+from playbooks.sections import Sections
+from playbooks.steps import Command, Step
+
+_RTS_OFF = 2312  # no frame is longer, so old cards show this or more for "off"
+
+
+class Iwconfig(Retuning):
+    name = "iwconfig"
+    probe = """if [ -e /proc/net/wireless ] && command -v iwconfig >/dev/null; then
+        echo "@@ iwconfig"; iwconfig 2>/dev/null | grep -v "Encryption key"
+        echo "@@ iwlist"; iwlist frequency 2>/dev/null
+    fi"""
+
+    def cards(
+        self, sections: Sections, interfaces: Mapping[str, Interface], told: Mapping[str, RadioState]
+    ) -> Iterator[Card]:
+        listed = _by_interface(sections["iwlist"])
+        for name, state in parse_iwconfig(sections["iwconfig"]).items():
+            if (interface := interfaces.get(name)) is None:
+                continue
+            last = told.get(interface.mac, RadioState())
+            joined = state.cell is not None and interface.up
+            state = replace(
+                state,
+                up=interface.up,
+                cell=state.cell if joined else None,
+                # The rate that a card prints is that of the moment, whether it is fixed or not.
+                rate_mbps=last.rate_mbps if joined else None,
+                tx_power_dbm=last.tx_power_dbm and (state.tx_power_dbm or last.tx_power_dbm),
+            )
+            ghz = re.findall(r"Channel \d+ : ([\d.]+) GHz", listed.get(name, ""))
+            channels = dict.fromkeys(c for text in ghz if (c := channel_at(round(1000 * float(text)))))
+            yield Card(name, interface.mac, self, state, channels=channels or None)
+
+    def wanted(self, card: Card, tuning: Tuning) -> RadioState:
+        return tuning.state(card, tuning.cell(fixed_bssid=False))
+
+    def join(self, card: Card, state: RadioState) -> Iterator[Step]:
+        assert state.cell is not None
+        channel = channel_at(state.cell.mhz) or 0
+        yield Step(_set(card, "channel", str(channel)))
+        # Orinoco cards refuse a fixed cell in ad-hoc mode, and find each other by the name alone.
+        yield Step(_set(card, "ap", bssid_of(channel)), _set(card, "ap", "off"), may_fail=True)
+        yield Step(_set(card, "essid", "--", state.cell.ssid), _set(card, "essid", "off"))
+
+    def mode(self, card: Card, mode: str) -> Command:
+        return _set(card, "mode", "ad-hoc" if mode == "ibss" else mode)
+
+    def rate(self, card: Card, state: RadioState) -> Command:
+        return _set(
+            card, "rate", *(["auto"] if state.rate_mbps is None else [f"{state.rate_mbps:g}M", "fixed"])
+        )
+
+    def power(self, card: Card, state: RadioState) -> Command:
+        return _set(card, "txpower", "auto" if state.tx_power_dbm is None else str(state.tx_power_dbm))
+
+    def power_save(self, card: Card, state: RadioState) -> Command:
+        return _set(card, "power", "on" if state.power_save else "off")
+
+    def rts(self, card: Card, state: RadioState) -> Command:
+        return _set(card, "rts", "off" if state.rts_threshold is None else str(state.rts_threshold))
+
+    def airtime_probe(self, card: Card) -> str:
+        return ":"
+
+    def airtime(self, card: Card, text: str) -> Airtime | None:
+        return None
+
+
+def parse_iwconfig(text: str) -> dict[str, RadioState]:
+    """Read `iwconfig`. A card that names no cell or no frequency has joined nothing, whatever its mode."""
+    states = {}
+    for name, block in _by_interface(text).items():
+        if not (mode := re.search(r"Mode:(\S+)", block)):
+            continue
+        ssid = re.search(r'ESSID:"(.*?)"(?:\s+Nickname:.*)?\s*$', block, re.MULTILINE)
+        ghz = re.search(r"Frequency[:=]([\d.]+) GHz", block)
+        joined = re.search(r"(?:Cell|Access Point): (?!00:00:00:00:00:00)\w\w:", block)
+        rts = re.search(r"RTS thr[:=](\d+)", block)
+        power = re.search(r"Tx-Power[:=](-?\d+) dBm", block)
+        power_save = re.search(r"Power Management(:off)?", block)
+        states[name] = RadioState(
+            mode="ibss" if mode[1] == "Ad-Hoc" else mode[1].lower(),
+            cell=Cell(unescape(ssid[1]), round(1000 * float(ghz[1]))) if ssid and ghz and joined else None,
+            tx_power_dbm=int(power[1]) if power else None,
+            rts_threshold=int(rts[1]) if rts and int(rts[1]) < _RTS_OFF else None,
+            power_save=not power_save[1] if power_save else None,
+        )
+    return states
+
+
+def _by_interface(text: str) -> dict[str, str]:
+    blocks = (block.strip() for block in re.split(r"\n\s*\n", text))
+    return {block.split()[0]: block for block in blocks if block}
+
+
+def _set(card: Card, *words: str) -> list[str]:
+    return ["iwconfig", "--", card.interface, *words]

@@ -1,0 +1,27 @@
+"""Failures that belong to a node."""
+
+from collections.abc import Iterable
+
+from inventories.errors import TestbedError
+
+
+class NodeError(TestbedError):
+    """A node could not be reached, or refused a change."""
+
+    def __init__(self, node: str, cause: str) -> None:
+        super().__init__(f"{node}: {cause}")
+        self.node = node
+        self.cause = cause
+
+
+class NodesError(NodeError):
+    """Several nodes failed side by side. `node` and `cause` are the first one's."""
+
+    def __init__(self, failures: Iterable[NodeError]) -> None:
+        self.failures = list(failures)
+        super().__init__(self.failures[0].node, self.failures[0].cause)
+        self.args = ("\n".join(map(str, self.failures)),)
+
+
+class SshError(TestbedError):
+    """A connection could not be made. Whoever catches this knows which node it was for."""

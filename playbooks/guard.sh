@@ -1,0 +1,90 @@
+# What keeps a node safe while a controller works on it. It runs in the controller's one shell on the
+# node, after $dir, $token, $owner and $lease are set. It needs only BusyBox.
+#
+#   lock            "TOKEN EXPIRY PID OWNER". The expiry counts in the node's uptime, so clocks may differ.
+#   undo.TOKEN      a script that brings back what the controller found
+#   progress.TOKEN  how far the change got, or "kept" once the controller has confirmed it
+
+uptime_now() { read -r now _ </proc/uptime; now=${now%.*}; }
+read_lock() { holder= expiry=0; { read -r holder expiry pid holder_name <"$dir/lock"; } 2>/dev/null; }
+lock_line() { uptime_now; printf '%s %012d %s %s\n' "$token" $((now + lease + 1)) $$ "$owner"; }
+
+# Overwrites in place, so that no reader meets an empty lock.
+renew() { read_lock; [ "$holder" = "$token" ] && lock_line 1<>"$dir/lock"; }
+
+lock_is_live() { read_lock; uptime_now; [ -n "$holder" ] && [ "$expiry" -gt "$now" ] && kill -0 "$pid" 2>/dev/null; }
+show_lock() { lock_is_live && echo "$((expiry - now)) $holder_name"; }
+
+take_lock() {
+    [ -d "$dir" ] || mkdir -p -m 700 "$dir" || return 2
+    if ! create_lock; then
+        read_lock || sleep 1 # its maker may be about to fill it
+        show_lock && return 1
+        rm -f "$dir/lock"
+        create_lock || { show_lock; return 1; }
+    fi
+    # A signal would otherwise end the shell without its exit trap.
+    trap leave EXIT
+    trap 'exit 1' HUP INT PIPE TERM
+    for left in "$dir"/undo.*; do [ -e "$left" ] && revert "${left##*.}"; done
+    waited=0
+    while [ -e "$dir/undoing" ]; do
+        [ $((waited += 1)) -lt 15 ] || { sh "$dir/undoing" >/dev/null 2>&1; rm -f "$dir/undoing"; }
+        sleep 1
+        renew
+    done
+}
+
+create_lock() {
+    set -C
+    { lock_line >"$dir/lock"; } 2>/dev/null
+    created=$?
+    set +C
+    return $created
+}
+
+# The rename lets only one of the shell, its timer and the next controller do the undoing.
+revert() {
+    progress=
+    { read -r progress <"$dir/progress.$1"; } 2>/dev/null
+    if [ "$progress" != kept ] && [ -e "$dir/undo.$1" ] && mv "$dir/undo.$1" "$dir/undoing" 2>/dev/null; then
+        sh "$dir/undoing" >"$dir/undo.log" 2>&1 </dev/null
+        rm -f "$dir/undoing" "$dir/progress.$1"
+    elif [ "$progress" = kept ]; then
+        rm -f "$dir/undo.$1" "$dir/progress.$1"
+    fi
+}
+
+leave() {
+    trap '' HUP INT PIPE TERM
+    trap - EXIT
+    revert "$token"
+    read_lock
+    [ "$holder" != "$token" ] || rm -f "$dir/lock"
+    [ -z "$timer" ] || kill "$timer" 2>/dev/null
+    timer=
+}
+
+# Stands in for the exit trap when the shell hangs, is killed, or never learns that its link was cut.
+start_timer() {
+    [ -z "$timer" ] || return 0
+    (
+        trap '' HUP PIPE
+        trap 'kill $nap; exit' TERM
+        while read_lock; uptime_now; [ "$holder" = "$token" ] && [ "$expiry" -gt "$now" ]; do
+            sleep $((expiry - now)) &
+            nap=$!
+            wait $nap
+        done
+        read -r self _ _ parent _ </proc/self/stat
+        if [ "$parent" = $$ ] && [ ! -e "$dir/undoing" ]; then
+            read -r children </proc/$$/task/$$/children
+            for child in $$ $children; do [ "$child" = "$self" ] || kill -9 "$child"; done
+        fi
+        leave
+    ) </dev/null >/dev/null 2>&1 &
+    timer=$!
+}
+
+# The count only ever grows wider, so overwriting in place never leaves half of it.
+reached() { echo "$1" 1<>"$dir/progress.$token"; }

@@ -1,0 +1,1 @@
+"""Reaching nodes as OpenSSH would, with a deadline on every call."""

@@ -1,0 +1,86 @@
+"""A change to a node with its undoing, and the shell text for a series of them."""
+
+import re
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+_plain = re.compile(r"[\w.:/@+ -]+", re.ASCII).fullmatch
+
+
+class Script(str):
+    """Shell text, already quoted. Any other command is a list of words, which are quoted when it is sent."""
+
+
+Command = Sequence[str] | Script
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    command: Command
+    undo: Command | None = None
+    may_fail: bool = False
+    """For what only some cards or kernels accept. Reading back decides whether it mattered."""
+    bookkeeping: bool = False
+    """It keeps the harness's own records, and is no change to the node's network."""
+
+    label: str = ""
+    """What to show for a script that does not read well."""
+
+    def __str__(self) -> str:
+        return self.label or shell_text(self.command)
+
+
+def shell_text(command: Command) -> str:
+    if isinstance(command, Script):
+        return command
+    joined = " ".join(command)
+    return joined if _is_plain(command, joined) else shlex.join(command)
+
+
+def write_line(path: str, text: str) -> Script:
+    return Script(f"printf '%s\\n' {shlex.quote(text)} >{shlex.quote(path)}")
+
+
+def batches(steps: Sequence[Step], ip_batches: bool) -> list[list[Step]]:
+    """Group the steps that one process can make."""
+    grouped: list[list[Step]] = []
+    for together, run in groupby(steps, lambda step: ip_batches and _fits_batch(step)):
+        alike = list(run)
+        grouped += [alike] if together else [[step] for step in alike]
+    return grouped
+
+
+def doing(batch: list[Step], *, force: bool = False) -> str:
+    return _together([step.command for step in batch], force)
+
+
+def undoing(batch: list[Step]) -> str:
+    """Return text that undoes a batch however much of it was done, as errors are passed over."""
+    return _together([step.undo for step in reversed(batch) if step.undo is not None], force=True)
+
+
+def culprit(batch: list[Step], output: str) -> Step:
+    """Return the step of a failed batch that `ip` blames, or else its first."""
+    blamed = re.search(r"^Command failed -:(\d+)", output, re.MULTILINE)
+    return batch[int(blamed[1]) - 1 if blamed else 0]
+
+
+def _together(commands: list[Command], force: bool) -> str:
+    if len(commands) < 2:
+        return f"{{ {shell_text(commands[0]) if commands else ':'}\n}}"
+    lines = "".join(" ".join(command[1:]) + "\n" for command in commands)
+    return f"{{ ip {'-force ' * force}-batch - <<'END'\n{lines}END\n}}"
+
+
+def _fits_batch(step: Step) -> bool:
+    # `ip -batch` has quoting rules of its own, so only words that need none go there.
+    return not step.may_fail and all(
+        command is not None and command[0] == "ip" and _is_plain(command, " ".join(command))
+        for command in (step.command, step.undo)
+    )
+
+
+def _is_plain(words: Sequence[str], joined: str) -> bool:
+    return bool(_plain(joined)) and joined.count(" ") == len(words) - 1 and "" not in words
