@@ -10,25 +10,55 @@ if TYPE_CHECKING:
     from inventories.loading import load_inventory as load_inventory
     from inventories.model import Inventory as Inventory
     from planner.plan import Plan as Plan
+    from testbed.api.capturing import capture as capture
+    from testbed.api.comparing import compare as compare
+    from testbed.api.deploying import Deployment as Deployment
+    from testbed.api.deploying import deploy as deploy
+    from testbed.api.deploying import restore as restore
     from testbed.api.inventories import import_flows as import_flows
     from testbed.api.inventories import import_hosts as import_hosts
     from testbed.api.inventories import import_topology as import_topology
     from testbed.api.inventories import save_inventory as save_inventory
+    from testbed.api.lab import emulate as emulate
+    from testbed.api.nodes import check as check
+    from testbed.api.nodes import run as run
+    from testbed.api.nodes import status as status
     from testbed.api.pcap import import_pcap as import_pcap
+    from testbed.api.runs import Measurement as Measurement
+    from testbed.api.runs import load as load
+    from testbed.api.runs import write_report as write_report
+    from testbed.api.surveying import interference as interference
+    from testbed.api.surveying import profile as profile
+    from testbed.api.surveying import survey as survey
 
 # Names load on first use, so that the command starts without pandas, paramiko or the solver.
 _MODULES = {
+    "deploy": "testbed.api.deploying",
+    "restore": "testbed.api.deploying",
+    "Deployment": "testbed.api.deploying",
+    "check": "testbed.api.nodes",
+    "status": "testbed.api.nodes",
+    "run": "testbed.api.nodes",
+    "capture": "testbed.api.capturing",
+    "emulate": "testbed.api.lab",
     "Imported": "inventories.importers.outcome",
     "InputError": "inventories.errors",
     "Inventory": "inventories.model",
+    "Measurement": "testbed.api.runs",
     "Plan": "planner.plan",
     "TestbedError": "inventories.errors",
+    "compare": "testbed.api.comparing",
     "import_flows": "testbed.api.inventories",
     "import_hosts": "testbed.api.inventories",
     "import_pcap": "testbed.api.pcap",
     "import_topology": "testbed.api.inventories",
+    "interference": "testbed.api.surveying",
+    "load": "testbed.api.runs",
     "load_inventory": "inventories.loading",
+    "profile": "testbed.api.surveying",
     "save_inventory": "testbed.api.inventories",
+    "survey": "testbed.api.surveying",
+    "write_report": "testbed.api.runs",
 }
 
 if not TYPE_CHECKING:

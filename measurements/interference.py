@@ -1,0 +1,174 @@
+"""How two radios of one node hinder each other: the eight rows of the paper's Tables 1 and 2."""
+
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from itertools import combinations, permutations
+from typing import Literal
+
+from inventories.errors import InputError, did_you_mean
+from inventories.model import Inventory, Radio
+from inventories.standards import overlap
+from measurements import statistics
+from measurements.one_hop import one_hop_plan, saturating_stream
+from measurements.recorder import Recorder
+from measurements.samples import Condition, Method, Record, Repeats
+from planner.plan import Plan
+
+log = logging.getLogger("testbed.interference")
+
+Action = Literal["send", "recv", "silent"]
+ROWS: tuple[tuple[Action, Action], ...] = (
+    ("send", "silent"),
+    ("recv", "silent"),
+    ("silent", "send"),
+    ("silent", "recv"),
+    ("send", "send"),
+    ("recv", "send"),
+    ("send", "recv"),
+    ("recv", "recv"),
+)
+LABELS = ("card", "antenna", "placement")
+
+
+class Bench(Record):
+    """Two radios of a node, each with its channel and a peer of its own."""
+
+    node: str
+    radios: tuple[str, str]
+    channels: tuple[int, int]
+    peers: tuple[str, str]
+    labels: dict[str, str]
+
+
+class InterferenceSettings(Method):
+    repeats: Repeats = 3
+    seed: int = 0
+    benches: dict[str, Bench] = {}
+    """By the name of each one's plan."""
+
+
+def require_known(
+    inventory: Inventory,
+    nodes: Sequence[str],
+    radios: tuple[str, str] | None,
+    channels: Sequence[tuple[int, int]],
+) -> None:
+    """Refuse nodes, radios and channels that the inventory does not have."""
+    for node in nodes:
+        if node not in inventory.nodes:
+            raise InputError(f"there is no node {node!r}. {did_you_mean(node, inventory.nodes)}")
+    fitted = {radio.name for node in nodes or inventory.nodes for radio in inventory.nodes[node].radios}
+    for radio in radios or ():
+        if radio not in fitted:
+            raise InputError(f"there is no radio {radio!r}. {did_you_mean(radio, sorted(fitted))}")
+    if radios and radios[0] == radios[1]:
+        raise InputError(f"name two different radios, not {radios[0]} twice.")
+    for pair in channels:
+        if pair[0] == pair[1]:
+            raise InputError(f"the two radios need different channels, not {pair[0]} twice.")
+        for channel in pair:
+            if channel not in inventory.channels:
+                listed = ", ".join(map(str, inventory.channels))
+                raise InputError(f"channel {channel} is not among the inventory's channels: {listed}.")
+    if len(inventory.channels) < 2:
+        raise InputError(f"{inventory.name} has one channel; two radios need two.")
+
+
+def set_up(
+    inventory: Inventory,
+    node: str,
+    neighbours: Sequence[str],
+    *,
+    radios: tuple[str, str] | None,
+    channels: Sequence[tuple[int, int]] | None,
+    labels: Mapping[str, str | None],
+) -> Iterator[tuple[Bench, Plan]]:
+    """Yield the benches of one node. With no `channels`, the first pair that does not overlap is taken."""
+    fitted = {radio.name: radio for radio in inventory.nodes[node].radios}
+    if len(fitted) < 2 or not fitted.keys() >= set(radios or ()):
+        raise InputError(f"node {node} does not have {' and '.join(radios) if radios else 'two radios'}.")
+    if len(neighbours) < 2:
+        raise InputError(f"node {node} needs two neighbours, one for each radio, but has {len(neighbours)}.")
+    apart = sorted(permutations(inventory.channels, 2), key=lambda pair: overlap(*pair))
+    found = False
+    for names in [radios] if radios else combinations(fitted, 2):
+        pair = fitted[names[0]], fitted[names[1]]
+        for tuning in channels or apart:
+            if peers := _peers(inventory, pair, tuning, neighbours):
+                own = {key: labels.get(key) or _label(pair, key) for key in LABELS}
+                bench = Bench(node=node, radios=names, channels=tuning, peers=tuple(peers), labels=own)
+                found = True
+                yield bench, _plan(inventory, bench, peers)
+                if not channels:
+                    break
+            elif channels:
+                log.warning("%s: %s and %s, or their peers, cannot use channels %d/%d", node, *names, *tuning)
+    if not found:
+        raise InputError(f"node {node} and two of its neighbours have no two channels to meet on.")
+
+
+def measure_interference(recorder: Recorder) -> None:
+    run, mesh = recorder.run, recorder.mesh
+    settings = InterferenceSettings(**run.header.settings)
+
+    def deploy(name: str) -> None:
+        if mesh.plan != run.plans[name]:
+            bench = settings.benches[name]
+            mesh.apply(run.plans[name], links=[(bench.node, peer) for peer in bench.peers])
+
+    for repeat in range(1, settings.repeats + 1):
+        for name in statistics.shuffled(list(settings.benches), settings.seed, repeat):
+            for row in statistics.shuffled(ROWS, settings.seed, repeat):
+                recorder.record_streams(
+                    Condition(phase="repeat", plan=name, case="/".join(row), repeat=repeat),
+                    f"repeat {repeat}, {name}, {'/'.join(row)}",
+                    [
+                        saturating_stream(run.inventory, run.plans[name], flow_of(nic, action))
+                        for nic, action in enumerate(row)
+                        if action != "silent"
+                    ],
+                    settings,
+                    partial(deploy, name),
+                )
+
+
+def flow_of(nic: int, action: Action) -> int:
+    """Return which flow of a bench's plan has a radio send or receive."""
+    return 2 * nic + (action == "recv")
+
+
+def _peers(
+    inventory: Inventory, radios: tuple[Radio, Radio], channels: tuple[int, int], neighbours: Sequence[str]
+) -> dict[str, str] | None:
+    """Return two neighbours, each with a radio of its own that can take one of the channels."""
+    if any(
+        channel not in inventory.usable_channels(radio)
+        for radio, channel in zip(radios, channels, strict=True)
+    ):
+        return None
+    for peers in permutations(neighbours, 2):
+        able = {
+            peer: [
+                radio.name
+                for radio in inventory.nodes[peer].radios
+                if channel in inventory.usable_channels(radio)
+            ]
+            for peer, channel in zip(peers, channels, strict=True)
+        }
+        if all(able.values()):
+            return {peer: names[0] for peer, names in able.items()}
+    return None
+
+
+def _plan(inventory: Inventory, bench: Bench, peer_radios: Mapping[str, str]) -> Plan:
+    tuned = {bench.node: dict(zip(bench.radios, bench.channels, strict=True))}
+    hops = []
+    for peer, channel in zip(bench.peers, bench.channels, strict=True):
+        tuned[peer] = {peer_radios[peer]: channel}
+        hops += [(bench.node, peer, channel), (peer, bench.node, channel)]
+    return one_hop_plan(inventory, tuned, hops)
+
+
+def _label(radios: tuple[Radio, Radio], key: str) -> str:
+    return " + ".join(dict.fromkeys(filter(None, (getattr(radio, key) for radio in radios))))

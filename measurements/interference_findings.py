@@ -1,0 +1,103 @@
+"""What an interference run shows: the paper's table for each bench, a verdict, and the coupling."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from statistics import fmean
+
+from inventories.model import Coupling, Inventory
+from inventories.standards import overlap
+from measurements import statistics
+from measurements.findings import Findings, Row, with_interval
+from measurements.interference import ROWS, Action, Bench, InterferenceSettings, flow_of
+from measurements.run_folder import Run
+
+PAPER_PERCENT = {
+    "internal": dict(zip(ROWS[4:], (47.6, 58.3, 61.0, 55.8), strict=True)),
+    "external": dict(zip(ROWS[4:], (96.6, 96.2, 92.5, 93.9), strict=True)),
+}
+"""Tables 1 and 2 of the paper, by antenna."""
+
+
+def interference_findings(run: Run) -> Findings:
+    rows, benches = [], []
+    for name, bench in InterferenceSettings(**run.header.settings).benches.items():
+        own = list(_rows(run, name, bench))
+        rows += own
+        percents = [row["percent_of_max"] for row in own[4:]]
+        percent = None if None in percents else fmean(percents)
+        benches.append(_place(name, bench) | {"percent_of_max": percent, "verdict": verdict(percent)})
+    summary = {"rows": rows, "benches": benches}
+    return Findings(_answer(benches), summary, {"interference": rows, "benches": benches})
+
+
+def verdict(percent: float | None) -> str:
+    if percent is None:
+        return "not measured yet"
+    if percent >= 90:
+        return "the radios hardly hinder each other"
+    if percent >= 70:
+        return "the radios hinder each other noticeably"
+    return "the radios hinder each other so much that the second adds little"
+
+
+def with_coupling(inventory: Inventory, summary: Row) -> Inventory:
+    """Return the inventory with each measured pair's coupling: the mean over channels that do not overlap."""
+    percents: dict[tuple[str, str, str], dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for row in summary["rows"]:
+        if row["percent_of_max"] is not None and not overlap(row["channel1"], row["channel2"]):
+            pair = row["node"], row["radio1"], row["radio2"]
+            percents[pair][f"{row['nic1']}_{row['nic2']}"].append(row["percent_of_max"])
+    nodes = dict(inventory.nodes)
+    for (node, first, second), cases in percents.items():
+        figures = {case: min(100.0, max(0.1, round(fmean(values), 1))) for case, values in cases.items()}
+        others = tuple(known for known in nodes[node].coupling if set(known.radios) != {first, second})
+        coupling = (*others, Coupling(radios=(first, second), **figures))
+        nodes[node] = nodes[node].model_copy(update={"coupling": coupling})
+    return inventory.replace(nodes=nodes)
+
+
+def _place(name: str, bench: Bench) -> Row:
+    pairs = {"radio": bench.radios, "channel": bench.channels, "peer": bench.peers}
+    numbered = {f"{key}{nic}": value for key, pair in pairs.items() for nic, value in enumerate(pair, 1)}
+    return {"bench": name, "node": bench.node, **numbered, **bench.labels}
+
+
+def _rows(run: Run, name: str, bench: Bench) -> Iterator[Row]:
+    def goodputs(row: tuple[Action, Action], nic: int) -> list[float]:
+        """Return one radio's goodput in each repeat of a row."""
+        return [
+            delivery.goodput_mbps
+            for sample in run.accepted("repeat", name)
+            for delivery in sample.deliveries
+            if sample.condition.case == "/".join(row) and row[nic] != "silent"
+            if delivery.stream.flow == flow_of(nic, row[nic])
+        ]
+
+    for row in ROWS:
+        each = goodputs(row, 0), goodputs(row, 1)
+        total = each[0] or each[1]
+        share = None
+        if "silent" not in row:
+            total = list(map(sum, zip(*each, strict=True)))
+            alone = zip(goodputs((row[0], "silent"), 0), goodputs(("silent", row[1]), 1), strict=False)
+            share = statistics.ratio([100 * mbps for mbps in total], list(map(sum, alone)))
+        yield (
+            _place(name, bench)
+            | {"nic1": row[0], "nic2": row[1], "repeats": len(total)}
+            | {f"nic{nic}_mbps": fmean(own) if own else None for nic, own in enumerate(each, 1)}
+            | with_interval("total_mbps", statistics.mean(total) if total else None)
+            | with_interval("percent_of_max", share)
+        )
+
+
+def _answer(benches: Sequence[Row]) -> str:
+    measured = [bench for bench in benches if bench["percent_of_max"] is not None]
+    if not measured:
+        return "No pair of radios has all eight rows yet."
+    worst = min(measured, key=lambda bench: bench["percent_of_max"])
+    among = f", the worst of {len(measured)} set-ups" if len(measured) > 1 else ""
+    return (
+        f"Together, {worst['radio1']} and {worst['radio2']} of {worst['node']} on channels {worst['channel1']} "
+        f"and {worst['channel2']} carry {worst['percent_of_max']:.0f}% of what they carry alone{among}: "
+        f"{worst['verdict']}."
+    )

@@ -1,0 +1,146 @@
+"""What a survey shows, and the inventory that says so."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from statistics import median
+
+from inventories.model import Inventory, LinkQuality
+from measurements.findings import Findings, Row
+from measurements.run_folder import Run
+from measurements.survey import Pair, foreign_shares, linked_pairs, shares
+
+_SENSED_SHARE = 0.5
+_FOREIGN_NOISE = 0.02
+_CAPACITY_NOISE = 0.05
+
+
+def survey_findings(run: Run) -> Findings:
+    links, hears, assumed = _topology(run)
+    pairs = list(_directions(run, links, hears))
+    channels = [
+        {"channel": channel, "node": node, "foreign_share": share}
+        for channel, at_nodes in sorted(foreign_shares(run).items())
+        for node, share in at_nodes.items()
+    ]
+    capacity_mbps = _capacity_mbps(pairs)
+    summary = {
+        "links": links,
+        "hears": hears,
+        "assumed": assumed,
+        "capacity_mbps": capacity_mbps,
+        "pairs": pairs,
+        "channels": channels,
+    }
+    answer = (
+        f"Among the {len(run.inventory.nodes)} nodes of {run.inventory.name}, {len(links)} pairs link "
+        f"and {len(hears)} more only interfere"
+    )
+    if capacity_mbps:
+        answer += f"; a good link carries {capacity_mbps:.2f} Mbit/s on a free channel"
+    return Findings(answer + ".", summary, {"pairs": pairs, "channels": channels})
+
+
+def surveyed(inventory: Inventory, summary: Row) -> Inventory:
+    capacity_mbps = round(summary["capacity_mbps"], 2)
+    directions = [pair for pair in summary["pairs"] if pair["relation"] == "link"]
+    # The planner takes one direction's capacity for the other's too, unless both are given.
+    weak = {
+        frozenset((pair["source"], pair["target"]))
+        for pair in directions
+        if pair["capacity_mbps"] < (1 - _CAPACITY_NOISE) * capacity_mbps
+    }
+    quality = [
+        LinkQuality(
+            source=pair["source"],
+            target=pair["target"],
+            delivery=round(pair["delivery"], 3),
+            capacity_mbps=max(0.01, round(pair["capacity_mbps"], 2))
+            if {pair["source"], pair["target"]} in weak
+            else None,
+        )
+        for pair in directions
+    ]
+    # A channel on which no card counted airtime keeps what the inventory said of it.
+    everywhere = dict(inventory.foreign_load)
+    at_nodes = {name: dict(node.foreign_load) for name, node in inventory.nodes.items()}
+    for channel in {row["channel"] for row in summary["channels"]}:
+        measured = {
+            row["node"]: row["foreign_share"] for row in summary["channels"] if row["channel"] == channel
+        }
+        usual = everywhere[channel] = round(median(measured.values()), 2)
+        if usual < _FOREIGN_NOISE:
+            del everywhere[channel]
+        for node, share in measured.items():
+            at_nodes[node].pop(channel, None)
+            if abs(share - everywhere.get(channel, 0)) >= _FOREIGN_NOISE:
+                at_nodes[node][channel] = round(share, 2)
+    return inventory.replace(
+        links=summary["links"],
+        hears=summary["hears"],
+        link_quality=quality,
+        capacity_mbps=capacity_mbps,
+        foreign_load=everywhere,
+        nodes={
+            name: node.model_copy(update={"foreign_load": at_nodes[name]})
+            for name, node in inventory.nodes.items()
+        },
+    )
+
+
+def _topology(run: Run) -> tuple[list[Pair], list[Pair], list[Pair]]:
+    """Return the links, the pairs that only interfere, and those of them that no card could confirm."""
+    delivery, sensed, carried = shares(run, "delivery"), shares(run, "sensed"), _goodputs(run)
+    links = linked_pairs(run.inventory.nodes, delivery, run.header.settings["min_delivery"])
+    if run.header.finished:
+        links = [(a, b) for a, b in links if (a, b) in carried and (b, a) in carried]
+    near = {node: {end for link in links if node in link for end in link} for node in run.inventory.nodes}
+    hears, assumed = [], []
+    for a, b in combinations(run.inventory.nodes, 2):
+        ways = (a, b), (b, a)
+        if (a, b) in links:
+            continue
+        # One stray frame proves nothing.
+        if any(delivery.get(way, 0) >= 0.02 or sensed.get(way, 0) >= _SENSED_SHARE for way in ways):
+            hears.append((a, b))
+        elif not any(way in sensed for way in ways) and near[a] & near[b]:
+            hears.append((a, b))
+            assumed.append((a, b))
+    return links, hears, assumed
+
+
+def _goodputs(run: Run) -> dict[Pair, tuple[int, float]]:
+    streams = (sample.deliveries[0] for sample in run.accepted("capacity"))
+    return {
+        (one.stream.nodes[0], one.stream.nodes[1]): (one.stream.channels[0], one.goodput_mbps)
+        for one in streams
+    }
+
+
+def _directions(run: Run, links: list[Pair], hears: list[Pair]) -> Iterator[Row]:
+    delivery, sensed, carried, busy = (
+        shares(run, "delivery"),
+        shares(run, "sensed"),
+        _goodputs(run),
+        foreign_shares(run),
+    )
+    for relation, pairs in (("link", links), ("interferes", hears)):
+        for way in (way for pair in pairs for way in (pair, pair[::-1])):
+            channel, goodput_mbps = carried.get(way, (0, None))
+            # The planner takes foreign load off a link's capacity itself.
+            free = max(0.1, 1 - busy.get(channel, {}).get(way[0], 0))
+            yield {
+                "source": way[0],
+                "target": way[1],
+                "relation": relation,
+                "delivery": delivery.get(way),
+                "sensed": min(1.0, max(0.0, sensed[way])) if way in sensed else None,
+                "channel": channel or None,
+                "goodput_mbps": goodput_mbps,
+                "capacity_mbps": None if goodput_mbps is None else goodput_mbps / free,
+            }
+
+
+def _capacity_mbps(pairs: list[Row]) -> float | None:
+    """Return what the good links carry. The best single sample would be too high by its luck."""
+    each: list[float] = [pair["capacity_mbps"] for pair in pairs if pair["capacity_mbps"]]
+    return median(mbps for mbps in each if mbps >= 0.9 * max(each)) if each else None

@@ -1,0 +1,70 @@
+"""Stored runs: their tables, and their report."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from inventories.errors import InputError
+from inventories.model import Inventory
+from inventories.saving import refuse_overwrite
+from measurements.results import frames
+from measurements.run_folder import Run, read_run
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Folders = str | Path | Iterable[str | Path]
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """A finished run."""
+
+    folder: Path
+    """Where it is stored, with its report as report.html."""
+    summary: dict[str, Any] = field(repr=False)
+    """What the command prints with --json."""
+    inventory: Inventory = field(repr=False)
+    """The inventory with what was measured: coupling, topology or flows."""
+
+    @property
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        return load(self.folder)
+
+
+def load(*folders: Folders) -> dict[str, "pd.DataFrame"]:
+    """Return the tables of one or many runs, by name. The column `run` tells the runs apart.
+
+    A run that was cut short loads with every sample that it finished.
+    """
+    return frames(_read(folders))
+
+
+def write_report(
+    *folders: Folders, output: str | Path | None = None, export: str | Path | None = None
+) -> Path:
+    """Write the HTML report of one or many runs, and return its path.
+
+    The default `output` is report.html in a single run's folder, or else in the current one.
+    `export` names a folder for each figure as SVG and PDF, and each table as CSV, Markdown and LaTeX.
+    """
+    from testbed.report import page
+
+    runs = _read(folders)
+    path = Path(output or (runs[0].folder if len(runs) == 1 else Path()) / "report.html")
+    for run in runs:
+        refuse_overwrite(path, *run.folder.rglob("*.json"), run.folder / "inventory.yaml")
+        if export is not None and Path(export).resolve() == run.folder.resolve():
+            raise InputError(
+                f"exporting into {export} would replace the run's own tables. Choose another folder."
+            )
+    page.write_report(runs, path, None if export is None else Path(export))
+    return path
+
+
+def _read(folders: Iterable[Folders]) -> list[Run]:
+    paths = [Path(one) for given in folders for one in ([given] if isinstance(given, str | Path) else given)]
+    if not paths:
+        raise InputError("name at least one run folder.")
+    return [read_run(path) for path in {path.resolve(): path for path in paths}.values()]

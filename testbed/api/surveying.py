@@ -1,0 +1,182 @@
+"""Measuring what the planner would otherwise guess: coupling, topology and traffic."""
+
+import logging
+from collections.abc import Sequence
+from itertools import combinations
+from pathlib import Path
+from typing import Any, Literal
+
+from inventories.errors import InputError, TestbedError
+from inventories.model import Inventory
+from inventories.topology import has_topology, topology
+from measurements.interference import Bench, InterferenceSettings, measure_interference, require_known, set_up
+from measurements.interference_findings import with_coupling
+from measurements.profile import ProfileSettings, measure_profile, profiled
+from measurements.run_folder import file_name
+from measurements.survey import SurveySettings, find_neighbours, measure_survey
+from measurements.survey_findings import surveyed
+from planner.plan import Plan
+from playbooks.access import Access
+from playbooks.mesh import Mesh
+from testbed.api.recording import Source, plan_recording
+from testbed.api.runs import Measurement
+
+log = logging.getLogger("testbed.survey")
+
+
+def interference(
+    inventory: Source | None = None,
+    *,
+    lab: bool = False,
+    nodes: Sequence[str] | Literal["all"] = (),
+    radios: tuple[str, str] | None = None,
+    channels: Sequence[tuple[int, int]] | Literal["all"] = (),
+    card: str | None = None,
+    antenna: str | None = None,
+    placement: str | None = None,
+    duration_s: int | None = None,
+    repeats: int | None = None,
+    seed: int | None = None,
+    output: str | Path | None = None,
+    run_dir: str | Path | None = None,
+    resume: str | Path | None = None,
+    accept_new_keys: bool = False,
+) -> Measurement:
+    """Measure how two radios of one node hinder each other, each against a peer of its own.
+
+    The defaults are the first node with two radios and two neighbours, every pair of its radios, and the
+    first two channels that do not overlap. `card`, `antenna` and `placement` replace the inventory's
+    labels. The result's inventory has the measured coupling, and is written to `output`.
+    """
+    options = {"duration_s": duration_s, "repeats": repeats, "seed": seed}
+    recording = plan_recording(
+        "interference",
+        inventory,
+        InterferenceSettings,
+        options,
+        lab=lab,
+        run_dir=run_dir,
+        resume=resume,
+        output=output,
+    )
+    given = recording.inventory
+    named = [] if nodes == "all" else [nodes] if isinstance(nodes, str) else list(dict.fromkeys(nodes))
+    pairs = list(combinations(given.channels, 2) if channels == "all" else dict.fromkeys(channels))
+    require_known(given, named, radios, pairs)
+    labels = {"card": card, "antenna": antenna, "placement": placement}
+
+    def prepare(mesh: Mesh) -> dict[str, Plan]:
+        found: list[tuple[Bench, Plan]] = []
+        refusals = []
+        for node in named or given.nodes:
+            try:
+                found += set_up(
+                    mesh.inventory,
+                    node,
+                    _neighbours(mesh, node),
+                    radios=radios,
+                    channels=pairs,
+                    labels=labels,
+                )
+            except InputError as error:
+                if named:
+                    raise
+                refusals.append(error)
+            if found and not nodes:
+                break
+        if not found:
+            raise InputError(f"no node of {given.name} can be measured. For one, {refusals[0]}")
+        for refusal in refusals if nodes else ():
+            log.warning("left out: %s", refusal)
+        names = [
+            f"{number}-{file_name(bench.node)[:30]}-ch{bench.channels[0]}-{bench.channels[1]}"
+            for number, (bench, _) in enumerate(found, 1)
+        ]
+        benches = {name: bench for name, (bench, _) in zip(names, found, strict=True)}
+        recording.settings = recording.settings.model_copy(update={"benches": benches})
+        return {name: plan for name, (_, plan) in zip(names, found, strict=True)}
+
+    run = recording.conduct(measure_interference, Access(accept_new_keys=accept_new_keys), prepare)
+    return recording.result(run, with_coupling)
+
+
+def survey(
+    inventory: Source | None = None,
+    *,
+    lab: bool = False,
+    duration_s: int | None = None,
+    frames: int | None = None,
+    min_delivery: float | None = None,
+    output: str | Path | None = None,
+    run_dir: str | Path | None = None,
+    resume: str | Path | None = None,
+    accept_new_keys: bool = False,
+) -> Measurement:
+    """Measure which nodes link and how well, which only interfere, and how busy each channel is.
+
+    The result's inventory has what was found, and is written to `output`.
+    """
+    options = {"duration_s": duration_s, "frames": frames, "min_delivery": min_delivery}
+    recording = plan_recording(
+        "survey", inventory, SurveySettings, options, lab=lab, run_dir=run_dir, resume=resume, output=output
+    )
+
+    def amend(given: Inventory, summary: dict[str, Any]) -> Inventory:
+        if not summary["links"]:
+            raise TestbedError(
+                f"no two nodes of {given.name} link. {summary['report']} shows what each received."
+            )
+        if assumed := summary["assumed"]:
+            log.warning(
+                "%d pairs within two hops are assumed to interfere: their cards count no airtime",
+                len(assumed),
+            )
+        if not summary["channels"]:
+            log.warning("no card counts airtime, so the foreign load is unknown")
+        return surveyed(given, summary)
+
+    return recording.result(recording.conduct(measure_survey, Access(accept_new_keys=accept_new_keys)), amend)
+
+
+def profile(
+    inventory: Source | None = None,
+    *,
+    lab: bool = False,
+    duration_s: int | None = None,
+    min_mbps: float | None = None,
+    output: str | Path | None = None,
+    run_dir: str | Path | None = None,
+    resume: str | Path | None = None,
+    accept_new_keys: bool = False,
+) -> Measurement:
+    """Watch a running mesh for the traffic between its nodes, and change nothing on them.
+
+    The result's inventory has that traffic as its flows, and is written to `output`.
+    """
+    options = {"duration_s": duration_s, "min_mbps": min_mbps}
+    recording = plan_recording(
+        "profile", inventory, ProfileSettings, options, lab=lab, run_dir=run_dir, resume=resume, output=output
+    )
+    result = recording.result(
+        recording.conduct(measure_profile, Access(accept_new_keys=accept_new_keys)), profiled
+    )
+    if not result.inventory.flows:
+        log.warning("no traffic between nodes crossed the radios, so the new inventory has no flows")
+    return result
+
+
+def _neighbours(mesh: Mesh, node: str) -> list[str]:
+    """Return a node's neighbours, those with the best links first."""
+    inventory = mesh.inventory
+    if not has_topology(inventory):
+        log.info("looking for the neighbours of %s", node)
+        return find_neighbours(mesh, node)
+
+    def delivery(peer: str) -> float:
+        known = [
+            link.delivery for link in inventory.link_quality if {link.source, link.target} == {node, peer}
+        ]
+        return min((share for share in known if share is not None), default=1)
+
+    linked = topology(inventory).linked[node]
+    return sorted((peer for peer in inventory.nodes if peer in linked), key=delivery, reverse=True)

@@ -1,0 +1,1 @@
+"""Runs as one self-contained HTML page, and its figures and tables as files."""

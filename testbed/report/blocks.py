@@ -1,0 +1,36 @@
+"""What a report is made of."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, cast
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    """The stem of its exported files."""
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1
+    """The columns after these hold figures."""
+    totals: int = 0
+    """How many of the last rows stand under a rule."""
+    note: str = ""
+    in_terminal: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str
+    title: str
+    axes: "Axes"
+    note: str = ""
+
+    @property
+    def figure(self) -> "Figure":
+        return cast("Figure", self.axes.figure)
