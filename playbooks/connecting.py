@@ -8,33 +8,19 @@ from dataclasses import dataclass
 from inventories.errors import InputError
 from inventories.model import Inventory
 from playbooks.access import Access
-from playbooks.errors import NodeError, NodesError, SshError
+from playbooks.errors import LeftoverError, NodeError, NodesError, SshError
 from playbooks.node import ConnectedNode
-from playbooks.parallel import on_each, try_each
+from playbooks.parallel import try_each
 from playbooks.ssh.connection import Connection
 from playbooks.ssh.dialer import Dialer
 
 log = logging.getLogger("testbed.deploy")
 
 
-@dataclass
+@dataclass(frozen=True)
 class Fleet:
     nodes: dict[str, ConnectedNode]
     failures: dict[str, NodeError]
-    confirmed: bool = False
-
-    def require_all(self) -> None:
-        if self.failures:
-            raise NodesError(self.failures.values())
-
-    def confirm(self) -> None:
-        """Make the changes last. If any node cannot be told, those that were told go back too."""
-        try:
-            on_each(self.nodes, lambda name: self.nodes[name].guard.confirm())
-        except BaseException:
-            try_each(self.nodes, lambda name: self.nodes[name].guard.withdraw_confirmation())
-            raise
-        self.confirmed = True
 
 
 class Connector:
@@ -89,7 +75,7 @@ def connect(
 
 
 def _leave(fleet: Fleet, access: Access) -> list[NodeError]:
-    reverting = [name for name, node in fleet.nodes.items() if node.changed and not fleet.confirmed]
+    reverting = [name for name, node in fleet.nodes.items() if node.changed and not node.confirmed]
     if reverting:
         log.info("Putting the nodes back as they were")
 
@@ -102,7 +88,7 @@ def _leave(fleet: Fleet, access: Access) -> list[NodeError]:
     _, failures = try_each(fleet.nodes, leave)
     by_itself = f". If it is still running, it reverts by itself within {access.revert_after_s} s."
     return [
-        error if "earlier state" in error.cause else NodeError(name, error.cause + by_itself)
+        error if isinstance(error, LeftoverError) else NodeError(name, error.cause + by_itself)
         for name, error in failures.items()
         if name in reverting
     ]

@@ -14,6 +14,14 @@ class NodeError(TestbedError):
         self.cause = cause
 
 
+class LockedError(NodeError):
+    """Someone else is working on a node."""
+
+
+class LeftoverError(NodeError):
+    """A node ran its undo script, and reading back shows that something remains."""
+
+
 class NodesError(NodeError):
     """Several nodes failed side by side. `node` and `cause` are the first one's."""
 

@@ -12,7 +12,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from playbooks.errors import NodeError
+from playbooks.errors import LockedError, NodeError
 from playbooks.record import FOLDER
 from playbooks.sections import Sections
 from playbooks.ssh.connection import Shell
@@ -49,8 +49,10 @@ class Guard:
         sections = self.read(f'{script}echo; echo "@@ lock"; {action}\n{probe}', 40 if lock else 9)
         if not lock:
             return sections
+        if holder := describe_lock(sections):
+            raise LockedError(self._shell.node, holder)
         if sections["lock"].split()[-1:] != ["taken"]:
-            raise NodeError(self._shell.node, describe_lock(sections) or _cannot_lock(sections))
+            raise NodeError(self._shell.node, _cannot_lock(sections))
         self.locked = True
         threading.Thread(target=self._keep_renewing, daemon=True).start()
         return sections

@@ -1,6 +1,5 @@
 """A connected mesh: deploying plans to it, and running things on it."""
 
-import json
 import logging
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
@@ -8,30 +7,24 @@ from functools import cached_property
 
 from inventories.errors import InputError, did_you_mean
 from inventories.model import Inventory
-from inventories.topology import has_topology, topology
 from planner.plan import Plan
-from planner.validity import require_fits
-from playbooks import readiness, wanted
+from playbooks import wanted
 from playbooks.access import Access
 from playbooks.addressing import Addressing
-from playbooks.connecting import Fleet, connect
+from playbooks.connecting import connect
 from playbooks.counters import Counters, read_counters
 from playbooks.drivers.emulated import Emulated
-from playbooks.drivers.radio import RadioState, Tuning
-from playbooks.kernel import Neighbour
+from playbooks.errors import NodesError
+from playbooks.layout import Layout, read_plan
 from playbooks.node import ConnectedNode
-from playbooks.parallel import on_each
+from playbooks.parallel import on_each, try_each
 from playbooks.proving import prove
-from playbooks.readiness import Finding
-from playbooks.routing import Hop, Routing, tuned_links
+from playbooks.readiness import Finding, country_pending, node_findings, radio_findings, refuse
 from playbooks.ssh.connection import Output, Process
-from playbooks.state import NodeState
-from playbooks.steps import Step
+from playbooks.steps import Changes, Step, describe
+from playbooks.versions import VERSIONS_PROBE, parse_versions
 
 log = logging.getLogger("testbed.deploy")
-
-Changes = dict[str, list[str]]
-"""Each node's steps, in order."""
 
 
 @contextmanager
@@ -41,18 +34,19 @@ def open_mesh(
     """Connect to every node. Unless `Mesh.keep` is called, they end as they were found, come what may."""
     access = access or Access()
     with connect(inventory, access, lock=lock, without=without) as fleet:
-        fleet.require_all()
-        yield Mesh(inventory, fleet, access)
+        if fleet.failures:
+            raise NodesError(fleet.failures.values())
+        yield Mesh(inventory, fleet.nodes, access)
 
 
 class Mesh:
-    def __init__(self, inventory: Inventory, fleet: Fleet, access: Access) -> None:
+    def __init__(self, inventory: Inventory, nodes: dict[str, ConnectedNode], access: Access) -> None:
         self._inventory = inventory
-        self._fleet = fleet
         self._access = access
         self._addressing = Addressing(inventory)
-        self.nodes = fleet.nodes
-        self.plan = deployed_plan(self.nodes.values())
+        self.nodes = nodes
+        texts = {node.state.plan for node in nodes.values()}
+        self.plan = read_plan(text) if len(texts) == 1 and (text := texts.pop()) else None
         """The plan on the nodes, if they all run the same."""
 
     @cached_property
@@ -65,7 +59,7 @@ class Mesh:
                 card, usable = node.listed.get(radio.name), inventory.usable_channels(radio)
                 allowed = tuple(channel for channel in usable if card is None or not card.forbids(channel))
                 # With no channel left, the deploy's own check names the cause.
-                if allowed and allowed != usable and not readiness.country_pending(inventory, node.facts):
+                if allowed and allowed != usable and not country_pending(inventory, node.facts):
                     log.warning("%s: %s may use only channels %s", name, radio.name, list(allowed))
                     radio = radio.model_copy(update={"channels": allowed})
                 radios.append(radio)
@@ -86,24 +80,8 @@ class Mesh:
     @cached_property
     def versions(self) -> dict[str, dict[str, str]]:
         """Each node's kernel and tools."""
-        probes = {
-            "kernel": "uname -r",
-            "ip": "ip -V",
-            "iw": "iw --version",
-            "iwconfig": "iwconfig --version",
-            "iperf3": "iperf3 --version",
-        }
-        script = "".join(f'echo "@@ {tool}"; {probe} 2>/dev/null\n' for tool, probe in probes.items())
-        return {
-            name: {
-                tool: " ".join(text.splitlines()[0].split())
-                for tool, text in sections.items()
-                if text.strip()
-            }
-            for name, sections in on_each(
-                self.nodes, lambda name: self.nodes[name].guard.read(script)
-            ).items()
-        }
+        replies = on_each(self.nodes, lambda name: self.nodes[name].guard.read(VERSIONS_PROBE))
+        return {name: parse_versions(sections) for name, sections in replies.items()}
 
     def address(self, node: str) -> str:
         return self._addressing.of_node[self._node(node).name]
@@ -129,137 +107,64 @@ class Mesh:
 
     def preview(self, plan: Plan) -> Changes:
         """Return the steps that `apply` would make."""
-        states = self._states(plan, self._links(plan, None))
-        return describe({name: node.steps_to(states[name]) for name, node in self.nodes.items()})
+        layout = self._lay_out(plan, None, verify=False)
+        return describe({name: node.steps_to(layout.state_of(name)) for name, node in self.nodes.items()})
 
     def apply(
         self, plan: Plan, *, verify: bool = True, links: Iterable[tuple[str, str]] | None = None
     ) -> Changes:
         """Move every node to a plan. `links` stands in for the inventory's topology."""
-        hops = self._links(plan, links)
-        self._require_ready(plan, verify)
-        states = self._states(plan, hops)
+        links = None if links is None else list(links)
+        layout = self._lay_out(plan, links, verify=verify)
+        self.plan = None
         steps: dict[str, list[Step]] = {name: [] for name in self.nodes}
-        taken = {name: self._taken_over(node) for name, node in self.nodes.items()}
+        taken = {
+            name: wanted.taken_over(node.state, node.facts, self._inventory, node.needed_claims)
+            for name, node in self.nodes.items()
+        }
         if any(taken[name] != node.state for name, node in self.nodes.items()):
             steps = on_each(self.nodes, lambda name: self.nodes[name].take_over(taken[name]))
-            self._require_ready(plan, verify)
-            states = self._states(plan, hops)
-        self.plan = None
-        made = on_each(self.nodes, lambda name: steps[name] + self.nodes[name].move_to(states[name]))
+            layout = self._lay_out(plan, links, verify=verify)
+        made = on_each(self.nodes, lambda name: steps[name] + self.nodes[name].move_to(layout.state_of(name)))
         self.plan = plan
         if verify:
-            prove(self._inventory, plan, hops, self.nodes)
+            prove(layout)
         return describe(made)
 
     def keep(self) -> None:
-        """Confirm the changes, so that they outlast the connection."""
-        self._fleet.confirm()
+        """Make the changes outlast the connection. If any node cannot be told, none keeps them."""
+        try:
+            on_each(self.nodes, lambda name: self.nodes[name].confirm())
+        except BaseException:
+            try_each(self.nodes, lambda name: self.nodes[name].withdraw_confirmation())
+            raise
 
     def _node(self, name: str) -> ConnectedNode:
         if name not in self.nodes:
             raise InputError(f"there is no node {name!r}. {did_you_mean(name, self.nodes)}")
         return self.nodes[name]
 
-    def _links(self, plan: Plan, links: Iterable[tuple[str, str]] | None) -> list[Hop]:
-        if links is None:
-            require_fits(self._inventory, plan)
-            links = topology(self._inventory).links if has_topology(self._inventory) else ()
-        hops = tuned_links(plan, links)
-        if gone := {node for a, b, _ in hops for node in (a, b)} & set(plan.failed):
-            raise InputError(f"the plan routes through {min(gone)}, which it also lists as failed")
-        return hops
+    def _lay_out(self, plan: Plan, links: list[tuple[str, str]] | None, *, verify: bool) -> Layout:
+        """Lay the plan onto the nodes, and refuse it while nothing has changed if any node is not ready."""
+        inventory, nodes = self._inventory, self.nodes
+        refuse({name: node_findings(inventory, node.facts, self._access) for name, node in nodes.items()})
+        layout = Layout(inventory, plan, nodes, links)
 
-    def _require_ready(self, plan: Plan, verify: bool) -> None:
         def findings(node: ConnectedNode) -> Iterator[Finding]:
-            yield from readiness.node_findings(self._inventory, node.facts, self._access)
+            channels = layout.channels(node.name)
+            for radio in inventory.nodes[node.name].radios:
+                if radio.name in channels:
+                    card = node.listed[radio.name]
+                    yield from radio_findings(
+                        inventory, node.facts, radio, card, layout.mode, [channels[radio.name]]
+                    )
             if verify and "ping" not in node.facts.tools:
                 yield Finding("ping is missing", "Install it, or pass --no-verify.")
-            for radio in self._inventory.nodes[node.name].radios:
-                card, channel = node.listed.get(radio.name), plan.radios.get(node.name, {}).get(radio.name)
-                if card is not None and channel is not None:
-                    yield from readiness.radio_findings(
-                        self._inventory, node.facts, radio, card, mode, [channel]
-                    )
+            if layout.routing.of_node[node.name].splits and not node.facts.can_split:
+                yield Finding(
+                    "the plan splits a flow here, and this node's ip or kernel has no multipath routes",
+                    "Install the full iproute2 (ip-full on OpenWrt), or plan with --single-path.",
+                )
 
-        mode = self.mode
-        readiness.refuse({name: findings(node) for name, node in self.nodes.items()})
-
-    @property
-    def mode(self) -> str:
-        return readiness.choose_mode(
-            self._inventory, (c for n in self.nodes.values() for c in n.listed.values())
-        )
-
-    def _taken_over(self, node: ConnectedNode) -> NodeState:
-        return wanted.taken_over(node.state, node.facts, self._inventory, node.needed_claims)
-
-    def _states(self, plan: Plan, hops: list[Hop]) -> dict[str, NodeState]:
-        inventory, mode = self._inventory, self.mode
-        on_channel = {
-            name: {c: node.listed[plan.radio_on(name, c)] for c in plan.radios.get(name, {}).values() if c}
-            for name, node in self.nodes.items()
-        }
-        interfaces = {
-            name: {c: card.interface for c, card in cards.items()} for name, cards in on_channel.items()
-        }
-        routing = Routing(inventory, plan, hops, interfaces).of_node
-        cannot_split = Finding(
-            "the plan splits a flow here, and this node's ip or kernel has no multipath routes",
-            "Install the full iproute2 (ip-full on OpenWrt), or plan with --single-path.",
-        )
-        readiness.refuse(
-            {
-                n: [cannot_split]
-                for n, node in self.nodes.items()
-                if routing[n].splits and not node.facts.can_split
-            }
-        )
-        neighbours: dict[str, set[Neighbour]] = {name: set() for name in self.nodes}
-        for a, b, channel in hops:
-            for near, far in ((a, b), (b, a)):
-                mac = self.nodes[far].facts.current_mac(on_channel[far][channel])
-                neighbours[near].add(Neighbour(interfaces[near][channel], self._addressing.of_node[far], mac))
-
-        plan_text = json.dumps(plan.model_dump(mode="json", by_alias=True, include=_KEPT_ON_NODES))
-        return {
-            name: wanted.running(
-                self._taken_over(node),
-                node.facts,
-                inventory,
-                node.cards,
-                _tuned(inventory, node, plan, mode),
-                routing[name],
-                neighbours[name],
-                plan_text,
-            )
-            for name, node in self.nodes.items()
-        }
-
-
-_KEPT_ON_NODES = {"format", "algorithm", "goodput_mbps", "demand_scale", "radios", "flows", "failed"}
-
-
-def _tuned(inventory: Inventory, node: ConnectedNode, plan: Plan, mode: str) -> dict[str, RadioState]:
-    states = {}
-    for radio in inventory.nodes[node.name].radios:
-        card, channel = node.listed[radio.name], plan.radios.get(node.name, {}).get(radio.name)
-        if channel is None:
-            states[card.mac] = card.state.silenced()
-            continue
-        power_dbm = inventory.tx_power_dbm if radio.tx_power_dbm is None else radio.tx_power_dbm
-        tuning = Tuning(
-            mode, inventory.ssid, channel, inventory.rate_mbps, power_dbm, inventory.rts_threshold
-        )
-        states[card.mac] = card.driver.wanted(card, tuning)
-    return states
-
-
-def deployed_plan(nodes: Iterable[ConnectedNode]) -> Plan | None:
-    """Return the plan that the nodes hold, if all hold the same."""
-    texts = {node.state.plan for node in nodes}
-    return Plan.model_validate(json.loads(text)) if len(texts) == 1 and (text := texts.pop()) else None
-
-
-def describe(steps: dict[str, list[Step]]) -> Changes:
-    return {name: [str(step) for step in made if not step.bookkeeping] for name, made in steps.items()}
+        refuse({name: findings(node) for name, node in nodes.items()})
+        return layout

@@ -8,9 +8,9 @@ from playbooks import facts as probing
 from playbooks.access import Access
 from playbooks.claims import Claim, UnclaimableError, claim_firewall, claim_radio
 from playbooks.drivers.radio import Card
-from playbooks.errors import NodeError
+from playbooks.errors import LeftoverError, NodeError
 from playbooks.facts import Facts
-from playbooks.guard import Guard
+from playbooks.guard import Guard, describe_lock
 from playbooks.sections import Sections
 from playbooks.ssh.connection import Connection, Shell
 from playbooks.state import NodeState, observe, transition
@@ -44,7 +44,8 @@ class ConnectedNode:
         self._learn(sections)
         self._found = self.state
         self._own_sysctls: set[str] = set()
-        self.changed = False
+        self.changed = self.confirmed = False
+        self.lock_holder = None if lock else describe_lock(sections)
 
     def steps_to(self, wanted: NodeState) -> list[Step]:
         return list(transition(self.state, wanted, self.cards))
@@ -73,12 +74,20 @@ class ConnectedNode:
         """Return the radios to their managers, and forget that the node was ever deployed."""
         return self._change(replace(self.state, claims=(), record=None))
 
+    def confirm(self) -> None:
+        self.guard.confirm()
+        self.confirmed = True
+
+    def withdraw_confirmation(self) -> None:
+        self.confirmed = False
+        self.guard.withdraw_confirmation()
+
     def revert(self) -> None:
         """Return to the state that was found, drop the lock, and read back."""
         managed_again = self.state.claims != self._found.claims
         self._learn(self.guard.leave(probing.PROBE))
         if not managed_again and (missed := self._shortfall(self._as_found())):
-            raise NodeError(self.name, f"it did not wholly return to its earlier state: {missed}")
+            raise LeftoverError(self.name, f"it did not wholly return to its earlier state: {missed}")
 
     def _as_found(self) -> NodeState:
         """Return the state that was found, but with whatever others have changed since."""
@@ -95,7 +104,7 @@ class ConnectedNode:
             self._own_sysctls |= {
                 key for key, value in wanted.sysctls.items() if self.state.sysctls.get(key) != value
             }
-            self.changed = True
+            self.changed, self.confirmed = True, False
             self._learn(self.guard.change(steps, way_back, probing.PROBE, ip_batches=self.facts.full_ip))
         return steps
 

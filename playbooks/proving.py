@@ -3,16 +3,11 @@
 import logging
 import shlex
 from collections import defaultdict
-from collections.abc import Mapping
 
-from inventories.model import Inventory
-from planner.plan import Plan
-from playbooks.addressing import Addressing
 from playbooks.drivers.iw_output import Station, parse_stations
 from playbooks.errors import NodeError, NodesError
-from playbooks.node import ConnectedNode
+from playbooks.layout import Layout
 from playbooks.parallel import on_each
-from playbooks.routing import Hop
 from playbooks.sections import Sections
 
 log = logging.getLogger("testbed.deploy")
@@ -29,12 +24,12 @@ echo "@@ proved"
 """
 
 
-def prove(inventory: Inventory, plan: Plan, links: list[Hop], nodes: Mapping[str, ConnectedNode]) -> None:
-    addressing = Addressing(inventory)
+def prove(layout: Layout) -> None:
+    inventory, plan, links, nodes = layout.inventory, layout.plan, layout.links, layout.nodes
+    addressing = layout.routing.addressing
     pings: dict[str, list[list[str]]] = defaultdict(list)
     for number, (a, b, channel) in enumerate(links):
-        interface = nodes[a].listed[plan.radio_on(a, channel)].interface
-        pings[a].append([f"link{number}", interface, addressing.of_node[b]])
+        pings[a].append([f"link{number}", layout.card(a, channel).interface, layout.address(b)])
     paths = {}
     for flow_index, flow in enumerate(plan.flows):
         for path_index, path in enumerate(flow.paths):
@@ -54,7 +49,7 @@ def prove(inventory: Inventory, plan: Plan, links: list[Hop], nodes: Mapping[str
 
     failures, broken = [], set()
     for number, (a, b, channel) in enumerate(links):
-        near, far = (nodes[end].listed[plan.radio_on(end, channel)] for end in (a, b))
+        near, far = layout.card(a, channel), layout.card(b, channel)
         station = parse_stations(replies[a][f"stations {near.mac}"]).get(nodes[b].facts.current_mac(far))
         if f"link{number}" not in proved:
             broken |= {(a, b, channel), (b, a, channel)}

@@ -53,9 +53,9 @@ class Routing:
     def __init__(
         self, inventory: Inventory, plan: Plan, links: list[Hop], interfaces: Mapping[str, Mapping[int, str]]
     ) -> None:
-        """`interfaces` holds each working node's interface on each of its channels."""
-        self._addressing = Addressing(inventory)
-        self._address = self._addressing.of_node
+        """`interfaces` holds each node's interface on each of its channels."""
+        self.addressing = Addressing(inventory)
+        self._address = self.addressing.of_node
         self._interfaces = interfaces
         self._tables = {name: MESH_TABLE + number for number, name in enumerate(inventory.nodes, 1)}
         self.of_node = {node: NodeRouting() for node in interfaces}
@@ -73,7 +73,7 @@ class Routing:
         for flow_index, flow in enumerate(plan.flows):
             by_pair[flow.source, flow.target] += flow.paths
             for path_index, path in enumerate(flow.paths):
-                self._route_path(path, *self._addressing.of_path(flow_index, path_index, len(plan.flows)))
+                self._route_path(path, *self.addressing.of_path(flow_index, path_index, len(plan.flows)))
         for (source, target), paths in by_pair.items():
             self._route_flow(source, target, paths)
 

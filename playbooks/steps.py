@@ -32,6 +32,14 @@ class Step:
         return self.label or shell_text(self.command)
 
 
+Changes = dict[str, list[str]]
+"""Each node's steps, in order."""
+
+
+def describe(steps: dict[str, list[Step]]) -> Changes:
+    return {node: [str(step) for step in made if not step.bookkeeping] for node, made in steps.items()}
+
+
 def shell_text(command: Command) -> str:
     if isinstance(command, Script):
         return command

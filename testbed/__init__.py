@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from testbed.api.nodes import run as run
     from testbed.api.nodes import status as status
     from testbed.api.pcap import import_pcap as import_pcap
+    from testbed.api.planning import plan as plan
     from testbed.api.runs import Measurement as Measurement
     from testbed.api.runs import load as load
     from testbed.api.runs import write_report as write_report
@@ -55,6 +56,7 @@ _MODULES = {
     "interference": "testbed.api.surveying",
     "load": "testbed.api.runs",
     "load_inventory": "inventories.loading",
+    "plan": "testbed.api.planning",
     "profile": "testbed.api.surveying",
     "save_inventory": "testbed.api.inventories",
     "survey": "testbed.api.surveying",

@@ -9,19 +9,24 @@ from typing import Annotated, NoReturn
 import typer
 
 from inventories.errors import InputError, TestbedError
-from testbed.cli import deploying, importing, inspecting, inventories, lab, measuring, remote
+from testbed.cli import deploying, importing, inspecting, inventories, lab, measuring, planning, remote
 from testbed.cli.output import note, print_json, say
 
 app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
+app.command()(planning.plan)
 app.command()(measuring.compare)
 app.command()(measuring.interference)
 app.command()(measuring.survey)
 app.command()(measuring.profile)
 app.command()(measuring.report)
-for command in (inspecting.init, inspecting.check, deploying.deploy, inspecting.status, deploying.restore):
-    app.command()(command)
-for command in (remote.run, remote.ssh, remote.capture):
-    app.command()(command)
+app.command()(inspecting.init)
+app.command()(inspecting.check)
+app.command()(deploying.deploy)
+app.command()(inspecting.status)
+app.command()(deploying.restore)
+app.command()(remote.run)
+app.command()(remote.ssh)
+app.command()(remote.capture)
 app.add_typer(lab.commands, name="lab")
 app.add_typer(importing.commands, name="import")
 app.command()(inventories.schema)

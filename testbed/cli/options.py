@@ -17,3 +17,6 @@ LabOption = Annotated[
 AcceptNewKeysOption = Annotated[
     bool, typer.Option("--accept-new-keys", help="Record the host keys of nodes that are not known yet.")
 ]
+ManagementRadioOption = Annotated[
+    bool, typer.Option("--allow-management-radio", help="Use a radio even if it carries the SSH connection.")
+]

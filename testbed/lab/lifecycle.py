@@ -38,6 +38,16 @@ def start_lab(inventory: Inventory) -> Inventory:
     return _start(inventory, temporary=False)[0]
 
 
+def is_running(live: Inventory) -> bool:
+    if live.ssh_config is None:
+        return False
+    try:
+        knock(str(live.ssh_config.parent), b"socket").close()
+    except OSError:
+        return False
+    return True
+
+
 def stop_lab(live: Inventory) -> bool:
     """End the lab behind a live inventory. Return whether it was running."""
     if live.ssh_config is None or not live.ssh_config.parent.name.startswith(_FOLDER_PREFIX):

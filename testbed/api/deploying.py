@@ -1,0 +1,100 @@
+"""Putting plans on nodes, and taking them off."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from inventories.loading import load_inventory
+from inventories.model import Inventory
+from planner.options import PlanOptions
+from planner.plan import Plan, load_plan
+from planner.validity import require_fits
+from playbooks.access import Access
+from playbooks.commanding import CommandResult, script_of
+from playbooks.mesh import Mesh, open_mesh
+from playbooks.restoring import restore_nodes
+from testbed.api.lab import reach
+
+log = logging.getLogger("testbed.deploy")
+
+
+class Deployment:
+    """A plan on connected nodes, as `deploy` yields it."""
+
+    def __init__(self, mesh: Mesh, plan: Plan, steps: dict[str, list[str]]) -> None:
+        self._mesh = mesh
+        self.plan = plan
+        self.steps = steps
+        """Each node's changes, in order."""
+
+    @property
+    def inventory(self) -> Inventory:
+        return self._mesh.inventory
+
+    @property
+    def emulated(self) -> bool:
+        return self._mesh.emulated
+
+    def address(self, node: str) -> str:
+        """Return a node's address in the mesh."""
+        return self._mesh.address(node)
+
+    def run(
+        self, node: str, command: str | Sequence[str], *, root: bool = False, timeout_s: float = 600
+    ) -> CommandResult:
+        """Run shell text, or a list of a program and its arguments, on one node."""
+        output = self._mesh.run(node, script_of(command), root=root, timeout_s=timeout_s)
+        return CommandResult(node, output.status, output.stdout, output.stderr)
+
+    def keep(self) -> None:
+        """Leave the plan on the nodes when the block ends."""
+        self._mesh.keep()
+
+
+@contextmanager
+def deploy(
+    inventory: Inventory | str | Path,
+    plan: Plan | str | Path | None = None,
+    *,
+    lab: bool = False,
+    verify: bool = True,
+    dry_run: bool = False,
+    accept_new_keys: bool = False,
+    allow_management_radio: bool = False,
+    revert_after_s: int = 60,
+) -> Iterator[Deployment]:
+    """Run a plan on the nodes for the length of a `with` block; without a plan, the best one.
+
+    The nodes are locked meanwhile. Unless `Deployment.keep` is called they end as they were found, also
+    if this process is killed or cut off for `revert_after_s`. `verify` proves every link and path by
+    traffic. `dry_run` only fills in `Deployment.steps`.
+    """
+    access = Access(
+        accept_new_keys=accept_new_keys,
+        allow_management_radio=allow_management_radio,
+        revert_after_s=revert_after_s,
+    )
+    inventory = load_inventory(inventory)
+    if plan is not None:
+        require_fits(inventory, plan := load_plan(plan))
+    failed = plan.failed if plan else ()
+    with reach(inventory, lab) as live, open_mesh(live, access, lock=not dry_run, without=failed) as mesh:
+        plan = plan or _plan_for(mesh)
+        if dry_run:
+            yield Deployment(mesh, plan, mesh.preview(plan))
+        else:
+            log.info("Deploying to %d nodes", len(mesh.nodes))
+            yield Deployment(mesh, plan, mesh.apply(plan, verify=verify))
+
+
+def _plan_for(mesh: Mesh) -> Plan:
+    from planner.planning import make_plan
+
+    log.info("Planning")
+    return make_plan(mesh.inventory, PlanOptions(single_path=not mesh.can_split))
+
+
+def restore(inventory: Inventory | str | Path, *, accept_new_keys: bool = False) -> dict[str, list[str]]:
+    """Bring back the state from before the first deploy, and return each node's steps."""
+    return restore_nodes(load_inventory(inventory), Access(accept_new_keys=accept_new_keys))
