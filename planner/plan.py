@@ -6,7 +6,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from inventories.decoding import read_text
+from inventories.documents import parse_json
 from inventories.errors import InputError
+from inventories.mistakes import MistakesError, mistakes_in
 from inventories.saving import save_text
 
 Mbps = Annotated[float, Field(ge=0)]
@@ -75,6 +78,15 @@ class Plan(PlanPart):
         """Return the radio through which a node uses a channel."""
         return next(radio for radio, tuned in self.radios[node].items() if tuned == channel)
 
+    def link_loads_mbps(self) -> dict[tuple[str, str], dict[int, float]]:
+        """Return the load of both directions on each channel of each link that a path crosses."""
+        loads: dict[tuple[str, str], dict[int, float]] = {}
+        for path in (path for flow in self.flows for path in flow.paths):
+            for sender, receiver, channel in path.hops:
+                on_link = loads.setdefault((min(sender, receiver), max(sender, receiver)), {})
+                on_link[channel] = on_link.get(channel, 0) + path.mbps
+        return loads
+
     def document(self) -> dict[str, Any]:
         """Return the plan as its JSON file holds it."""
         fields = self.model_dump(mode="json", by_alias=True)
@@ -89,23 +101,19 @@ class Plan(PlanPart):
 
     def save(self, path: str | Path) -> None:
         """Write the plan as JSON."""
-        save_text(Path(path), json.dumps(self.document(), indent=2, ensure_ascii=False) + "\n")
+        save_text(Path(path), json.dumps(self.document(), indent=2) + "\n")
+
+    def _repr_svg_(self) -> str:
+        from planner.drawing import plan_svg
+
+        return plan_svg(self)
 
 
 def load_plan(source: str | Path | Plan) -> Plan:
     """Read a plan from a JSON file."""
     if isinstance(source, Plan):
         return source
-    try:
-        document = json.loads(Path(source).read_bytes())
-    except OSError as error:
-        raise InputError(f"{source}: cannot read the plan: {error.strerror}.") from error
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{source}:{error.lineno}: not a plan, which is JSON from `testbed plan -o`: {error.msg}."
-        ) from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{source}: not a plan, which is JSON from `testbed plan -o`.") from error
+    document = parse_json(read_text(Path(source)), str(source))
     if not isinstance(document, dict):
         raise InputError(f"{source}: not a plan: it must be a JSON object with radios and flows.")
     if document.get("format", 1) != 1:
@@ -115,6 +123,4 @@ def load_plan(source: str | Path | Plan) -> Plan:
     try:
         return Plan.model_validate(document)
     except ValidationError as error:
-        first = error.errors()[0]
-        place = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in first["loc"])
-        raise InputError(f"{source}: {place.lstrip('.')}: {first['msg'].lower()}.") from error
+        raise MistakesError(mistakes_in(error)).in_file(str(source)) from error

@@ -1,0 +1,1 @@
+"""Simulated annealing over channels, paths and rates together."""

@@ -1,0 +1,99 @@
+"""The strongest search: proof where the mesh is small, annealing where it is not."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from planner import exact
+from planner.annealing.search import anneal, is_small
+from planner.budget import Budget
+from planner.exact import Outcome
+from planner.formulation import size
+from planner.goal import TOLERANCE, Goal, fairness
+from planner.joining import candidate
+from planner.network import Network
+from planner.rates import fair_rates
+from planner.routes import Solution
+
+_MOST_CHOICES = 6000
+"""Beyond this, branch and bound proves nothing in seconds."""
+
+
+def is_provable(network: Network) -> bool:
+    return is_small(network) and size(network) <= _MOST_CHOICES
+
+
+def search(
+    network: Network, goal: Goal, budget: Budget, seed: int, known: Sequence[Solution], bound_mbps: float
+) -> Outcome:
+    """Return the best solution found, which is no worse than any of the known ones under this goal."""
+    found = [candidate(network, solution.rates_mbps, goal, solution.tuned) for solution in known]
+
+    def outcome(proved: bool = False) -> Outcome:
+        best = goal.best_of(network, found)
+        reached = (
+            best is not None and not goal.scale_first and best.goodput_mbps >= bound_mbps * (1 - TOLERANCE)
+        )
+        return Outcome(best, bound_mbps, proved or reached)
+
+    leader = outcome().solution
+    if leader and not leader.splits and carries_everything(network, goal, leader):
+        return outcome(proved=True)
+    single = replace(goal, single_path=True)
+    if is_provable(network):
+        first = exact.optimum(network, goal, budget.part(0.5))
+        found.append(first.solution)
+        if goal.floors_mbps is None:
+            bound_mbps = min(bound_mbps, first.bound_mbps)
+        if first.proved or outcome().proved:
+            leader = outcome().solution
+            if leader and leader.splits:
+                found.append(exact.optimum(network, single, budget.part(0.5), leader).solution)
+            return outcome(proved=True)
+    if not outcome().proved:
+        share = 0.5 if is_provable(network) else 1
+        found += anneal(network, goal, budget.part(share), seed, outcome().solution, bound_mbps)
+    if is_provable(network) and budget.left_s:
+        found.append(exact.optimum(network, single, budget, outcome().solution).solution)
+    return outcome()
+
+
+def carries_everything(network: Network, goal: Goal, solution: Solution) -> bool:
+    offered_mbps = network.demands_mbps[network.routable].sum()
+    return goal.saturate is None and bool(solution.goodput_mbps >= offered_mbps * (1 - TOLERANCE))
+
+
+def search_fairly(
+    network: Network, goal: Goal, budget: Budget, seed: int, known: Sequence[Solution], bound_mbps: float
+) -> tuple[Outcome, Goal, float]:
+    """Grant every flow half of its max-min fair rate. Also return that goal, and the goodput without it."""
+    free = search(network, goal, budget.part(0.3), seed, known, bound_mbps)
+    if free.solution is None or carries_everything(network, goal, free.solution):
+        return free, goal, free.solution.goodput_mbps if free.solution else 0
+    fair = _fairest(network, goal, budget.part(0.35), seed, [*known, free.solution])
+    floors = fair.flow_mbps(network) / 2
+    floored = replace(goal, floors_mbps=floors)
+    if (free.solution.flow_mbps(network) >= floors * (1 - TOLERANCE)).all() and free.proved:
+        kept = free
+    else:
+        kept = search(network, floored, budget, seed, [*known, free.solution, fair], free.bound_mbps)
+    solution = kept.solution or fair
+    # The promise also holds for the fair rates of the plan's own paths, which may be higher for some flows.
+    own = fair_rates(network, solution.rates_mbps).flow_mbps(network) / 2
+    for raised in (replace(goal, floors_mbps=np.maximum(floors, own)), replace(goal, floors_mbps=own)):
+        if rated := candidate(network, solution.rates_mbps, raised, solution.tuned):
+            unfair = candidate(network, solution.rates_mbps, goal, solution.tuned) or rated
+            most_mbps = max(free.solution.goodput_mbps, unfair.goodput_mbps)
+            return replace(kept, solution=rated), raised, most_mbps
+    return kept, floored, free.solution.goodput_mbps
+
+
+def _fairest(network: Network, goal: Goal, budget: Budget, seed: int, known: list[Solution]) -> Solution:
+    """Return the max-min fair rates of the fairest channels and paths found."""
+    proof = exact.fairest(network, goal, budget.part(0.6)) if is_provable(network) else Outcome(None)
+    layouts = [*known, *filter(None, [proof.solution])]
+    if not proof.proved:
+        layouts += anneal(network, goal, budget.part(0.8), seed, known[0], levelling=True)
+    rated = [replace(fair_rates(network, layout.rates_mbps), tuned=layout.tuned) for layout in layouts]
+    return max(rated, key=lambda solution: fairness(network, solution))

@@ -1,0 +1,44 @@
+"""How long a search may go on: a time, or an amount of work that makes it repeatable."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+
+class Clock:
+    """Seconds since the search began."""
+
+    def __init__(self) -> None:
+        self._start = time.monotonic()
+
+    def __call__(self) -> float:
+        return time.monotonic() - self._start
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        before = time.monotonic()
+        yield
+        self._start += time.monotonic() - before
+
+
+@dataclass(frozen=True)
+class Budget:
+    until_s: float = math.inf
+    steps: int | None = None
+    """If given, this counts instead of time."""
+    clock: Clock = field(default_factory=Clock)
+
+    @property
+    def left_s(self) -> float:
+        return math.inf if self.steps else max(0.0, self.until_s - self.clock())
+
+    def part(self, share: float) -> "Budget":
+        """Return a budget for a share of what is left."""
+        if self.steps:
+            return replace(self, steps=math.ceil(share * self.steps))
+        return replace(self, until_s=self.clock() + share * self.left_s)
+
+    def at_least(self, seconds: float) -> "Budget":
+        return replace(self, until_s=max(self.until_s, self.clock() + seconds))

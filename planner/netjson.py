@@ -1,0 +1,37 @@
+"""A plan as a NetJSON NetworkGraph, for mesh viewers."""
+
+from typing import Any
+
+from planner.plan import Plan
+
+
+def network_graph(plan: Plan) -> dict[str, Any]:
+    """Return every node with its radios, and every link that carries traffic with its load on each channel."""
+    nodes = []
+    for name, radios in plan.radios.items():
+        properties: dict[str, Any] = {"radios": radios}
+        if name in plan.positions:
+            properties["x"], properties["y"] = plan.positions[name]
+        nodes.append({"id": name, "label": name, "properties": properties})
+    links = [
+        {
+            "source": a,
+            "target": b,
+            "cost": 1,
+            "properties": {
+                "type": "wireless",
+                "channels": sorted(loads),
+                "mbps": [round(loads[channel], 6) for channel in sorted(loads)],
+            },
+        }
+        for (a, b), loads in plan.link_loads_mbps().items()
+    ]
+    return {
+        "type": "NetworkGraph",
+        "protocol": "static",
+        "version": None,
+        "metric": None,
+        "label": f"{plan.algorithm} plan, {plan.goodput_mbps:.2f} Mbit/s",
+        "nodes": nodes,
+        "links": links,
+    }

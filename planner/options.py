@@ -1,0 +1,58 @@
+"""What a user may ask of the planner."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from inventories.errors import InputError, did_you_mean
+
+Algorithm = Literal["single", "identical", "partition", "load-aware", "exact", "best"]
+Routing = Literal["shortest", "multipath"]
+InitialLoads = Literal["paths", "capacity"]
+
+ALGORITHMS: tuple[Algorithm, ...] = get_args(Algorithm)
+PAPER_ALGORITHMS = ALGORITHMS[:4]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanOptions:
+    """The keywords of `testbed.plan`, which describes them."""
+
+    algorithm: Algorithm = "best"
+    routing: Routing = "shortest"
+    initial_loads: InitialLoads = "paths"
+    saturate: float | None = None
+    min_share: float | None = None
+    time_limit_s: float = 10
+    work: int | None = None
+    seed: int = 0
+    single_path: bool = False
+    connected: bool = False
+    backup: bool = False
+    without: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name, value, choices in (
+            ("algorithm", self.algorithm, ALGORITHMS),
+            ("routing", self.routing, get_args(Routing)),
+            ("estimate of initial loads", self.initial_loads, get_args(InitialLoads)),
+        ):
+            if value not in choices:
+                raise InputError(f"there is no {name} {value!r}. {did_you_mean(str(value), choices)}")
+        if self.saturate is not None and not 0 < self.saturate <= 1:
+            raise InputError(f"--saturate is a share above 0 and up to 1, such as 0.75, not {self.saturate}.")
+        if self.min_share is not None and not 0 <= self.min_share <= 1:
+            raise InputError(f"--min-share is a share from 0 to 1, such as 0.25, not {self.min_share}.")
+        if not 0 < self.time_limit_s < math.inf:
+            raise InputError(f"--time-limit is a number of seconds above 0, not {self.time_limit_s}.")
+        if self.work is not None and self.work < 1:
+            raise InputError(f"--work is a number of search steps above 0, not {self.work}.")
+        if self.seed < 0:
+            raise InputError(f"--seed is a whole number from 0 up, not {self.seed}.")
+        if self.algorithm not in PAPER_ALGORITHMS and self.routing != "shortest":
+            raise InputError(
+                f"--routing applies only to {', '.join(PAPER_ALGORITHMS)}; "
+                f"{self.algorithm} chooses its own paths. Add --algorithm load-aware."
+            )
+        if self.single_path and self.routing == "multipath":
+            raise InputError("--routing multipath splits flows, which --single-path forbids.")
