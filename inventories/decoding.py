@@ -66,6 +66,10 @@ def decode(content: bytes, origin: str) -> str:
             origin,
             line_at(text, stray.start()),
         )
+        # A UTF-8 file with a stray byte keeps its other letters. Elsewhere valid UTF-8 is a coincidence.
+        strays = len(text) - len(text.encode(errors="ignore").decode())
+        if 2 * strays > len(text) - len(text.encode("ascii", "ignore")):
+            text = text.encode(errors="surrogateescape").decode("ascii", "surrogateescape")
         text = text.translate(_CP1252)
     return _without_fence(text)
 

@@ -153,6 +153,8 @@ def _explain_syntax(error: yaml.MarkedYAMLError, text: str, origin: str) -> str:
     lines = text.split("\n")
     index = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
     message = f"{origin}:{index + 1}: this is not valid YAML: {error.problem}"
+    if "nesting depth" in message:
+        return f"{origin}:{index + 1}: {_TOO_DEEP}"
     if re.match(r" *\t", lines[index]):
         return f"{origin}:{index + 1}: the line is indented with a tab, which YAML forbids. Use spaces."
     if error.context and error.context_mark and error.context_mark.line != index:

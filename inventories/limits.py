@@ -5,6 +5,7 @@ NESTING = 32
 VALUES = 1_000_000
 """Values in one YAML, JSON or XML file. A YAML alias counts as all that it stands for."""
 TABLE_ROWS = 250_000
+TABLE_COLUMNS = 20_000
 TABLE_CELLS = 2_000_000
 NODES = 10_000
 RADIOS = 16

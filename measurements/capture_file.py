@@ -4,6 +4,7 @@ import gzip
 import io
 import logging
 import zlib
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -35,13 +36,17 @@ class _Stream:
         self.file = file
         self.is_broken = False
         self.has_ended = False
+        self.recent = deque([b"", b"", b""], maxlen=3)
 
     def read(self, size: int) -> bytes:
         content = b""
         try:
             if size <= _LARGEST_BLOCK_BYTES:
                 content = self.file.read(size)
-                self.has_ended = not content and size in (4, 16)  # The first read of a block or record.
+                # A pcap may end before a record's header, and a pcapng after a block repeats its length.
+                follows_block = size == 4 and self.recent[0] == self.recent[2]
+                self.has_ended = not content and (size == 16 or follows_block)
+                self.recent.append(content)
         except (EOFError, OSError, zlib.error):
             self.is_broken = True
         self.is_broken |= len(content) < size and not self.has_ended

@@ -38,6 +38,10 @@ class Groups:
     entries: int = 0
 
     def add_hosts(self, group: str, pattern: str, variables: Variables, place: str) -> None:
+        if len(pattern) > limits.NAME_CHARACTERS:
+            raise InputError(
+                f"{place}: the name is longer than the limit of {limits.NAME_CHARACTERS} characters."
+            )
         if found := re.fullmatch(r"\[([0-9a-fA-F:]*:[0-9a-fA-F]*:[0-9a-fA-F:]*)\](?::(\d+))?", pattern) or (
             re.fullmatch(r"((?:[^:\[]|\[[^\]]*\])+):(\d+)", pattern)
         ):
@@ -176,10 +180,6 @@ def _folded(variables: Variables) -> Variables:
 
 def _expand(pattern: str, place: str) -> list[str]:
     """Turn `n[01:03]` into n01, n02 and n03."""
-    if len(pattern) > limits.NAME_CHARACTERS:
-        raise InputError(
-            f"{place}: the name is longer than the limit of {limits.NAME_CHARACTERS} characters."
-        )
     hosts, position = [""], 0
     for found in _RANGE.finditer(pattern):
         first, last, step = found[1] or "0", found[2], int(found[3] or 1)

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from inventories import limits
@@ -10,7 +10,7 @@ from inventories.decoding import read_text
 from inventories.errors import InputError, did_you_mean, quoted
 from inventories.importers.columns import Column
 from inventories.importers.outcome import Dropped, Imported
-from inventories.importers.records import Record, chosen_columns
+from inventories.importers.records import BLANK, Record, chosen_columns, spellings
 from inventories.importers.sheets import Row, Sheet, is_total, read_sheet
 from inventories.importers.tables import is_header, table_of
 from inventories.mistakes import MistakesError
@@ -21,21 +21,24 @@ from inventories.values import printable_name
 log = logging.getLogger("testbed.import")
 
 _BARE_LIST = {"1": "from", "2": "to", "3": "mbps"}
+_FROM, _TO = Column("from", "from", 0), Column("to", "to", 0)
+_NO_TRAFFIC = re.compile(r"[xX]|0+([.,]0*)?([eE][-+]?0+)?( ?[a-zA-Z/]+)?")
 
 
 def read_flows(path: Path, inventory: Inventory, *, columns: str = "", unit: str = "") -> Imported:
     """Return the inventory with the file's flows in place of its own."""
-    chosen, nodes = chosen_columns(columns, ("flow",)), inventory.nodes
-    sheet = read_sheet(
-        read_text(path),
-        str(path),
-        lambda cells: is_header(cells, ("flow",), chosen) or (not chosen and _heads_matrix(cells, nodes)),
-    )
+    chosen, nodes = chosen_columns(columns, ("flow",)), spellings(inventory.nodes)
+
+    def is_top(cells: list[str]) -> bool:
+        # A header of from and to alone counts too, so that the lack of rates is what gets reported.
+        return is_header(cells, ("flow", "link"), chosen) or (not chosen and _heads_matrix(cells, nodes))
+
+    sheet = read_sheet(read_text(path), str(path), is_top)
     dropped: list[Dropped] = []
-    if sheet.header and not chosen and not is_header(sheet.header.cells, ("flow",), chosen):
+    if sheet.header and not chosen and _is_matrix(sheet.header.cells, nodes):
         records = _matrix(sheet, sheet.header, nodes)
     else:
-        first = sheet.body[0].cells if sheet.body and not sheet.header else []
+        first = (sheet.header or next(iter(sheet.body), Row(1, []))).cells
         is_bare = not chosen and len(first) == 3 and first[2][0] in "0123456789.,"
         records = iter(table_of(sheet, ("flow",), _BARE_LIST if is_bare else chosen).records({}, dropped))
     unit = unit or _unit_in_titles(sheet)
@@ -57,9 +60,14 @@ def read_flows(path: Path, inventory: Inventory, *, columns: str = "", unit: str
         raise error.in_file(str(path)) from None
 
 
-def _node(record: Record, end: str, nodes: Collection[str]) -> str:
-    if (name := record.required(end)) not in nodes:
-        raise record.mistake(end, f"unknown node {quoted(name)}. {did_you_mean(name, nodes)}")
+def _find(text: str, nodes: Mapping[str, str]) -> str | None:
+    name = printable_name(text)
+    return nodes.get(name) or nodes.get(name.casefold())
+
+
+def _node(record: Record, end: str, nodes: Mapping[str, str]) -> str:
+    if not (name := _find(typed := record.required(end), nodes)):
+        raise record.mistake(end, f"unknown node {quoted(typed)}. {did_you_mean(typed, nodes.values())}")
     return name
 
 
@@ -72,43 +80,56 @@ def _mbps(record: Record, unit: str) -> float:
     return mbps
 
 
-def _heads_matrix(cells: list[str], nodes: Collection[str]) -> bool:
-    """A row of a list starts with a node and ends with a rate. A matrix has only nodes along its top."""
-    names = [printable_name(cell) for cell in cells if not is_total(cell)]
-    known = sum(name in nodes for name in names[1:])
-    if not known or names[0] in nodes:
-        return known == len(names) - 1 > 0 and not any(name[0].isdigit() for name in names)
-    return not names[0] or (
-        2 * known >= len(names) - 1 and (names[-1] in nodes or not names[-1][:1].isdigit())
+def _is_matrix(header: list[str], nodes: Mapping[str, str]) -> bool:
+    return _heads_matrix(header, nodes) and (
+        not is_header(header, ("flow", "link"), {}) or all(_find(name, nodes) for name in header[1:])
     )
 
 
-def _matrix(sheet: Sheet, header: Row, nodes: Collection[str]) -> Iterator[Record]:
+def _heads_matrix(cells: list[str], nodes: Mapping[str, str]) -> bool:
+    """A row of a list starts with a node and ends with a rate. A matrix has only nodes along its top."""
+    corner, *names = [cell for cell in cells if not _is_margin(cell, nodes)] or [""]
+    known = sum(_find(name, nodes) is not None for name in names)
+    if not known:
+        return False
+    may_end_in_rate = names[-1][:1].isdigit()
+    if _find(corner, nodes):
+        return known == len(names) and not may_end_in_rate
+    return not corner or known == len(names) or (2 * known >= len(names) and not may_end_in_rate)
+
+
+def _is_margin(label: str, nodes: Mapping[str, str]) -> bool:
+    return is_total(label) and not _find(label, nodes)
+
+
+def _matrix(sheet: Sheet, header: Row, nodes: Mapping[str, str]) -> Iterator[Record]:
     """Rows send, and columns receive."""
-    has_corner = printable_name(header.cells[0]) not in nodes
-    targets = header.cells[has_corner:]
-    mark = sheet.decimal_mark(cell for row in sheet.body for cell in row.cells[1:])
-    ends = {end: Column(end, end, 0) for end in ("from", "to")}
-    seen: set[tuple[str, str]] = set()
-    for end, row, name in [("to", header, t) for t in targets] + [
-        ("from", r, r.cells[0]) for r in sheet.body
-    ]:
-        record = Record(f"{sheet.origin}:{row.line}", {end: (ends[end], name)})
-        if name not in nodes and is_total(name):
-            continue
-        if (end, _node(record, end, nodes)) in seen:
-            raise record.mistake(end, f"{quoted(name)} is repeated. Remove one.")
-        seen.add((end, record.text(end)))
-    for row in sheet.body:
+    targets = header.cells if _find(header.cells[0], nodes) else header.cells[1:]
+    rows = [row for row in sheet.body if not _is_margin(row.cells[0], nodes)]
+    _check_labels(sheet, _TO, [(header, name) for name in targets if not _is_margin(name, nodes)], nodes)
+    _check_labels(sheet, _FROM, [(row, row.cells[0]) for row in rows], nodes)
+    mark = sheet.decimal_mark(cell for row in rows for cell in row.cells[1:])
+    for row in rows:
         place = f"{sheet.origin}:{row.line}"
         if len(row.cells) > len(targets) + 1:
             raise InputError(f"{place}: the row has more cells than the header has nodes.")
         for target, text in zip(targets, row.cells[1:], strict=False):
-            if any(is_total(name) and name not in nodes for name in (row.cells[0], target)):
-                continue
-            if not re.fullmatch(r"[-–—xX]?|0+([.,]0*)?( ?[a-zA-Z/]+)?", text):
-                cells = {"from": (ends["from"], row.cells[0]), "to": (ends["to"], target)}
-                yield Record(place, cells | {"mbps": (Column(target, "mbps", 0), text)}, mark)
+            if (
+                text.lower() not in BLANK
+                and not _NO_TRAFFIC.fullmatch(text)
+                and not _is_margin(target, nodes)
+            ):
+                rate = Column(target, "mbps", 0), text
+                yield Record(place, {"from": (_FROM, row.cells[0]), "to": (_TO, target), "mbps": rate}, mark)
+
+
+def _check_labels(sheet: Sheet, end: Column, labels: list[tuple[Row, str]], nodes: Mapping[str, str]) -> None:
+    seen = set()
+    for row, label in labels:
+        record = Record(f"{sheet.origin}:{row.line}", {end.role: (end, label)})
+        if (name := _node(record, end.role, nodes)) in seen:
+            raise record.mistake(end.role, f"{quoted(label)} is repeated. Remove one.")
+        seen.add(name)
 
 
 def _unit_in_titles(sheet: Sheet) -> str:

@@ -27,17 +27,17 @@ class _Reader:
         self.listing = Listing(links=self.links, may_be_directed=True)
         self.names: dict[str, str] = {}
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
-        self.elements: list[tuple[str, dict[str, str]]] = []
+        self.elements: list[tuple[str, dict[str, str], list[str]]] = []
+        """The tag, attributes and text of each open element."""
         self.owners: list[tuple[str, dict[str, str]]] = []
         """The place and data of each open node or edge. Nodes nest in groups."""
-        self.characters: list[str] = []
 
     def read(self, text: str) -> Listing:
         self.first_line = text[: text.index("<")].count("\n")
         self.parser.buffer_text = self.parser.specified_attributes = True
         self.parser.StartElementHandler = self._open
         self.parser.EndElementHandler = self._close
-        self.parser.CharacterDataHandler = self.characters.append
+        self.parser.CharacterDataHandler = lambda text: self.elements[-1][2].append(text)
         self.parser.EntityDeclHandler = self._refuse_entity
         try:
             self.parser.Parse(text.lstrip(), True)
@@ -61,8 +61,7 @@ class _Reader:
             raise InputError(
                 f"{self._place()}: the nesting is deeper than the limit of {limits.NESTING} levels."
             )
-        self.elements.append((tag, attributes))
-        self.characters.clear()
+        self.elements.append((tag, attributes, []))
         if tag == "key":
             self.names[attributes.get("id", "")] = attributes.get("attr.name") or attributes.get("id", "")
         elif tag in ("node", "edge"):
@@ -71,10 +70,9 @@ class _Reader:
             self.listing.dropped.append(Dropped("link", self._place(), "a hyperedge is no radio link"))
 
     def _close(self, name: str) -> None:
-        tag, attributes = self.elements.pop()
-        parent, of_parent = self.elements[-1] if self.elements else ("", {})
-        text = "".join(self.characters).strip()
-        self.characters.clear()
+        tag, attributes, characters = self.elements.pop()
+        parent, of_parent = self.elements[-1][:2] if self.elements else ("", {})
+        text = "".join(characters).strip()
         if tag == "default" and parent == "key":
             for kind, defaults in self.defaults.items():
                 if of_parent.get("for", "all") in (kind, "all") and len(defaults) < 100:

@@ -62,7 +62,10 @@ def usable_links(
         name = " – ".join(best.ends)
         dropped += [Dropped("link", name, "listed again, and the best entry counts")] * spare
         worse, better = sorted(1.0 if share is None else share for share in (best.forward, best.reverse))
-        if worse > 0 and worse >= min_quality:
+        if min_quality and best.forward is None:
+            dropped.append(Dropped("link", name, "no quality is given, which --min-quality needs"))
+            links.faint.append(pair)
+        elif worse > 0 and worse >= min_quality:
             links.usable[pair] = best
         elif better == 0:
             dropped.append(Dropped("link", name, "nothing arrives"))
@@ -104,7 +107,7 @@ def _wireless(
         source, target = (names.get(id_, id_) for id_ in ids)
         is_wireless, medium = _medium(record)
         if is_wireless is False:
-            reason = f"not wireless but {medium}"
+            reason = f"not wireless, of type {medium}"
         elif not all(id_ in names for id_ in ids):
             reason = "an end is not among the file's nodes"
         elif source == target:

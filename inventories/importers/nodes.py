@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from inventories import limits
-from inventories.errors import InputError, did_you_mean
+from inventories.errors import InputError
 from inventories.importers.geography import project
-from inventories.importers.outcome import counted, some
-from inventories.importers.records import Listing, Record
+from inventories.importers.outcome import Dropped, counted, some
+from inventories.importers.records import Listing, Record, spellings
 
 log = logging.getLogger("testbed.import")
 
@@ -47,8 +47,7 @@ def collect_nodes(listings: Sequence[Listing], use_names: bool | None) -> Nodes:
         for alias in filter(None, (*record.aliases, *label)):
             nodes.names.setdefault(alias, nodes.names[id_])
     for listing in listings:
-        if listing.is_typed or not listing.nodes:
-            _add_unlisted(nodes, listing.links or [])
+        _add_ends(nodes, listing.links or [], may_be_new=listing.is_typed or not listing.nodes)
     return nodes
 
 
@@ -57,7 +56,11 @@ def _by_id(listings: Sequence[Listing]) -> dict[str, Record]:
     for listing in listings:
         places: dict[str, str] = {}
         for record in listing.nodes:
-            id_ = record.text("id") or record.text("name") or record.required("id")
+            if not (id_ := record.text("id") or record.text("name")):
+                if listing.is_typed:
+                    record.required("id" if "id" in record.cells else "name")
+                listing.dropped.append(Dropped("node", record.place, "it has no id"))
+                continue
             if listing.is_typed and id_ in places:
                 raise InputError(f"{record.place}: node {id_!r} is repeated from {places[id_]}. Remove one.")
             places[id_] = record.place
@@ -78,18 +81,19 @@ def _names(records: dict[str, Record], use_names: bool) -> dict[str, str]:
     return names if len(set(names.values())) == len(names) else {id_: id_ for id_ in records}
 
 
-def _add_unlisted(nodes: Nodes, links: list[Record]) -> None:
-    listed, added = {name.casefold(): name for name in nodes.names}, []
+def _add_ends(nodes: Nodes, links: list[Record], *, may_be_new: bool) -> None:
+    """Learn the names that links use: another spelling of a listed node, or a node that is not listed."""
+    listed, added = spellings(nodes.names), []
     for link in links:
-        for end in ("from", "to"):
-            if not (name := link.text(end)) or name in nodes.names:
+        for name in (link.text("from"), link.text("to")):
+            if not name or name in nodes.names:
                 continue
             if name.casefold() in listed:
-                hint = did_you_mean(name, [listed[name.casefold()]])
-                raise link.mistake(end, f"unknown node {name!r}. {hint}")
-            nodes.names[name], nodes.settings[name] = name, {}
-            added.append(name)
-            _check_count(len(nodes.settings), link)
+                nodes.names[name] = nodes.names[listed[name.casefold()]]
+            elif may_be_new:
+                nodes.names[name], nodes.settings[name] = name, {}
+                added.append(name)
+                _check_count(len(nodes.settings), link)
     if listed and added:
         log.warning(
             "The links name %s that the table of nodes lacks: %s", counted(len(added), "node"), some(added)

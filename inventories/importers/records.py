@@ -1,7 +1,8 @@
 """One node, link or flow as a file gives it, whatever the file's format."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from inventories.errors import InputError, did_you_mean, quoted
@@ -11,7 +12,7 @@ from inventories.importers.outcome import Dropped
 from inventories.quantities import SHARE, DecimalMark, parse_quantity, unit_size
 from inventories.values import printable_name
 
-_BLANK = {"", "-", "–", "—", "?", "na", "n/a", "nan", "null", "none"}
+BLANK = {"", "-", "–", "—", "?", "na", "n/a", "nan", "null", "none"}
 _TRUTH = {
     **dict.fromkeys(("true", "yes", "y", "1", "up", "online", "active", "wahr", "ja"), True),
     **dict.fromkeys(("false", "no", "n", "0", "down", "offline", "inactive", "planned", "falsch"), False),
@@ -41,7 +42,7 @@ class Record:
         return _TRUTH.get(squeezed(self.text(role)))
 
     def number(self, role: str) -> float | None:
-        if (text := self.text(role)).lower() in _BLANK:
+        if (text := self.text(role)).lower() in BLANK:
             return None
         units = NUMBER_UNITS[role]
         # No share or angle is in the thousands, so there a comma is always the decimal mark.
@@ -84,6 +85,12 @@ class Listing:
     dropped: list[Dropped] = field(default_factory=list)
 
 
+def spellings(names: Collection[str]) -> dict[str, str]:
+    """Return the name for each spelling that may refer to it: as typed, or casefolded if that is unique."""
+    uses = Counter(name.casefold() for name in names)
+    return {name.casefold(): name for name in names if uses[name.casefold()] == 1} | {n: n for n in names}
+
+
 def chosen_columns(spec: str, kinds: Iterable[Kind]) -> dict[str, str]:
     """Read `from=src,to=4`, and return the role of each heading or column number."""
     roles, chosen = [role for kind in kinds for role in roles_of(kind)], {}
@@ -105,7 +112,11 @@ def columns_of(headings: Iterable[str], kind: Kind, chosen: Mapping[str, str]) -
     for index, heading in enumerate(headings):
         found = column(heading, kind)
         if by_heading and (role := by_heading.get(squeezed(heading))) and (meant := column(role, kind)):
-            unit = unit_in(heading) or (found.unit if found else "") or meant.unit
+            unit = (
+                unit_in(heading)
+                or (found.unit if found else "")
+                or (meant.unit if role != meant.role else "")
+            )
             found = Column(heading, meant.role, -1, unit)
         if found and (found.role not in best or found.rank < best[found.role][1].rank):
             best[found.role] = index, found

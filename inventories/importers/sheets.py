@@ -82,6 +82,8 @@ def _rows(text: str, separator: str, origin: str) -> Iterator[Row]:
     line = 1
     try:
         for cells in reader:
+            if len(cells) > limits.TABLE_COLUMNS:
+                raise InputError(f"{origin}:{line}: more columns than the limit of {limits.TABLE_COLUMNS:,}.")
             # ="010" is how an export keeps a spreadsheet from dropping the zero.
             trimmed = [cell[2:-1] if cell[:2] == '="' and cell[-1] == '"' else cell.strip() for cell in cells]
             while trimmed and not trimmed[-1]:

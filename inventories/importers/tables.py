@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from inventories.errors import InputError, did_you_mean, quoted
 from inventories.importers.columns import NUMBER_UNITS, Column, Kind, squeezed
 from inventories.importers.outcome import Dropped
-from inventories.importers.records import Record, columns_of
+from inventories.importers.records import BLANK, Record, columns_of
 from inventories.importers.sheets import Row, Sheet, is_total, read_sheet
 from inventories.quantities import is_rate_unit, parse_quantity
 
@@ -72,7 +72,8 @@ class Table:
         numeric = {index: column for index, column in self.columns.items() if column.role in NUMBER_UNITS}
         units = {index: rows[0].cell(index).strip("()[]") for index in numeric} if rows else {}
         is_known = [u.lower() in NUMBER_UNITS[numeric[i].role] or is_rate_unit(u) for i, u in units.items()]
-        if not any(is_known) or any(map(_has_digit, units.values())):
+        is_nameless = any(units.values()) and not any(rows[0].cell(i) for i in self.columns if i not in units)
+        if not (any(is_known) or is_nameless) or any(map(_has_digit, units.values())):
             return rows, self.columns
         named = {i: numeric[i]._replace(unit=unit) for i, unit in units.items() if unit.strip("-")}
         return rows[1:], self.columns | named
@@ -105,6 +106,8 @@ def is_header(cells: list[str], kinds: Sequence[Kind], chosen: Mapping[str, str]
 
 def table_of(sheet: Sheet, kinds: Sequence[Kind], chosen: Mapping[str, str]) -> Table:
     """Give each column its role: the one in `chosen`, or else the one that its heading suggests."""
+    if sheet.header and _names_nodes(sheet.header, sheet.body, kinds[0]):
+        sheet = replace(sheet, header=None, body=[sheet.header, *sheet.body])
     first = sheet.header or (sheet.body[0] if sheet.body else Row(1, []))
     place = f"{sheet.origin}:{first.line}"
     width = max((len(row.cells) for row in sheet.body), default=0)
@@ -126,12 +129,22 @@ def table_of(sheet: Sheet, kinds: Sequence[Kind], chosen: Mapping[str, str]) -> 
         if list(map(squeezed, headings)).count(squeezed(column.heading)) > 1:
             raise InputError(f"{place}: the column {quoted(column.heading)} is repeated. Rename one of them.")
     numbers = [first.cell(index) for index, column in columns.items() if column.role in NUMBER_UNITS]
-    if not sheet.header and any(numbers) and not any(map(_has_digit, numbers)):
+    is_wordy = any(text.lower() not in BLANK for text in numbers) and not any(map(_has_digit, numbers))
+    if not sheet.header and is_wordy and not _names_nodes(first, sheet.body[1:], kinds[0]):
         # Columns were chosen by number, under headings that mean nothing to us.
-        return table_of(
-            Sheet(sheet.origin, sheet.separator, sheet.titles, first, sheet.body[1:]), kinds, chosen
-        )
+        return table_of(replace(sheet, header=first, body=sheet.body[1:]), kinds, chosen)
     return Table(sheet, kind, headings, columns)
+
+
+def _names_nodes(header: Row, body: list[Row], kind: Kind) -> bool:
+    """Notice a first row such as `a,b` or `node1,node2,0.9`, which only looks like a header."""
+    found = columns_of(header.cells, kind, {})
+    ends = [index for index, column in found.items() if column.role in ("from", "to")]
+    names = {header.cells[index] for index in ends}
+    is_reused = any(row.cell(index) in names for row in body for index in ends)
+    is_short = all(re.fullmatch(r"\w|node_?\w", name, re.I) for name in names)
+    has_number = any(re.fullmatch(r"[\d.,]+%?", cell) for cell in header.cells)
+    return len(ends) == len(found) == 2 and is_short and (is_reused or has_number)
 
 
 def _kind_of(headings: list[str], kinds: Sequence[Kind], chosen: Mapping[str, str]) -> Kind | None:

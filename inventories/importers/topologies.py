@@ -31,6 +31,7 @@ class TopologyOptions:
     columns: Sequence[str] = ()
     """For each file in turn, the roles of its columns: `from=src,to=4`."""
     where: Mapping[str, str] = field(default_factory=dict)
+    """The value that rows must have in a column. Each holds in the first table that has the column."""
     min_quality: float = 0
     range_m: float | None = None
     largest_island: bool = False
@@ -44,8 +45,8 @@ def read_topology(paths: Sequence[Path], options: TopologyOptions) -> Imported:
         raise InputError(f"--min-quality is a share from 0 to 1, such as 0.7, not {options.min_quality:g}.")
     origin = ", ".join(map(str, paths))
     listings = _read_files(paths, options)
-    dropped = [entry for listing in listings for entry in listing.dropped]
     nodes = collect_nodes(listings, options.use_names)
+    dropped = [entry for listing in listings for entry in listing.dropped]
     about_links = [listing for listing in listings if listing.links is not None]
     if len(about_links) > 1:
         raise InputError(
@@ -100,7 +101,7 @@ def read_topology(paths: Sequence[Path], options: TopologyOptions) -> Imported:
 def _read_files(paths: Sequence[Path], options: TopologyOptions) -> list[Listing]:
     if len(options.columns) > len(paths) or not paths:
         raise InputError("give at least one file, and --columns at most once for each.")
-    listings, headings, unused = [], [], set(options.where)
+    listings, headings, unused = [], [], dict(options.where)
     for path, spec in zip_longest(paths, options.columns):
         text, chosen = read_text(path), chosen_columns(spec or "", ("link", "node"))
         start = text.lstrip()[:1]
@@ -111,11 +112,11 @@ def _read_files(paths: Sequence[Path], options: TopologyOptions) -> list[Listing
         else:
             table = read_table(text, str(path), ("link", "node"), chosen)
             listing = Listing(is_typed=True, prefers_names=table.kind == "node", may_be_directed=True)
-            records = table.records(options.where, listing.dropped)
+            records = table.records(unused, listing.dropped)
             listing.nodes, listing.links = (records, None) if table.kind == "node" else ([], records)
             listings.append(listing)
             headings += table.headings
-            unused = {name for name in unused if table.index_of(name) is None}
+            unused = {name: value for name, value in unused.items() if table.index_of(name) is None}
     for name in unused:
         raise InputError(f"--where: no table has a column {quoted(name)}. {did_you_mean(name, headings)}")
     return listings
