@@ -7,15 +7,14 @@ from planner.goal import Goal
 from planner.network import Network
 from planner.plan import Plan
 from planner.rates import settled
-from planner.routes import as_route
+from planner.routes import routes_of
 
 
 def predicted_mbps(inventory: Inventory, plan: Plan, scale: float | None) -> list[float]:
     """Return each flow's rate. A scale of None stands for flows that take what they can."""
     network = Network(inventory)
     network.demands_mbps *= scale or _unlimited(inventory)
-    routes = (as_route(network, index, path) for index, flow in enumerate(plan.flows) for path in flow.paths)
-    solution = settled(network, filter(None, routes), Goal())
+    solution = settled(network, routes_of(network, plan.flows), Goal())
     assert solution is not None  # no rate at all always fits
     return [round(float(mbps), 6) for mbps in solution.flow_mbps(network)]
 

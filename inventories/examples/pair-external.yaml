@@ -17,8 +17,8 @@ nodes:
       - {name: wlan0, card: 802.11b, antenna: external, placement: apart}
       - {name: wlan1, card: 802.11b, antenna: external, placement: apart}
     leakage:
-      - {from: wlan0, to: wlan1, probability: 0.04}
-      - {from: wlan1, to: wlan0, probability: 0.04}
+      - {from: wlan0, to: wlan1, probability: 0.07}
+      - {from: wlan1, to: wlan0, probability: 0.02}
   left: {position: [0, 0], radios: 1}
   right: {position: [200, 0], radios: 1}
 flows:

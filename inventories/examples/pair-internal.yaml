@@ -17,7 +17,7 @@ nodes:
       - {name: wlan0, card: 802.11b, antenna: internal, placement: stacked}
       - {name: wlan1, card: 802.11b, antenna: internal, placement: stacked}
     leakage:
-      - {from: wlan0, to: wlan1, probability: 0.7}
+      - {from: wlan0, to: wlan1, probability: 0.54}
       - {from: wlan1, to: wlan0, probability: 0.7}
   left: {position: [0, 0], radios: 1}
   right: {position: [200, 0], radios: 1}

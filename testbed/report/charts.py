@@ -48,7 +48,7 @@ def run_charts(run: Run, found: Findings) -> Iterator[Chart]:
         name = next(iter(run.plans))
         yield plan_chart(run.inventory, run.plans[name], name)
     elif run.header.kind == "survey":
-        yield survey_chart(run.inventory, summary["pairs"])
+        yield survey_chart(run.inventory, summary)
         yield _reach_matrix(list(run.inventory.nodes), summary["pairs"])
     elif flows := sorted(summary["flows"], key=lambda row: -row["mbps"])[:_MOST_BARS]:
         axes = _bars(

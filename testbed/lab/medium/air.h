@@ -36,6 +36,7 @@ struct Radio {
     std::map<int, double> leakage;  // per radio of the same node, the chance that a frame is noise there
     ns3::Ptr<ns3::WifiNetDevice> device;
     ns3::Time frame, transmitting, busy, busyUntil;
+    ns3::Time frameCameAt, leakUntil;
 
     void sense(ns3::Time duration) {
         ns3::Time now = ns3::Simulator::Now();
@@ -122,10 +123,18 @@ class Air {
             Radio& sender = air->radios[size_t(from->GetPosition().x)];
             int receiver = int(to->GetPosition().x);
             double dbm = air->arrivalDbm(sender, receiver);
+            if (dbm == kDecodableDbm) air->radios[receiver].frameCameAt = ns3::Simulator::Now();
             if (dbm != kAbsentDbm) air->radios[receiver].sense(sender.frame);
             return dbm;
         }
         int64_t DoAssignStreams(int64_t) override { return 0; }
+    };
+
+    // A leak is far stronger than any frame from another node, so it ruins even a sturdy ACK.
+    struct Drowning : ns3::ErrorModel {
+        const Radio* radio = nullptr;
+        bool DoCorrupt(ns3::Ptr<ns3::Packet>) override { return radio->leakUntil > radio->frameCameAt; }
+        void DoReset() override {}
     };
 
     struct Delay : ns3::PropagationDelayModel {
@@ -148,11 +157,12 @@ class Air {
     }
 
     double arrivalDbm(const Radio& sender, int index) {
-        const Radio& receiver = radios[index];
+        Radio& receiver = radios[index];
         if (!sender.channel || !receiver.channel) return kAbsentDbm;
         if (sender.node == receiver.node) {
             auto leak = sender.leakage.find(index);
             bool leaks = leak != sender.leakage.end() && happens(leak->second);
+            if (leaks) receiver.leakUntil = ns3::Max(receiver.leakUntil, ns3::Simulator::Now() + sender.frame);
             return leaks || overlap(sender.channel, receiver.channel) ? kSensedDbm : kAbsentDbm;
         }
         if (!overlap(sender.channel, receiver.channel)) return kAbsentDbm;
@@ -222,6 +232,11 @@ class Air {
         Radio& radio = radios[index];
         radio.device = ns3::DynamicCast<ns3::WifiNetDevice>(wifi.Install(phy, mac, host).Get(0));
         radio.device->SetAddress(macOf(index));
+        if (sites[radio.node].radios.size() > 1) {
+            auto drowning = ns3::CreateObject<Drowning>();
+            drowning->radio = &radio;
+            radio.device->GetPhy()->SetPostReceptionErrorModel(drowning);
+        }
         // The frame exchange keeps its own copy of the address.
         radio.device->GetMac()->GetFrameExchangeManager()->SetAddress(macOf(index));
         radio.device->GetRemoteStationManager()->AddBasicMode(ns3::WifiMode(slowest.Get()));
