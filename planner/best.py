@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from planner import exact
-from planner.annealing.search import anneal, is_small
+from planner.annealing.search import Annealer, is_small
 from planner.budget import Budget
 from planner.exact import Outcome
 from planner.formulation import size
 from planner.goal import TOLERANCE, Goal, fairness
 from planner.joining import candidate
 from planner.network import Network
+from planner.options import PlanOptions
+from planner.paper.iteration import Scheme
 from planner.rates import fair_rates
 from planner.routes import Solution
 
@@ -53,7 +55,7 @@ def search(
             return outcome(proved=True)
     if not outcome().proved:
         share = 0.5 if is_provable(network) else 1
-        found += anneal(network, goal, budget.part(share), seed, outcome().solution, bound_mbps)
+        found.append(Annealer(network, goal, seed).most(budget.part(share), outcome().solution, bound_mbps))
     if is_provable(network) and budget.left_s:
         found.append(exact.optimum(network, single, budget, outcome().solution).solution)
     return outcome()
@@ -78,22 +80,39 @@ def search_fairly(
         kept = free
     else:
         kept = search(network, floored, budget, seed, [*known, free.solution, fair], free.bound_mbps)
-    solution = kept.solution or fair
-    # The promise also holds for the fair rates of the plan's own paths, which may be higher for some flows.
+    solution, floored = fairly_rated(network, floored, kept.solution or fair)
+    unfair = candidate(network, solution.rates_mbps, goal, solution.tuned) or solution
+    return replace(kept, solution=solution), floored, max(free.solution.goodput_mbps, unfair.goodput_mbps)
+
+
+def fairly_rated(network: Network, goal: Goal, solution: Solution) -> tuple[Solution, Goal]:
+    """Raise the floors to half of the fair rates of the solution's own paths, which may be higher."""
+    assert goal.floors_mbps is not None
     own = fair_rates(network, solution.rates_mbps).flow_mbps(network) / 2
-    for raised in (replace(goal, floors_mbps=np.maximum(floors, own)), replace(goal, floors_mbps=own)):
+    if (solution.flow_mbps(network) >= own * (1 - TOLERANCE)).all():
+        floors = np.minimum(np.maximum(goal.floors_mbps, own), solution.flow_mbps(network))
+        return solution, replace(goal, floors_mbps=floors)
+    for floors in (np.maximum(goal.floors_mbps, own), own):
+        raised = replace(goal, floors_mbps=floors)
         if rated := candidate(network, solution.rates_mbps, raised, solution.tuned):
-            unfair = candidate(network, solution.rates_mbps, goal, solution.tuned) or rated
-            most_mbps = max(free.solution.goodput_mbps, unfair.goodput_mbps)
-            return replace(kept, solution=rated), raised, most_mbps
-    return kept, floored, free.solution.goodput_mbps
+            # Paths that fell idle are gone, which may change the fair rates again.
+            fewer = len(rated.rates_mbps) < len(solution.rates_mbps)
+            return fairly_rated(network, raised, rated) if fewer else (rated, raised)
+    return solution, goal
 
 
 def _fairest(network: Network, goal: Goal, budget: Budget, seed: int, known: list[Solution]) -> Solution:
     """Return the max-min fair rates of the fairest channels and paths found."""
     proof = exact.fairest(network, goal, budget.part(0.6)) if is_provable(network) else Outcome(None)
-    layouts = [*known, *filter(None, [proof.solution])]
+    layouts = [(list(s.rates_mbps), s.tuned) for s in (*known, proof.solution) if s]
     if not proof.proved:
-        layouts += anneal(network, goal, budget.part(0.8), seed, known[0], levelling=True)
-    rated = [replace(fair_rates(network, layout.rates_mbps), tuned=layout.tuned) for layout in layouts]
+        serving_all = Scheme(network, PlanOptions(algorithm="identical")).configure(1, budget.part(0))
+        routes = Annealer(network, goal, seed).levelled(budget.part(0.8), known[0])
+        layouts += [(routes, None), (serving_all.routes, None)]
+    most_served = max(len({route.flow for route in routes}) for routes, _ in layouts)
+    rated = [
+        replace(fair_rates(network, routes), tuned=tuned)
+        for routes, tuned in layouts
+        if len({route.flow for route in routes}) == most_served
+    ]
     return max(rated, key=lambda solution: fairness(network, solution))

@@ -19,6 +19,7 @@ from planner.network import Network
 from planner.options import PAPER_ALGORITHMS, PlanOptions
 from planner.paper.iteration import Scheme
 from planner.plan import Plan
+from planner.replanning import OldPlan, replan
 from planner.routes import Solution, channels_in_use
 
 _MOST_EXACT_CHOICES = 150_000
@@ -66,15 +67,26 @@ def _plan(network: Network, options: PlanOptions, previous: Plan | None, *, advi
     _require_possible(network, goal)
     budget = Budget(options.time_limit_s, options.work)
     notes: list[str] = []
-    outcome, goal = _solve(network, goal, options, budget.part(0.5) if previous else budget, notes)
-    solution = _require_found(goal, outcome)
+    old = OldPlan(network, previous) if previous else None
+    outcome, goal = _solve(network, goal, options, budget.part(0.5) if old else budget, notes)
+    solution = fresh = _require_found(goal, outcome)
+    if old:
+        solution = replan(old, goal, options, budget, fresh)
+        kept = old.with_idle_radios(solution.tuned or channels_in_use(network, solution.rates_mbps))
+        solution = replace(solution, tuned=kept)
     if options.backup:
         roomy = make_room_for_backups(network, goal, solution)
         notes.append(_cost("Backup paths cost", solution.goodput_mbps, roomy.goodput_mbps))
         solution = roomy
     tuned = with_spare_radios(network, solution.tuned or channels_in_use(network, solution.rates_mbps))
     backups = backup_routes(network, replace(solution, tuned=tuned)) if options.backup else {}
-    plan = assemble(network, solution, tuned, backups)
+    plan = assemble(network, solution, tuned, backups, old.seats if old else None)
+    if previous:
+        notes.append(f"{_retuning(previous, plan)} A fresh plan carries {fresh.goodput_mbps:.2f} Mbit/s.")
+    if lacking := [
+        f"{f.source} -> {f.target}" for f in plan.flows if options.backup and f.paths and not f.backup
+    ]:
+        notes.append(f"No node-disjoint backup was found for: {', '.join(lacking)}.")
 
     if carries_everything(network, goal, solution):
         notes.insert(0, "Every flow that has a route gets all that it asks for.")
@@ -120,6 +132,16 @@ def _solve(
         what = "Granting every flow half of its max-min fair rate costs"
         notes.append(_cost(what, unfair_mbps, outcome.solution.goodput_mbps))
     return outcome, goal
+
+
+def _retuning(old: Plan, new: Plan) -> str:
+    changed = [
+        channel != old.radios.get(node, {}).get(radio)
+        for node, radios in new.radios.items()
+        if node not in new.failed
+        for radio, channel in radios.items()
+    ]
+    return f"Radios retuned: {sum(changed)} of {len(changed)}."
 
 
 def _cost(what: str, without_mbps: float, with_mbps: float) -> str:

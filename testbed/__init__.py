@@ -10,11 +10,14 @@ if TYPE_CHECKING:
     from inventories.loading import load_inventory as load_inventory
     from inventories.model import Inventory as Inventory
     from planner.plan import Plan as Plan
+    from planner.plan import load_plan as load_plan
     from testbed.api.capturing import capture as capture
     from testbed.api.comparing import compare as compare
     from testbed.api.deploying import Deployment as Deployment
     from testbed.api.deploying import deploy as deploy
     from testbed.api.deploying import restore as restore
+    from testbed.api.generating import generate_flows as generate_flows
+    from testbed.api.generating import generate_mesh as generate_mesh
     from testbed.api.inventories import import_flows as import_flows
     from testbed.api.inventories import import_hosts as import_hosts
     from testbed.api.inventories import import_topology as import_topology
@@ -25,9 +28,11 @@ if TYPE_CHECKING:
     from testbed.api.nodes import status as status
     from testbed.api.pcap import import_pcap as import_pcap
     from testbed.api.planning import plan as plan
+    from testbed.api.reproducing import reproduce as reproduce
     from testbed.api.runs import Measurement as Measurement
     from testbed.api.runs import load as load
     from testbed.api.runs import write_report as write_report
+    from testbed.api.simulating import simulate as simulate
     from testbed.api.surveying import interference as interference
     from testbed.api.surveying import profile as profile
     from testbed.api.surveying import survey as survey
@@ -57,6 +62,11 @@ _MODULES = {
     "load": "testbed.api.runs",
     "load_inventory": "inventories.loading",
     "plan": "testbed.api.planning",
+    "generate_flows": "testbed.api.generating",
+    "generate_mesh": "testbed.api.generating",
+    "load_plan": "planner.plan",
+    "reproduce": "testbed.api.reproducing",
+    "simulate": "testbed.api.simulating",
     "profile": "testbed.api.surveying",
     "save_inventory": "testbed.api.inventories",
     "survey": "testbed.api.surveying",

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from inventories.errors import InputError
 from inventories.loading import load_inventory
 from inventories.model import Inventory
 from planner.options import Algorithm, InitialLoads, PlanOptions, Routing
@@ -24,6 +25,7 @@ def plan(
     connected: bool = False,
     backup: bool = False,
     without: Iterable[str] = (),
+    fail_worst: int = 0,
     previous: Plan | str | Path | None = None,
 ) -> Plan:
     """Choose each radio's channel, and each flow's paths and rates.
@@ -43,6 +45,7 @@ def plan(
         connected: Require that every node is joined to the mesh.
         backup: Give each flow a second path that shares no relay with its first.
         without: Nodes that have failed.
+        fail_worst: Fail this many more: each time the busiest relay, after planning again.
         previous: A plan, or its file, whose radios should be retuned as little as can be.
     """
     options = PlanOptions(
@@ -60,6 +63,12 @@ def plan(
         without=(without,) if isinstance(without, str) else tuple(without),
     )
     loaded, old = load_inventory(inventory), None if previous is None else load_plan(previous)
-    from planner.planning import make_plan  # after the checks, as it loads the solver
+    if fail_worst < 0 or (fail_worst and old):
+        raise InputError("--fail-worst is a number of nodes from 0 up, and does not go with --from.")
+    # These load the solver, so they come after the checks.
+    from planner.failures import after_worst_failures
+    from planner.planning import make_plan
 
-    return make_plan(loaded, options, old)
+    return (
+        after_worst_failures(loaded, options, fail_worst) if fail_worst else make_plan(loaded, options, old)
+    )

@@ -9,11 +9,25 @@ from typing import Annotated, NoReturn
 import typer
 
 from inventories.errors import InputError, TestbedError
-from testbed.cli import deploying, importing, inspecting, inventories, lab, measuring, planning, remote
+from testbed.cli import (
+    deploying,
+    generating,
+    importing,
+    inspecting,
+    inventories,
+    lab,
+    measuring,
+    planning,
+    remote,
+    reproducing,
+    simulating,
+)
 from testbed.cli.output import note, print_json, say
 
 app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
 app.command()(planning.plan)
+app.command()(simulating.simulate)
+app.command()(reproducing.reproduce)
 app.command()(measuring.compare)
 app.command()(measuring.interference)
 app.command()(measuring.survey)
@@ -28,6 +42,7 @@ app.command()(remote.run)
 app.command()(remote.ssh)
 app.command()(remote.capture)
 app.add_typer(lab.commands, name="lab")
+app.add_typer(generating.commands, name="generate")
 app.add_typer(importing.commands, name="import")
 app.command()(inventories.schema)
 

@@ -20,3 +20,4 @@ AcceptNewKeysOption = Annotated[
 ManagementRadioOption = Annotated[
     bool, typer.Option("--allow-management-radio", help="Use a radio even if it carries the SSH connection.")
 ]
+SeedOption = Annotated[int, typer.Option("--seed", metavar="N", help="Seeds every random choice.")]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from planner.options import Algorithm, InitialLoads, Routing
-from testbed.cli.options import InventoryArgument, JsonOption
+from testbed.cli.options import InventoryArgument, JsonOption, SeedOption
 from testbed.cli.output import note, print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ def plan(
     work: Annotated[
         int | None, typer.Option(metavar="STEPS", help="Search this many steps instead: repeatable.")
     ] = None,
-    seed: Annotated[int, typer.Option(metavar="N", help="Seeds every random choice.")] = 0,
+    seed: SeedOption = 0,
     single_path: Annotated[bool, typer.Option("--single-path", help="Never split a flow.")] = False,
     connected: Annotated[bool, typer.Option("--connected", help="Require every node to be joined.")] = False,
     backup: Annotated[
@@ -44,6 +44,9 @@ def plan(
     without: Annotated[
         list[str] | None, typer.Option(metavar="NODES", help="Failed nodes, separated by commas.")
     ] = None,
+    fail_worst: Annotated[
+        int, typer.Option(metavar="N", help="Fail the busiest relay and plan again, N times.")
+    ] = 0,
     previous: Annotated[
         Path | None, typer.Option("--from", metavar="OLD_PLAN", help="Retune as few of its radios as can be.")
     ] = None,
@@ -85,6 +88,7 @@ def plan(
             for names in without or ()
             for name in ([names] if names in loaded.nodes else names.split(","))
         ],
+        fail_worst=fail_worst,
         previous=previous,
     )
     if output:

@@ -1,0 +1,130 @@
+"""Made-up meshes and traffic, for experiments."""
+
+import math
+import random
+from collections.abc import Sequence
+from typing import Literal, get_args
+
+from inventories import limits
+from inventories.errors import InputError, did_you_mean
+from inventories.model import Flow, Inventory, Node, Range
+from inventories.topology import topology
+
+Shape = Literal["square", "hexagonal", "incomplete", "scattered"]
+Position = tuple[float, float]
+
+SPACING_M = 100.0
+_RANGE = Range(communication=SPACING_M, interference=2 * SPACING_M)
+_SCATTERED_NEIGHBOURS = 6
+
+
+def generate_mesh(
+    shape: Shape, rows: int, columns: int, *, radios: int = 2, missing: float = 0.2, seed: int = 0
+) -> Inventory:
+    """Return a connected 802.11a mesh without flows, whose nodes interfere twice as far as they link."""
+    if shape not in get_args(Shape):
+        raise InputError(f"there is no shape {shape!r}. {did_you_mean(shape, get_args(Shape))}")
+    if min(rows, columns) < 1 or not 2 <= rows * columns <= limits.NODES:
+        raise InputError(f"a mesh has from 2 to {limits.NODES} nodes, so {rows} × {columns} will not do.")
+    if not 0 <= missing < 1:
+        raise InputError(f"--missing is a share from 0 to under 1, such as 0.2, not {missing}.")
+    chance = random.Random(seed)
+    places = [(column, row) for column in range(columns) for row in range(rows)]
+    if shape == "scattered":
+        positions = _scattered(rows, columns, chance)
+    elif shape == "hexagonal":
+        # Rounding down keeps neighbours within range.
+        height_m = math.floor(1000 * SPACING_M * math.sqrt(3) / 2) / 1000
+        positions = [(SPACING_M * (x + y % 2 / 2), round(height_m * y, 3)) for x, y in places]
+    else:
+        if shape == "incomplete":
+            places = _thinned(places, min(round(missing * len(places)), len(places) - 2), chance)
+        positions = [(SPACING_M * x, SPACING_M * y) for x, y in places]
+    nodes = {
+        f"n{number}": {"position": position, "radios": radios} for number, position in enumerate(positions)
+    }
+    name = f"{shape}-{rows}x{columns}"
+    return Inventory.model_validate({"name": name, "standard": "802.11a", "range_m": _RANGE, "nodes": nodes})
+
+
+def random_flows(inventory: Inventory, count: int, most_mbps: float, seed: int = 0) -> tuple[Flow, ...]:
+    """Return flows between distinct random pairs of nodes that can reach each other, each of up to `most_mbps`."""
+    if not 0 < most_mbps < math.inf:
+        raise InputError(f"the highest demand is a rate above 0 Mbit/s, not {most_mbps}.")
+    islands = topology(inventory).islands()
+    pairs = [len(island) * (len(island) - 1) for island in islands]
+    if not 0 <= count <= (most := min(sum(pairs), limits.FLOWS)):
+        raise InputError(f"{inventory.name} can have from 0 to {most} flows, not {count}.")
+    chance = random.Random(f"flows {seed}")
+    flows = []
+    for pair in chance.sample(range(sum(pairs)), count):
+        source, target = _numbered_pair(islands, pair)
+        mbps = float(f"{most_mbps * chance.randint(1, 300) / 300:.4g}")
+        flows.append(Flow(source=source, target=target, mbps=min(mbps, most_mbps)))
+    return tuple(flows)
+
+
+def _numbered_pair(islands: Sequence[Sequence[str]], number: int) -> tuple[str, str]:
+    for island in islands:
+        others = len(island) - 1
+        if number < len(island) * others:
+            source, step = divmod(number, others)
+            return island[source], island[(source + 1 + step) % len(island)]
+        number -= len(island) * others
+    raise AssertionError("there are fewer pairs than that")
+
+
+def _thinned(places: list[tuple[int, int]], count: int, chance: random.Random) -> list[tuple[int, int]]:
+    """Remove places from a square grid at random, but never one that holds it together."""
+    kept = set(places)
+    goal = len(places) - count
+    while len(kept) > goal:
+        for place in chance.sample(sorted(kept), len(kept)):
+            if len(kept) > goal and _is_dispensable(kept, place):
+                kept.remove(place)
+    return sorted(kept)
+
+
+def _is_dispensable(kept: set[tuple[int, int]], place: tuple[int, int]) -> bool:
+    def around(x: int, y: int) -> set[tuple[int, int]]:
+        return kept & {(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)}
+
+    unreached = around(*place)
+    queue = [unreached.pop()]
+    seen = {place, *queue}
+    for current in queue:
+        if not unreached:
+            break
+        new = around(*current) - seen
+        seen |= new
+        unreached -= new
+        queue += new
+    return not unreached
+
+
+def _scattered(rows: int, columns: int, chance: random.Random) -> list[Position]:
+    """Draw positions evenly over a rectangle until enough of them form one connected mesh."""
+    count = rows * columns
+    side_m = SPACING_M * math.sqrt(math.pi / _SCATTERED_NEIGHBOURS)
+    drawn: dict[str, Position] = {}
+    wanted = count
+    while True:
+        while len(drawn) < wanted:
+            position = (
+                round(chance.uniform(0, columns * side_m), 1),
+                round(chance.uniform(0, rows * side_m), 1),
+            )
+            drawn[str(len(drawn))] = position
+        nodes = {name: Node(position=position) for name, position in drawn.items()}
+        mesh = topology(Inventory.model_construct(range_m=_RANGE, nodes=nodes))
+        largest = max(mesh.islands(), key=len)
+        if len(largest) >= count:
+            break
+        wanted += max(1, (count - len(largest)) // 4)
+    # Growing outwards from one node keeps the mesh connected where the island is larger than wanted.
+    reached = dict.fromkeys([min(largest)])
+    queue = list(reached)
+    for name in queue:
+        queue += [near for near in sorted(mesh.linked[name]) if near not in reached]
+        reached |= dict.fromkeys(sorted(mesh.linked[name]))
+    return sorted(drawn[name] for name in queue[:count])

@@ -1,0 +1,49 @@
+"""Playing a plan in offline ns-3, on the radio model that the lab uses."""
+
+import subprocess
+from itertools import islice
+
+from inventories.errors import TestbedError
+from inventories.model import Inventory
+from inventories.standards import DATAGRAM_BYTES
+from planner.plan import Plan
+from testbed.lab.air import describe_air, radio_indices
+from testbed.lab.compiling import compiled
+
+WARMUP_S = 1.0
+_RTS_OFF = 65535
+
+
+def play(
+    inventory: Inventory, plan: Plan, *, duration_s: float, rts_threshold: int | None, seed: int
+) -> list[tuple[float, float]]:
+    """Send each path's planned rate. Return what each flow sent and what arrived, in Mbit/s."""
+    radios = radio_indices(inventory)
+    threshold = _RTS_OFF if rts_threshold is None else rts_threshold
+    lines = [
+        f"tune {radios[node, radio]} {channel} {inventory.rate_mbps} {threshold}"
+        for node, tuned in plan.radios.items()
+        for radio, channel in tuned.items()
+        if channel is not None and node not in plan.failed
+    ]
+    for path in (path for flow in plan.flows for path in flow.paths):
+        ends = (
+            radios[node, plan.radio_on(node, channel)]
+            for *hop, channel in path.hops
+            for node in map(str, hop)
+        )
+        # More than the link rate would only fill the sender's queue, at a cost in time.
+        lines.append(f"path {min(path.mbps, inventory.rate_mbps)} {' '.join(map(str, ends))}")
+    lines.append(f"play {WARMUP_S} {duration_s} {DATAGRAM_BYTES}")
+    done = subprocess.run(
+        [compiled("playback"), str(seed % 2**31 + 1)],
+        input=describe_air(inventory) + "\n".join(lines) + "\n",
+        capture_output=True,
+        text=True,
+    )
+    if done.returncode:
+        raise TestbedError(f"ns-3 stopped with status {done.returncode}: {done.stderr.strip()[-500:]}")
+    counts = (tuple(map(int, line.split())) for line in done.stdout.splitlines())
+    mbps = 8e-6 * DATAGRAM_BYTES / duration_s
+    by_flow = [list(islice(counts, len(flow.paths))) for flow in plan.flows]
+    return [(mbps * sum(n for n, _ in paths), mbps * sum(n for _, n in paths)) for paths in by_flow]

@@ -1,0 +1,123 @@
+"""The experiments behind Figures 8 to 14. Each yields the rows of one table."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from inventories.generators import Shape, generate_mesh, random_flows
+from inventories.model import Inventory, Node
+from inventories.standards import STANDARDS
+from planner.budget import Budget
+from planner.failures import worst_failures
+from planner.goal import Goal
+from planner.network import Network
+from planner.options import PAPER_ALGORITHMS, Algorithm, PlanOptions, Routing
+from planner.paper.iteration import Scheme
+from planner.paper.loads import shared_capacities
+from planner.planning import make_plan
+
+Row = dict[str, str | float]
+
+SATURATION = 0.75
+_MOST_MBPS = 3
+_SIDE = 10
+_PAIRS = 20
+_ROOFNET_PAIRS = 10
+_FAILURES = 10
+
+
+class Study:
+    """The paper's setting: 10 × 10 nodes, 2 radios, 12 channels, 20 random flows, 75% of them carried."""
+
+    def __init__(self, profiles: int, seed: int) -> None:
+        self.seeds = {profile: 1000 * seed + profile for profile in range(1, profiles + 1)}
+        self.options = PlanOptions(algorithm="load-aware", saturate=SATURATION, seed=seed)
+
+    def schemes(self, routing: Routing) -> Iterator[Row]:
+        """Figures 8 and 9."""
+        for profile, inventory in self._loaded(_mesh()):
+            for algorithm in PAPER_ALGORITHMS:
+                goodput_mbps = self._goodput_mbps(inventory, algorithm, routing)
+                yield {"profile": profile, "algorithm": algorithm, "goodput_mbps": goodput_mbps}
+
+    def link_loads(self) -> Iterator[Row]:
+        """Figure 10: under one traffic profile, each link's load against its capacity by equation 4."""
+        network = Network(next(self._loaded(_mesh()))[1])
+        saturated = Scheme(network, self.options).solve(Goal(SATURATION), Budget())
+        assert saturated is not None
+        for algorithm in ("partition", "load-aware"):
+            scheme = Scheme(network, replace(self.options, algorithm=algorithm))
+            configuration = scheme.configure(saturated.scale, Budget())
+            loads = scheme.loads_mbps(configuration.grants)
+            capacities = shared_capacities(network, configuration.channels, loads)
+            for link in loads.nonzero()[0]:
+                yield {
+                    "algorithm": algorithm,
+                    "link": "-".join(network.names[node] for node in network.links[link]),
+                    "load_mbps": float(loads[link]),
+                    "ratio": float(loads[link] / capacities[link]),
+                }
+
+    def resources(self) -> Iterator[Row]:
+        """Figure 11."""
+        for channels in (3, 6, 9, 12, 24):
+            for radios in (2, 3, 4):
+                mesh = _mesh(radios=radios).replace(channels=STANDARDS["802.11a"].channels[:channels])
+                for profile, inventory in self._loaded(mesh, half=True):
+                    goodput_mbps = self._goodput_mbps(inventory, "load-aware")
+                    yield {
+                        "profile": profile,
+                        "channels": channels,
+                        "radios": radios,
+                        "goodput_mbps": goodput_mbps,
+                    }
+
+    def pairs(self) -> Iterator[Row]:
+        """Figure 12. Saturation sets the offered load, so its total need not be held equal."""
+        for pairs in (10, 20, 30, 40, 50):
+            for row in self._against_one_channel(_mesh(), pairs, half=True):
+                yield {"pairs": pairs, **row}
+
+    def roofnet(self, inventory: Inventory) -> Iterator[Row]:
+        """Figure 13: the inventory's links and hearing, with the paper's radios, channels and traffic."""
+        nodes = {name: Node(position=node.position) for name, node in inventory.nodes.items()}
+        topology = {"range_m": inventory.range_m, "links": inventory.links, "hears": inventory.hears}
+        return self._against_one_channel(_mesh().replace(nodes=nodes, **topology), _ROOFNET_PAIRS)
+
+    def topologies(self) -> Iterator[Row]:
+        """The other topologies that the paper mentions beside Figure 13."""
+        for shape in ("hexagonal", "incomplete"):
+            for row in self._against_one_channel(_mesh(shape), _PAIRS, half=True):
+                yield {"topology": shape, **row}
+
+    def failures(self) -> Iterator[Row]:
+        """Figure 14."""
+        for profile, inventory in self._loaded(_mesh(), half=True):
+            for count, (node, plan) in enumerate(worst_failures(inventory, self.options, _FAILURES)):
+                yield {
+                    "profile": profile,
+                    "failed": count,
+                    "node": node or "",
+                    "goodput_mbps": plan.goodput_mbps,
+                }
+
+    def _against_one_channel(self, mesh: Inventory, pairs: int, *, half: bool = False) -> Iterator[Row]:
+        for profile, inventory in self._loaded(mesh, pairs, half=half):
+            for algorithm in ("single", "load-aware"):
+                goodput_mbps = self._goodput_mbps(inventory, algorithm)
+                yield {"profile": profile, "algorithm": algorithm, "goodput_mbps": goodput_mbps}
+
+    def _loaded(
+        self, mesh: Inventory, pairs: int = _PAIRS, *, half: bool = False
+    ) -> Iterator[tuple[int, Inventory]]:
+        for profile, seed in self.seeds.items():
+            if not half or 2 * profile <= len(self.seeds) + 1:
+                yield profile, mesh.replace(flows=random_flows(mesh, pairs, _MOST_MBPS, seed))
+
+    def _goodput_mbps(
+        self, inventory: Inventory, algorithm: Algorithm, routing: Routing = "shortest"
+    ) -> float:
+        return make_plan(inventory, replace(self.options, algorithm=algorithm, routing=routing)).goodput_mbps
+
+
+def _mesh(shape: Shape = "square", radios: int = 2) -> Inventory:
+    return generate_mesh(shape, _SIDE, _SIDE, radios=radios)
