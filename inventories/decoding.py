@@ -32,7 +32,9 @@ def read_text(path: str | Path, *, max_bytes: int = limits.FILE_BYTES) -> str:
     """Return a file's text, whatever its encoding and line ends, or raise InputError."""
     try:
         with Path(path).open("rb") as file:
-            content = file.read(max_bytes + 1)
+            content = b""
+            while len(content) <= max_bytes and (more := file.read(len(content) + 65_536)):
+                content += more
     except OSError as error:
         raise unreadable(Path(path), error) from None
     if len(content) > max_bytes:

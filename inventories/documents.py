@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -50,11 +51,14 @@ class _Value:
     is_merge_key: bool = False
 
 
-def parse_yaml(text: str, origin: str) -> Any:
-    """Return mappings and lists that know their lines. Every scalar stays text, so `010` and `no` survive."""
+def parse_yaml(text: str, origin: str, most: Mapping[str, int] | None = None) -> Any:
+    """Return mappings and lists that know their lines. Every scalar stays text, so `010` and `no` survive.
+
+    `most` limits the entries under top-level keys, so that a refusal need not wait for the file's end.
+    """
     text = text.replace("\u00a0", " ")
     try:
-        return _compose(text, origin)
+        return _compose(text, origin, most or {})
     except yaml.MarkedYAMLError as error:
         raise InputError(_explain_syntax(error, text, origin)) from None
     except yaml.reader.ReaderError as error:
@@ -62,7 +66,7 @@ def parse_yaml(text: str, origin: str) -> Any:
         raise InputError(f"{origin}:{line}: remove the control character U+{error.character:04X}.") from None
 
 
-def _compose(text: str, origin: str) -> Any:
+def _compose(text: str, origin: str, most: Mapping[str, int]) -> Any:
     # PyYAML's own composer recurses in C, which deep nesting crashes, and it expands merges without limit.
     documents = _Value(YamlList(), 1, None)
     parents, anchors, total = [documents], dict[str | None, _Value](), 0
@@ -85,6 +89,11 @@ def _compose(text: str, origin: str) -> Any:
         if value.anchor:
             anchors[value.anchor] = value
         _attach(value, parents[-1], origin)
+        section = parents[1].key.content if len(parents) == 3 and parents[1].key else ""
+        if section in most and len(parents[2].content) > most[section]:
+            raise InputError(
+                f"{origin}:{line}: there are more {section} than the limit of {most[section]:,}."
+            )
     filled = [index for index, document in enumerate(documents.content) if not isinstance(document, Null)]
     if not filled:
         raise InputError(f"{origin}: the file is empty.")

@@ -29,6 +29,8 @@ def did_you_mean(name: str, valid: Iterable[str], *, or_list: bool = True) -> st
 
 def quoted(value: object) -> str:
     """Show a value from a file in a message, however large it is."""
+    if value is None:
+        return "null"
     if isinstance(value, dict):
         return "a mapping"
     if isinstance(value, list | tuple):

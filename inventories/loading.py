@@ -3,6 +3,7 @@
 import os.path
 from pathlib import Path
 
+from inventories import limits
 from inventories.decoding import read_text
 from inventories.documents import parse_yaml
 from inventories.errors import InputError, did_you_mean
@@ -30,7 +31,7 @@ def load_inventory(source: str | Path | Inventory) -> Inventory:
 
 
 def parse_inventory(text: str, origin: str) -> Inventory:
-    document = parse_yaml(text, origin)
+    document = parse_yaml(text, origin, {"nodes": limits.NODES, "flows": limits.FLOWS})
     if not isinstance(document, dict):
         raise InputError(f"{origin}:1: this is not an inventory, which is YAML with keys such as `nodes:`.")
     try:

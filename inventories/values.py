@@ -29,6 +29,8 @@ def tidy_text(text: str) -> str:
 
 def printable_name(text: str) -> str:
     """Make a name out of another tool's text, with spaces for what cannot be printed."""
+    if text.isascii() and text.isprintable():
+        return text.strip()
     without_colours = re.sub(r"\x1b\[[\d;]*m", "", text)
     return tidy_text(_UNPRINTABLE.sub(" ", without_colours)).strip()
 

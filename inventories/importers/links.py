@@ -55,7 +55,7 @@ def usable_links(
         )
     # In a table of measurements most pairs stand both ways, so a missing row means that nothing arrived.
     both_ways = sum(len({r.ends for r in group if r.forward is not None}) == 2 for group in entries.values())
-    is_directed = listing.may_be_directed and 3 * both_ways >= len(entries)
+    is_directed = listing.may_be_directed and 2 * both_ways >= len(entries)
     links = Links()
     for pair, group in entries.items():
         best, spare = _best(group, is_directed)

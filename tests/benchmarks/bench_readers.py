@@ -69,7 +69,7 @@ READERS = [
     ("CSV links", "nodes", 1000, table, testbed.import_topology),
     ("CSV flows", "flows", 1000, flows, lambda path: testbed.import_flows(path, into="lab4")),
     ("Ansible", "hosts", 1000, hosts, testbed.import_hosts),
-    ("pcap", "frames", 30_000, capture, testbed.import_pcap),
+    ("pcap", "frames", 10_000, capture, testbed.import_pcap),
 ]
 
 

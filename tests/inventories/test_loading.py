@@ -177,6 +177,8 @@ def test_an_inventory_built_in_python_is_checked_too():
     stray = [Flow(source="n1", target="n9", mbps=1)]
     with pytest.raises(InputError, match=r"flows\[0\]\.to: unknown node 'n9'"):
         Inventory(nodes={"n1": Node()}, flows=stray)
+    with pytest.raises(InputError, match="limit of 10,000"):
+        Inventory(nodes={f"n{number}": None for number in range(10_001)})
     with pytest.raises(InputError, match="5 GHz"):
         load_inventory("lab4").replace(channels=[36])
     with pytest.raises(InputError, match="unknown node"):

@@ -77,7 +77,9 @@ def test_real_networks_import_and_plan(cli, tmp_path, shared, files, options, no
 def test_real_positions_keep_their_distances_along_the_earth(shared):
     path = shared / "field/topologies/meshviewer_freifunk_leipzig.json"
     nodes = testbed.import_topology(path).inventory.nodes
-    placed = [n for n in json.loads(path.read_text())["nodes"] if n["hostname"] in nodes and "location" in n]
+    placed = [
+        n for n in json.loads(path.read_text())["nodes"] if n["hostname"] in nodes and n.get("location")
+    ]
     assert len(placed) > 100
     for pair in zip(placed, reversed(placed), strict=True):
         lat, lon = ([math.radians(n["location"][axis]) for n in pair] for axis in ("latitude", "longitude"))
