@@ -65,10 +65,12 @@ def _flows(run: Run, name: str) -> Iterator[Row]:
 
 def _total(run: Run, name: str, flows: list[Row]) -> Row:
     repeats, goodputs = run.accepted("repeat", name), totals_mbps(run, name)
+    scale = repeats[0].condition.scale if repeats else None
     wanting = [row for row, flow in zip(flows, run.inventory.flows, strict=True) if flow.mbps]
     return (
         {"plan": name, "algorithm": run.plans[name].algorithm, "repeats": len(repeats)}
-        | {"scale": repeats[0].condition.scale if repeats else None}
+        | {"scale": scale}
+        | {"offered_mbps": scale and scale * sum(flow.mbps for flow in run.inventory.flows)}
         | {"predicted_mbps": sum(row["predicted_mbps"] for row in flows)}
         | with_interval("goodput_mbps", statistics.mean(goodputs) if goodputs else None)
         | with_interval("gain", None if name == BASELINE else gain(run, name))

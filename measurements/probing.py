@@ -128,5 +128,5 @@ def _airtime(node: str, radio: str, before: Counters, after: Counters) -> tuple[
 
 def _judged(figures: dict[str, dict[str, float]], before: Counters, after: Counters) -> Sample:
     if reason := after.fault_since(before):
-        return Sample(status="rejected", reason=reason, figures=figures)
+        return Sample(status="rejected", fault="lagged", reason=reason, figures=figures)
     return Sample(figures=figures)

@@ -19,7 +19,7 @@ from measurements.samples import Condition, Sample, Settings
 from playbooks.errors import NodeError
 from playbooks.mesh import Mesh
 
-_TALLY = Path(__file__).with_name("tally.awk")
+_WATCH = Path(__file__).with_name("watch.sh")
 # tcpdump needs a moment to start, and holds packets back for up to a second.
 _LEAD_S, _TRAIL_S = 2, 2
 _MOST_MISSED_SHARE = 0.02
@@ -102,7 +102,7 @@ def _watch(mesh: Mesh, duration_s: int) -> Sample:
         jobs.tell("watch")
         jobs.wait_until(lambda: any(e.status for e in jobs.ended.values()), time.monotonic() + busy_s)
         jobs.tell("stop TERM")
-        jobs.tell("wait_for_jobs")
+        jobs.tell("await_tallies")
         files = jobs.collect()
     outputs = {
         node: "".join(text for name, text in files.items() if name.startswith(f"node{number}-"))
@@ -121,6 +121,7 @@ def _watch(mesh: Mesh, duration_s: int) -> Sample:
         if missed > _MOST_MISSED_SHARE * (seen + missed):
             return Sample(
                 status="rejected",
+                fault="miscounted",
                 reason=f"tcpdump on {node} missed {missed} of {seen + missed} packets",
                 raw=raw,
             )
@@ -132,23 +133,13 @@ def _watch(mesh: Mesh, duration_s: int) -> Sample:
 
 
 def _script(mesh: Mesh, node: str, number: int, duration_s: int) -> str:
-    interfaces = " ".join(
-        shlex.quote(mesh.interface(node, r.name)) for r in mesh.inventory.nodes[node].radios
+    interfaces = [mesh.interface(node, radio.name) for radio in mesh.inventory.nodes[node].radios]
+    values = {
+        "node": f"node{number}",
+        "interfaces": " ".join(interfaces),
+        "lead_s": _LEAD_S,
+        "duration_s": duration_s,
+    }
+    return (
+        "".join(f"{name}={shlex.quote(str(value))}\n" for name, value in values.items()) + _WATCH.read_text()
     )
-    return f"""
-watch() {{
-    from=$(($(date +%s) + {_LEAD_S}))
-    ip -o -4 addr show >"$folder/node{number}-addresses.out"
-    for interface in {interfaces}; do
-        link=$(ip -o link show dev "$interface")
-        case $link in *[\\<,]UP[,\\>]*) ;; *) continue ;; esac
-        mac=${{link#*link/ether }}
-        mkfifo "$folder/$interface"
-        awk -v mac="${{mac%% *}}" -v from=$from -v to=$((from + {duration_s})) {shlex.quote(_TALLY.read_text())} \\
-            <"$folder/$interface" >"$folder/node{number}-$interface-tally.out" 2>&1 &
-        tallies="$tallies $!"
-        launch "node{number}-$interface" sh -c 'exec tcpdump -i "$1" -p -tt -e -q -nn -s 128 ip >"$2"' - "$interface" "$folder/$interface"
-    done
-}}
-wait_for_jobs() {{ for pid in $tallies; do wait "$pid"; done; }}
-"""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from inventories.errors import TestbedError
 from measurements.run_folder import Run
 from measurements.samples import Condition, Method, Sample, Stream
-from measurements.sampling import ATTEMPTS, failure, take_sample
+from measurements.sampling import failure, hopeless, take_sample
 from playbooks.errors import NodeError
 from playbooks.mesh import Mesh
 
@@ -27,27 +27,26 @@ class Recorder:
         self, condition: Condition, title: str, take: Callable[[], Sample], *, may_starve: bool = False
     ) -> Sample:
         """Return the condition's accepted sample or, with `may_starve`, the last of a few starved ones."""
-        attempts = 0
+        earlier = [sample for sample in self.run.samples if sample.condition == condition]
+        rejected: list[Sample] = []
         while True:
-            own = [sample for sample in self.run.samples if sample.condition == condition]
-            starved = [sample for sample in own if sample.starved]
+            own = earlier + rejected
+            starved = [sample for sample in own if sample.fault == "starved"]
             if own and own[-1].status == "ok":
                 return own[-1]
             if may_starve and len(starved) >= _STARVED_ATTEMPTS:
                 return starved[-1]
-            if attempts == ATTEMPTS:
-                raise TestbedError(f"{title}: rejected {ATTEMPTS} times, last because {own[-1].reason}")
-            attempts += 1
+            if rejected and (reason := hopeless(rejected)):
+                raise TestbedError(f"{title}: {reason}")
             sample = self.run.add(take().model_copy(update={"condition": condition}))
             self.stored()
             if sample.status == "failed":
                 raise TestbedError(f"{title}: {sample.reason}")
-            if sample.status == "rejected":
-                log.info("%s: rejected, because %s", title, sample.reason)
-            elif sample.deliveries:
-                log.info("%s: %.2f Mbit/s", title, sample.goodput_mbps)
-            else:
-                log.info("%s: done", title)
+            if sample.status == "ok":
+                log.info("%s%s", title, f": {sample.goodput_mbps:.2f} Mbit/s" if sample.deliveries else "")
+                return sample
+            log.info("%s: rejected, because %s", title, sample.reason)
+            rejected.append(sample)
 
     def record_streams(
         self,

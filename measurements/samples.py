@@ -10,7 +10,8 @@ from inventories.errors import InputError
 from planner.plan import Plan
 
 Protocol = Literal["udp", "tcp"]
-Seconds = Annotated[float, Field(ge=1, le=3600)]
+Fault = Literal["lagged", "starved", "miscounted"]
+"""The lab's medium fell behind; iperf3's own messages did not get through in time; or counts disagree."""
 Repeats = Annotated[int, Field(ge=1, le=10_000)]
 
 
@@ -109,8 +110,8 @@ class Sample(Record):
     status: Literal["ok", "rejected", "failed"] = "ok"
     """A rejected sample may be taken again; a failed one ends the run. Neither has deliveries."""
     reason: str | None = None
-    starved: bool = False
-    """The mesh could not even carry iperf3's own messages in time."""
+    fault: Fault | None = None
+    """The kind of reason for a rejection."""
     traffic_s: float = 0
     window_s: float | None = None
     deliveries: tuple[Delivery, ...] = ()

@@ -8,13 +8,13 @@ from inventories.standards import DATAGRAM_BYTES
 from measurements.iperf3_json import NOTHING_ARRIVED, Interval, Reading
 from measurements.iperf3_log import read_log
 from measurements.radio_proof import Carried, disproof
-from measurements.samples import Delivery, Method, Sample, Stream, known_mean
+from measurements.samples import Delivery, Fault, Method, Sample, Stream, known_mean
 from measurements.traffic import Traffic, run_streams
 from playbooks.errors import NodeError
 from playbooks.mesh import Mesh
 
-ATTEMPTS = 8
-"""How often a rejected sample is tried in all."""
+# A busy machine usually calms down, but a wrong route stays wrong.
+_ATTEMPTS: dict[Fault | None, int] = {"lagged": 20, "starved": 5, "miscounted": 3}
 
 _ROLES = {"sender": 0, "receiver": -1}
 _STARVATION = re.compile(f"timed out|temporarily unavailable|No route to host|{NOTHING_ARRIVED}")
@@ -40,7 +40,7 @@ def take_sample(mesh: Mesh, streams: Sequence[Stream], method: Method) -> Sample
     fault = _iperf3_fault(streams, traffic, readings)
     if fault is None or fault["status"] == "rejected":
         # A lagging medium explains whatever else went wrong.
-        fault = _rejection(after.fault_since(before)) or fault
+        fault = _rejection(after.fault_since(before), "lagged") or fault
     if fault:
         return sample.model_copy(update=fault)
 
@@ -49,15 +49,24 @@ def take_sample(mesh: Mesh, streams: Sequence[Stream], method: Method) -> Sample
         reason = (
             f"the flows started so far apart that all ran together for only {max(0, end_s - start_s):.1f} s"
         )
-        return sample.model_copy(update=_rejection(reason, starved=True))
+        return sample.model_copy(update=_rejection(reason, "starved"))
     assert mesh.plan is not None
     carried = [
         Carried(s, *(_bytes(readings[f"{s.name}-{role}"].intervals) for role in _ROLES)) for s in streams
     ]
-    if fault := _rejection(disproof(mesh, carried, before, after)):
+    if fault := _rejection(disproof(mesh, carried, before, after), "miscounted"):
         return sample.model_copy(update=fault)
     deliveries = tuple(_delivery(stream, traffic, readings, start_s, end_s) for stream in streams)
     return sample.model_copy(update={"window_s": round(end_s - start_s, 3), "deliveries": deliveries})
+
+
+def hopeless(rejected: Sequence[Sample]) -> str | None:
+    """Return why a sample that was rejected so often should not be tried again, if it should not."""
+    last = rejected[-1]
+    if sum(sample.fault == last.fault for sample in rejected) < _ATTEMPTS[last.fault]:
+        return None
+    advice = ". This machine is too busy, or the lab too large for it" if last.fault == "lagged" else ""
+    return f"rejected {len(rejected)} times, last because {last.reason}{advice}."
 
 
 def failure(error: NodeError, streams: Sequence[Stream]) -> Sample:
@@ -69,8 +78,8 @@ def failure(error: NodeError, streams: Sequence[Stream]) -> Sample:
     return Sample(status="failed", reason=reason)
 
 
-def _rejection(reason: str | None, *, starved: bool = False) -> dict[str, object] | None:
-    return None if reason is None else {"status": "rejected", "reason": reason, "starved": starved}
+def _rejection(reason: str | None, fault: Fault) -> dict[str, object] | None:
+    return None if reason is None else {"status": "rejected", "reason": reason, "fault": fault}
 
 
 def _iperf3_fault(
@@ -105,7 +114,7 @@ def _iperf3_fault(
     if not faults:
         return None
     rank, reason = min(faults, key=lambda fault: fault[0])
-    return {"status": "failed", "reason": reason} if rank < 3 else _rejection(reason, starved=True)
+    return {"status": "failed", "reason": reason} if rank < 3 else _rejection(reason, "starved")
 
 
 def _shared_window(

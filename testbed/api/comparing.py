@@ -8,17 +8,16 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from planner.planning import make_baseline, make_plan
-
 from inventories.errors import InputError, TestbedError
 from inventories.topology import topology
 from measurements.comparison import BASELINE, CompareSettings, measure_comparison
 from measurements.results import frame
 from measurements.run_folder import file_name
 from measurements.samples import Method, Protocol, streams_of
-from measurements.sampling import ATTEMPTS, take_sample
+from measurements.sampling import hopeless, take_sample
 from planner.options import Algorithm, PlanOptions
 from planner.plan import Plan, load_plan
+from planner.planning import make_baseline, make_plan
 from planner.validity import require_fits
 from playbooks.access import Access
 from playbooks.mesh import Mesh
@@ -141,11 +140,13 @@ def measure(
         offers = [scale * flow.mbps for flow in mesh.inventory.flows]
     if not (streams := streams_of(plan, offers)):
         raise InputError("the deployed plan gives no flow any traffic.")
-    for _ in range(ATTEMPTS):
-        if (sample := take_sample(mesh, streams, method)).status != "rejected":
-            break
+    rejected = []
+    while (sample := take_sample(mesh, streams, method)).status == "rejected":
+        rejected.append(sample)
+        if reason := hopeless(rejected):
+            raise TestbedError(f"the sample was {reason}")
         log.info("a sample was rejected, because %s", sample.reason)
-    if sample.status != "ok":
+    if sample.status == "failed":
         raise TestbedError(str(sample.reason))
     return frame(
         [

@@ -103,6 +103,7 @@ class Recording(Generic[Own]):
             # The first error is the one to tell, also if it was a full disk.
             with suppress(OSError):
                 _publish(run)
+                log.info("Report: %s", run.folder / "report.html")
         if not run.header.finished:
             log.info(
                 "The %d samples so far are kept. To go on: testbed %s --resume %s",

@@ -58,13 +58,9 @@ def run_charts(run: Run, found: Findings) -> Iterator[Chart]:
 
 
 def antennas(percents: Mapping[str, Sequence[float]]) -> Chart:
-    axes = _bars(
-        _CASES, {name: [(p, 0, 0) for p in own] for name, own in percents.items()}, "Percent of maximum"
-    )
-    for (name, own), marker in zip(PAPER_PERCENT.items(), "x+", strict=True):
-        axes.plot(
-            list(own.values()), range(4), marker, color="black", ms=8, mew=1.6, label=f"{name}, in the paper"
-        )
+    columns = {**percents, **{f"paper: {name}": list(own.values()) for name, own in PAPER_PERCENT.items()}}
+    series = {name: [(percent, 0.0, 0.0) for percent in own] for name, own in columns.items()}
+    axes = _bars(_CASES, series, "Percent of maximum")
     legend(axes)
     return Chart("antennas", "Two radios at once (NIC 1 / NIC 2)", axes)
 
@@ -212,11 +208,11 @@ def _heat_map(
 ) -> Axes:
     axes = canvas(min(12, max(3.2, 1 + 0.25 * len(rows))))
     grid = np.array(percents, dtype=float)
-    axes.pcolormesh(np.ma.masked_invalid(grid), cmap="cividis", vmin=0, vmax=100, edgecolors="white", lw=1)
+    axes.pcolormesh(np.ma.masked_invalid(grid), cmap="Blues", vmin=0, vmax=100, edgecolors="white", lw=1)
     small = len(columns) > 12
     for (row, column), percent in np.ndenumerate(grid):
         if not np.isnan(percent):
-            colour = "white" if percent < 50 else "black"
+            colour = "white" if percent > 65 else "black"
             size = min(10, 110 / len(columns))
             axes.text(
                 column + 0.5, row + 0.5, f"{percent:.0f}", ha="center", va="center", color=colour, size=size

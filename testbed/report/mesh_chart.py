@@ -48,14 +48,18 @@ def _draw(inventory: Inventory, plan: Plan, others: Sequence[Link], others_are: 
                 color=colour,
                 linestyle=(0, [length / 3 for length in dashes]),
                 lw=2.6 if few else 1.4,
-                transform=offset_copy(axes.transData, axes.get_figure(root=True), -dy * points, dx * points, "points"),
+                transform=offset_copy(
+                    axes.transData, axes.get_figure(root=True), -dy * points, dx * points, "points"
+                ),
                 label=None if number else f"channel {channel}",
             )
     # The numbers say in black and white what the colours say.
     for (a, b), channels in used.items() if few else ():
         middle = np.mean([places[a], places[b]], axis=0)
         words = "+".join(map(str, sorted(channels)))
-        axes.text(*middle, words, ha="center", va="center", size=9, bbox={"fc": "white", "ec": "none", "pad": 1.5})
+        axes.text(
+            *middle, words, ha="center", va="center", size=9, bbox={"fc": "white", "ec": "none", "pad": 1.5}
+        )
     axes.scatter(*np.transpose(list(places.values())), s=12, color="black", zorder=3)
     for node, place in places.items() if len(places) <= 50 else ():
         box = {"boxstyle": "round,pad=0.3", "fc": "white", "ec": "black", "lw": 0.8}
@@ -67,5 +71,3 @@ def _draw(inventory: Inventory, plan: Plan, others: Sequence[Link], others_are: 
     axes.set_axis_off()
     legend(axes)
     return axes
-
-

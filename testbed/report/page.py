@@ -94,11 +94,12 @@ def _antenna_section(runs: Sequence[Run], found: Sequence[Findings]) -> Section 
     if not (percents := tables.percents_by_label(rows)):
         return None
     means = {name: fmean(own) for name, own in percents.items()}
-    parts = [f"{mean:.0f}% with {name} ({verdict(mean)})" for name, mean in means.items()]
+    parts = " and ".join(f"{mean:.0f}% ({name})" for name, mean in means.items())
+    best = max(means, key=means.__getitem__)
     return Section(
         "all",
         "Antennas side by side",
-        f"Of what they carry alone, two radios in one node carry {' and '.join(parts)}.",
+        f"Two radios in one node reach {parts} of their maximum; with {best}, {verdict(means[best])}.",
         any(row["emulated"] for row in rows),
         True,
         [tables.antenna_table(percents)],

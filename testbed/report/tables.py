@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
+from inventories.standards import overlap
 from measurements.findings import Row, figure, interval
 from measurements.interference import LABELS, ROWS
 from measurements.interference_findings import PAPER_PERCENT, verdict
@@ -54,12 +55,14 @@ def _comparison(summary: Row) -> Iterator[Table]:
         + [
             across("Total", [goodputs(total) for total in totals]),
             across("95% interval", [("", interval(total, "goodput_mbps")) for total in totals]),
+            across("Offered", [("", figure(total["offered_mbps"])) for total in totals]),
             across("Gain", [("", ""), *gains]),
             across("95% interval", [("", "")] + [("", interval(total, "gain")) for total in totals[1:]]),
             across("Jain's fairness", [("", figure(total["jain_index"])) for total in totals]),
         ],
-        totals=5,
-        note="The plan named single has one radio a node on one channel. Predictions are for UDP.",
+        totals=6,
+        note="The plan named single keeps to one channel. Predicted is what a plan promises if each flow sends "
+        "UDP at its planned rate. Measured UDP flows all offer the same share of their demand, whatever the plan.",
         in_terminal=True,
     )
     yield Table(
@@ -118,14 +121,18 @@ def _interference(summary: Row) -> Iterator[Table]:
 
 def percents_by_label(rows: Sequence[Row]) -> dict[str, list[float]]:
     """Return the mean of the four two-card rows for each set of labels, named by the labels that differ."""
-    measured = [row for row in rows if row["percent_of_max"] is not None]
+    measured = [
+        row | {"antenna": row["antenna"] and f"{row['antenna']} antennas"}
+        for row in rows
+        if row["percent_of_max"] is not None and not overlap(row["channel1"], row["channel2"])
+    ]
     telling = [key for key in LABELS if key == "antenna" or len({row[key] for row in measured}) > 1]
     if len({row["emulated"] for row in measured}) > 1:
         measured = [row | {"emulated": "emulated" * row["emulated"]} for row in measured]
         telling.append("emulated")
     groups: dict[str, dict[tuple[str, str], list[float]]] = defaultdict(lambda: defaultdict(list))
     for row in measured:
-        name = ", ".join(filter(None, (row[key] for key in telling))) or "unlabelled"
+        name = ", ".join(filter(None, (row[key] for key in telling))) or "unlabelled antennas"
         groups[name][row["nic1"], row["nic2"]].append(row["percent_of_max"])
     return {name: [fmean(own[case]) for case in ROWS[4:]] for name, own in groups.items() if len(own) == 4}
 
@@ -234,7 +241,8 @@ def setup_table(run: Run) -> Table:
         settings.pop("time_limit_s", None)
     nodes_with: dict[str, list[str]] = defaultdict(list)
     for node, versions in header.versions.get("nodes", {}).items():
-        nodes_with[", ".join(f"{tool} {version}" for tool, version in versions.items())].append(node)
+        named = (text if text.startswith(tool[:5]) else f"{tool} {text}" for tool, text in versions.items())
+        nodes_with["; ".join(named)].append(node)
     rows = [
         ["Run", f"{run.folder.resolve().name}, started {header.started_at:%Y-%m-%d %H:%M} UTC"],
         ["Mesh", f"{inventory.name}: {len(inventory.nodes)} nodes, {len(radios)} radios"],
