@@ -41,7 +41,7 @@ class NodeCheck:
 
 def check_nodes(inventory: Inventory, access: Access) -> list[NodeCheck]:
     with connect(inventory, access, lock=False) as fleet:
-        replies, lost = try_each(fleet.nodes, lambda name: fleet.nodes[name].guard.read(_PROBE, 9))
+        replies, lost = try_each(fleet.nodes, lambda name: fleet.nodes[name].guard.read(_PROBE))
     cards = [card for node in fleet.nodes.values() for card in node.listed.values()]
     mode = readiness.choose_mode(inventory, cards)
     macs = Counter(

@@ -46,7 +46,7 @@ class Guard:
         settings = {"dir": FOLDER, "token": self._token, "owner": _owner(), "lease": str(self._lease_s)}
         script = "".join(f"{name}={shlex.quote(value)}\n" for name, value in settings.items()) + _functions()
         action = "take_lock && echo taken" if lock else "show_lock"
-        sections = self.read(f'{script}echo; echo "@@ lock"; {action}\n{probe}', 40 if lock else 9)
+        sections = self.read(f'{script}echo; echo "@@ lock"; {action}\n{probe}', 40 if lock else 20)
         if not lock:
             return sections
         if holder := describe_lock(sections):

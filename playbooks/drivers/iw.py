@@ -29,9 +29,11 @@ class Iw(Retuning):
             [ -e "$path" ] || continue
             name=${path%/*}; name=${name##*/}
             echo "@@ wireless $name"
-            iw dev "$name" link | grep ^Joined
+            iw dev "$name" link
             iw dev "$name" get power_save
-            for key in mesh_fwding mesh_nolearn; do echo $key $(iw dev "$name" get mesh_param $key); done
+            printf "mesh_fwding " && iw dev "$name" get mesh_param mesh_fwding &&
+                printf "mesh_nolearn " && iw dev "$name" get mesh_param mesh_nolearn
+            echo
         done 2>/dev/null
     fi"""
 

@@ -1,0 +1,24 @@
+import pytest
+
+import testbed
+from tests.nodes import snapshot
+from tests.vm.machine import running_machine
+
+
+@pytest.fixture(scope="session")
+def machine(tmp_path_factory):
+    with running_machine(tmp_path_factory.mktemp("vm")) as ssh_config:
+        square = testbed.load_inventory("lab4")
+        nodes = {name: node.model_copy(update={"ssh": name}) for name, node in square.nodes.items()}
+        inventory = square.replace(ssh_config=ssh_config, nodes=nodes)
+        yield inventory, snapshot(inventory)
+
+
+@pytest.fixture
+def bench(machine):
+    """The square on hwsim radios. Every test must leave it as it booted."""
+    inventory, booted = machine
+    yield inventory
+    testbed.run(inventory, "rm -f /usr/sbin/iw /usr/sbin/ubus /usr/sbin/fw4")
+    testbed.restore(inventory)
+    assert snapshot(inventory) == booted

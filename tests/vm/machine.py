@@ -1,0 +1,58 @@
+"""Runs the virtual machine whose four nodes have the real wireless stack."""
+
+import socket
+import subprocess
+import time
+from contextlib import ExitStack, contextmanager
+
+from tests.vm.image import archive, built_image
+
+NODES = ["n1", "n2", "n3", "n4"]
+
+
+def free_ports(count):
+    with ExitStack() as held:
+        listeners = [held.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)]
+        return [listener.getsockname()[1] for listener in listeners]
+
+
+@contextmanager
+def running_machine(folder):
+    """Yield an ssh_config that reaches the nodes. The machine can reach nothing."""
+    image, extra = built_image(), folder / "extra"
+    extra.mkdir()
+    subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", folder / "key"], check=True)
+    (extra / "authorized_keys").write_text((folder / "key.pub").read_text())
+    (folder / "initramfs").write_bytes((image / "initramfs").read_bytes() + archive(extra))
+
+    command = ["qemu-system-x86_64", "-m", "768", "-smp", "2", "-display", "none", "-no-reboot"]
+    command += [
+        "-serial",
+        f"file:{folder}/console",
+        "-kernel",
+        image / "kernel",
+        "-initrd",
+        folder / "initramfs",
+    ]
+    command += ["-append", "console=ttyS0 quiet panic=-1 mitigations=off"]
+    hosts = ""
+    for node, port in zip(NODES, free_ports(len(NODES)), strict=True):
+        command += ["-netdev", f"user,id={node},restrict=on,ipv6=off,hostfwd=tcp:127.0.0.1:{port}-:22"]
+        command += ["-device", f"virtio-net-pci,netdev={node},romfile="]
+        hosts += f"Host {node}\n  Port {port}\n"
+    (folder / "ssh_config").write_text(
+        f"{hosts}Host *\n  HostName 127.0.0.1\n  User root\n  IdentityFile {folder}/key\n  IdentitiesOnly yes\n"
+        f"  UserKnownHostsFile {folder}/known_hosts\n  StrictHostKeyChecking accept-new\n"
+    )
+    (folder / "console").touch()
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL) as machine:
+        try:
+            deadline = time.monotonic() + 180
+            while (console := (folder / "console").read_text(errors="replace")).count("is up") < len(NODES):
+                assert machine.poll() is None and time.monotonic() < deadline, console
+                time.sleep(0.2)
+            # The nodes share one host key, which dropbear makes at the first login.
+            subprocess.run(["ssh", "-q", "-n", "-F", folder / "ssh_config", NODES[0], "true"], check=True)
+            yield folder / "ssh_config"
+        finally:
+            machine.kill()
