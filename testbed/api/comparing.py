@@ -1,20 +1,16 @@
-"""Measuring the goodput of plans."""
+"""Measuring plans against the single-channel baseline."""
 
 import logging
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from inventories.errors import InputError, TestbedError
+from inventories.errors import InputError
 from inventories.topology import topology
 from measurements.comparison import BASELINE, CompareSettings, measure_comparison
-from measurements.results import frame
 from measurements.run_folder import file_name
-from measurements.samples import Method, Protocol, streams_of
-from measurements.sampling import hopeless, take_sample
+from measurements.samples import Protocol, streams_of
 from planner.options import Algorithm, PlanOptions
 from planner.plan import Plan, load_plan
 from planner.planning import make_baseline, make_plan
@@ -23,9 +19,6 @@ from playbooks.access import Access
 from playbooks.mesh import Mesh
 from testbed.api.recording import Source, plan_recording
 from testbed.api.runs import Measurement
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 log = logging.getLogger("testbed.compare")
 
@@ -112,46 +105,4 @@ def compare(
 
     return recording.result(
         recording.conduct(measure_comparison, Access(accept_new_keys=accept_new_keys), prepare)
-    )
-
-
-def measure(
-    mesh: Mesh,
-    *,
-    protocol: Protocol = "udp",
-    duration_s: int | None = None,
-    warmup_s: float | None = None,
-    scale: float | None = None,
-) -> "pd.DataFrame":
-    """Run the deployed plan's flows at once, and return a row for each.
-
-    Each flow is offered its planned rate, or with `scale` that many times its demand. TCP without a
-    `scale` takes what it can. The columns are flow, source, target, planned_mbps, offered_mbps,
-    goodput_mbps, loss_percent, jitter_ms and latency_ms. A failure raises TestbedError.
-    """
-    method = Method.given(protocol=protocol, duration_s=duration_s, warmup_s=warmup_s)
-    if (plan := mesh.plan) is None:
-        raise InputError("no plan is deployed on this mesh, so it has no flows to measure.")
-    offers: list[float | None] = [flow.mbps if protocol == "udp" else None for flow in plan.flows]
-    if scale is not None:
-        if not 0 < scale < math.inf:
-            raise InputError(f"scale must be above 0, not {scale}.")
-        require_fits(mesh.inventory, plan)
-        offers = [scale * flow.mbps for flow in mesh.inventory.flows]
-    if not (streams := streams_of(plan, offers)):
-        raise InputError("the deployed plan gives no flow any traffic.")
-    rejected = []
-    while (sample := take_sample(mesh, streams, method)).status == "rejected":
-        rejected.append(sample)
-        if reason := hopeless(rejected):
-            raise TestbedError(f"the sample was {reason}")
-        log.info("a sample was rejected, because %s", sample.reason)
-    if sample.status == "failed":
-        raise TestbedError(str(sample.reason))
-    return frame(
-        [
-            {"flow": index + 1, "source": flow.source, "target": flow.target, "planned_mbps": flow.mbps}
-            | sample.flow_figures(index)
-            for index, flow in enumerate(plan.flows)
-        ]
     )
