@@ -2,6 +2,7 @@
 
 import logging
 import time
+from functools import partial
 from itertools import count
 from typing import Annotated, Self
 
@@ -9,7 +10,7 @@ from pydantic import Field, model_validator
 
 from inventories.errors import TestbedError
 from measurements import statistics, sweep
-from measurements.prediction import knee
+from measurements.prediction import knees, routed_demand_mbps
 from measurements.recorder import Recorder
 from measurements.run_folder import Run
 from measurements.samples import Condition, Method, Repeats, Sample, streams_of
@@ -19,7 +20,7 @@ log = logging.getLogger("testbed.compare")
 
 BASELINE = "single"
 # Stopping at the first tight interval of two or three repeats would mostly reward luck.
-FEWEST_FOR_PRECISION = 5
+_FEWEST_FOR_PRECISION = 5
 
 
 class CompareSettings(Method):
@@ -39,55 +40,8 @@ class CompareSettings(Method):
 
 
 def measure_comparison(recorder: Recorder) -> None:
-    run = recorder.run
-    settings = CompareSettings(**run.header.settings)
-    ends_at_s = time.monotonic() + settings.time_limit_s
-    verified: set[str] = set()
-
-    def take(phase: str, name: str, scale: float | None, repeat: int = 1) -> Sample:
-        def deploy() -> None:
-            if name not in verified or recorder.mesh.plan != run.plans[name]:
-                recorder.mesh.apply(run.plans[name], verify=name not in verified)
-                verified.add(name)
-
-        demands = [flow.mbps for flow in run.inventory.flows]
-        offers = [mbps and (None if scale is None else scale * mbps) for mbps in demands]
-        load = "" if scale is None else f" at {scale * sum(demands):.2f} Mbit/s offered"
-        return recorder.record_streams(
-            Condition(phase=phase, plan=name, scale=scale, repeat=repeat),
-            f"{'sweep' if phase == 'sweep' else f'repeat {repeat}'}, {name}{load}",
-            streams_of(run.plans[name], offers),
-            settings,
-            deploy,
-            may_starve=phase == "sweep",
-        )
-
-    def find_peak(name: str, ladder: list[float]) -> float:
-        flows = zip(run.inventory.flows, run.plans[name].flows, strict=True)
-        demand_mbps = sum(wanted.mbps for wanted, flow in flows if flow.paths)
-        goodputs: dict[float, float | None] = {}
-        waiting = list(ladder)
-        while scale := waiting.pop(0) if waiting else sweep.next_scale(goodputs, demand_mbps):
-            sample = take("sweep", name, scale)
-            goodputs[scale] = sample.goodput_mbps if sample.status == "ok" else None
-            if len(goodputs) > len(ladder) and not any(goodputs.values()):
-                raise TestbedError(f"plan {name} carried nothing at any load: {sample.reason}")
-        return sweep.peak(goodputs)
-
-    scales = dict.fromkeys(run.plans, settings.scale)
-    if settings.protocol == "udp" and settings.scale is None:
-        ladder = sweep.ladder(knee(run.inventory, plan) for plan in run.plans.values())
-        scales = {name: find_peak(name, ladder) for name in run.plans}
-    for repeat in count(1):
-        for name in statistics.shuffled(list(run.plans), settings.seed, repeat):
-            take("repeat", name, scales[name], repeat)
-        if repeat < settings.repeats or any(s.condition.repeat > repeat for s in run.accepted("repeat")):
-            continue
-        if settings.precision is None or is_precise(run, settings.precision):
-            return
-        if time.monotonic() >= ends_at_s:
-            log.warning("the time limit came before every interval was within %g%%", 100 * settings.precision)
-            return
+    comparison = _Comparison(recorder)
+    comparison.repeat_at(comparison.scales())
 
 
 def totals_mbps(run: Run, name: str) -> list[float]:
@@ -99,8 +53,73 @@ def gain(run: Run, name: str) -> Estimate | None:
 
 
 def is_precise(run: Run, precision: float) -> bool:
-    if any(len(totals_mbps(run, name)) < FEWEST_FOR_PRECISION for name in run.plans):
+    if any(len(totals_mbps(run, name)) < _FEWEST_FOR_PRECISION for name in run.plans):
         return False
     estimates = [statistics.mean(totals_mbps(run, name)) for name in run.plans]
     estimates += filter(None, (gain(run, name) for name in run.plans if name != BASELINE))
     return all(estimate.within(precision) for estimate in estimates)
+
+
+class _Comparison:
+    def __init__(self, recorder: Recorder) -> None:
+        self.recorder, self.run = recorder, recorder.run
+        self.settings = CompareSettings(**self.run.header.settings)
+        self.ends_at_s = time.monotonic() + self.settings.time_limit_s
+        self.verified: set[str] = set()
+
+    def scales(self) -> dict[str, float | None]:
+        """Return the load at which each plan is to be measured. TCP has none."""
+        run = self.run
+        if self.settings.protocol == "tcp" or self.settings.scale is not None:
+            return dict.fromkeys(run.plans, self.settings.scale)
+        losing, full = zip(*(knees(run.inventory, plan) for plan in run.plans.values()), strict=True)
+        ladder = sweep.ladder([min(losing), *full])
+        return {name: self._find_peak(name, ladder) for name in run.plans}
+
+    def repeat_at(self, scales: dict[str, float | None]) -> None:
+        # A resumed run completes the round that it was in.
+        begun = [sample.condition.repeat for sample in self.run.accepted("repeat")]
+        fewest, precision = max([self.settings.repeats, *begun]), self.settings.precision
+        for repeat in count(1):
+            for name in statistics.shuffled(list(scales), self.settings.seed, repeat):
+                self._take(Condition(phase="repeat", plan=name, scale=scales[name], repeat=repeat))
+            if repeat < fewest:
+                continue
+            if precision is None or is_precise(self.run, precision):
+                return
+            if time.monotonic() >= self.ends_at_s:
+                log.warning("the time limit came before every interval was within %g%%", 100 * precision)
+                return
+
+    def _find_peak(self, name: str, ladder: list[float]) -> float:
+        demand_mbps = routed_demand_mbps(self.run.inventory, self.run.plans[name])
+        goodputs: dict[float, float | None] = {}
+        waiting = list(ladder)
+        while scale := waiting.pop(0) if waiting else sweep.next_scale(goodputs, demand_mbps):
+            sample = self._take(Condition(phase="sweep", plan=name, scale=scale))
+            goodputs[scale] = sample.goodput_mbps if sample.status == "ok" else None
+            # The first loads are the lightest, so overload is not the cause.
+            if len(goodputs) > 1 and not any(goodputs.values()):
+                raise TestbedError(f"plan {name} carried nothing: {sample.reason}")
+        return sweep.peak(goodputs)
+
+    def _take(self, condition: Condition) -> Sample:
+        name, scale = condition.plan, condition.scale
+        title = f"sweep, {name}" if condition.phase == "sweep" else f"repeat {condition.repeat}, {name}"
+        offers: list[float | None]
+        if scale is None:
+            offers = [None if flow.mbps else 0 for flow in self.run.inventory.flows]
+        else:
+            offers = [scale * flow.mbps for flow in self.run.inventory.flows]
+            title += f" at {sum(filter(None, offers)):.2f} Mbit/s offered"
+        streams = streams_of(self.run.plans[name], offers)
+        deploy = partial(self._deploy, name)
+        return self.recorder.record_streams(
+            condition, title, streams, self.settings, deploy, may_starve=condition.phase == "sweep"
+        )
+
+    def _deploy(self, name: str) -> None:
+        plan = self.run.plans[name]
+        if name not in self.verified or self.recorder.mesh.plan != plan:
+            self.recorder.mesh.apply(plan, verify=name not in self.verified)
+            self.verified.add(name)

@@ -4,48 +4,25 @@ import json
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Any
 
-Basis = Literal["receiver", "derived", "sender"]
+from measurements.iperf3_reading import (
+    CUT_SHORT,
+    NEVER_STARTED,
+    NOTHING_ARRIVED,
+    SENDER_ONLY,
+    Basis,
+    Interval,
+    Reading,
+)
+
 Document = dict[str, Any]
 
 _OPENING = re.compile(r'\{\s*"(?:(?:start|end)"\s*:\s*\{|intervals"\s*:\s*\[|(?:event|error|title)"\s*:\s*")')
 _NOT_A_NUMBER = re.compile(r'(?<=":)\s*-?(?:nan(?:\(\w+\))?|inf(?:inity)?)(?=\s*[,}])', re.IGNORECASE)
 _STRAY_LINE = re.compile(r"^(?:warning|iperf3): .*$", re.IGNORECASE | re.MULTILINE)
 _REVERSE = "_bidir_reverse"
-
-NOTHING_ARRIVED = "the receiver reported no data"
-SENDER_ONLY = "the log has only the sender's side of a UDP test, so what arrived is unknown"
-
-
-@dataclass(frozen=True)
-class Interval:
-    start_s: float
-    end_s: float
-    bytes: int
-    packets: int = 0
-    """For a UDP receiver, the datagrams that were due: those that came and those that were lost."""
-    lost_packets: int = 0
-    jitter_ms: float | None = None
-    retransmits: int | None = None
-
-
-@dataclass(frozen=True)
-class Reading:
-    """One direction of one test. It has either a goodput or the cause of its failure."""
-
-    goodput_mbps: float | None = None
-    cause: str | None = None
-    basis: Basis | None = None
-    """Counted by the receiver, derived from the offered rate and the loss, or counted by the sender."""
-    protocol: str | None = None
-    version: str | None = None
-    seconds: float | None = None
-    loss_percent: float | None = None
-    jitter_ms: float | None = None
-    intervals: tuple[Interval, ...] = ()
-    """What the end that wrote the log counted."""
 
 
 def json_readings(text: str) -> Iterator[Reading]:
@@ -110,7 +87,7 @@ def _directions(document: Document) -> Iterator[Reading]:
         yield replace(known, cause=str(error).removeprefix("error - "))
     elif not end.keys() & {"sum", "sum_received", "sum_sent"}:
         ran = document.get("intervals")
-        yield replace(known, cause="the log ends before the test did" if ran else "the test never started")
+        yield replace(known, cause=CUT_SHORT if ran else NEVER_STARTED)
     else:
         server = "accepted_connection" in start
         receives = server != bool(test.get("reverse"))
@@ -178,7 +155,7 @@ def _interval(counted: Document) -> Interval:
         int(counted.get("packets") or 0),
         int(counted.get("lost_packets") or 0),
         _number(counted.get("jitter_ms")),
-        counted.get("retransmits"),
+        int(counted.get("retransmits") or 0),
     )
 
 

@@ -1,6 +1,7 @@
 """The one reader of iperf3 output, for live runs and for imported logs."""
 
-from measurements.iperf3_json import Reading, json_readings
+from measurements.iperf3_json import json_readings
+from measurements.iperf3_reading import Reading
 from measurements.iperf3_text import text_readings
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from measurements.iperf3_json import NOTHING_ARRIVED, SENDER_ONLY, Basis, Reading
+from measurements.iperf3_reading import CUT_SHORT, NEVER_STARTED, NOTHING_ARRIVED, SENDER_ONLY, Basis, Reading
 
 _TEST_OPENS = re.compile(r"(?=Connecting to host |Accepted connection from )")
 _ERROR = re.compile(r"iperf3: (?:error - (.+)|(interrupt - .+|the \w+ has .+))")
@@ -28,7 +28,7 @@ def text_readings(text: str) -> Iterator[Reading]:
         elif _ROW.search(own):
             yield from _directions(own)
         elif _TEST_OPENS.match(own):
-            yield Reading(cause="the test never started")
+            yield Reading(cause=NEVER_STARTED)
 
 
 def _directions(test: str) -> Iterator[Reading]:
@@ -38,7 +38,7 @@ def _directions(test: str) -> Iterator[Reading]:
     if not (
         any(row["side"] in ("sender", "receiver") for row in rows) or (before and "Lost/Total" in summary)
     ):
-        yield Reading(cause="the log ends before the test did")
+        yield Reading(cause=CUT_SHORT)
         return
     server = test.startswith("Accepted connection")
     for role in dict.fromkeys(row["role"] for row in rows):
@@ -52,7 +52,7 @@ def _totals(rows: list[re.Match[str]]) -> list[re.Match[str]]:
 
 def _direction(rows: list[re.Match[str]], intervals: list[re.Match[str]], server: bool) -> Reading:
     if not rows:
-        return Reading(cause="the log ends before the test did")
+        return Reading(cause=CUT_SHORT)
     row = next((row for row in rows if row["side"] == "receiver" and _mbps(row)), rows[-1])
     udp = row["jitter"] is not None
     loss = int(row["lost"]) / int(row["packets"]) if udp and int(row["packets"]) else None

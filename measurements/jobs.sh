@@ -1,25 +1,33 @@
 # Runs a node's share of a sample. POSIX sh, and nothing that BusyBox lacks.
 #
-# The caller sets $limit_s, defines the steps and then calls `serve`. No job outlives this script: it ends
-# when the controller's connection does, and a timer ends it if the controller merely falls silent.
+# The caller sets $limit_s and then calls `serve`. No job outlives this script: it ends when the
+# controller's connection does, and a timer ends it if the controller merely falls silent.
 
 folder=$(mktemp -d "${TMPDIR:-/tmp}/testbed-jobs.XXXXXX") || exit
 : >"$folder/running"
 
+# signal SIGNAL PATTERN: signals the jobs whose names match. A job may be a wrapper around its program.
 signal() {
-    for file in "$folder"/*."$2"; do read -r pid <"$file" && kill "-$1" "$pid"; done 2>/dev/null
+    for file in "$folder"/$2.pid; do
+        read -r pid <"$file" || continue
+        children=
+        read -r children <"/proc/$pid/task/$pid/children"
+        kill "-$1" "$pid" $children
+    done 2>/dev/null
 }
 
+# stop SIGNAL
 stop() {
     rm -f "$folder/running"
-    signal "$1" pid
+    signal "$1" '*'
+    signal CONT '*'
 }
 
 finish() {
     stop KILL
-    signal KILL timer
+    read -r timer <"$folder/timer" && kill -KILL "$timer"
     rm -rf "$folder"
-}
+} 2>/dev/null
 
 trap finish EXIT
 trap 'exit 1' HUP INT PIPE TERM
@@ -27,7 +35,7 @@ trap 'exit 1' HUP INT PIPE TERM
 (
     trap '' HUP
     sleep "$limit_s" &
-    echo $! >"$folder/limit.timer"
+    echo $! >"$folder/timer"
     wait $! && [ -d "$folder" ] && stop KILL && kill $$
     [ -d "$folder" ] && finish
 ) </dev/null >/dev/null 2>&1 &
@@ -43,23 +51,22 @@ launch() {
         [ -e "$folder/running" ] || kill -KILL $!
         wait $!
         status=$?
-        mv "$folder/$name.pid" "$folder/$name.ended"
+        rm -f "$folder/$name.pid"
         echo "ended $name $status"
     ) </dev/null 2>/dev/null &
 }
 
-# listening NAME PORT_IN_HEX
-listening() {
-    until [ -e "$folder/$1.ended" ] || grep -q ":$2 00000000:0000 0A" /proc/net/tcp; do
-        sleep 0.02 2>/dev/null || sleep 1
-    done
+# await_socket REGEX: waits for a line in the kernel's tables of sockets.
+await_socket() {
+    # Where sleep takes only whole seconds it fails at once, and the loop spins for a moment instead.
+    until grep -Eq "$1" /proc/net/udp /proc/net/tcp; do sleep 0.01 2>/dev/null; done
 }
 
 # collect MARKER
 collect() {
     echo collecting
     for file in "$folder"/*.out; do
-        [ -e "$file" ] || continue
+        [ -s "$file" ] || continue
         name=${file##*/}
         printf '\n%s %s\n' "$1" "${name%.out}"
         cat "$file"
@@ -68,5 +75,8 @@ collect() {
 }
 
 serve() {
-    while read -r step argument; do "$step" "$argument"; done
+    while read -r order; do
+        eval "$order"
+        echo obeyed
+    done
 }

@@ -1,13 +1,18 @@
 """What the planner's model expects of a plan's paths when all demands are scaled."""
 
 import math
+from collections.abc import Callable
 
 from inventories.model import Inventory
 from planner.goal import Goal
 from planner.network import Network
 from planner.plan import Plan
-from planner.rates import settled
+from planner.rates import best_rates, settled
 from planner.routes import routes_of
+
+_NEARLY = 0.97
+# Beyond this, a sweep would chase a tiny flow by drowning all the others.
+_MOST_OVERLOAD = 2
 
 
 def predicted_mbps(inventory: Inventory, plan: Plan, scale: float | None) -> list[float]:
@@ -19,21 +24,38 @@ def predicted_mbps(inventory: Inventory, plan: Plan, scale: float | None) -> lis
     return [round(float(mbps), 6) for mbps in solution.flow_mbps(network)]
 
 
-def knee(inventory: Inventory, plan: Plan) -> float:
-    """Return the least scale at which the plan should carry nearly all that it can."""
-    wanted_mbps = 0.97 * sum(predicted_mbps(inventory, plan, None))
-    if not wanted_mbps:
-        return 1.0
-    low = wanted_mbps / sum(
-        wanted.mbps for wanted, flow in zip(inventory.flows, plan.flows, strict=True) if flow.paths
-    )
-    # Beyond this, a sweep would chase a tiny flow by drowning all the others.
-    high = 3 * low
+def routed_demand_mbps(inventory: Inventory, plan: Plan) -> float:
+    """Return what a plan is offered at scale 1. A flow without a path sends nothing."""
+    return sum(wanted.mbps for wanted, flow in zip(inventory.flows, plan.flows, strict=True) if flow.paths)
+
+
+def knees(inventory: Inventory, plan: Plan) -> tuple[float, float]:
+    """Return the scale at which the plan should begin to lose traffic, and that at which it is full."""
+    network = Network(inventory)
+    demands_mbps, routes = network.demands_mbps, routes_of(network, plan.flows)
+
+    def carried_mbps(scale: float) -> float:
+        network.demands_mbps = scale * demands_mbps
+        solution = best_rates(network, routes, Goal())
+        return solution.goodput_mbps if solution else 0.0
+
+    demand_mbps = routed_demand_mbps(inventory, plan)
+    most_mbps = carried_mbps(_unlimited(inventory))
+    if not most_mbps:
+        return 1.0, 1.0
+    filling = most_mbps / demand_mbps
+    losing = _least(lambda s: carried_mbps(s) < 0.999 * s * demand_mbps, filling / 1000, filling)
+    full = _least(lambda s: carried_mbps(s) >= _NEARLY * most_mbps, losing, _MOST_OVERLOAD * filling)
+    return losing, full
+
+
+def _least(is_enough: Callable[[float], bool], low: float, high: float) -> float:
     while high / low > 1.01:
         middle = math.sqrt(low * high)
-        low, high = (
-            (low, middle) if sum(predicted_mbps(inventory, plan, middle)) >= wanted_mbps else (middle, high)
-        )
+        if is_enough(middle):
+            high = middle
+        else:
+            low = middle
     return high
 
 

@@ -99,10 +99,10 @@ def _watch(mesh: Mesh, duration_s: int) -> Sample:
     busy_s = _LEAD_S + duration_s + _TRAIL_S
     scripts = {node: _script(mesh, node, number, duration_s) for node, number in numbers.items()}
     with Jobs.started(mesh, scripts, busy_s, root=True) as jobs:
-        jobs.tell("watch")
+        jobs.have_obeyed("watch")
         jobs.wait_until(lambda: any(e.status for e in jobs.ended.values()), time.monotonic() + busy_s)
-        jobs.tell("stop TERM")
-        jobs.tell("await_tallies")
+        jobs.have_obeyed("stop TERM")
+        jobs.have_obeyed("await_tallies")
         files = jobs.collect()
     outputs = {
         node: "".join(text for name, text in files.items() if name.startswith(f"node{number}-"))

@@ -2,57 +2,70 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from measurements.samples import Stream
-from playbooks.counters import Counters
+from measurements.traffic import StreamLog
+from planner.plan import Plan
+from playbooks.counters import Counters, Traffic
 from playbooks.mesh import Mesh
 
-# Headers add 3% to 5%, and TCP's acknowledgements flow against the data.
-_HEADERS = 1.15
-_ACKNOWLEDGEMENTS = 0.1
-_CHATTER_BYTES = 50_000
+_COUNTED_SHARE = 0.95
+# Headers add 3% to 5%, and TCP sends again what was lost, which a sender's log does not count.
+_ON_THE_AIR = 1.7
+_ACKNOWLEDGEMENTS = 0.15
+_CHATTER_BYTES_PER_S = 12_500
+
+Radio = tuple[str, str]
+"""A node, and one of its radios."""
 
 
-class Carried(NamedTuple):
-    stream: Stream
-    sent_bytes: int
-    received_bytes: int
-
-
-def disproof(mesh: Mesh, carried: Sequence[Carried], before: Counters, after: Counters) -> str | None:
+def disproof(mesh: Mesh, logs: Sequence[StreamLog], before: Counters, after: Counters) -> str | None:
     """Return what the counters show that the plan does not allow, if anything."""
-    plan = mesh.plan
-    assert plan is not None
-
-    def counted(node: str, interface: str, way: str) -> int:
-        new, old = (counters.interfaces[node].get(interface) for counters in (after, before))
-        return int(getattr(new, f"{way}_bytes") - getattr(old, f"{way}_bytes")) if new and old else 0
-
-    # Whatever arrived crossed every hop, and no hop saw more than was sent.
-    least: Counter[tuple[str, str, str]] = Counter()
-    most: Counter[tuple[str, str]] = Counter()
-    users: dict[tuple[str, str, str], str] = {}
-    for stream, sent_bytes, received_bytes in carried:
-        for sender, receiver, channel in zip(stream.nodes, stream.nodes[1:], stream.channels, strict=False):
-            for node, way, share in ((sender, "tx", _HEADERS), (receiver, "rx", _ACKNOWLEDGEMENTS)):
-                radio = plan.radio_on(node, channel)
-                least[node, radio, way] += received_bytes
-                most[node, radio] += int(share * sent_bytes)
-                users.setdefault((node, radio, way), stream.ends)
-
-    for (node, radio, way), needed in least.items():
-        if (seen := counted(node, mesh.interface(node, radio), way)) < 0.95 * needed:
-            return (
-                f"flow {users[node, radio, way]} did not take its planned radios: {radio} of node {node} "
-                f"{'sent' if way == 'tx' else 'received'} {seen // 1000} kB of the {needed // 1000} kB that arrived"
-            )
-    for node, radios in plan.radios.items():
+    assert mesh.plan is not None
+    sent: Counter[Radio] = Counter()
+    received: Counter[Radio] = Counter()
+    idle = Traffic(0, 0, 0, 0)
+    for node, radios in mesh.plan.radios.items():
         for radio in (radio for radio, channel in radios.items() if channel is not None):
-            # TCP sends again what was lost, and a sender's log does not count that.
-            allowed = (
-                1.5 * most[node, radio] + _CHATTER_BYTES * (1 + after.asked_at_s - before.asked_at_s) / 4
-            )
-            if (seen := counted(node, mesh.interface(node, radio), "tx")) > allowed:
-                return f"{radio} of node {node} sent {seen // 1000} kB, more than its planned flows explain"
+            interface = mesh.interface(node, radio)
+            old, new = (counters.interfaces[node].get(interface, idle) for counters in (before, after))
+            sent[node, radio] = new.tx_bytes - old.tx_bytes
+            received[node, radio] = new.rx_bytes - old.rx_bytes
+    elapsed_s = after.asked_at_s - before.asked_at_s
+    return _shortfall(mesh.plan, logs, sent, received) or _excess(mesh.plan, logs, sent, elapsed_s)
+
+
+def _hops(plan: Plan, log: StreamLog) -> list[tuple[Radio, Radio]]:
+    """Return the sending and the receiving radio of each hop."""
+    hops = plan.flows[log.stream.flow].paths[log.stream.path].hops
+    return [((a, plan.radio_on(a, channel)), (b, plan.radio_on(b, channel))) for a, b, channel in hops]
+
+
+def _shortfall(
+    plan: Plan, logs: Sequence[StreamLog], sent: Counter[Radio], received: Counter[Radio]
+) -> str | None:
+    """Whatever arrived must have crossed every hop."""
+    for verb, end, counted in (("sent", 0, sent), ("received", 1, received)):
+        needed: Counter[Radio] = Counter()
+        for log in logs:
+            for hop in _hops(plan, log):
+                node, name = radio = hop[end]
+                needed[radio] += log.receiver.reading.counted_bytes
+                if counted[radio] < _COUNTED_SHARE * needed[radio]:
+                    return (
+                        f"flow {log.stream.ends} did not take its planned radios: {name} of node {node} "
+                        f"{verb} {counted[radio] // 1000} kB of the {needed[radio] // 1000} kB that arrived"
+                    )
+    return None
+
+
+def _excess(plan: Plan, logs: Sequence[StreamLog], sent: Counter[Radio], elapsed_s: float) -> str | None:
+    """No radio may have sent much more than its flows offered."""
+    allowed = dict.fromkeys(sent, _CHATTER_BYTES_PER_S * (1 + elapsed_s))
+    for log in logs:
+        for sender, receiver in _hops(plan, log):
+            allowed[sender] += _ON_THE_AIR * log.sender.reading.counted_bytes
+            allowed[receiver] += _ACKNOWLEDGEMENTS * log.sender.reading.counted_bytes
+    for (node, name), sent_bytes in sent.items():
+        if sent_bytes > allowed[node, name]:
+            return f"{name} of node {node} sent {sent_bytes // 1000} kB, more than its planned flows explain"
     return None

@@ -124,6 +124,9 @@ class Sample(Record):
     def goodput_mbps(self) -> float:
         return sum(delivery.goodput_mbps for delivery in self.deliveries)
 
+    def rejected(self, fault: Fault, reason: str) -> Self:
+        return self.model_copy(update={"status": "rejected", "fault": fault, "reason": reason})
+
     def flow_figures(self, flow: int) -> dict[str, float | None]:
         """Add up a flow's paths. A flow that had none to send on gets nothing."""
         paths = [delivery for delivery in self.deliveries if delivery.stream.flow == flow]
