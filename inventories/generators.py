@@ -48,7 +48,7 @@ def generate_mesh(
 
 
 def random_flows(inventory: Inventory, count: int, most_mbps: float, seed: int = 0) -> tuple[Flow, ...]:
-    """Return flows between distinct random pairs of nodes that can reach each other, each of up to `most_mbps`."""
+    """Return flows of up to `most_mbps` between distinct random pairs that can reach each other."""
     if not 0 < most_mbps < math.inf:
         raise InputError(f"the highest demand is a rate above 0 Mbit/s, not {most_mbps}.")
     islands = topology(inventory).islands()

@@ -15,11 +15,10 @@ DIGITS = 6
 def assemble(
     network: Network,
     solution: Solution,
-    tuned: list[int],
     backups: Mapping[int, Route],
     seated_before: Sequence[Mapping[int, int]] | None = None,
 ) -> Plan:
-    busy = channels_in_use(network, solution.rates_mbps)
+    busy, tuned = channels_in_use(network, solution.rates_mbps), solution.channels(network)
     radios: dict[str, dict[str, int | None]] = {}
     for node, (name, fitted) in enumerate(network.inventory.nodes.items()):
         seats = seat(network, node, busy[node], tuned[node], seated_before[node] if seated_before else None)

@@ -3,10 +3,15 @@
 import heapq
 from dataclasses import replace
 
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import maximum_flow
+
 from planner.goal import Goal
 from planner.joining import bridge, spare_channels
 from planner.network import Network, members
-from planner.routes import Route, Solution, channels_in_use
+from planner.rates import settled
+from planner.routes import Route, Solution
 
 _SPARE_RADIO_HOPS = 2
 _MERGE_HOPS = 50
@@ -15,34 +20,79 @@ _MERGE_HOPS = 50
 
 def make_room_for_backups(network: Network, goal: Goal, solution: Solution) -> Solution:
     """Tune spare radios, and merge channels where there are none, until each flow has a second way."""
-    solution = replace(solution, tuned=solution.tuned or channels_in_use(network, solution.rates_mbps))
+    solution = replace(solution, tuned=solution.channels(network))
     for flow in sorted({route.flow for route in solution.rates_mbps}):
-        trial: Solution | None = solution
-        for arc in _detour(network, solution, flow, retuning=True):
-            trial = trial and bridge(network, goal, trial, network.tails[arc], network.heads[arc])
-        solution = trial or solution
+        if not _detour(network, solution, flow, retuning=True):
+            solution = _moved_aside(network, goal, solution, flow) or solution
+        solution = (
+            _opened(network, goal, solution, _detour(network, solution, flow, retuning=True)) or solution
+        )
     return solution
 
 
 def backup_routes(network: Network, solution: Solution) -> dict[int, Route]:
     """Return, for each flow that has one, a path on tuned radios that shares no relay with its own."""
-    assert solution.tuned is not None
-    busy = {(arc // 2, channel) for route in solution.rates_mbps for arc, channel in route.hops}
-    backups = {}
-    for flow in {route.flow for route in solution.rates_mbps}:
-        hops = []
-        for arc in _detour(network, solution, flow, retuning=False):
-            shared = solution.tuned[network.tails[arc]] & solution.tuned[network.heads[arc]]
-            zone = network.zones[arc // 2].tolist()
-            hops.append((arc, min((sum((link, c) in busy for link in zone), c) for c in members(shared))[1]))
-        if hops:
-            backups[flow] = Route(flow, tuple(hops))
-    return backups
+    return {
+        flow: _on_quiet_channels(network, solution, flow, arcs)
+        for flow in {route.flow for route in solution.rates_mbps}
+        if (arcs := _detour(network, solution, flow, retuning=False))
+    }
+
+
+def _opened(network: Network, goal: Goal, solution: Solution, arcs: list[int]) -> Solution | None:
+    """Give the ends of each arc a common channel."""
+    for arc in arcs:
+        if (bridged := bridge(network, goal, solution, network.tails[arc], network.heads[arc])) is None:
+            return None
+        solution = bridged
+    return solution
+
+
+def _on_quiet_channels(network: Network, solution: Solution, flow: int, arcs: list[int]) -> Route:
+    tuned = solution.channels(network)
+    busy = {(arc // 2, c) for route in solution.rates_mbps if route.flow != flow for arc, c in route.hops}
+    hops = []
+    for arc in arcs:
+        zone = network.zones[arc // 2].tolist()
+        shared = members(tuned[network.tails[arc]] & tuned[network.heads[arc]])
+        _, channel = min((sum((link, c) in busy for link in zone), c) for c in shared)
+        hops.append((arc, channel))
+        busy.add((arc // 2, channel))
+    return Route(flow, tuple(hops))
+
+
+def _moved_aside(network: Network, goal: Goal, solution: Solution, flow: int) -> Solution | None:
+    """Move a flow whose path cuts all its other ways to one of two that are disjoint, if there are two."""
+    ways = _disjoint_ways(network, flow)
+    if len(ways) < 2 or (opened := _opened(network, goal, solution, ways[0])) is None:
+        return None
+    others = [route for route in opened.rates_mbps if route.flow != flow]
+    moved = settled(network, [*others, _on_quiet_channels(network, opened, flow, ways[0])], goal)
+    return moved and replace(moved, tuned=opened.tuned)
+
+
+def _disjoint_ways(network: Network, flow: int) -> list[list[int]]:
+    """Return the arcs of as many paths as share no relay, shortest first."""
+    # Each node becomes an entry and an exit, between which only one path fits.
+    size = len(network.names)
+    starts = np.array([*range(size), *(size + tail for tail in network.tails)], np.int32)
+    ends = np.array([*range(size, 2 * size), *network.heads], np.int32)
+    graph = sparse.csr_array((np.ones(len(starts), np.int32), (starts, ends)), (2 * size, 2 * size))
+    source, target = network.ends[flow]
+    carried = maximum_flow(graph, size + source, target).flow
+
+    def taken_from(node: int) -> list[int]:
+        return [arc for arc, near in network.leaving[node] if carried[size + node, near] > 0]
+
+    ways = [[arc] for arc in taken_from(source)]
+    for way in ways:
+        while network.heads[way[-1]] != target:
+            way += taken_from(network.heads[way[-1]])
+    return sorted(ways, key=len)
 
 
 def _detour(network: Network, solution: Solution, flow: int, *, retuning: bool) -> list[int]:
-    assert solution.tuned is not None
-    tuned = solution.tuned
+    tuned = solution.channels(network)
     source, target = network.ends[flow]
     taken = {arc for route in solution.rates_mbps if route.flow == flow for arc, _ in route.hops}
     done = {network.heads[arc] for arc in taken} - {target}

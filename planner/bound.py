@@ -20,6 +20,8 @@ from planner.network import Floats, Network
 from planner.solver import Program
 
 _MOST_ROUNDS = 200
+_SLACK_FOR_CLIQUES = 0.2
+"""Cliques are slow to find, and those that early, crude paths overfill seldom matter in the end."""
 
 
 def upper_bound_mbps(network: Network, goal: Goal, budget: Budget) -> float:
@@ -34,9 +36,11 @@ def upper_bound_mbps(network: Network, goal: Goal, budget: Budget) -> float:
         if values is None or not budget.left_s:
             break
         prices = relaxed.program.prices[relaxed.rows]
-        if relaxed.add_overfull_cliques(values):
+        slack = bound_mbps / max(values[relaxed.rates].sum(), 1e-12) - 1
+        settling = slack <= TOLERANCE / 10
+        if slack < _SLACK_FOR_CLIQUES and relaxed.add_overfull_cliques(values, thoroughly=settling):
             prices = np.pad(prices, (0, len(relaxed.rows) - len(prices)))
-        elif bound_mbps <= values[relaxed.rates].sum() * (1 + TOLERANCE / 10):
+        elif settling:
             break
     return bound_mbps
 
@@ -44,8 +48,9 @@ def upper_bound_mbps(network: Network, goal: Goal, budget: Budget) -> float:
 class Relaxation:
     def __init__(self, network: Network, goal: Goal) -> None:
         self.network, self.goal = network, goal
-        self.bands = bands(network)
-        radios = np.minimum([len(radios) for radios in network.radios], len(self.bands))
+        self.band_room = np.column_stack([network.room[:, band].max(axis=1) for band in bands(network)])
+        """Links by bands of overlapping channels: the airtime that other networks leave."""
+        radios = np.minimum([len(radios) for radios in network.radios], self.band_room.shape[1])
         coupled = radios / (1 + network.least_coupling * np.maximum(radios - 1, 0))
         self.node_airtime = np.maximum(coupled, np.minimum(radios, 1))
         self.program = Program()
@@ -100,7 +105,8 @@ class Relaxation:
         values = program.maximise(rates)
         return math.inf if values is None else float(values[rates].sum())
 
-    def add_overfull_cliques(self, values: Floats) -> bool:
+    def add_overfull_cliques(self, values: Floats, *, thoroughly: bool) -> bool:
+        """Grow a clique from each crowded link; unless `thoroughly`, only from those in none so far."""
         network = self.network
         paths, arcs = np.array([(index, arc) for index, path in enumerate(self.paths) for arc in path[1:]]).T
         columns = np.array(list(self.paths.values()))
@@ -108,17 +114,18 @@ class Relaxation:
             (1 / network.capacity_mbps[arcs], (arcs // 2, paths)), shape=(len(network.links), len(columns))
         )
         loads = airtime @ values[columns]
-        least_room = sum(network.room[:, band].max(axis=1) for band in self.bands)
-        crowded = np.flatnonzero((loads > 0) & (network.conflicts @ loads > least_room))
+        crowded = np.flatnonzero((loads > 0) & (network.conflicts @ loads > self.band_room.sum(axis=1)))
         found, covered = [], set()
         for link in crowded[np.argsort(-loads[crowded], kind="stable")].tolist():
             if link in covered:
                 continue
             clique = grow_clique(network, link, loads)
-            room = sum(network.room[np.ix_(clique, band)].max() for band in self.bands)
-            if clique not in self.cliques and loads[list(clique)].sum() > room * (1 + TOLERANCE):
-                self.cliques.add(clique)
+            room = self.band_room[list(clique)].max(axis=0).sum()
+            overfull = clique not in self.cliques and loads[list(clique)].sum() > room * (1 + TOLERANCE)
+            if overfull or not thoroughly:
                 covered.update(clique)
+            if overfull:
+                self.cliques.add(clique)
                 found.append(clique)
                 self.capacities.append(room)
         if found:

@@ -25,17 +25,16 @@ def channel_styles(channels: Iterable[int]) -> dict[int, tuple[str, tuple[int, .
 
 
 def plan_svg(plan: Plan, inventory: Inventory | None = None) -> str:
-    """Draw the mesh. Links that carry traffic are as wide as their load, and coloured and labelled by channel.
+    """Draw the mesh. Busy links are as wide as their load, and coloured and labelled by channel.
 
     With the inventory, its idle links are drawn too, in grey.
     """
     loads = plan.link_loads_mbps()
     points, width, height = _frame(node_places(plan, inventory))
+    channels = [channel for on_link in loads.values() for channel in on_link]
     styles = {
         channel: f'stroke="{colour}" stroke-dasharray="{" ".join(map(str, dash)) or "none"}"'
-        for channel, (colour, dash) in channel_styles(
-            c for on_link in loads.values() for c in on_link
-        ).items()
+        for channel, (colour, dash) in channel_styles(channels).items()
     }
     shapes = [_line(points[a], points[b], 'stroke="#ddd"') for a, b in known_links(plan, inventory)]
     shapes += _busy_links(loads, points, styles)
@@ -48,9 +47,8 @@ def plan_svg(plan: Plan, inventory: Inventory | None = None) -> str:
         shapes.append(f'<text x="{x + 36:.0f}" y="{y + 4:.0f}">channel {channel}</text>')
     height += 20 * math.ceil(len(styles) / per_row) + 6
     title = f"{_text(plan.algorithm)} plan, {plan.goodput_mbps:.2f} Mbit/s"
-    shapes.append(
-        f'<text x="{_MARGIN / 2:.0f}" y="{height:.0f}" fill="#555">{title}. Black nodes send or receive.</text>'
-    )
+    caption = f"{title}. Black nodes send or receive."
+    shapes.append(f'<text x="{_MARGIN / 2:.0f}" y="{height:.0f}" fill="#555">{caption}</text>')
     height += 14
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:.0f} {height:.0f}" width="{width:.0f}" '
@@ -79,7 +77,7 @@ def _busy_links(
             x, y = ax + dx + (bx - ax) * along, ay + dy + (by - ay) * along
             half = 2 + 3 * len(str(channel))
             labels.append(
-                f'<rect x="{x - half:.1f}" y="{y - 6:.1f}" width="{2 * half}" height="12" rx="3" fill="#fff"/>'
+                f'<rect x="{x - half:.1f}" y="{y - 6:.1f}" width="{2 * half}" height="12" fill="#fff"/>'
                 f'<text x="{x:.1f}" y="{y + 3.5:.1f}" font-size="10" text-anchor="middle">{channel}</text>'
             )
     return lines + labels
@@ -95,8 +93,9 @@ def _node(plan: Plan, node: str, point: Point, is_end: bool) -> str:
             f'<circle cx="{x:.1f}" cy="{y:.1f}" r="6" fill="{"#000" if is_end else "#fff"}" stroke="#000"/>'
         )
     short = node if len(node) <= 14 else node[:13] + "…"
+    state = "failed" if node in plan.failed else radios or "no radio tuned"
     return (
-        f"<g><title>{_text(node)}: {'failed' if node in plan.failed else _text(radios) or 'no radio tuned'}</title>"
+        f"<g><title>{_text(node)}: {_text(state)}</title>"
         f'{mark}<text x="{x + 7:.1f}" y="{y - 9:.1f}" font-size="11">{_text(short)}</text></g>'
     )
 

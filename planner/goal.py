@@ -24,6 +24,8 @@ class Goal:
     """The rate that each flow must get."""
     connected: bool = False
     single_path: bool = False
+    headroom: float = 0
+    """The share of airtime to leave idle where senders contend."""
 
     @property
     def scale_first(self) -> bool:
@@ -32,6 +34,11 @@ class Goal:
 
     def worth(self, solution: Solution) -> float:
         return solution.scale if self.scale_first else solution.goodput_mbps
+
+    def is_exhausted_by(self, network: Network, solution: Solution) -> bool:
+        """Say whether every flow that can be routed gets all that it asks for, at a scale that is fixed."""
+        offered_mbps = network.demands_mbps[network.routable].sum()
+        return self.saturate is None and bool(solution.goodput_mbps >= offered_mbps * (1 - TOLERANCE))
 
     def add_to(self, program: Program, network: Network) -> tuple[Ints, int]:
         """Add and constrain a column for each flow's rate, and one for the scale of the demands."""
@@ -59,13 +66,13 @@ class Goal:
             found,
             key=lambda solution: (
                 -solution.splits,
-                fairness(network, solution),
+                evenness(network, solution),
                 -sum(len(route.hops) * mbps for route, mbps in solution.rates_mbps.items()),
             ),
             default=None,
         )
 
 
-def fairness(network: Network, solution: Solution) -> list[float]:
+def evenness(network: Network, solution: Solution) -> list[float]:
     """Return a key that is greater for the fairer of two solutions, in the max-min sense."""
     return sorted(solution.flow_mbps(network).round(4).tolist())

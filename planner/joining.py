@@ -53,7 +53,7 @@ def with_spare_radios(network: Network, channels: list[int]) -> list[int]:
 
 
 def spare_channels(network: Network, tuned: list[int], a: int, b: int) -> list[int]:
-    """Return the channels, as sets of one, that two nodes could share, those that need one new radio first."""
+    """Return the channels, as sets of one, that two nodes could share: with one new radio if that can be."""
     choices = [
         1 << channel
         for channel in members(network.usable[a] & network.usable[b])
@@ -83,7 +83,7 @@ def _grow(network: Network, tuned: list[int], parts: Parts, start: int) -> bool:
 def candidate(
     network: Network, routes: Iterable[Route], goal: Goal, tuned: list[int] | None = None
 ) -> Solution | None:
-    """Rate routes under the goal. If it wants every node joined, merge channels at the least cost until so."""
+    """Rate routes under the goal. If it wants every node joined, merge channels at the least cost."""
     solution = settled(network, routes, goal)
     if solution is None or not goal.connected:
         return solution and replace(solution, tuned=tuned)
@@ -100,7 +100,7 @@ def candidate(
 
 def bridge(network: Network, goal: Goal, solution: Solution, a: int, b: int) -> Solution | None:
     """Give two neighbours a common channel, with spare radios if they have any."""
-    tuned = list(solution.tuned or channels_in_use(network, solution.rates_mbps))
+    tuned = list(solution.channels(network))
     if tuned[a] & tuned[b]:
         return solution
     if choices := spare_channels(network, tuned, a, b):

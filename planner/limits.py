@@ -42,7 +42,7 @@ def describe(network: Network, full: list[Busy]) -> str:
 
 
 def advice(network: Network, goal: Goal, solution: Solution, full: list[Busy], *, optimal: bool) -> str:
-    """Try the full links on a further channel or radio, or plan a tiny mesh anew, and say what that carries."""
+    """Say what a further channel or radio would carry: at the full links, or in a tiny mesh anywhere."""
     tiny = optimal and size(network) <= _MOST_CHOICES_TO_REPLAN
     sentences = []
     for extra, channel, radio in (

@@ -6,7 +6,7 @@ from planner.plan import Plan
 
 
 def network_graph(plan: Plan) -> dict[str, Any]:
-    """Return every node with its radios, and every link that carries traffic with its load on each channel."""
+    """Return every node with its radios, and every busy link with its load on each channel."""
     nodes = []
     for name, radios in plan.radios.items():
         properties: dict[str, Any] = {"radios": radios}

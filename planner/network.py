@@ -21,6 +21,11 @@ from inventories.topology import topology
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
+MOST_DISTANCES = 10_000_000
+"""Nodes times the nodes that receive a flow."""
+MOST_CONFLICTS = 25_000_000
+"""Ordered pairs of links that interfere: about 100 nodes that all link to each other."""
+
 
 def members(mask: int) -> Iterator[int]:
     """Yield the channels in a set."""
@@ -45,6 +50,7 @@ class Network:
         self.demands_mbps: Floats = np.array([flow.mbps for flow in inventory.flows], dtype=float)
         self._read_radios()
         self._read_links()
+        self._refuse_if_too_large()
 
     def _read_radios(self) -> None:
         bit = {channel: 1 << index for index, channel in enumerate(self.channels)}
@@ -94,6 +100,21 @@ class Network:
         )
         self.room: Floats = 1 - np.maximum(foreign[self.tails[::2]], foreign[self.heads[::2]])
         """For each link and channel, the airtime that other networks leave."""
+
+    def _refuse_if_too_large(self) -> None:
+        name, targets = self.inventory.name, len({target for _, target in self.ends})
+        if targets * len(self.names) > MOST_DISTANCES:
+            raise InputError(
+                f"{name} is too large to plan: {len(self.names):,} nodes times {targets:,} that receive a "
+                f"flow is over the limit of {MOST_DISTANCES:,}. Plan fewer flows."
+            )
+        # Counted from the nodes, as the conflicts themselves might not fit in memory.
+        degrees = np.array([len(leaving) for leaving in self.leaving])
+        if degrees @ (self.hears @ degrees) > 4 * MOST_CONFLICTS:  # each pair has up to four pairs of ends
+            raise InputError(
+                f"{name} is too dense to plan: more than {MOST_CONFLICTS:,} pairs of its {len(self.links):,} "
+                "links interfere. Check range_m, or keep only the good links."
+            )
 
     def fits(self, node: int, channels: int) -> bool:
         """Say whether a node can tune all of these channels at once."""

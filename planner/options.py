@@ -54,5 +54,5 @@ class PlanOptions:
                 f"--routing applies only to {', '.join(PAPER_ALGORITHMS)}; "
                 f"{self.algorithm} chooses its own paths. Add --algorithm load-aware."
             )
-        if self.single_path and self.routing == "multipath":
-            raise InputError("--routing multipath splits flows, which --single-path forbids.")
+        if self.routing == "multipath" and (self.single_path or self.backup):
+            raise InputError("--routing multipath splits flows, which --single-path and --backup forbid.")

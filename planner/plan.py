@@ -10,6 +10,7 @@ from inventories.decoding import read_text
 from inventories.documents import parse_json
 from inventories.errors import InputError
 from inventories.mistakes import MistakesError, mistakes_in
+from inventories.model import Inventory
 from inventories.saving import save_text
 
 Mbps = Annotated[float, Field(ge=0)]
@@ -103,10 +104,20 @@ class Plan(PlanPart):
         """Write the plan as JSON."""
         save_text(Path(path), json.dumps(self.document(), indent=2) + "\n")
 
-    def _repr_svg_(self) -> str:
+    def netjson(self) -> dict[str, Any]:
+        """Return the plan as a NetJSON NetworkGraph."""
+        from planner.netjson import network_graph
+
+        return network_graph(self)
+
+    def svg(self, inventory: Inventory | None = None) -> str:
+        """Draw the mesh. With the inventory, its idle links are drawn too."""
         from planner.drawing import plan_svg
 
-        return plan_svg(self)
+        return plan_svg(self, inventory)
+
+    def _repr_svg_(self) -> str:
+        return self.svg()
 
 
 def load_plan(source: str | Path | Plan) -> Plan:

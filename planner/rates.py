@@ -8,12 +8,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from planner.goal import TOLERANCE, Goal
-from planner.network import Floats, Network
+from planner.network import Floats, Ints, Network
 from planner.routes import NEGLIGIBLE_MBPS, Route, Solution, without_cycles
 from planner.seating import coupling, seat
 from planner.solver import Program
@@ -22,16 +23,24 @@ _SLACK = 1e-9
 _TIE_BREAK_LEVELS = 30
 
 
-def airtime(network: Network, routes: Sequence[Route]) -> tuple[list[tuple[int, int]], sparse.csr_array]:
-    """Return the links and channels in use, and the airtime that 1 Mbit/s on each route takes around each."""
+class Zones(NamedTuple):
+    """The surroundings of each link and channel in use."""
+
+    used: list[tuple[int, int]]
+    airtime: sparse.csr_array
+    """Zones by routes: what 1 Mbit/s on the route takes there."""
+    senders: Ints
+    """How many nodes send in each."""
+
+
+def zones_of(network: Network, routes: Sequence[Route]) -> Zones:
     position: dict[tuple[int, int], int] = {}
     hops = [(column, arc, channel) for column, route in enumerate(routes) for arc, channel in route.hops]
-    rows = [position.setdefault((arc // 2, channel), len(position)) for _, arc, channel in hops]
+    rows = np.array([position.setdefault((arc // 2, c), len(position)) for _, arc, c in hops], np.int64)
     columns, arcs, _ = np.array(hops, dtype=np.int64).reshape(-1, 3).T
-    own = sparse.csr_array(
-        (1 / network.capacity_mbps[arcs], (np.array(rows, dtype=np.int64), columns)),
-        shape=(len(position), len(routes)),
-    )
+    own = sparse.csr_array((1 / network.capacity_mbps[arcs], (rows, columns)), (len(position), len(routes)))
+    tails = np.array([network.tails[arc] for arc in arcs], np.int64)
+    sending = sparse.csr_array((np.ones(len(rows)), (rows, tails)), (len(position), len(network.names)))
     used = list(position)
     links, channels = np.array(used, dtype=np.int64).reshape(-1, 2).T
     near = network.conflicts[links][:, links].tocoo()
@@ -41,7 +50,7 @@ def airtime(network: Network, routes: Sequence[Route]) -> tuple[list[tuple[int, 
     )
     if any(network.couplings):
         weights = weights.maximum(_leaks(network, used))
-    return used, sparse.csr_array(weights @ own)
+    return Zones(used, sparse.csr_array(weights @ own), np.diff(sparse.csr_array(weights @ sending).indptr))
 
 
 def _leaks(network: Network, used: list[tuple[int, int]]) -> sparse.csr_array:
@@ -68,8 +77,9 @@ class RateProgram:
         program.set(presolve="off")
         self.rates, self.scale = goal.add_to(program, network)
         self.columns = program.columns(len(self.routes))
-        self.used, matrix = airtime(network, self.routes)
-        self.rows = program.rows(matrix, self.columns, np.array([network.room[used] for used in self.used]))
+        self.used, airtime, senders = zones_of(network, self.routes)
+        room = np.array([network.room[used] for used in self.used]) * (1 - goal.headroom * (senders > 1))
+        self.rows = program.rows(airtime, self.columns, room)
         of_flow = defaultdict(list)
         for route, column in zip(self.routes, self.columns, strict=True):
             of_flow[route.flow].append(column)

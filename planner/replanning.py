@@ -10,8 +10,9 @@ import numpy as np
 from inventories.errors import InputError
 from planner import exact
 from planner.annealing.search import Anchor, Annealer
-from planner.best import fairly_rated, is_provable
+from planner.best import is_provable
 from planner.budget import Budget
+from planner.fairness import fairly_rated
 from planner.goal import Goal
 from planner.joining import candidate, cell, renamed_at, renamed_route
 from planner.network import Network, members
@@ -54,9 +55,8 @@ class OldPlan:
 
     def _still_works(self, route: Route) -> bool:
         network = self.network
-        nodes = [network.tails[arc] for arc, _ in route.hops[:1]] + [
-            network.heads[arc] for arc, _ in route.hops
-        ]
+        nodes = [network.tails[arc] for arc, _ in route.hops[:1]]
+        nodes += [network.heads[arc] for arc, _ in route.hops]
         return (
             len(set(nodes)) == len(nodes) > 1
             and (nodes[0], nodes[-1]) == network.ends[route.flow]
@@ -66,7 +66,7 @@ class OldPlan:
         )
 
     def retuned(self, solution: Solution) -> int:
-        tuned = solution.tuned or channels_in_use(self.network, solution.rates_mbps)
+        tuned = solution.channels(self.network)
         return sum((new & ~old).bit_count() for new, old in zip(tuned, self.tuned, strict=True))
 
     def with_idle_radios(self, channels: list[int]) -> list[int]:
@@ -103,7 +103,8 @@ def replan(old: OldPlan, goal: Goal, options: PlanOptions, budget: Budget, fresh
             found.append(solution)
             if not old.retuned(solution) or len(found) > 2:
                 break
-    return min(found, key=lambda solution: (old.retuned(solution), solution is fresh, -goal.worth(solution)))
+    best = min(found, key=lambda solution: (old.retuned(solution), solution is fresh, -goal.worth(solution)))
+    return replace(best, tuned=old.with_idle_radios(best.channels(network)))
 
 
 def _attempts(

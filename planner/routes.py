@@ -40,6 +40,10 @@ class Solution:
         """The number of paths beyond one a flow."""
         return len(self.rates_mbps) - len({route.flow for route in self.rates_mbps})
 
+    def channels(self, network: Network) -> list[int]:
+        """Return each node's channels."""
+        return self.tuned or channels_in_use(network, self.rates_mbps)
+
     def flow_mbps(self, network: Network) -> Floats:
         totals = np.zeros(len(network.ends))
         for route, mbps in self.rates_mbps.items():

@@ -11,15 +11,16 @@ _MOST_TRIED = 720  # every order of six radios
 def seat(
     network: Network, node: int, busy: int, idle: int = 0, old: Mapping[int, int] | None = None
 ) -> dict[int, int]:
-    """Return a radio for each channel: the least coupled for the busy ones, then as they were before."""
+    """Return a radio for each channel: the least coupled for the busy ones, then pinned, then as before."""
     before = old or {}
     channels = sorted(members(busy | idle), key=lambda channel: channel not in before)
 
-    def cost(radios: dict[int, int]) -> tuple[float, int]:
+    def cost(radios: dict[int, int]) -> tuple[float, int, int]:
         coupled = sum(
             coupling(network, node, radios[a], radios[b]) for a, b in combinations(members(busy), 2)
         )
-        return coupled, sum(before.get(channel) != radio for channel, radio in radios.items())
+        pinned = sum(network.radios[node][radio].bit_count() == 1 for radio in radios.values())
+        return coupled, -pinned, sum(before.get(channel) != radio for channel, radio in radios.items())
 
     return min(islice(_seatings(network.radios[node], channels, before, {}), _MOST_TRIED), key=cost)
 

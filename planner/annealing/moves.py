@@ -70,7 +70,7 @@ def lay_all(mesh: Mesh, chain: Chain) -> None:
 
 
 def aim(chain: Chain, climate: Climate) -> None:
-    """Follow the scale at which the wanted share is carried, and press harder for flows under their floors."""
+    """Follow the scale at which the wanted share is carried, and press for flows under their floors."""
     now = chain.now[0]
     carried, wanted, can_grow = 0.0, 0.0, False
     for index in range(len(chain.flows)):

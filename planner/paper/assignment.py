@@ -52,7 +52,7 @@ class Assignment:
                 self.interference[channel][self.network.zones[link]] += load
 
     def merge(self, link: int) -> None:
-        """Join two full nodes by renaming a channel of one, as far as it is connected, to one of the other."""
+        """Join two full nodes: rename a channel of one, as far as it is connected, to the other's."""
         a, b = self.network.links[link]
         degree = self.interference[:, link].tolist()
         renamings = [

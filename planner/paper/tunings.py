@@ -53,7 +53,7 @@ def _rows_and_columns(network: Network) -> list[int] | None:
 
 
 def _random_partition(network: Network, chance: random.Random) -> list[int]:
-    """Spread from a node: each deals its open links at random to its radios, keeping earlier nodes' groups."""
+    """Spread from a node: each deals its open links to its radios at random, keeping earlier groups."""
     assignment = Assignment(network, np.ones(len(network.links)))
     order: dict[int, int] = {}
     for start in chance.sample(range(len(network.names)), len(network.names)):

@@ -94,13 +94,9 @@ def plan(
     if output:
         made.save(output)
     if svg:
-        from planner.drawing import plan_svg
-
-        save_text(svg, plan_svg(made, loaded))
+        save_text(svg, made.svg(loaded))
     if netjson:
-        from planner.netjson import network_graph
-
-        save_text(netjson, json.dumps(network_graph(made), indent=2) + "\n")
+        save_text(netjson, json.dumps(made.netjson(), indent=2) + "\n")
     if as_json:
         print_json(made.document())
     else:

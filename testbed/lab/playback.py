@@ -1,11 +1,13 @@
 """Playing a plan in offline ns-3, on the radio model that the lab uses."""
 
 import subprocess
-from itertools import islice
+from collections import defaultdict
+from itertools import islice, product
 
 from inventories.errors import TestbedError
 from inventories.model import Inventory
-from inventories.standards import DATAGRAM_BYTES
+from inventories.standards import DATAGRAM_BYTES, overlap
+from inventories.topology import topology
 from planner.plan import Plan
 from testbed.lab.air import describe_air, radio_indices
 from testbed.lab.compiling import compiled
@@ -27,17 +29,13 @@ def play(
         if channel is not None and node not in plan.failed
     ]
     for path in (path for flow in plan.flows for path in flow.paths):
-        ends = (
-            radios[node, plan.radio_on(node, channel)]
-            for *hop, channel in path.hops
-            for node in map(str, hop)
-        )
+        ends = (radios[node, plan.radio_on(node, channel)] for a, b, channel in path.hops for node in (a, b))
         # More than the link rate would only fill the sender's queue, at a cost in time.
         lines.append(f"path {min(path.mbps, inventory.rate_mbps)} {' '.join(map(str, ends))}")
     lines.append(f"play {WARMUP_S} {duration_s} {DATAGRAM_BYTES}")
     done = subprocess.run(
         [compiled("playback"), str(seed % 2**31 + 1)],
-        input=describe_air(inventory) + "\n".join(lines) + "\n",
+        input=describe_air(_without_silent_pairs(inventory, plan)) + "\n".join(lines) + "\n",
         capture_output=True,
         text=True,
     )
@@ -47,3 +45,19 @@ def play(
     mbps = 8e-6 * DATAGRAM_BYTES / duration_s
     by_flow = [list(islice(counts, len(flow.paths))) for flow in plan.flows]
     return [(mbps * sum(n for n, _ in paths), mbps * sum(n for _, n in paths)) for paths in by_flow]
+
+
+def _without_silent_pairs(inventory: Inventory, plan: Plan) -> Inventory:
+    """Part the nodes whose busy channels never meet: ns-3 would hand each frame to them only to drop it."""
+    busy = defaultdict(set)
+    for link, loads in plan.link_loads_mbps().items():
+        for node in link:
+            busy[node].update(loads)
+
+    def meeting(near: dict[str, set[str]]) -> tuple[tuple[str, str], ...]:
+        pairs = ((a, b) for a in near for b in near[a] if a < b)
+        return tuple((a, b) for a, b in pairs if any(overlap(*both) for both in product(busy[a], busy[b])))
+
+    mesh = topology(inventory)
+    kept = {"range_m": None, "links": meeting(mesh.linked), "hears": meeting(mesh.heard)}
+    return inventory.model_copy(update=kept)
