@@ -90,7 +90,8 @@ def _explain_channel(channel: int, name: str) -> str:
         if channel in other.channels and other.band != standard.band:
             return (
                 f"channel {channel} is in the {other.band} GHz band, but {name} uses {standard.band} GHz. "
-                f"Choose from {standard.channels[0]} to {standard.channels[-1]}, or set `standard: {other_name}`."
+                f"Choose from {standard.channels[0]} to {standard.channels[-1]}, "
+                f"or set `standard: {other_name}`."
             )
     nearest = min(standard.channels, key=lambda valid: abs(valid - channel))
     return f"{name} has no channel {channel}. The nearest is {nearest}."

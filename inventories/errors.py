@@ -1,4 +1,4 @@
-"""The exceptions that every package raises."""
+"""The exceptions that every package raises, and the phrases of their messages."""
 
 import difflib
 from collections.abc import Iterable
@@ -37,3 +37,7 @@ def quoted(value: object) -> str:
         return "a list"
     text = str(value)
     return repr(text if len(text) <= 60 else text[:60] + "…")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

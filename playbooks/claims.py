@@ -11,12 +11,14 @@ from playbooks.drivers.radio import Card
 from playbooks.sections import Sections
 from playbooks.steps import Script, Step
 
-# The Wi-Fi keys in netifd's status stay on the node.
+# The Wi-Fi keys in netifd's status stay on the node. A daemon has left the folder in which it was started,
+# and against which its arguments count, so that is read from its environment.
 PROBE = r"""if [ -d /sys/class/ieee80211 ] || [ -e /proc/net/wireless ]; then
     if command -v nmcli >/dev/null; then echo "@@ nmcli"; nmcli -t -f DEVICE,STATE device 2>/dev/null; fi
     for supplicant in $(pidof wpa_supplicant); do
         echo "@@ wpa_supplicant $supplicant"
-        readlink /proc/$supplicant/cwd
+        { tr '\0' '\n' </proc/$supplicant/environ | sed -n 's/^PWD=//p'; readlink /proc/$supplicant/cwd; } |
+            head -n 1
         echo $(grep -o '[^/]*wpa_supplicant[^/]*\.service$' /proc/$supplicant/cgroup 2>/dev/null)
         tr '\0' '\n' </proc/$supplicant/cmdline
     done

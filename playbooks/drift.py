@@ -1,6 +1,7 @@
 """How far the nodes have drifted from the plan that they hold. Changes nothing."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -39,12 +40,16 @@ class Status:
     nodes: list[NodeStatus]
 
 
+def plan_on(nodes: Iterable[ConnectedNode]) -> Plan | None:
+    """Return the plan that most nodes hold. One that was down during the last deploy holds an older one."""
+    texts = Counter(node.state.plan for node in nodes if node.state.plan)
+    return read_plan(texts.most_common(1)[0][0]) if texts else None
+
+
 def read_status(inventory: Inventory, access: Access) -> Status:
     with connect(inventory, access, lock=False) as fleet:
         nodes = fleet.nodes
-    # A node that was down during the last deploy holds an older plan than the rest.
-    texts = Counter(node.state.plan for node in nodes.values() if node.state.plan)
-    plan = read_plan(texts.most_common(1)[0][0]) if texts else None
+    plan = plan_on(nodes.values())
     complete = {n: node for n, node in nodes.items() if len(node.listed) == len(inventory.nodes[n].radios)}
     layout = Layout(inventory, plan, complete) if plan else None
 

@@ -70,7 +70,7 @@ class Guard:
         undo += [
             f'[ "${{progress:-0}}" -ge {number} ] && {undoing(batch)}' for number, batch in reversed(work)
         ]
-        undo += [doing(batch, force=True) for batch in batches(way_back, ip_batches)]
+        undo += [doing([step]) for step in way_back]
         script = [
             'work() { renew || { echo "@@ lost"; return; }',
             f"printf '%s\\n' {shlex.quote(chr(10).join(undo))} >\"$dir/next\" &&",

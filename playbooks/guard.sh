@@ -5,12 +5,13 @@
 #   undo.TOKEN      a script that brings back what the controller found
 #   progress.TOKEN  how far the change got, or "kept" once the controller has confirmed it
 
-uptime_now() { read -r now _ </proc/uptime; now=${now%.*}; }
+# The offset gives every time the same width.
+uptime_now() { read -r now _ </proc/uptime; now=$((${now%.*} + 1000000000)); }
 read_lock() { holder= expiry=0; { read -r holder expiry pid holder_name <"$dir/lock"; } 2>/dev/null; }
-lock_line() { uptime_now; printf '%s %012d %s %s\n' "$token" $((now + lease + 1)) $$ "$owner"; }
+stamp() { uptime_now; stamp="$token $((now + lease + 1)) $$ $owner"; }
 
 # Overwrites in place, so that no reader meets an empty lock.
-renew() { read_lock; [ "$holder" = "$token" ] && lock_line 1<>"$dir/lock"; }
+renew() { read_lock; [ "$holder" = "$token" ] && stamp && printf '%s\n' "$stamp" 1<>"$dir/lock"; }
 
 lock_is_live() { read_lock; uptime_now; [ -n "$holder" ] && [ "$expiry" -gt "$now" ] && kill -0 "$pid" 2>/dev/null; }
 show_lock() { lock_is_live && echo "$((expiry - now)) $holder_name"; }
@@ -36,8 +37,9 @@ take_lock() {
 }
 
 create_lock() {
+    stamp
     set -C
-    { lock_line >"$dir/lock"; } 2>/dev/null
+    printf '%s\n' "$stamp" 2>/dev/null >"$dir/lock"
     created=$?
     set +C
     return $created
@@ -59,10 +61,11 @@ leave() {
     trap '' HUP INT PIPE TERM
     trap - EXIT
     revert "$token"
+    # The timer goes first: it would take a missing lock for one that had run out.
+    [ -z "$timer" ] || { kill "$timer"; wait "$timer"; } 2>/dev/null
+    timer=
     read_lock
     [ "$holder" != "$token" ] || rm -f "$dir/lock"
-    [ -z "$timer" ] || kill "$timer" 2>/dev/null
-    timer=
 }
 
 # Stands in for the exit trap when the shell hangs, is killed, or never learns that its link was cut.

@@ -14,12 +14,12 @@ log = logging.getLogger("testbed.deploy")
 
 _TRIES = 12  # a second each; 802.11s peers need a few beacons to find each other
 _WEAK_DBM = -85
-_PROVE = f"""prove() {{
+_PROVE = """prove() {
     try=0
-    while [ $((try += 1)) -le {_TRIES} ]; do
+    while [ $((try += 1)) -le $tries ]; do
         ping -c 1 -W 1 -I "$2" "$3" >/dev/null 2>&1 && echo "$1" && return
     done
-}}
+}
 echo "@@ proved"
 """
 
@@ -29,7 +29,7 @@ def prove(layout: Layout) -> None:
     addressing = layout.routing.addressing
     pings: dict[str, list[list[str]]] = defaultdict(list)
     for number, (a, b, channel) in enumerate(links):
-        pings[a].append([f"link{number}", layout.card(a, channel).interface, layout.address(b)])
+        pings[a].append([f"link{number}", *(layout.routing.radio_address(end, channel) for end in (a, b))])
     paths = {}
     for flow_index, flow in enumerate(plan.flows):
         for path_index, path in enumerate(flow.paths):
@@ -37,7 +37,8 @@ def prove(layout: Layout) -> None:
             pings[flow.source].append([label, *addressing.of_path(flow_index, path_index, len(plan.flows))])
 
     def run(name: str) -> Sections:
-        script = _PROVE + "".join(f"prove {shlex.join(ping)} &\n" for ping in pings[name]) + "wait\n"
+        script = f"tries={_TRIES}\n{_PROVE}"
+        script += "".join(f"prove {shlex.join(ping)} &\n" for ping in pings[name]) + "wait\n"
         for card in nodes[name].listed.values():
             if card.driver.name == "iw":
                 interface = shlex.quote(card.interface)

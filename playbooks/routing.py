@@ -1,7 +1,8 @@
 """From a plan to each node's addresses, routes and rules.
 
-Three kinds of traffic are routed:
+Four kinds of traffic are routed:
 
+- Between the addresses of two linked radios, over that link alone. This proves a link.
 - Between a path's own pair of addresses, along that path alone. Measurements use these.
 - From a flow's source to its target, along the flow's paths. Two flows to one target may part ways, so
   these routes stand in a table per source. Where a flow splits, connections spread by the planned rates.
@@ -56,6 +57,7 @@ class Routing:
         """`interfaces` holds each node's interface on each of its channels."""
         self.addressing = Addressing(inventory)
         self._address = self.addressing.of_node
+        self._plan = plan
         self._interfaces = interfaces
         self._tables = {name: MESH_TABLE + number for number, name in enumerate(inventory.nodes, 1)}
         self.of_node = {node: NodeRouting() for node in interfaces}
@@ -68,6 +70,9 @@ class Routing:
             # Without this, traffic for a node out of reach would leave by the management network.
             routing.routes.add(Route(MESH_TABLE, str(inventory.network)))
 
+        for a, b, channel in links:
+            self._route_link(a, b, channel)
+            self._route_link(b, a, channel)
         self._route_shortest(links)
         by_pair: dict[tuple[str, str], list[PlannedPath]] = defaultdict(list)
         for flow_index, flow in enumerate(plan.flows):
@@ -77,8 +82,17 @@ class Routing:
         for (source, target), paths in by_pair.items():
             self._route_flow(source, target, paths)
 
+    def radio_address(self, node: str, channel: int) -> str:
+        return self.addressing.of_radio[node, self._plan.radio_on(node, channel)]
+
     def _hop(self, sender: str, receiver: str, channel: int, weight: int = 1) -> NextHop:
         return NextHop(self._address[receiver], self._interfaces[sender][channel], weight)
+
+    def _route_link(self, sender: str, receiver: str, channel: int) -> None:
+        own, routing = self.radio_address(sender, channel), self.of_node[sender]
+        routing.addresses.add(Address("lo", f"{own}/32"))
+        hop = self._hop(sender, receiver, channel)
+        routing.routes.add(Route(MESH_TABLE, self.radio_address(receiver, channel), (hop,), own))
 
     def _route_shortest(self, links: list[Hop]) -> None:
         towards: dict[str, dict[str, tuple[NextHop]]] = {node: {} for node in self.of_node}

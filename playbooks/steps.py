@@ -60,13 +60,19 @@ def batches(steps: Sequence[Step], ip_batches: bool) -> list[list[Step]]:
     return grouped
 
 
-def doing(batch: list[Step], *, force: bool = False) -> str:
-    return _together([step.command for step in batch], force)
+def doing(batch: list[Step]) -> str:
+    if len(batch) == 1:
+        return _each([batch[0].command])
+    lines = "".join(" ".join(step.command[1:]) + "\n" for step in batch)
+    return f"{{ ip -batch - <<'END'\n{lines}END\n}}"
 
 
 def undoing(batch: list[Step]) -> str:
-    """Return text that undoes a batch however much of it was done, as errors are passed over."""
-    return _together([step.undo for step in reversed(batch) if step.undo is not None], force=True)
+    """Return text that undoes a batch however much of it was done, as errors are passed over.
+
+    `ip -force -batch` cannot do this: it exits when a neighbour that it should delete is not there.
+    """
+    return _each([step.undo for step in reversed(batch) if step.undo is not None])
 
 
 def culprit(batch: list[Step], output: str) -> Step:
@@ -75,11 +81,8 @@ def culprit(batch: list[Step], output: str) -> Step:
     return batch[int(blamed[1]) - 1 if blamed else 0]
 
 
-def _together(commands: list[Command], force: bool) -> str:
-    if len(commands) < 2:
-        return f"{{ {shell_text(commands[0]) if commands else ':'}\n}}"
-    lines = "".join(" ".join(command[1:]) + "\n" for command in commands)
-    return f"{{ ip {'-force ' * force}-batch - <<'END'\n{lines}END\n}}"
+def _each(commands: list[Command]) -> str:
+    return "{ " + "\n".join(map(shell_text, commands or [[":"]])) + "\n}"
 
 
 def _fits_batch(step: Step) -> bool:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from testbed.api.comparing import compare as compare
     from testbed.api.deploying import Deployment as Deployment
     from testbed.api.deploying import deploy as deploy
+    from testbed.api.deploying import failover_plan as failover_plan
     from testbed.api.deploying import restore as restore
     from testbed.api.generating import generate_flows as generate_flows
     from testbed.api.generating import generate_mesh as generate_mesh
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 # Names load on first use, so that the command starts without pandas, paramiko or the solver.
 _MODULES = {
     "deploy": "testbed.api.deploying",
+    "failover_plan": "testbed.api.deploying",
     "restore": "testbed.api.deploying",
     "Deployment": "testbed.api.deploying",
     "check": "testbed.api.nodes",

@@ -5,6 +5,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import testbed
+from tests.nodes import snapshot
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
@@ -33,3 +36,18 @@ def cli(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture(scope="module")
+def square_lab():
+    with testbed.emulate("lab4") as live:
+        yield live
+
+
+@pytest.fixture
+def square(square_lab):
+    """The live inventory of an emulated lab4. After each test, `restore` must bring back its first state."""
+    before = snapshot(square_lab)
+    yield square_lab
+    testbed.restore(square_lab)
+    assert snapshot(square_lab) == before

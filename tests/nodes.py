@@ -5,20 +5,20 @@ import time
 
 import testbed
 
-_SNAPSHOT = """
+SNAPSHOT = r"""
 ip -o -4 addr show | sed 's/^[0-9]*: //'; ip rule show; ip -4 route show table all
-ip -o link show | sed -n 's/^[0-9]*: \\([^:@]*\\)[^<]*<[^>]*[<,]UP[,>].*/\\1 is up/p'
+ip -o link show | sed -n 's/^[0-9]*: \([^:@]*\)[^<]*<[^>]*[<,]UP[,>].*/\1 is up/p'
 ip neigh show | grep PERM
-cd /proc/sys/net/ipv4; grep -s . ip_forward fib_multipath_hash_* conf/*/forwarding conf/*/*_redirects conf/*/*rp_*
+cd /proc/sys/net/ipv4
+grep -s . ip_forward fib_multipath_hash_* conf/*/forwarding conf/*/*_redirects conf/*/*rp_*
 if [ -e /run/emulated-radios ]; then
     for mac in $(cat /run/emulated-radios); do cut -d' ' -f1,2 /run/mesh-lab/radios/$mac.state; done
 else
-    for name in $(iw dev | sed -n 's/.*Interface //p'); do
-        { iw dev $name info; iw dev $name get power_save; } | grep -E 'addr|ssid|type|channel|save' | sed "s/^/$name/"
-    done
-    iw phy | grep 'RTS thr'; iw reg get | grep ^country
+    for name in wlan0 wlan1; do iw dev $name info; iw dev $name get power_save; done |
+        awk '/Interface/ {name = $2} /addr|ssid|type|channel|save/ {print name, $0}'
+    { iw phy; iw reg get; } | grep -e 'RTS thr' -e ^country
 fi
-ls /var/run/mesh-testbed/*.json 2>/dev/null; true
+echo /var/run/mesh-testbed/*.json
 """
 
 
@@ -28,9 +28,9 @@ def sh(inventory, node, script):
     return result.stdout
 
 
-def snapshot(inventory):
+def snapshot(inventory, first=""):
     """Return each node's network settings, as sorted lines."""
-    results = testbed.run(inventory, _SNAPSHOT)
+    results = testbed.run(inventory, first + SNAPSHOT)
     assert all(result.status == 0 for result in results), results
     return {r.node: sorted(r.stdout.replace(" linkdown", "").splitlines()) for r in results}
 
@@ -50,8 +50,21 @@ def busy_radios(inventory, node, script, least_bytes):
     return {key for key, total in sent_bytes(inventory).items() if total - before[key] >= least_bytes}
 
 
-def eventually(condition, within_s=60):
+def eventually(condition, within_s=90):
     deadline = time.monotonic() + within_s
     while not condition():
         assert time.monotonic() < deadline, "it did not happen in time"
         time.sleep(0.2)
+
+
+def only(inventory, *names, **fields):
+    """Return an inventory of some nodes and no flows. `fields` changes each node."""
+    nodes = {name: inventory.nodes[name].model_dump(exclude_unset=True) | fields for name in names}
+    return inventory.replace(nodes=nodes, flows=())
+
+
+def deployed(inventory, plan, **options):
+    """Deploy for good, and return each node's steps."""
+    with testbed.deploy(inventory, plan, **options) as deployment:
+        deployment.keep()
+    return deployment.steps

@@ -12,9 +12,9 @@ from typing import Any
 
 from inventories.decoding import read_text
 from inventories.documents import Null, parse_yaml
-from inventories.errors import InputError, did_you_mean, quoted
+from inventories.errors import InputError, counted, did_you_mean, quoted
 from inventories.importers.ansible_groups import Groups, Variables, read_groups, yaml_entries
-from inventories.importers.outcome import Dropped, Imported, counted, some
+from inventories.importers.outcome import Dropped, Imported, some
 from inventories.mistakes import MistakesError
 from inventories.model import Inventory
 from inventories.values import SshAddress, parse_ssh, printable_name

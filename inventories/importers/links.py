@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from inventories.errors import InputError
+from inventories.errors import InputError, counted
 from inventories.importers.columns import squeezed
-from inventories.importers.outcome import Dropped, counted, some
+from inventories.importers.outcome import Dropped, some
 from inventories.importers.records import Listing, Record
 
 log = logging.getLogger("testbed.import")

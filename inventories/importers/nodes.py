@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from inventories import limits
-from inventories.errors import InputError
+from inventories.errors import InputError, counted
 from inventories.importers.geography import project
-from inventories.importers.outcome import Dropped, counted, some
+from inventories.importers.outcome import Dropped, some
 from inventories.importers.records import Listing, Record, spellings
 
 log = logging.getLogger("testbed.import")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from inventories.errors import counted
 from inventories.model import Inventory
 
 
@@ -28,10 +29,6 @@ def summarise(dropped: Sequence[Dropped]) -> list[str]:
     for kind, name, reason in dropped:
         groups[kind, reason].append(name)
     return [f"{counted(len(names), kind)}: {why} ({some(names)})" for (kind, why), names in groups.items()]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def some(names: Sequence[str]) -> str:

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from inventories.decoding import read_text
-from inventories.errors import InputError, did_you_mean, quoted
+from inventories.errors import InputError, counted, did_you_mean, quoted
 from inventories.importers.graph_json import read_graph_json
 from inventories.importers.graphml import read_graphml
 from inventories.importers.links import Links, usable_links
 from inventories.importers.nodes import collect_nodes
-from inventories.importers.outcome import Dropped, Imported, counted, summarise
+from inventories.importers.outcome import Dropped, Imported, summarise
 from inventories.importers.records import Listing, chosen_columns
 from inventories.importers.tables import read_table
 from inventories.mistakes import MistakesError

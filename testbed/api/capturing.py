@@ -13,7 +13,7 @@ from measurements.captures import read_capture
 from playbooks.access import Access
 from playbooks.mesh import open_mesh
 from playbooks.monitoring import record_frames
-from testbed.api.nodes import require_node
+from testbed.api.nodes import require_nodes
 
 log = logging.getLogger("testbed.capture")
 
@@ -34,7 +34,8 @@ def capture(
     is for a radio that is on none.
     """
     inventory, output = load_inventory(inventory), Path(output)
-    radios = [each.name for each in inventory.nodes[require_node(inventory, node)].radios]
+    require_nodes(inventory, [node])
+    radios = [each.name for each in inventory.nodes[node].radios]
     radio = radio or next(iter(radios), "")
     if radio not in radios:
         raise InputError(f"{node} has no radio {radio!r}. {did_you_mean(radio, radios)}")

@@ -4,7 +4,9 @@ import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING, Literal
 
+from inventories.errors import InputError, counted
 from inventories.loading import load_inventory
 from inventories.model import Inventory
 from planner.options import PlanOptions
@@ -12,9 +14,16 @@ from planner.plan import Plan, load_plan
 from planner.validity import require_fits
 from playbooks.access import Access
 from playbooks.commanding import CommandResult, script_of
+from playbooks.connecting import connect
+from playbooks.drift import plan_on
+from playbooks.errors import NodesError
 from playbooks.mesh import Mesh, open_mesh
 from playbooks.restoring import restore_nodes
 from testbed.api.lab import reach
+from testbed.api.nodes import require_nodes
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 log = logging.getLogger("testbed.deploy")
 
@@ -46,6 +55,22 @@ class Deployment:
         """Run shell text, or a list of a program and its arguments, on one node."""
         output = self._mesh.run(node, script_of(command), root=root, timeout_s=timeout_s)
         return CommandResult(node, output.status, output.stdout, output.stderr)
+
+    def measure(
+        self,
+        *,
+        protocol: Literal["udp", "tcp"] = "udp",
+        duration_s: int | None = None,
+        scale: float | None = None,
+    ) -> "pd.DataFrame":
+        """Run the plan's flows at once, and return a row for each, with `goodput_mbps` among its columns.
+
+        Each flow is offered its planned rate, or `scale` times its demand. TCP without a `scale` takes
+        what it can. A flow that fails raises TestbedError.
+        """
+        from testbed.api.measuring import measure
+
+        return measure(self._mesh, protocol=protocol, duration_s=duration_s, scale=scale)
 
     def keep(self) -> None:
         """Leave the plan on the nodes when the block ends."""
@@ -84,7 +109,7 @@ def deploy(
         if dry_run:
             yield Deployment(mesh, plan, mesh.preview(plan))
         else:
-            log.info("Deploying to %d nodes", len(mesh.nodes))
+            log.info("Deploying to %s", counted(len(mesh.nodes), "node"))
             yield Deployment(mesh, plan, mesh.apply(plan, verify=verify))
 
 
@@ -93,6 +118,29 @@ def _plan_for(mesh: Mesh) -> Plan:
 
     log.info("Planning")
     return make_plan(mesh.inventory, PlanOptions(single_path=not mesh.can_split))
+
+
+def failover_plan(
+    inventory: Inventory | str | Path, failed: Sequence[str] = (), *, accept_new_keys: bool = False
+) -> Plan:
+    """Return the plan that the nodes run, with the flows that cross failed nodes on their backup paths.
+
+    Without `failed`, the nodes that do not answer have failed. Deploying the result retunes no radio.
+    """
+    from planner.failover import switch_to_backups
+
+    inventory = load_inventory(inventory)
+    named = require_nodes(inventory, failed)
+    with connect(inventory, Access(accept_new_keys=accept_new_keys), lock=False, without=named) as fleet:
+        plan = plan_on(fleet.nodes.values())
+    if plan is None:
+        if fleet.failures:
+            raise NodesError(fleet.failures.values())
+        raise InputError("no plan is deployed. Deploy one from `testbed plan --backup` first.")
+    if not named:
+        for failure in fleet.failures.values():
+            log.warning("%s", failure)
+    return switch_to_backups(inventory, plan, named or fleet.failures)
 
 
 def restore(inventory: Inventory | str | Path, *, accept_new_keys: bool = False) -> dict[str, list[str]]:

@@ -44,7 +44,7 @@ def run(
 ) -> list[CommandResult]:
     """Run shell text, or a list of a program and its arguments, on all nodes at once or on the named ones."""
     inventory = load_inventory(inventory)
-    names = [require_node(inventory, name) for name in dict.fromkeys(nodes or inventory.nodes)]
+    names = require_nodes(inventory, nodes or list(inventory.nodes))
     if not timeout_s > 0:
         raise InputError(f"the timeout must be above 0 s, not {timeout_s}")
     with reach(inventory, lab) as live:
@@ -52,7 +52,10 @@ def run(
         return run_everywhere(live, access, names, script_of(command), root=root, timeout_s=timeout_s)
 
 
-def require_node(inventory: Inventory, name: str) -> str:
-    if name not in inventory.nodes:
-        raise InputError(f"{inventory.name} has no node {name!r}. {did_you_mean(name, inventory.nodes)}")
-    return name
+def require_nodes(inventory: Inventory, names: Sequence[str]) -> list[str]:
+    """Return each name once. A lone string is one name, not a sequence of letters."""
+    listed = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+    for name in listed:
+        if name not in inventory.nodes:
+            raise InputError(f"{inventory.name} has no node {name!r}. {did_you_mean(name, inventory.nodes)}")
+    return listed

@@ -1,10 +1,11 @@
-"""The commands that change what runs on the nodes: deploy and restore."""
+"""The commands that change what runs on the nodes: deploy, failover and restore."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from inventories.errors import counted
 from testbed.cli.options import (
     AcceptNewKeysOption,
     InventoryArgument,
@@ -17,6 +18,7 @@ from testbed.cli.output import print_json, print_table, say
 if TYPE_CHECKING:
     from testbed.api.deploying import Deployment
 
+DryRunOption = Annotated[bool, typer.Option("--dry-run", help="Show the steps, and change nothing.")]
 NoVerifyOption = Annotated[bool, typer.Option("--no-verify", help="Do not prove links and paths by traffic.")]
 
 
@@ -25,7 +27,7 @@ def deploy(
     plan: Annotated[
         Path | None, typer.Option(help="A file from `testbed plan -o`. Default: plan now.")
     ] = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show the steps, and change nothing.")] = False,
+    dry_run: DryRunOption = False,
     no_verify: NoVerifyOption = False,
     revert_after: Annotated[
         int, typer.Option(metavar="SECONDS", help="How long a node waits for a silent controller.")
@@ -53,6 +55,33 @@ def deploy(
     _report(deployment, dry_run=dry_run, verified=not (dry_run or no_verify), as_json=as_json)
 
 
+def failover(
+    inventory: InventoryArgument,
+    failed: Annotated[
+        list[str] | None, typer.Argument(help="The nodes to avoid. Default: those that do not answer.")
+    ] = None,
+    dry_run: DryRunOption = False,
+    no_verify: NoVerifyOption = False,
+    allow_management_radio: ManagementRadioOption = False,
+    accept_new_keys: AcceptNewKeysOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Move flows off failed nodes, onto their backup paths. No radio is retuned."""
+    from testbed.api import deploying
+
+    with deploying.deploy(
+        inventory,
+        deploying.failover_plan(inventory, failed or (), accept_new_keys=accept_new_keys),
+        verify=not no_verify,
+        dry_run=dry_run,
+        accept_new_keys=accept_new_keys,
+        allow_management_radio=allow_management_radio,
+    ) as deployment:
+        if not dry_run:
+            deployment.keep()
+    _report(deployment, dry_run=dry_run, verified=not (dry_run or no_verify), as_json=as_json)
+
+
 def restore(
     inventory: InventoryArgument,
     accept_new_keys: AcceptNewKeysOption = False,
@@ -69,7 +98,7 @@ def restore(
     if as_json:
         print_json({"changed": changed, "steps": steps})
     elif changed:
-        say(f"Restored {', '.join(node for node in steps if steps[node])} in {changed} steps.")
+        say(f"Restored {', '.join(node for node in steps if steps[node])} in {counted(changed, 'step')}.")
     else:
         say("Nothing was deployed, so nothing changed.")
 
@@ -87,15 +116,24 @@ def _report(deployment: "Deployment", *, dry_run: bool, verified: bool, as_json:
     if dry_run:
         for node, lines in steps.items():
             say("\n  ".join([f"{node}:", *(lines or ["no change"])]))
-        say(f"Dry run: {changed} steps would be made. Nothing was changed.")
+        say(f"Dry run: {counted(changed, 'step')} would be made. Nothing was changed.")
         return
     rows = [
         [node, addresses[node], channels_text(plan.radios.get(node, {})), str(len(steps[node]))]
         for node in steps
     ]
     print_table(["node", "address", "channels", "steps"], rows, text_columns=3)
-    say(f"\nDeployed in {changed} steps." if changed else "\nThe plan was in place already; nothing changed.")
+    say(
+        f"\nDeployed in {counted(changed, 'step')}."
+        if changed
+        else "\nThe plan was in place already; nothing changed."
+    )
     say("Every link and path was proved by traffic." if verified else "No traffic was sent to prove it.")
+    if plan.failed:
+        say(f"Left as they are, having failed: {', '.join(plan.failed)}.")
+    for flow in plan.flows:
+        if not flow.paths:
+            say(f"Flow {flow.source} -> {flow.target} has no path: {flow.reason or 'the plan has none'}.")
     if deployment.emulated:
         say("The radios are emulated.")
 

@@ -128,7 +128,8 @@ def _conditions(where: list[str]) -> dict[str, str]:
 
 
 def _deliver(imported: "Imported", sources: list[Path], output: Path | None, as_json: bool) -> None:
-    from inventories.importers.outcome import counted, summarise
+    from inventories.errors import counted
+    from inventories.importers.outcome import summarise
     from inventories.topology import has_topology, topology
     from inventories.writing import inventory_yaml, write_inventory
 

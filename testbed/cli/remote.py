@@ -72,11 +72,11 @@ def ssh(
     from inventories.loading import load_inventory
     from inventories.values import parse_ssh
     from testbed.api.lab import reach
-    from testbed.api.nodes import require_node
+    from testbed.api.nodes import require_nodes
     from testbed.lab.programs import require_programs
 
     loaded = load_inventory(inventory)
-    require_node(loaded, node)
+    require_nodes(loaded, [node])
     words = require_programs("ssh")
     with reach(loaded, lab) as live:
         if (destination := live.nodes[node].ssh) is None:

@@ -37,8 +37,11 @@ this machine does not let you use user namespaces ({cause}). Run the command wit
 def main() -> None:
     folder = Path.cwd()
     try:
-        with suppress(PermissionError):
-            os.nice(-10)  # other work on the machine would make the medium lag
+        # Other work on the machine would make the medium lag. Where the kernel shares time between
+        # sessions first, the priority of this session counts and that of the process does not.
+        with suppress(OSError):
+            os.nice(-10)
+            Path("/proc/self/autogroup").write_text("-10")
         try:
             namespaces.become_lab_user()
             namespaces.unshare(namespaces.PID)

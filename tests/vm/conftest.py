@@ -19,6 +19,8 @@ def bench(machine):
     """The square on hwsim radios. Every test must leave it as it booted."""
     inventory, booted = machine
     yield inventory
-    testbed.run(inventory, "rm -f /usr/sbin/iw /usr/sbin/ubus /usr/sbin/fw4")
-    testbed.restore(inventory)
-    assert snapshot(inventory) == booted
+    now = snapshot(inventory, first="cd /usr/sbin; rm -f iw iwconfig iwlist nft nmcli ubus fw4")
+    if now != booted:
+        testbed.restore(inventory)
+        now = snapshot(inventory)
+    assert now == booted

@@ -23,13 +23,15 @@ PACKAGES = [
     "iw",
     "network-manager",
     "nftables",
+    "sudo",
     "tcpdump",
     "wireless-regdb",
     "wireless-tools",
     "wpasupplicant",
 ]
-PROGRAMS = "iw iwconfig iwlist iperf3 dropbear tcpdump nft".split()  # noqa: SIM905
-MANAGERS = ["wpa_supplicant", "NetworkManager", "nmcli", "dbus-daemon"]
+PROGRAMS = ["iw", "iperf3", "dropbear", "sudo", "tcpdump", "wpa_supplicant", "NetworkManager", "dbus-daemon"]
+# Every probe would run these, and starting a program is slow here. A test links what it needs into /usr/sbin.
+OPTIONAL = ["iwconfig", "iwlist", "nft", "nmcli"]
 MODULES = ["virtio_pci", "virtio_net", "mac80211_hwsim", "nf_tables", "bridge"]
 
 
@@ -82,7 +84,7 @@ def build(scratch):
 
     def install(source, target):
         place(source, target)
-        search = ":".join(map(str, parts.glob("**/lib/*-linux-gnu")))
+        search = ":".join(map(str, [*parts.glob("**/lib/*-linux-gnu"), parts / "usr/libexec/sudo"]))
         for library in re.findall(r"(/\S+) \(0x", output_of("ldd", source, env={"LD_LIBRARY_PATH": search})):
             place(library, f"{'lib64' if 'ld-linux' in library else 'lib'}/{Path(library).name}")
 
@@ -91,11 +93,11 @@ def build(scratch):
 
     place(program("busybox"), "bin/busybox")
     place(INIT, "init")
-    for name in PROGRAMS + MANAGERS:
-        install(program(name), f"usr/bin/{name}")
+    for name in PROGRAMS + OPTIONAL:
+        install(program(name), f"{'opt' if name in OPTIONAL else 'usr/bin'}/{name}")
     install(program("ip"), "full/ip")
     install(program("dash"), "full/sh")
-    for plugin in parts.glob("**/libnm-device-plugin-wifi.so"):
+    for plugin in [*parts.glob("**/libnm-device-plugin-wifi.so"), *parts.glob("**/sudoers.so")]:
         install(plugin, plugin.relative_to(parts))
     for settings in parts.glob("usr/share/dbus-1/system*/*.conf"):
         place(settings, settings.relative_to(parts))

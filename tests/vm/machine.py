@@ -25,7 +25,7 @@ def running_machine(folder):
     (extra / "authorized_keys").write_text((folder / "key.pub").read_text())
     (folder / "initramfs").write_bytes((image / "initramfs").read_bytes() + archive(extra))
 
-    command = ["qemu-system-x86_64", "-m", "768", "-smp", "2", "-display", "none", "-no-reboot"]
+    command = ["qemu-system-x86_64", "-m", "768", "-display", "none", "-no-reboot"]
     command += [
         "-serial",
         f"file:{folder}/console",
@@ -34,20 +34,22 @@ def running_machine(folder):
         "-initrd",
         folder / "initramfs",
     ]
-    command += ["-append", "console=ttyS0 quiet panic=-1 mitigations=off"]
+    # With random addresses, QEMU would translate a program anew each time that it starts.
+    command += ["-append", "console=ttyS0 quiet panic=-1 mitigations=off norandmaps"]
     hosts = ""
     for node, port in zip(NODES, free_ports(len(NODES)), strict=True):
         command += ["-netdev", f"user,id={node},restrict=on,ipv6=off,hostfwd=tcp:127.0.0.1:{port}-:22"]
         command += ["-device", f"virtio-net-pci,netdev={node},romfile="]
         hosts += f"Host {node}\n  Port {port}\n"
     (folder / "ssh_config").write_text(
-        f"{hosts}Host *\n  HostName 127.0.0.1\n  User root\n  IdentityFile {folder}/key\n  IdentitiesOnly yes\n"
+        f"{hosts}Host *\n  HostName 127.0.0.1\n  User root\n"
+        f"  IdentityFile {folder}/key\n  IdentitiesOnly yes\n"
         f"  UserKnownHostsFile {folder}/known_hosts\n  StrictHostKeyChecking accept-new\n"
     )
     (folder / "console").touch()
     with subprocess.Popen(command, stdin=subprocess.DEVNULL) as machine:
         try:
-            deadline = time.monotonic() + 180
+            deadline = time.monotonic() + 400
             while (console := (folder / "console").read_text(errors="replace")).count("is up") < len(NODES):
                 assert machine.poll() is None and time.monotonic() < deadline, console
                 time.sleep(0.2)

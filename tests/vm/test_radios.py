@@ -1,4 +1,8 @@
-"""The playbooks against the real iw, iwconfig, BusyBox and dropbear, on mac80211_hwsim."""
+"""The playbooks against the real iw, iwconfig, BusyBox and dropbear, on mac80211_hwsim.
+
+n1 and n2 have only BusyBox; n3 and n4 have dash and iproute2. Programs start slowly in the machine, so a
+test uses as few nodes as it can.
+"""
 
 import json
 import subprocess
@@ -7,36 +11,20 @@ import threading
 import pytest
 
 import testbed
-from tests.nodes import busy_radios, sh, snapshot
+from tests.nodes import busy_radios, deployed, only, sh, snapshot
 from tests.plans import ONE_CHANNEL, SQUARE, plan_of
 
 pytestmark = pytest.mark.xdist_group("vm")
 
-
-def changed(deployment):
-    return sum(map(len, deployment.steps.values()))
-
-
-def with_radios(inventory, **fields):
-    return inventory.replace(
-        nodes={
-            name: node.model_copy(update={"radios": tuple(r.model_copy(update=fields) for r in node.radios)})
-            for name, node in inventory.nodes.items()
-        }
-    )
+APART = plan_of({"n2": (1, 6), "n3": (6, 11)})
+TOGETHER = plan_of({"n2": (1, None), "n3": (1, None)})
+SETTINGS = {"rts_threshold": 500, "tx_power_dbm": 10}
+READ_CARD = "iw dev wlan0 info; iw phy; iw dev wlan0 get power_save; iw dev wlan0 link"
+AS_SET = ["channel 1 (2412", "txpower 10.00", "RTS threshold: 500", "save: off"]
 
 
-def shadow_iw(inventory, node, case):
-    sh(
-        inventory,
-        node,
-        f"printf '%s\\n' '#!/bin/sh' 'case \"$*\" in {case};; esac' 'exec /usr/bin/iw \"$@\"' >/usr/sbin/iw;"
-        "chmod +x /usr/sbin/iw",
-    )
-
-
-def test_init_writes_an_inventory_that_check_finds_ready(bench, cli, tmp_path):
-    cli("init", "n1", "n2", "n3", "n4", "-F", bench.ssh_config, "-o", "new.yaml")
+def test_init_writes_an_inventory_that_check_finds_ready_until_a_radio_is_blocked(bench, cli, tmp_path):
+    cli("init", "n2", "n3", "-F", bench.ssh_config, "-o", "new.yaml")
     written = testbed.load_inventory(tmp_path / "new.yaml")
     assert [(r.name, r.mac, r.card) for r in written.nodes["n2"].radios] == [
         ("wlan0", "02:00:00:00:02:00", "mac80211_hwsim"),
@@ -44,162 +32,134 @@ def test_init_writes_an_inventory_that_check_finds_ready(bench, cli, tmp_path):
     ]
     assert json.loads(cli("check", "new.yaml", "--json").stdout)["ready"]
 
+    switch = "$(echo /sys/class/net/wlan1/phy80211/rfkill*/soft)"
+    sh(bench, "n2", f"echo 1 >{switch}")
+    problems = [check.problems for check in testbed.check(written)]
+    sh(bench, "n2", f"echo 0 >{switch}")
+    assert problems == [["wlan1 is soft-blocked by rfkill. Run `rfkill unblock wifi`."], []]
 
-@pytest.mark.parametrize(("mode", "driver"), [("ibss", "iw"), ("mesh", "iw"), ("ibss", "iwconfig")])
-def test_square_carries_traffic_on_the_planned_radios_and_changes_plan(bench, mode, driver):
-    inventory = with_radios(bench, driver=driver).replace(mode=mode, rts_threshold=500, tx_power_dbm=10)
-    sh(bench, "n1", "iw dev wlan0 set power_save on")
-    before = snapshot(bench)
-    with testbed.deploy(inventory, SQUARE) as deployment:
-        deployment.keep()
-    assert any(step.startswith(driver) for step in deployment.steps["n1"])
 
-    card = sh(
-        bench, "n1", "iw dev wlan0 info; iw phy; iw dev wlan0 get power_save; iw dev wlan0 station dump"
-    )
-    for expected in (
-        "channel 1 (2412",
-        "txpower 10.00",
-        "RTS threshold: 500",
-        "save: off",
-        "tx bitrate:\t11.0",
-    ):
-        assert expected in card
+@pytest.mark.parametrize("mode", ["ibss", "mesh"])
+def test_square_carries_traffic_on_the_planned_radios_and_changes_plan(bench, mode):
+    inventory = bench.replace(mode=mode, **SETTINGS)
+    before = snapshot(bench, first="iw dev wlan0 set power_save on")
+    deployed(inventory, SQUARE)
+
+    card = sh(bench, "n1", f"{READ_CARD}; iw dev wlan0 station dump; ip link show wlan1")
+    assert [text for text in [*AS_SET, "tx bitrate:\t11.0"] if text not in card] == []
     if mode == "mesh":
         asked = "iw dev wlan0 get mesh_param mesh_fwding; iw dev wlan0 get mesh_param mesh_nolearn"
         assert sh(bench, "n1", asked).split() == ["0", "1"]
     else:
-        assert "02:77:ce:11:00:01" in sh(bench, "n1", "iw dev wlan0 link")
-    assert "wlan1 is up" not in snapshot(bench)["n4"]
+        assert "02:77:ce:11:00:01" in card
+    assert ",UP" not in sh(bench, "n4", "ip link show wlan1")
 
     # The request takes the flow from n2 by n3, and the reply the flow from n4 by n1.
     pings = "for i in 1 2 3 4 5 6; do ping -c 1 -s 9000 10.77.0.4; done"
-    assert busy_radios(bench, "n2", pings, 40000) == {
-        ("n2", "wlan1"),
-        ("n3", "wlan1"),
-        ("n4", "wlan0"),
-        ("n1", "wlan0"),
-    }
+    busy = busy_radios(bench, "n2", pings, 40000)
+    assert busy == {("n2", "wlan1"), ("n3", "wlan1"), ("n4", "wlan0"), ("n1", "wlan0")}
 
-    with testbed.deploy(inventory, SQUARE, verify=False) as again:
-        assert changed(again) == 0
-    with testbed.deploy(inventory, ONE_CHANNEL) as moved:
-        moved.keep()
-    assert not [step for step in moved.steps["n1"] if step.startswith("iw") and "wlan0" in step]
+    assert not any(deployed(inventory, SQUARE, verify=False).values())
+    steps = deployed(inventory, ONE_CHANNEL)
+    assert not [step for step in steps["n1"] if step.startswith("iw") and "wlan0" in step]
     testbed.restore(inventory)
     assert snapshot(bench) == before
-    sh(bench, "n1", "iw dev wlan0 set power_save off")
+    testbed.run(bench, "iw dev wlan0 set power_save off")
 
 
-def test_a_forbidden_channel_is_refused_until_the_country_allows_it(bench):
-    inventory = bench.replace(standard="802.11a", channels=(36, 52), rate_mbps=6, flows=())
-    plan = plan_of(dict.fromkeys(bench.nodes, (36, None)))
-    with pytest.raises(testbed.TestbedError, match=r"n1: wlan0 may not start a cell on channel 36 \(no IR\)"):
-        with testbed.deploy(inventory, plan):
-            pass
-    assert "52 (radar detection)" in testbed.check(inventory)[0].problems[0]
-    with testbed.deploy(inventory.replace(country="DE"), plan) as deployment:
+def test_iwconfig_drives_cards_as_iw_does(bench):
+    radios = [{"name": name, "driver": "iwconfig"} for name in ("wlan0", "wlan1")]
+    pair = only(bench, "n2", "n3", radios=radios).replace(**SETTINGS)
+    before = snapshot(pair, first="ln -s /opt/iwconfig /opt/iwlist /usr/sbin")
+    steps = deployed(pair, APART)
+    assert {step.split()[0] for step in steps["n2"]} == {"iwconfig", "ip", "sysctl"}
+    card = sh(pair, "n2", READ_CARD)
+    assert [text for text in AS_SET if text not in card] == []
+    assert not any(deployed(pair, APART, verify=False).values())
+    deployed(pair, TOGETHER)
+    testbed.restore(pair)
+    assert snapshot(pair) == before
+
+
+def test_forbidden_channels_are_refused_or_planned_around_until_the_country_allows_them(bench):
+    pair = only(bench, "n2", "n3")
+    flows = [{"from": "n2", "to": "n3", "mbps": 20}]
+    with testbed.deploy(pair.replace(channels=(1, 13), flows=flows), dry_run=True) as deployment:
+        assert {c for radios in deployment.plan.radios.values() for c in radios.values()} - {None} == {1}
+
+    pair = pair.replace(standard="802.11a", channels=(36, 52), rate_mbps=6)
+    plan = plan_of(dict.fromkeys(pair.nodes, (36, None)))
+    with pytest.raises(testbed.TestbedError, match=r"n2: wlan0 may not start a cell on channel 36 \(no IR\)"):
+        deployed(pair, plan)
+    assert "52 (radar detection)" in testbed.check(only(pair, "n2"))[0].problems[0]
+    with testbed.deploy(pair.replace(country="DE"), plan) as deployment:
         assert "5180 MHz" in deployment.run("n3", "iw dev wlan0 info").stdout
 
 
-def test_the_planner_keeps_to_the_channels_that_cards_allow(bench):
-    with testbed.deploy(bench.replace(channels=(1, 6, 13)), dry_run=True) as deployment:
-        assert {c for radios in deployment.plan.radios.values() for c in radios.values()} - {None} == {1, 6}
-
-
-@pytest.mark.parametrize(
-    ("case", "message"),
-    [
-        (
-            '*wlan0*join*2412*) echo "command failed: Invalid argument (-22)"; exit 1',
-            "n3: `iw dev wlan0 ibss join .*-22",
-        ),
-        ("*wlan0*join*2412*) exit 0", "n3: a change was accepted but did not take effect: wlan0"),
-    ],
-)
-def test_one_failing_card_sends_every_node_back_to_the_earlier_plan(bench, case, message):
-    with testbed.deploy(bench, SQUARE, verify=False) as deployment:
-        deployment.keep()
-    before = snapshot(bench)
-    shadow_iw(bench, "n3", case)
-    with pytest.raises(testbed.TestbedError, match=message), testbed.deploy(bench, ONE_CHANNEL):
-        pass
-    assert snapshot(bench) == before
-    sh(bench, "n1", "ping -c 3 -W 5 10.77.0.3")
+def test_one_failing_card_sends_every_node_back_to_the_earlier_plan(bench):
+    pair = only(bench, "n2", "n3")
+    deployed(pair, APART, verify=False)
+    before = snapshot(pair)
+    for action, message in [
+        ('echo "command failed: Invalid argument (-22)"; exit 1', "n3: `iw dev wlan0 ibss join .*-22"),
+        ("exit 0", "n3: a change was accepted but did not take effect: wlan0"),
+    ]:
+        shadow = f'#!/bin/sh\ncase "$*" in *wlan0*join*2412*) {action};; esac\nexec /usr/bin/iw "$@"'
+        sh(pair, "n3", f"echo '{shadow}' >/usr/sbin/iw; chmod +x /usr/sbin/iw")
+        with pytest.raises(testbed.TestbedError, match=message):
+            deployed(pair, TOGETHER)
+        assert snapshot(pair) == before
+    sh(pair, "n2", "ping -c 3 -W 5 10.77.0.3")
 
 
 def test_busybox_nodes_are_named_before_a_split_flow_changes_anything(bench):
     split = plan_of(dict.fromkeys(bench.nodes, (1, 6)), [("n1 1 n2 1 n3", 1), ("n1 6 n4 6 n3", 1)])
     with pytest.raises(testbed.TestbedError, match=r"^n1: the plan splits a flow here[^\n]*$"):
-        with testbed.deploy(bench.replace(flows=bench.flows[:1]), split):
-            pass
+        deployed(bench.replace(flows=bench.flows[:1]), split)
 
 
-def test_check_names_a_blocked_radio(bench):
-    sh(bench, "n2", "echo 1 >$(echo /sys/class/net/wlan1/phy80211/rfkill*/soft)")
-    checks = testbed.check(bench)
-    sh(bench, "n2", "echo 0 >$(echo /sys/class/net/wlan1/phy80211/rfkill*/soft)")
-    assert [check.problems for check in checks] == [
-        [],
-        ["wlan1 is soft-blocked by rfkill. Run `rfkill unblock wifi`."],
-        [],
-        [],
-    ]
-
-
-def test_a_radio_is_found_by_its_mac_under_a_hostile_name(bench):
-    name = "a;$(b)'c"
-    inventory = bench.replace(
-        ssid="x'; reboot #ü",
-        nodes=bench.nodes
-        | {
-            "n1": {
-                "ssh": "n1",
-                "position": (0, 100),
-                "radios": [{"name": "wlan0", "mac": "02:00:00:00:00:00"}, {"name": "wlan1"}],
-            }
-        },
-    )
-    testbed.run(bench, ["ip", "link", "set", "wlan0", "name", name], nodes=["n1"])
+def test_a_radio_is_found_by_its_mac_under_a_name_full_of_shell_syntax(bench):
+    name, ssid = "a;$(b)'c", "x'; exit #ü"
+    node = only(bench, "n1", radios=[{"name": "wlan0", "mac": "02:00:00:00:00:00"}]).replace(ssid=ssid)
+    testbed.run(node, ["ip", "link", "set", "wlan0", "name", name])
     try:
-        with testbed.deploy(inventory, SQUARE) as deployment:
-            assert "x'; reboot #" in deployment.run("n1", ["iw", "dev", name, "info"]).stdout
+        with testbed.deploy(node, plan_of({"n1": (1,)})) as deployment:
+            assert ssid[:-1] in deployment.run("n1", ["iw", "dev", name, "info"]).stdout
     finally:
-        testbed.run(bench, ["ip", "link", "set", name, "name", "wlan0"], nodes=["n1"])
+        testbed.run(node, ["ip", "link", "set", name, "name", "wlan0"])
 
 
 def test_the_radio_that_carries_ssh_is_left_alone(bench, tmp_path):
-    with testbed.deploy(bench, SQUARE) as deployment:
-        deployment.keep()
+    pair = only(bench, "n1", "n2")
+    deployed(pair, plan_of({"n1": (1, None), "n2": (1, None)}))
     config = tmp_path / "ssh_config"
     config.write_text(
-        f"Host n2\n  HostName 10.77.0.2\n  Port 22\n  ProxyJump n1\nHost *\nInclude {bench.ssh_config}\n"
+        f"Host n2\n HostName 10.77.0.2\n Port 22\n ProxyJump n1\nHost *\nInclude {bench.ssh_config}"
     )
-    over_the_air = bench.replace(ssh_config=config)
+    over_the_air, wider = pair.replace(ssh_config=config), plan_of({"n1": (1, 6), "n2": (1, 6)})
     with pytest.raises(testbed.TestbedError, match="n2: wlan0 carries this SSH connection"):
-        with testbed.deploy(over_the_air, ONE_CHANNEL):
-            pass
-    with testbed.deploy(over_the_air, ONE_CHANNEL, allow_management_radio=True) as deployment:
-        assert changed(deployment)
+        deployed(over_the_air, wider)
+    assert deployed(over_the_air, wider, allow_management_radio=True)["n2"]
 
 
-def test_capture_agrees_with_tshark(bench, tmp_path):
-    with testbed.deploy(bench, SQUARE) as deployment:
-        traffic = threading.Thread(target=deployment.run, args=("n1", "ping -c 12 -s 1000 10.77.0.2"))
+def test_a_login_that_is_not_root_needs_sudo_without_a_password(bench):
+    with testbed.deploy(only(bench, "n3", ssh="trusted@n3"), plan_of({"n3": (6, None)})) as deployment:
+        assert deployment.run("n3", "id -u; iw dev wlan0 info | grep -c 2437").stdout.split() == ["10", "1"]
+    (check,) = testbed.check(only(bench, "n3", ssh="guest@n3"))
+    assert "sudo: " in check.problems[0]
+    assert "allow sudo with no password" in check.problems[0]
+
+
+def test_busybox_nodes_measure_and_capture(bench, tmp_path):
+    pair = only(bench, "n1", "n2").replace(flows=[{"from": "n1", "to": "n2", "mbps": 0.2}])
+    with testbed.deploy(pair, plan_of({"n1": (1, None), "n2": (1, None)}, [("n1 1 n2", 0.2)])) as deployment:
+        # hwsim has no airtime, so this shows only that what was offered is what is counted.
+        assert deployment.measure(duration_s=3).goodput_mbps[0] == pytest.approx(0.2, rel=0.3)
+        traffic = threading.Thread(target=deployment.run, args=("n1", "ping -c 8 -s 1000 10.77.0.2"))
         traffic.start()
-        senders = testbed.capture(bench, "n2", tmp_path / "air.pcap", seconds=4)
+        senders = testbed.capture(pair, "n2", tmp_path / "air.pcap", seconds=3)
         traffic.join()
-    read = [
-        "tshark",
-        "-r",
-        tmp_path / "air.pcap",
-        "-T",
-        "fields",
-        "-e",
-        "wlan.ta",
-        "-e",
-        "wlan_radio.channel",
-    ]
+    read = ["tshark", "-r", tmp_path / "air.pcap", "-Tfields", "-ewlan.ta", "-ewlan_radio.channel"]
     frames = subprocess.check_output(read, text=True, stderr=subprocess.DEVNULL).splitlines()
     n1 = senders[senders.sender == "02:00:00:00:00:00"]
     assert list(n1.channel) == [1]

@@ -1,0 +1,120 @@
+"""A deploy's wall time beside the floor and pyinfra, each as a whole command on the same emulated lab.
+
+usage: python -m tests.benchmarks.bench_deploy [NODES…]
+
+pyinfra needs an older paramiko, so it is installed into a temporary venv.
+"""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import testbed
+from playbooks.layout import Layout
+from playbooks.mesh import open_mesh
+from playbooks.steps import shell_text
+
+ROUNDS = 5
+PYINFRA = "pyinfra==3.10.0"
+
+# One paramiko connection and one empty command a node, all at once.
+FLOOR = """
+import os, socket, subprocess, sys, paramiko
+from concurrent.futures import ThreadPoolExecutor
+
+config = paramiko.SSHConfig.from_path(sys.argv[1])
+
+def visit(name):
+    host = config.lookup(name)
+    ours, theirs = socket.socketpair()
+    subprocess.Popen("exec " + host["proxycommand"], shell=True, stdin=theirs, stdout=theirs)
+    theirs.close()
+    with paramiko.Transport(ours) as transport:
+        transport.connect(username=host["user"], pkey=paramiko.PKey.from_path(host["identityfile"][0]))
+        channel = transport.open_session()
+        channel.exec_command("true")
+        assert channel.recv_exit_status() == 0
+
+with ThreadPoolExecutor(len(sys.argv)) as pool:
+    list(pool.map(visit, sys.argv[2:]))
+"""
+OPERATIONS = """
+from pyinfra import host
+from pyinfra.operations import server
+
+server.shell(commands=host.data.commands)
+"""
+
+
+def steps_of(live, plan):
+    with open_mesh(live, lock=False) as mesh:
+        layout = Layout(live, plan, mesh.nodes)
+        return {name: node.steps_to(layout.state_of(name)) for name, node in mesh.nodes.items()}
+
+
+def pyinfra_command(program, folder, live, commands):
+    folder.mkdir()
+    known = live.ssh_config.with_name("known_hosts").read_text().split(" ", 1)[1]
+    (folder / "known_hosts").write_text("".join(f"node{n}.lab.invalid {known}" for n in range(len(commands))))
+    ssh = {"ssh_config_file": str(live.ssh_config), "ssh_known_hosts_file": str(folder / "known_hosts")}
+    hosts = [(name, {"commands": texts, **ssh}) for name, texts in commands.items()]
+    (folder / "inventory.py").write_text(f"nodes = {hosts!r}")
+    (folder / "deploy.py").write_text(OPERATIONS)
+    return [program, "-y", "--parallel", str(len(hosts)), folder / "inventory.py", folder / "deploy.py"]
+
+
+def seconds(command):
+    start_s = time.perf_counter()
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-2000:]
+    return time.perf_counter() - start_s
+
+
+def measure(count, folder, pyinfra):
+    rows = 4 if count <= 32 else 8
+    inventory = testbed.generate_mesh(rows=rows, columns=count // rows, flows=20)
+    plan = testbed.plan(inventory, algorithm="load-aware")
+    plan.save(plan_file := folder / "plan.json")
+    with testbed.emulate(inventory) as live:
+        testbed.save_inventory(live, live_file := folder / "live.yaml")
+        steps = steps_of(live, plan)
+        texts = {name: [shell_text(step.command) for step in made] for name, made in steps.items()}
+        scripts = {name: ["set -e\n" + "\n".join(lines)] for name, lines in texts.items()}
+        program = Path(sys.executable).with_name("testbed")
+        commands = {
+            "floor": [sys.executable, "-c", FLOOR, live.ssh_config, *live.nodes],
+            "testbed deploy": [program, "deploy", live_file, "--plan", plan_file, "--no-verify"],
+            "pyinfra, one script": pyinfra_command(pyinfra, folder / "script", live, scripts),
+            "pyinfra, step by step": pyinfra_command(pyinfra, folder / "steps", live, texts),
+        }
+        times_s = {name: [] for name in commands}
+        for number in range(ROUNDS):
+            for name, command in commands.items():
+                if number and name.endswith("step"):
+                    continue  # too slow to be in doubt
+                times_s[name].append(seconds(command))
+                # The steps write the node's record too, so this undoes pyinfra's work as well.
+                assert any(testbed.restore(live).values()) == (name != "floor")
+    medians_s = {name: statistics.median(taken) for name, taken in times_s.items()}
+    cells = [f"{s:.2f} s ({s / medians_s['floor']:.2f}×)" for s in medians_s.values()]
+    return list(commands), [str(count), str(sum(map(len, steps.values()))), *cells]
+
+
+def main():
+    with tempfile.TemporaryDirectory() as scratch:
+        venv = Path(scratch, "venv")
+        subprocess.run([sys.executable, "-m", "venv", venv], check=True)
+        subprocess.run([venv / "bin/pip", "install", "--quiet", PYINFRA], check=True)
+        for number, count in enumerate(map(int, sys.argv[1:] or [32, 128])):
+            (folder := Path(scratch, str(count))).mkdir()
+            names, cells = measure(count, folder, venv / "bin/pyinfra")
+            if number == 0:
+                print(f"| nodes | steps | {' | '.join(names)} |\n{'|--:' * len(cells)}|")
+            print(f"| {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,51 @@
+"""Frames contend for the air: what links carry alone, together, and on separate channels."""
+
+import os
+import signal
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+import testbed
+from playbooks.mesh import open_mesh
+from tests.plans import plan_of
+
+FLOWS = [{"from": "n1", "to": "n2", "mbps": 7}, {"from": "n3", "to": "n4", "mbps": 7}]
+
+
+@pytest.mark.airtime
+@pytest.mark.parametrize(("other_channel", "links_worth"), [(1, 1), (6, 2)])
+def test_two_links_share_one_channel_and_do_not_share_two(square, other_channel, links_worth):
+    radios = {"n1": (1,), "n2": (1,), "n3": (other_channel,), "n4": (other_channel,)}
+    plan = plan_of(radios, [("n1 1 n2", 7)], [(f"n3 {other_channel} n4", 7)])
+    with testbed.deploy(square.replace(flows=FLOWS), plan) as mesh:
+        total_mbps = mesh.measure(duration_s=2).goodput_mbps.sum()
+    assert total_mbps == pytest.approx(links_worth * 5.94, rel=0.12)
+
+
+def test_a_medium_that_stood_still_is_noticed(square):
+    medium = medium_of(square)
+    with open_mesh(square, lock=False) as mesh:
+        before = mesh.read_counters()
+        os.kill(medium, signal.SIGSTOP)
+        try:
+            time.sleep(1)
+            during = mesh.read_counters()
+        finally:
+            os.kill(medium, signal.SIGCONT)
+        time.sleep(0.5)
+        after = mesh.read_counters()
+    assert "lagged" in during.fault_since(before)
+    assert "lagged" in after.fault_since(before)
+
+
+def medium_of(live):
+    """Return the process id of this lab's medium."""
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            in_this_lab = (process / "cwd").readlink().is_relative_to(live.ssh_config.parent)
+            if in_this_lab and (process / "comm").read_text().startswith("live-"):
+                return int(process.name)
+    raise AssertionError("the lab has no medium")
