@@ -56,8 +56,8 @@ def is_precise(run: Run, precision: float) -> bool:
     if any(len(totals_mbps(run, name)) < _FEWEST_FOR_PRECISION for name in run.plans):
         return False
     estimates = [statistics.mean(totals_mbps(run, name)) for name in run.plans]
-    estimates += filter(None, (gain(run, name) for name in run.plans if name != BASELINE))
-    return all(estimate.within(precision) for estimate in estimates)
+    estimates += [gain(run, name) for name in run.plans if name != BASELINE]
+    return all(estimate.within(precision) for estimate in estimates if estimate)
 
 
 class _Comparison:
@@ -98,6 +98,8 @@ class _Comparison:
         while scale := waiting.pop(0) if waiting else sweep.next_scale(goodputs, demand_mbps):
             sample = self._take(Condition(phase="sweep", plan=name, scale=scale))
             goodputs[scale] = sample.goodput_mbps if sample.status == "ok" else None
+            if sample.status != "ok":
+                waiting.clear()  # Heavier loads would starve too.
             # The first loads are the lightest, so overload is not the cause.
             if len(goodputs) > 1 and not any(goodputs.values()):
                 raise TestbedError(f"plan {name} carried nothing: {sample.reason}")
@@ -105,7 +107,7 @@ class _Comparison:
 
     def _take(self, condition: Condition) -> Sample:
         name, scale = condition.plan, condition.scale
-        title = f"sweep, {name}" if condition.phase == "sweep" else f"repeat {condition.repeat}, {name}"
+        title = f"Sweep, {name}" if condition.phase == "sweep" else f"Repeat {condition.repeat}, {name}"
         offers: list[float | None]
         if scale is None:
             offers = [None if flow.mbps else 0 for flow in self.run.inventory.flows]

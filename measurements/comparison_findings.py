@@ -3,89 +3,116 @@
 from collections.abc import Iterator
 
 from measurements import statistics
-from measurements.comparison import BASELINE, gain, is_precise, totals_mbps
-from measurements.findings import Findings, Row, interval, with_interval
+from measurements.comparison import BASELINE, CompareSettings, gain, is_precise, totals_mbps
+from measurements.findings import Findings, Row, interval, plural, with_interval
 from measurements.prediction import predicted_mbps
 from measurements.run_folder import Run
 from measurements.samples import known_mean
 
 
 def comparison_findings(run: Run) -> Findings:
+    settings = CompareSettings(**run.header.settings)
     totals, flows = [], []
     for name in run.plans:
-        own = list(_flows(run, name))
+        own = list(_flows(run, name, settings))
         flows += own
         totals.append(_total(run, name, own))
     single, multi = totals[:2]
-    precision = run.header.settings["precision"]
     summary = {
-        "protocol": run.header.settings["protocol"],
+        "protocol": settings.protocol,
         "single_mbps": single["goodput_mbps"],
         "multi_mbps": multi["goodput_mbps"],
-        **{key: multi[key] for key in ("gain", "gain_low", "gain_high")},
-        "precision_reached": None if precision is None else is_precise(run, precision),
+        "gain": multi["gain"],
+        "gain_low": multi["gain_low"],
+        "gain_high": multi["gain_high"],
+        "precision_reached": None if settings.precision is None else is_precise(run, settings.precision),
         "totals": totals,
         "flows": flows,
     }
     tables = {"totals": totals, "flows": flows, "flow_samples": list(_flow_samples(run))}
-    return Findings(_answer(run, single, multi), summary, tables)
+    return Findings(_answer(run, settings, totals), summary, tables)
 
 
 def _flow_samples(run: Run) -> Iterator[Row]:
     for sample in run.samples:
-        if sample.status == "ok":
-            for index, flow in enumerate(run.inventory.flows):
-                yield (
-                    {"sample": sample.number, **sample.condition.model_dump(exclude={"case"})}
-                    | {"flow": index + 1, "source": flow.source, "target": flow.target}
-                    | sample.flow_figures(index)
-                )
-
-
-def _flows(run: Run, name: str) -> Iterator[Row]:
-    repeats = run.accepted("repeat", name)
-    scale = repeats[0].condition.scale if repeats else 1.0
-    if scale is not None and run.header.settings["scale"] is None:
-        # A peak below the inventory's demands must not lower the promise that it is held against.
-        scale = max(1.0, scale)
-    predicted = predicted_mbps(run.inventory, run.plans[name], scale)
-    for index, (flow, promise) in enumerate(zip(run.plans[name].flows, predicted, strict=True)):
-        figures = [sample.flow_figures(index) for sample in repeats]
-        goodputs = [one["goodput_mbps"] or 0.0 for one in figures]
-        yield (
-            {"plan": name, "flow": index + 1, "source": flow.source, "target": flow.target}
-            | {"paths": len(flow.paths), "predicted_mbps": promise}
-            | with_interval("goodput_mbps", statistics.mean(goodputs) if goodputs else None)
-            | {
-                key: known_mean([one[key] for one in figures])
-                for key in ("offered_mbps", "loss_percent", "jitter_ms", "latency_ms")
+        if sample.status != "ok":
+            continue
+        for index, flow in enumerate(run.inventory.flows):
+            yield {
+                "sample": sample.number,
+                **sample.condition.model_dump(exclude={"case"}),
+                "flow": index + 1,
+                "source": flow.source,
+                "target": flow.target,
+                **sample.flow_figures(index),
             }
-        )
+
+
+def _flows(run: Run, name: str, settings: CompareSettings) -> Iterator[Row]:
+    plan, repeats = run.plans[name], run.accepted("repeat", name)
+    predicted = _predicted_mbps(run, name, settings)
+    for index, flow in enumerate(plan.flows):
+        figures = [sample.flow_figures(index) for sample in repeats]
+        row = {
+            "plan": name,
+            "flow": index + 1,
+            "source": flow.source,
+            "target": flow.target,
+            "paths": len(flow.paths),
+            "predicted_mbps": predicted[index],
+            **with_interval("goodput_mbps", statistics.mean([one["goodput_mbps"] or 0 for one in figures])),
+        }
+        for key in ("offered_mbps", "loss_percent", "jitter_ms", "latency_ms"):
+            row[key] = known_mean([one[key] for one in figures])
+        yield row
+
+
+def _predicted_mbps(run: Run, name: str, settings: CompareSettings) -> list[float]:
+    plan, scale = run.plans[name], settings.scale or _scale(run, name)
+    if settings.protocol == "udp" and settings.scale is None and (scale is None or scale <= 1):
+        # A peak below the inventory's demands must not lower the promise that it is held against.
+        return [flow.mbps for flow in plan.flows]
+    return predicted_mbps(run.inventory, plan, scale)
 
 
 def _total(run: Run, name: str, flows: list[Row]) -> Row:
-    repeats, goodputs = run.accepted("repeat", name), totals_mbps(run, name)
-    scale = repeats[0].condition.scale if repeats else None
+    goodputs, scale = totals_mbps(run, name), _scale(run, name)
     wanting = [row for row, flow in zip(flows, run.inventory.flows, strict=True) if flow.mbps]
-    return (
-        {"plan": name, "algorithm": run.plans[name].algorithm, "repeats": len(repeats)}
-        | {"scale": scale}
-        | {"offered_mbps": scale and scale * sum(flow.mbps for flow in run.inventory.flows)}
-        | {"predicted_mbps": sum(row["predicted_mbps"] for row in flows)}
-        | with_interval("goodput_mbps", statistics.mean(goodputs) if goodputs else None)
-        | with_interval("gain", None if name == BASELINE else gain(run, name))
-        | {"jain_index": statistics.jain_index([row["goodput_mbps"] or 0 for row in wanting])}
-    )
-
-
-def _answer(run: Run, single: Row, multi: Row) -> str:
-    if multi["gain"] is None:
-        return f"The comparison on {run.inventory.name} has no gain to show yet."
-    channels = {
-        channel for flow in run.plans[multi["plan"]].flows for p in flow.paths for channel in p.channels
+    return {
+        "plan": name,
+        "algorithm": run.plans[name].algorithm,
+        "channels": len({c for loads in run.plans[name].link_loads_mbps().values() for c in loads}),
+        "repeats": len(goodputs),
+        "scale": scale,
+        "offered_mbps": None if scale is None else scale * sum(flow.mbps for flow in run.inventory.flows),
+        "predicted_mbps": sum(row["predicted_mbps"] for row in flows),
+        **with_interval("goodput_mbps", statistics.mean(goodputs)),
+        **with_interval("gain", None if name == BASELINE else gain(run, name)),
+        "jain_index": statistics.jain_index([row["goodput_mbps"] or 0 for row in wanting]),
     }
+
+
+def _scale(run: Run, name: str) -> float | None:
+    """Return the load of a plan's repeats."""
+    return next((sample.condition.scale for sample in run.accepted("repeat", name)), None)
+
+
+def _answer(run: Run, settings: CompareSettings, totals: list[Row]) -> str:
+    single, *contenders = totals
+    measured = [total for total in contenders if total["gain"] is not None]
+    if not measured:
+        return f"The comparison on {run.inventory.name} has no gain to show yet."
+    best = max(measured, key=lambda total: total["gain"])
+    where = f"On {run.inventory.name}"
+    if settings.scale is not None:
+        where += f" at {best['offered_mbps']:.2f} Mbit/s offered"
+    who = plural(best["channels"], "channel")
+    if len(contenders) > 1:
+        who += f" under plan {best['plan']}, the highest of {len(contenders)},"
+    doubt = f"95% interval {interval(best, 'gain')}"
+    if best["gain_low"] is None:
+        doubt = "one repeat gives no interval"
     return (
-        f"On {run.inventory.name}, {len(channels)} channel{'s' * (len(channels) != 1)} carried "
-        f"{multi['goodput_mbps']:.2f} Mbit/s against {single['goodput_mbps']:.2f} on one: "
-        f"a gain of {multi['gain']:.2f}× (95% interval{',' * (multi['gain_low'] is None)} {interval(multi, 'gain')})."
+        f"{where}, {who} carried {best['goodput_mbps']:.2f} Mbit/s against {single['goodput_mbps']:.2f} "
+        f"on one: a gain of {best['gain']:.2f}× ({doubt})."
     )

@@ -2,9 +2,10 @@
 
 import logging
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
 from itertools import combinations, permutations
 from typing import Literal
+
+from pydantic import Field
 
 from inventories.errors import InputError, did_you_mean
 from inventories.model import Inventory, Radio
@@ -28,6 +29,7 @@ ROWS: tuple[tuple[Action, Action], ...] = (
     ("send", "recv"),
     ("recv", "recv"),
 )
+JOINT_ROWS = ROWS[4:]
 LABELS = ("card", "antenna", "placement")
 
 
@@ -44,7 +46,7 @@ class Bench(Record):
 class InterferenceSettings(Method):
     repeats: Repeats = 3
     seed: int = 0
-    benches: dict[str, Bench] = {}
+    benches: dict[str, Bench] = Field(default_factory=dict)
     """By the name of each one's plan."""
 
 
@@ -112,25 +114,26 @@ def measure_interference(recorder: Recorder) -> None:
     run, mesh = recorder.run, recorder.mesh
     settings = InterferenceSettings(**run.header.settings)
 
-    def deploy(name: str) -> None:
-        if mesh.plan != run.plans[name]:
-            bench = settings.benches[name]
-            mesh.apply(run.plans[name], links=[(bench.node, peer) for peer in bench.peers])
+    def take(name: str, row: tuple[Action, Action], repeat: int) -> None:
+        bench, plan, case = settings.benches[name], run.plans[name], "/".join(row)
+
+        def deploy() -> None:
+            if mesh.plan != plan:
+                mesh.apply(plan, links=[(bench.node, peer) for peer in bench.peers])
+
+        flows = [flow_of(nic, action) for nic, action in enumerate(row) if action != "silent"]
+        recorder.record_streams(
+            Condition(phase="repeat", plan=name, case=case, repeat=repeat),
+            f"Repeat {repeat}, {bench.node} on channels {bench.channels[0]}/{bench.channels[1]}, {case}",
+            [saturating_stream(run.inventory, plan, flow) for flow in flows],
+            settings,
+            deploy,
+        )
 
     for repeat in range(1, settings.repeats + 1):
         for name in statistics.shuffled(list(settings.benches), settings.seed, repeat):
             for row in statistics.shuffled(ROWS, settings.seed, repeat):
-                recorder.record_streams(
-                    Condition(phase="repeat", plan=name, case="/".join(row), repeat=repeat),
-                    f"repeat {repeat}, {name}, {'/'.join(row)}",
-                    [
-                        saturating_stream(run.inventory, run.plans[name], flow_of(nic, action))
-                        for nic, action in enumerate(row)
-                        if action != "silent"
-                    ],
-                    settings,
-                    partial(deploy, name),
-                )
+                take(name, row, repeat)
 
 
 def flow_of(nic: int, action: Action) -> int:
@@ -142,22 +145,17 @@ def _peers(
     inventory: Inventory, radios: tuple[Radio, Radio], channels: tuple[int, int], neighbours: Sequence[str]
 ) -> dict[str, str] | None:
     """Return two neighbours, each with a radio of its own that can take one of the channels."""
-    if any(
-        channel not in inventory.usable_channels(radio)
-        for radio, channel in zip(radios, channels, strict=True)
-    ):
+
+    def able(among: Sequence[Radio], channel: int) -> str | None:
+        return next((radio.name for radio in among if channel in inventory.usable_channels(radio)), None)
+
+    if not able(radios[:1], channels[0]) or not able(radios[1:], channels[1]):
         return None
-    for peers in permutations(neighbours, 2):
-        able = {
-            peer: [
-                radio.name
-                for radio in inventory.nodes[peer].radios
-                if channel in inventory.usable_channels(radio)
-            ]
-            for peer, channel in zip(peers, channels, strict=True)
-        }
-        if all(able.values()):
-            return {peer: names[0] for peer, names in able.items()}
+    for first, second in permutations(neighbours, 2):
+        first_radio = able(inventory.nodes[first].radios, channels[0])
+        second_radio = able(inventory.nodes[second].radios, channels[1])
+        if first_radio and second_radio:
+            return {first: first_radio, second: second_radio}
     return None
 
 

@@ -8,14 +8,9 @@ from inventories.model import Coupling, Inventory
 from inventories.standards import overlap
 from measurements import statistics
 from measurements.findings import Findings, Row, with_interval
-from measurements.interference import ROWS, Action, Bench, InterferenceSettings, flow_of
+from measurements.interference import JOINT_ROWS, ROWS, Action, Bench, InterferenceSettings, flow_of
 from measurements.run_folder import Run
-
-PAPER_PERCENT = {
-    "internal": dict(zip(ROWS[4:], (47.6, 58.3, 61.0, 55.8), strict=True)),
-    "external": dict(zip(ROWS[4:], (96.6, 96.2, 92.5, 93.9), strict=True)),
-}
-"""Tables 1 and 2 of the paper, by antenna."""
+from measurements.samples import known_mean
 
 
 def interference_findings(run: Run) -> Findings:
@@ -23,7 +18,7 @@ def interference_findings(run: Run) -> Findings:
     for name, bench in InterferenceSettings(**run.header.settings).benches.items():
         own = list(_rows(run, name, bench))
         rows += own
-        percents = [row["percent_of_max"] for row in own[4:]]
+        percents = [row["percent_of_max"] for row in own if (row["nic1"], row["nic2"]) in JOINT_ROWS]
         percent = None if None in percents else fmean(percents)
         benches.append(_place(name, bench) | {"percent_of_max": percent, "verdict": verdict(percent)})
     summary = {"rows": rows, "benches": benches}
@@ -65,29 +60,33 @@ def _place(name: str, bench: Bench) -> Row:
 def _rows(run: Run, name: str, bench: Bench) -> Iterator[Row]:
     def goodputs(row: tuple[Action, Action], nic: int) -> list[float]:
         """Return one radio's goodput in each repeat of a row."""
-        return [
-            delivery.goodput_mbps
-            for sample in run.accepted("repeat", name)
-            for delivery in sample.deliveries
-            if sample.condition.case == "/".join(row) and row[nic] != "silent"
-            if delivery.stream.flow == flow_of(nic, row[nic])
-        ]
+        if row[nic] == "silent":
+            return []
+        samples = [one for one in run.accepted("repeat", name) if one.condition.case == "/".join(row)]
+        return [sample.flow_figures(flow_of(nic, row[nic]))["goodput_mbps"] or 0 for sample in samples]
 
     for row in ROWS:
-        each = goodputs(row, 0), goodputs(row, 1)
-        total = each[0] or each[1]
-        share = None
-        if "silent" not in row:
-            total = list(map(sum, zip(*each, strict=True)))
-            alone = zip(goodputs((row[0], "silent"), 0), goodputs(("silent", row[1]), 1), strict=False)
-            share = statistics.ratio([100 * mbps for mbps in total], list(map(sum, alone)))
-        yield (
-            _place(name, bench)
-            | {"nic1": row[0], "nic2": row[1], "repeats": len(total)}
-            | {f"nic{nic}_mbps": fmean(own) if own else None for nic, own in enumerate(each, 1)}
-            | with_interval("total_mbps", statistics.mean(total) if total else None)
-            | with_interval("percent_of_max", share)
-        )
+        first, second = goodputs(row, 0), goodputs(row, 1)
+        totals, percent = first or second, None
+        if row in JOINT_ROWS:
+            totals = _added(first, second)
+            alone = _added(goodputs((row[0], "silent"), 0), goodputs(("silent", row[1]), 1))
+            percent = statistics.ratio([100 * mbps for mbps in totals], alone)
+        yield {
+            **_place(name, bench),
+            "nic1": row[0],
+            "nic2": row[1],
+            "repeats": len(totals),
+            "nic1_mbps": known_mean(first),
+            "nic2_mbps": known_mean(second),
+            **with_interval("total_mbps", statistics.mean(totals)),
+            **with_interval("percent_of_max", percent),
+        }
+
+
+def _added(first: Sequence[float], second: Sequence[float]) -> list[float]:
+    # In an unfinished run, one row may be a repeat ahead of another.
+    return [a + b for a, b in zip(first, second, strict=False)]
 
 
 def _answer(benches: Sequence[Row]) -> str:
@@ -97,7 +96,7 @@ def _answer(benches: Sequence[Row]) -> str:
     worst = min(measured, key=lambda bench: bench["percent_of_max"])
     among = f", the worst of {len(measured)} set-ups" if len(measured) > 1 else ""
     return (
-        f"Together, {worst['radio1']} and {worst['radio2']} of {worst['node']} on channels {worst['channel1']} "
-        f"and {worst['channel2']} carry {worst['percent_of_max']:.0f}% of what they carry alone{among}: "
-        f"{worst['verdict']}."
+        f"Together, {worst['radio1']} and {worst['radio2']} of {worst['node']} "
+        f"on channels {worst['channel1']} and {worst['channel2']} "
+        f"carry {worst['percent_of_max']:.0f}% of what they carry alone{among}: {worst['verdict']}."
     )

@@ -73,9 +73,12 @@ class Jobs:
         self._shells[node].write(f"{order}\n")
 
     def have_obeyed(self, order: str, nodes: Iterable[str] | None = None) -> None:
-        """Send a line to some nodes or to all, and wait until each has obeyed everything so far."""
+        """Send a line to some nodes or to all, and wait until each has obeyed."""
         for node in self._shells if nodes is None else nodes:
             self.tell(node, order)
+        self.await_obeyed()
+
+    def await_obeyed(self) -> None:
         if not self.wait_until(lambda: not self._unanswered.total(), time.monotonic() + _ANSWER_S):
             raise NodeError(next(self._unanswered.elements()), f"no answer within {_ANSWER_S} s")
 

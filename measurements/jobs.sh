@@ -59,7 +59,7 @@ launch() {
 # await_socket REGEX: waits for a line in the kernel's tables of sockets.
 await_socket() {
     # Where sleep takes only whole seconds it fails at once, and the loop spins for a moment instead.
-    until grep -Eq "$1" /proc/net/udp /proc/net/tcp; do sleep 0.01 2>/dev/null; done
+    while sleep 0.01 2>/dev/null; ! grep -Eq "$1" /proc/net/udp /proc/net/tcp; do :; done
 }
 
 # collect MARKER

@@ -118,7 +118,7 @@ def _send(mesh: Mesh, node: str, interface: str, frames: int, busy: float) -> st
 
 
 def _airtime(node: str, radio: str, before: Counters, after: Counters) -> tuple[int, int, int] | None:
-    """Return how many milliseconds a radio was on, sensed others, and transmitted, if its card counts them."""
+    """Return the milliseconds for which a radio was on, sensed others and sent, if its card counts them."""
     new, old = (c.airtime[node].get(radio) for c in (after, before))
     if new is None or old is None or new.active_ms <= old.active_ms:
         return None

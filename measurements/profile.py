@@ -4,14 +4,16 @@ import re
 import shlex
 import time
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
+from ipaddress import IPv4Address
+from itertools import permutations
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import Field
 
 from inventories.model import Flow, Inventory
-from measurements.findings import Findings, Row
+from measurements.findings import Findings, Row, plural
 from measurements.jobs import Jobs
 from measurements.recorder import Recorder
 from measurements.run_folder import Run
@@ -23,6 +25,9 @@ _WATCH = Path(__file__).with_name("watch.sh")
 # tcpdump needs a moment to start, and holds packets back for up to a second.
 _LEAD_S, _TRAIL_S = 2, 2
 _MOST_MISSED_SHARE = 0.02
+_ADDRESS = re.compile(r"\binet ([\d.]+)")
+_TALLY = re.compile(r"^tally (in|out) (\S+) (\d+\.\d+\.\d+\.\d+) (\d+)$", re.MULTILINE)
+_COMPLAINT = re.compile(r"^(?:.*not found|awk: .*)$", re.MULTILINE)
 
 
 class ProfileSettings(Settings):
@@ -33,24 +38,24 @@ class ProfileSettings(Settings):
 
 def measure_profile(recorder: Recorder) -> None:
     duration_s = ProfileSettings(**recorder.run.header.settings).duration_s
-    title = f"watching the radios for {duration_s} s"
+    title = f"Watching the radios for {duration_s} s"
     recorder.record(Condition(phase="watch"), title, lambda: _watch(recorder.mesh, duration_s))
 
 
 def profile_findings(run: Run) -> Findings:
-    least_mbps = run.header.settings["min_mbps"]
-    demands = [
-        {"source": source, "target": target, "mbps": mbps}
-        for sample in run.accepted("watch")
-        for source in run.inventory.nodes
-        for target in run.inventory.nodes
-        if (mbps := sample.figures.get(source, {}).get(target, 0)) and mbps >= least_mbps
-    ]
-    total_mbps = sum(demand["mbps"] for demand in demands)
+    settings = ProfileSettings(**run.header.settings)
+    demands: list[Row] = []
+    for sample in run.accepted("watch"):
+        for source, target in permutations(run.inventory.nodes, 2):
+            mbps = sample.figures.get(source, {}).get(target, 0)
+            if mbps > 0 and mbps >= settings.min_mbps:
+                demands.append({"source": source, "target": target, "mbps": mbps})
     answer = (
-        f"Over {run.header.settings['duration_s']} s, {len(demands)} flow{'s' * (len(demands) != 1)} "
-        f"between the nodes of {run.inventory.name} offered {total_mbps:.2f} Mbit/s in all."
+        f"Over {settings.duration_s} s, {plural(len(demands), 'flow')} between the nodes of "
+        f"{run.inventory.name} offered {sum(demand['mbps'] for demand in demands):.2f} Mbit/s in all."
     )
+    if not run.accepted("watch"):
+        answer = f"The traffic on {run.inventory.name} has not been measured yet."
     return Findings(answer, {"flows": demands}, {"demands": demands})
 
 
@@ -61,7 +66,7 @@ def profiled(inventory: Inventory, summary: Row) -> Inventory:
     return inventory.replace(flows=flows)
 
 
-def node_traffic(outputs: Mapping[str, str]) -> dict[str, dict[str, float]]:
+def node_traffic(outputs: Mapping[str, str]) -> dict[str, Counter[str]]:
     """Return the bytes that each node offered each other, from every node's addresses and tallies.
 
     An address that is no node's belongs to a host behind the node where its traffic enters or leaves.
@@ -70,76 +75,67 @@ def node_traffic(outputs: Mapping[str, str]) -> dict[str, dict[str, float]]:
     sent: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     received: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     for node, output in outputs.items():
-        for address in re.findall(r"\binet ([\d.]+)", output):
+        for address in _ADDRESS.findall(output):
             claims[address].add(node)
-        for way, source, target, size in re.findall(
-            r"^tally (in|out) (\S+) (\S+) (\d+)$", output, re.MULTILINE
-        ):
+        for way, source, target, size in _TALLY.findall(output):
             (sent if way == "out" else received)[source, target][node] += int(size)
     owners = {address: next(iter(nodes)) for address, nodes in claims.items() if len(nodes) == 1}
 
-    traffic: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    traffic: dict[str, Counter[str]] = defaultdict(Counter)
     for (source, target), senders in sent.items():
-        if int(target.partition(".")[0]) >= 224 or (target.endswith(".255") and target not in owners):
+        if IPv4Address(target).is_multicast or (target.endswith(".255") and target not in owners):
             continue
         takers = received[source, target]
-        first = owners.get(source) or next(
-            (node for node, _ in senders.most_common() if node not in takers), None
-        )
-        last = owners.get(target) or next(
-            (node for node, _ in takers.most_common() if node not in senders), None
-        )
+        first = owners.get(source) or _busiest(senders, but=takers)
+        last = owners.get(target) or _busiest(takers, but=senders)
         if first and last and first != last:
             traffic[first][last] += senders[first]
     return traffic
 
 
+def _busiest(counted: Counter[str], *, but: Container[str]) -> str | None:
+    return next((node for node, _ in counted.most_common() if node not in but), None)
+
+
 def _watch(mesh: Mesh, duration_s: int) -> Sample:
-    numbers = {node: number for number, node in enumerate(mesh.inventory.nodes, 1)}
+    # Jobs become files, which a node's own name might not suit.
+    tags = {node: f"node{number}" for number, node in enumerate(mesh.inventory.nodes, 1)}
     busy_s = _LEAD_S + duration_s + _TRAIL_S
-    scripts = {node: _script(mesh, node, number, duration_s) for node, number in numbers.items()}
+    scripts = {node: _script(mesh, node, tag, duration_s) for node, tag in tags.items()}
     with Jobs.started(mesh, scripts, busy_s, root=True) as jobs:
         jobs.have_obeyed("watch")
-        jobs.wait_until(lambda: any(e.status for e in jobs.ended.values()), time.monotonic() + busy_s)
-        jobs.have_obeyed("stop TERM")
-        jobs.have_obeyed("await_tallies")
+        jobs.wait_until(lambda: bool(jobs.ended), time.monotonic() + busy_s)
+        early = next(iter(jobs.ended), "")
+        jobs.have_obeyed("stop TERM; await_tallies")
         files = jobs.collect()
-    outputs = {
-        node: "".join(text for name, text in files.items() if name.startswith(f"node{number}-"))
-        for node, number in numbers.items()
-    }
-    raw = {f"node{numbers[node]}.txt": output for node, output in outputs.items()}
-    for node, output in outputs.items():
-        seen, missed = (
-            sum(map(int, re.findall(rf"(\d+) packets? {fate}", output)))
-            for fate in ("captured", "dropped by kernel")
-        )
-        if complaint := re.search(
-            r"^(?:.*not found|tcpdump: (?!verbose|listening|WARNING).*|awk: .*)$", output, re.MULTILINE
-        ):
+
+    outputs = {}
+    for node, tag in tags.items():
+        outputs[node] = "".join(text for name, text in files.items() if name.startswith(f"{tag}-"))
+        if early.startswith(f"{tag}-"):
+            said = files.get(early, "").strip().rpartition("\n")[2]
+            raise NodeError(node, f"tcpdump, which watches its radios, ended early: {said}")
+        if complaint := _COMPLAINT.search(outputs[node]):
             raise NodeError(node, f"cannot watch its radios: {complaint[0]}")
+    sample = Sample(traffic_s=duration_s, raw={f"{tags[node]}.txt": text for node, text in outputs.items()})
+    for node, output in outputs.items():
+        seen, missed = _packets(output, "captured"), _packets(output, "dropped by kernel")
         if missed > _MOST_MISSED_SHARE * (seen + missed):
-            return Sample(
-                status="rejected",
-                fault="miscounted",
-                reason=f"tcpdump on {node} missed {missed} of {seen + missed} packets",
-                raw=raw,
+            return sample.rejected(
+                "miscounted", f"tcpdump on {node} missed {missed} of {seen + missed} packets"
             )
     figures = {
         source: {target: 8 * size / duration_s / 1e6 for target, size in targets.items()}
         for source, targets in node_traffic(outputs).items()
     }
-    return Sample(traffic_s=duration_s, window_s=duration_s, figures=figures, raw=raw)
+    return sample.model_copy(update={"window_s": duration_s, "figures": figures})
 
 
-def _script(mesh: Mesh, node: str, number: int, duration_s: int) -> str:
-    interfaces = [mesh.interface(node, radio.name) for radio in mesh.inventory.nodes[node].radios]
-    values = {
-        "node": f"node{number}",
-        "interfaces": " ".join(interfaces),
-        "lead_s": _LEAD_S,
-        "duration_s": duration_s,
-    }
-    return (
-        "".join(f"{name}={shlex.quote(str(value))}\n" for name, value in values.items()) + _WATCH.read_text()
-    )
+def _packets(output: str, fate: str) -> int:
+    return sum(map(int, re.findall(rf"(\d+) packets? {fate}", output)))
+
+
+def _script(mesh: Mesh, node: str, tag: str, duration_s: int) -> str:
+    interfaces = " ".join(mesh.interface(node, radio.name) for radio in mesh.inventory.nodes[node].radios)
+    values = f"node={tag} interfaces={shlex.quote(interfaces)} lead_s={_LEAD_S} duration_s={duration_s}"
+    return f"{values}\n{_WATCH.read_text()}"

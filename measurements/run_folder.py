@@ -2,13 +2,13 @@
 
 import fcntl
 import json
+import logging
 import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from itertools import count
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -22,6 +22,9 @@ from inventories.saving import save_text
 from inventories.writing import inventory_yaml
 from measurements.samples import Record, Sample
 from planner.plan import Plan, load_plan
+from planner.validity import require_fits
+
+log = logging.getLogger("testbed.runs")
 
 FORMAT = 1
 Kind = Literal["compare", "interference", "survey", "profile"]
@@ -40,7 +43,7 @@ class Header(Record):
     """The run had a temporary lab, so resuming it starts another."""
     settings: dict[str, Any]
     plans: tuple[str, ...] = ()
-    versions: dict[str, Any] = {}
+    versions: dict[str, Any] = Field(default_factory=dict)
 
 
 @dataclass
@@ -50,6 +53,10 @@ class Run:
     inventory: Inventory
     plans: dict[str, Plan]
     samples: list[Sample] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.folder.resolve().name
 
     def accepted(self, phase: str, plan: str | None = None) -> list[Sample]:
         return [
@@ -117,8 +124,15 @@ def read_run(folder: str | Path) -> Run:
         raise InputError(f"{folder} is not a run folder: it has no run.json.")
     header = _read(folder / "run.json", Header)
     plans = {name: load_plan(_plan_file(folder, name)) for name in header.plans}
-    samples = [_read(path, Sample) for path in folder.glob("samples/*/sample.json")]
     inventory = load_inventory(folder / "inventory.yaml")
+    for plan in plans.values() if header.kind == "compare" else ():
+        require_fits(inventory, plan)
+    samples = []
+    for path in folder.glob("samples/*/sample.json"):
+        try:
+            samples.append(_read(path, Sample))
+        except InputError as error:
+            log.warning("%s The sample is left out.", error)
     return Run(folder, header, inventory, plans, sorted(samples, key=lambda sample: sample.number))
 
 
@@ -133,14 +147,14 @@ def _plan_file(folder: Path, name: str) -> Path:
 def _new_folder(stem: str) -> Path:
     stem += datetime.now().strftime("-%Y%m%d-%H%M%S")
     Path("runs").mkdir(exist_ok=True)
-    for number in count(1):
-        folder = Path("runs", stem if number == 1 else f"{stem}-{number}")
+    folder, number = Path("runs", stem), 1
+    while True:
         try:
             folder.mkdir()
+            return folder
         except FileExistsError:
-            continue
-        break
-    return folder
+            number += 1
+            folder = Path("runs", f"{stem}-{number}")
 
 
 def _read(path: Path, model: type[Stored]) -> Stored:

@@ -25,8 +25,10 @@ class Estimate:
         return self.high is not None and self.high - self.value <= precision * self.value
 
 
-def mean(values: Sequence[float]) -> Estimate:
-    """Return the mean of figures that cannot be negative, with Student's interval."""
+def mean(values: Sequence[float]) -> Estimate | None:
+    """Return the mean of figures that cannot be negative, with Student's interval, or None of none."""
+    if not values:
+        return None
     centre = fmean(values)
     if len(values) < 2:
         return Estimate(centre)

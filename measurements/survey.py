@@ -34,7 +34,7 @@ def measure_survey(recorder: Recorder) -> None:
     for number, tuned in enumerate(probing.listening_rounds(mesh.inventory), 1):
         recorder.record(
             Condition(phase="listen", case=str(number)),
-            f"listening for other networks, round {number}",
+            f"Listening for other networks, round {number}",
             partial(probing.listen, mesh, tuned, settings.duration_s),
         )
     busy = foreign_shares(run)
@@ -60,7 +60,7 @@ def measure_survey(recorder: Recorder) -> None:
         for index, (source, target, _) in enumerate(hops):
             recorder.record_streams(
                 Condition(phase="capacity", plan=str(channel), case=f"{source} -> {target}"),
-                f"link {source} -> {target} ({index + 1} of {len(hops)})",
+                f"Link {source} -> {target} ({index + 1} of {len(hops)})",
                 [saturating_stream(run.inventory, plan, index)],
                 settings,
                 partial(deploy, plan),

@@ -5,18 +5,19 @@ from itertools import combinations
 from statistics import median
 
 from inventories.model import Inventory, LinkQuality
-from measurements.findings import Findings, Row
+from measurements.findings import Findings, Row, plural
 from measurements.run_folder import Run
 from measurements.survey import Pair, foreign_shares, linked_pairs, shares
 
 _SENSED_SHARE = 0.5
+_STRAY_SHARE = 0.02  # one stray frame proves nothing
 _FOREIGN_NOISE = 0.02
 _CAPACITY_NOISE = 0.05
 
 
 def survey_findings(run: Run) -> Findings:
-    links, hears, assumed = _topology(run)
-    pairs = list(_directions(run, links, hears))
+    links, interferers, assumed = _topology(run)
+    pairs = list(_directions(run, links, interferers))
     channels = [
         {"channel": channel, "node": node, "foreign_share": share}
         for channel, at_nodes in sorted(foreign_shares(run).items())
@@ -25,15 +26,16 @@ def survey_findings(run: Run) -> Findings:
     capacity_mbps = _capacity_mbps(pairs)
     summary = {
         "links": links,
-        "hears": hears,
+        "hears": links + interferers,
+        "interferers": interferers,
         "assumed": assumed,
         "capacity_mbps": capacity_mbps,
         "pairs": pairs,
         "channels": channels,
     }
     answer = (
-        f"Among the {len(run.inventory.nodes)} nodes of {run.inventory.name}, {len(links)} pairs link "
-        f"and {len(hears)} more only interfere"
+        f"Among the {len(run.inventory.nodes)} nodes of {run.inventory.name}, the survey found "
+        f"{plural(len(links), 'link')} and {plural(len(interferers), 'pair')} that can only interfere"
     )
     if capacity_mbps:
         answer += f"; a good link carries {capacity_mbps:.2f} Mbit/s on a free channel"
@@ -41,50 +43,47 @@ def survey_findings(run: Run) -> Findings:
 
 
 def surveyed(inventory: Inventory, summary: Row) -> Inventory:
-    capacity_mbps = round(summary["capacity_mbps"], 2)
-    directions = [pair for pair in summary["pairs"] if pair["relation"] == "link"]
-    # The planner takes one direction's capacity for the other's too, unless both are given.
-    weak = {
-        frozenset((pair["source"], pair["target"]))
-        for pair in directions
-        if pair["capacity_mbps"] < (1 - _CAPACITY_NOISE) * capacity_mbps
-    }
-    quality = [
-        LinkQuality(
-            source=pair["source"],
-            target=pair["target"],
-            delivery=round(pair["delivery"], 3),
-            capacity_mbps=max(0.01, round(pair["capacity_mbps"], 2))
-            if {pair["source"], pair["target"]} in weak
-            else None,
+    capacity_mbps = max(0.01, round(summary["capacity_mbps"], 2))
+    return _with_foreign_load(inventory, summary["channels"]).replace(
+        links=summary["links"],
+        hears=summary["hears"],
+        link_quality=list(_link_quality(summary["pairs"], capacity_mbps)),
+        capacity_mbps=capacity_mbps,
+    )
+
+
+def _link_quality(pairs: list[Row], capacity_mbps: float) -> Iterator[LinkQuality]:
+    directions = {(row["source"], row["target"]): row for row in pairs if row["relation"] == "link"}
+    for (source, target), row in directions.items():
+        # The planner takes one direction's capacity for the other's too, unless both are given.
+        least_mbps = min(row["capacity_mbps"], directions[target, source]["capacity_mbps"])
+        is_weak = least_mbps < (1 - _CAPACITY_NOISE) * capacity_mbps
+        yield LinkQuality(
+            source=source,
+            target=target,
+            delivery=round(row["delivery"], 3),
+            capacity_mbps=max(0.01, round(row["capacity_mbps"], 2)) if is_weak else None,
         )
-        for pair in directions
-    ]
-    # A channel on which no card counted airtime keeps what the inventory said of it.
+
+
+def _with_foreign_load(inventory: Inventory, rows: list[Row]) -> Inventory:
+    """A channel on which no card counted airtime keeps what the inventory said of it."""
     everywhere = dict(inventory.foreign_load)
     at_nodes = {name: dict(node.foreign_load) for name, node in inventory.nodes.items()}
-    for channel in {row["channel"] for row in summary["channels"]}:
-        measured = {
-            row["node"]: row["foreign_share"] for row in summary["channels"] if row["channel"] == channel
-        }
-        usual = everywhere[channel] = round(median(measured.values()), 2)
-        if usual < _FOREIGN_NOISE:
+    for channel in sorted({row["channel"] for row in rows}):
+        measured = {row["node"]: row["foreign_share"] for row in rows if row["channel"] == channel}
+        everywhere[channel] = round(median(measured.values()), 2)
+        if everywhere[channel] < _FOREIGN_NOISE:
             del everywhere[channel]
         for node, share in measured.items():
             at_nodes[node].pop(channel, None)
             if abs(share - everywhere.get(channel, 0)) >= _FOREIGN_NOISE:
                 at_nodes[node][channel] = round(share, 2)
-    return inventory.replace(
-        links=summary["links"],
-        hears=summary["hears"],
-        link_quality=quality,
-        capacity_mbps=capacity_mbps,
-        foreign_load=everywhere,
-        nodes={
-            name: node.model_copy(update={"foreign_load": at_nodes[name]})
-            for name, node in inventory.nodes.items()
-        },
-    )
+    nodes = {
+        name: node.model_copy(update={"foreign_load": at_nodes[name]})
+        for name, node in inventory.nodes.items()
+    }
+    return inventory.replace(foreign_load=everywhere, nodes=nodes)
 
 
 def _topology(run: Run) -> tuple[list[Pair], list[Pair], list[Pair]]:
@@ -94,21 +93,21 @@ def _topology(run: Run) -> tuple[list[Pair], list[Pair], list[Pair]]:
     if run.header.finished:
         links = [(a, b) for a, b in links if (a, b) in carried and (b, a) in carried]
     near = {node: {end for link in links if node in link for end in link} for node in run.inventory.nodes}
-    hears, assumed = [], []
+    interferers, assumed = [], []
     for a, b in combinations(run.inventory.nodes, 2):
         ways = (a, b), (b, a)
         if (a, b) in links:
             continue
-        # One stray frame proves nothing.
-        if any(delivery.get(way, 0) >= 0.02 or sensed.get(way, 0) >= _SENSED_SHARE for way in ways):
-            hears.append((a, b))
+        if any(delivery.get(way, 0) >= _STRAY_SHARE or sensed.get(way, 0) >= _SENSED_SHARE for way in ways):
+            interferers.append((a, b))
         elif not any(way in sensed for way in ways) and near[a] & near[b]:
-            hears.append((a, b))
+            interferers.append((a, b))
             assumed.append((a, b))
-    return links, hears, assumed
+    return links, interferers, assumed
 
 
 def _goodputs(run: Run) -> dict[Pair, tuple[int, float]]:
+    """Return the channel on which each direction of a link was measured, and its goodput."""
     streams = (sample.deliveries[0] for sample in run.accepted("capacity"))
     return {
         (one.stream.nodes[0], one.stream.nodes[1]): (one.stream.channels[0], one.goodput_mbps)
@@ -116,14 +115,10 @@ def _goodputs(run: Run) -> dict[Pair, tuple[int, float]]:
     }
 
 
-def _directions(run: Run, links: list[Pair], hears: list[Pair]) -> Iterator[Row]:
-    delivery, sensed, carried, busy = (
-        shares(run, "delivery"),
-        shares(run, "sensed"),
-        _goodputs(run),
-        foreign_shares(run),
-    )
-    for relation, pairs in (("link", links), ("interferes", hears)):
+def _directions(run: Run, links: list[Pair], interferers: list[Pair]) -> Iterator[Row]:
+    delivery, sensed = shares(run, "delivery"), shares(run, "sensed")
+    carried, busy = _goodputs(run), foreign_shares(run)
+    for relation, pairs in (("link", links), ("interferes", interferers)):
         for way in (way for pair in pairs for way in (pair, pair[::-1])):
             channel, goodput_mbps = carried.get(way, (0, None))
             # The planner takes foreign load off a link's capacity itself.

@@ -10,6 +10,11 @@ from itertools import pairwise
 _LADDER_STEP = 2.0
 _OUTWARD_STEP = 1.25
 _RESOLUTION = 1.09
+# A peak is narrow only where most of the load still arrives.
+_OVERLOAD_RESOLUTION = 1.45
+_OVERLOAD_SHARE = 0.6
+# Twice the load must carry 3.5% more, or a lucky sample would pull a flat peak far into overload.
+_LOAD_PENALTY = 0.05
 _MOST_SCALES = 12
 _NOISE = 0.02
 
@@ -29,7 +34,7 @@ def ladder(knees: Iterable[float]) -> list[float]:
 
 def peak(goodput_mbps: Mapping[float, float | None]) -> float:
     """Return the scale with the most goodput. None stands for a load at which iperf3 itself starved."""
-    return max(sorted(goodput_mbps), key=lambda scale: goodput_mbps[scale] or 0.0)
+    return max(sorted(goodput_mbps), key=lambda scale: (goodput_mbps[scale] or 0.0) / scale**_LOAD_PENALTY)
 
 
 def next_scale(goodput_mbps: Mapping[float, float | None], demand_mbps: float) -> float | None:
@@ -56,7 +61,8 @@ def next_scale(goodput_mbps: Mapping[float, float | None], demand_mbps: float) -
     if above is not None:
         gaps.append((best, above))
     low, high = max(gaps, key=lambda gap: gap[1] / gap[0])
-    return _rounded(math.sqrt(low * high)) if high / low > _RESOLUTION else None
+    resolution = _OVERLOAD_RESOLUTION if floor < _OVERLOAD_SHARE * best else _RESOLUTION
+    return _rounded(math.sqrt(low * high)) if high / low > resolution else None
 
 
 def _rounded(scale: float) -> float:

@@ -18,7 +18,9 @@ from playbooks.mesh import Mesh
 Role = Literal["sender", "receiver"]
 
 _HANDSHAKE_S = 8
-_GRACE_S = 8
+_GRACE_S = 6
+# The receiver's answer, two changes of state, and their acknowledgements.
+_LAST_FRAMES = 5
 _REPORT_S = 0.1
 _MOST_REPORTS = 100
 # iperf3's default block of 128 KiB makes a slow receiver's intervals lumpy.
@@ -82,7 +84,7 @@ class _Session:
         skew_s = 0.0
         if self._shake_hands():
             released_at_s = time.monotonic()
-            self._signal("CONT", "receiver")
+            self._release()
             skew_s = time.monotonic() - released_at_s
             self.ends_at_s = released_at_s + self.method.duration_s
             self._ping(released_at_s)
@@ -119,6 +121,17 @@ class _Session:
                 return False
             running, paused = paused, running
         return True
+
+    def _release(self) -> None:
+        """Let the receivers answer, those on long paths first: a UDP answer that is lost is not repeated."""
+        lengths = sorted({len(stream.channels) for stream in self.streams}, reverse=True)
+        head_start_s = _LAST_FRAMES * _frame_round_s(self.mesh, self.streams) / lengths[0]
+        for hops, next_hops in zip(lengths, [*lengths[1:], lengths[-1]], strict=True):
+            for stream in self.streams:
+                if len(stream.channels) == hops:
+                    self.jobs.tell(stream.nodes[-1], f"signal CONT {stream.name}-receiver")
+            time.sleep((hops - next_hops) * head_start_s)
+        self.jobs.await_obeyed()
 
     def _launch(self, role: Role) -> None:
         report_s = max(_REPORT_S, self.method.duration_s / _MOST_REPORTS)
@@ -204,11 +217,16 @@ def _load_options(stream: Stream, method: Method) -> str:
     return f"-t {method.duration_s} -b {rate} -l {_TCP_BLOCK_BYTES} -C {method.congestion}"
 
 
+def _frame_round_s(mesh: Mesh, streams: Sequence[Stream]) -> float:
+    """Return the airtime of one small packet along every stream."""
+    hops = sum(len(stream.channels) for stream in streams)
+    return hops * STANDARDS[mesh.inventory.standard].overhead_us / 1e6
+
+
 def _affordable_pings(mesh: Mesh, streams: Sequence[Stream], method: Method) -> int:
     """Return how many pings each stream may have, at most one a second, before they cost goodput."""
     window_s = method.duration_s - method.warmup_s
-    frames = 2 * sum(len(stream.channels) for stream in streams)
-    round_s = frames * STANDARDS[mesh.inventory.standard].overhead_us / 1e6
+    round_s = 2 * _frame_round_s(mesh, streams)
     # TCP's jitter is the change from one round trip to the next.
     fewest = 2 if method.protocol == "tcp" else 1
     return max(fewest, int(min(window_s, _PING_AIRTIME * window_s / round_s)))

@@ -3,10 +3,10 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 
 from inventories.errors import InputError
+from inventories.model import Inventory
 from inventories.topology import topology
 from measurements.comparison import BASELINE, CompareSettings, measure_comparison
 from measurements.run_folder import file_name
@@ -52,13 +52,13 @@ def compare(
     """
     if isinstance(algorithms, str) or isinstance(plans, str | Path | Plan):
         raise InputError("algorithms and plans are lists, also if they hold only one.")
-    options: dict[str, object] = {
+    if resume is not None and (algorithms or plans or baseline):
+        log.warning("a resumed run keeps its own plans")
+    options = {
         "protocol": protocol,
         "duration_s": duration_s,
         "warmup_s": warmup_s,
         "congestion": congestion,
-    }
-    options |= {
         "repeats": repeats,
         "precision": precision,
         "time_limit_s": time_limit_s,
@@ -68,41 +68,69 @@ def compare(
     recording = plan_recording(
         "compare", inventory, CompareSettings, options, lab=lab, run_dir=run_dir, resume=resume
     )
-    if not any(flow.mbps for flow in recording.inventory.flows):
-        raise InputError(
-            f"{recording.inventory.name} has no flows to measure. List some, or run `testbed profile`."
-        )
-    topology(recording.inventory)
-    searches = [
-        PlanOptions(algorithm=algorithm, seed=recording.settings.seed)
-        for algorithm in dict.fromkeys(algorithms or ([] if plans else ["best"]))
-    ]
-    files = [("plan" if isinstance(plan, Plan) else Path(plan).stem, load_plan(plan)) for plan in plans]
-    single = None if baseline is None else load_plan(baseline)
-    for plan in [plan for _, plan in files] + ([single] if single else []):
-        require_fits(recording.inventory, plan)
-    if single and len({c for flow in single.flows for path in flow.paths for c in path.channels}) > 1:
-        raise InputError("the baseline must be a plan on one channel.")
+    contest = _Contest(recording.inventory, algorithms, plans, baseline, recording.settings.seed)
+    run = recording.conduct(measure_comparison, Access(accept_new_keys=accept_new_keys), contest.plans_for)
+    return recording.result(run)
 
-    def prepare(mesh: Mesh) -> dict[str, Plan]:
-        log.info("planning")
-        fitting = [replace(search, single_path=not mesh.can_split) for search in searches]
-        first = (
-            fitting[0]
-            if fitting
-            else PlanOptions(seed=recording.settings.seed, single_path=not mesh.can_split)
+
+class _Contest:
+    """The plans to measure. Given ones are checked at once; the rest wait until the cards are known."""
+
+    def __init__(
+        self,
+        inventory: Inventory,
+        algorithms: Sequence[Algorithm],
+        plans: Sequence[Plan | str | Path],
+        baseline: Plan | str | Path | None,
+        seed: int,
+    ) -> None:
+        if not any(flow.mbps for flow in inventory.flows):
+            raise InputError(
+                f"{inventory.name} has no flows to measure. List some, or run `testbed profile`."
+            )
+        topology(inventory)  # refuses an inventory that has none
+        self.searches = [PlanOptions(algorithm=name, seed=seed) for name in dict.fromkeys(algorithms)]
+        self.baseline_search = self.searches[0] if self.searches else PlanOptions(seed=seed)
+        if not algorithms and not plans:
+            self.searches = [self.baseline_search]
+        self.given = [
+            ("plan" if isinstance(plan, Plan) else Path(plan).stem, _fitting(inventory, plan))
+            for plan in plans
+        ]
+        self.baseline = None if baseline is None else _fitting(inventory, baseline)
+        if self.baseline and len({c for on in self.baseline.link_loads_mbps().values() for c in on}) > 1:
+            raise InputError("the baseline must be a plan on one channel.")
+
+    def plans_for(self, mesh: Mesh) -> dict[str, Plan]:
+        """Return each plan under a name of its own, the baseline first."""
+        log.info("Planning")
+        inventory, single_path = mesh.inventory, not mesh.can_split
+        baseline = self.baseline or make_baseline(
+            inventory, replace(self.baseline_search, single_path=single_path)
         )
-        named = {BASELINE: single or make_baseline(mesh.inventory, first)}
-        for name, plan in [
-            (search.algorithm, make_plan(mesh.inventory, search)) for search in fitting
-        ] + files:
-            names = (file_name(name) + (f"-{number}" if number > 1 else "") for number in count(1))
-            named[next(free for free in names if free.lower() not in map(str.lower, named))] = plan
+        named = {BASELINE: baseline}
+        for search in self.searches:
+            plan = make_plan(inventory, replace(search, single_path=single_path))
+            named[_free_name(search.algorithm, named)] = plan
+        for name, plan in self.given:
+            named[_free_name(name, named)] = plan
         for name, plan in named.items():
-            if not streams_of(plan, [flow.mbps for flow in mesh.inventory.flows]):
+            if not streams_of(plan, [flow.mbps for flow in inventory.flows]):
                 raise InputError(f"plan {name} has no path for any flow, so there is nothing to measure.")
         return named
 
-    return recording.result(
-        recording.conduct(measure_comparison, Access(accept_new_keys=accept_new_keys), prepare)
-    )
+
+def _fitting(inventory: Inventory, source: Plan | str | Path) -> Plan:
+    plan = load_plan(source)
+    require_fits(inventory, plan)
+    return plan
+
+
+def _free_name(wanted: str, named: dict[str, Plan]) -> str:
+    """Each plan becomes a file, and some file systems ignore case."""
+    stem = name = file_name(wanted)[:50]
+    number = 1
+    while name.lower() in map(str.lower, named):
+        number += 1
+        name = f"{stem}-{number}"
+    return name

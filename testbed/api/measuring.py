@@ -47,7 +47,7 @@ def measure(
         rejected.append(sample)
         if reason := hopeless(rejected):
             raise TestbedError(f"the sample was {reason}")
-        log.info("a sample was rejected, because %s", sample.reason)
+        log.info("A sample was rejected, because %s", sample.reason)
     if sample.status == "failed":
         raise TestbedError(str(sample.reason))
     return frame(

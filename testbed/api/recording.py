@@ -62,7 +62,7 @@ class Recording(Generic[Own]):
                 run = self.resumed or self._create(mesh, prepare(mesh))
                 if not self.resumed:
                     stack.enter_context(run.locked())
-                log.info("storing the run in %s", run.folder)
+                log.info("Storing the run in %s", run.folder)
                 measure(Recorder(mesh, run, lambda: write_tables(run)))
                 run.update(finished=True)
         except BaseException as error:

@@ -9,7 +9,7 @@ from inventories.errors import InputError
 from inventories.loading import load_inventory
 from inventories.model import Inventory
 from inventories.saving import save_bytes, save_text
-from measurements.findings import csv_text
+from measurements.spreadsheet import csv_text
 from testbed.reproduction.claims import judge
 from testbed.reproduction.experiments import Study
 from testbed.reproduction.plots import PLOTTED, plot

@@ -36,7 +36,8 @@ class Measurement:
 def load(*folders: Folders) -> dict[str, "pd.DataFrame"]:
     """Return the tables of one or many runs, by name. The column `run` tells the runs apart.
 
-    A run that was cut short loads with every sample that it finished.
+    A folder that holds runs stands for them all. A run that was cut short loads with every sample
+    that it finished.
     """
     return frames(_read(folders))
 
@@ -67,4 +68,12 @@ def _read(folders: Iterable[Folders]) -> list[Run]:
     paths = [Path(one) for given in folders for one in ([given] if isinstance(given, str | Path) else given)]
     if not paths:
         raise InputError("name at least one run folder.")
-    return [read_run(path) for path in {path.resolve(): path for path in paths}.values()]
+    distinct = {run.resolve(): run for path in paths for run in _runs_in(path)}
+    return [read_run(run) for run in distinct.values()]
+
+
+def _runs_in(folder: Path) -> list[Path]:
+    """A folder that holds runs, such as runs/, stands for them all."""
+    if (folder / "run.json").exists():
+        return [folder]
+    return sorted(header.parent for header in folder.glob("*/run.json")) or [folder]

@@ -169,7 +169,7 @@ def _neighbours(mesh: Mesh, node: str) -> list[str]:
     """Return a node's neighbours, those with the best links first."""
     inventory = mesh.inventory
     if not has_topology(inventory):
-        log.info("looking for the neighbours of %s", node)
+        log.info("Looking for the neighbours of %s", node)
         return find_neighbours(mesh, node)
 
     def delivery(peer: str) -> float:

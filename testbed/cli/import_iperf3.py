@@ -8,8 +8,8 @@ import typer
 
 from inventories.decoding import read_text
 from inventories.errors import InputError
-from measurements.iperf3_reading import Reading
 from measurements.iperf3_log import read_log
+from measurements.iperf3_reading import Reading
 from testbed.cli.options import JsonOption
 from testbed.cli.output import print_json, print_table
 

@@ -10,17 +10,19 @@ import typer
 
 from inventories.errors import InputError, TestbedError
 from testbed.cli import (
+    comparing,
     deploying,
     generating,
     importing,
     inspecting,
     inventories,
     lab,
-    measuring,
     planning,
     remote,
+    reporting,
     reproducing,
     simulating,
+    surveying,
 )
 from testbed.cli.output import note, print_json, say
 
@@ -28,11 +30,11 @@ app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args
 app.command()(planning.plan)
 app.command()(simulating.simulate)
 app.command()(reproducing.reproduce)
-app.command()(measuring.compare)
-app.command()(measuring.interference)
-app.command()(measuring.survey)
-app.command()(measuring.profile)
-app.command()(measuring.report)
+app.command()(comparing.compare)
+app.command()(surveying.interference)
+app.command()(surveying.survey)
+app.command()(surveying.profile)
+app.command()(reporting.report)
 app.command()(inspecting.init)
 app.command()(inspecting.check)
 app.command()(deploying.deploy)

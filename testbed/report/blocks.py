@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from measurements.findings import Row
 
 
 @dataclass(frozen=True)
@@ -28,9 +29,25 @@ class Table:
 class Chart:
     name: str
     title: str
-    axes: "Axes"
+    axes: Axes
     note: str = ""
 
     @property
-    def figure(self) -> "Figure":
-        return cast("Figure", self.axes.figure)
+    def figure(self) -> Figure:
+        return cast(Figure, self.axes.figure)
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    title: str
+    answer: str
+    emulated: bool
+    finished: bool
+    lead: Table
+    charts: Sequence[Chart]
+    details: Sequence[Table] = ()
+
+
+def flow_name(row: Row) -> str:
+    return f"{row['source']} -> {row['target']}"

@@ -14,6 +14,7 @@ STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
+    "legend.fontsize": 9,
     "hatch.linewidth": 0.6,
     "pdf.fonttype": 42,
     "svg.fonttype": "none",
@@ -31,23 +32,14 @@ def canvas(height_in: float = 3.2) -> Axes:
 
 
 def legend(axes: Axes) -> None:
-    handles = [*axes.containers, *axes.lines]
     # Matplotlib's own choice would leave out a name that begins with an underscore.
-    named = [
-        (h, label)
-        for h in handles
-        if not (label := str(h.get_label())).startswith(("_child", "_container", "_nolegend"))
-    ]
-    if named:
-        columns = 2 if max(len(label) for _, label in named) > 12 else 3
-        axes.legend(
-            *zip(*named, strict=True),
-            loc="lower left",
-            bbox_to_anchor=(0, 1),
-            ncols=columns,
-            borderaxespad=0,
-            fontsize=9,
-        )
+    unnamed = ("_child", "_container", "_nolegend")
+    drawn: list[Any] = [*axes.containers, *axes.lines]
+    handles = [one for one in drawn if not str(one.get_label()).startswith(unnamed)]
+    labels = [str(handle.get_label()) for handle in handles]
+    if labels:
+        columns = max(1, min(3, 40 // max(map(len, labels))))
+        axes.legend(handles, labels, ncols=columns, loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
 
 
 def short(name: str, most: int = 24) -> str:

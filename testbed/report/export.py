@@ -1,10 +1,16 @@
-"""Tables as CSV, Markdown and LaTeX. Whatever a name holds, it stays text in each."""
+"""Figures as SVG and PDF, and tables as CSV, Markdown and LaTeX. A name stays text in each."""
 
+import io
 import re
 from collections.abc import Sequence
+from pathlib import Path
 
-from measurements.findings import csv_text
-from testbed.report.blocks import Table
+from inventories.saving import save_bytes, save_text
+from measurements.findings import EMULATED
+from measurements.spreadsheet import csv_text
+from testbed.report.blocks import Chart, Section, Table
+
+Grid = Sequence[Sequence[str]]
 
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
@@ -15,46 +21,61 @@ _LATEX = str.maketrans(
 )
 
 
-def table_files(table: Table, caveat: str) -> dict[str, str]:
-    """Return each format's text by its file suffix. `caveat` goes wherever a caption can."""
-    grid = [[" ".join(cell.split()) for cell in row] for row in (table.headings, *table.rows)]
-    caption = " ".join(f"{table.title}. {table.note} {caveat}".split())
-    figures = len(table.headings) - table.text_columns
-    markdown = [
-        _markdown_row(grid[0]),
-        "|" + " --- |" * table.text_columns + " ---: |" * figures,
-        *map(_markdown_row, grid[1:]),
-        "",
-        _markdown(caption),
-    ]
-    body = [" & ".join(map(_latex, row)) + r" \\" for row in grid]
-    if table.totals:
-        body.insert(len(body) - table.totals, r"\hline")
-    latex = [
-        r"\begin{table}",
-        r"\centering",
-        rf"\caption{{{_latex(caption)}}}",
-        rf"\begin{{tabular}}{{{'l' * table.text_columns}{'r' * figures}}}",
-        *(r"\hline", body[0], r"\hline", *body[1:], r"\hline"),
-        r"\end{tabular}",
-        r"\end{table}",
-    ]
-    numbers = [
-        [
-            float(cell) if re.fullmatch(r"\d+\.\d+", cell) and at >= table.text_columns else cell
-            for at, cell in enumerate(row)
-        ]
-        for row in grid
-    ]
-    return {"csv": csv_text(numbers), "md": "\n".join(markdown) + "\n", "tex": "\n".join(latex) + "\n"}
+def export_section(section: Section, folder: Path, *, prefix: str) -> None:
+    """Write each table and figure. Whatever can have a caption says so if the radios were emulated."""
+    for table in (section.lead, *section.details):
+        if not table.rows:
+            continue
+        grid = [[_one_line(cell) for cell in row] for row in (table.headings, *table.rows)]
+        caption = _one_line(f"{table.title}. {table.note} {EMULATED if section.emulated else ''}")
+        save_text(folder / f"{prefix}{table.name}.csv", _csv_table(table, grid))
+        save_text(folder / f"{prefix}{table.name}.md", _markdown_table(table, grid, caption))
+        save_text(folder / f"{prefix}{table.name}.tex", _latex_table(table, grid, caption))
+    for chart in section.charts:
+        if section.emulated:
+            chart.figure.suptitle("emulated radios", x=0.99, ha="right", fontsize=8, color="#555555")
+        for kind in ("svg", "pdf"):
+            save_bytes(folder / f"{prefix}{chart.name}.{kind}", picture(chart, kind))
 
 
-def _markdown_row(cells: Sequence[str]) -> str:
-    return "| " + " | ".join(map(_markdown, cells)) + " |"
+def picture(chart: Chart, kind: str) -> bytes:
+    file = io.BytesIO()
+    # Without a date, the same runs give the same files.
+    undated = dict.fromkeys(("Date", "Creator", "Type", "Format") if kind == "svg" else ("CreationDate",))
+    chart.figure.savefig(file, format=kind, metadata=undated)
+    return file.getvalue()
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _csv_table(table: Table, grid: Grid) -> str:
+    def typed(column: int, cell: str) -> str | float:
+        is_number = column >= table.text_columns and re.fullmatch(r"\d+(\.\d+)?", cell)
+        return float(cell) if is_number else "" if cell == "–" else cell
+
+    return csv_text([typed(column, cell) for column, cell in enumerate(row)] for row in grid)
+
+
+def _markdown_table(table: Table, grid: Grid, caption: str) -> str:
+    head, *body = ("| " + " | ".join(map(_markdown, row)) + " |" for row in grid)
+    rule = "|" + " --- |" * table.text_columns + " ---: |" * (len(table.headings) - table.text_columns)
+    return "\n".join([head, rule, *body, "", _markdown(caption), ""])
 
 
 def _markdown(text: str) -> str:
     return re.sub(r"[\\`*_\[\]|~$#]", r"\\\g<0>", text.replace("&", "&amp;").replace("<", "&lt;"))
+
+
+def _latex_table(table: Table, grid: Grid, caption: str) -> str:
+    head, *body = (" & ".join(map(_latex, row)) + r" \\" for row in grid)
+    if table.totals:
+        body.insert(len(body) - table.totals, r"\hline")
+    columns = "l" * table.text_columns + "r" * (len(table.headings) - table.text_columns)
+    lines = [r"\begin{table}", r"\centering", rf"\caption{{{_latex(caption)}}}"]
+    lines += [rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *body, r"\hline"]
+    return "\n".join([*lines, r"\end{tabular}", r"\end{table}", ""])
 
 
 def _latex(text: str) -> str:

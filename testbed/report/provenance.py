@@ -1,0 +1,76 @@
+"""How a run came about: what was rejected, and the set-up."""
+
+import shlex
+from collections import defaultdict
+from typing import Any
+
+from measurements.findings import plural
+from measurements.interference import LABELS
+from measurements.run_folder import Run
+from testbed.report.blocks import Table
+
+
+def rejection_table(run: Run) -> Table:
+    rows = []
+    for sample in run.samples:
+        if sample.status != "ok":
+            at = sample.condition
+            place = " ".join(filter(None, (at.phase, at.plan, at.case)))
+            rows.append([str(sample.number), place, sample.status, sample.reason or ""])
+    note = (
+        f"Accepted: {len(run.samples) - len(rows)} of {plural(len(run.samples), 'sample')}. Only those count."
+    )
+    headings = ["Sample", "Of", "Status", "Reason"]
+    return Table("rejected", "Rejected samples", headings, rows, text_columns=4, note=note)
+
+
+def setup_table(run: Run) -> Table:
+    inventory, header = run.inventory, run.header
+    radios = [radio for node in inventory.nodes.values() for radio in node.radios]
+    kind = "emulated" if header.emulated else "real"
+    items = {
+        "Run": f"{run.name}, started {header.started_at:%Y-%m-%d %H:%M} UTC",
+        "Mesh": f"{inventory.name}: {len(inventory.nodes)} nodes, {len(radios)} radios",
+        "Radios": f"{kind} {inventory.standard} at {inventory.rate_mbps:g} Mbit/s",
+        "Channels": ", ".join(map(str, inventory.channels)),
+        "Link capacity assumed": f"{inventory.capacity_mbps:g} Mbit/s",
+    }
+    for label in LABELS:
+        items[label.capitalize()] = ", ".join(sorted({getattr(radio, label) for radio in radios} - {""}))
+    items["Settings"] = ", ".join(f"{key} {value}" for key, value in _settings_in_effect(run).items())
+    items["mesh-testbed"] = str(header.versions.get("mesh-testbed", ""))
+    items |= _node_versions(run)
+    if header.kind == "compare":
+        items["To repeat it, in its folder"] = _repeating_command(run)
+    rows = [[item, value] for item, value in items.items() if value]
+    return Table("setup", "Set-up", ["Item", "Value"], rows, text_columns=2)
+
+
+def _settings_in_effect(run: Run) -> dict[str, Any]:
+    settings = run.header.settings
+    idle = {"benches"}
+    if settings.get("protocol") == "udp":
+        idle.add("congestion")
+    if settings.get("precision") is None:
+        idle.add("time_limit_s")
+    return {key: value for key, value in settings.items() if value is not None and key not in idle}
+
+
+def _node_versions(run: Run) -> dict[str, str]:
+    nodes_with: dict[str, list[str]] = defaultdict(list)
+    for node, versions in run.header.versions.get("nodes", {}).items():
+        # Most tools put their own name before their version, if not to the letter: "iperf 3.12".
+        named = (text if text.startswith(tool[:5]) else f"{tool} {text}" for tool, text in versions.items())
+        nodes_with["; ".join(named)].append(node)
+    return {f"On {', '.join(nodes)}": versions for versions, nodes in nodes_with.items()}
+
+
+def _repeating_command(run: Run) -> str:
+    words = ["testbed", "compare", "inventory.yaml"]
+    if run.header.lab:
+        words.append("--lab")
+    for index, name in enumerate(run.plans):
+        words += ["--plan" if index else "--baseline", f"plans/{name}.json"]
+    for key, value in _settings_in_effect(run).items():
+        words += [f"--{key.removesuffix('_s').replace('_', '-')}", str(value)]
+    return shlex.join(words)
