@@ -30,13 +30,15 @@ class Iwconfig(Retuning):
                 continue
             last = told.get(interface.mac, RadioState())
             joined = state.cell is not None and interface.up
+            # Out of a cell, a card shows a power that is not the one it was given.
+            readable = joined and last.tx_power_dbm is not None and state.tx_power_dbm is not None
             state = replace(
                 state,
                 up=interface.up,
                 cell=state.cell if joined else None,
                 # The rate that a card prints is that of the moment, whether it is fixed or not.
                 rate_mbps=last.rate_mbps if joined else None,
-                tx_power_dbm=last.tx_power_dbm and (state.tx_power_dbm or last.tx_power_dbm),
+                tx_power_dbm=state.tx_power_dbm if readable else last.tx_power_dbm,
             )
             ghz = re.findall(r"Channel \d+ : ([\d.]+) GHz", listed.get(name, ""))
             channels = dict.fromkeys(c for text in ghz if (c := channel_at(round(1000 * float(text)))))

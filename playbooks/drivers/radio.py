@@ -38,12 +38,11 @@ class RadioState:
         return replace(self, up=False, cell=None, rate_mbps=None, forwarding=False)
 
     def __str__(self) -> str:
-        if self.cell is None:
-            return f"{'up' if self.up else 'down'}, {self.mode}, in no cell"
+        cell = self.cell
         facts = [
-            "" if self.up else "down",
-            f"{self.mode} {self.cell.ssid!r} on {self.cell.mhz} MHz",
-            self.cell.bssid,
+            "" if self.up and cell else "up" if self.up else "down",
+            f"{self.mode} {cell.ssid!r} on {cell.mhz} MHz" if cell else f"{self.mode}, in no cell",
+            cell.bssid if cell else "",
             f"{self.rate_mbps:g} Mbit/s" if self.rate_mbps else "",
             "" if self.tx_power_dbm is None else f"{self.tx_power_dbm} dBm",
             "" if self.rts_threshold is None else f"RTS at {self.rts_threshold} bytes",

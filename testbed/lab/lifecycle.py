@@ -97,7 +97,7 @@ def _start(inventory: Inventory, *, temporary: bool) -> tuple[Inventory, subproc
             if (said := keeper.stdout.readline()) == "ready\n":
                 return live, keeper
             keeper.terminate()
-            said += keeper.communicate()[0]
+            said += keeper.stdout.read()
             errors.seek(0)
             raise TestbedError(f"the lab did not start: {said.strip() or errors.read()[-1000:]}")
     except BaseException:

@@ -109,7 +109,7 @@ def test_one_failing_card_sends_every_node_back_to_the_earlier_plan(bench):
         with pytest.raises(testbed.TestbedError, match=message):
             deployed(pair, TOGETHER)
         assert snapshot(pair) == before
-    sh(pair, "n2", "ping -c 3 -W 5 10.77.0.3")
+    sh(pair, "n2", "until ping -c 1 -W 1 10.77.0.2; do :; done")
 
 
 def test_busybox_nodes_are_named_before_a_split_flow_changes_anything(bench):

@@ -10,7 +10,7 @@ import pytest
 
 import testbed
 from playbooks.mesh import open_mesh
-from tests.plans import plan_of
+from tests.plans import SQUARE, plan_of
 
 FLOWS = [{"from": "n1", "to": "n2", "mbps": 7}, {"from": "n3", "to": "n4", "mbps": 7}]
 
@@ -27,7 +27,9 @@ def test_two_links_share_one_channel_and_do_not_share_two(square, other_channel,
 
 def test_a_medium_that_stood_still_is_noticed(square):
     medium = medium_of(square)
-    with open_mesh(square, lock=False) as mesh:
+    with open_mesh(square) as mesh:
+        mesh.apply(SQUARE)
+        mesh.start("n1", "ping -q -i 0.05 -w 10 10.77.0.3")
         before = mesh.read_counters()
         os.kill(medium, signal.SIGSTOP)
         try:
