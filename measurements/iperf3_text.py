@@ -1,91 +1,124 @@
 """Reading the text that iperf3 prints without --json."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from measurements.iperf3_reading import CUT_SHORT, NEVER_STARTED, NOTHING_ARRIVED, SENDER_ONLY, Basis, Reading
 
 _TEST_OPENS = re.compile(r"(?=Connecting to host |Accepted connection from )")
+_ECHOED_SERVER_LOG = re.compile(r"^Server output:.*?(?=^iperf Done|Connecting to host |\Z)", re.M | re.S)
 _ERROR = re.compile(r"iperf3: (?:error - (.+)|(interrupt - .+|the \w+ has .+))")
 _RULE = re.compile(r"(?:- ){10,}|Test Complete\. Summary Results:")
+_OLD_UDP_END = re.compile(r"%\) *\n")
 _ROW = re.compile(
-    r"\[\s*(?P<stream>\d+|SUM)\](?:\[(?P<role>[TR]X)-[CS]\])?\s+(?P<start>\d+(?:\.\d+)?)-(?P<end>\d+(?:\.\d+)?)\s+sec"
-    r"\s+\d+(?:\.\d+)? \w?Bytes\s+(?P<rate>\d+(?:\.\d+)?) (?P<prefix>[KMGT]?)(?P<unit>bits|Bytes)/sec"
-    r"(?:\s+(?P<jitter>\d+(?:\.\d+)?) ms\s+(?P<lost>-?\d+)/\s*(?P<packets>\d+))?"
-    r".*?(?P<side>sender|receiver|\(omitted\))?\s*$",
-    re.MULTILINE,
+    r"""\[\s*(?P<stream>\d+|SUM)\] (?:\[(?P<role>[TR]X)-[CS]\])?
+    \s+ (?P<start>\d+(?:\.\d+)?) - (?P<end>\d+(?:\.\d+)?) \s+ sec
+    \s+ \d+(?:\.\d+)? \s \w?Bytes
+    \s+ (?P<rate>\d+(?:\.\d+)?) \s (?P<prefix>[KMGT]?)(?P<unit>bits|Bytes)/sec
+    (?: [ \t]+ (?P<jitter>\d+(?:\.\d+)?) \s ms \s+ (?P<lost>-?\d+) / \s*(?P<packets>\d+) )?
+    .*? (?P<label>sender|receiver|\(omitted\))? [ \t]*$""",
+    re.MULTILINE | re.VERBOSE,
 )
 
 
+@dataclass(frozen=True)
+class _Row:
+    stream: str
+    role: str | None
+    """TX or RX, in a test of both directions."""
+    label: str | None
+    start_s: float
+    end_s: float
+    mbps: float
+    jitter_ms: float | None
+    loss_share: float | None
+
+    @property
+    def seconds(self) -> float:
+        return self.end_s - self.start_s
+
+
 def text_readings(text: str) -> Iterator[Reading]:
-    for test in _TEST_OPENS.split(text):
-        # A client prints the server's output after its own; a server waits for the next test.
-        own, _, after = test.partition("Server listening on")
-        if _TEST_OPENS.match(own) and text.partition(own)[0].rstrip("-\n ").endswith("Server output:"):
-            continue
-        if error := _ERROR.search(own if _ROW.search(own) else own + after):
+    for test in _TEST_OPENS.split(_ECHOED_SERVER_LOG.sub("", text)):
+        # What a server says while it waits for the next test is not about one that ran.
+        own = test.partition("Server listening on")[0]
+        ran = _ROW.search(own)
+        if error := _ERROR.search(own if ran else test):
             yield Reading(cause=(error[1] or error[2]).strip())
-        elif _ROW.search(own):
+        elif ran:
             yield from _directions(own)
         elif _TEST_OPENS.match(own):
             yield Reading(cause=NEVER_STARTED)
 
 
 def _directions(test: str) -> Iterator[Reading]:
-    *before, summary = _RULE.split(test)
-    rows = list(_ROW.finditer(summary))
     # With parallel streams a rule also stands between intervals.
-    if not (
-        any(row["side"] in ("sender", "receiver") for row in rows) or (before and "Lost/Total" in summary)
-    ):
+    *before, last = _RULE.split(test)
+    intervals, summary = _rows("".join(before)), _rows(last)
+    is_labelled = any(row.label in ("sender", "receiver") for row in summary)
+    # Before 3.2 a UDP test ended in one row with no label.
+    is_old_udp = before and "Lost/Total" in last and _OLD_UDP_END.search(last)
+    if not is_labelled and not is_old_udp:
         yield Reading(cause=CUT_SHORT)
         return
     server = test.startswith("Accepted connection")
-    for role in dict.fromkeys(row["role"] for row in rows):
-        intervals = _totals([row for row in _ROW.finditer("".join(before)) if row["role"] == role])
-        yield _direction(_totals([row for row in rows if row["role"] == role]), intervals, server)
+    for role in dict.fromkeys(row.role for row in (*summary, *intervals)):
+        own_intervals, totals = ([row for row in rows if row.role == role] for rows in (intervals, summary))
+        if _sums([*own_intervals, *totals]):
+            own_intervals, totals = _sums(own_intervals), _sums(totals)
+        lacks_receiver = is_labelled and not server and all(row.label != "receiver" for row in totals)
+        if not totals or lacks_receiver:
+            yield Reading(cause=CUT_SHORT)
+        else:
+            yield _direction(totals, own_intervals, server)
 
 
-def _totals(rows: list[re.Match[str]]) -> list[re.Match[str]]:
-    return [row for row in rows if row["stream"] == "SUM"] or rows
-
-
-def _direction(rows: list[re.Match[str]], intervals: list[re.Match[str]], server: bool) -> Reading:
-    if not rows:
-        return Reading(cause=CUT_SHORT)
-    row = next((row for row in rows if row["side"] == "receiver" and _mbps(row)), rows[-1])
-    udp = row["jitter"] is not None
-    loss = int(row["lost"]) / int(row["packets"]) if udp and int(row["packets"]) else None
-    received = [one for one in intervals if one["jitter"] and not one["side"]]
+def _direction(totals: Sequence[_Row], intervals: Sequence[_Row], server: bool) -> Reading:
+    total = next((row for row in totals if row.label == "receiver" and row.mbps), totals[-1])
+    udp = total.jitter_ms is not None
+    # Only a receiver's intervals have a jitter.
+    received = [row for row in intervals if row.jitter_ms is not None and row.label is None]
+    known = Reading(protocol="udp" if udp else "tcp")
     basis: Basis = "receiver"
-    if row["side"] == "receiver" and (_mbps(row) or not server):
-        mbps = _mbps(row)
+    if total.label == "receiver" and (total.mbps or not server):
+        mbps = total.mbps
     elif not udp:
-        basis, mbps = "sender", _mbps(rows[0])
-    elif received and float(received[-1]["end"]) >= 0.9 * _seconds(row) > 0:
-        mbps = sum(_mbps(one) * _seconds(one) for one in received) / _seconds(row)
-    elif server or row["side"] == "sender":
-        return Reading(cause=SENDER_ONLY, protocol="udp")
+        basis, mbps = "sender", totals[0].mbps
+    elif received and received[-1].end_s >= 0.9 * total.seconds > 0:
+        mbps = sum(row.mbps * row.seconds for row in received) / total.seconds
+    elif server:
+        return replace(known, cause=SENDER_ONLY)
+    elif not total.jitter_ms and not total.loss_share:
+        mbps = 0  # A receiver that got no datagram sees no gap either, and so reports no loss.
     else:
-        basis, mbps = "derived", 0 if loss is None else _mbps(row) * (1 - loss)
-    protocol = "udp" if udp else "tcp"
+        basis, mbps = "derived", total.mbps * (1 - (total.loss_share or 0))
     if mbps <= 0:
-        return Reading(cause=NOTHING_ARRIVED, protocol=protocol)
-    return Reading(
-        mbps,
-        basis=basis,
-        protocol=protocol,
-        seconds=_seconds(row),
-        loss_percent=None if loss is None else 100 * loss,
-        jitter_ms=float(row["jitter"]) if udp else None,
+        return replace(known, cause=NOTHING_ARRIVED)
+    loss_percent = None if total.loss_share is None else 100 * total.loss_share
+    known = replace(known, seconds=total.seconds, loss_percent=loss_percent, jitter_ms=total.jitter_ms)
+    return replace(known, goodput_mbps=mbps, basis=basis)
+
+
+def _sums(rows: Sequence[_Row]) -> list[_Row]:
+    return [row for row in rows if row.stream == "SUM"]
+
+
+def _rows(text: str) -> list[_Row]:
+    return [_row(found) for found in _ROW.finditer(text)]
+
+
+def _row(found: re.Match[str]) -> _Row:
+    power = " KMGT".index(found["prefix"] or " ")
+    bits = 1000.0**power if found["unit"] == "bits" else 8 * 1024.0**power
+    packets = int(found["packets"] or 0)
+    return _Row(
+        stream=found["stream"],
+        role=found["role"],
+        label=found["label"],
+        start_s=float(found["start"]),
+        end_s=float(found["end"]),
+        mbps=float(found["rate"]) * bits / 1e6,
+        jitter_ms=float(found["jitter"]) if found["jitter"] else None,
+        loss_share=int(found["lost"]) / packets if packets else None,
     )
-
-
-def _seconds(row: re.Match[str]) -> float:
-    return float(row["end"]) - float(row["start"])
-
-
-def _mbps(row: re.Match[str]) -> float:
-    power = " KMGT".index(row["prefix"] or " ")
-    bits = 1000.0**power if row["unit"] == "bits" else 8 * 1024.0**power
-    return float(row["rate"]) * bits / 1e6

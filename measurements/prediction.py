@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from inventories.model import Inventory
 from planner.goal import Goal
 from planner.network import Network
@@ -19,7 +21,12 @@ def predicted_mbps(inventory: Inventory, plan: Plan, scale: float | None) -> lis
     """Return each flow's rate. A scale of None stands for flows that take what they can."""
     network = Network(inventory)
     network.demands_mbps *= scale or _unlimited(inventory)
-    solution = settled(network, routes_of(network, plan.flows), Goal())
+    routes, solution = routes_of(network, plan.flows), None
+    promised_mbps = np.array([flow.mbps for flow in plan.flows])
+    if np.all(promised_mbps <= network.demands_mbps):
+        # More demand takes from no flow what the plan promised it.
+        solution = settled(network, routes, Goal(floors_mbps=0.9999 * promised_mbps))
+    solution = solution or settled(network, routes, Goal())
     assert solution is not None  # no rate at all always fits
     return [round(float(mbps), 6) for mbps in solution.flow_mbps(network)]
 

@@ -22,7 +22,8 @@ def antenna_section(summaries: Sequence[Row]) -> Section | None:
         return None
     means = {name: fmean(own) for name, own in percents.items()}
     best = max(means, key=means.__getitem__)
-    reached = " and ".join(f"{mean:.0f}% ({name})" for name, mean in means.items())
+    reached = " and ".join(f"{mean:.0f}% of their maximum with {name}" for name, mean in means.items())
+    where = f"with {best}, " if len(means) > 1 else ""
     series = {name: [Bar(percent) for percent in own] for name, own in percents.items()}
     series |= {f"paper: {name}": [Bar(percent) for percent in own] for name, own in _PAPER_PERCENT.items()}
     chart = Chart(
@@ -31,7 +32,7 @@ def antenna_section(summaries: Sequence[Row]) -> Section | None:
     return Section(
         name="all",
         title="Antennas side by side",
-        answer=f"Two radios together reach {reached} of their maximum; with {best}, {verdict(means[best])}.",
+        answer=f"Two radios together reach {reached}: {where}{verdict(means[best])}.",
         emulated=any(own["emulated"] for own in summaries),
         finished=True,
         lead=_table(percents),

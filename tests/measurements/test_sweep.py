@@ -1,0 +1,45 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import testbed
+from measurements import sweep
+from measurements.prediction import knees, predicted_mbps
+from tests.plans import ONE_CHANNEL, SQUARE
+
+
+def search(curve, ladder):
+    """Sweep a mesh whose demands add up to 1 Mbit/s."""
+    goodputs = {scale: curve(scale) for scale in ladder}
+    while scale := sweep.next_scale(goodputs, 1):
+        assert scale not in goodputs
+        goodputs[scale] = curve(scale)
+    return goodputs
+
+
+@given(most=st.floats(0.4, 14), collapse=st.floats(0, 1))
+def test_the_peak_is_found_also_where_the_model_misplaces_it(most, collapse):
+    def curve(scale):
+        return min(scale, most * (most / scale) ** collapse)
+
+    goodputs = search(curve, sweep.ladder([3, 9]))
+    assert curve(sweep.peak(goodputs)) >= 0.92 * most
+
+
+def test_a_lucky_sample_does_not_pull_a_flat_peak_into_overload():
+    assert sweep.peak({2: 1.55, 4: 1.5, 8: 1.54, 16: 1.6}) == 2
+    assert sweep.peak({2: 1.55, 4: 1.5, 8: 2.4, 16: None}) == 8
+
+
+def test_the_ladder_joins_the_knees_in_steps_of_at_most_two():
+    assert sweep.ladder([8, 1, 1.02]) == [1, 2, 4, 8]
+
+
+def test_knees_and_predictions_follow_from_the_channels_airtime():
+    square = testbed.load_inventory("lab4")
+    # Eight hops of 3 Mbit/s share one channel of 5.94.
+    assert knees(square, ONE_CHANNEL) == pytest.approx((5.94 / 24, 5.94 / 24), rel=0.02)
+    assert predicted_mbps(square, ONE_CHANNEL, 0.1) == pytest.approx([0.3] * 4)
+    assert sum(predicted_mbps(square, ONE_CHANNEL, None)) == pytest.approx(2.97)
+    losing, full = knees(square, SQUARE)
+    assert losing == pytest.approx(5.94 / 9, rel=0.02) and full > losing

@@ -1,0 +1,61 @@
+import re
+
+import pytest
+
+from measurements.blame import blame
+from measurements.iperf3_reading import NOTHING_ARRIVED, Interval, Reading
+from measurements.samples import Method, Stream
+from measurements.traffic import End, StreamLog, Traffic
+from measurements.window import delivery, shared_window
+
+METHOD = Method(duration_s=4, warmup_s=1)
+STREAM = Stream(flow=0, path=0, nodes=("a", "b"), channels=(1,), offered_mbps=8)
+
+
+def stream_log(megabytes=(1, 1, 1, 1), *, lost=0, sender=(0, None), receiver=(0, None), connected=True):
+    """Take what arrived in each second, and each end's exit status and cause."""
+    intervals = tuple(
+        Interval(at, at + 1, int(mb * 1e6), lost_packets=lost) for at, mb in enumerate(megabytes)
+    )
+    return StreamLog(
+        STREAM,
+        End("sender", "a", Reading(cause=sender[1]), sender[0]),
+        End("receiver", "b", Reading(cause=receiver[1], intervals=intervals), receiver[0]),
+        [10.0, 30.0],
+        connected,
+    )
+
+
+def test_the_warm_up_and_the_draining_queue_are_left_out():
+    log = stream_log([9, 1.47, 1.47, 1.47], lost=250)
+    window = shared_window(Traffic([log], 0, {}), METHOD)
+    got = delivery(log, window, METHOD)
+    assert (window.start_s, window.end_s) == (1, 4)
+    assert (got.goodput_mbps, got.loss_percent, got.latency_ms) == pytest.approx((11.76, 20, 20))
+
+
+def test_the_time_before_a_late_flow_started_does_not_count_for_the_others():
+    early, late = stream_log([2, 2, 1, 1]), stream_log([0, 1, 1, 1, 2])
+    window = shared_window(Traffic([early, late], 0.25, {}), METHOD)
+    assert (window.start_s, window.end_s) == (2.25, 3.75)
+    assert [delivery(log, window, METHOD).goodput_mbps for log in (early, late)] == [8, 8]
+
+
+def test_a_flow_that_ran_only_after_the_others_leaves_no_window():
+    assert shared_window(Traffic([stream_log(), stream_log([0] * 4 + [1] * 4)], 0, {}), METHOD).seconds == 0
+
+
+@pytest.mark.parametrize(
+    ("ends", "reason", "may_pass"),
+    [
+        ({"sender": (1, "control socket has closed"), "receiver": (137, "empty")}, "b.*signal 9", False),
+        ({"sender": (0, "unable to set TCP_CONGESTION"), "receiver": (None, "")}, "a.*TCP_CONGESTION", False),
+        ({"sender": (1, "unable to connect: Connection timed out")}, "a.*timed out", True),
+        ({"receiver": (0, NOTHING_ARRIVED)}, "b.*no data", True),
+        ({"sender": (None, ""), "connected": False}, "a.*handshake", True),
+    ],
+)
+def test_the_first_cause_is_blamed_and_not_its_echo(ends, reason, may_pass):
+    blamed = blame([stream_log(), stream_log(**ends)])
+    assert re.search(f"node {reason}", blamed.reason) and blamed.may_pass == may_pass
+    assert blame([stream_log()]) is None
