@@ -4,7 +4,7 @@ It lives in memory, like the settings that it describes: a reboot clears both.
 """
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from inventories.errors import TestbedError
@@ -30,7 +30,7 @@ class Record:
     country_before: str | None = None
 
     def text(self) -> str:
-        return json.dumps({"format": FORMAT, **asdict(self)}, sort_keys=True)
+        return json.dumps({"format": FORMAT, **vars(self)}, sort_keys=True, default=vars)
 
     @classmethod
     def parse(cls, text: str) -> "Record":

@@ -55,6 +55,13 @@ def _compiled(pattern: str) -> re.Pattern[str]:
     return re.compile(re.escape(pattern).replace(r"\*", ".*").replace(r"\?", "."))
 
 
+@cache
+def _local_tokens() -> dict[str, str]:
+    name = socket.gethostname()
+    user = {"u": getpass.getuser(), "i": str(os.getuid()), "d": str(Path.home())}
+    return {"%": "%", "l": name, "L": name.partition(".")[0], **user}
+
+
 @dataclass
 class _Lookup:
     alias: str
@@ -65,18 +72,12 @@ class _Lookup:
 
     def expand(self, text: str) -> str:
         hostname = self.settings.get("hostname", "%h").replace("%h", self.alias)
-        tokens = {
-            "%": "%",
+        tokens = _local_tokens() | {
             "h": hostname,
             "n": self.alias,
             "k": self.settings.get("hostkeyalias", self.alias),
             "p": self.settings.get("port", "22"),
-            "r": self.settings.get("user") or getpass.getuser(),
-            "u": getpass.getuser(),
-            "i": str(os.getuid()),
-            "d": str(Path.home()),
-            "l": socket.gethostname(),
-            "L": socket.gethostname().partition(".")[0],
+            "r": self.settings.get("user") or _local_tokens()["u"],
         }
         return re.sub("%(.)", lambda token: tokens.get(token[1], token[0]), text)
 

@@ -98,7 +98,7 @@ def restore(
     if as_json:
         print_json({"changed": changed, "steps": steps})
     elif changed:
-        say(f"Restored {', '.join(node for node in steps if steps[node])} in {counted(changed, 'step')}.")
+        say(f"Restored {counted(sum(map(bool, steps.values())), 'node')} in {counted(changed, 'step')}.")
     else:
         say("Nothing was deployed, so nothing changed.")
 

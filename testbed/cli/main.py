@@ -1,5 +1,7 @@
 """The command's entry point: its subcommands, progress, errors and exit status."""
 
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -77,6 +79,10 @@ class _Progress(logging.Handler):
 
 
 def main() -> NoReturn:
+    # Collecting garbage while libraries load, and again at the exit, would take a fifth of a short command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
     # `--debug` counts wherever it stands, except in a command meant for the nodes.
     arguments = sys.argv[1:]
     end = arguments.index("--") if "--" in arguments else len(arguments)

@@ -23,7 +23,7 @@ def test_a_dry_run_lists_the_steps_that_deploy_then_makes_once(square, cli, tmp_
     assert real["emulated"]
     assert json.loads(cli(*deploy).stdout)["changed"] == 0
 
-    assert "Restored n1, n2, n3, n4" in cli("restore", "live.yaml").stdout
+    assert "Restored 4 nodes" in cli("restore", "live.yaml").stdout
     assert snapshot(square) == before
 
 
