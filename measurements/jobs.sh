@@ -40,12 +40,12 @@ trap 'exit 1' HUP INT PIPE TERM
     [ -d "$folder" ] && finish
 ) </dev/null >/dev/null 2>&1 &
 
-# launch NAME COMMAND...
+# launch NAME COMMAND...: its output goes under NAME, and its error output under NAME-errors.
 launch() {
     (
         name=$1
         shift
-        "$@" >"$folder/$name.out" 2>&1 &
+        "$@" >"$folder/$name.out" 2>"$folder/$name-errors.out" &
         echo $! >"$folder/$name.pid"
         # A stop that came just now did not find the line above.
         [ -e "$folder/running" ] || kill -KILL $!

@@ -113,7 +113,7 @@ def _watch(mesh: Mesh, duration_s: int) -> Sample:
     for node, tag in tags.items():
         outputs[node] = "".join(text for name, text in files.items() if name.startswith(f"{tag}-"))
         if early.startswith(f"{tag}-"):
-            said = files.get(early, "").strip().rpartition("\n")[2]
+            said = files.get(f"{early}-errors", "").strip().rpartition("\n")[2]
             raise NodeError(node, f"tcpdump, which watches its radios, ended early: {said}")
         if complaint := _COMPLAINT.search(outputs[node]):
             raise NodeError(node, f"cannot watch its radios: {complaint[0]}")

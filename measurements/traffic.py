@@ -142,6 +142,9 @@ class _Session:
             else:
                 options = f"-c {target} -B {source} {_load_options(stream, self.method)}"
             command = f"iperf3 -J -p {port} -i {report_s:g} {options}"
+            if role == "sender" and self.method.protocol == "tcp":
+                # It spins while its receiver is paused. Later the kernel's buffer sets its pace.
+                command = f"nice -n 19 {command}"
             self.jobs.tell(_node(stream, role), f"launch {stream.name}-{role} {command}")
 
     def _signal(self, signal: str, role: Role) -> None:
@@ -186,16 +189,20 @@ class _Session:
         return any(ending.status or ending.at_s < self.ends_at_s - 0.1 for ending in endings)
 
     def _traffic(self, outputs: dict[str, str], ended: dict[str, Ending], skew_s: float) -> Traffic:
-        raw = {f"{job}.json": outputs.get(job, "") for job in self.iperf3s}
+        raw: dict[str, str] = {}
 
         def end(stream: Stream, role: Role) -> End:
             job = f"{stream.name}-{role}"
+            log, errors = outputs.get(job, ""), outputs.get(f"{job}-errors", "")
+            raw[f"{job}.json"] = log
+            if errors:
+                raw[f"{job}-errors.txt"] = errors
             status = ended[job].status if job in ended else None
-            return End(role, _node(stream, role), read_log(raw[f"{job}.json"])[0], status)
+            return End(role, _node(stream, role), read_log(errors + log)[0], status)
 
         logs = []
         for stream in self.streams:
-            pings = "".join(outputs.get(f"{stream.name}-ping{n}", "") for n in range(_MOST_PINGS + 1))
+            pings = "".join(text for job, text in outputs.items() if job.startswith(f"{stream.name}-ping"))
             raw[f"{stream.name}-ping.txt"] = pings
             round_trips_ms = [float(ms) for ms in _ROUND_TRIP.findall(pings)]
             connected = stream not in self.unconnected

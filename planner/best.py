@@ -15,6 +15,8 @@ from planner.routes import Solution
 
 _MOST_CHOICES = 6000
 """Beyond this, branch and bound proves nothing in seconds."""
+_RATINGS_AFTER = 4
+"""What follows the annealing takes about as long as rating a solution this often."""
 
 
 def is_provable(network: Network) -> bool:
@@ -25,7 +27,9 @@ def search(
     network: Network, goal: Goal, budget: Budget, seed: int, known: Sequence[Solution], bound_mbps: float
 ) -> Outcome:
     """Return the best solution found, which is no worse than any of the known ones under this goal."""
+    started_s = budget.clock()
     found = [candidate(network, solution.rates_mbps, goal, solution.tuned) for solution in known]
+    budget = budget.sparing(_RATINGS_AFTER * (budget.clock() - started_s) / max(1, len(known)))
 
     def outcome(proved: bool = False) -> Outcome:
         best = goal.best_of(network, found)

@@ -25,8 +25,10 @@ _SLACK_FOR_CLIQUES = 0.2
 
 
 def upper_bound_mbps(network: Network, goal: Goal, budget: Budget) -> float:
-    """Return a goodput that no plan exceeds, whatever it grants each flow."""
-    relaxed = Relaxation(network, Goal(saturate=goal.saturate, single_path=goal.single_path))
+    """Return a goodput that no plan exceeds."""
+    # Floors that do not scale are left out, as the first few paths might not meet them.
+    min_share = goal.min_share if goal.saturate else 0
+    relaxed = Relaxation(network, Goal(goal.saturate, min_share, single_path=goal.single_path))
     prices = np.ones(len(relaxed.capacities))
     bound_mbps = math.inf
     for _ in range(_MOST_ROUNDS):

@@ -40,5 +40,9 @@ class Budget:
             return replace(self, steps=math.ceil(share * self.steps))
         return replace(self, until_s=self.clock() + share * self.left_s)
 
+    def sparing(self, seconds: float) -> "Budget":
+        """Return a budget that ends this much sooner, but keeps half of what is left."""
+        return replace(self, until_s=self.until_s - min(seconds, self.left_s / 2))
+
     def at_least(self, seconds: float) -> "Budget":
         return replace(self, until_s=max(self.until_s, self.clock() + seconds))

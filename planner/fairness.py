@@ -59,7 +59,7 @@ def _fairest(network: Network, goal: Goal, budget: Budget, seed: int, known: lis
     proof = exact.fairest(network, goal, budget.part(0.6)) if is_provable(network) else Outcome(None)
     layouts = [(list(s.rates_mbps), s.tuned) for s in (*known, proof.solution) if s]
     if not proof.proved:
-        serving_all = Scheme(network, PlanOptions(algorithm="identical")).configure(1, budget.part(0))
+        serving_all = Scheme(network, PlanOptions(algorithm="identical")).configure(1, Budget(0))
         routes = Annealer(network, goal, seed).levelled(budget.part(0.8), known[0])
         layouts += [(routes, None), (serving_all.routes, None)]
     most_served = max(len({route.flow for route in routes}) for routes, _ in layouts)

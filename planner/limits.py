@@ -15,6 +15,8 @@ from planner.routes import Route, Solution, as_path, as_route, channels_in_use
 
 _SPARE_CHANNEL = 1000  # overlaps no real one
 _MOVES_TRIED = 6
+_MOST_ROUTES_RATED = 300
+"""Each move that is tried rates all routes again, so a large plan gets fewer."""
 _MOST_CHOICES_TO_REPLAN = 200
 _REPLAN_STEPS = 50_000
 _WORTH_SAYING = 1.001
@@ -105,7 +107,8 @@ def _relieved(
             continue
         if rated := best_rates(larger, moved, replace(goal, connected=False)):
             best = max(best, (rated.goodput_mbps, grown), key=lambda found: round(found[0], 6))
-        if (tried := tried + 1) == _MOVES_TRIED:
+        tried += 1
+        if tried == _MOVES_TRIED or tried * len(moved) > _MOST_ROUTES_RATED:
             break
     return best
 

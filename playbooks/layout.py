@@ -23,6 +23,12 @@ def read_plan(text: str) -> Plan:
     return Plan.model_validate(json.loads(text))
 
 
+def read_fingerprint(text: str) -> str | None:
+    """Read the fingerprint with which the nodes hold a plan."""
+    fingerprint: str | None = json.loads(text).get("fingerprint")
+    return fingerprint
+
+
 class Layout:
     def __init__(
         self,
@@ -30,6 +36,7 @@ class Layout:
         plan: Plan,
         nodes: Mapping[str, ConnectedNode],
         links: Iterable[tuple[str, str]] | None = None,
+        fingerprint: str | None = None,
     ) -> None:
         """Every radio of `nodes` must have been found. `links` stands in for the inventory's topology."""
         if links is None:
@@ -49,7 +56,8 @@ class Layout:
             for name in inventory.nodes
         }
         self.routing = Routing(inventory, plan, self.links, interfaces)
-        self._plan_text = json.dumps(plan.model_dump(mode="json", by_alias=True, include=_KEPT_ON_NODES))
+        kept = plan.model_dump(mode="json", by_alias=True, include=_KEPT_ON_NODES)
+        self._plan_text = json.dumps(kept | {"fingerprint": fingerprint})
         self._heard: dict[str, list[tuple[str, int]]] = {name: [] for name in inventory.nodes}
         for a, b, channel in self.links:
             self._heard[a].append((b, channel))

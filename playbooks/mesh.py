@@ -15,7 +15,7 @@ from playbooks.connecting import connect
 from playbooks.counters import Counters, read_counters
 from playbooks.drivers.emulated import Emulated
 from playbooks.errors import NodesError
-from playbooks.layout import Layout, read_plan
+from playbooks.layout import Layout, read_fingerprint, read_plan
 from playbooks.node import ConnectedNode
 from playbooks.parallel import on_each, try_each
 from playbooks.proving import prove
@@ -46,8 +46,11 @@ class Mesh:
         self._addressing = Addressing(inventory)
         self.nodes = nodes
         texts = {node.state.plan for node in nodes.values()}
-        self.plan = read_plan(text) if len(texts) == 1 and (text := texts.pop()) else None
+        text = texts.pop() if len(texts) == 1 else None
+        self.plan = read_plan(text) if text else None
         """The plan on the nodes, if they all run the same."""
+        self.fingerprint = read_fingerprint(text) if text else None
+        """Stands for what the plan was made from, if known. `apply` stores it on the nodes with the plan."""
 
     @cached_property
     def inventory(self) -> Inventory:
@@ -111,10 +114,16 @@ class Mesh:
         return describe({name: node.steps_to(layout.state_of(name)) for name, node in self.nodes.items()})
 
     def apply(
-        self, plan: Plan, *, verify: bool = True, links: Iterable[tuple[str, str]] | None = None
+        self,
+        plan: Plan,
+        *,
+        verify: bool = True,
+        links: Iterable[tuple[str, str]] | None = None,
+        fingerprint: str | None = None,
     ) -> Changes:
         """Move every node to a plan. `links` stands in for the inventory's topology."""
         links = None if links is None else list(links)
+        self.fingerprint = fingerprint
         layout = self._lay_out(plan, links, verify=verify)
         self.plan = None
         steps: dict[str, list[Step]] = {name: [] for name in self.nodes}
@@ -148,7 +157,7 @@ class Mesh:
         """Lay the plan onto the nodes, and refuse it while nothing has changed if any node is not ready."""
         inventory, nodes = self._inventory, self.nodes
         refuse({name: node_findings(inventory, node.facts, self._access) for name, node in nodes.items()})
-        layout = Layout(inventory, plan, nodes, links)
+        layout = Layout(inventory, plan, nodes, links, self.fingerprint)
 
         def findings(node: ConnectedNode) -> Iterator[Finding]:
             channels = layout.channels(node.name)

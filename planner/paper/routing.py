@@ -53,25 +53,32 @@ def route(
 def _shortest(
     network: Network, flow: int, left: list[float], needed_mbps: float, chance: random.Random | None
 ) -> tuple[int, ...]:
+    """Search depth first for a path as short as the mesh allows, then for one a hop longer, and so on."""
     source, target = network.ends[flow]
-    leaving = network.leaving
-    hops = [-1] * len(leaving)
-    hops[target] = 0
-    queue = [target]
-    for node in queue:
-        if node == source:
-            break
-        further = hops[node] + 1
-        for arc, near in leaving[node]:
-            if hops[near] < 0 and left[arc >> 1] >= needed_mbps:
-                hops[near] = further
-                queue.append(near)
-    arcs: list[int] = []
-    node = source
-    while hops[node] > 0:
-        nearer = [
-            a for a, near in leaving[node] if hops[near] == hops[node] - 1 and left[a >> 1] >= needed_mbps
-        ]
-        arcs.append(chance.choice(nearer) if chance else nearer[0])
-        node = network.heads[arcs[-1]]
-    return tuple(arcs)
+    to_go = network.hops_to_target[flow]
+    arrivals: dict[int, int] = {}
+    # A hop adds 0, 1 or 2 to the length of the shortest path that can still result.
+    stacks: list[list[tuple[int, int]]] = [[(-1, source)], [], []]
+    while any(stacks):
+        stack = stacks[0]
+        while stack:
+            arc, node = stack.pop()
+            if node in arrivals:
+                continue
+            arrivals[node] = arc
+            if node == target:
+                return _traced(network, arrivals, target)
+            exits = network.leaving[node]
+            for arc, near in chance.sample(exits, len(exits)) if chance else reversed(exits):
+                if left[arc // 2] >= needed_mbps and near not in arrivals:
+                    stacks[1 + to_go[near] - to_go[node]].append((arc, near))
+        stacks = [*stacks[1:], []]
+    return ()
+
+
+def _traced(network: Network, arrivals: dict[int, int], node: int) -> tuple[int, ...]:
+    arcs = []
+    while arrivals[node] >= 0:
+        arcs.append(arrivals[node])
+        node = network.tails[arrivals[node]]
+    return tuple(reversed(arcs))

@@ -1,5 +1,6 @@
 """Putting plans on nodes, and taking them off."""
 
+import hashlib
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -105,15 +106,25 @@ def deploy(
         require_fits(inventory, plan := load_plan(plan))
     failed = plan.failed if plan else ()
     with reach(inventory, lab) as live, open_mesh(live, access, lock=not dry_run, without=failed) as mesh:
+        fingerprint = None if plan else _fingerprint(mesh)
         plan = plan or _plan_for(mesh)
         if dry_run:
             yield Deployment(mesh, plan, mesh.preview(plan))
         else:
             log.info("Deploying to %s", counted(len(mesh.nodes), "node"))
-            yield Deployment(mesh, plan, mesh.apply(plan, verify=verify))
+            yield Deployment(mesh, plan, mesh.apply(plan, verify=verify, fingerprint=fingerprint))
+
+
+def _fingerprint(mesh: Mesh) -> str:
+    planned_from = mesh.inventory.model_dump_json(exclude={"ssh_config": True, "nodes": {"__all__": {"ssh"}}})
+    return hashlib.sha256(f"{planned_from}{mesh.can_split}".encode()).hexdigest()
 
 
 def _plan_for(mesh: Mesh) -> Plan:
+    # A search against the clock may end on another plan each time, and a second deploy must change nothing.
+    if mesh.plan is not None and mesh.fingerprint == _fingerprint(mesh):
+        return mesh.plan
+
     from planner.planning import make_plan
 
     log.info("Planning")

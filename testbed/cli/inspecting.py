@@ -1,5 +1,6 @@
 """The commands that look at nodes and change nothing: init, check and status."""
 
+import re
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -26,6 +27,7 @@ def init(
         Path | None, typer.Option("--ssh-config", "-F", help="Instead of your own.")
     ] = None,
     accept_new_keys: AcceptNewKeysOption = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Write a first inventory from what the nodes report."""
     from inventories.saving import save_text
@@ -35,11 +37,13 @@ def init(
     if output is not None and output.exists():
         raise InputError(f"{output} exists already: choose another name")
     text = discover(hosts, standard, ssh_config, Access(accept_new_keys=accept_new_keys))
-    if output is None:
-        say(text.rstrip())
-    else:
+    if output is not None:
         save_text(output, text)
         note(f"Wrote {output}. Add links and flows, then run `testbed check {output}`.")
+    if as_json:
+        print_json({"output": output, "inventory": text})
+    elif output is None:
+        say(text.rstrip())
 
 
 def check(
@@ -62,15 +66,16 @@ def check(
         for node in checks:
             lines = [f"{radio}: {text}" for radio, text in node.radios.items()]
             if node.versions:
-                lines.append(
-                    "; ".join(text if t in text else f"{t} {text}" for t, text in node.versions.items())
-                )
-            lines += [f"problem: {text}" for text in node.problems] + [
-                f"note: {text}" for text in node.remarks
-            ]
+                lines.append(", ".join(f"{tool} {_number(text)}" for tool, text in node.versions.items()))
+            lines += [f"problem: {text}" for text in node.problems]
+            lines += [f"note: {text}" for text in node.remarks]
             say("\n  ".join([f"{node.node}: {'ready' if node.ready else 'NOT READY'}", *lines]))
         say(f"\n{ready} of {len(checks)} nodes are ready.")
     raise typer.Exit(0 if ready == len(checks) else 1)
+
+
+def _number(version_text: str) -> str:
+    return found[0] if (found := re.search(r"\d+(\.\d+)+", version_text)) else version_text
 
 
 def status(

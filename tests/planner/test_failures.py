@@ -1,5 +1,7 @@
 """Planning without nodes, the worst-case sequence, backups and the switch to them."""
 
+from itertools import pairwise
+
 import pytest
 
 import testbed
@@ -25,8 +27,9 @@ def test_a_failed_node_is_avoided_and_left_silent():
 
 def test_each_worst_failure_is_the_busiest_relay_of_the_plan_before():
     steps = list(worst_failures(GRID, PAPER, 3))
+    assert len(steps) == 4
     ends = {end for flow in GRID.flows for end in (flow.source, flow.target)}
-    for (_, before), (failed, after) in zip(steps[:3], steps[1:], strict=True):
+    for (_, before), (failed, after) in pairwise(steps):
         paths = [path for flow in before.flows for path in flow.paths]
         loads = {node: sum(p.mbps for p in paths if node in p.nodes) for node in relays(paths) - ends}
         assert loads[failed] == pytest.approx(max(loads.values()))

@@ -27,6 +27,14 @@ def test_a_dry_run_lists_the_steps_that_deploy_then_makes_once(square, cli, tmp_
     assert snapshot(square) == before
 
 
+def test_deploy_keeps_the_plan_that_it_made_until_the_inventory_changes(square, monkeypatch):
+    plans = iter([SQUARE, ONE_CHANNEL, SQUARE])
+    monkeypatch.setattr("planner.planning.make_plan", lambda *_: next(plans))
+    deployed(square, None, verify=False)
+    assert not any(deployed(square, None, verify=False).values())
+    assert any(deployed(square.replace(capacity_mbps=5), None, verify=False).values())
+
+
 def test_another_plan_touches_only_what_differs_and_ends_as_a_fresh_deploy_does(square):
     with testbed.deploy(square, ONE_CHANNEL, verify=False):
         fresh = snapshot(square)

@@ -1,0 +1,158 @@
+"""The planner against its targets. Name the parts to run, or none for all; a missed target exits with 1.
+
+usage: python -m tests.benchmarks.bench_planner [square] [quick] [full] [small] [gain] [scale]
+"""
+
+import csv
+import json
+import runpy
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from statistics import mean, median
+
+import yaml
+
+import testbed
+from planner.options import PlanOptions
+from planner.planning import make_baseline
+from tests.conftest import SHARED
+from tests.planner.meshes import random_document
+from tests.planner.rules import assert_valid, brute_force_mbps
+
+SATURATION = 0.75
+# A child of this large process would inherit its peak memory, so a small one starts the command.
+METER = """
+import resource, subprocess, sys, time
+start = time.monotonic()
+subprocess.run(sys.argv[1:], check=True)
+print(time.monotonic() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+"""
+missed = []
+
+
+def judge(what, figure, *, least=-float("inf"), most=float("inf")):
+    met = least <= figure <= most
+    target = f"at least {least}" if least > -float("inf") else f"at most {most}"
+    print(f"{what}: {figure:.3f} ({target}){'' if met else '  MISSED'}")
+    if not met:
+        missed.append(what)
+
+
+def command(*arguments):
+    """Return a command's JSON, its seconds from a cold start, and its peak memory in MB."""
+    launch = [sys.executable, "-c", METER, sys.executable, "-m", "testbed", *arguments, "--json"]
+    done = subprocess.run(launch, capture_output=True, text=True, check=True)
+    seconds, kilobytes = map(float, done.stderr.split()[-2:])
+    return json.loads(done.stdout), seconds, kilobytes / 1000
+
+
+def scenarios(time_limit_s):
+    """Plan each scenario. Yield its name, file, reference figures and checked plan."""
+    if not SHARED.is_dir():
+        sys.exit("the scenarios are absent")
+    check = runpy.run_path(str(SHARED / "check_plan.py"))["check"]
+    with (SHARED / "scenarios/reference.csv").open() as table:
+        for row in csv.DictReader(table):
+            name = row.pop("scenario")
+            file = SHARED / "scenarios" / f"{name}.yaml"
+            plan = testbed.plan(file, saturate=SATURATION, time_limit_s=time_limit_s)
+            check(yaml.safe_load(file.read_text()), plan.document(), SATURATION)
+            yield name, file, {column: float(mbps) for column, mbps in row.items()}, plan
+
+
+def square():
+    runs = [command("plan", "lab4") for _ in range(5)]
+    flows = [sum(path["mbps"] for path in flow["paths"]) for flow in runs[0][0]["flows"]]
+    judge("goodput in Mbit/s", round(sum(flows), 3), least=8.91)
+    judge("lowest flow in Mbit/s", min(flows), least=1.48)
+    judge("median seconds from a cold start", median(seconds for _, seconds, _ in runs), most=2)
+
+
+def quick():
+    for name, _, reference, plan in scenarios(1):
+        judge(f"{name} ÷ load_aware_strong", plan.goodput_mbps / reference["load_aware_strong"], least=1)
+
+
+def full():
+    grids, ratios = [], {"annealed": [], "load_aware": [], "bound": []}
+    for name, file, reference, plan in scenarios(10):
+        what = f"{name}, {plan.goodput_mbps:.2f} Mbit/s under its bound of {plan.bound_mbps:.2f}, ÷ annealed"
+        judge(what, plan.goodput_mbps / reference["annealed"], least=0.98)
+        if name.startswith("grid"):
+            grids.append((file, plan))
+            for column, found in ratios.items():
+                found.append(plan.goodput_mbps / reference[column])
+    judge("grids ÷ annealed", mean(ratios["annealed"]), least=1.05)
+    print(f"grids ÷ load_aware: {mean(ratios['load_aware']):.2f}")
+    print(f"grids ÷ the single-path bound: {mean(ratios['bound']):.3f} (the aim is 0.85)")
+    print(f"grids ÷ their own bound: {mean(1 - plan.gap for _, plan in grids):.3f}")
+
+    with ThreadPoolExecutor(2) as pool:
+        played = pool.map(lambda grid: testbed.simulate(*grid, duration_s=5, rts=False), grids)
+        kept = [flows["delivered_mbps"].sum() / flows["promised_mbps"].sum() for flows in played]
+    print("promise delivered in ns-3:", *(f"{share:.3f}" for share in kept))
+    judge("on average", mean(kept), least=0.97)
+    judge("at the least", min(kept), least=0.95)
+
+
+def small():
+    errors, ratios = [], []
+    for seed in range(100, 120):
+        inventory = testbed.Inventory(**random_document(seed, nodes=4, flows=3, channels=2))
+        exact_mbps = testbed.plan(inventory, algorithm="exact").goodput_mbps
+        errors.append(abs(exact_mbps - brute_force_mbps(inventory)))
+    judge("exact against brute force, largest error in Mbit/s", max(errors), most=0.001)
+    for seed in range(20):
+        inventory = testbed.Inventory(**random_document(seed, 5 + seed % 5, 3 + seed % 4, 2 + seed % 3))
+        exact, best = (
+            testbed.plan(inventory, algorithm=algorithm, saturate=SATURATION, time_limit_s=3)
+            for algorithm in ("exact", "best")
+        )
+        assert_valid(inventory, best)
+        ratios.append(round(best.goodput_mbps / exact.goodput_mbps, 4))
+    print(f"best ÷ exact on average: {mean(ratios):.3f}")
+    judge("best ÷ exact at the least", min(ratios), least=1)
+
+
+def gain():
+    """Grids that no tuning has seen, with the same algorithm and time on one channel."""
+    for seed in (101, 102, 103):
+        grid = testbed.generate_mesh(seed=seed)
+        for algorithm in ("load-aware", "best"):
+            plan = testbed.plan(grid, algorithm=algorithm, saturate=SATURATION)
+            single = make_baseline(grid, PlanOptions(algorithm=algorithm, saturate=SATURATION))
+            figures = f"{plan.goodput_mbps:.2f} against {single.goodput_mbps:.2f} Mbit/s"
+            print(f"seed {seed}, {algorithm}: {figures}, {plan.goodput_mbps / single.goodput_mbps:.1f}×")
+
+
+def scale():
+    with tempfile.TemporaryDirectory() as folder:
+        file = str(Path(folder, "grid.yaml"))
+        for rows, columns in ((10, 10), (10, 25), (20, 25), (25, 40)):
+            grid = testbed.generate_mesh(rows=rows, columns=columns, flows=rows * columns // 5, max_mbps=0.5)
+            testbed.save_inventory(grid, file)
+            paper, seconds, megabytes = command("plan", file, "--algorithm", "load-aware")
+            best, best_s, best_megabytes = command("plan", file, "--min-share", "0")
+            print(
+                f"{rows * columns} nodes, {sum(flow.mbps for flow in grid.flows):.1f} Mbit/s offered: "
+                f"load-aware {paper['goodput_mbps']:.1f} Mbit/s, {seconds:.1f} s, {megabytes:.0f} MB; "
+                f"best {best['goodput_mbps']:.1f} Mbit/s, {best_s:.1f} s, {best_megabytes:.0f} MB"
+            )
+    judge("load-aware, seconds", seconds, most=5)
+    judge("load-aware, MB", megabytes, most=1000)
+    judge("best with a limit of 10 s, seconds with loading and output", best_s, most=12)
+    judge("best ÷ load-aware", best["goodput_mbps"] / paper["goodput_mbps"], least=1.01)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (square, quick, full, small, gain, scale)}
+    if not set(sys.argv[1:]) <= set(parts):
+        sys.exit(__doc__)
+    testbed.plan(testbed.generate_mesh(), work=1, min_share=0)  # any compile happens here
+    for name in sys.argv[1:] or parts:
+        print(f"\n{name}")
+        parts[name]()
+    sys.exit(bool(missed))

@@ -1,0 +1,39 @@
+import pandas as pd
+import pytest
+
+import testbed
+from testbed.reproduction import experiments
+from testbed.reproduction.claims import judge
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    """The whole study, on grids of 16 nodes."""
+    folder = tmp_path_factory.mktemp("reproduction")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(experiments, "_SIDE", 4)
+        claims = testbed.reproduce(folder, roofnet=testbed.generate_mesh("scattered", rows=3, columns=3), profiles=1)
+    return folder, claims, {file.stem: pd.read_csv(file) for file in folder.glob("*.csv")}
+
+
+def test_every_figure_has_its_plot_and_table_and_the_claims_follow_from_them(study):
+    folder, claims, tables = study
+    for figure in range(8, 15):
+        assert (folder / f"figure{figure:02}.png").read_bytes().startswith(b"\x89PNG")
+        assert len(tables[f"figure{figure:02}"]) > 1
+    assert set(claims["figure"]) == set(range(8, 15))
+    goodput = tables["figure08"].set_index("algorithm")["goodput_mbps"]
+    ours = claims.set_index("claim")["ours"]["Gain of load-aware"]
+    assert ours == f"{goodput['load-aware'] / goodput['single']:.1f}×"
+
+
+@pytest.mark.parametrize(("gain", "holds"), [(7.9, False), (8.1, True)])
+def test_a_claim_is_reported_as_it_is(study, gain, holds):
+    tables = dict(study[2])
+    tables["figure13"] = pd.DataFrame({"algorithm": ["single", "load-aware"], "goodput_mbps": [1, gain]})
+    assert judge(tables).set_index("claim")["holds"]["Gain on Roofnet"] == holds
+
+
+def test_without_its_inventory_roofnet_gets_no_verdict(study):
+    tables = {name: table for name, table in study[2].items() if name != "figure13"}
+    assert judge(tables).set_index("claim")["holds"]["Gain on Roofnet"] is None
