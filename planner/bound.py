@@ -117,7 +117,8 @@ class Relaxation:
         )
         loads = airtime @ values[columns]
         crowded = np.flatnonzero((loads > 0) & (network.conflicts @ loads > self.band_room.sum(axis=1)))
-        found, covered = [], set()
+        found = []
+        covered: set[int] = set()
         for link in crowded[np.argsort(-loads[crowded], kind="stable")].tolist():
             if link in covered:
                 continue

@@ -46,7 +46,7 @@ def describe(network: Network, full: list[Busy]) -> str:
 def advice(network: Network, goal: Goal, solution: Solution, full: list[Busy], *, optimal: bool) -> str:
     """Say what a further channel or radio would carry: at the full links, or in a tiny mesh anywhere."""
     tiny = optimal and size(network) <= _MOST_CHOICES_TO_REPLAN
-    sentences = []
+    sentences: list[str] = []
     for extra, channel, radio in (
         ("channel", True, False),
         ("radio", False, True),

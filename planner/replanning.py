@@ -18,7 +18,7 @@ from planner.joining import candidate, cell, renamed_at, renamed_route
 from planner.network import Network, members
 from planner.options import PAPER_ALGORITHMS, PlanOptions
 from planner.paper.iteration import Scheme
-from planner.plan import Plan
+from planner.plan import Plan, PlannedPath
 from planner.rates import best_rates
 from planner.routes import Route, Solution, as_route, channels_in_use
 
@@ -43,7 +43,7 @@ class OldPlan:
                     if network.channels[channel] == plan.radios.get(name, {}).get(radio.name):
                         self.seats[node].setdefault(channel, index)
         self.tuned = [sum(1 << channel for channel in seats) for seats in self.seats]
-        paths = defaultdict(list)
+        paths: dict[tuple[str, str], list[PlannedPath]] = defaultdict(list)
         for flow in plan.flows:
             paths[flow.source, flow.target] += flow.paths
         routes = (

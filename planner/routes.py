@@ -121,7 +121,7 @@ def decompose(network: Network, flow: int, loads_mbps: dict[Hop, float]) -> dict
     while cycle := _find_cycle(network, loads):
         take(cycle)
     source, target = network.ends[flow]
-    routes = {}
+    routes: dict[Route, float] = {}
     while True:
         node, hops = source, []
         while node != target and (onward := [hop for hop in loads if network.tails[hop[0]] == node]):

@@ -82,7 +82,7 @@ class Program:
     @property
     def prices(self) -> Floats:
         """What one more unit of room in each row would gain."""
-        return np.abs(self.highs.getSolution().row_dual)
+        return np.abs(np.array(self.highs.getSolution().row_dual, dtype=np.float64))
 
 
 class IntegerProgram(Program):

@@ -2,16 +2,16 @@
 
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from inventories.decoding import read_text
 from inventories.errors import InputError
-from measurements.iperf3_log import read_log
-from measurements.iperf3_reading import Reading
 from testbed.cli.options import JsonOption
 from testbed.cli.output import print_json, print_table
+
+if TYPE_CHECKING:
+    from measurements.iperf3_reading import Reading
 
 _BASES = {
     "receiver": "counted by the receiver",
@@ -51,7 +51,11 @@ def iperf3(
     print_table(["File", "Status", "Basis or cause", "Mbit/s"], rows, text_columns=3)
 
 
-def _readings(path: Path) -> list[Reading]:
+def _readings(path: Path) -> list["Reading"]:
+    from inventories.decoding import read_text
+    from measurements.iperf3_log import read_log
+    from measurements.iperf3_reading import Reading
+
     try:
         return read_log(read_text(path))
     except InputError as error:
@@ -60,7 +64,7 @@ def _readings(path: Path) -> list[Reading]:
         return [Reading(cause=str(error).removeprefix(f"{path}:").strip())]
 
 
-def _fields(reading: Reading) -> dict[str, Any]:
+def _fields(reading: "Reading") -> dict[str, Any]:
     fields = asdict(replace(reading, intervals=()))
     del fields["intervals"]
     return {"status": "ok" if reading.cause is None else "failed"} | fields

@@ -49,7 +49,7 @@ def play(
 
 def _without_silent_pairs(inventory: Inventory, plan: Plan) -> Inventory:
     """Part the nodes whose busy channels never meet: ns-3 would hand each frame to them only to drop it."""
-    busy = defaultdict(set)
+    busy: dict[str, set[int]] = defaultdict(set)
     for link, loads in plan.link_loads_mbps().items():
         for node in link:
             busy[node].update(loads)

@@ -37,7 +37,9 @@ def test_the_books_of_a_chain_agree_with_the_model_after_many_moves(seed):
     laid = chain.paths[: -len(chain.saved)]
     rates_mbps = laid["rate"][laid["length"] > 0] * network.inventory.capacity_mbps
     zones = zones_of(network, routes)
-    excess = dict(zip(zones.used, zones.airtime @ rates_mbps - [network.room[z] for z in zones.used], strict=True))
+    excess = dict(
+        zip(zones.used, zones.airtime @ rates_mbps - [network.room[z] for z in zones.used], strict=True)
+    )
     hops = [hop for route in routes for hop in route.hops]
     booked = chain.cells["excess"].reshape(len(network.tails), -1)
     assert hops

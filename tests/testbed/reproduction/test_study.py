@@ -12,7 +12,9 @@ def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("reproduction")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(experiments, "_SIDE", 4)
-        claims = testbed.reproduce(folder, roofnet=testbed.generate_mesh("scattered", rows=3, columns=3), profiles=1)
+        claims = testbed.reproduce(
+            folder, roofnet=testbed.generate_mesh("scattered", rows=3, columns=3), profiles=1
+        )
     return folder, claims, {file.stem: pd.read_csv(file) for file in folder.glob("*.csv")}
 
 
