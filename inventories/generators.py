@@ -53,7 +53,8 @@ def random_flows(inventory: Inventory, count: int, most_mbps: float, seed: int =
         raise InputError(f"the highest demand is a rate above 0 Mbit/s, not {most_mbps}.")
     islands = topology(inventory).islands()
     pairs = [len(island) * (len(island) - 1) for island in islands]
-    if not 0 <= count <= (most := min(sum(pairs), limits.FLOWS)):
+    most = min(sum(pairs), limits.FLOWS)
+    if not 0 <= count <= most:
         raise InputError(f"{inventory.name} can have from 0 to {most} flows, not {count}.")
     chance = random.Random(f"flows {seed}")
     flows = []

@@ -62,8 +62,7 @@ leave() {
     trap - EXIT
     revert "$token"
     # The timer goes first: it would take a missing lock for one that had run out.
-    [ -z "$timer" ] || { kill "$timer"; wait "$timer"; } 2>/dev/null
-    timer=
+    stop_timer 2>/dev/null
     read_lock
     [ "$holder" != "$token" ] || rm -f "$dir/lock"
 }
@@ -73,11 +72,8 @@ start_timer() {
     [ -z "$timer" ] || return 0
     (
         trap '' HUP PIPE
-        trap 'kill $nap; exit' TERM
         while read_lock; uptime_now; [ "$holder" = "$token" ] && [ "$expiry" -gt "$now" ]; do
-            sleep $((expiry - now)) &
-            nap=$!
-            wait $nap
+            sleep $((expiry - now))
         done
         read -r self _ _ parent _ </proc/self/stat
         if [ "$parent" = $$ ] && [ ! -e "$dir/undoing" ]; then
@@ -87,6 +83,16 @@ start_timer() {
         leave
     ) </dev/null >/dev/null 2>&1 &
     timer=$!
+}
+
+# A subshell that has not run yet still has this shell's handlers, and would swallow any other signal.
+stop_timer() {
+    [ -n "$timer" ] || return 0
+    nap=
+    read -r nap <"/proc/$timer/task/$timer/children"
+    kill -9 "$timer" $nap
+    wait "$timer"
+    timer=
 }
 
 # The count only ever grows wider, so overwriting in place never leaves half of it.

@@ -52,7 +52,6 @@ def test_the_interpreted_loop_finds_what_the_compiled_one_does(monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(search, "is_small", lambda network: False)
-        patch.setattr(search, "_HIDDEN_WEIGHT", search._SMALL_HIDDEN_WEIGHT)
         fast = anneal()
     monkeypatch.setattr(compiled, "cached_loop", lambda *example: None)
     assert anneal().rates_mbps == pytest.approx(fast.rates_mbps)

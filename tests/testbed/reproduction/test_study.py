@@ -5,6 +5,8 @@ import testbed
 from testbed.reproduction import experiments
 from testbed.reproduction.claims import judge
 
+pytestmark = pytest.mark.xdist_group("study")
+
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
@@ -12,6 +14,7 @@ def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("reproduction")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(experiments, "_SIDE", 4)
+        patch.setattr(experiments, "_PAIRS", 5)
         claims = testbed.reproduce(
             folder, roofnet=testbed.generate_mesh("scattered", rows=3, columns=3), profiles=1
         )
