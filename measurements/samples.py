@@ -1,5 +1,6 @@
 """What is asked of the mesh in one sample, and what comes back."""
 
+import logging
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Annotated, Any, Literal, Self
@@ -8,6 +9,10 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 
 from inventories.errors import InputError
 from planner.plan import Plan
+
+log = logging.getLogger("testbed.measure")
+
+_TCP_DURATION_S = 8
 
 Protocol = Literal["udp", "tcp"]
 Fault = Literal["lagged", "starved", "miscounted"]
@@ -45,11 +50,21 @@ class Method(Settings):
     congestion: Annotated[str, Field(pattern=r"^\w{1,16}$")] = "reno"
     """Reno is the one congestion control that every Linux kernel has, and lets every user choose."""
 
+    @classmethod
+    def given(cls, **options: Any) -> Self:
+        method = super().given(**options)
+        if method.protocol == "tcp" and method.duration_s < _TCP_DURATION_S:
+            log.warning(
+                "TCP takes seconds to settle on a loaded mesh, so samples under %d s may read far too low",
+                _TCP_DURATION_S,
+            )
+        return method
+
     @model_validator(mode="before")
     @classmethod
     def _default_times(cls, options: dict[str, Any]) -> dict[str, Any]:
         tcp = options.get("protocol") == "tcp"
-        duration_s = options.get("duration_s", 8 if tcp else 3)
+        duration_s = options.get("duration_s", _TCP_DURATION_S if tcp else 3)
         if not isinstance(duration_s, int | float):
             return options
         warmup_s = min(2.0, duration_s / 4) if tcp else min(1.0, round(duration_s / 6, 1))

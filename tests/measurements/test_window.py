@@ -59,3 +59,11 @@ def test_the_first_cause_is_blamed_and_not_its_echo(ends, reason, may_pass):
     blamed = blame([stream_log(), stream_log(**ends)])
     assert re.search(f"node {reason}", blamed.reason) and blamed.may_pass == may_pass
     assert blame([stream_log()]) is None
+
+
+def test_only_tcp_samples_too_short_to_settle_get_a_warning(caplog):
+    Method.given(protocol="tcp")
+    Method.given(protocol="udp", duration_s=3)
+    assert not caplog.text
+    Method.given(protocol="tcp", duration_s=3)
+    assert "may read far too low" in caplog.text
