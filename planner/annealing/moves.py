@@ -24,6 +24,18 @@ _LEAST_RATE = 0.02
 _MOST_URGENCY = 10.0
 _STEPS_BETWEEN_AIMS = 200
 
+# These and the climate were tuned on generated 10 × 10 grids. Long detours matter the most.
+_OPENING_SHARE = 0.25
+"""How often a move that picks an unused path opens it. The next three divide the moves on a used one."""
+_RATE_SHARE = 0.39
+_RECOLOUR_SHARE = 0.12
+_DISPLACE_SHARE = 0.15
+_NEW_RATE_SHARE = 0.3
+"""How often a rerouted path changes its rate too."""
+_WHOLE_PATH_SHARE = 0.1
+_MEAN_STRETCH_HOPS = 4
+_MOST_DETOUR_HOPS = 20
+
 
 class Climate(NamedTuple):
     """The settings for a stretch of steps. Temperatures and prices are in units of the mean rate."""
@@ -36,12 +48,6 @@ class Climate(NamedTuple):
     share: float
     """The share of the scaled demands to carry, or 0 to leave the scale alone."""
     floor_share: float
-    p0: float
-    p1: float
-    p2: float
-    p3: float
-    p4: float
-    p5: float
 
 
 Loop = Callable[[Mesh, Chain, Climate, int], None]
@@ -57,7 +63,7 @@ def run(mesh: Mesh, chain: Chain, climate: Climate, steps: int) -> None:
             aim(chain, climate)
         now["changes"], now["saved"], now["delta"] = 0, 0, 0.0
         allowed = -now["temperature"] * math.log(uniform(now))
-        if not move(mesh, chain, allowed, climate) or now["delta"] > allowed:
+        if not move(mesh, chain, allowed) or now["delta"] > allowed:
             undo(mesh, chain)
 
 
@@ -92,7 +98,7 @@ def aim(chain: Chain, climate: Climate) -> None:
     now["air_price"] = climate.air_price * min(1.0, 2 * now["unit"])
 
 
-def move(mesh: Mesh, chain: Chain, allowed: float, c: Climate) -> bool:
+def move(mesh: Mesh, chain: Chain, allowed: float) -> bool:
     """Try one random change. Return False if it came to nothing."""
     now = chain.now[0]
     each = paths_per_flow(chain)
@@ -101,26 +107,22 @@ def move(mesh: Mesh, chain: Chain, allowed: float, c: Climate) -> bool:
     other = flow * each + below(now, each)
     kind = uniform(now)
     if not chain.paths[path]["length"]:
-        if kind > c.p0:
+        if kind > _OPENING_SHARE:
             return False
         if chain.paths[other]["length"]:
             return split(mesh, chain, other, path, allowed)
         return open_path(mesh, chain, path, allowed)
-    if kind < c.p1:
+    if kind < _RATE_SHARE:
         return change_rate(mesh, chain, path, other)
-    if kind < c.p1 + c.p2:
+    if kind < _RATE_SHARE + _RECOLOUR_SHARE:
         return recolour(mesh, chain, path)
-    if kind < c.p1 + c.p2 + c.p3:
+    if kind < _RATE_SHARE + _RECOLOUR_SHARE + _DISPLACE_SHARE:
         return displace(mesh, chain, path, allowed)
     save(chain, path)
-    if uniform(now) < c.p4:
+    if uniform(now) < _NEW_RATE_SHARE:
         rate = chain.paths[path]["rate"]
-        set_rate(
-            mesh,
-            chain,
-            path,
-            rate + uniform(now) * lack(chain, path) if uniform(now) < 0.6 else rate * uniform(now),
-        )
+        change = lack(chain, path) if uniform(now) < 0.6 else -rate
+        set_rate(mesh, chain, path, rate + uniform(now) * change)
         if not chain.paths[path]["length"]:
             return True
     first, end = stretch(chain, path, below(now, chain.paths[path]["length"]))
@@ -162,8 +164,10 @@ def change_rate(mesh: Mesh, chain: Chain, path: int, other: int) -> bool:
 def stretch(chain: Chain, path: int, position: int) -> tuple[int, int]:
     """Choose some hops of a path around one of them, mostly few."""
     now = chain.now[0]
-    first = position - int(-2 * math.log(uniform(now)))
-    end = position + 1 + int(-2 * math.log(uniform(now)))
+    if uniform(now) < _WHOLE_PATH_SHARE:
+        return 0, chain.paths[path]["length"]
+    first = position - int(-_MEAN_STRETCH_HOPS * math.log(uniform(now)))
+    end = position + 1 + int(-_MEAN_STRETCH_HOPS * math.log(uniform(now)))
     return max(first, 0), min(end, chain.paths[path]["length"])
 
 
@@ -180,9 +184,9 @@ def relay(mesh: Mesh, chain: Chain, path: int, first: int, end: int, allowed: fl
     for position in range(length - 1, end - 1, -1):
         chain.nodes[goal]["mark"] = now["mark"]
         goal = mesh.arcs[hops[position] >> 6]["tail"]
-    most_hops = max(end - first, mesh.distance[goal][start]) + below(now, 5)
+    most_hops = max(end - first, mesh.distance[goal][start]) + below(now, _MOST_DETOUR_HOPS)
     most_hops = min(most_hops, len(hops) - length + end - first)
-    most_cost = allowed - now["delta"] + now["temperature"] * most_hops / 2
+    most_cost = allowed - now["delta"] + 0.7 * now["temperature"] * most_hops
     last = find_way(mesh, chain, start, goal, rate, most_hops, most_cost)
     if last < 0:
         return False
@@ -202,7 +206,7 @@ def relay(mesh: Mesh, chain: Chain, path: int, first: int, end: int, allowed: fl
 def open_path(mesh: Mesh, chain: Chain, path: int, allowed: float) -> bool:
     """Carry some of what a flow lacks on a new path."""
     now = chain.now[0]
-    rate = lack(chain, path) * min(1.0, 1.3 * uniform(now))
+    rate = lack(chain, path) * uniform(now)
     if rate < _LEAST_RATE * min(now["unit"], chain.flows[path // paths_per_flow(chain)]["cap"]):
         return False
     save(chain, path)

@@ -15,6 +15,8 @@ from planner.annealing.state import (
     uniform,
 )
 
+_NOISE = 0.2
+"""The most that chance adds to the cost of a hop, in units of the temperature."""
 _HOPS_REMEMBERED = 4
 """How far back a new hop is checked against the path's own earlier ones."""
 
@@ -69,7 +71,8 @@ def extend(
     there = chain.nodes[node]["tuned"]
     channels &= open_channels(mesh, node, there)
     airtime = rate * mesh.arcs[arc]["airtime"]
-    base = label["cost"] + now["hop_price"] + now["air_price"] * airtime + uniform(now) * now["temperature"]
+    noise = _NOISE * now["temperature"] * uniform(now)
+    base = label["cost"] + now["hop_price"] + now["air_price"] * airtime + noise
     # Starting at a random channel spreads the choice among equally good ones.
     turn = below(now, mesh.channels)
     channels = (channels >> turn | channels << mesh.channels - turn) & (1 << mesh.channels) - 1

@@ -157,19 +157,13 @@ class Annealer:
             return hot * math.pow(cold / hot, progress)
 
         return Climate(
-            temperature=between(0.06, 0.004),
-            stiffness=between(1.0, 8.0),
-            hop_price=0.004,
-            air_price=between(0.02, 0.005),
+            temperature=between(0.07, 0.005),
+            stiffness=between(1.0, 6.0),
+            hop_price=0.002,
+            air_price=between(0.012, 0.002),
             retune_price=float(self.anchor.price if self.anchor else 0),
             share=float(self.share),
             floor_share=float(self.floor_share),
-            p0=0.1,
-            p1=0.4,
-            p2=0.15,
-            p3=0.1,
-            p4=0.3,
-            p5=0.0,
         )
 
 
