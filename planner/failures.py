@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+from inventories.errors import TestbedError
 from inventories.model import Inventory
 from planner.options import PlanOptions
 from planner.plan import Plan
@@ -13,11 +14,19 @@ from planner.planning import make_plan
 def worst_failures(
     inventory: Inventory, options: PlanOptions, count: int
 ) -> Iterator[tuple[str | None, Plan]]:
-    """Yield the whole mesh's plan, then each failed node with the plan after it, while there are relays."""
+    """Yield the whole mesh's plan, then each failed node with the plan after it, while there are relays.
+
+    A failure after which the options cannot be met raises a `TestbedError` that names the sequence.
+    """
     ends = {node for flow in inventory.flows for node in (flow.source, flow.target)}
     failed = None
     for _ in range(count + 1):
-        plan = make_plan(inventory, options)
+        try:
+            plan = make_plan(inventory, options)
+        except TestbedError as error:
+            if failed is None:
+                raise
+            raise TestbedError(f"after the failure of {', '.join(options.without)}: {error}") from None
         yield failed, plan
         loads: dict[str, float] = defaultdict(float)
         for path in (path for flow in plan.flows for path in flow.paths):

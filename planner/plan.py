@@ -127,10 +127,8 @@ def load_plan(source: str | Path | Plan) -> Plan:
     document = parse_json(read_text(Path(source)), str(source))
     if not isinstance(document, dict):
         raise InputError(f"{source}: not a plan: it must be a JSON object with radios and flows.")
-    if document.get("format", 1) != 1:
-        raise InputError(
-            f"{source}: the plan has format {document['format']!r}; this version reads format 1."
-        )
+    if str(version := document.pop("format", 1)) not in ("1", "1.0"):
+        raise InputError(f"{source}: the plan has format {version!r}; this version reads format 1.")
     try:
         return Plan.model_validate(document)
     except ValidationError as error:

@@ -164,6 +164,6 @@ def _warn_of_poor_links(inventory: Inventory, options: TopologyOptions) -> None:
     }
     if poor and not options.min_quality:
         log.warning(
-            "Keeping %s that lose more than half of their frames. --min-quality 0.5 drops them.",
+            "Keeping %s on which more than half of the frames are lost. --min-quality 0.5 drops such links.",
             counted(len(poor), "link"),
         )

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from planner.network import Floats, Network
 
 MULTIPATH_PARTS = 4
+_SHARES_SETTLED_FOR = (1 - 1e-9, 0.5, 0.25, 0.1, 0)
+"""A flow with no feasible path takes the shortest that has the next of these shares of its demand left."""
 
 
 class Grant(NamedTuple):
@@ -41,8 +43,9 @@ def route(
     for index in sorted(range(len(grants)), key=lambda index: not grants[index].conforms):
         flow, wanted_mbps, _, arcs = grant = grants[index]
         if not grant.conforms or any(left[arc // 2] < 0 for arc in arcs):
-            arcs = _shortest(network, flow, left, wanted_mbps * (1 - 1e-9), chance)
-            arcs = arcs or _shortest(network, flow, left, 0, chance)
+            for share in _SHARES_SETTLED_FOR:
+                if arcs := _shortest(network, flow, left, share * wanted_mbps, chance):
+                    break
         granted_mbps = min(wanted_mbps, min((left[arc // 2] for arc in arcs), default=0))
         for arc in arcs:
             left[arc // 2] -= granted_mbps

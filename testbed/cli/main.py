@@ -26,7 +26,7 @@ from testbed.cli import (
     simulating,
     surveying,
 )
-from testbed.cli.output import note, print_json, say
+from testbed.cli.output import accept_any_text, note, print_json, say
 
 app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
 app.command()(planning.plan)
@@ -82,6 +82,8 @@ def main() -> NoReturn:
     # Collecting garbage while libraries load, and again at the exit, would take a fifth of a short command.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+
+    accept_any_text()
 
     # `--debug` counts wherever it stands, except in a command meant for the nodes.
     arguments = sys.argv[1:]

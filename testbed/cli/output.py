@@ -1,11 +1,18 @@
 """What commands print. Results go to standard output; progress and errors to standard error."""
 
+import io
 import json
 import re
 import sys
 from collections.abc import Iterable, Sequence
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def accept_any_text() -> None:
+    """A pipe gets UTF-8, as files do. A terminal gets escapes for the letters that it lacks."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
 
 
 def printable(text: str) -> str:

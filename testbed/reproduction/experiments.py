@@ -90,9 +90,13 @@ class Study:
                 yield {"topology": shape, **row}
 
     def failures(self) -> Iterator[Row]:
-        """Figure 14."""
+        """Figure 14, at the load that saturated the whole mesh: failures may cut off over a quarter of it."""
+        options = replace(self.options, saturate=None)
         for profile, inventory in self._loaded(_mesh(), half=True):
-            for count, (node, plan) in enumerate(worst_failures(inventory, self.options, _FAILURES)):
+            scale = make_plan(inventory, self.options).demand_scale
+            flows = [flow.model_copy(update={"mbps": scale * flow.mbps}) for flow in inventory.flows]
+            sequence = worst_failures(inventory.replace(flows=flows), options, _FAILURES)
+            for count, (node, plan) in enumerate(sequence):
                 yield {
                     "profile": profile,
                     "failed": count,

@@ -37,6 +37,11 @@ def test_each_worst_failure_is_the_busiest_relay_of_the_plan_before():
         assert_valid(GRID, after)
 
 
+def test_a_failure_that_makes_saturation_impossible_is_named():
+    with pytest.raises(testbed.TestbedError, match="after the failure of b: 75% of the demand can never"):
+        testbed.plan(mesh("a-b-c", ("a", "c", 1)), algorithm="load-aware", saturate=0.75, fail_worst=1)
+
+
 def test_the_sequence_ends_when_no_relay_is_left():
     plan = testbed.plan(mesh("a-b-c", ("a", "c", 1)), fail_worst=5)
     assert plan.failed == ("b",)

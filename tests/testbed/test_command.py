@@ -79,6 +79,12 @@ def test_a_narrow_terminal_without_colour_loses_no_figure(tmp_path):
     assert "\x1b[3" not in shown
 
 
+def test_names_reach_a_pipe_whole_in_an_ascii_locale(cli, tmp_path):
+    (tmp_path / "links.csv").write_text("from,to\nküche,mast\n")
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert "[küche, mast]" in cli("import", "topology", "links.csv", env=ascii_only).stdout
+
+
 def test_every_public_name_loads_and_is_documented():
     manual = (Path(__file__).parents[2] / "docs/python.md").read_text()
     for name in testbed.__all__:

@@ -10,11 +10,10 @@ pytestmark = pytest.mark.xdist_group("study")
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    """The whole study, on grids of 16 nodes."""
+    """The whole study, on grids of 25 nodes."""
     folder = tmp_path_factory.mktemp("reproduction")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(experiments, "_SIDE", 4)
-        patch.setattr(experiments, "_PAIRS", 5)
+        patch.setattr(experiments, "_SIDE", 5)
         claims = testbed.reproduce(
             folder, roofnet=testbed.generate_mesh("scattered", rows=3, columns=3), profiles=1
         )
