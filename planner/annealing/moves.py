@@ -138,7 +138,11 @@ def lack(chain: Chain, path: int) -> float:
 
 def set_rate(mesh: Mesh, chain: Chain, path: int, rate: float) -> None:
     flow = chain.flows[path // paths_per_flow(chain)]
-    closing = rate < _LEAST_RATE * min(chain.now[0]["unit"], flow["cap"])
+    least = _LEAST_RATE * min(chain.now[0]["unit"], flow["cap"])
+    # A flow with a floor keeps its last path: others would take the radios, and leave it no way back.
+    if flow["floor"] > 0 and flow["rate"] - chain.paths[path]["rate"] < least / 2:
+        rate = max(rate, least)
+    closing = rate < least
     rate = 0.0 if closing else rate
     shift(mesh, chain, path, 0, chain.paths[path]["length"], rate - chain.paths[path]["rate"], -closing)
     grant(chain, path, rate)

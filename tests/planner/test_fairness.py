@@ -38,11 +38,13 @@ def test_saturate_finds_the_highest_scale(algorithm, options, scale):
     assert testbed.plan(CHAIN, algorithm=algorithm, **options).demand_scale == pytest.approx(scale)
 
 
-def test_no_flow_starves_in_an_overloaded_grid():
+@pytest.mark.parametrize("seed", range(3))
+def test_no_flow_starves_in_an_overloaded_grid_and_most_goodput_is_kept(seed):
     grid = testbed.generate_mesh(rows=5, columns=5, flows=25, max_mbps=9)
-    fair, greedy = (testbed.plan(grid, min_share=share, work=60_000) for share in (None, 0))
+    fair, greedy = (testbed.plan(grid, min_share=share, work=60_000, seed=seed) for share in (None, 0))
     assert_valid(grid, fair)
     assert min(rates(greedy)) == 0
     assert all(
         flow.mbps >= min(wanted.mbps / 2, 0.2) for flow, wanted in zip(fair.flows, grid.flows, strict=True)
     )
+    assert fair.goodput_mbps > 0.6 * greedy.goodput_mbps
