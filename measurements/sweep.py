@@ -52,6 +52,11 @@ def next_scale(goodput_mbps: Mapping[float, float | None], demand_mbps: float) -
     floor = most_mbps / demand_mbps
     lossless = floor >= best * (1 - _NOISE)
 
+    # Hidden senders lose traffic sooner than the model expects, so the peak may lie below every load so far.
+    lightest = min(goodput_mbps)
+    is_lossy = (goodput_mbps[lightest] or 0.0) < lightest * demand_mbps * (1 - _NOISE)
+    if is_lossy and lightest != best and 0 < floor < lightest / _RESOLUTION:
+        return _rounded(math.sqrt(floor * lightest))
     if above is None:
         before_mbps = 0.0 if below is None else goodput_mbps[below] or 0.0
         if lossless or most_mbps > before_mbps * (1 + _NOISE):

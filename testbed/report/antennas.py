@@ -21,9 +21,10 @@ def antenna_section(summaries: Sequence[Row]) -> Section | None:
     if not (percents := _percents_by_label(rows)):
         return None
     means = {name: fmean(own) for name, own in percents.items()}
-    best = max(means, key=means.__getitem__)
-    reached = " and ".join(f"{mean:.0f}% of their maximum with {name}" for name, mean in means.items())
-    where = f"with {best}, " if len(means) > 1 else ""
+    best, *others = sorted(means, key=means.__getitem__, reverse=True)
+    answer = f"With {best}, two radios reach {means[best]:.0f}% of their maximum"
+    answer += "".join(f", against {means[name]:.0f}% with {name}" for name in others)
+    answer += f": {'in the first case ' if others else ''}{verdict(means[best])}."
     series = {name: [Bar(percent) for percent in own] for name, own in percents.items()}
     series |= {f"paper: {name}": [Bar(percent) for percent in own] for name, own in _PAPER_PERCENT.items()}
     chart = Chart(
@@ -32,7 +33,7 @@ def antenna_section(summaries: Sequence[Row]) -> Section | None:
     return Section(
         name="all",
         title="Antennas side by side",
-        answer=f"Two radios together reach {reached}: {where}{verdict(means[best])}.",
+        answer=answer,
         emulated=any(own["emulated"] for own in summaries),
         finished=True,
         lead=_table(percents),
@@ -50,11 +51,11 @@ def _percents_by_label(rows: Sequence[Row]) -> dict[str, list[float]]:
     differing = [key for key in (*LABELS, "emulated") if len({row[key] for row in measured}) > 1]
     groups: dict[str, dict[tuple[str, str], list[float]]] = defaultdict(lambda: defaultdict(list))
     for row in measured:
-        words = [f"{row['antenna'] or 'unlabelled'} antennas"]
-        words += [row[key] for key in ("card", "placement") if key in differing and row[key]]
+        words = [row[key] for key in ("card", "placement") if key in differing and row[key]]
         if "emulated" in differing and row["emulated"]:
             words.append("emulated")
-        groups[", ".join(words)][row["nic1"], row["nic2"]].append(row["percent_of_max"])
+        name = f"{row['antenna'] or 'unlabelled'} antennas" + (f" ({', '.join(words)})" if words else "")
+        groups[name][row["nic1"], row["nic2"]].append(row["percent_of_max"])
     complete = {name: own for name, own in groups.items() if len(own) == len(JOINT_ROWS)}
     return {name: [fmean(own[row]) for row in JOINT_ROWS] for name, own in complete.items()}
 

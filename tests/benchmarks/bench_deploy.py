@@ -10,6 +10,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
+from contextlib import ExitStack, contextmanager
+from itertools import product
 from pathlib import Path
 
 import testbed
@@ -73,7 +76,10 @@ def seconds(command):
     return time.perf_counter() - start_s
 
 
-def measure(count, folder, pyinfra):
+@contextmanager
+def contest(count, folder, pyinfra):
+    """Yield a lab, its number of steps, and each contender's command."""
+    folder.mkdir()
     rows = 4 if count <= 32 else 8
     inventory = testbed.generate_mesh(rows=rows, columns=count // rows, flows=20)
     plan = testbed.plan(inventory, algorithm="load-aware")
@@ -90,30 +96,32 @@ def measure(count, folder, pyinfra):
             "pyinfra, one script": pyinfra_command(pyinfra, folder / "script", live, scripts),
             "pyinfra, step by step": pyinfra_command(pyinfra, folder / "steps", live, texts),
         }
-        times_s = {name: [] for name in commands}
-        for number in range(ROUNDS):
-            for name, command in commands.items():
-                if number and name.endswith("step"):
-                    continue  # too slow to be in doubt
-                times_s[name].append(seconds(command))
-                # The steps write the node's record too, so this undoes pyinfra's work as well.
-                assert any(testbed.restore(live).values()) == (name != "floor")
-    medians_s = {name: statistics.median(taken) for name, taken in times_s.items()}
-    cells = [f"{s:.2f} s ({s / medians_s['floor']:.2f}×)" for s in medians_s.values()]
-    return list(commands), [str(count), str(sum(map(len, steps.values()))), *cells]
+        yield live, sum(map(len, steps.values())), commands
 
 
 def main():
-    with tempfile.TemporaryDirectory() as scratch:
+    counts = [int(count) for count in sys.argv[1:]] or [32, 128]
+    times_s = {count: defaultdict(list) for count in counts}
+    with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
         venv = Path(scratch, "venv")
         subprocess.run([sys.executable, "-m", "venv", venv], check=True)
         subprocess.run([venv / "bin/pip", "install", "--quiet", PYINFRA], check=True)
-        for number, count in enumerate(map(int, sys.argv[1:] or [32, 128])):
-            (folder := Path(scratch, str(count))).mkdir()
-            names, cells = measure(count, folder, venv / "bin/pyinfra")
-            if number == 0:
-                print(f"| nodes | steps | {' | '.join(names)} |\n{'|--:' * len(cells)}|")
-            print(f"| {' | '.join(cells)} |", flush=True)
+        labs = {
+            n: stack.enter_context(contest(n, Path(scratch, str(n)), venv / "bin/pyinfra")) for n in counts
+        }
+        # Sizes and contenders take turns, so that a machine whose speed drifts favours none.
+        for number, (count, (live, _, commands)) in product(range(ROUNDS), labs.items()):
+            for name, command in commands.items():
+                if name.endswith("step") and number < ROUNDS - 1:
+                    continue  # too slow to be in doubt
+                times_s[count][name].append(seconds(command))
+                # The steps write the node's record too, so this undoes pyinfra's work as well.
+                assert any(testbed.restore(live).values()) == (name != "floor")
+    print(f"| nodes | steps | {' | '.join(commands)} |\n{'|--:' * (2 + len(commands))}|")
+    for count, (_, steps, _) in labs.items():
+        medians_s = [statistics.median(times_s[count][name]) for name in commands]
+        cells = [f"{s:.2f} s ({s / medians_s[0]:.2f}×)" for s in medians_s]
+        print(f"| {count} | {steps:,} | {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":

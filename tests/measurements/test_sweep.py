@@ -26,6 +26,13 @@ def test_the_peak_is_found_also_where_the_model_misplaces_it(most, collapse):
     assert curve(sweep.peak(goodputs)) >= 0.92 * most
 
 
+def test_a_narrow_peak_below_the_ladder_is_found_beside_a_plateau():
+    def curve(scale):
+        return scale if scale <= 2.3 else 1.9 if 5 < scale < 7 else 1.7
+
+    assert curve(sweep.peak(search(curve, [3, 6, 12]))) > 2.1
+
+
 def test_a_lucky_sample_does_not_pull_a_flat_peak_into_overload():
     assert sweep.peak({2: 1.55, 4: 1.5, 8: 1.54, 16: 1.6}) == 2
     assert sweep.peak({2: 1.55, 4: 1.5, 8: 2.4, 16: None}) == 8

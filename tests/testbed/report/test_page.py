@@ -112,7 +112,7 @@ def test_print_cuts_off_no_table(browser, everything):
 def test_antennas_stand_side_by_side_with_the_paper_and_a_verdict(browser, runs, tmp_path):
     show(browser, testbed.write_report(runs / "internal", runs / "external", output=tmp_path / "both.html"))
     (answer,) = texts(browser, "h1")
-    assert "55% of their maximum with internal" in answer and "hardly hinder" in answer
+    assert "against 55% with internal" in answer and "hardly hinder" in answer
     first_row = texts(browser, "section:first-of-type tbody tr:first-child td")
     assert first_row == ["send / send", "55.0", "95.0", "47.6", "96.6"]
     assert texts(browser, "h3").count("Interference matrix") == 2
