@@ -35,7 +35,3 @@ def interval(row: Row, name: str, digits: int = 2) -> str:
     if row[f"{name}_low"] is None:
         return "none (1 repeat)"
     return f"{figure(row[f'{name}_low'], digits)} to {figure(row[f'{name}_high'], digits)}"
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

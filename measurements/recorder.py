@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from inventories.errors import TestbedError
 from measurements.run_folder import Run
 from measurements.samples import Condition, Method, Sample, Stream
-from measurements.sampling import failure, hopeless, take_sample
+from measurements.sampling.taking import failure, hopeless, take_sample
 from playbooks.errors import NodeError
 from playbooks.mesh import Mesh
 

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 from inventories.errors import InputError
 from inventories.saving import save_text
-from measurements.comparison_findings import comparison_findings
+from measurements.comparison.findings import comparison_findings
 from measurements.findings import Findings, Row
-from measurements.interference_findings import interference_findings
-from measurements.profile import profile_findings
+from measurements.interference.findings import interference_findings
+from measurements.profile.findings import profile_findings
 from measurements.run_folder import Kind, Run
 from measurements.spreadsheet import csv_text
 from measurements.statistics import jain_index
-from measurements.survey_findings import survey_findings
+from measurements.survey.findings import survey_findings
 
 if TYPE_CHECKING:
     import pandas as pd

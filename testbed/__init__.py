@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from testbed.api.inventories import import_hosts as import_hosts
     from testbed.api.inventories import import_topology as import_topology
     from testbed.api.inventories import save_inventory as save_inventory
+    from testbed.api.iperf3 import import_iperf3 as import_iperf3
     from testbed.api.lab import emulate as emulate
     from testbed.api.nodes import check as check
     from testbed.api.nodes import run as run
@@ -40,37 +41,38 @@ if TYPE_CHECKING:
 
 # Names load on first use, so that the command starts without pandas, paramiko or the solver.
 _MODULES = {
-    "deploy": "testbed.api.deploying",
-    "failover_plan": "testbed.api.deploying",
-    "restore": "testbed.api.deploying",
     "Deployment": "testbed.api.deploying",
-    "check": "testbed.api.nodes",
-    "status": "testbed.api.nodes",
-    "run": "testbed.api.nodes",
-    "capture": "testbed.api.capturing",
-    "emulate": "testbed.api.lab",
     "Imported": "inventories.importers.outcome",
     "InputError": "inventories.errors",
     "Inventory": "inventories.model",
     "Measurement": "testbed.api.runs",
     "Plan": "planner.plan",
     "TestbedError": "inventories.errors",
+    "capture": "testbed.api.capturing",
+    "check": "testbed.api.nodes",
     "compare": "testbed.api.comparing",
+    "deploy": "testbed.api.deploying",
+    "emulate": "testbed.api.lab",
+    "failover_plan": "testbed.api.deploying",
+    "generate_flows": "testbed.api.generating",
+    "generate_mesh": "testbed.api.generating",
     "import_flows": "testbed.api.inventories",
     "import_hosts": "testbed.api.inventories",
+    "import_iperf3": "testbed.api.iperf3",
     "import_pcap": "testbed.api.pcap",
     "import_topology": "testbed.api.inventories",
     "interference": "testbed.api.surveying",
     "load": "testbed.api.runs",
     "load_inventory": "inventories.loading",
-    "plan": "testbed.api.planning",
-    "generate_flows": "testbed.api.generating",
-    "generate_mesh": "testbed.api.generating",
     "load_plan": "planner.plan",
-    "reproduce": "testbed.api.reproducing",
-    "simulate": "testbed.api.simulating",
+    "plan": "testbed.api.planning",
     "profile": "testbed.api.surveying",
+    "reproduce": "testbed.api.reproducing",
+    "restore": "testbed.api.deploying",
+    "run": "testbed.api.nodes",
     "save_inventory": "testbed.api.inventories",
+    "simulate": "testbed.api.simulating",
+    "status": "testbed.api.nodes",
     "survey": "testbed.api.surveying",
     "write_report": "testbed.api.runs",
 }

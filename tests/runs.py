@@ -5,14 +5,14 @@ from itertools import count
 from unittest.mock import patch
 
 import testbed
-from measurements.comparison import CompareSettings, measure_comparison
-from measurements.interference import InterferenceSettings, measure_interference, set_up
-from measurements.profile import ProfileSettings
+from measurements.comparison.procedure import CompareSettings, measure_comparison
+from measurements.interference.procedure import InterferenceSettings, measure_interference, set_up
+from measurements.profile.procedure import ProfileSettings
 from measurements.recorder import Recorder
 from measurements.results import write_tables
 from measurements.run_folder import Header, create_run
 from measurements.samples import Condition, Delivery, Sample
-from measurements.survey import SurveySettings, measure_survey
+from measurements.survey.procedure import SurveySettings, measure_survey
 from planner.plan import Plan
 from tests.plans import ONE_CHANNEL, SQUARE
 
@@ -119,7 +119,7 @@ def survey_run(folder, inventory, delivery, sensed):
         return Sample(figures={} if sensed is None else {"6": dict.fromkeys(tuned, 0.25)})
 
     with (
-        patch.multiple("measurements.probing", broadcast=broadcast, listen=listen),
+        patch.multiple("measurements.survey.probing", broadcast=broadcast, listen=listen),
         recording(run, lambda plan, streams: [6 * delivery[streams[0].nodes]]) as recorder,
     ):
         measure_survey(recorder)

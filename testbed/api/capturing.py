@@ -9,7 +9,7 @@ from inventories.errors import InputError, did_you_mean
 from inventories.loading import load_inventory
 from inventories.model import Inventory
 from inventories.standards import STANDARDS
-from measurements.captures import read_capture
+from measurements.captures.senders import read_capture
 from playbooks.access import Access
 from playbooks.mesh import open_mesh
 from playbooks.monitoring import record_frames

@@ -8,7 +8,7 @@ from pathlib import Path
 from inventories.errors import InputError
 from inventories.model import Inventory
 from inventories.topology import topology
-from measurements.comparison import BASELINE, CompareSettings, measure_comparison
+from measurements.comparison.procedure import BASELINE, CompareSettings, measure_comparison
 from measurements.run_folder import file_name
 from measurements.samples import Protocol, streams_of
 from planner.options import Algorithm, PlanOptions

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from inventories.errors import InputError, TestbedError
 from measurements.results import frame
 from measurements.samples import Method, Protocol, streams_of
-from measurements.sampling import hopeless, take_sample
+from measurements.sampling.taking import hopeless, take_sample
 from planner.validity import require_fits
 from playbooks.mesh import Mesh
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from measurements.captures import read_capture
+from measurements.captures.senders import read_capture
 
 
 def import_pcap(file: str | Path) -> pd.DataFrame:

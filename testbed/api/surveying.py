@@ -9,12 +9,19 @@ from typing import Any, Literal
 from inventories.errors import InputError, TestbedError
 from inventories.model import Inventory
 from inventories.topology import has_topology, topology
-from measurements.interference import Bench, InterferenceSettings, measure_interference, require_known, set_up
-from measurements.interference_findings import with_coupling
-from measurements.profile import ProfileSettings, measure_profile, profiled
+from measurements.interference.findings import with_coupling
+from measurements.interference.procedure import (
+    Bench,
+    InterferenceSettings,
+    measure_interference,
+    require_known,
+    set_up,
+)
+from measurements.profile.findings import profiled
+from measurements.profile.procedure import ProfileSettings, measure_profile
 from measurements.run_folder import file_name
-from measurements.survey import SurveySettings, find_neighbours, measure_survey
-from measurements.survey_findings import surveyed
+from measurements.survey.findings import surveyed
+from measurements.survey.procedure import SurveySettings, find_neighbours, measure_survey
 from planner.plan import Plan
 from playbooks.access import Access
 from playbooks.mesh import Mesh

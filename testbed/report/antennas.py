@@ -6,8 +6,8 @@ from statistics import fmean
 
 from inventories.standards import overlap
 from measurements.findings import Row, figure
-from measurements.interference import JOINT_ROWS, LABELS
-from measurements.interference_findings import verdict
+from measurements.interference.findings import verdict
+from measurements.interference.procedure import JOINT_ROWS, LABELS
 from testbed.report.blocks import Chart, Section, Table
 from testbed.report.plots import Bar, bars
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from measurements.findings import Row, figure, interval
-from measurements.interference import JOINT_ROWS, LABELS
+from measurements.interference.procedure import JOINT_ROWS, LABELS
 from measurements.run_folder import Run, file_name
 from measurements.samples import known_mean
 from testbed.report.blocks import Chart, Table

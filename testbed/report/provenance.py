@@ -4,8 +4,8 @@ import shlex
 from collections import defaultdict
 from typing import Any
 
-from measurements.findings import plural
-from measurements.interference import LABELS
+from inventories.errors import counted
+from measurements.interference.procedure import LABELS
 from measurements.run_folder import Run
 from testbed.report.blocks import Table
 
@@ -17,9 +17,8 @@ def rejection_table(run: Run) -> Table:
             at = sample.condition
             place = " ".join(filter(None, (at.phase, at.plan, at.case)))
             rows.append([str(sample.number), place, sample.status, sample.reason or ""])
-    note = (
-        f"Accepted: {len(run.samples) - len(rows)} of {plural(len(run.samples), 'sample')}. Only those count."
-    )
+    taken = len(run.samples)
+    note = f"Accepted: {taken - len(rows)} of {counted(taken, 'sample')}. Only those count."
     headings = ["Sample", "Of", "Status", "Reason"]
     return Table("rejected", "Rejected samples", headings, rows, text_columns=4, note=note)
 

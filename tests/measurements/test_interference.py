@@ -1,8 +1,8 @@
 import pytest
 
 import testbed
-from measurements.interference import set_up
-from measurements.interference_findings import with_coupling
+from measurements.interference.findings import with_coupling
+from measurements.interference.procedure import set_up
 from measurements.results import findings
 from tests.runs import interference_run
 

@@ -1,4 +1,4 @@
-from measurements.profile import node_traffic, profiled
+from measurements.profile.procedure import node_traffic, profiled
 from measurements.results import findings
 from tests.runs import profile_run
 

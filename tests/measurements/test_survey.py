@@ -1,6 +1,6 @@
 import testbed
 from measurements.results import findings
-from measurements.survey_findings import surveyed
+from measurements.survey.findings import surveyed
 from tests.runs import survey_run
 
 CHAIN = testbed.Inventory(nodes={name: {} for name in "abcd"})

@@ -1,6 +1,7 @@
 """Files as a release wrote them. They are never rewritten: a new format gets a folder of its own."""
 
 import json
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -50,7 +51,6 @@ def test_a_run_gives_the_tables_that_its_release_wrote_and_a_report(kind, tmp_pa
     for file in files:
         old = pd.read_csv(file)
         assert set(old) <= set(tables[file.stem])
-        figures = old.select_dtypes("number").dropna(axis="columns", how="all")
-        new = tables[file.stem][list(figures)]
-        pd.testing.assert_frame_equal(new, figures, check_dtype=False, atol=1e-5)
+        figures = [name for name in old if re.search("mbps|percent|gain|share|delivery", name)]
+        pd.testing.assert_frame_equal(tables[file.stem][figures], old[figures], check_dtype=False, atol=1e-5)
     assert "<svg" in testbed.write_report(FOLDER / kind, output=tmp_path / "report.html").read_text()

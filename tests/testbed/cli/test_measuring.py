@@ -68,3 +68,4 @@ def test_a_file_that_is_no_log_fails_alone(folder):
     packed, other = json.loads(result.stdout)
     assert (packed["status"], other["status"], other["goodput_mbps"]) == ("failed", "failed", None)
     assert "gzip" in packed["cause"] and "not an iperf3 log" in other["cause"]
+    assert list(testbed.import_iperf3("packed.gz", "idle.yaml").cause) == [packed["cause"], other["cause"]]

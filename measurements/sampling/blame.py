@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
-from measurements.iperf3_reading import NOTHING_ARRIVED
-from measurements.traffic import End, StreamLog
+from measurements.iperf3.reading import NOTHING_ARRIVED
+from measurements.sampling.traffic import End, StreamLog
 
 _PASSING = re.compile(
     f"timed out|temporarily unavailable|No route to host|Address already in use|{NOTHING_ARRIVED}"

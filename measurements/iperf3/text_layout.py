@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from measurements.iperf3_reading import CUT_SHORT, NEVER_STARTED, NOTHING_ARRIVED, SENDER_ONLY, Basis, Reading
+from measurements.iperf3.reading import CUT_SHORT, NEVER_STARTED, NOTHING_ARRIVED, SENDER_ONLY, Basis, Reading
 
 _TEST_OPENS = re.compile(r"(?=Connecting to host |Accepted connection from )")
 _ECHOED_SERVER_LOG = re.compile(r"^Server output:.*?(?=^iperf Done|Connecting to host |\Z)", re.M | re.S)

@@ -8,7 +8,7 @@ from inventories.model import Coupling, Inventory
 from inventories.standards import overlap
 from measurements import statistics
 from measurements.findings import Findings, Row, with_interval
-from measurements.interference import JOINT_ROWS, ROWS, Action, Bench, InterferenceSettings, flow_of
+from measurements.interference.procedure import JOINT_ROWS, ROWS, Action, Bench, InterferenceSettings, flow_of
 from measurements.run_folder import Run
 from measurements.samples import known_mean
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from measurements.blame import blame
-from measurements.radio_proof import disproof
 from measurements.samples import Fault, Method, Sample, Stream
-from measurements.traffic import run_streams
-from measurements.window import delivery, shared_window
+from measurements.sampling.blame import blame
+from measurements.sampling.radio_proof import disproof
+from measurements.sampling.traffic import run_streams
+from measurements.sampling.window import delivery, shared_window
 from playbooks.errors import NodeError
 from playbooks.mesh import Mesh
 

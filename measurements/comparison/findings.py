@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
+from inventories.errors import counted
 from measurements import statistics
-from measurements.comparison import BASELINE, CompareSettings, gain, is_precise, totals_mbps
-from measurements.findings import Findings, Row, interval, plural, with_interval
-from measurements.prediction import predicted_mbps
+from measurements.comparison.prediction import predicted_mbps
+from measurements.comparison.procedure import BASELINE, CompareSettings, gain, is_precise, totals_mbps
+from measurements.findings import Findings, Row, interval, with_interval
 from measurements.run_folder import Run
 from measurements.samples import known_mean
 
@@ -106,7 +107,7 @@ def _answer(run: Run, settings: CompareSettings, totals: list[Row]) -> str:
     where = f"On {run.inventory.name}"
     if settings.scale is not None:
         where += f" at {best['offered_mbps']:.2f} Mbit/s offered"
-    who = plural(best["channels"], "channel")
+    who = counted(best["channels"], "channel")
     if len(contenders) > 1:
         who += f" under plan {best['plan']}, the highest of {len(contenders)},"
     doubt = f"95% interval {interval(best, 'gain')}"

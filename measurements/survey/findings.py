@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from itertools import combinations
 from statistics import median
 
+from inventories.errors import counted
 from inventories.model import Inventory, LinkQuality
-from measurements.findings import Findings, Row, plural
+from measurements.findings import Findings, Row
 from measurements.run_folder import Run
-from measurements.survey import Pair, foreign_shares, linked_pairs, shares
+from measurements.survey.procedure import Pair, foreign_shares, linked_pairs, shares
 
 _SENSED_SHARE = 0.5
 _STRAY_SHARE = 0.02  # one stray frame proves nothing
@@ -35,7 +36,7 @@ def survey_findings(run: Run) -> Findings:
     }
     answer = (
         f"Among the {len(run.inventory.nodes)} nodes of {run.inventory.name}, the survey found "
-        f"{plural(len(links), 'link')} and {plural(len(interferers), 'pair')} that can only interfere"
+        f"{counted(len(links), 'link')} and {counted(len(interferers), 'pair')} that can only interfere"
     )
     if capacity_mbps:
         answer += f"; a good link carries {capacity_mbps:.2f} Mbit/s on a free channel"

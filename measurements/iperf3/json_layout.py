@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from measurements.iperf3_reading import (
+from measurements.iperf3.reading import (
     CUT_SHORT,
     NEVER_STARTED,
     NOTHING_ARRIVED,

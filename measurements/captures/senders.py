@@ -11,8 +11,8 @@ import pandas as pd
 
 from inventories.errors import InputError
 from inventories.standards import channel_at
-from measurements.capture_file import Packet, packets
-from measurements.radiotap import Reception, read_radiotap
+from measurements.captures.files import Packet, packets
+from measurements.captures.radiotap import Reception, read_radiotap
 
 log = logging.getLogger("testbed.capture")
 

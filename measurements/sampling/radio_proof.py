@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from measurements.traffic import StreamLog
+from measurements.sampling.traffic import StreamLog
 from planner.plan import Plan
 from playbooks.counters import Counters, Traffic
 from playbooks.mesh import Mesh

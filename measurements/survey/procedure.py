@@ -8,11 +8,11 @@ from typing import Annotated
 
 from pydantic import Field
 
-from measurements import probing
 from measurements.one_hop import one_hop_plan, saturating_stream
 from measurements.recorder import Recorder
 from measurements.run_folder import Run
 from measurements.samples import Condition, Method
+from measurements.survey import probing
 from planner.plan import Plan
 from playbooks.mesh import Mesh
 

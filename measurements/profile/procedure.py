@@ -6,18 +6,14 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Container, Mapping
 from ipaddress import IPv4Address
-from itertools import permutations
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import Field
 
-from inventories.model import Flow, Inventory
-from measurements.findings import Findings, Row, plural
-from measurements.jobs import Jobs
 from measurements.recorder import Recorder
-from measurements.run_folder import Run
 from measurements.samples import Condition, Sample, Settings
+from measurements.sampling.jobs import Jobs
 from playbooks.errors import NodeError
 from playbooks.mesh import Mesh
 
@@ -40,30 +36,6 @@ def measure_profile(recorder: Recorder) -> None:
     duration_s = ProfileSettings(**recorder.run.header.settings).duration_s
     title = f"Watching the radios for {duration_s} s"
     recorder.record(Condition(phase="watch"), title, lambda: _watch(recorder.mesh, duration_s))
-
-
-def profile_findings(run: Run) -> Findings:
-    settings = ProfileSettings(**run.header.settings)
-    demands: list[Row] = []
-    for sample in run.accepted("watch"):
-        for source, target in permutations(run.inventory.nodes, 2):
-            mbps = sample.figures.get(source, {}).get(target, 0)
-            if mbps > 0 and mbps >= settings.min_mbps:
-                demands.append({"source": source, "target": target, "mbps": mbps})
-    answer = (
-        f"Over {settings.duration_s} s, {plural(len(demands), 'flow')} between the nodes of "
-        f"{run.inventory.name} offered {sum(demand['mbps'] for demand in demands):.2f} Mbit/s in all."
-    )
-    if not run.accepted("watch"):
-        answer = f"The traffic on {run.inventory.name} has not been measured yet."
-    return Findings(answer, {"flows": demands}, {"demands": demands})
-
-
-def profiled(inventory: Inventory, summary: Row) -> Inventory:
-    flows = [
-        Flow(source=d["source"], target=d["target"], mbps=float(f"{d['mbps']:.4g}")) for d in summary["flows"]
-    ]
-    return inventory.replace(flows=flows)
 
 
 def node_traffic(outputs: Mapping[str, str]) -> dict[str, Counter[str]]:

@@ -2,11 +2,11 @@ import re
 
 import pytest
 
-from measurements.blame import blame
-from measurements.iperf3_reading import NOTHING_ARRIVED, Interval, Reading
+from measurements.iperf3.reading import NOTHING_ARRIVED, Interval, Reading
 from measurements.samples import Method, Stream
-from measurements.traffic import End, StreamLog, Traffic
-from measurements.window import delivery, shared_window
+from measurements.sampling.blame import blame
+from measurements.sampling.traffic import End, StreamLog, Traffic
+from measurements.sampling.window import delivery, shared_window
 
 METHOD = Method(duration_s=4, warmup_s=1)
 STREAM = Stream(flow=0, path=0, nodes=("a", "b"), channels=(1,), offered_mbps=8)

@@ -1,8 +1,8 @@
 """The one reader of iperf3 output, for live runs and for imported logs."""
 
-from measurements.iperf3_json import json_readings
-from measurements.iperf3_reading import Reading
-from measurements.iperf3_text import text_readings
+from measurements.iperf3.json_layout import json_readings
+from measurements.iperf3.reading import Reading
+from measurements.iperf3.text_layout import text_readings
 
 
 def read_log(log: str) -> list[Reading]:

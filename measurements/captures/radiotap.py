@@ -8,7 +8,7 @@ import struct
 from functools import lru_cache
 from typing import NamedTuple
 
-from measurements import airtime
+from measurements.captures import airtime
 
 # Each field's name, alignment and layout, in the order of its bit. See radiotap.org.
 _FIELDS = (

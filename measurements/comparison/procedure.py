@@ -9,8 +9,9 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from inventories.errors import TestbedError
-from measurements import statistics, sweep
-from measurements.prediction import knees, routed_demand_mbps
+from measurements import statistics
+from measurements.comparison import sweep
+from measurements.comparison.prediction import knees, routed_demand_mbps
 from measurements.recorder import Recorder
 from measurements.run_folder import Run
 from measurements.samples import Condition, Method, Repeats, Sample, streams_of

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from inventories.standards import DATAGRAM_BYTES, STANDARDS
-from measurements.iperf3_log import read_log
-from measurements.iperf3_reading import Reading
-from measurements.jobs import Ending, Jobs
+from measurements.iperf3.log import read_log
+from measurements.iperf3.reading import Reading
 from measurements.samples import Method, Stream
+from measurements.sampling.jobs import Ending, Jobs
 from playbooks.mesh import Mesh
 
 Role = Literal["sender", "receiver"]

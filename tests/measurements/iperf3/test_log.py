@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from measurements.iperf3_log import read_log
+from measurements.iperf3.log import read_log
 
 FIELD = {
     "3.17.1_udp_reverse_saturated.json": (51.705, "receiver"),

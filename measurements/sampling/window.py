@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from inventories.standards import DATAGRAM_BYTES
-from measurements.iperf3_reading import Interval
+from measurements.iperf3.reading import Interval
 from measurements.samples import Delivery, Method, known_mean
-from measurements.traffic import StreamLog, Traffic
+from measurements.sampling.traffic import StreamLog, Traffic
 
 _TCP_SEGMENT_BYTES = 1448
 

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import testbed
-from measurements import sweep
-from measurements.prediction import knees, predicted_mbps
+from measurements.comparison import sweep
+from measurements.comparison.prediction import knees, predicted_mbps
 from tests.plans import ONE_CHANNEL, SQUARE
 
 

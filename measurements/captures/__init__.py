@@ -1,0 +1,1 @@
+"""Reading 802.11 captures."""

@@ -1,0 +1,1 @@
+"""Plans against the single-channel baseline."""

@@ -1,0 +1,1 @@
+"""Two radios of one node against each other."""

@@ -1,0 +1,1 @@
+"""Reading iperf3's logs."""

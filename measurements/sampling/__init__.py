@@ -1,0 +1,1 @@
+"""One sample: running the streams, and judging what came back."""

@@ -1,0 +1,1 @@
+"""Links, interferers and foreign load."""
