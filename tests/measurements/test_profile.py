@@ -1,4 +1,5 @@
-from measurements.profile.procedure import node_traffic, profiled
+from measurements.profile.findings import profiled
+from measurements.profile.procedure import node_traffic
 from measurements.results import findings
 from tests.runs import profile_run
 
