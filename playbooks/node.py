@@ -53,8 +53,11 @@ class ConnectedNode:
     def move_to(self, wanted: NodeState) -> list[Step]:
         """Change the node, and read back that every change took effect."""
         steps = self._change(wanted)
-        if steps and (missed := self._shortfall(wanted)):
-            raise NodeError(self.name, f"a change was accepted but did not take effect: {missed}")
+        if steps and self._shortfall(wanted):
+            # A card joins its cell in the background, and can lose a setting that it is given meanwhile.
+            steps += self._change(wanted)
+            if missed := self._shortfall(wanted):
+                raise NodeError(self.name, f"a change was accepted but did not take effect: {missed}")
         return steps
 
     def take_over(self, wanted: NodeState) -> list[Step]:

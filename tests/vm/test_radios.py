@@ -112,6 +112,17 @@ def test_one_failing_card_sends_every_node_back_to_the_earlier_plan(bench):
     sh(pair, "n2", "until ping -c 1 -W 1 10.77.0.2; do :; done")
 
 
+def test_a_setting_that_a_card_loses_is_given_again(bench):
+    pair = only(bench, "n2", "n3").replace(**SETTINGS)
+    forget = "[ -e /run/lost ] || exec touch /run/lost"
+    shadow = f'#!/bin/sh\ncase "$*" in *txpower*) {forget};; esac\nexec /usr/bin/iw "$@"'
+    sh(pair, "n3", f"echo '{shadow}' >/usr/sbin/iw; chmod +x /usr/sbin/iw")
+    steps = deployed(pair, TOGETHER, verify=False)
+    assert steps["n3"].count("iw dev wlan0 set txpower fixed 1000") == 2
+    assert "txpower 10.00" in sh(pair, "n3", "rm /run/lost && iw dev wlan0 info")
+    testbed.restore(pair)
+
+
 def test_busybox_nodes_are_named_before_a_split_flow_changes_anything(bench):
     split = plan_of(dict.fromkeys(bench.nodes, (1, 6)), [("n1 1 n2 1 n3", 1), ("n1 6 n4 6 n3", 1)])
     with pytest.raises(testbed.TestbedError, match=r"^n1: the plan splits a flow here[^\n]*$"):
