@@ -52,11 +52,12 @@ def next_scale(goodput_mbps: Mapping[float, float | None], demand_mbps: float) -
     floor = most_mbps / demand_mbps
     lossless = floor >= best * (1 - _NOISE)
 
-    # Hidden senders lose traffic sooner than the model expects, so the peak may lie below every load so far.
-    lightest = min(goodput_mbps)
-    is_lossy = (goodput_mbps[lightest] or 0.0) < lightest * demand_mbps * (1 - _NOISE)
-    if is_lossy and lightest != best and 0 < floor < lightest / _RESOLUTION:
-        return _rounded(math.sqrt(floor * lightest))
+    # Goodput often peaks just where loss begins, however far from there the best sample so far lies.
+    lossy = [s for s, mbps in goodput_mbps.items() if (mbps or 0.0) < s * demand_mbps * (1 - _NOISE)]
+    if lossy and (first_loss := min(lossy)) != best:
+        start = max([floor, *(scale for scale in goodput_mbps if scale < first_loss)])
+        if 0 < start < first_loss / _RESOLUTION:
+            return _rounded(math.sqrt(start * first_loss))
     if above is None:
         before_mbps = 0.0 if below is None else goodput_mbps[below] or 0.0
         if lossless or most_mbps > before_mbps * (1 + _NOISE):

@@ -33,6 +33,20 @@ def test_a_narrow_peak_below_the_ladder_is_found_beside_a_plateau():
     assert curve(sweep.peak(search(curve, [3, 6, 12]))) > 2.1
 
 
+def test_a_lucky_sample_on_the_plateau_does_not_hide_the_peak_where_loss_begins():
+    measured = {0.248: 2.971, 0.472: 5.664, 0.902: 7.478, 1.13: 7.706, 1.41: 7.597}
+    assert 0.68 < sweep.next_scale(measured, 12) < 0.8
+
+
+@given(knee=st.floats(3.5, 8), noise=st.randoms(use_true_random=False))
+def test_a_peak_above_a_noisy_plateau_is_found(knee, noise):
+    def curve(scale):
+        return min(scale, knee) if scale < 1.2 * knee else knee * noise.uniform(0.88, 0.93)
+
+    goodputs = search(curve, sweep.ladder([3, 11]))
+    assert goodputs[sweep.peak(goodputs)] >= 0.94 * knee
+
+
 def test_a_lucky_sample_does_not_pull_a_flat_peak_into_overload():
     assert sweep.peak({2: 1.55, 4: 1.5, 8: 1.54, 16: 1.6}) == 2
     assert sweep.peak({2: 1.55, 4: 1.5, 8: 2.4, 16: None}) == 8
