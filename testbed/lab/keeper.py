@@ -4,6 +4,7 @@ It is the first process of a PID namespace, so the kernel ends every process of 
 Its working directory is the lab's folder. It prints "ready", or why it could not start.
 """
 
+import fcntl
 import json
 import os
 import resource
@@ -36,6 +37,8 @@ this machine does not let you use user namespaces ({cause}). Run the command wit
 
 def main() -> None:
     folder = Path.cwd()
+    # Held until this process has ended, which is what `stop_lab` waits for.
+    fcntl.flock(os.open(folder, os.O_RDONLY), fcntl.LOCK_SH)
     try:
         # Other work on the machine would make the medium lag. Where the kernel shares time between
         # sessions first, the priority of this session counts and that of the process does not.

@@ -1,13 +1,15 @@
 """Starting and stopping labs."""
 
+import fcntl
 import logging
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from inventories.errors import InputError, TestbedError
@@ -53,20 +55,30 @@ def stop_lab(live: Inventory) -> bool:
     if live.ssh_config is None or not live.ssh_config.parent.name.startswith(_FOLDER_PREFIX):
         raise InputError(f"{live.name} is not a live inventory: give the file that `testbed lab up` wrote")
     folder = live.ssh_config.parent
-    try:
-        knock(str(folder), b"stop").close()
-    except FileNotFoundError:
-        return False
-    except ConnectionRefusedError:
-        shutil.rmtree(folder)  # the keeper was killed before it could
-        return False
-    # The keeper removes the folder once the last process of the lab has gone.
-    deadline = time.monotonic() + 30
-    while folder.exists():
-        if time.monotonic() > deadline:
-            raise TestbedError(f"the lab in {folder} did not stop within 30 s")
-        time.sleep(0.02)
+    with ExitStack() as stack:
+        try:
+            stack.callback(os.close, handle := os.open(folder, os.O_RDONLY))
+            knock(str(folder), b"stop").close()
+        except FileNotFoundError:
+            return False
+        except ConnectionRefusedError:
+            shutil.rmtree(folder)  # the keeper was killed before it could
+            return False
+        deadline = time.monotonic() + 30
+        while _is_kept(handle):
+            if time.monotonic() > deadline:
+                raise TestbedError(f"the lab in {folder} did not stop within 30 s")
+            time.sleep(0.02)
     return True
+
+
+def _is_kept(folder: int) -> bool:
+    """Tell whether the keeper, the last process of a lab to end, still holds its lock on the folder."""
+    try:
+        fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return True
+    return False
 
 
 def _start(inventory: Inventory, *, temporary: bool) -> tuple[Inventory, subprocess.Popen[str]]:

@@ -1,6 +1,7 @@
 """A lab keeps to itself, and leaves nothing behind."""
 
 import json
+import math
 import os
 import pwd
 import shlex
@@ -9,7 +10,7 @@ import signal
 import subprocess
 import sys
 import tempfile
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import paramiko
@@ -46,6 +47,26 @@ def processes_in(user_namespace):
     return found
 
 
+@pytest.fixture
+def watch():
+    """Hold a user namespace open, or the kernel would give its number to the next test's lab."""
+    with ExitStack() as held:
+
+        def hold(user_namespace):
+            oldest = min(processes_in(user_namespace), key=started_at)
+            held.enter_context(Path("/proc", oldest, "ns/user").open())
+            return user_namespace
+
+        yield hold
+
+
+def started_at(pid):
+    try:
+        return int(Path("/proc", pid, "stat").read_text().rpartition(")")[2].split()[19])
+    except OSError:
+        return math.inf
+
+
 def test_two_labs_side_by_side_touch_neither_each_other_nor_the_host(square):
     host, first = host_network(), snapshot(square)
     with testbed.emulate("lab4") as second:
@@ -58,7 +79,7 @@ def test_two_labs_side_by_side_touch_neither_each_other_nor_the_host(square):
 @pytest.mark.parametrize(
     ("ending", "status"), [(None, 0), (signal.SIGINT, 130), (signal.SIGTERM, 130), (signal.SIGKILL, -9)]
 )
-def test_nothing_is_left_however_a_command_ends(tmp_path, ending, status):
+def test_nothing_is_left_however_a_command_ends(tmp_path, watch, ending, status):
     (scratch := tmp_path / "tmp").mkdir()
     os.mkfifo(pipe := tmp_path / "pipe")
     script = (
@@ -70,8 +91,7 @@ def test_nothing_is_left_however_a_command_ends(tmp_path, ending, status):
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as command:
-        namespace = pipe.read_text().strip()
-        assert processes_in(namespace)
+        namespace = watch(pipe.read_text().strip())
         if ending is None:
             pipe.write_text("\n")
         elif ending == signal.SIGINT:
@@ -82,7 +102,7 @@ def test_nothing_is_left_however_a_command_ends(tmp_path, ending, status):
     eventually(lambda: not processes_in(namespace) and not list(scratch.iterdir()), within_s=30)
 
 
-def test_a_lab_stays_up_for_stock_clients_until_it_is_taken_down(cli, tmp_path):
+def test_a_lab_stays_up_for_stock_clients_until_it_is_taken_down(cli, tmp_path, watch):
     config = json.loads(cli("lab", "up", "lab4", "-o", "live.yaml", "--json").stdout)["ssh_config"]
     try:
         assert subprocess.check_output(["ssh", "-nF", config, "n2", "hostname"], text=True) == "n2\n"
@@ -95,7 +115,7 @@ def test_a_lab_stays_up_for_stock_clients_until_it_is_taken_down(cli, tmp_path):
             )
             assert client.exec_command("hostname")[1].read() == b"n3\n"
         assert "still up" in cli("lab", "up", "lab4", "-o", "live.yaml", status=2).stderr
-        namespace = sh(tmp_path / "live.yaml", "n1", "readlink /proc/self/ns/user").strip()
+        namespace = watch(sh(tmp_path / "live.yaml", "n1", "readlink /proc/self/ns/user").strip())
     finally:
         cli("lab", "down", "live.yaml")
     assert not processes_in(namespace)
