@@ -97,16 +97,24 @@ def test_real_logs_of_both_ends_read_as_what_was_sent(real_logs):
             assert read_log(server)[0].goodput_mbps == sent_mbps, server
 
 
-def test_a_log_that_is_cut_off_never_gets_a_figure(real_logs):
+def test_a_log_that_is_cut_off_before_a_receiver_has_reported_gets_no_figure(real_logs):
     for (options, layout), (client, _) in real_logs.items():
-        end = (
-            client.rindex("}")
-            if layout
-            else client.index(" receiver\n", client.rfind("[SUM]", 0, client.rindex(" sender\n")) + 1)
-        )
-        for length in range(0, end, end // 40):
+        if not layout:
+            end = client.index(" receiver\n", client.rfind("[SUM]", 0, client.rindex(" sender\n")) + 1)
+        elif "server_output_json" in client:
+            end = client.rindex("}", 0, client.rindex("}"))
+        else:
+            end = client.rindex("}")
+        for length in [*range(0, end, end // 40), end]:
             for reading in read_log(client[:length]):
                 assert reading.goodput_mbps is None and reading.cause, (options, client[:length])
+
+
+def test_a_whole_server_log_inside_a_cut_client_log_gives_the_receivers_figure(real_logs):
+    client, server = real_logs["-u --get-server-output", "-J"]
+    cut, inner = read_log(client[: client.rindex("}")])
+    assert "cut off" in cut.cause
+    assert inner.goodput_mbps == pytest.approx(read_log(server)[0].goodput_mbps)
 
 
 def as_events(text):
