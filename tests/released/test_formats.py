@@ -1,7 +1,6 @@
 """Files as a release wrote them. They are never rewritten: a new format gets a folder of its own."""
 
 import json
-import re
 from pathlib import Path
 
 import pandas as pd
@@ -49,8 +48,11 @@ def test_a_run_gives_the_tables_that_its_release_wrote_and_a_report(kind, tmp_pa
     tables, files = testbed.load(FOLDER / kind), list((FOLDER / kind).glob("*.csv"))
     assert len(files) >= 3
     for file in files:
-        old = pd.read_csv(file)
+        old = pd.read_csv(file, dtype={"plan": str})  # a survey names its plans by number
         assert set(old) <= set(tables[file.stem])
-        figures = [name for name in old if re.search("mbps|percent|gain|share|delivery", name)]
-        pd.testing.assert_frame_equal(tables[file.stem][figures], old[figures], check_dtype=False, atol=1e-5)
+        figures = old.select_dtypes("number").dropna(axis="columns", how="all")
+        new = tables[file.stem][list(figures)]
+        pd.testing.assert_frame_equal(new, figures, check_dtype=False, atol=1e-5)
+        unknown = [name for name in old if old[name].isna().all()]
+        assert tables[file.stem][unknown].map(lambda value: pd.isna(value) or value == "").all(axis=None)
     assert "<svg" in testbed.write_report(FOLDER / kind, output=tmp_path / "report.html").read_text()
