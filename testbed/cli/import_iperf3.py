@@ -30,7 +30,7 @@ def iperf3(
             [
                 {
                     "file": name,
-                    **next((test for test in tests if not test["cause"]), tests[0]),
+                    **next((test for test in tests if test["status"] == "ok"), tests[0]),
                     "tests": tests,
                 }
                 for name, tests in logs
@@ -42,7 +42,7 @@ def iperf3(
             name + (f" #{number}" if len(tests) > 1 else ""),
             test["status"],
             test["cause"] or _BASES[test["basis"]],
-            "–" if test["cause"] else f"{test['goodput_mbps']:.3f}",
+            "–" if test["goodput_mbps"] is None else f"{test['goodput_mbps']:.3f}",
         ]
         for name, tests in logs
         for number, test in enumerate(tests, 1)
