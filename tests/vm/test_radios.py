@@ -23,6 +23,12 @@ READ_CARD = "iw dev wlan0 info; iw phy; iw dev wlan0 get power_save; iw dev wlan
 AS_SET = ["channel 1 (2412", "txpower 10.00", "RTS threshold: 500", "save: off"]
 
 
+def shadow_iw(inventory, node, pattern, action):
+    """Make the node's `iw` run `action` first, whenever its arguments match."""
+    shadow = f'#!/bin/sh\ncase "$*" in {pattern}) {action};; esac\nexec /usr/bin/iw "$@"'
+    sh(inventory, node, f"echo '{shadow}' >/usr/sbin/iw; chmod +x /usr/sbin/iw")
+
+
 def test_init_writes_an_inventory_that_check_finds_ready_until_a_radio_is_blocked(bench, cli, tmp_path):
     cli("init", "n2", "n3", "-F", bench.ssh_config, "-o", "new.yaml")
     written = testbed.load_inventory(tmp_path / "new.yaml")
@@ -104,8 +110,7 @@ def test_one_failing_card_sends_every_node_back_to_the_earlier_plan(bench):
         ('echo "command failed: Invalid argument (-22)"; exit 1', "n3: `iw dev wlan0 ibss join .*-22"),
         ("exit 0", "n3: a change was accepted but did not take effect: wlan0"),
     ]:
-        shadow = f'#!/bin/sh\ncase "$*" in *wlan0*join*2412*) {action};; esac\nexec /usr/bin/iw "$@"'
-        sh(pair, "n3", f"echo '{shadow}' >/usr/sbin/iw; chmod +x /usr/sbin/iw")
+        shadow_iw(pair, "n3", "*wlan0*join*2412*", action)
         with pytest.raises(testbed.TestbedError, match=message):
             deployed(pair, TOGETHER)
         assert snapshot(pair) == before
@@ -114,9 +119,7 @@ def test_one_failing_card_sends_every_node_back_to_the_earlier_plan(bench):
 
 def test_a_setting_that_a_card_loses_is_given_again(bench):
     pair = only(bench, "n2", "n3").replace(**SETTINGS)
-    forget = "[ -e /run/lost ] || exec touch /run/lost"
-    shadow = f'#!/bin/sh\ncase "$*" in *txpower*) {forget};; esac\nexec /usr/bin/iw "$@"'
-    sh(pair, "n3", f"echo '{shadow}' >/usr/sbin/iw; chmod +x /usr/sbin/iw")
+    shadow_iw(pair, "n3", "*txpower*", "[ -e /run/lost ] || exec touch /run/lost")
     steps = deployed(pair, TOGETHER, verify=False)
     assert steps["n3"].count("iw dev wlan0 set txpower fixed 1000") == 2
     assert "txpower 10.00" in sh(pair, "n3", "rm /run/lost && iw dev wlan0 info")

@@ -53,7 +53,9 @@ def watch():
     with ExitStack() as held:
 
         def hold(user_namespace):
-            oldest = min(processes_in(user_namespace), key=started_at)
+            processes = processes_in(user_namespace)
+            assert processes
+            oldest = min(processes, key=started_at)  # the others may end at any moment
             held.enter_context(Path("/proc", oldest, "ns/user").open())
             return user_namespace
 
