@@ -10,15 +10,25 @@ from tests.vm.image import archive, built_image
 NODES = ["n1", "n2", "n3", "n4"]
 
 
-def free_ports(count):
-    with ExitStack() as held:
-        listeners = [held.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)]
-        return [listener.getsockname()[1] for listener in listeners]
+@contextmanager
+def reserved_port():
+    """Yield a port that the kernel gives to nobody else, while QEMU can still listen on it."""
+    with socket.socket() as holder:
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind(("127.0.0.1", 0))
+        yield holder.getsockname()[1]
 
 
 @contextmanager
 def running_machine(folder):
     """Yield an ssh_config that reaches the nodes. The machine can reach nothing."""
+    with ExitStack() as held:
+        ports = [held.enter_context(reserved_port()) for _ in NODES]
+        yield held.enter_context(_machine_on(ports, folder))
+
+
+@contextmanager
+def _machine_on(ports, folder):
     image, extra = built_image(), folder / "extra"
     extra.mkdir()
     subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", folder / "key"], check=True)
@@ -37,7 +47,7 @@ def running_machine(folder):
     # With random addresses, QEMU would translate a program anew each time that it starts.
     command += ["-append", "console=ttyS0 quiet panic=-1 mitigations=off norandmaps"]
     hosts = ""
-    for node, port in zip(NODES, free_ports(len(NODES)), strict=True):
+    for node, port in zip(NODES, ports, strict=True):
         command += ["-netdev", f"user,id={node},restrict=on,ipv6=off,hostfwd=tcp:127.0.0.1:{port}-:22"]
         command += ["-device", f"virtio-net-pci,netdev={node},romfile="]
         hosts += f"Host {node}\n  Port {port}\n"

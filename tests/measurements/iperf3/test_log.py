@@ -1,6 +1,5 @@
 import json
 import shutil
-import socket
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
@@ -42,46 +41,33 @@ def test_every_field_log_gets_its_reading_or_its_cause(shared, cli):
             assert (result["status"], round(result["goodput_mbps"], 3), result["basis"]) == ("ok", *expected)
 
 
-def run_iperf3(options, layout):
-    """Return the client's log and the server's, of 8 Mbit/s a stream over loopback."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    common = ["-p", str(port), *layout.split()]
-    with subprocess.Popen(
-        ["iperf3", "-s", "-1", "-B", "127.0.0.1", *common], stdout=subprocess.PIPE, text=True
-    ) as server:
-        try:
-            command = [
-                "iperf3",
-                "-c",
-                "127.0.0.1",
-                "-t",
-                "2",
-                "-b",
-                "8M",
-                "-l",
-                "1400",
-                *common,
-                *options.split(),
-            ]
-            for _ in range(1000):
-                client = subprocess.run(command, capture_output=True, text=True, timeout=60)
-                if "refused" not in client.stdout + client.stderr:
-                    return client.stdout, server.communicate(timeout=60)[0]
-        finally:
-            server.kill()
-    raise AssertionError("the server never listened")
+def run_iperf3(options, layout, folder):
+    """Return the client's log and the server's, of 8 Mbit/s a stream over loopback.
+
+    The pair has a network of its own: on the host, a port found free may be taken before iperf3 binds it.
+    """
+    script = f"""
+        ip link set lo up
+        iperf3 -s -1 -B 127.0.0.1 {layout} >server &
+        until ss -Hltn | grep -q .; do kill -0 $!; sleep 0.05; done
+        iperf3 -c 127.0.0.1 -t 2 -b 8M -l 1400 {layout} {options} >client
+        wait
+    """
+    alone = ["unshare", "--map-root-user", "--net", "--pid", "--kill-child"]
+    subprocess.run([*alone, "sh", "-ec", script], cwd=folder, check=True, timeout=120)
+    return (folder / "client").read_text(), (folder / "server").read_text()
 
 
 @pytest.fixture(scope="module")
-def real_logs():
+def real_logs(tmp_path_factory):
     if not shutil.which("iperf3"):
         pytest.skip("iperf3 is not installed")
     cases = [
         (f"{udp} {mode}".strip(), layout) for udp in ("", "-u") for mode in MODES for layout in ("-J", "")
     ]
     with ThreadPoolExecutor(8) as pool:
-        return dict(zip(cases, pool.map(lambda case: run_iperf3(*case), cases), strict=True))
+        logs = {case: pool.submit(run_iperf3, *case, tmp_path_factory.mktemp("iperf3")) for case in cases}
+    return {case: both.result() for case, both in logs.items()}
 
 
 def test_real_logs_of_both_ends_read_as_what_was_sent(real_logs):
