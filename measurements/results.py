@@ -25,6 +25,7 @@ _FINDINGS: dict[Kind, Callable[[Run], Findings]] = {
     "survey": survey_findings,
     "profile": profile_findings,
 }
+_OPTIONAL_TEXT = {"reason", "cause", "basis", "protocol", "version"}
 
 
 def findings(run: Run) -> Findings:
@@ -75,7 +76,7 @@ def frame(rows: Sequence[Row]) -> "pd.DataFrame":
 
     table = pd.DataFrame(list(rows))
     # A column of figures that are all unknown would otherwise hold objects, and break arithmetic.
-    unknown = [name for name in table if name != "reason" and table[name].isna().all()]
+    unknown = [name for name in table if name not in _OPTIONAL_TEXT and table[name].isna().all()]
     return table.astype(dict.fromkeys(unknown, float))
 
 

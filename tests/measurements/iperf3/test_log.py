@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import testbed
 from measurements.iperf3.log import read_log
 
 FIELD = {
@@ -149,6 +150,16 @@ def test_the_offered_rate_of_old_udp_logs_is_never_taken_for_goodput():
     assert (receiver.goodput_mbps, receiver.basis) == (6, "receiver")
     assert (sender.goodput_mbps, sender.basis) == (6, "derived")
     assert unheard.goodput_mbps is None and "no data" in unheard.cause
+
+
+@pytest.mark.parametrize("log", [old_udp_log(reverse=0, lost=40), "no log"], ids=["good", "failed"])
+def test_a_column_without_values_is_still_text_or_figures(log, tmp_path):
+    (tmp_path / "log").write_text(log)
+    table = testbed.import_iperf3(tmp_path / "log")
+    figures = ["goodput_mbps", "seconds", "loss_percent", "jitter_ms"]
+    assert list(table.select_dtypes("number")) == figures
+    for name in table.columns.drop(figures):
+        assert not table[name].str.contains("busy!", na=False).any()
 
 
 def test_old_text_logs_are_derived_from_the_loss():
