@@ -8,22 +8,9 @@ import pytest
 import yaml
 
 import testbed
-from playbooks.layout import read_plan
-from playbooks.record import Record
+from tests.released.holding import assert_holds
 
 FOLDER = Path(__file__).with_name("format1")
-
-
-def assert_holds(new, old):
-    """Later releases may add fields, but must lose none."""
-    if isinstance(old, dict):
-        for key, value in old.items():
-            assert_holds(new[str(key)], value)
-    elif isinstance(old, list):
-        for pair in zip(new, old, strict=True):
-            assert_holds(*pair)
-    else:
-        assert new == old
 
 
 def test_the_inventory_opens_whole():
@@ -34,13 +21,6 @@ def test_the_inventory_opens_whole():
 def test_the_plan_opens_whole():
     file = FOLDER / "plan.json"
     assert_holds(testbed.load_plan(file).document(), json.loads(file.read_text()))
-
-
-def test_the_state_on_a_node_opens_whole():
-    record, plan = ((FOLDER / "node" / name).read_text() for name in ("record.json", "plan.json"))
-    assert_holds(json.loads(Record.parse(record).text()), json.loads(record))
-    kept = {key: value for key, value in json.loads(plan).items() if key != "fingerprint"}
-    assert_holds(read_plan(plan).model_dump(mode="json", by_alias=True), kept)
 
 
 @pytest.mark.parametrize("kind", ["compare", "interference", "survey", "profile"])

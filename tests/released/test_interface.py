@@ -3,10 +3,8 @@
 import inspect
 from pathlib import Path
 
-import typer
-
 import testbed
-from testbed.cli.main import app
+from tests.released.command_line import commands
 
 RECORD = Path(__file__).with_name("interface.txt")
 
@@ -22,14 +20,9 @@ def functions():
         yield name, inspect.signature(member).parameters if inspect.isfunction(member) else ()
 
 
-def commands(name, command):
-    yield name, [word for parameter in command.params for word in parameter.opts if word.startswith("-")]
-    for word, below in getattr(command, "commands", {}).items():
-        yield from commands(f"{name} {word}", below)
-
-
 def offered():
-    found = [*functions(), *commands("testbed", typer.main.get_command(app))]
+    flags = {name: [flag for each in given for flag in each["flags"]] for name, given in commands().items()}
+    found = [*functions(), *flags.items()]
     return {name: [word for word in words if word != "self"] for name, words in found}
 
 
