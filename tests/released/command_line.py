@@ -44,7 +44,5 @@ def _parameter(parameter):
         "switch": is_option and parameter.is_flag,
         "required": parameter.required,
         "many": parameter.multiple or parameter.nargs == -1,
-        "type": parameter.type.name,
-        "choices": [str(choice) for choice in getattr(parameter.type, "choices", ())],
         "default": parameter.default,
     }
