@@ -5,10 +5,10 @@ import random
 from collections.abc import Sequence
 from typing import Literal, get_args
 
-from inventories import limits
-from inventories.errors import InputError, did_you_mean
-from inventories.model import Flow, Inventory, Node, Range
-from inventories.topology import topology
+from inventories.base import size_limits
+from inventories.base.errors import InputError, did_you_mean
+from inventories.model.inventory import Flow, Inventory, Node, Range
+from inventories.model.topology import topology
 
 Shape = Literal["square", "hexagonal", "incomplete", "scattered"]
 Position = tuple[float, float]
@@ -24,8 +24,10 @@ def generate_mesh(
     """Return a connected 802.11a mesh without flows, whose nodes interfere twice as far as they link."""
     if shape not in get_args(Shape):
         raise InputError(f"there is no shape {shape!r}. {did_you_mean(shape, get_args(Shape))}")
-    if min(rows, columns) < 1 or not 2 <= rows * columns <= limits.NODES:
-        raise InputError(f"a mesh has from 2 to {limits.NODES} nodes, so {rows} × {columns} will not do.")
+    if min(rows, columns) < 1 or not 2 <= rows * columns <= size_limits.NODES:
+        raise InputError(
+            f"a mesh has from 2 to {size_limits.NODES} nodes, so {rows} × {columns} will not do."
+        )
     if not 0 <= missing < 1:
         raise InputError(f"--missing is a share from 0 to under 1, such as 0.2, not {missing}.")
     chance = random.Random(seed)
@@ -53,7 +55,7 @@ def random_flows(inventory: Inventory, count: int, most_mbps: float, seed: int =
         raise InputError(f"the highest demand is a rate above 0 Mbit/s, not {most_mbps}.")
     islands = topology(inventory).islands()
     pairs = [len(island) * (len(island) - 1) for island in islands]
-    most = min(sum(pairs), limits.FLOWS)
+    most = min(sum(pairs), size_limits.FLOWS)
     if not 0 <= count <= most:
         raise InputError(f"{inventory.name} can have from 0 to {most} flows, not {count}.")
     chance = random.Random(f"flows {seed}")

@@ -2,14 +2,14 @@
 
 from collections.abc import Collection
 
-from inventories.model import Inventory
-from planner.assembly import planned_flows, total_mbps
-from planner.goal import Goal
-from planner.network import Network
+from inventories.model.inventory import Inventory
+from planner.model.network import Network
+from planner.model.objective import Objective
+from planner.model.rate_lp import fair_rates, settled
+from planner.model.solution import routes_of
+from planner.model.to_plan import planned_flows, total_mbps
 from planner.plan import Plan, PlannedPath
-from planner.rates import fair_rates, settled
-from planner.routes import routes_of
-from planner.validity import require_fits
+from planner.validate import require_fits
 
 
 def switch_to_backups(inventory: Inventory, plan: Plan, failed: Collection[str]) -> Plan:
@@ -37,7 +37,7 @@ def switch_to_backups(inventory: Inventory, plan: Plan, failed: Collection[str])
         )
     routes = routes_of(network, flows)
     fair = fair_rates(network, routes)
-    solution = settled(network, routes, Goal(floors_mbps=fair.flow_mbps(network) / 2)) or fair
+    solution = settled(network, routes, Objective(floors_mbps=fair.flow_mbps(network) / 2)) or fair
     rated = tuple(
         flow.model_copy(update={"paths": new.paths, "reason": flow.reason or new.reason})
         for flow, new in zip(flows, planned_flows(network, solution, {}), strict=True)

@@ -1,6 +1,6 @@
 """The sentences in which a plan says what its guarantees cost."""
 
-from planner.headroom import HEADROOM
+from planner.model.headroom import HEADROOM
 from planner.plan import Plan
 
 UNPROVED = "The search ended before it proved the optimum; this is the best plan it found."

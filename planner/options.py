@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from inventories.errors import InputError, did_you_mean
+from inventories.base.errors import InputError, did_you_mean
 
 Algorithm = Literal["single", "identical", "partition", "load-aware", "exact", "best"]
 Routing = Literal["shortest", "multipath"]

@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from inventories.decoding import read_text
-from inventories.documents import parse_json
-from inventories.errors import InputError
-from inventories.mistakes import MistakesError, mistakes_in
-from inventories.model import Inventory
-from inventories.saving import save_text
+from inventories.base.atomic_write import save_text
+from inventories.base.encodings import read_text
+from inventories.base.errors import InputError
+from inventories.base.validation_errors import ValidationIssuesError, issues_in
+from inventories.base.yaml_json import parse_json
+from inventories.model.inventory import Inventory
 
 Mbps = Annotated[float, Field(ge=0)]
 
@@ -106,13 +106,13 @@ class Plan(PlanPart):
 
     def netjson(self) -> dict[str, Any]:
         """Return the plan as a NetJSON NetworkGraph."""
-        from planner.netjson import network_graph
+        from planner.export.netjson import network_graph
 
         return network_graph(self)
 
     def svg(self, inventory: Inventory | None = None) -> str:
         """Draw the mesh. With the inventory, its idle links are drawn too."""
-        from planner.drawing import plan_svg
+        from planner.export.svg import plan_svg
 
         return plan_svg(self, inventory)
 
@@ -132,4 +132,4 @@ def load_plan(source: str | Path | Plan) -> Plan:
     try:
         return Plan.model_validate(document)
     except ValidationError as error:
-        raise MistakesError(mistakes_in(error)).in_file(str(source)) from error
+        raise ValidationIssuesError(issues_in(error)).in_file(str(source)) from error

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from inventories.errors import TestbedError
+from inventories.base.errors import TestbedError
 
 
 class NodeError(TestbedError):

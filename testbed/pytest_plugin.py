@@ -8,9 +8,9 @@ import pytest
 import testbed
 
 if TYPE_CHECKING:
-    from inventories.model import Inventory
+    from inventories.model.inventory import Inventory
     from planner.plan import Plan
-    from testbed.api.deploying import Deployment
+    from testbed.api.deploy import Deployment
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import settings
 
 import testbed
-from tests.nodes import snapshot
+from tests.support.nodes import snapshot
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from inventories import quantities
+from inventories.base import units
 
 Kind = Literal["node", "link", "flow"]
 
@@ -45,12 +45,12 @@ _NAMES: Mapping[Kind, Mapping[str, str]] = {
         "mbps": "mbps demand rate traffic load offeredload bandwidth bitrate datarate throughput value",
     },
 }
-NUMBER_UNITS: Mapping[str, quantities.Units] = {
-    **dict.fromkeys(("x", "y"), quantities.METRES),
+NUMBER_UNITS: Mapping[str, units.Units] = {
+    **dict.fromkeys(("x", "y"), units.METRES),
     **dict.fromkeys(("latitude", "longitude"), dict.fromkeys(("°", "deg", "degrees", "dd", "wgs84"), "1")),
-    **dict.fromkeys(("quality", "reverse_quality", "tq", "reverse_tq", "loss"), quantities.SHARE),
-    **dict.fromkeys(("mbps", "capacity"), quantities.MBPS),
-    **dict.fromkeys(("etx", "radios"), quantities.PLAIN),
+    **dict.fromkeys(("quality", "reverse_quality", "tq", "reverse_tq", "loss"), units.SHARE),
+    **dict.fromkeys(("mbps", "capacity"), units.MBPS),
+    **dict.fromkeys(("etx", "radios"), units.PLAIN),
 }
 _MEANINGS = {
     kind: {name: (role, rank) for role, names in roles.items() for rank, name in enumerate(names.split())}
@@ -87,7 +87,7 @@ def unit_in(heading: str) -> str:
 def column(heading: str, kind: Kind) -> Column | None:
     """Recognise a heading such as `src`, `Node ID`, `x_km` or `Rate (kbit/s)`."""
     text = unicodedata.normalize("NFKC", heading[:100]).strip()
-    if kind == "flow" and quantities.is_rate_unit(text) and len(text) > 2:
+    if kind == "flow" and units.is_rate_unit(text) and len(text) > 2:
         return Column(heading, "mbps", 0, text)
     if unit := unit_in(text):
         meaning = _meaning(re.split(r"[(\[]", text)[0], kind)
@@ -96,7 +96,7 @@ def column(heading: str, kind: Kind) -> Column | None:
         return Column(heading, *meaning, "%" if text.endswith("%") else "")
     for gap in re.finditer(r"[_\s,/]+(in[_ ])?", text):
         meaning, unit = _meaning(text[: gap.start()], kind), text[gap.end() :].replace("_", "/")
-        if meaning and (unit.lower() in NUMBER_UNITS.get(meaning[0], ()) or quantities.is_rate_unit(unit)):
+        if meaning and (unit.lower() in NUMBER_UNITS.get(meaning[0], ()) or units.is_rate_unit(unit)):
             return Column(heading, *meaning, unit)
     return None
 

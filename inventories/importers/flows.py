@@ -5,18 +5,18 @@ import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from inventories import limits
-from inventories.decoding import read_text
-from inventories.errors import InputError, did_you_mean, quoted
+from inventories.base import size_limits
+from inventories.base.encodings import read_text
+from inventories.base.errors import InputError, did_you_mean, quoted
+from inventories.base.units import is_rate_unit
+from inventories.base.validation_errors import ValidationIssuesError
 from inventories.importers.columns import Column
-from inventories.importers.outcome import Dropped, Imported
-from inventories.importers.records import BLANK, Record, chosen_columns, spellings
-from inventories.importers.sheets import Row, Sheet, is_total, read_sheet
-from inventories.importers.tables import is_header, table_of
-from inventories.mistakes import MistakesError
-from inventories.model import Inventory
-from inventories.quantities import is_rate_unit
-from inventories.values import printable_name
+from inventories.importers.entries import BLANK, Entry, chosen_columns, spellings
+from inventories.importers.result import Dropped, Imported
+from inventories.importers.tabular.csv_rows import Row, Sheet, is_total, read_sheet
+from inventories.importers.tabular.tables import is_header, table_of
+from inventories.model.field_types import printable_name
+from inventories.model.inventory import Inventory
 
 log = logging.getLogger("testbed.import")
 
@@ -50,13 +50,13 @@ def read_flows(path: Path, inventory: Inventory, *, columns: str = "", unit: str
             dropped.append(Dropped("flow", f"{source} → {target}", "both ends are one node"))
         else:
             flows.append({"from": source, "to": target, "mbps": mbps})
-        if len(flows) > limits.FLOWS:
-            raise InputError(f"{record.place}: there are more flows than the limit of {limits.FLOWS:,}.")
+        if len(flows) > size_limits.FLOWS:
+            raise InputError(f"{record.place}: there are more flows than the limit of {size_limits.FLOWS:,}.")
     if not flows:
         raise InputError(f"{path}: there is no traffic between two nodes in the table.")
     try:
         return Imported(inventory.replace(flows=flows), tuple(dropped))
-    except MistakesError as error:
+    except ValidationIssuesError as error:
         raise error.in_file(str(path)) from None
 
 
@@ -65,13 +65,13 @@ def _find(text: str, nodes: Mapping[str, str]) -> str | None:
     return nodes.get(name) or nodes.get(name.casefold())
 
 
-def _node(record: Record, end: str, nodes: Mapping[str, str]) -> str:
+def _node(record: Entry, end: str, nodes: Mapping[str, str]) -> str:
     if not (name := _find(typed := record.required(end), nodes)):
         raise record.mistake(end, f"unknown node {quoted(typed)}. {did_you_mean(typed, nodes.values())}")
     return name
 
 
-def _mbps(record: Record, unit: str) -> float:
+def _mbps(record: Entry, unit: str) -> float:
     column, text = record.cells["mbps"]
     record.cells["mbps"] = column._replace(unit=column.unit or unit), text
     mbps = record.number("mbps")
@@ -102,7 +102,7 @@ def _is_margin(label: str, nodes: Mapping[str, str]) -> bool:
     return is_total(label) and not _find(label, nodes)
 
 
-def _matrix(sheet: Sheet, header: Row, nodes: Mapping[str, str]) -> Iterator[Record]:
+def _matrix(sheet: Sheet, header: Row, nodes: Mapping[str, str]) -> Iterator[Entry]:
     """Rows send, and columns receive."""
     targets = header.cells if _find(header.cells[0], nodes) else header.cells[1:]
     rows = [row for row in sheet.body if not _is_margin(row.cells[0], nodes)]
@@ -120,13 +120,13 @@ def _matrix(sheet: Sheet, header: Row, nodes: Mapping[str, str]) -> Iterator[Rec
                 and not _is_margin(target, nodes)
             ):
                 rate = Column(target, "mbps", 0), text
-                yield Record(place, {"from": (_FROM, row.cells[0]), "to": (_TO, target), "mbps": rate}, mark)
+                yield Entry(place, {"from": (_FROM, row.cells[0]), "to": (_TO, target), "mbps": rate}, mark)
 
 
 def _check_labels(sheet: Sheet, end: Column, labels: list[tuple[Row, str]], nodes: Mapping[str, str]) -> None:
     seen = set()
     for row, label in labels:
-        record = Record(f"{sheet.origin}:{row.line}", {end.role: (end, label)})
+        record = Entry(f"{sheet.origin}:{row.line}", {end.role: (end, label)})
         if (name := _node(record, end.role, nodes)) in seen:
             raise record.mistake(end.role, f"{quoted(label)} is repeated. Remove one.")
         seen.add(name)

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from inventories.standards import DATAGRAM_BYTES
-from measurements.iperf3.reading import Interval
-from measurements.samples import Delivery, Method, known_mean
-from measurements.sampling.traffic import StreamLog, Traffic
+from inventories.model.phy import DATAGRAM_BYTES
+from measurements.parsers.iperf3.result import Interval
+from measurements.sampling.iperf3_runner import StreamLog, StreamLogs
+from measurements.store.samples import StreamResult, TrafficSettings, known_mean
 
 _TCP_SEGMENT_BYTES = 1448
 
@@ -31,13 +31,13 @@ class Window:
                 yield interval, inside_s / (interval.end_s - interval.start_s)
 
 
-def shared_window(traffic: Traffic, method: Method) -> Window:
+def shared_window(traffic: StreamLogs, method: TrafficSettings) -> Window:
     """Return the span from the end of the last stream's warm-up until the first stream may have stopped."""
     latest_s = max(_latest_start_s(log, method) for log in traffic.logs)
     return Window(latest_s + traffic.skew_s + method.warmup_s, method.duration_s - traffic.skew_s)
 
 
-def _latest_start_s(log: StreamLog, method: Method) -> float:
+def _latest_start_s(log: StreamLog, method: TrafficSettings) -> float:
     """A sender started before its first data arrived, and a test's length before its last word did."""
     intervals = log.receiver.reading.intervals
     first_data_s = next((interval.end_s for interval in intervals if interval.bytes), method.duration_s)
@@ -45,7 +45,7 @@ def _latest_start_s(log: StreamLog, method: Method) -> float:
     return max(0.0, min(first_data_s, last_word_s - method.duration_s))
 
 
-def delivery(log: StreamLog, window: Window, method: Method) -> Delivery:
+def delivery(log: StreamLog, window: Window, method: TrafficSettings) -> StreamResult:
     sent = list(window.shares(log.sender.reading.intervals))
     received = list(window.shares(log.receiver.reading.intervals))
     received_bytes = sum(share * interval.bytes for interval, share in received)
@@ -59,7 +59,7 @@ def delivery(log: StreamLog, window: Window, method: Method) -> Delivery:
         arrived = received_bytes / _TCP_SEGMENT_BYTES
         lost = sum(share * interval.retransmits for interval, share in sent)
         jitter_ms = known_mean([abs(later - earlier) for earlier, later in pairwise(log.round_trips_ms)])
-    return Delivery(
+    return StreamResult(
         stream=log.stream,
         goodput_mbps=8 * received_bytes / window.seconds / 1e6,
         loss_percent=100 * lost / (lost + arrived) if lost + arrived else None,

@@ -4,10 +4,18 @@ import secrets
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from inventories.standards import channel_at, frequency_mhz
-from playbooks.drivers.radio import Airtime, Card, Cell, Interface, RadioState, Tuning, switch
-from playbooks.sections import Sections
-from playbooks.steps import Script, Step
+from inventories.model.phy import channel_at, frequency_mhz
+from playbooks.drivers.base import (
+    Bss,
+    ChannelSurvey,
+    DetectedRadio,
+    Interface,
+    RadioConfig,
+    RadioState,
+    switch,
+)
+from playbooks.shell.sections import ProbeOutput
+from playbooks.shell.steps import Script, Step
 
 FOLDER = "/run/mesh-lab/radios"
 _OWN_RADIOS = "/run/emulated-radios"
@@ -23,8 +31,8 @@ class Emulated:
     fi"""
 
     def cards(
-        self, sections: Sections, interfaces: Mapping[str, Interface], told: Mapping[str, RadioState]
-    ) -> Iterator[Card]:
+        self, sections: ProbeOutput, interfaces: Mapping[str, Interface], told: Mapping[str, RadioState]
+    ) -> Iterator[DetectedRadio]:
         tuned = {words[0]: words[1:] for line in sections["emulated"].splitlines() if (words := line.split())}
         for interface in interfaces.values():
             if interface.mac not in tuned:
@@ -34,30 +42,32 @@ class Emulated:
             if int(channel):
                 state = replace(
                     state,
-                    cell=Cell("emulated", frequency_mhz(int(channel))),
+                    cell=Bss("emulated", frequency_mhz(int(channel))),
                     rate_mbps=float(rate_mbps),
                     rts_threshold=None if int(rts) == _RTS_OFF else int(rts),
                 )
-            yield Card(interface.name, interface.mac, self, state, index, frozenset({"ibss", "mesh"}))
+            yield DetectedRadio(
+                interface.name, interface.mac, self, state, index, frozenset({"ibss", "mesh"})
+            )
 
-    def wanted(self, card: Card, tuning: Tuning) -> RadioState:
-        cell = Cell("emulated", frequency_mhz(tuning.channel))
+    def wanted(self, card: DetectedRadio, tuning: RadioConfig) -> RadioState:
+        cell = Bss("emulated", frequency_mhz(tuning.channel))
         return RadioState(True, "ibss", cell, tuning.rate_mbps, rts_threshold=tuning.rts_threshold)
 
-    def steps(self, card: Card, old: RadioState, new: RadioState) -> Iterator[Step]:
+    def steps(self, card: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
         if _request(old) != _request(new):
             yield Step(_tune(card, new), _tune(card, old), label=f"tune {card.interface}: {new}")
         if old.up != new.up:
             yield switch(card, new.up)
 
-    def airtime_probe(self, card: Card) -> str:
+    def airtime_probe(self, card: DetectedRadio) -> str:
         return f"grep -e ^medium -e ^{card.mac} {FOLDER}/counters"
 
-    def airtime(self, card: Card, text: str) -> Airtime | None:
+    def airtime(self, card: DetectedRadio, text: str) -> ChannelSurvey | None:
         rows = {words[0]: words[1:] for line in text.splitlines() if (words := line.split())}
         if card.mac not in rows:
             return None
-        return Airtime(int(rows["medium"][0]), *map(int, rows[card.mac]))
+        return ChannelSurvey(int(rows["medium"][0]), *map(int, rows[card.mac]))
 
 
 @dataclass(frozen=True)
@@ -92,7 +102,7 @@ def _request(state: RadioState) -> str:
     return f"{channel_at(state.cell.mhz)} {state.rate_mbps:g} {rts}"
 
 
-def _tune(card: Card, state: RadioState) -> Script:
+def _tune(card: DetectedRadio, state: RadioState) -> Script:
     nonce = secrets.token_hex(4)
     return Script(
         f"echo {card.handle} {_request(state)} {nonce} >{FOLDER}/control && "

@@ -5,12 +5,12 @@ import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from inventories.standards import channel_at
-from playbooks.drivers.iw_output import Device, Phy, parse_devices, parse_phys, parse_survey
-from playbooks.drivers.radio import Airtime, Card, Cell, Interface, RadioState, Tuning
-from playbooks.drivers.retuning import Retuning
-from playbooks.sections import Sections
-from playbooks.steps import Command, Step
+from inventories.model.phy import channel_at
+from playbooks.drivers.base import Bss, ChannelSurvey, DetectedRadio, Interface, RadioConfig, RadioState
+from playbooks.drivers.iw_parser import Device, Wiphy, parse_devices, parse_phys, parse_survey
+from playbooks.drivers.sequence import SequencedDriver
+from playbooks.shell.sections import ProbeOutput
+from playbooks.shell.steps import Command, Step
 
 UNKNOWN_MESH = "(unknown)"
 """Stands for the name of an 802.11s mesh that someone else joined: most kernels do not tell it."""
@@ -18,7 +18,7 @@ UNKNOWN_MESH = "(unknown)"
 _TYPES = {"mesh": "mp", "AP": "__ap"}
 
 
-class Iw(Retuning):
+class Iw(SequencedDriver):
     name = "iw"
     probe = """if [ -d /sys/class/ieee80211 ] && command -v iw >/dev/null; then
         echo "@@ iw phy"; iw phy
@@ -38,13 +38,13 @@ class Iw(Retuning):
     fi"""
 
     def cards(
-        self, sections: Sections, interfaces: Mapping[str, Interface], told: Mapping[str, RadioState]
-    ) -> Iterator[Card]:
+        self, sections: ProbeOutput, interfaces: Mapping[str, Interface], told: Mapping[str, RadioState]
+    ) -> Iterator[DetectedRadio]:
         devices, addresses = parse_devices(sections["iw dev"]), sections.pairs("iw phys")
         for phy_name, phy in parse_phys(sections["iw phy"]).items():
             folder = f"/sys/class/ieee80211/{phy_name}"
             handle = "phy#" + addresses.get(f"{folder}/index", "")
-            card = Card(
+            card = DetectedRadio(
                 interface=f"mesh-{handle[4:]}",
                 mac=addresses.get(f"{folder}/macaddress", ""),
                 driver=self,
@@ -62,10 +62,10 @@ class Iw(Retuning):
                 state = _state(interface, devices[interface.name], phy, details, told.get(interface.mac))
                 yield replace(card, interface=interface.name, mac=interface.mac, state=state)
 
-    def wanted(self, card: Card, tuning: Tuning) -> RadioState:
+    def wanted(self, card: DetectedRadio, tuning: RadioConfig) -> RadioState:
         return tuning.state(card, tuning.cell(fixed_bssid=tuning.mode == "ibss"))
 
-    def join(self, card: Card, state: RadioState) -> Iterator[Step]:
+    def join(self, card: DetectedRadio, state: RadioState) -> Iterator[Step]:
         assert state.cell is not None
         ssid, mhz = state.cell.ssid, str(state.cell.mhz)
         if state.mode == "ibss":
@@ -76,23 +76,23 @@ class Iw(Retuning):
         if state.mode == "mesh" and not state.forwarding:
             yield Step(_dev(card, "set", "mesh_param", "mesh_nolearn=1"), may_fail=True)
 
-    def mode(self, card: Card, mode: str) -> Command:
+    def mode(self, card: DetectedRadio, mode: str) -> Command:
         return _dev(card, "set", "type", _TYPES.get(mode, mode))
 
-    def rate(self, card: Card, state: RadioState) -> Command:
+    def rate(self, card: DetectedRadio, state: RadioState) -> Command:
         if state.rate_mbps is None or state.cell is None:
             return _dev(card, "set", "bitrates")
         band = "legacy-2.4" if state.cell.mhz < 3000 else "legacy-5"
         return _dev(card, "set", "bitrates", band, f"{state.rate_mbps:g}")
 
-    def power(self, card: Card, state: RadioState) -> Command:
+    def power(self, card: DetectedRadio, state: RadioState) -> Command:
         dbm = state.own_power_dbm if state.tx_power_dbm is None else state.tx_power_dbm
         return _dev(card, "set", "txpower", *(["auto"] if dbm is None else ["fixed", str(100 * dbm)]))
 
-    def power_save(self, card: Card, state: RadioState) -> Command:
+    def power_save(self, card: DetectedRadio, state: RadioState) -> Command:
         return _dev(card, "set", "power_save", "on" if state.power_save else "off")
 
-    def rts(self, card: Card, state: RadioState) -> Command:
+    def rts(self, card: DetectedRadio, state: RadioState) -> Command:
         return [
             "iw",
             card.handle,
@@ -101,15 +101,15 @@ class Iw(Retuning):
             "off" if state.rts_threshold is None else str(state.rts_threshold),
         ]
 
-    def airtime_probe(self, card: Card) -> str:
+    def airtime_probe(self, card: DetectedRadio) -> str:
         return shlex.join(_dev(card, "survey", "dump"))
 
-    def airtime(self, card: Card, text: str) -> Airtime | None:
+    def airtime(self, card: DetectedRadio, text: str) -> ChannelSurvey | None:
         return parse_survey(text)
 
 
 def _state(
-    interface: Interface, device: Device, phy: Phy, details: str, told: RadioState | None
+    interface: Interface, device: Device, phy: Wiphy, details: str, told: RadioState | None
 ) -> RadioState:
     told = told or RadioState()
     power_save = re.search(r"Power save: (on|off)", details)
@@ -126,14 +126,14 @@ def _state(
     if told.tx_power_dbm is None and power_dbm and 0 < power_dbm < limit_dbm:
         state = replace(state, own_power_dbm=power_dbm)
     if device.mode == "mesh" and device.mhz:
-        cell = Cell(
+        cell = Bss(
             device.ssid or (told.cell.ssid if told.cell and told.mode == "mesh" else UNKNOWN_MESH), device.mhz
         )
         # Kernels before 5.9 have no mesh_nolearn, and print no value for it.
         state = replace(state, forwarding=bool(re.search(r"mesh_fwding 1|mesh_nolearn 0", details)))
     elif device.ssid is not None and interface.up:
         joined = re.search(r"Joined IBSS (\S+)", details)
-        cell = Cell(device.ssid, device.mhz or 0, joined[1] if joined else None)
+        cell = Bss(device.ssid, device.mhz or 0, joined[1] if joined else None)
     else:
         return state
     if told.tx_power_dbm is not None and power_dbm is not None:
@@ -142,5 +142,5 @@ def _state(
     return replace(state, cell=cell, rate_mbps=told.rate_mbps)
 
 
-def _dev(card: Card, *words: str) -> list[str]:
+def _dev(card: DetectedRadio, *words: str) -> list[str]:
     return ["iw", "dev", card.interface, *words]

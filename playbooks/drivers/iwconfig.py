@@ -4,17 +4,25 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from inventories.standards import channel_at
-from playbooks.drivers.iw_output import unescape
-from playbooks.drivers.radio import Airtime, Card, Cell, Interface, RadioState, Tuning, bssid_of
-from playbooks.drivers.retuning import Retuning
-from playbooks.sections import Sections
-from playbooks.steps import Command, Step
+from inventories.model.phy import channel_at
+from playbooks.drivers.base import (
+    Bss,
+    ChannelSurvey,
+    DetectedRadio,
+    Interface,
+    RadioConfig,
+    RadioState,
+    bssid_of,
+)
+from playbooks.drivers.iw_parser import unescape
+from playbooks.drivers.sequence import SequencedDriver
+from playbooks.shell.sections import ProbeOutput
+from playbooks.shell.steps import Command, Step
 
 _RTS_OFF = 2312  # no frame is longer, so old cards show this or more for "off"
 
 
-class Iwconfig(Retuning):
+class Iwconfig(SequencedDriver):
     name = "iwconfig"
     probe = """if [ -e /proc/net/wireless ] && command -v iwconfig >/dev/null; then
         echo "@@ iwconfig"; iwconfig 2>/dev/null | grep -v "Encryption key"
@@ -22,8 +30,8 @@ class Iwconfig(Retuning):
     fi"""
 
     def cards(
-        self, sections: Sections, interfaces: Mapping[str, Interface], told: Mapping[str, RadioState]
-    ) -> Iterator[Card]:
+        self, sections: ProbeOutput, interfaces: Mapping[str, Interface], told: Mapping[str, RadioState]
+    ) -> Iterator[DetectedRadio]:
         listed = _by_interface(sections["iwlist"])
         for name, state in parse_iwconfig(sections["iwconfig"]).items():
             if (interface := interfaces.get(name)) is None:
@@ -42,12 +50,12 @@ class Iwconfig(Retuning):
             )
             ghz = re.findall(r"Channel \d+ : ([\d.]+) GHz", listed.get(name, ""))
             channels = dict.fromkeys(c for text in ghz if (c := channel_at(round(1000 * float(text)))))
-            yield Card(name, interface.mac, self, state, channels=channels or None)
+            yield DetectedRadio(name, interface.mac, self, state, channels=channels or None)
 
-    def wanted(self, card: Card, tuning: Tuning) -> RadioState:
+    def wanted(self, card: DetectedRadio, tuning: RadioConfig) -> RadioState:
         return tuning.state(card, tuning.cell(fixed_bssid=False))
 
-    def join(self, card: Card, state: RadioState) -> Iterator[Step]:
+    def join(self, card: DetectedRadio, state: RadioState) -> Iterator[Step]:
         assert state.cell is not None
         channel = channel_at(state.cell.mhz) or 0
         yield Step(_set(card, "channel", str(channel)))
@@ -55,27 +63,27 @@ class Iwconfig(Retuning):
         yield Step(_set(card, "ap", bssid_of(channel)), _set(card, "ap", "off"), may_fail=True)
         yield Step(_set(card, "essid", "--", state.cell.ssid), _set(card, "essid", "off"))
 
-    def mode(self, card: Card, mode: str) -> Command:
+    def mode(self, card: DetectedRadio, mode: str) -> Command:
         return _set(card, "mode", "ad-hoc" if mode == "ibss" else mode)
 
-    def rate(self, card: Card, state: RadioState) -> Command:
+    def rate(self, card: DetectedRadio, state: RadioState) -> Command:
         return _set(
             card, "rate", *(["auto"] if state.rate_mbps is None else [f"{state.rate_mbps:g}M", "fixed"])
         )
 
-    def power(self, card: Card, state: RadioState) -> Command:
+    def power(self, card: DetectedRadio, state: RadioState) -> Command:
         return _set(card, "txpower", "auto" if state.tx_power_dbm is None else str(state.tx_power_dbm))
 
-    def power_save(self, card: Card, state: RadioState) -> Command:
+    def power_save(self, card: DetectedRadio, state: RadioState) -> Command:
         return _set(card, "power", "on" if state.power_save else "off")
 
-    def rts(self, card: Card, state: RadioState) -> Command:
+    def rts(self, card: DetectedRadio, state: RadioState) -> Command:
         return _set(card, "rts", "off" if state.rts_threshold is None else str(state.rts_threshold))
 
-    def airtime_probe(self, card: Card) -> str:
+    def airtime_probe(self, card: DetectedRadio) -> str:
         return ":"
 
-    def airtime(self, card: Card, text: str) -> Airtime | None:
+    def airtime(self, card: DetectedRadio, text: str) -> ChannelSurvey | None:
         return None
 
 
@@ -93,7 +101,7 @@ def parse_iwconfig(text: str) -> dict[str, RadioState]:
         power_save = re.search(r"Power Management(:off)?", block)
         states[name] = RadioState(
             mode="ibss" if mode[1] == "Ad-Hoc" else mode[1].lower(),
-            cell=Cell(unescape(ssid[1]), round(1000 * float(ghz[1]))) if ssid and ghz and joined else None,
+            cell=Bss(unescape(ssid[1]), round(1000 * float(ghz[1]))) if ssid and ghz and joined else None,
             tx_power_dbm=int(power[1]) if power else None,
             rts_threshold=int(rts[1]) if rts and int(rts[1]) < _RTS_OFF else None,
             power_save=not power_save[1] if power_save else None,
@@ -106,5 +114,5 @@ def _by_interface(text: str) -> dict[str, str]:
     return {block.split()[0]: block for block in blocks if block}
 
 
-def _set(card: Card, *words: str) -> list[str]:
+def _set(card: DetectedRadio, *words: str) -> list[str]:
     return ["iwconfig", "--", card.interface, *words]

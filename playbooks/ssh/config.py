@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-from inventories.errors import InputError
+from inventories.base.errors import InputError
 
 _DESTINATION = re.compile(
     r"(?:ssh://)?(?:(?P<user>\w[\w.@+-]*)@)?"

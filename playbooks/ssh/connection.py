@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import paramiko
 
 from playbooks.errors import NodeError
-from playbooks.ssh.dialer import CONNECT_S, closing_after
+from playbooks.ssh.transport import CONNECT_S, closing_after
 
 _PROLOGUE = 'PATH="$PATH:/usr/local/sbin:/usr/sbin:/sbin"; LC_ALL=C; export PATH LC_ALL\n'
 

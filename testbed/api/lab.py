@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from inventories.loading import load_inventory
-from inventories.model import Inventory
+from inventories.load import load_inventory
+from inventories.model.inventory import Inventory
 
 
 @contextmanager

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from inventories.errors import InputError
-from inventories.model import Inventory
-from inventories.saving import refuse_overwrite
-from measurements.results import frames
-from measurements.run_folder import Run, read_run
+from inventories.base.atomic_write import refuse_overwrite
+from inventories.base.errors import InputError
+from inventories.model.inventory import Inventory
+from measurements.experiments.registry import frames
+from measurements.store.run_folder import Run, read_run
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -20,10 +20,10 @@ def up(
     """Start a lab, and write the inventory through which other commands reach it."""
     from contextlib import suppress
 
-    from inventories.errors import InputError
-    from inventories.loading import load_inventory
-    from inventories.saving import refuse_overwrite
-    from inventories.writing import write_inventory
+    from inventories.base.atomic_write import refuse_overwrite
+    from inventories.base.errors import InputError
+    from inventories.dump import write_inventory
+    from inventories.load import load_inventory
     from testbed.lab.lifecycle import is_running, start_lab, stop_lab
 
     loaded, earlier = load_inventory(inventory), None
@@ -53,7 +53,7 @@ def down(
     as_json: JsonOption = False,
 ) -> None:
     """End a lab and every process in it."""
-    from inventories.loading import load_inventory
+    from inventories.load import load_inventory
     from testbed.lab.lifecycle import stop_lab
 
     was_running = stop_lab(load_inventory(live))

@@ -10,46 +10,11 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from inventories.errors import InputError, TestbedError
-from testbed.cli import (
-    comparing,
-    deploying,
-    generating,
-    importing,
-    inspecting,
-    inventories,
-    lab,
-    planning,
-    remote,
-    reporting,
-    reproducing,
-    simulating,
-    surveying,
-)
+from inventories.base.errors import InputError, TestbedError
+from testbed.cli.commands import build_app
 from testbed.cli.output import accept_any_text, note, print_json, say
 
-app = typer.Typer(rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
-app.command()(planning.plan)
-app.command()(simulating.simulate)
-app.command()(reproducing.reproduce)
-app.command()(comparing.compare)
-app.command()(surveying.interference)
-app.command()(surveying.survey)
-app.command()(surveying.profile)
-app.command()(reporting.report)
-app.command()(inspecting.init)
-app.command()(inspecting.check)
-app.command()(deploying.deploy)
-app.command()(inspecting.status)
-app.command()(deploying.failover)
-app.command()(deploying.restore)
-app.command()(remote.run)
-app.command()(remote.ssh)
-app.command()(remote.capture)
-app.add_typer(lab.commands, name="lab")
-app.add_typer(generating.commands, name="generate")
-app.add_typer(importing.commands, name="import")
-app.command()(inventories.schema)
+app = build_app()
 
 
 def _print_version(asked: bool) -> None:

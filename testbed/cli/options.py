@@ -10,6 +10,7 @@ InventoryArgument = Annotated[
         metavar="INVENTORY", help="An inventory file, or an example: lab4, pair-internal, pair-external."
     ),
 ]
+NodeArgument = Annotated[str, typer.Argument(help="A node's name in the inventory.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of text.")]
 LabOption = Annotated[
     bool, typer.Option("--lab", help="Work on an emulated lab that lasts for this command.")

@@ -12,12 +12,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from inventories.errors import InputError, TestbedError
-from inventories.model import Inventory
-from inventories.topology import topology
-from testbed.lab.compiling import compiled
-from testbed.lab.door import knock
-from testbed.lab.programs import require_programs
+from inventories.base.errors import InputError, TestbedError
+from inventories.model.inventory import Inventory
+from inventories.model.topology import topology
+from testbed.lab.build import compiled
+from testbed.lab.dependencies import require_programs
+from testbed.lab.ssh_proxy import connect
 
 log = logging.getLogger("testbed.lab")
 
@@ -44,7 +44,7 @@ def is_running(live: Inventory) -> bool:
     if live.ssh_config is None:
         return False
     try:
-        knock(str(live.ssh_config.parent), b"socket").close()
+        connect(str(live.ssh_config.parent), b"socket").close()
     except OSError:
         return False
     return True
@@ -58,7 +58,7 @@ def stop_lab(live: Inventory) -> bool:
     with ExitStack() as stack:
         try:
             stack.callback(os.close, handle := os.open(folder, os.O_RDONLY))
-            knock(str(folder), b"stop").close()
+            connect(str(folder), b"stop").close()
         except FileNotFoundError:
             return False
         except ConnectionRefusedError:
@@ -84,7 +84,7 @@ def _is_kept(folder: int) -> bool:
 def _start(inventory: Inventory, *, temporary: bool) -> tuple[Inventory, subprocess.Popen[str]]:
     if sys.platform != "linux":
         raise TestbedError("the lab needs Linux. Planning, and deploying to real nodes, work here.")
-    from testbed.lab.folder import furnish
+    from testbed.lab.files import write_files
 
     topology(inventory)  # refuses an inventory without one, before the wait for a compile
     sshd, *_ = require_programs("sshd", "ip", "iperf3", "ping")
@@ -93,11 +93,11 @@ def _start(inventory: Inventory, *, temporary: bool) -> tuple[Inventory, subproc
     folder = Path(tempfile.mkdtemp(prefix=_FOLDER_PREFIX))
     keeper = None
     try:
-        live = furnish(folder, inventory, medium=medium, sshd=sshd, temporary=temporary)
+        live = write_files(folder, inventory, medium=medium, sshd=sshd, temporary=temporary)
         with (folder / "log").open("a+") as errors:
             # In a session of its own, the lab outlasts a Ctrl-C for long enough to be restored.
             keeper = subprocess.Popen(
-                [sys.executable, "-m", "testbed.lab.keeper"],
+                [sys.executable, "-m", "testbed.lab.supervisor"],
                 cwd=folder,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,

@@ -7,11 +7,11 @@ from typing import cast
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from measurements.findings import Row
+from measurements.store.summary import Row
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     name: str
     """The stem of its exported files."""
     title: str
@@ -44,9 +44,9 @@ class Section:
     answer: str
     emulated: bool
     finished: bool
-    lead: Table
+    lead: ReportTable
     charts: Sequence[Chart]
-    details: Sequence[Table] = ()
+    details: Sequence[ReportTable] = ()
 
 
 def flow_name(row: Row) -> str:

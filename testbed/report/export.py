@@ -5,10 +5,10 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from inventories.saving import save_bytes, save_text
-from measurements.findings import EMULATED
-from measurements.spreadsheet import csv_text
-from testbed.report.blocks import Chart, Section, Table
+from inventories.base.atomic_write import save_bytes, save_text
+from measurements.store.csv_export import csv_text
+from measurements.store.summary import EMULATED
+from testbed.report.blocks import Chart, ReportTable, Section
 
 Grid = Sequence[Sequence[str]]
 
@@ -50,7 +50,7 @@ def _one_line(text: str) -> str:
     return " ".join(text.split())
 
 
-def _csv_table(table: Table, grid: Grid) -> str:
+def _csv_table(table: ReportTable, grid: Grid) -> str:
     def typed(column: int, cell: str) -> str | float:
         is_number = column >= table.text_columns and re.fullmatch(r"\d+(\.\d+)?", cell)
         return float(cell) if is_number else "" if cell == "–" else cell
@@ -58,7 +58,7 @@ def _csv_table(table: Table, grid: Grid) -> str:
     return csv_text([typed(column, cell) for column, cell in enumerate(row)] for row in grid)
 
 
-def _markdown_table(table: Table, grid: Grid, caption: str) -> str:
+def _markdown_table(table: ReportTable, grid: Grid, caption: str) -> str:
     head, *body = ("| " + " | ".join(map(_markdown, row)) + " |" for row in grid)
     rule = "|" + " --- |" * table.text_columns + " ---: |" * (len(table.headings) - table.text_columns)
     return "\n".join([head, rule, *body, "", _markdown(caption), ""])
@@ -68,7 +68,7 @@ def _markdown(text: str) -> str:
     return re.sub(r"[\\`*_\[\]|~$#]", r"\\\g<0>", text.replace("&", "&amp;").replace("<", "&lt;"))
 
 
-def _latex_table(table: Table, grid: Grid, caption: str) -> str:
+def _latex_table(table: ReportTable, grid: Grid, caption: str) -> str:
     head, *body = (" & ".join(map(_latex, row)) + r" \\" for row in grid)
     if table.totals:
         body.insert(len(body) - table.totals, r"\hline")

@@ -9,28 +9,28 @@ from typing import Protocol
 import jinja2
 import matplotlib
 
-from inventories.saving import save_text
-from measurements.findings import EMULATED, Row
-from measurements.results import findings
-from measurements.run_folder import Kind, Run
-from testbed.report import comparison, interference, profile, survey
-from testbed.report.antennas import antenna_section
-from testbed.report.blocks import Chart, Section, Table
-from testbed.report.canvas import STYLE
+from inventories.base.atomic_write import save_text
+from measurements.experiments.registry import findings
+from measurements.store.run_folder import Kind, Run
+from measurements.store.summary import EMULATED, Row
+from testbed.report.blocks import Chart, ReportTable, Section
+from testbed.report.charts.style import STYLE
 from testbed.report.export import export_section, picture
 from testbed.report.provenance import rejection_table, setup_table
+from testbed.report.sections import compare, interference, profile, survey
+from testbed.report.sections.antennas import antenna_section
 
 
 class View(Protocol):
     """How one kind of run is shown."""
 
-    def tables(self, summary: Row) -> Iterator[Table]: ...
+    def tables(self, summary: Row) -> Iterator[ReportTable]: ...
 
     def charts(self, run: Run, summary: Row) -> Iterator[Chart]: ...
 
 
 VIEWS: dict[Kind, View] = {
-    "compare": comparison,
+    "compare": compare,
     "interference": interference,
     "survey": survey,
     "profile": profile,

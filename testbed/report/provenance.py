@@ -4,13 +4,13 @@ import shlex
 from collections import defaultdict
 from typing import Any
 
-from inventories.errors import counted
-from measurements.interference.procedure import LABELS
-from measurements.run_folder import Run
-from testbed.report.blocks import Table
+from inventories.base.errors import counted
+from measurements.experiments.interference.run import LABELS
+from measurements.store.run_folder import Run
+from testbed.report.blocks import ReportTable
 
 
-def rejection_table(run: Run) -> Table:
+def rejection_table(run: Run) -> ReportTable:
     rows = []
     for sample in run.samples:
         if sample.status != "ok":
@@ -20,10 +20,10 @@ def rejection_table(run: Run) -> Table:
     taken = len(run.samples)
     note = f"Accepted: {taken - len(rows)} of {counted(taken, 'sample')}. Only those count."
     headings = ["Sample", "Of", "Status", "Reason"]
-    return Table("rejected", "Rejected samples", headings, rows, text_columns=4, note=note)
+    return ReportTable("rejected", "Rejected samples", headings, rows, text_columns=4, note=note)
 
 
-def setup_table(run: Run) -> Table:
+def setup_table(run: Run) -> ReportTable:
     inventory, header = run.inventory, run.header
     radios = [radio for node in inventory.nodes.values() for radio in node.radios]
     kind = "emulated" if header.emulated else "real"
@@ -42,7 +42,7 @@ def setup_table(run: Run) -> Table:
     if header.kind == "compare":
         items["To repeat it, in its folder"] = _repeating_command(run)
     rows = [[item, value] for item, value in items.items() if value]
-    return Table("setup", "Set-up", ["Item", "Value"], rows, text_columns=2)
+    return ReportTable("setup", "Set-up", ["Item", "Value"], rows, text_columns=2)
 
 
 def _settings_in_effect(run: Run) -> dict[str, Any]:

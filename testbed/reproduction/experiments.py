@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from inventories.generators import Shape, generate_mesh, random_flows
-from inventories.model import Inventory, Node
-from inventories.standards import STANDARDS
-from planner.budget import Budget
-from planner.failures import worst_failures
-from planner.goal import Goal
-from planner.network import Network
+from inventories.model.inventory import Inventory, Node
+from inventories.model.phy import STANDARDS
+from planner.algorithms.raniwala.load_estimation import shared_capacities
+from planner.algorithms.raniwala.loop import RaniwalaAlgorithm
+from planner.model.budget import Budget
+from planner.model.network import Network
+from planner.model.objective import Objective
 from planner.options import PAPER_ALGORITHMS, Algorithm, PlanOptions, Routing
-from planner.paper.iteration import Scheme
-from planner.paper.loads import shared_capacities
-from planner.planning import make_plan
+from planner.pipeline import make_plan
+from planner.worst_failures import worst_failures
 
 Row = dict[str, str | float]
 
@@ -42,10 +42,10 @@ class Study:
     def link_loads(self) -> Iterator[Row]:
         """Figure 10: under one traffic profile, each link's load against its capacity by equation 4."""
         network = Network(next(self._loaded(_mesh()))[1])
-        saturated = Scheme(network, self.options).solve(Goal(SATURATION), Budget())
+        saturated = RaniwalaAlgorithm(network, self.options).solve(Objective(SATURATION), Budget())
         assert saturated is not None
         for algorithm in ("partition", "load-aware"):
-            scheme = Scheme(network, replace(self.options, algorithm=algorithm))
+            scheme = RaniwalaAlgorithm(network, replace(self.options, algorithm=algorithm))
             configuration = scheme.configure(saturated.scale, Budget())
             loads = scheme.loads_mbps(configuration.grants)
             capacities = shared_capacities(network, configuration.channels, loads)

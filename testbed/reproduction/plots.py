@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from planner.drawing import channel_styles
-from testbed.report.canvas import STYLE, canvas, legend
+from planner.export.svg import channel_styles
+from testbed.report.charts.style import STYLE, canvas, legend
 
 _MARKERS = "osD^v"
 _COLOURS = [colour for colour, _ in channel_styles(range(len(_MARKERS))).values()]

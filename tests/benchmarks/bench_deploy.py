@@ -16,9 +16,9 @@ from itertools import product
 from pathlib import Path
 
 import testbed
-from playbooks.layout import Layout
-from playbooks.mesh import open_mesh
-from playbooks.steps import shell_text
+from playbooks.deploy.node_configs import NodeConfigs
+from playbooks.deploy.session import open_mesh
+from playbooks.shell.steps import shell_text
 
 ROUNDS = 5
 PYINFRA = "pyinfra==3.10.0"
@@ -54,7 +54,7 @@ server.shell(commands=host.data.commands)
 
 def steps_of(live, plan):
     with open_mesh(live, lock=False) as mesh:
-        layout = Layout(live, plan, mesh.nodes)
+        layout = NodeConfigs(live, plan, mesh.nodes)
         return {name: node.steps_to(layout.state_of(name)) for name, node in mesh.nodes.items()}
 
 

@@ -12,7 +12,7 @@ import tempfile
 import time
 
 import testbed
-from testbed.lab.compiling import compiled
+from testbed.lab.build import compiled
 
 SAMPLE_S = 10
 MOST_OVERHEAD = 0.2

@@ -17,7 +17,7 @@ import yaml
 
 import testbed
 from planner.options import PlanOptions
-from planner.planning import make_baseline
+from planner.pipeline import make_baseline
 from tests.conftest import SHARED
 from tests.planner.meshes import random_document
 from tests.planner.rules import assert_valid, brute_force_mbps

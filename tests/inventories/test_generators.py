@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 
 import testbed
-from inventories.topology import topology
+from inventories.model.topology import topology
 
 
 @pytest.mark.parametrize(

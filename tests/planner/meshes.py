@@ -3,7 +3,7 @@
 import random
 from itertools import combinations, pairwise
 
-from inventories.model import Inventory
+from inventories.model.inventory import Inventory
 
 C = 6.0
 

@@ -7,9 +7,9 @@ from itertools import pairwise, product
 import pytest
 from scipy.optimize import linprog
 
-from inventories.standards import overlap
-from inventories.topology import topology
-from planner.validity import require_fits
+from inventories.model.phy import overlap
+from inventories.model.topology import topology
+from planner.validate import require_fits
 
 SLACK = 1e-4
 

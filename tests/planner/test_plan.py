@@ -7,7 +7,7 @@ import pytest
 
 import testbed
 from tests.planner.meshes import mesh
-from tests.plans import SQUARE
+from tests.support.plans import SQUARE
 
 SVG = "{http://www.w3.org/2000/svg}"
 

@@ -6,10 +6,10 @@ from contextlib import suppress
 from itertools import count
 from unittest.mock import patch
 
-from playbooks.guard import Guard
+from playbooks.node.rollback import RollbackSession
 from playbooks.ssh.connection import Shell
 from testbed import TestbedError
-from tests.nodes import deployed
+from tests.support.nodes import deployed
 
 VICTIM = "b"
 
@@ -20,7 +20,7 @@ class PastTheEndError(Exception):
 
 def deploy_with_step(inventory, plan, place, fault):
     """Make the victim take one more step, after `place` of its own."""
-    change = Guard.change
+    change = RollbackSession.change
 
     def faulty(guard, steps, *rest, **options):
         if guard._shell.node == VICTIM:
@@ -29,7 +29,7 @@ def deploy_with_step(inventory, plan, place, fault):
             steps = [*steps[:place], fault, *steps[place:]]
         return change(guard, steps, *rest, **options)
 
-    with patch.object(Guard, "change", faulty):
+    with patch.object(RollbackSession, "change", faulty):
         deployed(inventory, plan, verify=False)
 
 

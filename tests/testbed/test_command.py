@@ -28,8 +28,8 @@ def test_help_loads_no_heavy_library():
 
 def test_planning_loads_nothing_of_the_lab():
     modules = imported_by("plan", "lab4")
-    assert "planner.planning" in modules
-    assert modules.isdisjoint({"testbed.lab.compiling", "pyroute2", "paramiko"})
+    assert "planner.pipeline" in modules
+    assert modules.isdisjoint({"testbed.lab.build", "pyroute2", "paramiko"})
 
 
 def test_version(cli):

@@ -4,8 +4,8 @@ import subprocess
 import sys
 
 import testbed
-from tests.nodes import snapshot
-from tests.plans import ONE_CHANNEL
+from tests.support.nodes import snapshot
+from tests.support.plans import ONE_CHANNEL
 
 
 def run_pytest(folder, source, *options):

@@ -1,7 +1,7 @@
 import pytest
 
 import testbed
-from tests.nodes import snapshot
+from tests.support.nodes import snapshot
 from tests.vm.machine import running_machine
 
 

@@ -12,7 +12,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from testbed.lab.programs import SYSTEM_PATH
+from testbed.lab.dependencies import SYSTEM_PATH
 
 INIT = Path(__file__).with_name("init")
 PACKAGES = [

@@ -5,8 +5,8 @@ import shlex
 import pytest
 
 import testbed
-from tests.nodes import deployed, eventually, only, sh
-from tests.plans import plan_of
+from tests.support.nodes import deployed, eventually, only, sh
+from tests.support.plans import plan_of
 
 pytestmark = pytest.mark.xdist_group("vm")
 

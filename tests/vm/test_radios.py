@@ -11,8 +11,8 @@ import threading
 import pytest
 
 import testbed
-from tests.nodes import busy_radios, deployed, only, sh, snapshot
-from tests.plans import ONE_CHANNEL, SQUARE, plan_of
+from tests.support.nodes import busy_radios, deployed, only, sh, snapshot
+from tests.support.plans import ONE_CHANNEL, SQUARE, plan_of
 
 pytestmark = pytest.mark.xdist_group("vm")
 

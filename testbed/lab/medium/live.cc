@@ -7,7 +7,7 @@
 //   MAC.state  "RADIO CHANNEL RATE_MBPS RTS_THRESHOLD", as tuned
 //   MAC.done   a FIFO that returns the nonce once the request has taken effect
 //   counters   how late the medium has been, and each radio's airtime
-#include "air.h"
+#include "medium.h"
 
 #include <arpa/inet.h>
 #include <fcntl.h>

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import testbed
-from inventories.topology import topology
+from inventories.model.topology import topology
 
 
 def test_topology_hosts_and_flows_make_an_inventory_that_plans(cli, tmp_path):

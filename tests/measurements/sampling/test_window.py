@@ -2,13 +2,13 @@ import re
 
 import pytest
 
-from measurements.iperf3.reading import NOTHING_ARRIVED, Interval, Reading
-from measurements.samples import Method, Stream
-from measurements.sampling.blame import blame
-from measurements.sampling.traffic import End, StreamLog, Traffic
+from measurements.parsers.iperf3.result import NOTHING_ARRIVED, Interval, Iperf3Result
+from measurements.sampling.iperf3_errors import first_failure
+from measurements.sampling.iperf3_runner import Iperf3Process, StreamLog, StreamLogs
 from measurements.sampling.window import delivery, shared_window
+from measurements.store.samples import Stream, TrafficSettings
 
-METHOD = Method(duration_s=4, warmup_s=1)
+METHOD = TrafficSettings(duration_s=4, warmup_s=1)
 STREAM = Stream(flow=0, path=0, nodes=("a", "b"), channels=(1,), offered_mbps=8)
 
 
@@ -19,8 +19,8 @@ def stream_log(megabytes=(1, 1, 1, 1), *, lost=0, sender=(0, None), receiver=(0,
     )
     return StreamLog(
         STREAM,
-        End("sender", "a", Reading(cause=sender[1]), sender[0]),
-        End("receiver", "b", Reading(cause=receiver[1], intervals=intervals), receiver[0]),
+        Iperf3Process("sender", "a", Iperf3Result(cause=sender[1]), sender[0]),
+        Iperf3Process("receiver", "b", Iperf3Result(cause=receiver[1], intervals=intervals), receiver[0]),
         [10.0, 30.0],
         connected,
     )
@@ -28,7 +28,7 @@ def stream_log(megabytes=(1, 1, 1, 1), *, lost=0, sender=(0, None), receiver=(0,
 
 def test_the_warm_up_and_the_draining_queue_are_left_out():
     log = stream_log([9, 1.47, 1.47, 1.47], lost=250)
-    window = shared_window(Traffic([log], 0, {}), METHOD)
+    window = shared_window(StreamLogs([log], 0, {}), METHOD)
     got = delivery(log, window, METHOD)
     assert (window.start_s, window.end_s) == (1, 4)
     assert (got.goodput_mbps, got.loss_percent, got.latency_ms) == pytest.approx((11.76, 20, 20))
@@ -36,13 +36,15 @@ def test_the_warm_up_and_the_draining_queue_are_left_out():
 
 def test_the_time_before_a_late_flow_started_does_not_count_for_the_others():
     early, late = stream_log([2, 2, 1, 1]), stream_log([0, 1, 1, 1, 2])
-    window = shared_window(Traffic([early, late], 0.25, {}), METHOD)
+    window = shared_window(StreamLogs([early, late], 0.25, {}), METHOD)
     assert (window.start_s, window.end_s) == (2.25, 3.75)
     assert [delivery(log, window, METHOD).goodput_mbps for log in (early, late)] == [8, 8]
 
 
 def test_a_flow_that_ran_only_after_the_others_leaves_no_window():
-    assert shared_window(Traffic([stream_log(), stream_log([0] * 4 + [1] * 4)], 0, {}), METHOD).seconds == 0
+    assert (
+        shared_window(StreamLogs([stream_log(), stream_log([0] * 4 + [1] * 4)], 0, {}), METHOD).seconds == 0
+    )
 
 
 @pytest.mark.parametrize(
@@ -56,14 +58,14 @@ def test_a_flow_that_ran_only_after_the_others_leaves_no_window():
     ],
 )
 def test_the_first_cause_is_blamed_and_not_its_echo(ends, reason, may_pass):
-    blamed = blame([stream_log(), stream_log(**ends)])
+    blamed = first_failure([stream_log(), stream_log(**ends)])
     assert re.search(f"node {reason}", blamed.reason) and blamed.may_pass == may_pass
-    assert blame([stream_log()]) is None
+    assert first_failure([stream_log()]) is None
 
 
 def test_only_tcp_samples_too_short_to_settle_get_a_warning(caplog):
-    Method.given(protocol="tcp")
-    Method.given(protocol="udp", duration_s=3)
+    TrafficSettings.given(protocol="tcp")
+    TrafficSettings.given(protocol="udp", duration_s=3)
     assert not caplog.text
-    Method.given(protocol="tcp", duration_s=3)
+    TrafficSettings.given(protocol="tcp", duration_s=3)
     assert "may read far too low" in caplog.text

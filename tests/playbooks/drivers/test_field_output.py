@@ -2,10 +2,10 @@
 
 import pytest
 
-from playbooks.drivers import iw_output as iw
-from playbooks.drivers.iw_output import Device, Station
+from playbooks.drivers import iw_parser as iw
+from playbooks.drivers.base import Bss, ChannelSurvey, RadioState
+from playbooks.drivers.iw_parser import Device, Station
 from playbooks.drivers.iwconfig import parse_iwconfig
-from playbooks.drivers.radio import Airtime, Cell, RadioState
 
 CLIENT = {"mode": "managed", "tx_power_dbm": 30, "power_save": True}
 
@@ -24,10 +24,10 @@ READINGS = {
     "dev_p2p_unnamed": {"wlp2s0": Device("phy#0", "managed", "Canonical", 5500, 22)},
     "iwconfig_adhoc_ar6000": {"eth0": RadioState(mode="ibss", tx_power_dbm=15, power_save=False)},
     "iwconfig_many": {
-        "wlp5s0": RadioState(cell=Cell("BLABLABLA", 5180), **CLIENT),
-        "wlp5s02": RadioState(cell=Cell("BLABLABLA2", 5180), **CLIENT),
+        "wlp5s0": RadioState(cell=Bss("BLABLABLA", 5180), **CLIENT),
+        "wlp5s02": RadioState(cell=Bss("BLABLABLA2", 5180), **CLIENT),
     },
-    "iwconfig_odd_ssid": {"wlp-50": RadioState(cell=Cell("BLABLABLA-bla bla bla", 5180), **CLIENT)},
+    "iwconfig_odd_ssid": {"wlp-50": RadioState(cell=Bss("BLABLABLA-bla bla bla", 5180), **CLIENT)},
     "phy_ath11k_qcnfa765": (set(), {1: None, 13: "disabled", 52: "radar detection"}),
     "phy_ath9k_htc_ar9271": ({"ibss", "mesh"}, {1: None, 13: "disabled"}),
     "phy_brcmfmac_rpi3bplus": ({"ibss"}, {1: None, 13: "disabled", 52: "radar detection"}),
@@ -41,8 +41,8 @@ READINGS = {
     "station_mesh_3chain": [Station(-29, 405, "ESTAB")],
     "station_mesh_blocked": [Station(-37, 57.8, "BLOCKED")],
     "station_mt76_positive_signal": [Station(None, 54, None)],
-    "survey_ath9k_sparse": Airtime(1704490481, 945335227, 310956458),
-    "survey_dualband": Airtime(2630806, 530640, 42790),
+    "survey_ath9k_sparse": ChannelSurvey(1704490481, 945335227, 310956458),
+    "survey_dualband": ChannelSurvey(2630806, 530640, 42790),
 }
 READERS = {
     "dev": iw.parse_devices,
@@ -65,4 +65,4 @@ def test_output_that_is_cut_off_anywhere_still_reads(shared):
     for path in (shared / "field/iw").iterdir():
         text, parse = path.read_text(), parsers[path.name.partition("_")[0]]
         kinds = {type(parse(text[:end])) for end in range(0, len(text), 1 + len(text) // 40)}
-        assert kinds <= {dict, list, Airtime, type(None)}
+        assert kinds <= {dict, list, ChannelSurvey, type(None)}

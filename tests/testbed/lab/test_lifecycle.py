@@ -18,9 +18,9 @@ import pytest
 from pyroute2 import IPRoute
 
 import testbed
-from testbed.lab.compiling import compiled
-from tests.nodes import deployed, eventually, sh, snapshot
-from tests.plans import SQUARE
+from testbed.lab.build import compiled
+from tests.support.nodes import deployed, eventually, sh, snapshot
+from tests.support.plans import SQUARE
 
 TESTBED = [sys.executable, "-m", "testbed"]
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import testbed
-from playbooks.mesh import open_mesh
-from tests.plans import SQUARE, plan_of
+from playbooks.deploy.session import open_mesh
+from tests.support.plans import SQUARE, plan_of
 
 FLOWS = [{"from": "n1", "to": "n2", "mbps": 7}, {"from": "n3", "to": "n4", "mbps": 7}]
 

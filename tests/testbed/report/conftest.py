@@ -1,8 +1,8 @@
 import pytest
 
 import testbed
-from measurements.samples import Sample
-from tests.runs import complete, interference_run, new_comparison, profile_run, survey_run
+from measurements.store.samples import Sample
+from tests.support.runs import complete, interference_run, new_comparison, profile_run, survey_run
 
 
 @pytest.fixture(scope="session")

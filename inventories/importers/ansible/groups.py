@@ -1,0 +1,207 @@
+"""The hosts, groups and variables of an Ansible inventory, in INI or YAML."""
+
+import re
+import shlex
+import string
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from inventories.base import size_limits
+from inventories.base.errors import InputError, did_you_mean, quoted
+from inventories.base.yaml_json import Null, parse_yaml
+from inventories.model.field_types import tidy_text
+
+_RANGE = re.compile(r"\[([a-zA-Z]|[0-9]{0,9}):([a-zA-Z]|[0-9]{1,9})(?::([0-9]{1,9}))?\]")
+_SECTION = re.compile(r"\[\s*([^\s:\]]+)(?::(\w+))?\s*\]\s*(?:[#;].*)?")
+_YAML_START = re.compile(r"---|\{|[^\s=\[#;]+:(\s|$)")
+
+Variables = dict[str, tuple[Any, str]]
+"""Each variable's value, and the place where it is set."""
+
+
+@dataclass
+class Group:
+    hosts: dict[str, None] = field(default_factory=dict)
+    children: dict[str, str] = field(default_factory=dict)
+    """Each child, and the place that names it."""
+    variables: Variables = field(default_factory=dict)
+
+
+@dataclass
+class Groups:
+    groups: dict[str, Group] = field(
+        default_factory=lambda: defaultdict(Group, all=Group(), ungrouped=Group())
+    )
+    hosts: dict[str, Variables] = field(default_factory=dict)
+    places: dict[str, str] = field(default_factory=dict)
+    entries: int = 0
+
+    def add_hosts(self, group: str, pattern: str, variables: Variables, place: str) -> None:
+        if len(pattern) > size_limits.NAME_CHARACTERS:
+            raise InputError(
+                f"{place}: the name is longer than the limit of {size_limits.NAME_CHARACTERS} characters."
+            )
+        if found := re.fullmatch(r"\[([0-9a-fA-F:]*:[0-9a-fA-F]*:[0-9a-fA-F:]*)\](?::(\d+))?", pattern) or (
+            re.fullmatch(r"((?:[^:\[]|\[[^\]]*\])+):(\d+)", pattern)
+        ):
+            pattern = found[1]
+            variables = ({"ansible_port": (found[2], place)} if found[2] else {}) | variables
+        for host in _expand(tidy_text(pattern), place):
+            self.groups[group].hosts[host] = None
+            self.hosts.setdefault(host, {}).update(variables)
+            self.places.setdefault(host, place)
+            self.entries += 1 + len(variables)
+            if len(self.hosts) > size_limits.NODES or self.entries > size_limits.VALUES:
+                raise _too_many(place)
+
+
+def read_groups(text: str, origin: str) -> Groups:
+    lines = (line.strip() for line in text.replace("\u00a0", " ").split("\n"))
+    first = next((line for line in lines if line and line[0] not in "#;"), "")
+    found = Groups()
+    if origin.lower().endswith((".yaml", ".yml", ".json")) or _YAML_START.match(first):
+        _read_yaml_groups(found, parse_yaml(text, origin), origin, f"{origin}:1")
+    else:
+        _read_ini(found, text, origin)
+    if len(found.groups) > size_limits.GROUPS:
+        raise InputError(f"{origin}: there are more groups than the limit of {size_limits.GROUPS:,}.")
+    return found
+
+
+def yaml_entries(mapping: Any, origin: str, place: str) -> Variables:
+    """Return each key's value and place. Nothing counts as an empty mapping."""
+    if isinstance(mapping, Null):
+        return {}
+    if not isinstance(mapping, dict):
+        raise InputError(
+            f"{place}: Ansible expects a mapping (`name:` on each line) here, not {quoted(mapping)}."
+        )
+    lines = getattr(mapping, "lines", {})
+    return {
+        key: (value, f"{origin}:{lines[key]}" if key in lines else place) for key, value in mapping.items()
+    }
+
+
+def _read_yaml_groups(found: Groups, groups: Any, origin: str, place: str) -> None:
+    for name, (group, group_place) in yaml_entries(groups, origin, place).items():
+        if name == "plugin":
+            raise InputError(
+                f"{group_place}: this sets up a plugin. Import `ansible-inventory --list --yaml`."
+            )
+        own = found.groups[name]
+        for key, (content, at) in yaml_entries(group, origin, group_place).items():
+            part = key.lower()
+            if part not in ("hosts", "vars", "children"):
+                hint = did_you_mean(key, ("hosts", "vars", "children"))
+                raise InputError(f"{at}: unknown key {quoted(key)} in the group {quoted(name)}. {hint}")
+            if part != "vars" and not isinstance(content, dict | Null):
+                content = dict.fromkeys(map(str, content if isinstance(content, list) else [content]), Null())
+            entries = yaml_entries(content, origin, at)
+            if part == "vars":
+                own.variables |= _folded(entries)
+            elif part == "hosts":
+                for pattern, (variables, host_place) in entries.items():
+                    found.add_hosts(
+                        name, pattern, _folded(yaml_entries(variables, origin, host_place)), host_place
+                    )
+            else:
+                own.children |= {child: child_place for child, (_, child_place) in entries.items()}
+                _read_yaml_groups(found, content, origin, at)
+
+
+def _read_ini(found: Groups, text: str, origin: str) -> None:
+    if text.count("\n") > size_limits.TABLE_ROWS:
+        raise InputError(f"{origin}: there are more lines than the limit of {size_limits.TABLE_ROWS:,}.")
+    name, part = "ungrouped", "hosts"
+    declared, mentioned = {"all", "ungrouped"}, dict[str, str]()
+    for number, typed in enumerate(text.replace("\u00a0", " ").split("\n"), 1):
+        line, place = typed.strip(), f"{origin}:{number}"
+        if not line or line[0] in "#;":
+            continue
+        if len(line) > size_limits.LINE_CHARACTERS:
+            raise InputError(
+                f"{place}: the line is longer than the limit of {size_limits.LINE_CHARACTERS:,} characters."
+            )
+        if section := _SECTION.fullmatch(line):
+            name, part = section[1], (section[2] or "hosts").lower()
+            if part not in ("hosts", "vars", "children"):
+                raise InputError(
+                    f"{place}: unknown section :{part}. {did_you_mean(part, ('vars', 'children'))}"
+                )
+            found.groups.setdefault(name, Group())
+            mentioned.setdefault(name, place)
+            declared |= set() if part == "vars" else {name}
+        elif part == "vars":
+            key, value = _assignment(line, place)
+            value = re.sub(r"\s[#;].*", "", value).strip()
+            found.groups[name].variables[key] = (
+                (value[1:-1] if value[:1] == value[-1:] in "'\"" else value),
+                place,
+            )
+        elif part == "children":
+            child = re.split(r"[\s#]", line)[0]
+            found.groups[name].children[child] = mentioned.setdefault(child, place)
+        else:
+            pattern, *words = _words(line, place)
+            assigned = [_assignment(word, place) for word in words]
+            keys = [key for key, _ in assigned]
+            if len(set(keys)) < len(keys):
+                raise InputError(
+                    f"{place}: the key {quoted(max(keys, key=keys.count))} is repeated. Remove one."
+                )
+            found.add_hosts(name, pattern, {key: (value, place) for key, value in assigned}, place)
+    for name, place in mentioned.items():
+        if name not in declared:
+            raise InputError(
+                f"{place}: there is no group {quoted(name)}. {did_you_mean(name, sorted(declared))}"
+            )
+
+
+def _words(line: str, place: str) -> list[str]:
+    try:
+        return shlex.split(line, comments=True)
+    except ValueError as error:
+        raise InputError(f"{place}: {str(error).lower()}.") from None
+
+
+def _assignment(text: str, place: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(
+            f"{place}: expected key=value, with no spaces in a host's line, but found {quoted(text)}."
+        )
+    return key.strip().lower(), value.strip()
+
+
+def _folded(variables: Variables) -> Variables:
+    return {key.lower(): value for key, value in variables.items()}
+
+
+def _expand(pattern: str, place: str) -> list[str]:
+    """Turn `n[01:03]` into n01, n02 and n03."""
+    hosts, position = [""], 0
+    for found in _RANGE.finditer(pattern):
+        first, last, step = found[1] or "0", found[2], int(found[3] or 1)
+        if first.isdigit() != last.isdigit() or not step:
+            break
+        if first.isdigit():
+            numbers = range(int(first), int(last) + 1, step)[: size_limits.NODES + 1]
+            parts = [str(number).zfill(len(first) if first[0] == "0" else 0) for number in numbers]
+        else:
+            letters = string.ascii_letters
+            parts = list(letters[letters.index(first) : letters.index(last) + 1 : step])
+        if len(hosts) * len(parts) > size_limits.NODES:
+            raise _too_many(place)
+        hosts = [host + pattern[position : found.start()] + part for host in hosts for part in parts]
+        position = found.end()
+    hosts = [host + pattern[position:] for host in hosts]
+    if not hosts or re.search(r"[\[\]]", hosts[0]):
+        raise InputError(f"{place}: {quoted(pattern)} is no [group] and no rising range such as n[01:20].")
+    return hosts
+
+
+def _too_many(place: str) -> InputError:
+    return InputError(
+        f"{place}: past the limit of {size_limits.NODES:,} hosts and {size_limits.VALUES:,} variables."
+    )

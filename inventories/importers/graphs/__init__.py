@@ -1,0 +1,1 @@
+"""Graph files, and the nodes and links in them."""

@@ -1,0 +1,1 @@
+"""The typed inventory, and what follows from it."""

@@ -1,0 +1,33 @@
+"""What a profile shows, and the inventory that says so."""
+
+from itertools import permutations
+
+from inventories.base.errors import counted
+from inventories.model.inventory import Flow, Inventory
+from measurements.experiments.profile.run import ProfileSettings
+from measurements.store.run_folder import Run
+from measurements.store.summary import Row, RunSummary
+
+
+def profile_findings(run: Run) -> RunSummary:
+    settings = ProfileSettings(**run.header.settings)
+    demands: list[Row] = []
+    for sample in run.accepted("watch"):
+        for source, target in permutations(run.inventory.nodes, 2):
+            mbps = sample.figures.get(source, {}).get(target, 0)
+            if mbps > 0 and mbps >= settings.min_mbps:
+                demands.append({"source": source, "target": target, "mbps": mbps})
+    answer = (
+        f"Over {settings.duration_s} s, {counted(len(demands), 'flow')} between the nodes of "
+        f"{run.inventory.name} offered {sum(demand['mbps'] for demand in demands):.2f} Mbit/s in all."
+    )
+    if not run.accepted("watch"):
+        answer = f"The traffic on {run.inventory.name} has not been measured yet."
+    return RunSummary(answer, {"flows": demands}, {"demands": demands})
+
+
+def profiled(inventory: Inventory, summary: Row) -> Inventory:
+    flows = [
+        Flow(source=d["source"], target=d["target"], mbps=float(f"{d['mbps']:.4g}")) for d in summary["flows"]
+    ]
+    return inventory.replace(flows=flows)

@@ -1,0 +1,113 @@
+"""Watching a running mesh to learn the traffic between its nodes. Nothing on the nodes is changed."""
+
+import re
+import shlex
+import time
+from collections import Counter, defaultdict
+from collections.abc import Container, Mapping
+from ipaddress import IPv4Address
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from measurements.sampling.recorder import Recorder
+from measurements.sampling.remote_jobs import Jobs
+from measurements.store.samples import Sample, SampleKey, Settings
+from playbooks.deploy.session import MeshSession
+from playbooks.errors import NodeError
+
+_WATCH = Path(__file__).with_name("watch.sh")
+# tcpdump needs a moment to start, and holds packets back for up to a second.
+_LEAD_S, _TRAIL_S = 2, 2
+_MOST_MISSED_SHARE = 0.02
+_ADDRESS = re.compile(r"\binet ([\d.]+)")
+_TALLY = re.compile(r"^tally (in|out) (\S+) (\d+\.\d+\.\d+\.\d+) (\d+)$", re.MULTILINE)
+_COMPLAINT = re.compile(r"^(?:.*not found|awk: .*)$", re.MULTILINE)
+
+
+class ProfileSettings(Settings):
+    duration_s: Annotated[int, Field(ge=1, le=86_400)] = 10
+    min_mbps: Annotated[float, Field(ge=0)] = 0.01
+    """Pairs with less traffic make no flow."""
+
+
+def measure_profile(recorder: Recorder) -> None:
+    duration_s = ProfileSettings(**recorder.run.header.settings).duration_s
+    title = f"Watching the radios for {duration_s} s"
+    recorder.record(SampleKey(phase="watch"), title, lambda: _watch(recorder.mesh, duration_s))
+
+
+def node_traffic(outputs: Mapping[str, str]) -> dict[str, Counter[str]]:
+    """Return the bytes that each node offered each other, from every node's addresses and tallies.
+
+    An address that is no node's belongs to a host behind the node where its traffic enters or leaves.
+    """
+    claims: dict[str, set[str]] = defaultdict(set)
+    sent: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    received: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    for node, output in outputs.items():
+        for address in _ADDRESS.findall(output):
+            claims[address].add(node)
+        for way, source, target, size in _TALLY.findall(output):
+            (sent if way == "out" else received)[source, target][node] += int(size)
+    owners = {address: next(iter(nodes)) for address, nodes in claims.items() if len(nodes) == 1}
+
+    traffic: dict[str, Counter[str]] = defaultdict(Counter)
+    for (source, target), senders in sent.items():
+        if IPv4Address(target).is_multicast or (target.endswith(".255") and target not in owners):
+            continue
+        takers = received[source, target]
+        first = owners.get(source) or _busiest(senders, but=takers)
+        last = owners.get(target) or _busiest(takers, but=senders)
+        if first and last and first != last:
+            traffic[first][last] += senders[first]
+    return traffic
+
+
+def _busiest(counted: Counter[str], *, but: Container[str]) -> str | None:
+    return next((node for node, _ in counted.most_common() if node not in but), None)
+
+
+def _watch(mesh: MeshSession, duration_s: int) -> Sample:
+    # Jobs become files, which a node's own name might not suit.
+    tags = {node: f"node{number}" for number, node in enumerate(mesh.inventory.nodes, 1)}
+    busy_s = _LEAD_S + duration_s + _TRAIL_S
+    scripts = {node: _script(mesh, node, tag, duration_s) for node, tag in tags.items()}
+    with Jobs.started(mesh, scripts, busy_s, root=True) as jobs:
+        jobs.have_obeyed("watch")
+        jobs.wait_until(lambda: bool(jobs.ended), time.monotonic() + busy_s)
+        early = next(iter(jobs.ended), "")
+        jobs.have_obeyed("stop TERM; await_tallies")
+        files = jobs.collect()
+
+    outputs = {}
+    for node, tag in tags.items():
+        outputs[node] = "".join(text for name, text in files.items() if name.startswith(f"{tag}-"))
+        if early.startswith(f"{tag}-"):
+            said = files.get(f"{early}-errors", "").strip().rpartition("\n")[2]
+            raise NodeError(node, f"tcpdump, which watches its radios, ended early: {said}")
+        if complaint := _COMPLAINT.search(outputs[node]):
+            raise NodeError(node, f"cannot watch its radios: {complaint[0]}")
+    sample = Sample(traffic_s=duration_s, raw={f"{tags[node]}.txt": text for node, text in outputs.items()})
+    for node, output in outputs.items():
+        seen, missed = _packets(output, "captured"), _packets(output, "dropped by kernel")
+        if missed > _MOST_MISSED_SHARE * (seen + missed):
+            return sample.rejected(
+                "miscounted", f"tcpdump on {node} missed {missed} of {seen + missed} packets"
+            )
+    figures = {
+        source: {target: 8 * size / duration_s / 1e6 for target, size in targets.items()}
+        for source, targets in node_traffic(outputs).items()
+    }
+    return sample.model_copy(update={"window_s": duration_s, "figures": figures})
+
+
+def _packets(output: str, fate: str) -> int:
+    return sum(map(int, re.findall(rf"(\d+) packets? {fate}", output)))
+
+
+def _script(mesh: MeshSession, node: str, tag: str, duration_s: int) -> str:
+    interfaces = " ".join(mesh.interface(node, radio.name) for radio in mesh.inventory.nodes[node].radios)
+    values = f"node={tag} interfaces={shlex.quote(interfaces)} lead_s={_LEAD_S} duration_s={duration_s}"
+    return f"{values}\n{_WATCH.read_text()}"

@@ -1,0 +1,1 @@
+"""Samples and run folders on disk."""

@@ -1,0 +1,173 @@
+"""A run on disk. Every file appears whole or not at all, so a run that was cut short still loads."""
+
+import fcntl
+import json
+import logging
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+from pydantic import Field, ValidationError
+
+from inventories.base.atomic_write import save_text
+from inventories.base.encodings import read_text
+from inventories.base.errors import InputError
+from inventories.dump import inventory_yaml
+from inventories.load import load_inventory
+from inventories.model.inventory import Inventory
+from measurements.store.samples import Sample, StoredModel
+from planner.plan import Plan, load_plan
+from planner.validate import require_fits
+
+log = logging.getLogger("testbed.runs")
+
+FORMAT = 1
+Kind = Literal["compare", "interference", "survey", "profile"]
+Stored = TypeVar("Stored", bound=StoredModel)
+
+
+class Header(StoredModel):
+    """What run.json holds."""
+
+    format: int = FORMAT
+    kind: Kind
+    started_at: datetime = Field(default_factory=lambda: datetime.now(UTC))
+    finished: bool = False
+    emulated: bool
+    lab: bool
+    """The run had a temporary lab, so resuming it starts another."""
+    settings: dict[str, Any]
+    plans: tuple[str, ...] = ()
+    versions: dict[str, Any] = Field(default_factory=dict)
+
+
+@dataclass
+class Run:
+    folder: Path
+    header: Header
+    inventory: Inventory
+    plans: dict[str, Plan]
+    samples: list[Sample] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.folder.resolve().name
+
+    def accepted(self, phase: str, plan: str | None = None) -> list[Sample]:
+        return [
+            sample
+            for sample in self.samples
+            if sample.status == "ok"
+            and sample.condition.phase == phase
+            and plan in (None, sample.condition.plan)
+        ]
+
+    def add(self, sample: Sample) -> Sample:
+        sample = sample.model_copy(update={"number": self.samples[-1].number + 1 if self.samples else 1})
+        folder = self.folder / "samples" / f"{sample.number:04d}"
+        for leftover in folder.glob("*"):
+            leftover.unlink()
+        for name, output in sample.raw.items():
+            save_text(folder / name, output)
+        # Written last: a folder without it is a sample that was cut short.
+        save_text(folder / "sample.json", sample.model_dump_json(indent=1) + "\n")
+        self.samples.append(sample.model_copy(update={"raw": {}}))
+        return self.samples[-1]
+
+    def update(self, **changes: Any) -> None:
+        self.header = self.header.model_copy(update=changes)
+        save_text(self.folder / "run.json", self.header.model_dump_json(indent=1) + "\n")
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        descriptor = os.open(self.folder, os.O_RDONLY)
+        try:
+            try:
+                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(
+                    f"{self.folder}: another command is still measuring into this run."
+                ) from None
+            except OSError:
+                pass  # Some network file systems cannot lock a folder.
+            yield
+        finally:
+            os.close(descriptor)
+
+
+def require_unused(folder: Path) -> None:
+    if (folder / "run.json").exists():
+        raise InputError(f"{folder} already holds a run. Choose another folder, or finish it with --resume.")
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder} is in use. A run needs a new or empty folder.")
+
+
+def create_run(folder: Path | None, header: Header, inventory: Inventory, plans: Mapping[str, Plan]) -> Run:
+    folder = folder or _new_folder(f"{header.kind}-{file_name(inventory.name)}")
+    require_unused(folder)
+    save_text(folder / "inventory.yaml", inventory_yaml(inventory))
+    for name, plan in plans.items():
+        save_text(_plan_file(folder, name), json.dumps(plan.document(), indent=1) + "\n")
+    run = Run(folder, header, inventory, dict(plans))
+    run.update(plans=tuple(plans))
+    return run
+
+
+def read_run(folder: str | Path) -> Run:
+    folder = Path(folder)
+    if not (folder / "run.json").is_file():
+        raise InputError(f"{folder} is not a run folder: it has no run.json.")
+    header = _read(folder / "run.json", Header)
+    plans = {name: load_plan(_plan_file(folder, name)) for name in header.plans}
+    inventory = load_inventory(folder / "inventory.yaml")
+    for plan in plans.values() if header.kind == "compare" else ():
+        require_fits(inventory, plan)
+    samples = []
+    for path in folder.glob("samples/*/sample.json"):
+        try:
+            samples.append(_read(path, Sample))
+        except InputError as error:
+            log.warning("%s The sample is left out.", error)
+    return Run(folder, header, inventory, plans, sorted(samples, key=lambda sample: sample.number))
+
+
+def file_name(text: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_-]+", "-", text).strip("-")[:60] or "unnamed"
+
+
+def _plan_file(folder: Path, name: str) -> Path:
+    return folder / "plans" / f"{file_name(name)}.json"
+
+
+def _new_folder(stem: str) -> Path:
+    stem += datetime.now().strftime("-%Y%m%d-%H%M%S")
+    Path("runs").mkdir(exist_ok=True)
+    folder, number = Path("runs", stem), 1
+    while True:
+        try:
+            folder.mkdir()
+            return folder
+        except FileExistsError:
+            number += 1
+            folder = Path("runs", f"{stem}-{number}")
+
+
+def _read(path: Path, model: type[Stored]) -> Stored:
+    try:
+        document = json.loads(read_text(path))
+        if isinstance(document, dict) and document.get("format", FORMAT) != FORMAT:
+            raise InputError(
+                f"{path}: the run has format {document['format']!r}; this version reads format {FORMAT}."
+            )
+        return model.model_validate(document)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"]))
+        raise InputError(f"{path} is damaged: {place}: {first['msg'].lower()}.") from None
+    except ValueError as error:
+        raise InputError(f"{path} is damaged: {error}.") from None

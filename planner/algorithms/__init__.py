@@ -1,0 +1,1 @@
+"""The algorithms that choose channels and paths."""

@@ -1,0 +1,92 @@
+"""The annealer's loop as machine code, which numba builds once and keeps on disk."""
+
+import hashlib
+import inspect
+import logging
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import event
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import intrinsic, overload, register_jitable
+
+from planner.algorithms.annealing import moves, path_search, state
+from planner.algorithms.annealing.moves import Climate, Loop
+from planner.algorithms.annealing.state import Chain, Mesh
+
+log = logging.getLogger("testbed.plan")
+
+_MODULES = (state, path_search, moves)
+# Nothing in the loop allocates, and counting references to its tables would take most of its time.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INLINED = (
+    state.gather,
+    state.open_channels,
+    state.paths_per_flow,
+    state.grant,
+    state.copy_hops,
+    state.apply,
+    path_search.extend,
+    path_search.hop_strain,
+    moves.in_use,
+    moves.lack,
+)
+
+
+def _population(context: Any, bits: Any) -> Any:
+    return bits(bits), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+_count = intrinsic(_population)
+overload(state.count)(lambda bits: lambda bits: _count(bits))
+overload(state.lowest)(lambda bits: lambda bits: trailing_zeros(bits))
+for _module in _MODULES:
+    for _, _function in inspect.getmembers(_module, inspect.isfunction):
+        if _function.__module__ == _module.__name__ and _function not in (state.count, state.lowest):
+            register_jitable(forceinline=_function in _INLINED, **_OPTIONS)(_function)
+
+
+@cache
+def _dispatcher() -> Any:
+    # numba notices changes only to this file, but it files each result under the closure's values.
+    sources = hashlib.sha256(b"".join(Path(inspect.getfile(m)).read_bytes() for m in _MODULES)).hexdigest()
+
+    def run(mesh: Mesh, chain: Chain, climate: Climate, steps: int) -> None:
+        _ = sources
+        moves.run(mesh, chain, climate, steps)
+
+    try:
+        return numba.njit(run, cache=True, nogil=True)
+    except RuntimeError:
+        log.warning("There is nowhere to keep the compiled search. Set NUMBA_CACHE_DIR to a writable folder.")
+        return numba.njit(run, nogil=True)
+
+
+def compiled_loop(*example: object) -> Loop:
+    """Return the loop for arguments like these, compiling it unless that was done before."""
+    loop: Loop = _dispatcher().compile(tuple(map(numba.typeof, example)))
+    return loop
+
+
+def cached_loop(*example: object) -> Loop | None:
+    """Return the loop only if that takes no compile."""
+    try:
+        with event.install_listener("numba:compile", _Refusal()):
+            return compiled_loop(*example)
+    except _NotCachedError:
+        return None
+
+
+class _NotCachedError(Exception):
+    pass
+
+
+class _Refusal(event.Listener):  # type: ignore[misc]
+    def on_start(self, compiling: Any) -> None:
+        if compiling.data["dispatcher"] is _dispatcher():
+            raise _NotCachedError
+
+    def on_end(self, compiling: Any) -> None:
+        pass

@@ -1,0 +1,116 @@
+"""The paper's loop of channel assignment and routing (section IV.E), and its search for saturation."""
+
+import math
+import random
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from planner.algorithms.raniwala.channel_assignment import assign_by_load, assign_within
+from planner.algorithms.raniwala.load_estimation import path_count_loads, pooled_capacities, shared_capacities
+from planner.algorithms.raniwala.routing import MULTIPATH_PARTS, RoutedFlow, requests, route
+from planner.algorithms.raniwala.static_schemes import identical_tuning, partition_tuning
+from planner.model.budget import Budget
+from planner.model.connectivity import candidate
+from planner.model.network import Floats, Ints, Network
+from planner.model.objective import Objective
+from planner.model.rate_lp import best_rates
+from planner.model.solution import FlowPath, Solution
+from planner.options import PlanOptions
+
+_PATIENCE = 3
+"""Explorations in a row that may find nothing better."""
+_MOST_ROUNDS = 40
+_SATURATION_TRIALS = 7
+
+
+@dataclass(frozen=True)
+class Configuration:
+    channels: Ints
+    capacities_mbps: Floats
+    grants: list[RoutedFlow]
+
+    @property
+    def goodput_mbps(self) -> float:
+        """What equation 4 grants. It steers the loop, but is more than the air can hold."""
+        return sum(grant.granted_mbps for grant in self.grants)
+
+    @property
+    def routes(self) -> list[FlowPath]:
+        channels = self.channels.tolist()
+        return [
+            FlowPath(g.flow, tuple((arc, channels[arc // 2]) for arc in g.arcs))
+            for g in self.grants
+            if g.arcs
+        ]
+
+
+class RaniwalaAlgorithm:
+    """One of the paper's algorithms on one network."""
+
+    def __init__(self, network: Network, options: PlanOptions, tuned: list[int] | None = None) -> None:
+        """With `tuned`, only route: the radios stay on those channels."""
+        self.network, self.options = network, options
+        if tuned is None and options.algorithm in ("single", "identical"):
+            tuned = identical_tuning(network)
+        elif tuned is None and options.algorithm == "partition":
+            tuned = partition_tuning(network, options.seed)
+        self.tuned = tuned
+        self.assign: Callable[[Network, Floats], Ints] = (
+            assign_by_load if tuned is None else partial(assign_within, tuned)
+        )
+        self.multipath = options.routing == "multipath"
+        self.chance = random.Random(options.seed) if self.multipath else None
+        self.spread_mbps = path_count_loads(network)
+
+    def solve(self, goal: Objective, budget: Budget) -> Solution | None:
+        """Return the scheme's routes with the rates that they can promise."""
+        configuration = self.saturated(goal, budget) if goal.saturate else self.configure(1, budget)
+        return candidate(self.network, configuration.routes, goal, self.tuned)
+
+    def saturated(self, goal: Objective, budget: Budget) -> Configuration:
+        """The loop ends differently at each load, so bisect for the highest that its own routes can bear."""
+        scale = self.network.inventory.capacity_mbps / self.spread_mbps.max()
+        low, high, trials = 0.0, math.inf, []
+        for _ in range(_SATURATION_TRIALS):
+            configuration = self.configure(scale, budget)
+            solution = best_rates(self.network, configuration.routes, goal)
+            borne = solution.scale if solution else 0
+            trials.append((borne, configuration))
+            low, high = max(low, borne), high if borne >= scale else scale
+            scale = 1.5 * low if high <= low or high == math.inf else (low + high) / 2
+            if not budget.left_s or not scale:
+                break
+        return max(trials, key=lambda trial: trial[0])[1]
+
+    def configure(self, scale: float, budget: Budget) -> Configuration:
+        """Explore by rerouting every flow; from each new best, converge by rerouting only those that lack."""
+        wanted = requests(self.network, scale, MULTIPATH_PARTS if self.multipath else 1)
+        if self.options.initial_loads == "paths":
+            loads = scale * self.spread_mbps
+        else:
+            loads = self.loads_mbps(route(self.network, wanted, pooled_capacities(self.network), self.chance))
+        best = latest = self._round(loads, wanted)
+        converging, stale = True, 0
+        for _ in range(_MOST_ROUNDS):
+            if all(g.conforms for g in best.grants) or stale == _PATIENCE or not budget.left_s:
+                break
+            latest = self._round(self.loads_mbps(latest.grants), latest.grants if converging else wanted)
+            if latest.goodput_mbps > best.goodput_mbps * 1.001:
+                best, converging, stale = latest, True, 0
+            else:
+                converging, stale = False, stale + (not converging)
+        return best
+
+    def loads_mbps(self, grants: list[RoutedFlow]) -> Floats:
+        """Return each link's expected load: what the flows routed over it ask for."""
+        links = np.array([arc // 2 for grant in grants for arc in grant.arcs], dtype=np.int64)
+        wanted = [grant.wanted_mbps for grant in grants for _ in grant.arcs]
+        return np.bincount(links, wanted, len(self.network.links)).astype(float)
+
+    def _round(self, loads_mbps: Floats, grants: list[RoutedFlow]) -> Configuration:
+        channels = self.assign(self.network, loads_mbps)
+        capacities = shared_capacities(self.network, channels, loads_mbps)
+        return Configuration(channels, capacities, route(self.network, grants, capacities, self.chance))

@@ -1,0 +1,87 @@
+"""The paper's two schemes that tune radios without regard to load (section III.B)."""
+
+import random
+
+import numpy as np
+
+from planner.algorithms.raniwala.channel_assignment import Assignment
+from planner.model.network import Network, members
+
+
+def identical_tuning(network: Network) -> list[int]:
+    """Put every node's first radio on one channel, its second on the next, and so on."""
+    order = _apart_first(network)
+    tuned = [0] * len(network.names)
+    for node in range(len(tuned)):
+        for channel in order:
+            if network.fits(node, tuned[node] | 1 << channel):
+                tuned[node] |= 1 << channel
+    return tuned
+
+
+def partition_tuning(network: Network, seed: int) -> list[int]:
+    """Give each radio of a node a group of its neighbours."""
+    return _rows_and_columns(network) or _random_partition(network, random.Random(seed))
+
+
+def _apart_first(network: Network) -> list[int]:
+    """Return the channels, led by a run of them that do not overlap."""
+    apart: list[int] = []
+    for channel in sorted(range(len(network.channels)), key=network.channels.__getitem__):
+        if not network.overlaps[channel, apart].any():
+            apart.append(channel)
+    return sorted(apart) + [channel for channel in range(len(network.channels)) if channel not in apart]
+
+
+def _rows_and_columns(network: Network) -> list[int] | None:
+    """Return Figure 4's pattern of four channels, if every link runs along a row or a column of a grid."""
+    positions = [node.position for node in network.inventory.nodes.values() if node.position is not None]
+    if len(positions) < len(network.names) or len(network.channels) < 2:
+        return None
+    places = np.round(positions, 3)
+    columns, rows = (np.unique(axis, return_inverse=True)[1].tolist() for axis in places.T)
+    steps = {(abs(columns[a] - columns[b]), abs(rows[a] - rows[b])) for a, b in network.links}
+    if steps != {(0, 1), (1, 0)}:
+        return None
+    order = _apart_first(network)[:4]
+    for_rows, for_columns = order[::2], order[1::2]
+    tuned = [
+        1 << for_rows[row % len(for_rows)] | 1 << for_columns[column % len(for_columns)] if radios else 0
+        for row, column, radios in zip(rows, columns, network.radios, strict=True)
+    ]
+    return tuned if all(network.fits(node, channels) for node, channels in enumerate(tuned)) else None
+
+
+def _random_partition(network: Network, chance: random.Random) -> list[int]:
+    """Spread from a node: each deals its open links to its radios at random, keeping earlier groups."""
+    assignment = Assignment(network, np.ones(len(network.links)))
+    order: dict[int, int] = {}
+    for start in chance.sample(range(len(network.names)), len(network.names)):
+        if start not in order:
+            order |= network.hops_from(start)
+    for node in order:
+        links = [arc // 2 for arc, _ in network.leaving[node]]
+        for link in chance.sample(links, len(links)):
+            if assignment.channels[link] >= 0:
+                continue
+            if choices := assignment.choices(link):
+                sizes = {c: sum(assignment.channels[own] == c for own in links) for c in members(choices)}
+                smallest = sum(1 << channel for channel, size in sizes.items() if size == min(sizes.values()))
+                assignment.put(link, assignment.quietest(link, smallest))
+    # Groups of neighbours leave some links without a channel, but must not cut the mesh apart.
+    for link, (a, b) in enumerate(network.links):
+        if assignment.channels[link] < 0 and not _joined(assignment, a, b):
+            assignment.merge(link)
+    return assignment.tuned
+
+
+def _joined(assignment: Assignment, start: int, goal: int) -> bool:
+    seen, queue = {start}, [start]
+    for node in queue:
+        for _, near in assignment.network.leaving[node]:
+            if near not in seen and assignment.tuned[node] & assignment.tuned[near]:
+                if near == goal:
+                    return True
+                seen.add(near)
+                queue.append(near)
+    return False

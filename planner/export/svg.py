@@ -1,0 +1,118 @@
+"""A plan as an SVG picture."""
+
+import math
+import re
+from collections.abc import Iterable
+from html import escape
+from itertools import cycle, product
+
+from inventories.model.inventory import Inventory
+from planner.export.node_positions import Link, Point, known_links, node_places
+from planner.plan import Plan
+
+# Okabe and Ito's colours, less the yellow that vanishes on white. Dashes tell further channels apart.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_DASHES = ((), (9, 4), (2, 4), (9, 4, 2, 4))
+_MARGIN = 44
+_LEGEND_ENTRY = 132
+_NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def channel_styles(channels: Iterable[int]) -> dict[int, tuple[str, tuple[int, ...]]]:
+    """Return a colour and a dash pattern for each channel."""
+    patterns = cycle(product(_DASHES, _COLOURS))
+    return {c: (colour, dash) for c, (dash, colour) in zip(sorted(set(channels)), patterns, strict=False)}
+
+
+def plan_svg(plan: Plan, inventory: Inventory | None = None) -> str:
+    """Draw the mesh. Busy links are as wide as their load, and coloured and labelled by channel.
+
+    With the inventory, its idle links are drawn too, in grey.
+    """
+    loads = plan.link_loads_mbps()
+    points, width, height = _frame(node_places(plan, inventory))
+    channels = [channel for on_link in loads.values() for channel in on_link]
+    styles = {
+        channel: f'stroke="{colour}" stroke-dasharray="{" ".join(map(str, dash)) or "none"}"'
+        for channel, (colour, dash) in channel_styles(channels).items()
+    }
+    shapes = [_line(points[a], points[b], 'stroke="#ddd"') for a, b in known_links(plan, inventory)]
+    shapes += _busy_links(loads, points, styles)
+    ends = {end for flow in plan.flows for end in (flow.source, flow.target)}
+    shapes += [_node(plan, node, points[node], node in ends) for node in points]
+    per_row = int(width - _MARGIN) // _LEGEND_ENTRY
+    for index, channel in enumerate(styles):
+        x, y = _MARGIN / 2 + index % per_row * _LEGEND_ENTRY, height + index // per_row * 20
+        shapes.append(_line((x, y), (x + 30, y), f'{styles[channel]} stroke-width="4"'))
+        shapes.append(f'<text x="{x + 36:.0f}" y="{y + 4:.0f}">channel {channel}</text>')
+    height += 20 * math.ceil(len(styles) / per_row) + 6
+    title = f"{_text(plan.algorithm)} plan, {plan.goodput_mbps:.2f} Mbit/s"
+    caption = f"{title}. Black nodes send or receive."
+    shapes.append(f'<text x="{_MARGIN / 2:.0f}" y="{height:.0f}" fill="#555">{caption}</text>')
+    height += 14
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:.0f} {height:.0f}" width="{width:.0f}" '
+        f'role="img" font-family="sans-serif" font-size="12" style="max-width:100%;height:auto">'
+        f'<title>{title}</title><rect width="100%" height="100%" fill="#fff"/>\n'
+        + "\n".join(shapes)
+        + "\n</svg>\n"
+    )
+
+
+def _busy_links(
+    loads: dict[Link, dict[int, float]], points: dict[str, Point], styles: dict[int, str]
+) -> list[str]:
+    most_mbps = max((mbps for on_link in loads.values() for mbps in on_link.values()), default=0) or 1
+    lines, labels = [], []
+    for (a, b), on_link in loads.items():
+        (ax, ay), (bx, by) = points[a], points[b]
+        length = math.dist(points[a], points[b]) or 1
+        for index, (channel, mbps) in enumerate(sorted(on_link.items())):
+            aside = (index - (len(on_link) - 1) / 2) * 8 / length
+            dx, dy = (ay - by) * aside, (bx - ax) * aside
+            style = f'{styles[channel]} stroke-width="{1.5 + 4 * mbps / most_mbps:.1f}"'
+            tip = f"{_text(a)}–{_text(b)}: channel {channel}, {mbps:.2f} Mbit/s"
+            lines.append(f"<g><title>{tip}</title>{_line((ax + dx, ay + dy), (bx + dx, by + dy), style)}</g>")
+            along = (index + 1) / (len(on_link) + 1)
+            x, y = ax + dx + (bx - ax) * along, ay + dy + (by - ay) * along
+            half = 2 + 3 * len(str(channel))
+            labels.append(
+                f'<rect x="{x - half:.1f}" y="{y - 6:.1f}" width="{2 * half}" height="12" fill="#fff"/>'
+                f'<text x="{x:.1f}" y="{y + 3.5:.1f}" font-size="10" text-anchor="middle">{channel}</text>'
+            )
+    return lines + labels
+
+
+def _node(plan: Plan, node: str, point: Point, is_end: bool) -> str:
+    x, y = point
+    radios = ", ".join(f"{radio} on {c}" for radio, c in plan.radios.get(node, {}).items() if c is not None)
+    if node in plan.failed:
+        mark = f'<path d="M{x - 6:.1f} {y - 6:.1f}l12 12m0 -12l-12 12" stroke="#000" stroke-width="2"/>'
+    else:
+        mark = (
+            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="6" fill="{"#000" if is_end else "#fff"}" stroke="#000"/>'
+        )
+    short = node if len(node) <= 14 else node[:13] + "…"
+    state = "failed" if node in plan.failed else radios or "no radio tuned"
+    return (
+        f"<g><title>{_text(node)}: {_text(state)}</title>"
+        f'{mark}<text x="{x + 7:.1f}" y="{y - 9:.1f}" font-size="11">{_text(short)}</text></g>'
+    )
+
+
+def _line(start: Point, end: Point, style: str) -> str:
+    return f'<line x1="{start[0]:.1f}" y1="{start[1]:.1f}" x2="{end[0]:.1f}" y2="{end[1]:.1f}" {style}/>'
+
+
+def _text(text: str) -> str:
+    return escape(_NOT_XML.sub("\ufffd", text))
+
+
+def _frame(places: dict[str, Point]) -> tuple[dict[str, Point], float, float]:
+    """Return each node's point in the picture, north up, and the picture's size."""
+    side = max(240, 76 * math.sqrt(len(places)))
+    across, down = (side * max((place[axis] for place in places.values()), default=0) for axis in (0, 1))
+    width = max(across + 3 * _MARGIN, 3 * _LEGEND_ENTRY + _MARGIN)
+    left = (width - across - _MARGIN) / 2
+    points = {node: (left + side * x, _MARGIN + down - side * y) for node, (x, y) in places.items()}
+    return points, width, down + 2 * _MARGIN

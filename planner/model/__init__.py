@@ -1,0 +1,1 @@
+"""The mesh in numbers: links, interference, routes and rates."""

@@ -1,0 +1,26 @@
+"""Leaving airtime for collisions, so that a plan's promise can be kept.
+
+Constraint 3 lets several senders fill a channel as one alone would, but their frames collide.
+"""
+
+from dataclasses import replace
+
+from planner.model.network import Network
+from planner.model.objective import TOLERANCE, Objective
+from planner.model.rate_lp import settled
+from planner.model.solution import Solution
+
+HEADROOM = 0.02
+"""The share of its airtime that is left idle in a zone with more than one sender."""
+
+
+def with_headroom(
+    network: Network, goal: Objective, solution: Solution, to_beat: Solution
+) -> Solution | None:
+    """Return the solution at eased rates, or None if none needs easing or they would not beat `to_beat`."""
+    eased = settled(network, solution.rates_mbps, replace(goal, headroom=HEADROOM))
+    if eased is None or eased.goodput_mbps >= solution.goodput_mbps * (1 - TOLERANCE):
+        return None
+    if goal.best_of(network, [to_beat, eased]) is to_beat:
+        return None
+    return replace(eased, tuned=solution.tuned)

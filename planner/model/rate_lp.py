@@ -1,0 +1,179 @@
+"""The rates that fixed routes can promise: one small linear program.
+
+The rule is the paper's constraint 3: around every link in use, its channel's airtime is not exceeded.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from planner.model.highs import LinearProgram
+from planner.model.network import Floats, Ints, Network
+from planner.model.objective import TOLERANCE, Objective
+from planner.model.radio_assignment import coupling, seat
+from planner.model.solution import NEGLIGIBLE_MBPS, FlowPath, Solution, without_cycles
+
+_SLACK = 1e-9
+_TIE_BREAK_LEVELS = 30
+
+
+class Zones(NamedTuple):
+    """The surroundings of each link and channel in use."""
+
+    used: list[tuple[int, int]]
+    airtime: sparse.csr_array
+    """Zones by routes: what 1 Mbit/s on the route takes there."""
+    senders: Ints
+    """How many nodes send in each."""
+
+
+def zones_of(network: Network, routes: Sequence[FlowPath]) -> Zones:
+    position: dict[tuple[int, int], int] = {}
+    hops = [(column, arc, channel) for column, route in enumerate(routes) for arc, channel in route.hops]
+    rows = np.array([position.setdefault((arc // 2, c), len(position)) for _, arc, c in hops], np.int64)
+    columns, arcs, _ = np.array(hops, dtype=np.int64).reshape(-1, 3).T
+    own = sparse.csr_array((1 / network.capacity_mbps[arcs], (rows, columns)), (len(position), len(routes)))
+    tails = np.array([network.tails[arc] for arc in arcs], np.int64)
+    sending = sparse.csr_array((np.ones(len(rows)), (rows, tails)), (len(position), len(network.names)))
+    used = list(position)
+    links, channels = np.array(used, dtype=np.int64).reshape(-1, 2).T
+    near = network.conflicts[links][:, links].tocoo()
+    shared = network.overlaps[channels[near.row], channels[near.col]]
+    weights = sparse.csr_array(
+        (np.ones(shared.sum()), (near.row[shared], near.col[shared])), shape=near.shape
+    )
+    if any(network.couplings):
+        weights = weights.maximum(_leaks(network, used))
+    return Zones(used, sparse.csr_array(weights @ own), np.diff(sparse.csr_array(weights @ sending).indptr))
+
+
+def _leaks(network: Network, used: list[tuple[int, int]]) -> sparse.csr_array:
+    at_node = defaultdict(list)
+    for row, (link, channel) in enumerate(used):
+        for node in network.links[link]:
+            if network.couplings[node]:
+                at_node[node].append((row, channel))
+    leaks = sparse.dok_array((len(used), len(used)))
+    for node, here in at_node.items():
+        radio = seat(network, node, sum({1 << channel for _, channel in here}))
+        for (row, channel), (column, other) in product(here, here):
+            leaks[row, column] = max(
+                leaks[row, column], coupling(network, node, radio[channel], radio[other])
+            )
+    return leaks.tocsr()
+
+
+class RateProgram:
+    def __init__(self, network: Network, routes: Iterable[FlowPath], goal: Objective) -> None:
+        self.network, self.goal = network, goal
+        self.routes = list(dict.fromkeys(routes))
+        self.program = program = LinearProgram()
+        program.set(presolve="off")
+        self.rates, self.scale = goal.add_to(program, network)
+        self.columns = program.columns(len(self.routes))
+        self.used, airtime, senders = zones_of(network, self.routes)
+        room = np.array([network.room[used] for used in self.used]) * (1 - goal.headroom * (senders > 1))
+        self.rows = program.rows(airtime, self.columns, room)
+        of_flow = defaultdict(list)
+        for route, column in zip(self.routes, self.columns, strict=True):
+            of_flow[route.flow].append(column)
+        self.flows = sorted(of_flow)
+        for flow, rate in enumerate(self.rates):
+            program.row([rate, *of_flow[flow]], [-1] + [1] * len(of_flow[flow]), 0, 0)
+
+    def most(self) -> Floats | None:
+        """Find the most goodput."""
+        if self.goal.scale_first:
+            if (values := self.program.maximise([self.scale])) is None:
+                return None
+            self.program.bound_column(self.scale, values[self.scale] * (1 - _SLACK))
+        return self.program.maximise(self.rates)
+
+    def hold(self, values: Floats) -> None:
+        """Allow from now on only what carries as much as these values."""
+        self.program.row(self.rates, low=values[self.rates].sum() * (1 - _SLACK))
+        scale = values[self.scale] * (1 - _SLACK if self.goal.saturate else 1)
+        self.program.bound_column(self.scale, scale, scale)
+
+    def unsplit(self, values: Floats) -> Floats:
+        """Close every extra path of a flow that the goodput can do without, thinnest first."""
+        open_paths = np.bincount([route.flow for route in self.routes])
+        for index in np.argsort(values[self.columns], kind="stable"):
+            flow, column = self.routes[index].flow, self.columns[index]
+            if open_paths[flow] > 1:
+                self.program.bound_column(column, 0, 0)
+                if (fewer := self.program.maximise(self.rates)) is None:
+                    self.program.bound_column(column, 0)
+                else:
+                    values = fewer
+                    open_paths[flow] -= 1
+        return values
+
+    def level(self, values: Floats, most_levels: float = math.inf) -> Floats:
+        """Raise the lowest rates together, fixing each as it can rise no further: max-min fairness."""
+        program = self.program
+        demands = self.network.demands_mbps * values[self.scale]
+        level = int(program.columns(1)[0])
+        rising = {flow: program.row([self.rates[flow], level], [1, -1], low=0) for flow in self.flows}
+        while rising and most_levels > 0 and (found := program.maximise([level])) is not None:
+            values, prices = found, program.prices
+            most_levels -= 1
+            stuck = [f for f, row in rising.items() if prices[row] > 1e-7 or demands[f] <= found[level]]
+            for flow in stuck or list(rising):
+                program.bound_row(rising.pop(flow))
+                program.row([self.rates[flow]], low=found[level] * (1 - _SLACK) - _SLACK)
+        return values
+
+    def solution(self, values: Floats) -> Solution:
+        rates = zip(self.routes, values[self.columns].tolist(), strict=True)
+        return Solution({r: mbps for r, mbps in rates if mbps > NEGLIGIBLE_MBPS}, float(values[self.scale]))
+
+
+def best_rates(network: Network, routes: Iterable[FlowPath], goal: Objective) -> Solution | None:
+    """Return the most that these routes can carry, or None if they cannot meet the goal."""
+    found = _solve(network, routes, goal)
+    return found and found[0].solution(found[1])
+
+
+def settled(network: Network, routes: Iterable[FlowPath], goal: Objective) -> Solution | None:
+    """Return the most that these routes can carry, on as few of them and as fairly as that allows."""
+    if (found := _solve(network, routes, goal)) is None:
+        return None
+    program, values = found
+    program.hold(values)
+    solution = program.solution(program.level(program.unsplit(values), _TIE_BREAK_LEVELS))
+    redrawn = without_cycles(network, solution.rates_mbps)
+    if redrawn.keys() == solution.rates_mbps.keys():
+        return solution
+    return settled(network, redrawn, goal) or replace(solution, rates_mbps=redrawn)
+
+
+def fair_rates(network: Network, routes: Iterable[FlowPath]) -> Solution:
+    """Return the max-min fair rates of these routes."""
+    program = RateProgram(network, routes, Objective())
+    values = program.most()
+    assert values is not None  # nothing at all always fits
+    return program.solution(program.level(values))
+
+
+def _solve(
+    network: Network, routes: Iterable[FlowPath], goal: Objective
+) -> tuple[RateProgram, Floats] | None:
+    # The rule binds only around links in use, so closing idle routes can make room for the others.
+    best = None
+    while True:
+        program = RateProgram(network, routes, goal)
+        if (values := program.most()) is None:
+            return best
+        solution = program.solution(values)
+        if best and goal.worth(solution) <= goal.worth(best[0].solution(best[1])) * (1 + TOLERANCE):
+            return best
+        best, routes = (program, values), solution.rates_mbps
+        if len(routes) == len(program.routes):
+            return best

@@ -1,0 +1,146 @@
+"""Routes, and solutions made of them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.model.network import Floats, Network
+from planner.plan import PlannedFlow, PlannedPath
+
+NEGLIGIBLE_MBPS = 1e-6
+
+Hop = tuple[int, int]
+"""An arc and its channel."""
+
+
+class FlowPath(NamedTuple):
+    flow: int
+    hops: tuple[Hop, ...]
+
+
+@dataclass(frozen=True)
+class Solution:
+    rates_mbps: dict[FlowPath, float] = field(default_factory=dict)
+    scale: float = 1
+    """The factor by which every demand was scaled."""
+    tuned: list[int] | None = None
+    """Each node's channels, where the algorithm tunes more than the routes need."""
+
+    @property
+    def goodput_mbps(self) -> float:
+        return sum(self.rates_mbps.values())
+
+    @property
+    def splits(self) -> int:
+        """The number of paths beyond one a flow."""
+        return len(self.rates_mbps) - len({route.flow for route in self.rates_mbps})
+
+    def channels(self, network: Network) -> list[int]:
+        """Return each node's channels."""
+        return self.tuned or channels_in_use(network, self.rates_mbps)
+
+    def flow_mbps(self, network: Network) -> Floats:
+        totals = np.zeros(len(network.ends))
+        for route, mbps in self.rates_mbps.items():
+            totals[route.flow] += mbps
+        return totals
+
+
+def channels_in_use(network: Network, routes: Iterable[FlowPath]) -> list[int]:
+    """Return the channels that the routes need at each node."""
+    tuned = [0] * len(network.names)
+    for route in routes:
+        for arc, channel in route.hops:
+            tuned[network.tails[arc]] |= 1 << channel
+            tuned[network.heads[arc]] |= 1 << channel
+    return tuned
+
+
+def as_path(network: Network, route: FlowPath, mbps: float) -> PlannedPath:
+    nodes = [network.ends[route.flow][0], *(network.heads[arc] for arc, _ in route.hops)]
+    return PlannedPath(
+        nodes=tuple(network.names[node] for node in nodes),
+        channels=tuple(network.channels[channel] for _, channel in route.hops),
+        mbps=mbps,
+    )
+
+
+def as_route(network: Network, flow: int, path: PlannedPath) -> FlowPath | None:
+    """Return a planned path as a route, or None if the network lacks one of its links or channels."""
+    hops = []
+    for sender, receiver, channel in path.hops:
+        arc = network.arc.get((network.index.get(sender, -1), network.index.get(receiver, -1)))
+        if arc is None or channel not in network.channels:
+            return None
+        hops.append((arc, network.channels.index(channel)))
+    return FlowPath(flow, tuple(hops))
+
+
+def routes_of(network: Network, flows: Iterable[PlannedFlow]) -> list[FlowPath]:
+    """Return those of a plan's paths that the network still has."""
+    routes = (as_route(network, index, path) for index, flow in enumerate(flows) for path in flow.paths)
+    return [route for route in routes if route is not None]
+
+
+def without_cycles(network: Network, rates_mbps: dict[FlowPath, float]) -> dict[FlowPath, float]:
+    """Redraw the routes of any flow whose paths together form a cycle, carrying as much on less air.
+
+    Nodes forward a split flow by weighted next hops, so a cycle would trap packets.
+    """
+    by_flow: dict[int, dict[FlowPath, float]] = defaultdict(dict)
+    for route, mbps in rates_mbps.items():
+        by_flow[route.flow][route] = mbps
+    redrawn: dict[FlowPath, float] = {}
+    for flow, routes in by_flow.items():
+        loads: dict[Hop, float] = defaultdict(float)
+        for route, mbps in routes.items():
+            for hop in route.hops:
+                loads[hop] += mbps
+        cyclic = len(routes) > 1 and _find_cycle(network, loads)
+        redrawn |= decompose(network, flow, loads) if cyclic else routes
+    return redrawn
+
+
+def decompose(network: Network, flow: int, loads_mbps: dict[Hop, float]) -> dict[FlowPath, float]:
+    """Turn one flow's load on each hop into routes that form no cycle, widest first."""
+    loads = {hop: mbps for hop, mbps in loads_mbps.items() if mbps > NEGLIGIBLE_MBPS}
+
+    def take(hops: list[Hop]) -> float:
+        mbps = min(loads[hop] for hop in hops)
+        for hop in hops:
+            loads[hop] -= mbps
+            if loads[hop] <= NEGLIGIBLE_MBPS:
+                del loads[hop]
+        return mbps
+
+    while cycle := _find_cycle(network, loads):
+        take(cycle)
+    source, target = network.ends[flow]
+    routes: dict[FlowPath, float] = {}
+    while True:
+        node, hops = source, []
+        while node != target and (onward := [hop for hop in loads if network.tails[hop[0]] == node]):
+            hops.append(max(onward, key=loads.__getitem__))
+            node = network.heads[hops[-1][0]]
+        if not hops:
+            return routes
+        mbps = take(hops)
+        if node == target:  # a dead end is the solver's rounding
+            routes[FlowPath(flow, tuple(hops))] = mbps
+
+
+def _find_cycle(network: Network, hops: Iterable[Hop]) -> list[Hop]:
+    between = {(network.tails[arc], network.heads[arc]): (arc, channel) for arc, channel in hops}
+    order: TopologicalSorter[int] = TopologicalSorter()
+    for tail, head in between:
+        order.add(head, tail)
+    try:
+        order.prepare()
+    except CycleError as error:
+        return [between[step] for step in pairwise(error.args[1])]
+    return []

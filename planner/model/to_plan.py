@@ -1,0 +1,86 @@
+"""From a solution in numbers to a plan in the inventory's names."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from planner.model.connectivity import left_out
+from planner.model.network import Network
+from planner.model.radio_assignment import seat
+from planner.model.solution import FlowPath, Solution, as_path, channels_in_use
+from planner.plan import Plan, PlannedFlow
+
+DIGITS = 6
+
+
+def assemble(
+    network: Network,
+    solution: Solution,
+    backups: Mapping[int, FlowPath],
+    seated_before: Sequence[Mapping[int, int]] | None = None,
+) -> Plan:
+    busy, tuned = channels_in_use(network, solution.rates_mbps), solution.channels(network)
+    radios: dict[str, dict[str, int | None]] = {}
+    for node, (name, fitted) in enumerate(network.inventory.nodes.items()):
+        seats = seat(network, node, busy[node], tuned[node], seated_before[node] if seated_before else None)
+        channel_of = {radio: network.channels[channel] for channel, radio in seats.items()}
+        radios[name] = {radio.name: channel_of.get(index) for index, radio in enumerate(fitted.radios)}
+    flows = planned_flows(network, solution, backups)
+    return Plan(
+        goodput_mbps=total_mbps(flows),
+        demand_scale=float(f"{solution.scale:.8g}"),
+        radios=radios,
+        flows=flows,
+        failed=network.failed,
+        left_out=tuple(network.names[node] for node in left_out(network, tuned)),
+        positions={name: node.position for name, node in network.inventory.nodes.items() if node.position},
+    )
+
+
+def total_mbps(flows: Sequence[PlannedFlow]) -> float:
+    return round(sum(flow.mbps for flow in flows), DIGITS)
+
+
+def planned_flows(
+    network: Network, solution: Solution, backups: Mapping[int, FlowPath]
+) -> tuple[PlannedFlow, ...]:
+    paths = defaultdict(list)
+    for route, mbps in sorted(solution.rates_mbps.items(), key=lambda item: -round(item[1], DIGITS)):
+        paths[route.flow].append(as_path(network, route, round(mbps, DIGITS)))
+    return tuple(
+        PlannedFlow(
+            source=wanted.source,
+            target=wanted.target,
+            paths=tuple(paths[flow]),
+            backup=as_path(network, backups[flow], 0) if flow in backups else None,
+            reason=None if paths[flow] else why_unrouted(network, flow),
+        )
+        for flow, wanted in enumerate(network.inventory.flows)
+    )
+
+
+def why_unrouted(network: Network, flow: int) -> str:
+    wanted = network.inventory.flows[flow]
+    if not wanted.mbps:
+        return "it asks for nothing"
+    for name in (wanted.source, wanted.target):
+        if name in network.failed:
+            return f"{name} has failed"
+        if not network.usable[network.index[name]]:
+            return f"{name} has no radio that can use any of the channels"
+        if not network.topology.linked[name]:
+            return f"{name} has no links"
+    if flow in network.routable:
+        return "the radios and airtime along its way went to other flows"
+    if not _linked(network, wanted.source, wanted.target, ()):
+        return f"no chain of links joins {wanted.source} to {wanted.target}"
+    if not _linked(network, wanted.source, wanted.target, network.failed):
+        return "every path leads through a failed node"
+    return "every path has a link whose ends have no channel in common"
+
+
+def _linked(network: Network, source: str, target: str, avoiding: Sequence[str]) -> bool:
+    seen, queue = {source, *avoiding}, [source]
+    for node in queue:
+        queue += network.topology.linked[node] - seen
+        seen |= network.topology.linked[node]
+    return target in seen

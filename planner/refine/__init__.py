@@ -1,0 +1,1 @@
+"""Changes to a finished solution: backup paths, and staying close to a deployed plan."""

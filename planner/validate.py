@@ -1,0 +1,67 @@
+"""Whether a plan can be put on the nodes of an inventory."""
+
+from collections.abc import Iterator
+from itertools import zip_longest
+
+from inventories.base.errors import InputError, did_you_mean
+from inventories.model.inventory import Inventory
+from inventories.model.topology import has_topology, topology
+from planner.plan import Plan, PlannedFlow, PlannedPath
+
+
+def require_fits(inventory: Inventory, plan: Plan) -> None:
+    """Refuse a plan that was not made for this inventory. Rates are not judged: they are only a promise."""
+    for faults in (_radio_faults, _flow_faults):
+        for fault in faults(inventory, plan):
+            raise InputError(f"the plan does not fit {inventory.name}: {fault}")
+
+
+def _radio_faults(inventory: Inventory, plan: Plan) -> Iterator[str]:
+    for node in (*plan.radios, *plan.failed):
+        if node not in inventory.nodes:
+            yield f"there is no node {node!r}. {did_you_mean(node, inventory.nodes)}"
+    for node, tuned in plan.radios.items():
+        fitted = {radio.name: radio for radio in inventory.nodes[node].radios}
+        for name, channel in tuned.items():
+            if name not in fitted:
+                yield f"node {node} has no radio {name!r}. {did_you_mean(name, fitted)}"
+            elif channel is not None and channel not in (usable := inventory.usable_channels(fitted[name])):
+                choices = ", ".join(map(str, usable)) or "none"
+                yield f"{name} of node {node} cannot use channel {channel}. It can use: {choices}."
+
+
+def _flow_faults(inventory: Inventory, plan: Plan) -> Iterator[str]:
+    linked = topology(inventory).linked if has_topology(inventory) else None
+    for number, (wanted, flow) in enumerate(zip_longest(inventory.flows, plan.flows), 1):
+        if wanted is None or flow is None:
+            yield f"it lists {len(plan.flows)} flows and the inventory {len(inventory.flows)}. Plan again."
+        elif (wanted.source, wanted.target) != (flow.source, flow.target):
+            yield (
+                f"its flow {number} is {flow.source} -> {flow.target}, "
+                f"but the inventory's is {wanted.source} -> {wanted.target}. Plan again."
+            )
+        else:
+            for path in (*flow.paths, *([flow.backup] if flow.backup else [])):
+                for fault in _path_faults(inventory, linked, plan, flow, path):
+                    yield f"flow {flow.source} -> {flow.target}: {fault}"
+
+
+def _path_faults(
+    inventory: Inventory, linked: dict[str, set[str]] | None, plan: Plan, flow: PlannedFlow, path: PlannedPath
+) -> Iterator[str]:
+    route = " ".join(path.nodes)
+    for node in path.nodes:
+        if node not in inventory.nodes:
+            yield f"there is no node {node!r}. {did_you_mean(node, inventory.nodes)}"
+    if len(path.nodes) < 2 or (path.nodes[0], path.nodes[-1]) != (flow.source, flow.target):
+        yield f"the path [{route}] does not lead from {flow.source} to {flow.target}."
+    if len(set(path.nodes)) < len(path.nodes):
+        yield f"the path [{route}] visits a node twice."
+    if len(path.channels) != len(path.nodes) - 1:
+        yield f"the path [{route}] has {len(path.nodes) - 1} hops but {len(path.channels)} channels."
+    for sender, receiver, channel in path.hops:
+        if linked is not None and receiver not in linked[sender]:
+            yield f"there is no link between {sender} and {receiver}."
+        for node in (sender, receiver):
+            if channel not in plan.radios.get(node, {}).values():
+                yield f"the hop {sender}-{receiver} uses channel {channel}, but no radio of {node} is on it."

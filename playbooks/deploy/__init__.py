@@ -1,0 +1,1 @@
+"""Putting a plan on all nodes together."""

@@ -1,0 +1,115 @@
+"""A plan laid onto the cards that the nodes really have."""
+
+import json
+from collections.abc import Iterable, Mapping
+
+from inventories.base.errors import InputError
+from inventories.model.inventory import Inventory
+from inventories.model.topology import has_topology, topology
+from planner.plan import Plan
+from planner.validate import require_fits
+from playbooks.drivers.base import DetectedRadio, RadioConfig, RadioState
+from playbooks.net.iproute import Neighbour
+from playbooks.net.static_routes import Routing, tuned_links
+from playbooks.node import desired_state, preflight
+from playbooks.node.connected import ConnectedNode
+from playbooks.node.state import NodeState
+
+_KEPT_ON_NODES = {"format", "algorithm", "goodput_mbps", "demand_scale", "radios", "flows", "failed"}
+
+
+def read_plan(text: str) -> Plan:
+    """Read a plan as the nodes hold it."""
+    return Plan.model_validate(json.loads(text))
+
+
+def read_fingerprint(text: str) -> str | None:
+    """Read the fingerprint with which the nodes hold a plan."""
+    fingerprint: str | None = json.loads(text).get("fingerprint")
+    return fingerprint
+
+
+class NodeConfigs:
+    def __init__(
+        self,
+        inventory: Inventory,
+        plan: Plan,
+        nodes: Mapping[str, ConnectedNode],
+        links: Iterable[tuple[str, str]] | None = None,
+        fingerprint: str | None = None,
+    ) -> None:
+        """Every radio of `nodes` must have been found. `links` stands in for the inventory's topology."""
+        if links is None:
+            require_fits(inventory, plan)
+            links = topology(inventory).links if has_topology(inventory) else ()
+        self.inventory, self.plan, self.nodes = inventory, plan, nodes
+        self.links = tuned_links(plan, links)
+        if gone := {node for a, b, _ in self.links for node in (a, b)} & set(plan.failed):
+            raise InputError(f"the plan routes through {min(gone)}, which it also lists as failed")
+        self.mode = preflight.choose_mode(
+            inventory, (c for node in nodes.values() for c in node.listed.values())
+        )
+        interfaces = {
+            name: {
+                c: self.card(name, c).interface if name in nodes else "" for c in self.channels(name).values()
+            }
+            for name in inventory.nodes
+        }
+        self.routing = Routing(inventory, plan, self.links, interfaces)
+        kept = plan.model_dump(mode="json", by_alias=True, include=_KEPT_ON_NODES)
+        self._plan_text = json.dumps(kept | {"fingerprint": fingerprint})
+        self._heard: dict[str, list[tuple[str, int]]] = {name: [] for name in inventory.nodes}
+        for a, b, channel in self.links:
+            self._heard[a].append((b, channel))
+            self._heard[b].append((a, channel))
+
+    def channels(self, node: str) -> dict[str, int]:
+        """Return the channel of each radio that the plan uses."""
+        return {radio: c for radio, c in self.plan.radios.get(node, {}).items() if c is not None}
+
+    def card(self, node: str, channel: int) -> DetectedRadio:
+        return self.nodes[node].listed[self.plan.radio_on(node, channel)]
+
+    def address(self, node: str) -> str:
+        return self.routing.addressing.of_node[node]
+
+    def state_of(self, name: str) -> NodeState:
+        node = self.nodes[name]
+        return desired_state.running(
+            desired_state.taken_over(node.state, node.facts, self.inventory, node.needed_claims),
+            node.facts,
+            self.inventory,
+            node.cards,
+            self._radios(node),
+            self.routing.of_node[name],
+            self._neighbours(node),
+            self._plan_text,
+        )
+
+    def _radios(self, node: ConnectedNode) -> dict[str, RadioState]:
+        inventory, channels, states = self.inventory, self.channels(node.name), {}
+        for radio in inventory.nodes[node.name].radios:
+            card = node.listed[radio.name]
+            if radio.name not in channels:
+                states[card.mac] = card.state.silenced()
+                continue
+            tuning = RadioConfig(
+                self.mode,
+                inventory.ssid,
+                channels[radio.name],
+                inventory.rate_mbps,
+                inventory.tx_power_dbm if radio.tx_power_dbm is None else radio.tx_power_dbm,
+                inventory.rts_threshold,
+            )
+            states[card.mac] = card.driver.wanted(card, tuning)
+        return states
+
+    def _neighbours(self, node: ConnectedNode) -> set[Neighbour]:
+        neighbours = set()
+        for far, channel in self._heard[node.name]:
+            entry = Neighbour(self.card(node.name, channel).interface, self.address(far), "")
+            if far in self.nodes:
+                neighbours.add(entry._replace(mac=self.nodes[far].facts.current_mac(self.card(far, channel))))
+            else:  # its address cannot be asked for, so whatever stands is taken as right
+                neighbours |= {known for known in node.state.neighbours if known[:2] == entry[:2]}
+        return neighbours

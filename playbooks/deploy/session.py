@@ -1,0 +1,183 @@
+"""A connected mesh: deploying plans to it, and running things on it."""
+
+import logging
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+
+from inventories.base.errors import InputError, did_you_mean
+from inventories.model.inventory import Inventory
+from planner.plan import Plan
+from playbooks.deploy.connect import connect
+from playbooks.deploy.counters import Counters, read_counters
+from playbooks.deploy.node_configs import NodeConfigs, read_fingerprint, read_plan
+from playbooks.deploy.verify import verify_by_ping
+from playbooks.drivers.emulated import Emulated
+from playbooks.errors import NodesError
+from playbooks.net.addressing import Addressing
+from playbooks.node import desired_state
+from playbooks.node.connected import ConnectedNode
+from playbooks.node.preflight import Problem, country_pending, node_problems, radio_problems, refuse
+from playbooks.node.versions import VERSIONS_PROBE, parse_versions
+from playbooks.options import DeployOptions
+from playbooks.shell.parallel import on_each, try_each
+from playbooks.shell.steps import Changes, Step, describe
+from playbooks.ssh.connection import Output, Process
+
+log = logging.getLogger("testbed.deploy")
+
+
+@contextmanager
+def open_mesh(
+    inventory: Inventory,
+    access: DeployOptions | None = None,
+    *,
+    lock: bool = True,
+    without: Collection[str] = (),
+) -> Iterator["MeshSession"]:
+    """Connect to every node. Unless `Mesh.keep` is called, they end as they were found, come what may."""
+    access = access or DeployOptions()
+    with connect(inventory, access, lock=lock, without=without) as fleet:
+        if fleet.failures:
+            raise NodesError(fleet.failures.values())
+        yield MeshSession(inventory, fleet.nodes, access)
+
+
+class MeshSession:
+    def __init__(self, inventory: Inventory, nodes: dict[str, ConnectedNode], access: DeployOptions) -> None:
+        self._inventory = inventory
+        self._access = access
+        self._addressing = Addressing(inventory)
+        self.nodes = nodes
+        texts = {node.state.plan for node in nodes.values()}
+        text = texts.pop() if len(texts) == 1 else None
+        self.plan = read_plan(text) if text else None
+        """The plan on the nodes, if they all run the same."""
+        self.fingerprint = read_fingerprint(text) if text else None
+        """Stands for what the plan was made from, if known. `apply` stores it on the nodes with the plan."""
+
+    @cached_property
+    def inventory(self) -> Inventory:
+        """The inventory with each radio held to the channels on which its card may start a cell."""
+        inventory, nodes = self._inventory, dict(self._inventory.nodes)
+        for name, node in self.nodes.items():
+            radios = []
+            for radio in nodes[name].radios:
+                card, usable = node.listed.get(radio.name), inventory.usable_channels(radio)
+                allowed = tuple(channel for channel in usable if card is None or not card.forbids(channel))
+                # With no channel left, the deploy's own check names the cause.
+                if allowed and allowed != usable and not country_pending(inventory, node.facts):
+                    log.warning("%s: %s may use only channels %s", name, radio.name, list(allowed))
+                    radio = radio.model_copy(update={"channels": allowed})
+                radios.append(radio)
+            nodes[name] = nodes[name].model_copy(update={"radios": tuple(radios)})
+        return inventory.model_copy(update={"nodes": nodes})
+
+    @property
+    def emulated(self) -> bool:
+        return any(
+            isinstance(c.driver, Emulated) for node in self.nodes.values() for c in node.listed.values()
+        )
+
+    @property
+    def can_split(self) -> bool:
+        """Whether every node can spread one flow's connections over several paths."""
+        return all(node.facts.can_split for node in self.nodes.values())
+
+    @cached_property
+    def versions(self) -> dict[str, dict[str, str]]:
+        """Each node's kernel and tools."""
+        replies = on_each(self.nodes, lambda name: self.nodes[name].guard.read(VERSIONS_PROBE))
+        return {name: parse_versions(sections) for name, sections in replies.items()}
+
+    def address(self, node: str) -> str:
+        return self._addressing.of_node[self._node(node).name]
+
+    def path_addresses(self, flow_index: int, path_index: int) -> tuple[str, str]:
+        assert self.plan is not None
+        return self._addressing.of_path(flow_index, path_index, len(self.plan.flows))
+
+    def interface(self, node: str, radio: str) -> str:
+        listed = self._node(node).listed
+        if radio not in listed:
+            raise InputError(f"{node} has no radio {radio!r}. {did_you_mean(radio, listed)}")
+        return listed[radio].interface
+
+    def run(self, node: str, script: str, *, timeout_s: float = 30, root: bool = False) -> Output:
+        return self._node(node).connection.run(script, timeout_s=timeout_s, root=root)
+
+    def start(self, node: str, script: str, *, root: bool = False) -> Process:
+        return self._node(node).connection.start(script, root=root)
+
+    def read_counters(self) -> Counters:
+        return read_counters(self.nodes)
+
+    def preview(self, plan: Plan) -> Changes:
+        """Return the steps that `apply` would make."""
+        layout = self._lay_out(plan, None, verify=False)
+        return describe({name: node.steps_to(layout.state_of(name)) for name, node in self.nodes.items()})
+
+    def apply(
+        self,
+        plan: Plan,
+        *,
+        verify: bool = True,
+        links: Iterable[tuple[str, str]] | None = None,
+        fingerprint: str | None = None,
+    ) -> Changes:
+        """Move every node to a plan. `links` stands in for the inventory's topology."""
+        links = None if links is None else list(links)
+        self.fingerprint = fingerprint
+        layout = self._lay_out(plan, links, verify=verify)
+        self.plan = None
+        steps: dict[str, list[Step]] = {name: [] for name in self.nodes}
+        taken = {
+            name: desired_state.taken_over(node.state, node.facts, self._inventory, node.needed_claims)
+            for name, node in self.nodes.items()
+        }
+        if any(taken[name] != node.state for name, node in self.nodes.items()):
+            steps = on_each(self.nodes, lambda name: self.nodes[name].take_over(taken[name]))
+            layout = self._lay_out(plan, links, verify=verify)
+        made = on_each(self.nodes, lambda name: steps[name] + self.nodes[name].move_to(layout.state_of(name)))
+        self.plan = plan
+        if verify:
+            verify_by_ping(layout)
+        return describe(made)
+
+    def keep(self) -> None:
+        """Make the changes outlast the connection. If any node cannot be told, none keeps them."""
+        try:
+            on_each(self.nodes, lambda name: self.nodes[name].confirm())
+        except BaseException:
+            try_each(self.nodes, lambda name: self.nodes[name].withdraw_confirmation())
+            raise
+
+    def _node(self, name: str) -> ConnectedNode:
+        if name not in self.nodes:
+            raise InputError(f"there is no node {name!r}. {did_you_mean(name, self.nodes)}")
+        return self.nodes[name]
+
+    def _lay_out(self, plan: Plan, links: list[tuple[str, str]] | None, *, verify: bool) -> NodeConfigs:
+        """Lay the plan onto the nodes, and refuse it while nothing has changed if any node is not ready."""
+        inventory, nodes = self._inventory, self.nodes
+        refuse({name: node_problems(inventory, node.facts, self._access) for name, node in nodes.items()})
+        layout = NodeConfigs(inventory, plan, nodes, links, self.fingerprint)
+
+        def findings(node: ConnectedNode) -> Iterator[Problem]:
+            channels = layout.channels(node.name)
+            for radio in inventory.nodes[node.name].radios:
+                if radio.name in channels:
+                    card = node.listed[radio.name]
+                    yield from radio_problems(
+                        inventory, node.facts, radio, card, layout.mode, [channels[radio.name]]
+                    )
+            if verify and "ping" not in node.facts.tools:
+                yield Problem("ping is missing", "Install it, or pass --no-verify.")
+            if layout.routing.of_node[node.name].splits and not node.facts.can_split:
+                yield Problem(
+                    "the plan splits a flow here, and this node's ip or kernel has no multipath routes",
+                    "Install the full iproute2 (ip-full on OpenWrt), or plan with --single-path.",
+                )
+
+        refuse({name: findings(node) for name, node in nodes.items()})
+        return layout

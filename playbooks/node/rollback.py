@@ -1,0 +1,133 @@
+"""The controller's side of rollback.sh: the lock, and changes that undo themselves unless confirmed."""
+
+import getpass
+import os
+import re
+import secrets
+import shlex
+import socket
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from playbooks.errors import LockedError, NodeError
+from playbooks.node.saved_state import FOLDER
+from playbooks.shell.sections import ProbeOutput
+from playbooks.shell.steps import Step, batches, culprit, doing, undoing
+from playbooks.ssh.connection import Shell
+
+_CHANGE_S = 90
+_LOST_LOCK = "its lock ran out and it has reverted, as it heard nothing from this controller for too long"
+
+
+@cache
+def _functions() -> str:
+    return re.sub(r"(?m)^\s*#.*\n|^ +", "", Path(__file__).with_name("rollback.sh").read_text())
+
+
+def _owner() -> str:
+    return " ".join(f"{getpass.getuser()}@{socket.gethostname()} (process {os.getpid()})".split())
+
+
+class RollbackSession:
+    """Each method takes a probe, which runs in the same exchange, and returns its sections."""
+
+    def __init__(self, shell: Shell, lease_s: int) -> None:
+        self._shell = shell
+        self._lease_s = lease_s
+        self._token = secrets.token_hex(8)
+        self._steps_sent = 0
+        self._left = threading.Event()
+        self.locked = False
+
+    def enter(self, probe: str, *, lock: bool) -> ProbeOutput:
+        settings = {"dir": FOLDER, "token": self._token, "owner": _owner(), "lease": str(self._lease_s)}
+        script = "".join(f"{name}={shlex.quote(value)}\n" for name, value in settings.items()) + _functions()
+        action = "take_lock && echo taken" if lock else "show_lock"
+        sections = self.read(f'{script}echo; echo "@@ lock"; {action}\n{probe}', 40 if lock else 20)
+        if not lock:
+            return sections
+        if holder := describe_lock(sections):
+            raise LockedError(self._shell.node, holder)
+        if sections["lock"].split()[-1:] != ["taken"]:
+            raise NodeError(self._shell.node, _cannot_lock(sections))
+        self.locked = True
+        threading.Thread(target=self._keep_renewing, daemon=True).start()
+        return sections
+
+    def read(self, probe: str, timeout_s: float = 20) -> ProbeOutput:
+        return ProbeOutput(self._shell.run(probe, timeout_s=timeout_s).stdout)
+
+    def change(
+        self, steps: Sequence[Step], way_back: Sequence[Step], probe: str, *, ip_batches: bool
+    ) -> ProbeOutput:
+        """Make the steps. Their undoing, and then `way_back`, is on the node before the first of them."""
+        work = list(enumerate(batches(steps, ip_batches), self._steps_sent + 1))
+        self._steps_sent += len(work)
+        undo = [f"read -r progress <{FOLDER}/progress.{self._token}"]
+        undo += [
+            f'[ "${{progress:-0}}" -ge {number} ] && {undoing(batch)}' for number, batch in reversed(work)
+        ]
+        undo += [doing([step]) for step in way_back]
+        script = [
+            'work() { renew || { echo "@@ lost"; return; }',
+            f"printf '%s\\n' {shlex.quote(chr(10).join(undo))} >\"$dir/next\" &&",
+            'mv "$dir/next" "$dir/undo.$token" && start_timer || { echo "@@ unguarded"; return; }',
+        ]
+        for number, batch in work:
+            outcome = "" if batch[0].may_fail else f' || {{ echo; echo "@@ failed {number}"; return; }}'
+            script.append(f'echo "@@ step {number}"; reached {number} && {doing(batch)}{outcome}')
+        sections = self.read("\n".join([*script, "}", "work", probe]), _CHANGE_S)
+
+        if "lost" in sections:
+            raise NodeError(self._shell.node, _LOST_LOCK)
+        if "unguarded" in sections:
+            raise NodeError(
+                self._shell.node, f"no undo script could be stored in {FOLDER}, so nothing was changed"
+            )
+        for number, batch in work:
+            if f"failed {number}" in sections:
+                said = sections[f"step {number}"].strip()
+                reason = re.sub(r"\s*Command failed -:\d+", "", said) or "it gave no reason"
+                raise NodeError(self._shell.node, f"`{culprit(batch, said)}` failed: {reason}")
+        return sections
+
+    def confirm(self) -> None:
+        if self._shell.run("renew && reached kept" if self._steps_sent else "renew").status:
+            raise NodeError(self._shell.node, _LOST_LOCK)
+
+    def withdraw_confirmation(self) -> None:
+        if self._steps_sent:
+            self._shell.run(f"reached {self._steps_sent}")
+
+    def leave(self, probe: str = "") -> ProbeOutput:
+        """Undo what was not confirmed, and drop the lock."""
+        self._left.set()
+        self.locked = False
+        return self.read(f'renew; revert "$token"\n{probe}\nleave' if probe else "leave", _CHANGE_S)
+
+    def abandon(self) -> None:
+        self._left.set()
+
+    def _keep_renewing(self) -> None:
+        with suppress(NodeError):  # the next real call reports it
+            while not self._left.wait(min(10, self._lease_s / 4)):
+                self._shell.run("renew", timeout_s=max(20, self._lease_s / 2))
+
+
+def describe_lock(sections: ProbeOutput) -> str | None:
+    """Say who holds the lock, if anyone does."""
+    if not (held := re.search(r"^(\d+) (.*)", sections["lock"], re.MULTILINE)):
+        return None
+    if held[2] == _owner():
+        return "it is locked by this very program: is the same machine listed twice, or a deploy still open?"
+    return f"it is locked by {held[2]}. The lock expires in {held[1]} s unless that work goes on."
+
+
+def _cannot_lock(sections: ProbeOutput) -> str:
+    return (
+        f"its lock cannot be taken ({sections['lock'].strip() or f'{FOLDER} is not writable'}). "
+        "Log in as root, or allow sudo with no password."
+    )

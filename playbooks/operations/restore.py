@@ -1,0 +1,34 @@
+"""Bringing back the state from before the first deploy."""
+
+from inventories.base.errors import TestbedError
+from inventories.model.inventory import Inventory
+from playbooks.deploy.connect import connect
+from playbooks.errors import LockedError, NodesError
+from playbooks.node import desired_state
+from playbooks.options import DeployOptions
+from playbooks.shell.parallel import try_each
+from playbooks.shell.steps import Changes, Step, describe
+
+
+def restore_nodes(inventory: Inventory, access: DeployOptions) -> Changes:
+    """Restore each node on its own, so that a dead node does not keep the others deployed."""
+    with connect(inventory, access, lock=True) as fleet:
+        if locked := [error for error in fleet.failures.values() if isinstance(error, LockedError)]:
+            raise NodesError(locked)
+
+        def restore(name: str) -> list[Step]:
+            node = fleet.nodes[name]
+            if node.facts.record is None:
+                return []
+            steps = (
+                node.move_to(desired_state.as_before(node.state, node.facts.record, node.cards))
+                + node.hand_back()
+            )
+            node.confirm()
+            return steps
+
+        restored, failures = try_each(fleet.nodes, restore)
+        if failures := fleet.failures | failures:
+            others = f"\nRestored: {', '.join(restored)}." if restored else ""
+            raise TestbedError(f"{NodesError(failures.values())}{others}")
+    return describe(restored)

@@ -1,0 +1,82 @@
+"""How far the nodes have drifted from the plan that they hold. Changes nothing."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from inventories.model.inventory import Inventory
+from inventories.model.phy import channel_at
+from planner.plan import Plan
+from playbooks.deploy.connect import connect
+from playbooks.deploy.node_configs import NodeConfigs, read_plan
+from playbooks.node import preflight
+from playbooks.node.connected import ConnectedNode
+from playbooks.options import DeployOptions
+from playbooks.shell.steps import describe
+
+State = Literal["deployed", "drifted", "not deployed", "left out", "unreachable"]
+
+
+@dataclass(frozen=True)
+class NodeStatus:
+    """One node's part in `status`."""
+
+    node: str
+    state: State
+    address: str | None
+    channels: dict[str, int | None]
+    """Each radio's channel now."""
+    drift: list[str]
+    """The steps that would bring the node back to the plan."""
+    remark: str | None = None
+
+
+@dataclass(frozen=True)
+class Status:
+    """The plan on the nodes, and how each stands to it."""
+
+    plan: Plan | None
+    nodes: list[NodeStatus]
+
+
+def plan_on(nodes: Iterable[ConnectedNode]) -> Plan | None:
+    """Return the plan that most nodes hold. One that was down during the last deploy holds an older one."""
+    texts = Counter(node.state.plan for node in nodes if node.state.plan)
+    return read_plan(texts.most_common(1)[0][0]) if texts else None
+
+
+def read_status(inventory: Inventory, access: DeployOptions) -> Status:
+    with connect(inventory, access, lock=False) as fleet:
+        nodes = fleet.nodes
+    plan = plan_on(nodes.values())
+    complete = {n: node for n, node in nodes.items() if len(node.listed) == len(inventory.nodes[n].radios)}
+    layout = NodeConfigs(inventory, plan, complete) if plan else None
+
+    def status(name: str) -> NodeStatus:
+        if name in fleet.failures:
+            left_out = plan is not None and name in plan.failed
+            return NodeStatus(
+                name, "left out" if left_out else "unreachable", None, {}, [], fleet.failures[name].cause
+            )
+        node = nodes[name]
+        if plan is None or layout is None or name in plan.failed:
+            state: State = "not deployed" if plan is None else "left out"
+            return NodeStatus(name, state, None, _channels(node), [], node.lock_holder)
+        if name not in complete:
+            missing = next(f for f in preflight.node_problems(inventory, node.facts, access) if f.blocks)
+            return NodeStatus(name, "drifted", None, _channels(node), [], str(missing))
+        drift = describe({name: node.steps_to(layout.state_of(name))})[name]
+        remark = node.lock_holder or (None if node.state.plan else "it holds no plan: was it rebooted?")
+        return NodeStatus(
+            name, "drifted" if drift else "deployed", layout.address(name), _channels(node), drift, remark
+        )
+
+    return Status(plan, [status(name) for name in inventory.nodes])
+
+
+def _channels(node: ConnectedNode) -> dict[str, int | None]:
+    return {
+        radio: channel_at(card.state.cell.mhz) if card.state.cell and card.state.up else None
+        for radio, card in node.listed.items()
+    }

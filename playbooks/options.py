@@ -1,0 +1,19 @@
+"""What the user allows the harness to do to nodes."""
+
+from dataclasses import dataclass
+
+from inventories.base.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class DeployOptions:
+    accept_new_keys: bool = False
+    """Record the host keys of unknown nodes. A changed key is refused all the same."""
+    allow_management_radio: bool = False
+    """Reconfigure a radio even if it carries the SSH connection."""
+    revert_after_s: int = 60
+    """How long a node waits for a silent controller before it reverts and drops the lock."""
+
+    def __post_init__(self) -> None:
+        if not 3 <= self.revert_after_s <= 86400:
+            raise InputError(f"the time to revert must be from 3 to 86400 s, not {self.revert_after_s}")

@@ -1,0 +1,1 @@
+"""Shell text for nodes, and their replies."""

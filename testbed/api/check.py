@@ -1,0 +1,21 @@
+"""Checking that nodes are ready for a deploy."""
+
+from pathlib import Path
+
+from inventories.model.inventory import Inventory
+from playbooks.operations.check import NodeCheck, check_nodes
+from playbooks.options import DeployOptions
+from testbed.api.lab import reach
+
+
+def check(
+    inventory: Inventory | str | Path,
+    *,
+    lab: bool = False,
+    accept_new_keys: bool = False,
+    allow_management_radio: bool = False,
+) -> list[NodeCheck]:
+    """Say for every node whether it is ready, and what to fix if not."""
+    access = DeployOptions(accept_new_keys=accept_new_keys, allow_management_radio=allow_management_radio)
+    with reach(inventory, lab) as live:
+        return check_nodes(live, access)

@@ -1,0 +1,138 @@
+"""Measuring plans against the single-channel baseline."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from inventories.base.errors import InputError
+from inventories.model.inventory import Inventory
+from inventories.model.topology import topology
+from measurements.experiments.compare.run import BASELINE, CompareSettings, measure_comparison
+from measurements.store.run_folder import file_name
+from measurements.store.samples import Protocol, streams_of
+from planner.options import Algorithm, PlanOptions
+from planner.pipeline import make_baseline, make_plan
+from planner.plan import Plan, load_plan
+from planner.validate import require_fits
+from playbooks.deploy.session import MeshSession
+from playbooks.options import DeployOptions
+from testbed.api.run_context import Source, prepare_run
+from testbed.api.runs import Measurement
+
+log = logging.getLogger("testbed.compare")
+
+
+def compare(
+    inventory: Source | None = None,
+    *,
+    lab: bool = False,
+    algorithms: Sequence[Algorithm] = (),
+    plans: Sequence[Plan | str | Path] = (),
+    baseline: Plan | str | Path | None = None,
+    protocol: Protocol | None = None,
+    duration_s: int | None = None,
+    warmup_s: float | None = None,
+    congestion: str | None = None,
+    repeats: int | None = None,
+    precision: float | None = None,
+    time_limit_s: float | None = None,
+    scale: float | None = None,
+    seed: int | None = None,
+    run_dir: str | Path | None = None,
+    resume: str | Path | None = None,
+    accept_new_keys: bool = False,
+) -> Measurement:
+    """Measure multi-channel plans against one radio a node on one channel, and leave the nodes as they were.
+
+    The contenders are `algorithms` and `plans`, by default the algorithm `best`. Unless it is given, the
+    baseline is the first algorithm held to one channel. For UDP each plan is measured at its peak, or at
+    `scale` times the demands. `precision`, such as 0.03, adds repeats until every interval is that tight
+    or `time_limit_s` has passed. `resume` completes the run in that folder.
+    """
+    if isinstance(algorithms, str) or isinstance(plans, str | Path | Plan):
+        raise InputError("algorithms and plans are lists, also if they hold only one.")
+    if resume is not None and (algorithms or plans or baseline):
+        log.warning("a resumed run keeps its own plans")
+    options = {
+        "protocol": protocol,
+        "duration_s": duration_s,
+        "warmup_s": warmup_s,
+        "congestion": congestion,
+        "repeats": repeats,
+        "precision": precision,
+        "time_limit_s": time_limit_s,
+        "scale": scale,
+        "seed": seed,
+    }
+    recording = prepare_run(
+        "compare", inventory, CompareSettings, options, lab=lab, run_dir=run_dir, resume=resume
+    )
+    contest = _Contest(recording.inventory, algorithms, plans, baseline, recording.settings.seed)
+    run = recording.conduct(
+        measure_comparison, DeployOptions(accept_new_keys=accept_new_keys), contest.plans_for
+    )
+    return recording.result(run)
+
+
+class _Contest:
+    """The plans to measure. Given ones are checked at once; the rest wait until the cards are known."""
+
+    def __init__(
+        self,
+        inventory: Inventory,
+        algorithms: Sequence[Algorithm],
+        plans: Sequence[Plan | str | Path],
+        baseline: Plan | str | Path | None,
+        seed: int,
+    ) -> None:
+        if not any(flow.mbps for flow in inventory.flows):
+            raise InputError(
+                f"{inventory.name} has no flows to measure. List some, or run `testbed profile`."
+            )
+        topology(inventory)  # refuses an inventory that has none
+        self.searches = [PlanOptions(algorithm=name, seed=seed) for name in dict.fromkeys(algorithms)]
+        self.baseline_search = self.searches[0] if self.searches else PlanOptions(seed=seed)
+        if not algorithms and not plans:
+            self.searches = [self.baseline_search]
+        self.given = [
+            ("plan" if isinstance(plan, Plan) else Path(plan).stem, _fitting(inventory, plan))
+            for plan in plans
+        ]
+        self.baseline = None if baseline is None else _fitting(inventory, baseline)
+        if self.baseline and len({c for on in self.baseline.link_loads_mbps().values() for c in on}) > 1:
+            raise InputError("the baseline must be a plan on one channel.")
+
+    def plans_for(self, mesh: MeshSession) -> dict[str, Plan]:
+        """Return each plan under a name of its own, the baseline first."""
+        log.info("Planning")
+        inventory, single_path = mesh.inventory, not mesh.can_split
+        baseline = self.baseline or make_baseline(
+            inventory, replace(self.baseline_search, single_path=single_path)
+        )
+        named = {BASELINE: baseline}
+        for search in self.searches:
+            plan = make_plan(inventory, replace(search, single_path=single_path))
+            named[_free_name(search.algorithm, named)] = plan
+        for name, plan in self.given:
+            named[_free_name(name, named)] = plan
+        for name, plan in named.items():
+            if not streams_of(plan, [flow.mbps for flow in inventory.flows]):
+                raise InputError(f"plan {name} has no path for any flow, so there is nothing to measure.")
+        return named
+
+
+def _fitting(inventory: Inventory, source: Plan | str | Path) -> Plan:
+    plan = load_plan(source)
+    require_fits(inventory, plan)
+    return plan
+
+
+def _free_name(wanted: str, named: dict[str, Plan]) -> str:
+    """Each plan becomes a file, and some file systems ignore case."""
+    stem = name = file_name(wanted)[:50]
+    number = 1
+    while name.lower() in map(str.lower, named):
+        number += 1
+        name = f"{stem}-{number}"
+    return name

@@ -1,0 +1,126 @@
+"""Putting a plan on nodes."""
+
+import hashlib
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from inventories.base.errors import counted
+from inventories.load import load_inventory
+from inventories.model.inventory import Inventory
+from planner.options import PlanOptions
+from planner.plan import Plan, load_plan
+from planner.validate import require_fits
+from playbooks.deploy.session import MeshSession, open_mesh
+from playbooks.operations.run import CommandResult, script_of
+from playbooks.options import DeployOptions
+from testbed.api.lab import reach
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+log = logging.getLogger("testbed.deploy")
+
+
+class Deployment:
+    """A plan on connected nodes, as `deploy` yields it."""
+
+    def __init__(self, mesh: MeshSession, plan: Plan, steps: dict[str, list[str]]) -> None:
+        self._mesh = mesh
+        self.plan = plan
+        self.steps = steps
+        """Each node's changes, in order."""
+
+    @property
+    def inventory(self) -> Inventory:
+        return self._mesh.inventory
+
+    @property
+    def emulated(self) -> bool:
+        return self._mesh.emulated
+
+    def address(self, node: str) -> str:
+        """Return a node's address in the mesh."""
+        return self._mesh.address(node)
+
+    def run(
+        self, node: str, command: str | Sequence[str], *, root: bool = False, timeout_s: float = 600
+    ) -> CommandResult:
+        """Run shell text, or a list of a program and its arguments, on one node."""
+        output = self._mesh.run(node, script_of(command), root=root, timeout_s=timeout_s)
+        return CommandResult(node, output.status, output.stdout, output.stderr)
+
+    def measure(
+        self,
+        *,
+        protocol: Literal["udp", "tcp"] = "udp",
+        duration_s: int | None = None,
+        scale: float | None = None,
+    ) -> "pd.DataFrame":
+        """Run the plan's flows at once, and return a row for each, with `goodput_mbps` among its columns.
+
+        Each flow is offered its planned rate, or `scale` times its demand. TCP without a `scale` takes
+        what it can. A flow that fails raises TestbedError.
+        """
+        from testbed.api.measure_flows import measure
+
+        return measure(self._mesh, protocol=protocol, duration_s=duration_s, scale=scale)
+
+    def keep(self) -> None:
+        """Leave the plan on the nodes when the block ends."""
+        self._mesh.keep()
+
+
+@contextmanager
+def deploy(
+    inventory: Inventory | str | Path,
+    plan: Plan | str | Path | None = None,
+    *,
+    lab: bool = False,
+    verify: bool = True,
+    dry_run: bool = False,
+    accept_new_keys: bool = False,
+    allow_management_radio: bool = False,
+    revert_after_s: int = 60,
+) -> Iterator[Deployment]:
+    """Run a plan on the nodes for the length of a `with` block; without a plan, the best one.
+
+    The nodes are locked meanwhile. Unless `Deployment.keep` is called they end as they were found, also
+    if this process is killed or cut off for `revert_after_s`. `verify` proves every link and path by
+    traffic. `dry_run` only fills in `Deployment.steps`.
+    """
+    access = DeployOptions(
+        accept_new_keys=accept_new_keys,
+        allow_management_radio=allow_management_radio,
+        revert_after_s=revert_after_s,
+    )
+    inventory = load_inventory(inventory)
+    if plan is not None:
+        require_fits(inventory, plan := load_plan(plan))
+    failed = plan.failed if plan else ()
+    with reach(inventory, lab) as live, open_mesh(live, access, lock=not dry_run, without=failed) as mesh:
+        fingerprint = None if plan else _fingerprint(mesh)
+        plan = plan or _plan_for(mesh)
+        if dry_run:
+            yield Deployment(mesh, plan, mesh.preview(plan))
+        else:
+            log.info("Deploying to %s", counted(len(mesh.nodes), "node"))
+            yield Deployment(mesh, plan, mesh.apply(plan, verify=verify, fingerprint=fingerprint))
+
+
+def _fingerprint(mesh: MeshSession) -> str:
+    planned_from = mesh.inventory.model_dump_json(exclude={"ssh_config": True, "nodes": {"__all__": {"ssh"}}})
+    return hashlib.sha256(f"{planned_from}{mesh.can_split}".encode()).hexdigest()
+
+
+def _plan_for(mesh: MeshSession) -> Plan:
+    # A search against the clock may end on another plan each time, and a second deploy must change nothing.
+    if mesh.plan is not None and mesh.fingerprint == _fingerprint(mesh):
+        return mesh.plan
+
+    from planner.pipeline import make_plan
+
+    log.info("Planning")
+    return make_plan(mesh.inventory, PlanOptions(single_path=not mesh.can_split))

@@ -1,0 +1,46 @@
+"""Moving the deployed plan's flows off failed nodes."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from inventories.base.errors import InputError
+from inventories.load import load_inventory
+from inventories.model.inventory import Inventory
+from planner.plan import Plan
+from playbooks.deploy.connect import connect
+from playbooks.errors import NodesError
+from playbooks.operations.status import plan_on
+from playbooks.options import DeployOptions
+from testbed.api.run import require_nodes
+
+if TYPE_CHECKING:
+    pass
+
+log = logging.getLogger("testbed.deploy")
+
+
+def failover_plan(
+    inventory: Inventory | str | Path, failed: Sequence[str] = (), *, accept_new_keys: bool = False
+) -> Plan:
+    """Return the plan that the nodes run, with the flows that cross failed nodes on their backup paths.
+
+    Without `failed`, the nodes that do not answer have failed. Deploying the result retunes no radio.
+    """
+    from planner.failover import switch_to_backups
+
+    inventory = load_inventory(inventory)
+    named = require_nodes(inventory, failed)
+    with connect(
+        inventory, DeployOptions(accept_new_keys=accept_new_keys), lock=False, without=named
+    ) as fleet:
+        plan = plan_on(fleet.nodes.values())
+    if plan is None:
+        if fleet.failures:
+            raise NodesError(fleet.failures.values())
+        raise InputError("no plan is deployed. Deploy one from `testbed plan --backup` first.")
+    if not named:
+        for failure in fleet.failures.values():
+            log.warning("%s", failure)
+    return switch_to_backups(inventory, plan, named or fleet.failures)

@@ -1,0 +1,65 @@
+"""Making inventories from other tools' files, and saving them."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from inventories.dump import write_inventory
+from inventories.importers.ansible.hosts import read_hosts
+from inventories.importers.flows import read_flows
+from inventories.importers.result import Imported
+from inventories.importers.topology import TopologyOptions, read_topology
+from inventories.load import load_inventory
+from inventories.model.inventory import Inventory
+
+
+def import_topology(
+    *files: str | Path,
+    columns: str | Sequence[str] = (),
+    where: Mapping[str, str] | None = None,
+    min_quality: float = 0,
+    range_m: float | None = None,
+    largest_island: bool = False,
+    use_names: bool | None = None,
+    standard: str = "802.11b",
+    radios: int = 2,
+) -> Imported:
+    """Read NetJSON, meshviewer JSON, GraphML or CSV: a file of links, files of nodes, or both.
+
+    `columns` gives roles such as "from=4,to=5,quality=6", for each file in turn. `where` keeps the rows
+    of a table that have a value in a column. A link stays if its worse direction delivers the share
+    `min_quality`. `range_m` links the nodes of a file without links by their distance. `use_names`
+    chooses between the nodes' names and their ids; by default the format decides.
+    """
+    options = TopologyOptions(
+        columns=[columns] if isinstance(columns, str) else columns,
+        where={str(column): str(value) for column, value in (where or {}).items()},
+        min_quality=min_quality,
+        range_m=range_m,
+        largest_island=largest_island,
+        use_names=use_names,
+        standard=standard,
+        radios=radios,
+    )
+    return read_topology([Path(file) for file in files], options)
+
+
+def import_flows(
+    file: str | Path, *, into: str | Path | Inventory, columns: str = "", unit: str = ""
+) -> Imported:
+    """Replace an inventory's flows with those of a CSV list or matrix.
+
+    `unit`, such as "kbit/s", is for rates whose unit the file does not give. It defaults to Mbit/s.
+    """
+    return read_flows(Path(file), load_inventory(into), columns=columns, unit=unit)
+
+
+def import_hosts(
+    file: str | Path, *, group: str = "all", into: str | Path | Inventory | None = None
+) -> Imported:
+    """Make a node of each host in an Ansible inventory, or give the nodes of `into` their SSH addresses."""
+    return read_hosts(Path(file), group=group, into=None if into is None else load_inventory(into))
+
+
+def save_inventory(inventory: Inventory, path: str | Path) -> None:
+    """Write an inventory as YAML that loads as the same inventory."""
+    write_inventory(inventory, Path(path))

@@ -1,0 +1,59 @@
+"""Measuring the flows of a plan that is already deployed."""
+
+import logging
+import math
+from typing import TYPE_CHECKING
+
+from inventories.base.errors import InputError, TestbedError
+from measurements.experiments.registry import frame
+from measurements.sampling.sample import hopeless, take_sample
+from measurements.store.samples import Protocol, TrafficSettings, streams_of
+from planner.validate import require_fits
+from playbooks.deploy.session import MeshSession
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+log = logging.getLogger("testbed.measure")
+
+
+def measure(
+    mesh: MeshSession,
+    *,
+    protocol: Protocol = "udp",
+    duration_s: int | None = None,
+    warmup_s: float | None = None,
+    scale: float | None = None,
+) -> "pd.DataFrame":
+    """Run the deployed plan's flows at once, and return a row for each.
+
+    Each flow is offered its planned rate, or with `scale` that many times its demand. TCP without a
+    `scale` takes what it can. The columns are flow, source, target, planned_mbps, offered_mbps,
+    goodput_mbps, loss_percent, jitter_ms and latency_ms. A failure raises TestbedError.
+    """
+    method = TrafficSettings.given(protocol=protocol, duration_s=duration_s, warmup_s=warmup_s)
+    if (plan := mesh.plan) is None:
+        raise InputError("no plan is deployed on this mesh, so it has no flows to measure.")
+    offers: list[float | None] = [flow.mbps if protocol == "udp" else None for flow in plan.flows]
+    if scale is not None:
+        if not 0 < scale < math.inf:
+            raise InputError(f"scale must be above 0, not {scale}.")
+        require_fits(mesh.inventory, plan)
+        offers = [scale * flow.mbps for flow in mesh.inventory.flows]
+    if not (streams := streams_of(plan, offers)):
+        raise InputError("the deployed plan gives no flow any traffic.")
+    rejected = []
+    while (sample := take_sample(mesh, streams, method)).status == "rejected":
+        rejected.append(sample)
+        if reason := hopeless(rejected):
+            raise TestbedError(f"the sample was {reason}")
+        log.info("A sample was rejected, because %s", sample.reason)
+    if sample.status == "failed":
+        raise TestbedError(str(sample.reason))
+    return frame(
+        [
+            {"flow": index + 1, "source": flow.source, "target": flow.target, "planned_mbps": flow.mbps}
+            | sample.flow_figures(index)
+            for index, flow in enumerate(plan.flows)
+        ]
+    )

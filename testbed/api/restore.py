@@ -1,0 +1,17 @@
+"""Taking a plan off the nodes."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from inventories.load import load_inventory
+from inventories.model.inventory import Inventory
+from playbooks.operations.restore import restore_nodes
+from playbooks.options import DeployOptions
+
+if TYPE_CHECKING:
+    pass
+
+
+def restore(inventory: Inventory | str | Path, *, accept_new_keys: bool = False) -> dict[str, list[str]]:
+    """Bring back the state from before the first deploy, and return each node's steps."""
+    return restore_nodes(load_inventory(inventory), DeployOptions(accept_new_keys=accept_new_keys))

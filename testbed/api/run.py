@@ -1,0 +1,40 @@
+"""Running a command on nodes."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from inventories.base.errors import InputError, did_you_mean
+from inventories.load import load_inventory
+from inventories.model.inventory import Inventory
+from playbooks.operations.run import CommandResult, run_everywhere, script_of
+from playbooks.options import DeployOptions
+from testbed.api.lab import reach
+
+
+def run(
+    inventory: Inventory | str | Path,
+    command: str | Sequence[str],
+    *,
+    nodes: Sequence[str] | None = None,
+    root: bool = False,
+    timeout_s: float = 600,
+    lab: bool = False,
+    accept_new_keys: bool = False,
+) -> list[CommandResult]:
+    """Run shell text, or a list of a program and its arguments, on all nodes at once or on the named ones."""
+    inventory = load_inventory(inventory)
+    names = require_nodes(inventory, nodes or list(inventory.nodes))
+    if not timeout_s > 0:
+        raise InputError(f"the timeout must be above 0 s, not {timeout_s}")
+    with reach(inventory, lab) as live:
+        access = DeployOptions(accept_new_keys=accept_new_keys)
+        return run_everywhere(live, access, names, script_of(command), root=root, timeout_s=timeout_s)
+
+
+def require_nodes(inventory: Inventory, names: Sequence[str]) -> list[str]:
+    """Return each name once. A lone string is one name, not a sequence of letters."""
+    listed = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+    for name in listed:
+        if name not in inventory.nodes:
+            raise InputError(f"{inventory.name} has no node {name!r}. {did_you_mean(name, inventory.nodes)}")
+    return listed

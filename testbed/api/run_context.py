@@ -1,0 +1,166 @@
+"""What every measuring function does around its samples: reach the nodes, keep a run folder, report."""
+
+import logging
+import shlex
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from inventories.base.atomic_write import refuse_overwrite
+from inventories.base.errors import InputError
+from inventories.dump import write_inventory
+from inventories.load import load_inventory
+from inventories.model.inventory import Inventory
+from measurements.experiments.registry import findings, write_tables
+from measurements.sampling.recorder import Recorder
+from measurements.store.run_folder import Header, Kind, Run, create_run, read_run, require_unused
+from measurements.store.samples import Settings
+from measurements.store.summary import EMULATED
+from planner.plan import Plan
+from playbooks.deploy.session import MeshSession, open_mesh
+from playbooks.options import DeployOptions
+from testbed.api.lab import reach
+from testbed.api.runs import Measurement
+
+log = logging.getLogger("testbed.measure")
+
+Source = Inventory | str | Path
+Own = TypeVar("Own", bound=Settings)
+
+
+@dataclass
+class RunContext(Generic[Own]):
+    """A run that is about to start or resume. Its options are checked before any node is touched."""
+
+    kind: Kind
+    inventory: Inventory
+    settings: Own
+    lab: bool
+    run_dir: Path | None
+    output: Path | None
+    resumed: Run | None = field(repr=False)
+
+    def conduct(
+        self,
+        measure: Callable[[Recorder], None],
+        access: DeployOptions,
+        prepare: Callable[[MeshSession], Mapping[str, Plan]] = lambda mesh: {},
+    ) -> Run:
+        """Take the run's samples. For a new run, `prepare` makes its plans, and may amend `settings`."""
+        run = None
+        try:
+            with ExitStack() as stack:
+                if self.resumed:
+                    stack.enter_context(self.resumed.locked())
+                live = stack.enter_context(reach(self.inventory, self.lab))
+                mesh = stack.enter_context(open_mesh(live, access, lock=self.kind != "profile"))
+                if self.resumed and self.resumed.header.emulated != mesh.emulated:
+                    raise InputError("a run cannot mix emulated radios with real ones.")
+                run = self.resumed or self._create(mesh, prepare(mesh))
+                if not self.resumed:
+                    stack.enter_context(run.locked())
+                log.info("Storing the run in %s", run.folder)
+                measure(Recorder(mesh, run, lambda: write_tables(run)))
+                run.update(finished=True)
+        except BaseException as error:
+            if run is not None:
+                self._salvage(run, with_report=isinstance(error, Exception))
+            raise
+        _publish(run)
+        return run
+
+    def result(
+        self, run: Run, amend: Callable[[Inventory, dict[str, Any]], Inventory] | None = None
+    ) -> Measurement:
+        """Return a finished run. `amend` puts its summary into the inventory, which goes to `output`."""
+        summary = findings(run).summary | {
+            "folder": str(run.folder),
+            "report": str(run.folder / "report.html"),
+        }
+        inventory = self.inventory if amend is None else amend(self.inventory, summary)
+        if amend is not None:
+            path = self.output or run.folder / "measured.yaml"
+            comment = f"Measured by `testbed {self.kind}` on {run.header.started_at:%Y-%m-%d}."
+            write_inventory(inventory, path, f"{comment}\n{EMULATED * run.header.emulated}")
+            summary["inventory"] = str(path)
+        return Measurement(run.folder, summary, inventory)
+
+    def _create(self, mesh: MeshSession, plans: Mapping[str, Plan]) -> Run:
+        header = Header(
+            kind=self.kind,
+            emulated=mesh.emulated,
+            lab=self.lab,
+            settings=self.settings.model_dump(mode="json"),
+            versions={"mesh-testbed": version("mesh-testbed"), "nodes": mesh.versions},
+        )
+        return create_run(self.run_dir, header, self.inventory, plans)
+
+    def _salvage(self, run: Run, *, with_report: bool) -> None:
+        if with_report:
+            # The first error is the one to tell, also if it was a full disk.
+            with suppress(OSError):
+                _publish(run)
+                log.info("Report: %s", run.folder / "report.html")
+        if not run.header.finished:
+            log.info(
+                "The %d samples so far are kept. To go on: testbed %s --resume %s",
+                sum(sample.status == "ok" for sample in run.samples),
+                self.kind,
+                shlex.quote(str(run.folder)),
+            )
+
+
+def prepare_run(
+    kind: Kind,
+    source: Source | None,
+    model: type[Own],
+    options: dict[str, Any],
+    *,
+    lab: bool,
+    run_dir: str | Path | None,
+    resume: str | Path | None,
+    output: str | Path | None = None,
+) -> RunContext[Own]:
+    """Check a measuring function's arguments. An option of None takes its default, or the resumed run's."""
+    refuse_overwrite(output, source)
+    if output is not None and Path(output).is_dir():
+        raise InputError(f"{output} is a folder. Name a file for the new inventory.")
+    written = None if output is None else Path(output)
+    if resume is None:
+        if source is None:
+            raise InputError("name an inventory, or a run to resume.")
+        settings = model.given(**options)
+        folder = None if run_dir is None else Path(run_dir)
+        if folder is not None:
+            require_unused(folder)
+        return RunContext(kind, load_inventory(source), settings, lab, folder, written, None)
+
+    run = read_run(resume)
+    if run.header.kind != kind:
+        raise InputError(f"{resume} is a run of `testbed {run.header.kind}`, not of `testbed {kind}`.")
+    if run_dir is not None and Path(run_dir).resolve() != run.folder.resolve():
+        raise InputError(f"a resumed run stays in its folder, {resume}.")
+    for name, value in options.items():
+        if value is not None and value != (stored := run.header.settings[name]):
+            raise InputError(f"{resume} has {name} {stored}, not {value}. A resumed run keeps its settings.")
+    inventory = run.inventory if source is None else load_inventory(source)
+    if _without_ssh(inventory) != _without_ssh(run.inventory):
+        raise InputError(
+            f"{resume} was measured with another inventory. Leave the inventory out to use its own."
+        )
+    lab = lab or (run.header.lab and inventory == run.inventory)
+    return RunContext(kind, inventory, model.given(**run.header.settings), lab, None, written, run)
+
+
+def _without_ssh(inventory: Inventory) -> dict[str, Any]:
+    return inventory.model_dump(exclude={"ssh_config": True, "nodes": {"__all__": {"ssh"}}})
+
+
+def _publish(run: Run) -> None:
+    from testbed.report.page import write_report
+
+    write_tables(run)
+    write_report([run], run.folder / "report.html")

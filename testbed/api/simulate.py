@@ -1,0 +1,58 @@
+"""A plan's promise against what offline ns-3 delivers."""
+
+import logging
+import math
+from pathlib import Path
+
+import pandas as pd
+
+from inventories.base.errors import InputError
+from inventories.load import load_inventory
+from inventories.model.inventory import Inventory
+from planner.plan import Plan, load_plan
+from planner.validate import require_fits
+from testbed.api.plan import plan as make_plan
+from testbed.lab.build import compiled
+from testbed.lab.simulate import play
+
+log = logging.getLogger("testbed.simulate")
+
+
+def simulate(
+    inventory: Inventory | str | Path,
+    plan: Plan | str | Path | None = None,
+    *,
+    duration_s: float = 10,
+    rts: bool | None = None,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """Play a plan in ns-3, each path as UDP at its planned rate.
+
+    Args:
+        inventory: An inventory, its file, or an example's name.
+        plan: A plan or its file. Without one, `best` plans first.
+        duration_s: The simulated time that is counted, after a second of warm-up.
+        rts: Turns RTS/CTS on or off. By default the inventory's `rts_threshold` decides.
+        seed: Seeds the traffic and the radios.
+
+    Returns:
+        A row for each flow: `source`, `target`, `promised_mbps`, `sent_mbps` and `delivered_mbps`.
+    """
+    if not 0 < duration_s < math.inf:
+        raise InputError(f"--duration is a number of seconds above 0, not {duration_s}.")
+    loaded = load_inventory(inventory)
+    if plan is None:
+        compiled("offline")  # a missing ns-3 should not cost a search
+        plan = make_plan(loaded, seed=seed)
+    played = load_plan(plan)
+    require_fits(loaded, played)
+    threshold = loaded.rts_threshold if rts is None else 0 if rts else None
+    log.info("Playing %g s of the plan in ns-3", duration_s)
+    figures = play(loaded, played, duration_s=duration_s, rts_threshold=threshold, seed=seed)
+    return pd.DataFrame(
+        [
+            (flow.source, flow.target, flow.mbps, *mbps)
+            for flow, mbps in zip(played.flows, figures, strict=True)
+        ],
+        columns=["source", "target", "promised_mbps", "sent_mbps", "delivered_mbps"],
+    )

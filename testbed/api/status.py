@@ -1,0 +1,14 @@
+"""Comparing the nodes with the plan that they hold."""
+
+from pathlib import Path
+
+from inventories.model.inventory import Inventory
+from playbooks.operations.status import Status, read_status
+from playbooks.options import DeployOptions
+from testbed.api.lab import reach
+
+
+def status(inventory: Inventory | str | Path, *, lab: bool = False, accept_new_keys: bool = False) -> Status:
+    """Return the plan that the nodes hold, and how far each has drifted from it."""
+    with reach(inventory, lab) as live:
+        return read_status(live, DeployOptions(accept_new_keys=accept_new_keys))

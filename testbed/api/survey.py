@@ -1,0 +1,55 @@
+"""Measuring a mesh's links, interferers and channel utilisation."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+from inventories.base.errors import TestbedError
+from inventories.model.inventory import Inventory
+from measurements.experiments.survey.analysis import surveyed
+from measurements.experiments.survey.run import SurveySettings, measure_survey
+from playbooks.options import DeployOptions
+from testbed.api.run_context import Source, prepare_run
+from testbed.api.runs import Measurement
+
+log = logging.getLogger("testbed.survey")
+
+
+def survey(
+    inventory: Source | None = None,
+    *,
+    lab: bool = False,
+    duration_s: int | None = None,
+    frames: int | None = None,
+    min_delivery: float | None = None,
+    output: str | Path | None = None,
+    run_dir: str | Path | None = None,
+    resume: str | Path | None = None,
+    accept_new_keys: bool = False,
+) -> Measurement:
+    """Measure which nodes link and how well, which only interfere, and how busy each channel is.
+
+    The result's inventory has what was found, and is written to `output`.
+    """
+    options = {"duration_s": duration_s, "frames": frames, "min_delivery": min_delivery}
+    recording = prepare_run(
+        "survey", inventory, SurveySettings, options, lab=lab, run_dir=run_dir, resume=resume, output=output
+    )
+
+    def amend(given: Inventory, summary: dict[str, Any]) -> Inventory:
+        if not summary["links"]:
+            raise TestbedError(
+                f"no two nodes of {given.name} link. {summary['report']} shows what each received."
+            )
+        if assumed := summary["assumed"]:
+            log.warning(
+                "%d pairs within two hops are assumed to interfere: their cards count no airtime",
+                len(assumed),
+            )
+        if not summary["channels"]:
+            log.warning("no card counts airtime, so the foreign load is unknown")
+        return surveyed(given, summary)
+
+    return recording.result(
+        recording.conduct(measure_survey, DeployOptions(accept_new_keys=accept_new_keys)), amend
+    )

@@ -1,0 +1,47 @@
+"""The `check` command."""
+
+import re
+from dataclasses import asdict
+
+import typer
+
+import testbed
+from testbed.cli.options import (
+    AcceptNewKeysOption,
+    InventoryArgument,
+    JsonOption,
+    LabOption,
+    ManagementRadioOption,
+)
+from testbed.cli.output import print_json, say
+
+
+def check(
+    inventory: InventoryArgument,
+    allow_management_radio: ManagementRadioOption = False,
+    accept_new_keys: AcceptNewKeysOption = False,
+    lab: LabOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Say whether each node is ready, and what to fix."""
+
+    checks = testbed.check(
+        inventory, lab=lab, accept_new_keys=accept_new_keys, allow_management_radio=allow_management_radio
+    )
+    ready = sum(node.ready for node in checks)
+    if as_json:
+        print_json({"ready": ready == len(checks), "nodes": [asdict(n) | {"ready": n.ready} for n in checks]})
+    else:
+        for node in checks:
+            lines = [f"{radio}: {text}" for radio, text in node.radios.items()]
+            if node.versions:
+                lines.append(", ".join(f"{tool} {_number(text)}" for tool, text in node.versions.items()))
+            lines += [f"problem: {text}" for text in node.problems]
+            lines += [f"note: {text}" for text in node.remarks]
+            say("\n  ".join([f"{node.node}: {'ready' if node.ready else 'NOT READY'}", *lines]))
+        say(f"\n{ready} of {len(checks)} nodes are ready.")
+    raise typer.Exit(0 if ready == len(checks) else 1)
+
+
+def _number(version_text: str) -> str:
+    return found[0] if (found := re.search(r"\d+(\.\d+)+", version_text)) else version_text

@@ -1,0 +1,92 @@
+"""The `compare` command."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal, cast
+
+import typer
+
+import testbed
+from inventories.base.errors import InputError
+from testbed.cli.measure_options import Repeats, Resume, RunDir, Seed, Source, show
+from testbed.cli.options import AcceptNewKeysOption, JsonOption, LabOption
+
+if TYPE_CHECKING:
+    from planner.options import Algorithm
+
+
+def compare(
+    inventory: Source = None,
+    lab: LabOption = False,
+    algorithm: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="An algorithm to measure; may be repeated. [default: best]"),
+    ] = None,
+    plan: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="A plan to measure; may be repeated.")
+    ] = None,
+    baseline: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A single-channel plan to measure against, in place of a new one."),
+    ] = None,
+    protocol: Annotated[str | None, typer.Option(metavar="udp|tcp", help="[default: udp]")] = None,
+    duration: Annotated[
+        int | None,
+        typer.Option(metavar="SECONDS", help="Length of a sample, warm-up included. [default: 3; TCP 8]"),
+    ] = None,
+    warmup: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="The start of a sample that is left out. [default: 0.5; TCP 2]"),
+    ] = None,
+    congestion: Annotated[
+        str | None, typer.Option(metavar="NAME", help="TCP's congestion control. [default: reno]")
+    ] = None,
+    repeats: Repeats = None,
+    precision: Annotated[
+        str | None,
+        typer.Option(metavar="PERCENT", help="Repeat until every interval is this tight, such as 3%."),
+    ] = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="When --precision stops adding repeats. [default: 600]"),
+    ] = None,
+    scale: Annotated[
+        float | None,
+        typer.Option(metavar="FACTOR", help="Offer the demands times this, and do not look for the peak."),
+    ] = None,
+    seed: Seed = None,
+    run_dir: RunDir = None,
+    resume: Resume = None,
+    accept_new_keys: AcceptNewKeysOption = False,
+    json: JsonOption = False,
+) -> None:
+    """Measure multi-channel plans against a single channel."""
+
+    result = testbed.compare(
+        inventory,
+        lab=lab,
+        algorithms=cast("list[Algorithm]", algorithm or []),
+        plans=plan or [],
+        baseline=baseline,
+        protocol=cast("Literal['udp', 'tcp'] | None", protocol),
+        duration_s=duration,
+        warmup_s=warmup,
+        congestion=congestion,
+        repeats=repeats,
+        precision=None if precision is None else _share(precision),
+        time_limit_s=time_limit,
+        scale=scale,
+        seed=seed,
+        run_dir=run_dir,
+        resume=resume,
+        accept_new_keys=accept_new_keys,
+    )
+    show(result, json)
+
+
+def _share(text: str) -> float:
+    found = re.fullmatch(r"(\d*\.?\d+) ?(%?)", text.strip())
+    share = float(found[1]) / (100 if found[2] else 1) if found else 0
+    if not 0 < share < 1:
+        raise InputError(f"--precision takes a percentage such as 3%, or a share such as 0.03, not {text!r}.")
+    return share

@@ -1,0 +1,96 @@
+"""The `deploy` command."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import testbed
+from inventories.base.errors import counted
+from testbed.cli.options import (
+    AcceptNewKeysOption,
+    InventoryArgument,
+    JsonOption,
+    LabOption,
+    ManagementRadioOption,
+)
+from testbed.cli.output import print_json, print_table, say
+
+if TYPE_CHECKING:
+    from testbed.api.deploy import Deployment
+
+DryRunOption = Annotated[bool, typer.Option("--dry-run", help="Show the steps, and change nothing.")]
+
+
+NoVerifyOption = Annotated[bool, typer.Option("--no-verify", help="Do not prove links and paths by traffic.")]
+
+
+def deploy(
+    inventory: InventoryArgument,
+    plan: Annotated[
+        Path | None, typer.Option(help="A file from `testbed plan -o`. Default: plan now.")
+    ] = None,
+    dry_run: DryRunOption = False,
+    no_verify: NoVerifyOption = False,
+    revert_after: Annotated[
+        int, typer.Option(metavar="SECONDS", help="How long a node waits for a silent controller.")
+    ] = 60,
+    allow_management_radio: ManagementRadioOption = False,
+    accept_new_keys: AcceptNewKeysOption = False,
+    lab: LabOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Configure the nodes' radios and routes. If any node fails, all go back."""
+
+    with testbed.deploy(
+        inventory,
+        plan,
+        lab=lab,
+        verify=not no_verify,
+        dry_run=dry_run,
+        accept_new_keys=accept_new_keys,
+        allow_management_radio=allow_management_radio,
+        revert_after_s=revert_after,
+    ) as deployment:
+        if not dry_run:
+            deployment.keep()
+    print_deployment(deployment, dry_run=dry_run, verified=not (dry_run or no_verify), as_json=as_json)
+
+
+def print_deployment(deployment: "Deployment", *, dry_run: bool, verified: bool, as_json: bool) -> None:
+    steps, plan = deployment.steps, deployment.plan
+    changed = sum(map(len, steps.values()))
+    addresses = {node: deployment.address(node) for node in steps}
+    if as_json:
+        facts = {"dry_run": dry_run, "verified": verified, "emulated": deployment.emulated}
+        print_json(
+            {"changed": changed, "steps": steps, "addresses": addresses, **facts, "plan": plan.document()}
+        )
+        return
+    if dry_run:
+        for node, lines in steps.items():
+            say("\n  ".join([f"{node}:", *(lines or ["no change"])]))
+        say(f"Dry run: {counted(changed, 'step')} would be made. Nothing was changed.")
+        return
+    rows = [
+        [node, addresses[node], channels_text(plan.radios.get(node, {})), str(len(steps[node]))]
+        for node in steps
+    ]
+    print_table(["node", "address", "channels", "steps"], rows, text_columns=3)
+    say(
+        f"\nDeployed in {counted(changed, 'step')}."
+        if changed
+        else "\nThe plan was in place already; nothing changed."
+    )
+    say("Every link and path was proved by traffic." if verified else "No traffic was sent to prove it.")
+    if plan.failed:
+        say(f"Left as they are, having failed: {', '.join(plan.failed)}.")
+    for flow in plan.flows:
+        if not flow.paths:
+            say(f"Flow {flow.source} -> {flow.target} has no path: {flow.reason or 'the plan has none'}.")
+    if deployment.emulated:
+        say("The radios are emulated.")
+
+
+def channels_text(channels: dict[str, int | None]) -> str:
+    return ", ".join(f"{radio} {channel or 'off'}" for radio, channel in channels.items())

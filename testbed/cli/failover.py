@@ -1,0 +1,43 @@
+"""The `failover` command."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import testbed
+from testbed.cli.deploy import DryRunOption, NoVerifyOption, print_deployment
+from testbed.cli.options import (
+    AcceptNewKeysOption,
+    InventoryArgument,
+    JsonOption,
+    ManagementRadioOption,
+)
+
+if TYPE_CHECKING:
+    pass
+
+
+def failover(
+    inventory: InventoryArgument,
+    failed: Annotated[
+        list[str] | None, typer.Argument(help="The nodes to avoid. Default: those that do not answer.")
+    ] = None,
+    dry_run: DryRunOption = False,
+    no_verify: NoVerifyOption = False,
+    allow_management_radio: ManagementRadioOption = False,
+    accept_new_keys: AcceptNewKeysOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Move flows off failed nodes, onto their backup paths. No radio is retuned."""
+
+    with testbed.deploy(
+        inventory,
+        testbed.failover_plan(inventory, failed or (), accept_new_keys=accept_new_keys),
+        verify=not no_verify,
+        dry_run=dry_run,
+        accept_new_keys=accept_new_keys,
+        allow_management_radio=allow_management_radio,
+    ) as deployment:
+        if not dry_run:
+            deployment.keep()
+    print_deployment(deployment, dry_run=dry_run, verified=not (dry_run or no_verify), as_json=as_json)

@@ -1,0 +1,146 @@
+"""The commands that make inventories from other tools' files."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import testbed
+from inventories.base.atomic_write import refuse_overwrite
+from inventories.base.errors import InputError
+from testbed.cli.options import JsonOption
+from testbed.cli.output import note, print_json, say
+
+if TYPE_CHECKING:
+    from inventories.importers.result import Imported
+
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="INVENTORY", help="Write here instead of to standard output."),
+]
+
+
+def import_topology(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="A file of links, files of nodes, or both.")
+    ],
+    output: Output = None,
+    min_quality: Annotated[
+        float,
+        typer.Option(metavar="SHARE", help="Drop links whose worse direction delivers less, as in 0.7."),
+    ] = 0,
+    range_m: Annotated[
+        float | None,
+        typer.Option(
+            "--range", metavar="METRES", help="Link nodes this close. They interfere at twice that."
+        ),
+    ] = None,
+    largest_island: Annotated[
+        bool, typer.Option("--largest-island", help="Keep only the largest connected part.")
+    ] = False,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ROLE=COLUMN,...",
+            help="Columns by heading or number, once for each file in turn: from=4,to=5,quality=6 or "
+            "id=1,latitude=2,longitude=3.",
+        ),
+    ] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="Keep only such rows of a table. May be repeated."),
+    ] = None,
+    use_names: Annotated[
+        bool | None,
+        typer.Option("--names/--ids", help="Call nodes by their names or their ids.", show_default=False),
+    ] = None,
+    standard: Annotated[str, typer.Option(metavar="NAME", help="802.11a, 802.11b or 802.11g.")] = "802.11b",
+    radios: Annotated[int, typer.Option(metavar="N", help="Radios in each node.")] = 2,
+    as_json: JsonOption = False,
+) -> None:
+    """Make an inventory from NetJSON, meshviewer JSON, GraphML or CSV."""
+
+    refuse_overwrite(output, *files)
+    imported = testbed.import_topology(
+        *files,
+        columns=columns or (),
+        where=_conditions(where or []),
+        min_quality=min_quality,
+        range_m=range_m,
+        largest_island=largest_island,
+        use_names=use_names,
+        standard=standard,
+        radios=radios,
+    )
+    _deliver(imported, files, output, as_json)
+
+
+def import_flows(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Rows of from, to and rate, or a matrix.")],
+    into: Annotated[str, typer.Option(metavar="INVENTORY", help="The inventory whose flows are replaced.")],
+    output: Output = None,
+    columns: Annotated[
+        str, typer.Option(metavar="ROLE=COLUMN,...", help="Columns by heading or number: from=1,to=2,mbps=4.")
+    ] = "",
+    unit: Annotated[
+        str, typer.Option("--unit", metavar="UNIT", help="For rates with no unit, if not Mbit/s: kbit/s.")
+    ] = "",
+    as_json: JsonOption = False,
+) -> None:
+    """Give an inventory the flows of a CSV list or matrix."""
+
+    refuse_overwrite(output, file, into)
+    _deliver(testbed.import_flows(file, into=into, columns=columns, unit=unit), [file], output, as_json)
+
+
+def import_hosts(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="An Ansible inventory, in INI or YAML.")],
+    output: Output = None,
+    group: Annotated[str, typer.Option(metavar="NAME", help="Take only this group's hosts.")] = "all",
+    into: Annotated[
+        str | None, typer.Option(metavar="INVENTORY", help="Give this inventory's nodes their SSH addresses.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Make nodes of the hosts in an Ansible inventory."""
+
+    refuse_overwrite(output, file, into)
+    _deliver(testbed.import_hosts(file, group=group, into=into), [file], output, as_json)
+
+
+def _conditions(where: list[str]) -> dict[str, str]:
+    conditions: dict[str, str] = {}
+    for condition in where:
+        column, equals, value = (part.strip() for part in condition.partition("="))
+        if not equals or not column:
+            raise InputError(f"--where: write {condition!r} as COLUMN=VALUE, such as band=5 or 1=wifi.")
+        conditions[column] = f"{conditions[column]}|{value}" if column in conditions else value
+    return conditions
+
+
+def _deliver(imported: "Imported", sources: list[Path], output: Path | None, as_json: bool) -> None:
+    from inventories.base.errors import counted
+    from inventories.dump import inventory_yaml, write_inventory
+    from inventories.importers.result import summarise
+    from inventories.model.topology import has_topology, topology
+
+    inventory = imported.inventory
+    dropped = [f"Dropped {line}" for line in summarise(imported.dropped)]
+    comment = "\n".join([f"Imported from {', '.join(source.name for source in sources)}.", *dropped])
+    counts = {
+        "nodes": len(inventory.nodes),
+        "links": len(topology(inventory).links) if has_topology(inventory) else 0,
+        "flows": len(inventory.flows),
+    }
+    if output:
+        write_inventory(inventory, output, comment)
+    if as_json:
+        summary = {"output": output, **counts, "dropped": [entry._asdict() for entry in imported.dropped]}
+        print_json(summary if output else summary | {"inventory": inventory_yaml(inventory, comment)})
+    elif output:
+        sizes = ", ".join(counted(count, noun[:-1]) for noun, count in counts.items())
+        say("\n".join([*dropped, f"Wrote {output}: {sizes}."]))
+    else:
+        say(inventory_yaml(inventory, comment).rstrip())
+        for line in dropped:
+            note(line)

@@ -1,0 +1,64 @@
+"""What the measuring commands share: their options, and how a result is printed."""
+
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from testbed.cli.output import print_json, print_table, say
+
+if TYPE_CHECKING:
+    from testbed.api.runs import Measurement
+
+Source = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="INVENTORY", help="An inventory file, or an example: lab4, pair-internal, pair-external."
+    ),
+]
+RunDir = Annotated[
+    Path | None, typer.Option(metavar="FOLDER", help="Store the run here, not in a new folder under runs/.")
+]
+Resume = Annotated[
+    Path | None,
+    typer.Option(metavar="FOLDER", help="Complete this run, with its own inventory and settings."),
+]
+Duration = Annotated[
+    int | None, typer.Option(metavar="SECONDS", help="Length of a sample, warm-up included. [default: 3]")
+]
+Repeats = Annotated[int | None, typer.Option(metavar="N", help="Samples behind each figure. [default: 3]")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="Fixes the order of the repeats. [default: 0]")]
+Output = Annotated[
+    Path | None,
+    typer.Option(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="Write the new inventory here, not to measured.yaml in the run folder.",
+    ),
+]
+
+
+def show(result: "Measurement", as_json: bool) -> None:
+    from measurements.store.summary import EMULATED
+    from testbed.report.page import VIEWS
+
+    summary = result.summary
+    if as_json:
+        print_json(summary)
+        return
+    for table in VIEWS[summary["kind"]].tables(summary):
+        if table.in_terminal and table.rows:
+            say(f"\n{table.title}\n")
+            print_table(table.headings, table.rows, text_columns=table.text_columns, totals=table.totals)
+            if table.note:
+                say(f"\n{textwrap.fill(table.note, 80)}")
+    say(f"\n{summary['answer']}")
+    if summary["emulated"]:
+        say(EMULATED)
+    if summary["rejected"]:
+        say(f"Rejected samples: {summary['rejected']}. The report gives the reasons.")
+    if "inventory" in summary:
+        say(f"New inventory: {summary['inventory']}")
+    say(f"Report: {summary['report']}")

@@ -1,0 +1,40 @@
+"""The `profile` command."""
+
+from typing import Annotated
+
+import typer
+
+import testbed
+from testbed.cli.measure_options import Output, Resume, RunDir, Source, show
+from testbed.cli.options import AcceptNewKeysOption, JsonOption, LabOption
+
+
+def profile(
+    inventory: Source = None,
+    lab: LabOption = False,
+    output: Output = None,
+    duration: Annotated[
+        int | None, typer.Option(metavar="SECONDS", help="How long to watch. [default: 10]")
+    ] = None,
+    min_mbps: Annotated[
+        float | None,
+        typer.Option(metavar="MBPS", help="Pairs with less traffic make no flow. [default: 0.01]"),
+    ] = None,
+    run_dir: RunDir = None,
+    resume: Resume = None,
+    accept_new_keys: AcceptNewKeysOption = False,
+    json: JsonOption = False,
+) -> None:
+    """Measure a running mesh's traffic into the flows of a new inventory."""
+
+    result = testbed.profile(
+        inventory,
+        lab=lab,
+        duration_s=duration,
+        min_mbps=min_mbps,
+        output=output,
+        run_dir=run_dir,
+        resume=resume,
+        accept_new_keys=accept_new_keys,
+    )
+    show(result, json)

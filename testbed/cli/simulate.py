@@ -1,0 +1,58 @@
+"""The `simulate` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import testbed
+from inventories.base.errors import InputError
+from planner.options import Algorithm
+from testbed.cli.options import InventoryArgument, JsonOption, SeedOption
+from testbed.cli.output import print_json, print_table, say
+
+
+def simulate(
+    inventory: InventoryArgument,
+    plan: Annotated[Path | None, typer.Option(metavar="FILE", help="The plan to play.")] = None,
+    algorithm: Annotated[
+        Algorithm | None, typer.Option(help="Plans first, without --plan.", show_default="best")
+    ] = None,
+    saturate: Annotated[
+        float | None, typer.Option(metavar="SHARE", help="Plans at saturation, without --plan.")
+    ] = None,
+    duration: Annotated[float, typer.Option(metavar="S", help="Simulated seconds to count.")] = 10,
+    rts: Annotated[
+        bool | None, typer.Option("--rts/--no-rts", help="RTS/CTS; by default as in the inventory.")
+    ] = None,
+    seed: SeedOption = 0,
+    as_json: JsonOption = False,
+) -> None:
+    """Play a plan in offline ns-3: promised against delivered."""
+    from inventories.load import load_inventory
+
+    asked = algorithm is not None or saturate is not None
+    if plan and asked:
+        raise InputError("--algorithm and --saturate make a new plan, so they do not go with --plan.")
+    loaded = load_inventory(inventory)
+    played = (
+        testbed.plan(loaded, algorithm=algorithm or "best", saturate=saturate, seed=seed) if asked else plan
+    )
+    flows = testbed.simulate(loaded, played, duration_s=duration, rts=rts, seed=seed)
+    promised_mbps, delivered_mbps = float(flows["promised_mbps"].sum()), float(flows["delivered_mbps"].sum())
+    if as_json:
+        totals = {"promised_mbps": round(promised_mbps, 6), "delivered_mbps": round(delivered_mbps, 6)}
+        rows = flows.round(6).rename(columns={"source": "from", "target": "to"}).to_dict("records")
+        print_json({"simulated": True, **totals, "flows": rows})
+        return
+    names = [f"{source} -> {target}" for source, target in zip(flows["source"], flows["target"], strict=True)]
+    figures = zip(names, flows["promised_mbps"], flows["delivered_mbps"], strict=True)
+    print_table(
+        ("Flow", "Promised", "Delivered", "Share"),
+        [
+            (name, f"{promised:.2f}", f"{delivered:.2f}", f"{delivered / promised:.0%}" if promised else "")
+            for name, promised, delivered in (*figures, ("Total", promised_mbps, delivered_mbps))
+        ],
+        totals=1,
+    )
+    say(f"\nMbit/s over {duration:g} s, simulated in ns-3: no radios were used.")

@@ -1,0 +1,36 @@
+"""The `ssh` command."""
+
+import subprocess
+from typing import Annotated
+
+import typer
+
+from inventories.base.errors import InputError
+from testbed.cli.options import InventoryArgument, LabOption, NodeArgument
+from testbed.cli.run import COMMAND_HELP, script_from
+
+
+def ssh(
+    inventory: InventoryArgument,
+    node: NodeArgument,
+    command: Annotated[list[str] | None, typer.Argument(help=COMMAND_HELP)] = None,
+    lab: LabOption = False,
+) -> None:
+    """Open a shell on a node. Exits with the shell's status."""
+    from inventories.load import load_inventory
+    from inventories.model.field_types import parse_ssh
+    from testbed.api.lab import reach
+    from testbed.api.run import require_nodes
+    from testbed.lab.dependencies import require_programs
+
+    loaded = load_inventory(inventory)
+    require_nodes(loaded, [node])
+    words = require_programs("ssh")
+    with reach(loaded, lab) as live:
+        if (destination := live.nodes[node].ssh) is None:
+            raise InputError(f"node {node} has no `ssh` address. Add one, or pass --lab.")
+        user, host, port = parse_ssh(destination)
+        for flag, value in (("-F", live.ssh_config), ("-l", user), ("-p", port)):
+            words += [flag, str(value)] if value else []
+        status = subprocess.call([*words, "--", host, *([script_from(command)] if command else [])])
+    raise typer.Exit(status)

@@ -1,0 +1,41 @@
+"""The `status` command."""
+
+from dataclasses import asdict
+
+import typer
+
+import testbed
+from testbed.cli.deploy import channels_text
+from testbed.cli.options import (
+    AcceptNewKeysOption,
+    InventoryArgument,
+    JsonOption,
+    LabOption,
+)
+from testbed.cli.output import print_json, print_table, say
+
+
+def status(
+    inventory: InventoryArgument,
+    accept_new_keys: AcceptNewKeysOption = False,
+    lab: LabOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Show the deployed plan, and where nodes have drifted from it."""
+
+    found = testbed.status(inventory, lab=lab, accept_new_keys=accept_new_keys)
+    drifted = [node.node for node in found.nodes if node.state == "drifted"]
+    if as_json:
+        plan = found.plan and found.plan.document()
+        print_json({"drifted": bool(drifted), "nodes": [asdict(node) for node in found.nodes], "plan": plan})
+    else:
+        rows = [[n.node, n.state, n.address or "", channels_text(n.channels)] for n in found.nodes]
+        print_table(["node", "state", "address", "channels"], rows, text_columns=4)
+        for node in found.nodes:
+            if node.remark:
+                say(f"\n{node.node}: {node.remark}")
+            if node.drift:
+                say("\n  ".join([f"\n{node.node} differs from the plan by these steps:", *node.drift]))
+        if found.plan is not None:
+            say(f"\nDeployed plan: {found.plan.algorithm}, {found.plan.goodput_mbps:.2f} Mbit/s predicted.")
+    raise typer.Exit(1 if any(node.state == "unreachable" for node in found.nodes) else 0)

@@ -1,0 +1,106 @@
+"""The files that make up a lab: keys, SSH settings of both sides, and the keeper's layout."""
+
+import json
+import os
+import re
+import shlex
+import sys
+from pathlib import Path
+
+from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+from inventories.model.inventory import Inventory
+from testbed.lab.dependencies import SYSTEM_PATH
+from testbed.lab.interfaces import MANAGEMENT_INTERFACE, management_address
+from testbed.lab.medium_config import describe_medium, emulated_mac, radio_indices
+from testbed.lab.namespaces import LAB_UID
+from testbed.lab.supervisor import NODE_VIEW
+
+
+def write_files(folder: Path, inventory: Inventory, *, medium: Path, sshd: str, temporary: bool) -> Inventory:
+    """Write a lab's files, and return the inventory through which its nodes are reached."""
+    hosts = _plain_names(list(inventory.nodes), r"\w[\w.-]{0,62}", "node")
+    indices = radio_indices(inventory)
+    layout, nodes = [], {}
+    for (name, node), host in zip(inventory.nodes.items(), hosts, strict=True):
+        interfaces = _plain_names(
+            [radio.name for radio in node.radios],
+            rf"(?a)(?!(lo|all|default|{MANAGEMENT_INTERFACE})$)\w[\w.-]{{0,14}}",
+            "radio",
+        )
+        wired, radios = [], []
+        for radio, interface in zip(node.radios, interfaces, strict=True):
+            index = indices[name, radio.name]
+            wired.append({"interface": interface, "index": index, "mac": emulated_mac(index)})
+            radios.append(radio.model_copy(update={"mac": emulated_mac(index), "driver": "emulated"}))
+        layout.append({"hostname": host.encode("ascii", "replace").decode(), "radios": wired})
+        nodes[name] = node.model_copy(update={"ssh": host, "radios": tuple(radios)})
+
+    files = {
+        "air": describe_medium(inventory),
+        "layout.json": json.dumps(
+            {"nodes": layout, "medium": str(medium), "sshd": sshd, "temporary": temporary}
+        ),
+        "passwd": f"lab:*:{LAB_UID}:{LAB_UID}::/run:/bin/sh\n",
+        "group": f"lab:x:{LAB_UID}:\n",
+        "authorized_keys": _new_key(folder / "identity"),
+        "known_hosts": "*.lab.invalid " + _new_key(folder / "host_key"),
+        "sshd_config": _sshd_config(),
+        "ssh_config": _ssh_config(folder, hosts),
+    }
+    for name, text in files.items():
+        (folder / name).write_text(text, encoding="utf-8")
+    (folder / "radios").mkdir()
+    return inventory.model_copy(update={"nodes": nodes, "ssh_config": folder / "ssh_config", "sudo": "auto"})
+
+
+def _plain_names(names: list[str], pattern: str, stem: str) -> list[str]:
+    """Keep the names that fit a pattern, and number the others."""
+    spare = (name for number in range(2 * len(names)) if (name := f"{stem}{number}") not in names)
+    return [name if re.fullmatch(pattern, name) else next(spare) for name in names]
+
+
+def _new_key(path: Path) -> str:
+    key = Ed25519PrivateKey.generate()
+    path.touch(0o600)
+    path.write_bytes(
+        key.private_bytes(
+            serialization.Encoding.PEM, serialization.PrivateFormat.OpenSSH, serialization.NoEncryption()
+        )
+    )
+    public = key.public_key().public_bytes(serialization.Encoding.OpenSSH, serialization.PublicFormat.OpenSSH)
+    return public.decode() + "\n"
+
+
+def _sshd_config() -> str:
+    folders = f"{os.environ.get('PATH', '')}:{SYSTEM_PATH}".split(":")
+    path = ":".join(dict.fromkeys(f for f in folders if re.fullmatch(r'/[^"\\\n]*', f)))
+    return f"""\
+AddressFamily inet
+HostKey {NODE_VIEW}/host_key
+AuthorizedKeysFile {NODE_VIEW}/authorized_keys
+PidFile none
+StrictModes no
+PasswordAuthentication no
+LogLevel ERROR
+SetEnv "PATH={path}"
+Subsystem sftp internal-sftp
+"""
+
+
+def _ssh_config(folder: Path, hosts: list[str]) -> str:
+    door = shlex.join(
+        [sys.executable, "-I", "-S", str(Path(__file__).with_name("ssh_proxy.py")), str(folder)]
+    )
+    entries = [
+        f"Host {host}\n"
+        f"  HostName node{index}.lab.invalid\n"
+        f"  ProxyCommand {door.replace('%', '%%')} {management_address(index)}\n"
+        "  User lab\n"
+        f'  IdentityFile "{folder}/identity"\n'
+        "  IdentitiesOnly yes\n"
+        f'  UserKnownHostsFile "{folder}/known_hosts"\n'
+        for index, host in enumerate(hosts)
+    ]
+    return "\n".join(entries)

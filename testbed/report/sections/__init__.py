@@ -1,0 +1,1 @@
+"""One module for each kind of run that a report shows."""

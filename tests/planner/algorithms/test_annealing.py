@@ -1,0 +1,75 @@
+import os
+
+import numpy as np
+import pytest
+
+import testbed
+from inventories.model.inventory import Inventory
+from planner.algorithms.annealing import jit, search
+from planner.algorithms.annealing.arrays import read_routes
+from planner.algorithms.annealing.search import Annealer
+from planner.model import budget
+from planner.model.budget import Budget
+from planner.model.network import Network
+from planner.model.objective import Objective
+from planner.model.rate_lp import zones_of
+from planner.model.solution import channels_in_use
+from tests.planner.meshes import odd_document
+
+SMALL = testbed.generate_mesh(rows=4, columns=4, flows=12, max_mbps=6)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_books_of_a_chain_agree_with_the_model_after_many_moves(seed):
+    document = odd_document(seed, nodes=20, flows=8)
+    for node in document["nodes"].values():
+        node["radios"] = node["radios"][:2] if isinstance(node["radios"], list) else node["radios"]
+    network = Network(Inventory.model_validate(document))
+    annealer = Annealer(network, Objective(), seed)
+    chain = annealer._branch(annealer._chain(None))
+    chain.now["hidden_weight"] = 1
+    annealer._load(chain)(annealer.mesh, chain, annealer.climate(0.2), 20_000)
+
+    routes = read_routes(network, chain)
+    tuned = channels_in_use(network, routes)
+    assert tuned == chain.nodes["tuned"].tolist()
+    assert all(network.fits(node, channels) for node, channels in enumerate(tuned))
+    laid = chain.paths[: -len(chain.saved)]
+    rates_mbps = laid["rate"][laid["length"] > 0] * network.inventory.capacity_mbps
+    zones = zones_of(network, routes)
+    excess = dict(
+        zip(zones.used, zones.airtime @ rates_mbps - [network.room[z] for z in zones.used], strict=True)
+    )
+    hops = [hop for route in routes for hop in route.hops]
+    booked = chain.cells["excess"].reshape(len(network.tails), -1)
+    assert hops
+    assert np.allclose([booked[hop] for hop in hops], [excess[arc // 2, c] for arc, c in hops], atol=1e-6)
+
+
+def test_the_interpreted_loop_finds_what_the_compiled_one_does(monkeypatch):
+    def anneal():
+        return Annealer(Network(SMALL), Objective(saturate=0.75), 0).most(Budget(steps=3000), None)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(search, "is_small", lambda network: False)
+        fast = anneal()
+    monkeypatch.setattr(jit, "cached_loop", lambda *example: None)
+    assert anneal().rates_mbps == pytest.approx(fast.rates_mbps)
+
+
+def test_a_small_mesh_never_waits_for_the_compiler(cli, tmp_path):
+    testbed.save_inventory(SMALL, tmp_path / "small.yaml")
+    fresh = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    done = cli("plan", "small.yaml", "--saturate", 0.75, "--work", 500, env=fresh)
+    assert "gap" in done.stdout
+    assert not list((tmp_path / "cache").rglob("*.nbc"))
+
+
+def test_a_compile_does_not_count_in_the_time_limit(monkeypatch):
+    now_s = [0.0]
+    monkeypatch.setattr(budget.time, "monotonic", lambda: now_s[0])
+    limit = Budget(10)
+    now_s[0] += 1
+    with limit.clock.stopped():
+        now_s[0] += 20
+    assert limit.left_s == 9

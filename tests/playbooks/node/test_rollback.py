@@ -1,0 +1,140 @@
+"""A fault at each step of a deploy in turn. Each node must end wholly in the old state or in the new."""
+
+import multiprocessing
+import os
+from contextlib import closing, suppress
+from itertools import count
+
+import pytest
+
+import testbed
+from playbooks.deploy.connect import Connector
+from playbooks.options import DeployOptions
+from playbooks.shell.steps import Script, Step
+from tests.playbooks.faults import (
+    VICTIM,
+    PastTheEndError,
+    deploy_with_exchange,
+    deploy_with_step,
+    drop_connection,
+    kill_controller,
+)
+from tests.support.nodes import SNAPSHOT, deployed, eventually, sh
+from tests.support.plans import plan_of
+
+pytestmark = pytest.mark.xdist_group("rollback")
+
+PAIR = testbed.Inventory(
+    nodes={"a": {}, "b": {}}, links=[("a", "b")], flows=[{"from": "b", "to": "a", "mbps": 1}]
+)
+FIRST = plan_of({"a": (1, 6), "b": (1, None)}, [("b 1 a", 1)])
+SECOND = plan_of({"a": (11, None), "b": (None, 11)}, [("b 11 a", 1)])
+# It waits for the controller's shell to finish, and adds the files that the shell keeps.
+SETTLED = f"""while [ -e /run/mesh-testbed/lock ]; do sleep 0.02; done
+{SNAPSHOT}
+grep -s . /run/mesh-testbed/*.json"""
+
+
+@pytest.fixture(scope="module")
+def lab():
+    with testbed.emulate(PAIR) as live, closing(Connector(live, DeployOptions(), live.nodes)) as connector:
+        connections = {name: connector.connect(name) for name in live.nodes}
+
+        def states():
+            return {name: sorted(c.run(SETTLED).stdout.splitlines()) for name, c in connections.items()}
+
+        yield live, states
+
+
+@pytest.fixture(params=["first deploy", "change of plan"])
+def move(request, lab):
+    """Yield the lab, a way to look at it, and a way to put it in the state before SECOND is deployed."""
+    live, states = lab
+
+    def reset():
+        testbed.restore(live)
+        if request.param == "change of plan":
+            deployed(live, FIRST, verify=False)
+
+    reset()
+    return live, states, reset
+
+
+@pytest.fixture(scope="module")
+def processes():
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["testbed.api.deploying", "pytest"])
+    return context
+
+
+FAILS = ["ip", "link", "set", "dev", "absent", "up"]
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        (Step(FAILS, undo=FAILS), "b: `ip link set dev absent up` failed: Cannot find device"),
+        (Step(Script("kill -9 $PPID")), "b: the connection was lost"),
+    ],
+    ids=["command fails", "connection drops"],
+)
+def test_a_fault_at_any_step_sends_all_nodes_back(move, fault, message):
+    live, states, _ = move
+    old = states()
+    with suppress(PastTheEndError):
+        for place in count():
+            with pytest.raises(testbed.TestbedError, match=message):
+                deploy_with_step(live, SECOND, place, fault)
+            assert states() == old, f"after {place} steps"
+    assert place > 20
+
+
+def test_a_controller_killed_at_any_step_leaves_all_nodes_as_they_were(move, processes, tmp_path):
+    live, states, _ = move
+    old = states()
+    with testbed.deploy(live, SECOND, dry_run=True) as preview:
+        steps = len(preview.steps[VICTIM]) + 2  # and the node's record and plan
+    os.mkfifo(pipe := tmp_path / "pause")
+    pause = Step(Script(f"read -r _ <{pipe}"))
+    for place in range(steps + 1):
+        controller = processes.Process(target=deploy_with_step, args=(live, SECOND, place, pause))
+        controller.start()
+        with pipe.open("w"):  # opens once the node has reached the step, and closing lets it go on
+            controller.kill()
+            controller.join()
+        assert states() == old, f"after {place} steps"
+
+
+@pytest.mark.parametrize("fault", [drop_connection, kill_controller])
+def test_a_fault_between_any_two_exchanges_leaves_each_node_whole(move, processes, fault):
+    live, states, reset = move
+    old = states()
+    deployed(live, SECOND, verify=False)
+    new, outcomes = states(), set()
+    for place in range(4):  # before the facts, the change, the confirmation and the farewell
+        reset()
+        controller = processes.Process(target=deploy_with_exchange, args=(live, SECOND, place, fault))
+        controller.start()
+        controller.join()
+        ends = tuple([old[name], new[name]].index(state) for name, state in states().items())
+        assert fault is kill_controller or len(set(ends)) == 1
+        outcomes.add(ends)
+    assert {(0, 0), (1, 1)} <= outcomes
+
+
+def test_a_node_whose_management_link_is_cut_reverts_by_its_timer(lab):
+    live, states = lab
+    testbed.restore(live)
+    old = states()
+    # The link comes back only once the node has dropped its lock, so no word from the controller helps.
+    cut = """(sleep 1; ip route add blackhole ${SSH_CLIENT%% *}
+        while [ -e /run/mesh-testbed/lock ]; do sleep 0.1; done
+        ip route del ${SSH_CLIENT%% *}; touch /run/mended) >/dev/null 2>&1 &"""
+    with (
+        pytest.raises(testbed.TestbedError, match="b: the connection was lost"),
+        testbed.deploy(live, SECOND, verify=False, revert_after_s=4) as deployment,
+    ):
+        sh(live, "b", cut)
+        eventually(lambda: testbed.run(live, "rm /run/mended", nodes=["b"])[0].status == 0)
+        deployment.keep()
+    assert states() == old
