@@ -8,11 +8,12 @@ import yaml
 
 from inventories.base.atomic_write import save_text
 from inventories.model.field_types import printable_name
-from inventories.model.inventory import Inventory, Node
+from inventories.model.inventory import Inventory
+from inventories.model.node import Node
 
 # Written even at their defaults, so that a reader needs no knowledge of those.
 _ALWAYS = ("name", "standard", "channels", "rate_mbps", "capacity_mbps", "flows")
-_ONE_ENTRY_A_LINE = ("nodes", "links", "hears", "link_quality", "flows")
+_ONE_ENTRY_A_LINE = ("bands", "nodes", "links", "hears", "link_quality", "flows")
 _LINE_CHARACTERS = 110
 _TAG = "tag:yaml.org,2002:"
 
@@ -23,6 +24,8 @@ def inventory_yaml(inventory: Inventory, comment: str = "") -> str:
     fields = inventory.model_dump(mode="json", by_alias=True, exclude_defaults=True)
     fields |= inventory.model_dump(mode="json", by_alias=True, include=set(_ALWAYS), exclude_none=True)
     fields["nodes"] = {name: _node(inventory.nodes[name], node) for name, node in fields["nodes"].items()}
+    if inventory.bands and inventory.channels == inventory.replace(channels=None).channels:
+        del fields["channels"]  # The bands have them.
     if inventory.foreign_load:
         fields["foreign_load"] = inventory.foreign_load
     root = yaml.MappingNode(f"{_TAG}map", [], flow_style=False)
@@ -49,8 +52,10 @@ def _node(node: Node, fields: dict[str, Any]) -> dict[str, Any]:
 def _yaml(value: Any, *, unfold: bool = False) -> yaml.Node:
     if isinstance(value, str):
         # Quotes keep a name such as 08, 1e3 or y as text under every version of YAML.
-        is_word = re.fullmatch(r"[^\W\d][\w@./ -]+|802\.11\w|/[\w./-]+|[^\W\dyYnN]", value)
+        is_word = re.fullmatch(r"[^\W\d][\w@./ -]+|802\.11\w+|[\d.]+GHz|/[\w./-]+|[^\W\dyYnN]", value)
         return yaml.ScalarNode(f"{_TAG}str", value, style=None if is_word else "'")
+    if isinstance(value, bool):
+        return yaml.representer.SafeRepresenter().represent_data(value)
     if isinstance(value, int | float):
         number = int(value) if value == int(value) and abs(value) < 1e15 else value
         return yaml.representer.SafeRepresenter().represent_data(number)

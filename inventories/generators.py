@@ -7,7 +7,9 @@ from typing import Literal, get_args
 
 from inventories.base import size_limits
 from inventories.base.errors import InputError, did_you_mean
-from inventories.model.inventory import Flow, Inventory, Node, Range
+from inventories.model.fields import Flow, Range
+from inventories.model.inventory import Inventory
+from inventories.model.node import Node
 from inventories.model.topology import topology
 
 Shape = Literal["square", "hexagonal", "incomplete", "scattered"]

@@ -17,17 +17,24 @@ def load_inventory(source: str | Path | Inventory) -> Inventory:
     """Read an inventory from a file, or by a bundled example's name.
 
     A mistake raises InputError with the file, the line, the cause and the fix.
+
+    Example:
+        >>> import testbed
+        >>> list(testbed.load_inventory("lab4").nodes)
+        ['n1', 'n2', 'n3', 'n4']
     """
     if isinstance(source, Inventory):
         # Checked again, because `model_copy` and changes to `nodes` bypass every check.
         return source.replace()
     path = _find(source)
     inventory = parse_inventory(read_text(path), str(path))
-    if inventory.ssh_config is None:
-        return inventory
-    # Unlike Path.expanduser, this leaves the name of an unknown user alone.
-    ssh_config = path.parent / os.path.expanduser(inventory.ssh_config)  # noqa: PTH111
-    return inventory.model_copy(update={"ssh_config": ssh_config.absolute()})
+    files = {
+        # Unlike Path.expanduser, this leaves the name of an unknown user alone.
+        key: (path.parent / os.path.expanduser(file)).absolute()  # noqa: PTH111
+        for key in ("ssh_config", "key_file")
+        if (file := getattr(inventory, key)) is not None
+    }
+    return inventory.model_copy(update=files)
 
 
 def parse_inventory(text: str, origin: str) -> Inventory:

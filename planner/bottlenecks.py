@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from inventories.model.inventory import Radio
+from inventories.model.node import Radio
 from planner.algorithms.milp import JointMilp, size
 from planner.model.budget import Budget
 from planner.model.network import Network, members

@@ -58,6 +58,8 @@ class Plan(PlanPart):
     demand_scale: Mbps = 1
     """The factor by which every demand was scaled."""
     radios: dict[str, dict[str, int | None]]
+    widths_mhz: dict[str, int] = Field({}, exclude_if=lambda widths: not widths)
+    """The width chosen for each band that offered several."""
     flows: tuple[PlannedFlow, ...] = ()
     failed: tuple[str, ...] = ()
     """The nodes that the plan does without."""

@@ -41,16 +41,16 @@ class ValidationIssue(NamedTuple):
 class ValidationIssuesError(InputError):
     """The first few mistakes in a document."""
 
-    def __init__(self, mistakes: Iterable[ValidationIssue]) -> None:
-        self.mistakes = list(islice(mistakes, SHOWN))
-        super().__init__(self.mistakes)
+    def __init__(self, issues: Iterable[ValidationIssue]) -> None:
+        self.issues = list(islice(issues, SHOWN))
+        super().__init__(self.issues)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.mistakes))
+        return "\n".join(map(str, self.issues))
 
     def in_file(self, origin: str, document: Any = None) -> InputError:
         """Name the file before each mistake, and the line too if `document` came from `parse_yaml`."""
-        lines = [(_line_of(mistake.place, document), mistake) for mistake in self.mistakes]
+        lines = [(_line_of(issue.place, document), issue) for issue in self.issues]
         lines.sort(key=lambda entry: entry[0])
         return InputError("\n".join(f"{origin}{f':{line}' * bool(line)}: {text}" for line, text in lines))
 
@@ -75,7 +75,7 @@ def issues_in(error: ValidationError) -> Iterator[ValidationIssue]:
         # Pydantic also calls a list too short when its items are wrong.
         if detail["type"] == "too_short" and place in failed:
             continue
-        failed.add(place[:-1])
+        failed.update(place[:length] for length in range(len(place)))
         cause = detail.get("ctx", {}).get("error")
         if isinstance(cause, BadKeyError):
             yield ValidationIssue((*place, cause.key), str(cause))

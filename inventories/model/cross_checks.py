@@ -1,70 +1,76 @@
 """The rules that span several fields of an inventory."""
 
 from collections.abc import Collection, Iterable, Iterator
-from typing import TYPE_CHECKING
 
 from inventories.base.errors import did_you_mean
 from inventories.base.validation_errors import Place, ValidationIssue
-from inventories.model.phy import STANDARDS
-
-if TYPE_CHECKING:
-    from inventories.model.inventory import Inventory, Node
+from inventories.model.band import channels_of_band, declared_bands
+from inventories.model.band_checks import band_issues, channel_issues
+from inventories.model.fields import BandSettings, InventoryFields
+from inventories.model.node import Node, Radio
 
 _FROM_TO = ("from", "to")
 
 
-def inconsistencies(inventory: "Inventory") -> Iterator[ValidationIssue]:
-    yield from _channels(inventory, ("channels",), enumerate(inventory.channels))
-    yield from _channels(inventory, ("foreign_load",), ((str(c), c) for c in inventory.foreign_load))
-    rates = STANDARDS[inventory.standard].rates_mbps
-    if inventory.rate_mbps not in rates:
-        choices = ", ".join(f"{rate:g}" for rate in rates)
-        yield ValidationIssue(
-            ("rate_mbps",),
-            f"{inventory.standard} has no rate of {inventory.rate_mbps:g} Mbit/s. Choose from: {choices}.",
-        )
-    if inventory.range_m and inventory.range_m.interference < inventory.range_m.communication:
-        yield ValidationIssue(("range_m", "interference"), "must be at least the communication range.")
+def inconsistencies(inventory: InventoryFields) -> Iterator[ValidationIssue]:
+    yield from band_issues(inventory)
+    yield from _foreign_load(inventory, (), inventory.foreign_load)
+    yield from _encryption(inventory)
+    yield from _topology(inventory, (), inventory)
+    for name, settings in inventory.bands.items():
+        yield from _topology(inventory, ("bands", name), settings)
 
     owners: dict[str, str] = {}
     for name, node in inventory.nodes.items():
         yield from _node(inventory, ("nodes", name), node)
         for index, radio in enumerate(node.radios):
             if radio.mac in owners:
-                place = ("nodes", name, "radios", index, "mac")
-                yield ValidationIssue(
-                    place, f"{radio.mac} is also the address of {owners[radio.mac]}. Correct one."
-                )
+                cause = f"{radio.mac} is also the address of {owners[radio.mac]}. Correct one."
+                yield ValidationIssue(("nodes", name, "radios", index, "mac"), cause)
             elif radio.mac:
                 owners[radio.mac] = f"{radio.name} in {name}"
-
-    for field, pairs in (("links", inventory.links), ("hears", inventory.hears)):
-        yield from _ends((field,), pairs or (), (0, 1), inventory.nodes, "node")
-    yield from _ends(
-        ("flows",), [(f.source, f.target) for f in inventory.flows], _FROM_TO, inventory.nodes, "node"
-    )
-    measured = [(link.source, link.target) for link in inventory.link_quality]
-    yield from _ends(("link_quality",), measured, _FROM_TO, inventory.nodes, "node")
-    yield from _repeats(("link_quality",), measured, "this direction")
+    flows = [(flow.source, flow.target) for flow in inventory.flows]
+    yield from _ends(("flows",), flows, _FROM_TO, inventory.nodes, "node")
 
 
-def _node(inventory: "Inventory", place: Place, node: "Node") -> Iterator[ValidationIssue]:
+def _encryption(inventory: InventoryFields) -> Iterator[ValidationIssue]:
+    if inventory.encryption == "sae" and inventory.key_file is None:
+        yield ValidationIssue(
+            ("encryption",), "SAE needs a passphrase. Put it in a file, named by `key_file`."
+        )
+    if inventory.encryption == "sae" and inventory.mode == "ibss":
+        yield ValidationIssue(("encryption",), "SAE works only over 802.11s. Set `mode: mesh`.")
+    if inventory.encryption is None and inventory.key_file is not None:
+        yield ValidationIssue(("key_file",), "the mesh would stay open. Add `encryption: sae`.")
+
+
+def _topology(
+    inventory: InventoryFields, place: Place, part: InventoryFields | BandSettings
+) -> Iterator[ValidationIssue]:
+    if part.range_m and part.range_m.interference < part.range_m.communication:
+        yield ValidationIssue(
+            (*place, "range_m", "interference"), "must be at least the communication range."
+        )
+    for key, pairs in (("links", part.links), ("hears", part.hears)):
+        yield from _ends((*place, key), pairs or (), (0, 1), inventory.nodes, "node")
+    measured = [(link.source, link.target) for link in part.link_quality or ()]
+    yield from _ends((*place, "link_quality"), measured, _FROM_TO, inventory.nodes, "node")
+    yield from _repeats((*place, "link_quality"), measured, "this direction")
+
+
+def _foreign_load(
+    inventory: InventoryFields, place: Place, shares: Collection[int]
+) -> Iterator[ValidationIssue]:
+    if shares:
+        yield from channel_issues(inventory, (*place, "foreign_load"), ((str(c), c) for c in shares))
+
+
+def _node(inventory: InventoryFields, place: Place, node: Node) -> Iterator[ValidationIssue]:
     names = [radio.name for radio in node.radios]
     yield from _repeats((*place, "radios"), names, "this radio's name")
-    yield from _channels(inventory, (*place, "foreign_load"), ((str(c), c) for c in node.foreign_load))
+    yield from _foreign_load(inventory, place, node.foreign_load)
     for index, radio in enumerate(node.radios):
-        at = (*place, "radios", index)
-        yield from _channels(inventory, (*at, "channels"), enumerate(radio.channels or ()))
-        if radio.channel is None:
-            continue
-        allowed = [c for c in inventory.channels if radio.channels is None or c in radio.channels]
-        if wrong_band := list(_channels(inventory, at, [("channel", radio.channel)])):
-            yield from wrong_band
-        elif radio.channel not in allowed:
-            yield ValidationIssue(
-                (*at, "channel"),
-                f"{radio.channel} is not among the channels for this radio, {allowed}. Add it to `channels`.",
-            )
+        yield from _radio(inventory, (*place, "radios", index), radio)
     coupled = [coupling.radios for coupling in node.coupling]
     yield from _ends((*place, "coupling"), coupled, ("radios", "radios"), names, "radio")
     yield from _repeats((*place, "coupling"), map(frozenset, coupled), "this pair of radios")
@@ -73,30 +79,25 @@ def _node(inventory: "Inventory", place: Place, node: "Node") -> Iterator[Valida
     yield from _repeats((*place, "leakage"), leaking, "this direction")
 
 
-def _channels(
-    inventory: "Inventory", place: Place, channels: Iterable[tuple[str | int, int]]
-) -> Iterator[ValidationIssue]:
-    standard = STANDARDS[inventory.standard]
-    seen = set()
-    for key, channel in channels:
-        if channel in seen:
-            yield ValidationIssue((*place, key), f"channel {channel} is repeated. Remove one.")
-        elif channel not in standard.channels:
-            yield ValidationIssue((*place, key), _explain_channel(channel, inventory.standard))
-        seen.add(channel)
-
-
-def _explain_channel(channel: int, name: str) -> str:
-    standard = STANDARDS[name]
-    for other_name, other in STANDARDS.items():
-        if channel in other.channels and other.band != standard.band:
-            return (
-                f"channel {channel} is in the {other.band} GHz band, but {name} uses {standard.band} GHz. "
-                f"Choose from {standard.channels[0]} to {standard.channels[-1]}, "
-                f"or set `standard: {other_name}`."
-            )
-    nearest = min(standard.channels, key=lambda valid: abs(valid - channel))
-    return f"{name} has no channel {channel}. The nearest is {nearest}."
+def _radio(inventory: InventoryFields, place: Place, radio: Radio) -> Iterator[ValidationIssue]:
+    if radio.access_point_load is not None and not radio.access_point:
+        yield ValidationIssue((*place, "access_point_load"), "needs `access_point: true` beside it.")
+    if radio.band is not None and radio.band not in (bands := declared_bands(inventory)):
+        cause = f"unknown band {radio.band!r}. {did_you_mean(radio.band, bands)}"
+        yield ValidationIssue((*place, "band"), cause)
+        return
+    if radio.channels:
+        yield from channel_issues(inventory, (*place, "channels"), enumerate(radio.channels), radio.band)
+    if radio.channel is None:
+        return
+    allowed = [c for c in channels_of_band(inventory, radio) if radio.channels is None or c in radio.channels]
+    if wrong_band := list(channel_issues(inventory, place, [("channel", radio.channel)], radio.band)):
+        yield from wrong_band
+    elif radio.channel not in allowed:
+        yield ValidationIssue(
+            (*place, "channel"),
+            f"{radio.channel} is not among the channels for this radio, {allowed}. Add it to `channels`.",
+        )
 
 
 def _ends(

@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from ipaddress import IPv4Network
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
 from inventories.base import size_limits, units
-from inventories.base.errors import quoted
+from inventories.base.errors import did_you_mean, quoted
 from inventories.base.validation_errors import BadKeyError
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufeff\ufffe\uffff]")
@@ -145,6 +145,39 @@ def _number(allowed: units.Units = units.PLAIN) -> BeforeValidator:
     )
 
 
+def one_of(choices: Collection[str]) -> BeforeValidator:
+    """Accept the words in any letter case."""
+
+    def check(value: object) -> str:
+        if (word := str(value).strip().lower()) not in choices:
+            hint = did_you_mean(word, choices, or_list=False)
+            raise ValueError(f"must be one of {', '.join(choices)}, not {quoted(value)}. {hint}".rstrip())
+        return word
+
+    return BeforeValidator(check)
+
+
+def _widths(value: object) -> int | tuple[int, ...]:
+    listed = value if isinstance(value, list | tuple) else [value]
+    widths = sorted({units.parse_quantity(width, units.MHZ) for width in listed})
+    if not widths or not set(widths) <= {20, 40, 80}:
+        given = ", ".join(f"{width:g}" for width in widths) or "an empty list"
+        raise ValueError(f"must be 20, 40 or 80, or a list of them, not {given}.")
+    return int(widths[0]) if len(widths) == 1 else tuple(map(int, widths))
+
+
+def _mcs(value: object) -> int | str:
+    if (word := str(value).strip().lower()) == "auto":
+        return word
+    if not re.fullmatch("[0-9]{1,2}", word):
+        raise ValueError(f"must be `auto` or an MCS index such as 7, not {quoted(value)}.")
+    return int(word)
+
+
+def _or_off(value: object) -> object:
+    return None if str(value).strip().lower() in ("off", "false", "no") else value
+
+
 def _schema(kind: str, unit: str, **bounds: float) -> WithJsonSchema:
     with_unit = {"type": "string", "pattern": rf"^\s*[-+]?[0-9.][0-9.,]*([eE][-+]?[0-9]+)?\s*({unit})?\s*$"}
     return WithJsonSchema({"anyOf": [{"type": kind, **bounds}, with_unit]})
@@ -209,3 +242,16 @@ FrameBytes = Annotated[
     _schema("integer", "B|bytes", minimum=0, maximum=65535),
 ]
 ChannelShares = Annotated[dict[Channel, Share], BeforeValidator(_by_channel)]
+RtsThreshold = Annotated[FrameBytes | None, BeforeValidator(_or_off)]
+Streams = Annotated[int, Field(ge=1, le=4), _number(), _schema("integer", "", minimum=1, maximum=4)]
+Mcs = Annotated[
+    int | Literal["auto"],
+    BeforeValidator(_mcs),
+    WithJsonSchema({"anyOf": [{"type": "integer", "minimum": 0, "maximum": 31}, {"const": "auto"}]}),
+]
+_WIDTH = {"anyOf": [{"enum": [20, 40, 80]}, {"type": "string", "pattern": "^[248]0 *(MHz)?$"}]}
+Widths = Annotated[
+    int | tuple[int, ...],
+    BeforeValidator(_widths),
+    WithJsonSchema({"anyOf": [_WIDTH, {"type": "array", "items": _WIDTH, "minItems": 1}]}),
+]

@@ -17,8 +17,8 @@ def inventory_schema() -> dict[str, Any]:
     """Describe the model, together with the short forms that its validators accept."""
     schema = Inventory.model_json_schema(schema_generator=_Untitled)
     parts, top = schema["$defs"], schema["properties"]
-    for name in ("channels", "rate_mbps", "capacity_mbps"):
-        del top[name]["default"]  # They depend on the standard.
+    del top["channels"]["default"]  # It depends on the standard.
+    top["rts_threshold"]["anyOf"].append({"enum": ["off", False]})
     top["sudo"]["enum"] += ["yes", "no", True, False]
     del top["sudo"]["type"]
     top["flows"]["maxItems"] = size_limits.FLOWS

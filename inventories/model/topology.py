@@ -1,4 +1,4 @@
-"""Who can talk to whom, and who merely hears whom."""
+"""Which nodes link, and which only interfere."""
 
 import math
 from collections import defaultdict
@@ -8,6 +8,7 @@ from itertools import product
 
 from inventories.base import size_limits
 from inventories.base.errors import InputError
+from inventories.model.band import Band, bands_of
 from inventories.model.inventory import Inventory
 
 
@@ -44,24 +45,36 @@ class Topology:
 
 
 def has_topology(inventory: Inventory) -> bool:
-    return inventory.links is not None or _is_placed(inventory)
+    return all(band.links is not None or _is_placed(inventory, band) for band in bands_of(inventory).values())
 
 
-def topology(inventory: Inventory) -> Topology:
-    if not has_topology(inventory):
+def topology(inventory: Inventory, band: Band | None = None) -> Topology:
+    """Return the topology on one band or, without one, on all bands together."""
+    if band is not None:
+        return _on_band(inventory, band)
+    whole, *others = (_on_band(inventory, band) for band in bands_of(inventory).values())
+    for other, node in product(others, whole.linked):
+        whole.linked[node] |= other.linked[node]
+        whole.heard[node] |= other.heard[node]
+    return whole
+
+
+def _on_band(inventory: Inventory, band: Band) -> Topology:
+    ranges = band.range_m if _is_placed(inventory, band) else None
+    if band.links is None and ranges is None:
         unplaced = [name for name, node in inventory.nodes.items() if node.position is None]
-        lack = f"node {unplaced[0]} has no position" if inventory.range_m else "there is no range_m"
+        lack = f"node {unplaced[0]} has no position" if band.range_m else "there is no range_m"
+        where = f" on {band.name}" if inventory.bands else ""
         raise InputError(
-            f"{inventory.name}: which nodes link is unknown: there are no links, and {lack}. "
+            f"{inventory.name}: which nodes link{where} is unknown: there are no links, and {lack}. "
             "List the links, give range_m and every position, or measure them with `testbed survey`."
         )
-    ranges = inventory.range_m if _is_placed(inventory) else None
-    if inventory.links or ranges is None:
-        linked = _neighbours(inventory, inventory.links or ())
+    if band.links or ranges is None:
+        linked = _neighbours(inventory, band.links or ())
     else:
         linked = _neighbours(inventory, _pairs_within(inventory, ranges.communication))
-    if inventory.hears is not None:
-        heard = _neighbours(inventory, inventory.hears)
+    if band.hears is not None:
+        heard = _neighbours(inventory, band.hears)
     elif ranges is not None:
         heard = _neighbours(inventory, _pairs_within(inventory, ranges.interference))
     else:
@@ -69,8 +82,8 @@ def topology(inventory: Inventory) -> Topology:
     return Topology(linked, {node: heard[node] | linked[node] | {node} for node in linked})
 
 
-def _is_placed(inventory: Inventory) -> bool:
-    return inventory.range_m is not None and all(n.position is not None for n in inventory.nodes.values())
+def _is_placed(inventory: Inventory, band: Band) -> bool:
+    return band.range_m is not None and all(n.position is not None for n in inventory.nodes.values())
 
 
 def _neighbours(inventory: Inventory, pairs: Iterable[tuple[str, str]]) -> dict[str, set[str]]:

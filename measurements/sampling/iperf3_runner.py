@@ -8,7 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from inventories.model.phy import DATAGRAM_BYTES, STANDARDS
+from inventories.model.band import band_of
+from inventories.model.capacity import overhead_us
+from inventories.model.phy import DATAGRAM_BYTES
 from measurements.parsers.iperf3.read import read_log
 from measurements.parsers.iperf3.result import Iperf3Result
 from measurements.sampling.remote_jobs import JobExit, Jobs
@@ -229,7 +231,7 @@ def _load_options(stream: Stream, method: TrafficSettings) -> str:
 def _frame_round_s(mesh: MeshSession, streams: Sequence[Stream]) -> float:
     """Return the airtime of one small packet along every stream."""
     hops = sum(len(stream.channels) for stream in streams)
-    return hops * STANDARDS[mesh.inventory.standard].overhead_us / 1e6
+    return hops * overhead_us(band_of(mesh.inventory, mesh.inventory.channels[0]).phy) / 1e6
 
 
 def _affordable_pings(mesh: MeshSession, streams: Sequence[Stream], method: TrafficSettings) -> int:

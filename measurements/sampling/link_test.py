@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 
+from inventories.model.band import band_of
+from inventories.model.capacity import default_capacity_mbps
 from inventories.model.inventory import Inventory
-from inventories.model.phy import default_capacity_mbps
 from measurements.store.samples import Stream
 from planner.plan import Plan, PlannedFlow, PlannedPath
 
@@ -29,7 +30,8 @@ def saturating_stream(inventory: Inventory, plan: Plan, flow: int) -> Stream:
     """Return a stream that offers a hop more than any card carries at the inventory's rate."""
     # Short preambles and fast ACKs give real cards up to a quarter more than the default capacity.
     mbps = max(
-        1.3 * default_capacity_mbps(inventory.standard, inventory.rate_mbps), 1.1 * inventory.capacity_mbps
+        1.3 * default_capacity_mbps(band_of(inventory, inventory.channels[0]).phy),
+        1.1 * inventory.capacity_mbps,
     )
     path = plan.flows[flow].paths[0]
     return Stream(flow=flow, path=0, nodes=path.nodes, channels=path.channels, offered_mbps=round(mbps, 3))

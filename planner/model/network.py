@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from inventories.base.errors import InputError, did_you_mean
-from inventories.model.inventory import Inventory, Node
+from inventories.model.inventory import Inventory
+from inventories.model.node import Node
 from inventories.model.phy import overlap
 from inventories.model.topology import topology
 

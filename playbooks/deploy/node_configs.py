@@ -15,7 +15,16 @@ from playbooks.node import desired_state, preflight
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.state import NodeState
 
-_KEPT_ON_NODES = {"format", "algorithm", "goodput_mbps", "demand_scale", "radios", "flows", "failed"}
+_KEPT_ON_NODES = {
+    "widths_mhz",
+    "format",
+    "algorithm",
+    "goodput_mbps",
+    "demand_scale",
+    "radios",
+    "flows",
+    "failed",
+}
 
 
 def read_plan(text: str) -> Plan:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from inventories.base.errors import TestbedError
-from inventories.model.inventory import Radio
+from inventories.model.node import Radio
 from playbooks.drivers.base import DetectedRadio, Driver
 from playbooks.drivers.emulated import Emulated
 from playbooks.drivers.iw import Iw

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from ipaddress import IPv4Interface, ip_address
 
 from inventories.base.errors import did_you_mean
-from inventories.model.inventory import Inventory, Radio
+from inventories.model.inventory import Inventory
+from inventories.model.node import Radio
 from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.iw import UNKNOWN_MESH
 from playbooks.errors import NodeError, NodesError

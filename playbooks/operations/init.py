@@ -7,8 +7,9 @@ from pathlib import Path
 
 from inventories.base.errors import InputError
 from inventories.model.field_types import parse_ssh
-from inventories.model.inventory import Inventory, Node
-from inventories.model.phy import STANDARDS
+from inventories.model.inventory import Inventory
+from inventories.model.node import Node
+from inventories.model.phy import STANDARDS, ghz_of
 from playbooks.deploy.connect import connect
 from playbooks.drivers.base import DetectedRadio
 from playbooks.errors import NodesError
@@ -88,7 +89,11 @@ def _radios(
     seen: dict[str, str] = {}
     for card in cards:
         usable = [channel for channel in channels if not card.forbids(channel)]
-        in_band = [channel for channel in STANDARDS[standard].channels if not card.forbids(channel)]
+        in_band = [
+            channel
+            for channel in STANDARDS[standard].channels(ghz_of(channels[0]))
+            if not card.forbids(channel)
+        ]
         modes = " and ".join(name for key, name in MODE_NAMES.items() if key in card.modes) or "no mesh mode"
         kernel_driver = modules[card.interface].strip().rpartition("/")[2]
         yield f"      # {card.driver.name}; {modes}; may start a cell on " + (

@@ -8,7 +8,7 @@ import pandas as pd
 from inventories.base.errors import InputError, did_you_mean
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
-from inventories.model.phy import STANDARDS
+from inventories.model.phy import CHANNELS
 from measurements.parsers.pcap.per_sender import read_capture
 from playbooks.deploy.session import open_mesh
 from playbooks.operations.capture import record_frames
@@ -39,7 +39,7 @@ def capture(
     radio = radio or next(iter(radios), "")
     if radio not in radios:
         raise InputError(f"{node} has no radio {radio!r}. {did_you_mean(radio, radios)}")
-    if channel is not None and not any(channel in standard.channels for standard in STANDARDS.values()):
+    if channel is not None and not any(channel in valid for valid in CHANNELS.values()):
         raise InputError(f"there is no channel {channel}")
     if seconds < 1:
         raise InputError(f"a capture lasts 1 s or more, not {seconds}")

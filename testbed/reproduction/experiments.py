@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from inventories.generators import Shape, generate_mesh, random_flows
-from inventories.model.inventory import Inventory, Node
-from inventories.model.phy import STANDARDS
+from inventories.model.inventory import Inventory
+from inventories.model.node import Node
+from inventories.model.phy import CHANNELS
 from planner.algorithms.raniwala.load_estimation import shared_capacities
 from planner.algorithms.raniwala.loop import RaniwalaAlgorithm
 from planner.model.budget import Budget
@@ -61,7 +62,7 @@ class Study:
         """Figure 11."""
         for channels in (3, 6, 9, 12, 24):
             for radios in (2, 3, 4):
-                mesh = _mesh(radios=radios).replace(channels=STANDARDS["802.11a"].channels[:channels])
+                mesh = _mesh(radios=radios).replace(channels=CHANNELS["5"][:channels])
                 for profile, inventory in self._loaded(mesh, half=True):
                     goodput_mbps = self._goodput_mbps(inventory, "load-aware")
                     yield {

@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 
 from inventories.base.errors import InputError
 from inventories.load import EXAMPLES, load_inventory, parse_inventory
-from inventories.model.inventory import Flow, Inventory, Node
+from inventories.model.fields import Flow
+from inventories.model.inventory import Inventory
+from inventories.model.node import Node
 
 CLEAN = """\
 name: Küche
@@ -89,7 +91,7 @@ def test_node_names_stay_as_typed(name):
         ("standard: 802.11b", "channels: [1, 36]", 2, "36 is in the 5 GHz band"),
         ("standard: 802.11b", "channels: [1, 1]", 2, "repeated"),
         ("standard: 802.11b", "channels: []", 2, "is empty"),
-        ("standard: 802.11b", "standard: 802.11n", 2, "'802.11a', '802.11b' or '802.11g'"),
+        ("standard: 802.11b", "standard: 802.11z", 2, "must be one of 802.11a, 802.11b"),
         ("standard: 802.11b", "rate_mbps: 54", 2, "1, 2, 5.5, 11"),
         ("standard: 802.11b", "capacity_mbps: 0", 2, "more than 0"),
         ("standard: 802.11b", "capacity_mbps: 5,940", 2, "fraction or thousands"),

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
-from inventories.model.inventory import Coupling, Inventory
+from inventories.model.inventory import Inventory
+from inventories.model.node import Coupling
 from inventories.model.phy import overlap
 from measurements import statistics
 from measurements.experiments.interference.run import (

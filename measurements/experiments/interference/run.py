@@ -8,7 +8,8 @@ from typing import Literal
 from pydantic import Field
 
 from inventories.base.errors import InputError, did_you_mean
-from inventories.model.inventory import Inventory, Radio
+from inventories.model.inventory import Inventory
+from inventories.model.node import Radio
 from inventories.model.phy import overlap
 from measurements import statistics
 from measurements.sampling.link_test import one_hop_plan, saturating_stream

@@ -3,7 +3,8 @@
 from itertools import permutations
 
 from inventories.base.errors import counted
-from inventories.model.inventory import Flow, Inventory
+from inventories.model.fields import Flow
+from inventories.model.inventory import Inventory
 from measurements.experiments.profile.run import ProfileSettings
 from measurements.store.run_folder import Run
 from measurements.store.summary import Row, RunSummary

@@ -5,7 +5,8 @@ from itertools import combinations
 from statistics import median
 
 from inventories.base.errors import counted
-from inventories.model.inventory import Inventory, LinkQuality
+from inventories.model.fields import LinkQuality
+from inventories.model.inventory import Inventory
 from measurements.experiments.survey.run import Pair, foreign_shares, linked_pairs, shares
 from measurements.store.run_folder import Run
 from measurements.store.summary import Row, RunSummary

@@ -1,0 +1,112 @@
+"""An inventory's bands with every default filled in. An inventory without `bands` has one."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+from inventories.model.capacity import default_capacity_mbps
+from inventories.model.fields import BandSettings, InventoryFields, LinkQuality, Range
+from inventories.model.node import Radio
+from inventories.model.phy import STANDARDS, Ghz, PhyMode, ghz_of, overlap
+
+DEFAULT_STANDARD = "802.11b"
+
+
+@dataclass(frozen=True)
+class Band:
+    name: str
+    phy: PhyMode
+    """At the narrowest of `widths_mhz`."""
+    widths_mhz: tuple[int, ...]
+    """More than one only until a plan has chosen: see `at_widths`."""
+    channels: tuple[int, ...]
+    given_capacity_mbps: float | None
+    range_m: Range | None
+    links: tuple[tuple[str, str], ...] | None
+    hears: tuple[tuple[str, str], ...] | None
+    link_quality: tuple[LinkQuality, ...]
+
+    @property
+    def capacity_mbps(self) -> float:
+        return self.given_capacity_mbps or default_capacity_mbps(self.phy)
+
+
+def bands_of(inventory: InventoryFields) -> dict[str, Band]:
+    """Return the bands that plans may use, by name."""
+    bands = declared_bands(inventory)
+    if inventory.bands and inventory.channels:
+        for name, band in bands.items():
+            bands[name] = replace(band, channels=tuple(c for c in band.channels if c in inventory.channels))
+    return {name: band for name, band in bands.items() if band.channels}
+
+
+def declared_bands(inventory: InventoryFields) -> dict[str, Band]:
+    """Return the bands as written, before the inventory's own `channels` narrow them."""
+    if not inventory.bands:
+        band = _resolve(inventory, "", BandSettings())
+        return {band.name: band}
+    return {name: _resolve(inventory, name, settings) for name, settings in inventory.bands.items()}
+
+
+def band_of(inventory: InventoryFields, channel: int) -> Band:
+    """Return the band that lists a channel, or else the first in the channel's frequency band."""
+    bands = list(declared_bands(inventory).values())
+    return max(bands, key=lambda band: (channel in band.channels, band.phy.ghz == ghz_of(channel)))
+
+
+def channels_overlap(inventory: InventoryFields, first: int, second: int) -> bool:
+    """Say whether two channels share airtime, at the widths of their bands."""
+    return overlap(first, second, *(band_of(inventory, c).phy.width_mhz for c in (first, second)))
+
+
+def channels_of_band(inventory: InventoryFields, radio: Radio) -> tuple[int, ...]:
+    """Return the inventory's channels on the band that a radio is tied to."""
+    if radio.band is None:
+        return inventory.channels
+    band = bands_of(inventory).get(radio.band)
+    return band.channels if band else ()
+
+
+def setting(inventory: InventoryFields, settings: BandSettings, key: str) -> Any:
+    """Return a band's own value for a key, or else the inventory's."""
+    own = getattr(settings, key)
+    return getattr(inventory, key) if own is None else own
+
+
+def _resolve(inventory: InventoryFields, name: str, settings: BandSettings) -> Band:
+    def given(key: str) -> Any:
+        return setting(inventory, settings, key)
+
+    standard_name = given("standard") or DEFAULT_STANDARD
+    standard = STANDARDS[standard_name]
+    ghz = _frequency_band(name, standard_name, settings.channels or (() if name else inventory.channels))
+    width = given("width_mhz") or 20
+    widths = width if isinstance(width, tuple) else (width,)
+    mcs, streams = given("mcs"), given("streams") or 1
+    if standard.rates_mbps:
+        rate_mbps = None if mcs == "auto" else given("rate_mbps") or standard.default_rate_mbps
+        phy = PhyMode(standard_name, ghz, rate_mbps=rate_mbps)
+    else:
+        if standard.phy == "HT" and isinstance(mcs, int) and mcs > 7:
+            streams, mcs = mcs // 8 + 1, mcs % 8
+        phy = PhyMode(standard_name, ghz, widths[0], streams, mcs=None if mcs == "auto" else mcs)
+    shared = tuple(c for c in inventory.channels if not name or ghz_of(c) == ghz)
+    return Band(
+        name or f"{ghz}GHz",
+        phy,
+        widths,
+        settings.channels or shared or standard.default_channels(ghz, widths[0]),
+        given("capacity_mbps"),
+        given("range_m"),
+        given("links"),
+        given("hears"),
+        given("link_quality"),
+    )
+
+
+def _frequency_band(name: str, standard: str, channels: tuple[int, ...]) -> Ghz:
+    """Go by the channels, then by a name such as 5GHz, as far as the standard works there."""
+    possible = list(STANDARDS[standard].widths_mhz)
+    hints = [ghz_of(channel) for channel in channels[:1]]
+    hints += [ghz for ghz in possible if re.match(rf"{ghz[0]}([._]4)?\s*g", name, re.IGNORECASE)]
+    return next(ghz for ghz in (*hints, *possible) if ghz in possible)

@@ -1,0 +1,164 @@
+"""The keys of an inventory. A field's docstring is what an editor shows for it."""
+
+from ipaddress import IPv4Network
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    Field,
+    WithJsonSchema,
+    field_validator,
+)
+
+from inventories.base import size_limits
+from inventories.model import field_types
+from inventories.model.field_types import (
+    Channel,
+    Keyword,
+    Name,
+    NamePair,
+    Rate,
+    Share,
+)
+from inventories.model.keys import FAIL_FAST, OMIT_UNSET, InventoryModel
+from inventories.model.node import Node
+from inventories.model.phy import STANDARDS
+
+Mode = Literal["auto", "ibss", "mesh"]
+StandardName = Annotated[str, field_types.one_of(STANDARDS), WithJsonSchema({"enum": list(STANDARDS)})]
+
+
+class Range(InventoryModel):
+    """How far a radio reaches, in metres."""
+
+    communication: field_types.Distance
+    """Nodes this close are linked."""
+    interference: field_types.Distance
+    """Nodes this close hear each other."""
+
+
+class LinkQuality(InventoryModel):
+    """What was measured on one direction of a link."""
+
+    source: Name = Field(alias="from")
+    target: Name = Field(alias="to")
+    delivery: Share | None = None
+    """The share of frames that arrive at the first try."""
+    capacity_mbps: Rate | None = None
+    """What the link carries alone, where that is less than the inventory's capacity."""
+
+
+class Flow(InventoryModel):
+    """Traffic from one node to another."""
+
+    source: Name = Field(alias="from")
+    target: Name = Field(alias="to")
+    mbps: field_types.Demand
+    """The demand: a number of Mbit/s, or a rate such as 500 kbit/s."""
+
+
+class BandSettings(InventoryModel):
+    """One band. A key that is left out here is taken from the top of the inventory."""
+
+    standard: StandardName | None = None
+    """802.11a, b, g, n, ac or ax."""
+    channels: Annotated[tuple[Channel, ...], FAIL_FAST, Field(min_length=1)] | None = None
+    """The primary channels that a plan may use."""
+    width_mhz: field_types.Widths | None = None
+    """20, 40 or 80, or a list of them from which the planner chooses."""
+    rate_mbps: Rate | None = None
+    """For 802.11a, b and g, the link rate that radios are held to."""
+    mcs: field_types.Mcs | None = None
+    """For 802.11n, ac and ax, the MCS that radios are held to. `auto` leaves rate control on."""
+    streams: field_types.Streams | None = None
+    """The number of spatial streams."""
+    capacity_mbps: Rate | None = None
+    """What one link carries alone."""
+    range_m: Range | None = None
+    """With positions, decides which nodes link and which interfere on this band."""
+    links: Annotated[tuple[NamePair, ...], FAIL_FAST] | None = None
+    """The pairs that can talk on this band."""
+    hears: Annotated[tuple[NamePair, ...], FAIL_FAST] | None = None
+    """The pairs that interfere on this band."""
+    link_quality: Annotated[tuple[LinkQuality, ...], FAIL_FAST] | None = None
+    """What was measured on single links of this band."""
+
+
+class InventoryFields(InventoryModel):
+    """An inventory's keys, each checked alone. `Inventory` adds the defaults and rules that span several."""
+
+    name: Name = "mesh"
+    """Shown in tables and reports."""
+    standard: StandardName | None = None
+    """802.11a, b, g, n, ac or ax. Defaults to 802.11b."""
+    channels: Annotated[tuple[Channel, ...], FAIL_FAST] = Field((), min_length=1)
+    """The primary channels that a plan may use. Defaults to ones that do not overlap."""
+    width_mhz: Annotated[field_types.Widths | None, OMIT_UNSET] = None
+    """20, 40 or 80, or a list of them from which the planner chooses. Defaults to 20."""
+    rate_mbps: Rate | None = None
+    """For 802.11a, b and g, the link rate that radios are held to. Has a default per standard."""
+    mcs: Annotated[field_types.Mcs | None, OMIT_UNSET] = None
+    """For 802.11n, ac and ax, the MCS that radios are held to. `auto` leaves rate control on."""
+    streams: Annotated[field_types.Streams | None, OMIT_UNSET] = None
+    """The number of spatial streams. Defaults to 1."""
+    capacity_mbps: Rate | None = None
+    """What one link carries alone. The default follows from the standard, the width and the rate."""
+    bands: Annotated[dict[Name, BandSettings], OMIT_UNSET] = {}
+    """Each band under its name, such as 2.4GHz or 5GHz. A key that a band lacks is the inventory's."""
+    range_m: Range | None = None
+    """With positions, decides which nodes link and which hear each other."""
+    ssh_config: Path | None = None
+    """Used instead of the user's own. A relative path starts at the inventory's folder."""
+    sudo: Annotated[Literal["auto", "always", "never"], Keyword] = "auto"
+    """Whether to run `sudo -n`; `auto` does so where the login may not configure the network."""
+    mode: Annotated[Mode, Keyword] = "auto"
+    """IBSS or 802.11s; `auto` takes IBSS if every card has it."""
+    ssid: field_types.Ssid = "mesh-testbed"
+    """The name of the cells, or the mesh ID."""
+    encryption: Annotated[Annotated[Literal["none", "sae"], Keyword] | None, OMIT_UNSET] = None
+    """`sae` secures every link with the passphrase in `key_file`. It needs 802.11s."""
+    key_file: Annotated[Path | None, OMIT_UNSET] = None
+    """A file that holds the passphrase. A relative path starts at the inventory's folder."""
+    country: field_types.Country | None = None
+    """The regulatory domain to set on the nodes, such as DE."""
+    network: field_types.Network = IPv4Network("10.77.0.0/16")
+    """The addresses of the mesh, a /20 or more. Nothing else on the nodes may use them."""
+    tx_power_dbm: field_types.Power | None = None
+    """The transmit power of every radio. Left alone by default."""
+    rts_threshold: field_types.RtsThreshold = None
+    """Frames longer than this many bytes use RTS/CTS. Off by default."""
+    foreign_load: field_types.ChannelShares = {}
+    """Per channel, the share of airtime that other networks take."""
+    nodes: dict[Name, Node] = Field(min_length=1)
+    """Each node under its name."""
+    links: Annotated[tuple[NamePair, ...], FAIL_FAST] | None = None
+    """The pairs that can talk. Otherwise from positions and range."""
+    hears: Annotated[tuple[NamePair, ...], FAIL_FAST] | None = None
+    """The pairs that interfere. Otherwise from positions and range; with neither, those within two hops."""
+    link_quality: Annotated[tuple[LinkQuality, ...], FAIL_FAST] = ()
+    """What was measured on single links."""
+    flows: Annotated[tuple[Flow, ...], FAIL_FAST] = ()
+    """The traffic to plan for."""
+
+    @field_validator("sudo", mode="before")
+    @classmethod
+    def _read_yes_or_no(cls, sudo: Any) -> Any:
+        answers = {"true": "always", "yes": "always", "false": "never", "no": "never"}
+        return answers.get(str(sudo).lower(), sudo) if isinstance(sudo, str | bool) else sudo
+
+    @field_validator("flows", mode="before")
+    @classmethod
+    def _count_flows(cls, flows: Any) -> Any:
+        if isinstance(flows, list | tuple) and len(flows) > size_limits.FLOWS:
+            raise ValueError(f"{len(flows):,} flows are more than the limit of {size_limits.FLOWS:,}.")
+        return flows
+
+    @field_validator("nodes", mode="before")
+    @classmethod
+    def _count_nodes(cls, nodes: Any) -> Any:
+        if not isinstance(nodes, dict):
+            raise ValueError("must map each node's name to its settings, such as `n1: {radios: 2}`.")
+        if len(nodes) > size_limits.NODES:
+            raise ValueError(f"{len(nodes):,} nodes are more than the limit of {size_limits.NODES:,}.")
+        field_types.refuse_repeats(nodes, field_types.tidy_text)
+        return nodes
