@@ -38,7 +38,7 @@ class Recorder:
                 return starved[-1]
             if rejected and (reason := hopeless(rejected)):
                 raise TestbedError(f"{title}: {reason}")
-            sample = self.run.add(take().model_copy(update={"condition": condition}))
+            sample = self.run.add(take().model_copy(update={"key": condition}))
             self.stored()
             if sample.status == "failed":
                 raise TestbedError(f"{title}: {sample.reason}")

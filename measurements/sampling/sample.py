@@ -11,7 +11,11 @@ from playbooks.deploy.session import MeshSession
 from playbooks.errors import NodeError
 
 # A busy machine usually calms down, but a wrong route stays wrong.
-_ATTEMPTS: dict[Fault | None, int] = {"lagged": 20, "starved": 5, "miscounted": 3}
+_ATTEMPTS: dict[Fault | None, int] = {
+    Fault.EMULATOR_OVERRUN: 20,
+    Fault.CONTROL_LOST: 5,
+    Fault.COUNTER_MISMATCH: 3,
+}
 _MOST_FLOWS_NAMED = 6
 
 
@@ -30,17 +34,17 @@ def take_sample(mesh: MeshSession, streams: Sequence[Stream], method: TrafficSet
         return sample.model_copy(update={"status": "failed", "reason": blamed.reason})
     # A lagging medium explains whatever else went wrong.
     if lag := after.fault_since(before):
-        return sample.rejected("lagged", lag)
+        return sample.rejected(Fault.EMULATOR_OVERRUN, lag)
     if blamed:
-        return sample.rejected("starved", blamed.reason)
+        return sample.rejected(Fault.CONTROL_LOST, blamed.reason)
     window = shared_window(traffic, method)
     if window.seconds < (method.duration_s - method.warmup_s) / 2:
         reason = f"the flows started so far apart that all ran together for only {window.seconds:.1f} s"
-        return sample.rejected("starved", reason)
+        return sample.rejected(Fault.CONTROL_LOST, reason)
     if detour := path_mismatch(mesh, traffic.logs, before, after):
-        return sample.rejected("miscounted", detour)
+        return sample.rejected(Fault.COUNTER_MISMATCH, detour)
     deliveries = tuple(delivery(log, window, method) for log in traffic.logs)
-    return sample.model_copy(update={"window_s": round(window.seconds, 3), "deliveries": deliveries})
+    return sample.model_copy(update={"window_s": round(window.seconds, 3), "results": deliveries})
 
 
 def hopeless(rejected: Sequence[Sample]) -> str | None:

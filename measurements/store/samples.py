@@ -1,8 +1,14 @@
-"""What is asked of the mesh in one sample, and what comes back."""
+"""What is asked of the mesh in one sample, and what comes back.
+
+Each field names its stored key as an alias, so renaming an attribute never changes a file. A field that is
+added later needs a default that is true of older samples, and a reader skips keys that it does not know.
+Every rate and time is in the mesh's time, also if the lab ran in slow motion.
+"""
 
 import logging
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from enum import StrEnum
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -15,13 +21,29 @@ log = logging.getLogger("testbed.measure")
 _TCP_DURATION_S = 8
 
 Protocol = Literal["udp", "tcp"]
-Fault = Literal["lagged", "starved", "miscounted"]
-"""The lab's medium fell behind; iperf3's own messages did not get through in time; or counts disagree."""
 Repeats = Annotated[int, Field(ge=1, le=10_000)]
 
 
+class Fault(StrEnum):
+    """Why a sample was rejected. The values are what run folders store."""
+
+    EMULATOR_OVERRUN = "lagged"
+    """The lab's medium could not keep up with the clock."""
+    CONTROL_LOST = "starved"
+    """iperf3's control messages did not get through in time."""
+    COUNTER_MISMATCH = "miscounted"
+    """The nodes' counters contradict the measurement."""
+
+
 class StoredModel(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        extra="ignore",
+        validate_by_name=True,
+        serialize_by_alias=True,
+    )
 
 
 class Settings(StoredModel):
@@ -43,22 +65,22 @@ class Settings(StoredModel):
 class TrafficSettings(Settings):
     """How each sample is taken."""
 
-    protocol: Protocol = "udp"
-    duration_s: Annotated[int, Field(ge=1, le=3600)] = 3
+    protocol: Protocol = Field("udp", alias="protocol")
+    duration_s: int = Field(3, ge=1, le=3600, alias="duration_s")
     """How long the streams run, warm-up included. iperf3 takes whole seconds."""
-    warmup_s: Annotated[float, Field(ge=0)] = 0.5
-    congestion: Annotated[str, Field(pattern=r"^\w{1,16}$")] = "reno"
+    warmup_s: float = Field(0.5, ge=0, alias="warmup_s")
+    congestion: str = Field("reno", pattern=r"^\w{1,16}$", alias="congestion")
     """Reno is the one congestion control that every Linux kernel has, and lets every user choose."""
 
     @classmethod
     def given(cls, **options: Any) -> Self:
-        method = super().given(**options)
-        if method.protocol == "tcp" and method.duration_s < _TCP_DURATION_S:
+        settings = super().given(**options)
+        if settings.protocol == "tcp" and settings.duration_s < _TCP_DURATION_S:
             log.warning(
                 "TCP takes seconds to settle on a loaded mesh, so samples under %d s may read far too low",
                 _TCP_DURATION_S,
             )
-        return method
+        return settings
 
     @model_validator(mode="before")
     @classmethod
@@ -82,11 +104,11 @@ class TrafficSettings(Settings):
 class Stream(StoredModel):
     """One iperf3 test, along one path of one flow of the deployed plan."""
 
-    flow: int
-    path: int
-    nodes: tuple[str, ...]
-    channels: tuple[int, ...]
-    offered_mbps: float | None
+    flow: int = Field(alias="flow")
+    path: int = Field(alias="path")
+    nodes: tuple[str, ...] = Field(alias="nodes")
+    channels: tuple[int, ...] = Field(alias="channels")
+    offered_mbps: float | None = Field(alias="offered_mbps")
     """None lets TCP take what it can."""
 
     @property
@@ -99,61 +121,83 @@ class Stream(StoredModel):
 
 
 class StreamResult(StoredModel):
-    """What a stream's receiver got while all streams ran."""
+    """What a stream sent and what its receiver got, while all streams ran."""
 
-    stream: Stream
-    goodput_mbps: float
-    loss_percent: float | None
-    jitter_ms: float | None
-    latency_ms: float | None
+    stream: Stream = Field(alias="stream")
+    goodput_mbps: float = Field(alias="goodput_mbps")
+    loss_percent: float | None = Field(alias="loss_percent")
+    """UDP: the share of the offered load that did not arrive, sent or not. TCP: the share sent again."""
+    jitter_ms: float | None = Field(alias="jitter_ms")
+    latency_ms: float | None = Field(alias="latency_ms")
+    sent_mbps: float | None = Field(None, alias="sent_mbps")
+    """What the sender handed to its kernel."""
+    unsent_percent: float | None = Field(None, alias="unsent_percent")
+    """The share of the offered load that was never sent."""
 
 
 class SampleKey(StoredModel):
-    """A sample's place in its run. A resumed run takes only the conditions that have no sample yet."""
+    """A sample's place in its run. A resumed run takes samples only for the keys that have none yet."""
 
-    phase: str
-    plan: str = ""
-    case: str = ""
-    scale: float | None = None
-    repeat: int = 1
+    phase: str = Field(alias="phase")
+    plan: str = Field("", alias="plan")
+    case: str = Field("", alias="case")
+    scale: float | None = Field(None, alias="scale")
+    repeat: int = Field(1, alias="repeat")
 
 
 class Sample(StoredModel):
-    number: int = 0
-    condition: SampleKey = SampleKey(phase="single")
-    taken_at: datetime = Field(default_factory=lambda: datetime.now(UTC))
-    status: Literal["ok", "rejected", "failed"] = "ok"
-    """A rejected sample may be taken again; a failed one ends the run. Neither has deliveries."""
-    reason: str | None = None
-    fault: Fault | None = None
-    """The kind of reason for a rejection."""
-    traffic_s: float = 0
-    window_s: float | None = None
-    deliveries: tuple[StreamResult, ...] = ()
-    figures: dict[str, dict[str, float]] = {}
+    number: int = Field(0, alias="number")
+    key: SampleKey = Field(SampleKey(phase="single"), alias="condition")
+    taken_at: datetime = Field(default_factory=lambda: datetime.now(UTC), alias="taken_at")
+    status: Literal["ok", "rejected", "failed"] = Field("ok", alias="status")
+    """A rejected sample may be taken again; a failed one ends the run. Neither has results."""
+    reason: str | None = Field(None, alias="reason")
+    fault: Fault | None = Field(None, alias="fault")
+    traffic_s: float = Field(0, alias="traffic_s")
+    window_s: float | None = Field(None, alias="window_s")
+    results: tuple[StreamResult, ...] = Field((), alias="deliveries")
+    figures: dict[str, dict[str, float]] = Field({}, alias="figures")
     """Per quantity and node, for the samples that do not use iperf3."""
+    slowdown: float = Field(1, gt=0, alias="slowdown")
+    """Seconds on the wall clock for each second of the mesh. Above 1, the lab ran in slow motion."""
+    cpu_limited: tuple[str, ...] = Field((), alias="cpu_limited")
+    """The nodes whose processor limited the traffic, so that the radios might have carried more."""
     raw: dict[str, str] = Field({}, exclude=True)
     """The tools' own output, by file name."""
 
     @property
+    def condition(self) -> SampleKey:
+        return self.key
+
+    @property
+    def deliveries(self) -> tuple[StreamResult, ...]:
+        return self.results
+
+    @property
     def goodput_mbps(self) -> float:
-        return sum(delivery.goodput_mbps for delivery in self.deliveries)
+        return sum(result.goodput_mbps for result in self.results)
 
     def rejected(self, fault: Fault, reason: str) -> Self:
-        return self.model_copy(update={"status": "rejected", "fault": fault, "reason": reason})
+        return self.model_copy(update={"status": "rejected", "fault": Fault(fault), "reason": reason})
 
     def flow_figures(self, flow: int) -> dict[str, float | None]:
-        """Add up a flow's paths. A flow that had none to send on gets nothing."""
-        paths = [delivery for delivery in self.deliveries if delivery.stream.flow == flow]
+        """Add up a flow's paths. A flow that has no path gets a goodput of 0."""
+        paths = [result for result in self.results if result.stream.flow == flow]
         offers = [path.stream.offered_mbps for path in paths]
         weights = [offer or path.goodput_mbps or 1e-9 for offer, path in zip(offers, paths, strict=True)]
         return {
-            "offered_mbps": None if None in offers else sum(filter(None, offers), 0.0),
-            "goodput_mbps": sum((path.goodput_mbps for path in paths), 0.0),
-        } | {
-            figure: known_mean([getattr(path, figure) for path in paths], weights)
-            for figure in ("loss_percent", "jitter_ms", "latency_ms")
+            "offered_mbps": _known_sum(offers),
+            "goodput_mbps": _known_sum([path.goodput_mbps for path in paths]),
+            "loss_percent": known_mean([path.loss_percent for path in paths], weights),
+            "jitter_ms": known_mean([path.jitter_ms for path in paths], weights),
+            "latency_ms": known_mean([path.latency_ms for path in paths], weights),
+            "sent_mbps": _known_sum([path.sent_mbps for path in paths]),
+            "unsent_percent": known_mean([path.unsent_percent for path in paths], weights),
         }
+
+
+def _known_sum(values: Sequence[float | None]) -> float | None:
+    return None if None in values else sum(filter(None, values), 0.0)
 
 
 def known_mean(values: Sequence[float | None], weights: Sequence[float] | None = None) -> float | None:
