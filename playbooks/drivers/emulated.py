@@ -77,12 +77,14 @@ class MediumClock:
     played_ms: int
     late_ms: int
     dropped_frames: int
+    slowdown: int | None = None
+    """None in a lab that an earlier release started, which knows only real time."""
 
     probe = f"grep ^medium {FOLDER}/counters"
 
     @classmethod
     def parse(cls, text: str) -> "MediumClock":
-        return cls(*map(int, text.split()[1:4]))
+        return cls(*map(int, text.split()[1:5]))
 
     def fault_since(self, before: "MediumClock", elapsed_s: float) -> str | None:
         if dropped := self.dropped_frames - before.dropped_frames:
