@@ -83,7 +83,12 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name not in _MODULES:
             raise AttributeError(f"module 'testbed' has no attribute {name!r}")
-        return getattr(import_module(_MODULES[name]), name)
+        from inventories import __name__ as inventories
+
+        # Once installed, the other four packages lie inside this one.
+        module = _MODULES[name]
+        outer = "" if module.startswith("testbed.") else inventories.removesuffix("inventories")
+        return getattr(import_module(outer + module), name)
 
     def __dir__() -> list[str]:
         return __all__

@@ -6,23 +6,15 @@ from typing import TYPE_CHECKING
 import pytest
 
 import testbed
+from testbed.pytest_options import mesh_option
+from testbed.pytest_options import pytest_collection_finish as pytest_collection_finish
+from testbed.pytest_options import pytest_configure as pytest_configure
+from testbed.pytest_options import pytest_load_initial_conftests as pytest_load_initial_conftests
 
 if TYPE_CHECKING:
     from inventories.model.inventory import Inventory
     from planner.plan import Plan
     from testbed.api.deploy import Deployment
-
-
-def pytest_addoption(parser: pytest.Parser) -> None:
-    group = parser.getgroup("mesh-testbed")
-    group.addoption(
-        "--testbed",
-        metavar="INVENTORY",
-        default="lab4",
-        help="the inventory behind the mesh fixture; one with no ssh addresses runs on the emulated lab",
-    )
-    group.addoption("--testbed-lab", action="store_true", help="emulate the inventory even if it names hosts")
-    group.addoption("--testbed-plan", metavar="FILE", help="the plan to deploy (default: the best one)")
 
 
 _EMULATED = pytest.StashKey[bool]()
@@ -32,8 +24,8 @@ _PLANS = pytest.StashKey[dict[int, "Plan"]]()
 @pytest.fixture(scope="session")
 def mesh_inventory(pytestconfig: pytest.Config) -> Iterator["Inventory"]:
     """The inventory of the nodes under test. For a lab, the live inventory of one that runs all session."""
-    inventory = testbed.load_inventory(pytestconfig.getoption("--testbed"))
-    if pytestconfig.getoption("--testbed-lab") or all(node.ssh is None for node in inventory.nodes.values()):
+    inventory = testbed.load_inventory(mesh_option(pytestconfig, "--mesh-inventory"))
+    if mesh_option(pytestconfig, "--mesh-lab") or all(node.ssh is None for node in inventory.nodes.values()):
         with testbed.emulate(inventory) as live:
             yield live
     else:
@@ -43,7 +35,7 @@ def mesh_inventory(pytestconfig: pytest.Config) -> Iterator["Inventory"]:
 @pytest.fixture
 def mesh_plan(pytestconfig: pytest.Config) -> "Plan | str | None":
     """The plan that `mesh` deploys, or None for the best one. Override it to test another."""
-    path: str | None = pytestconfig.getoption("--testbed-plan")
+    path: str | None = mesh_option(pytestconfig, "--mesh-plan")
     return path
 
 

@@ -28,7 +28,7 @@ def test_help_loads_no_heavy_library():
 
 def test_planning_loads_nothing_of_the_lab():
     modules = imported_by("plan", "lab4")
-    assert "planner.pipeline" in modules
+    assert any(module.endswith("planner.pipeline") for module in modules)
     assert modules.isdisjoint({"testbed.lab.build", "pyroute2", "paramiko"})
 
 
