@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from testbed.api.runs import Measurement as Measurement
     from testbed.api.runs import load as load
     from testbed.api.runs import write_report as write_report
+    from testbed.api.schema import schema as schema
     from testbed.api.simulate import simulate as simulate
     from testbed.api.status import status as status
     from testbed.api.survey import survey as survey
@@ -71,6 +72,7 @@ _MODULES = {
     "restore": "testbed.api.restore",
     "run": "testbed.api.run",
     "save_inventory": "testbed.api.imports.inventories",
+    "schema": "testbed.api.schema",
     "simulate": "testbed.api.simulate",
     "status": "testbed.api.status",
     "survey": "testbed.api.survey",

@@ -6,9 +6,7 @@ import typer
 
 InventoryArgument = Annotated[
     str,
-    typer.Argument(
-        metavar="INVENTORY", help="An inventory file, or an example: lab4, pair-internal, pair-external."
-    ),
+    typer.Argument(metavar="INVENTORY", help="An inventory file, or an example such as lab4 or dual-band."),
 ]
 NodeArgument = Annotated[str, typer.Argument(help="A node's name in the inventory.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of text.")]
