@@ -1,36 +1,59 @@
-"""A run of any kind as findings, CSV files and DataFrames."""
+"""The kinds of measurement, and a run of any kind as a summary, CSV files and DataFrames."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from inventories.base.atomic_write import save_text
-from inventories.base.errors import InputError
-from measurements.experiments.compare.analysis import comparison_findings
+from inventories.base.errors import InputError, counted, did_you_mean
+from measurements.experiments.compare.analysis import COMPARE
 from measurements.experiments.interference.analysis import interference_findings
-from measurements.experiments.profile.analysis import profile_findings
+from measurements.experiments.interference.run import InterferenceSettings, measure_interference
+from measurements.experiments.kind import MeasurementKind
+from measurements.experiments.profile.analysis import PROFILE
 from measurements.experiments.survey.analysis import survey_findings
-from measurements.statistics import jain_index
+from measurements.experiments.survey.run import SurveySettings, measure_survey
 from measurements.store.csv_export import csv_text
-from measurements.store.run_folder import Kind, Run
+from measurements.store.run_folder import Run
 from measurements.store.summary import Row, RunSummary
+from measurements.store.tables import frame as frame
+from measurements.store.tables import sample_rows, stream_rows
+from planner.validate import require_fits
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_FINDINGS: dict[Kind, Callable[[Run], RunSummary]] = {
-    "compare": comparison_findings,
-    "interference": interference_findings,
-    "survey": survey_findings,
-    "profile": profile_findings,
+KINDS: dict[str, MeasurementKind] = {
+    "compare": COMPARE,
+    "interference": MeasurementKind(InterferenceSettings, measure_interference, interference_findings),
+    "survey": MeasurementKind(SurveySettings, measure_survey, survey_findings),
+    "profile": PROFILE,
 }
-_OPTIONAL_TEXT = {"reason", "cause", "basis", "protocol", "version"}
+"""By the name of the command, which run folders store."""
 
 
-def findings(run: Run) -> RunSummary:
+def kind_named(name: str) -> MeasurementKind:
+    if name not in KINDS:
+        raise InputError(f"this version has no measurement {name!r}. {did_you_mean(name, KINDS)}".strip())
+    return KINDS[name]
+
+
+def require_consistent(run: Run) -> None:
+    """Refuse a run of an unknown kind, and one whose plans do not fit its inventory."""
     try:
-        own = _FINDINGS[run.header.kind](run)
+        kind = kind_named(run.header.kind)
+    except InputError as error:
+        raise InputError(f"{run.folder / 'run.json'}: {error}") from None
+    for plan in run.plans.values() if kind.offers_demands else ():
+        require_fits(run.inventory, plan)
+
+
+def summarize(run: Run) -> RunSummary:
+    """Return what the run's kind computes, with the fields and tables that every run has."""
+    kind = kind_named(run.header.kind)
+    try:
+        own = kind.summarize(run)
     except (LookupError, ValueError) as error:
         raise InputError(f"{run.folder}: the run's files do not belong together. Was one edited?") from error
     about = {
@@ -41,18 +64,32 @@ def findings(run: Run) -> RunSummary:
         "rejected": sum(sample.status == "rejected" for sample in run.samples),
         "answer": own.answer,
     }
+    about["slowdown"] = run.header.slowdown
+    warnings = [*own.warnings, *_cpu_warnings(run)]
     header = run.header.model_dump(mode="json", include={"format", "started_at"})
     tables = {
         "runs": [header | about],
         **own.tables,
-        "samples": list(_samples(run)),
-        "streams": list(_streams(run)),
+        "samples": list(sample_rows(run, all_flows=kind.offers_demands)),
+        "streams": list(stream_rows(run)),
     }
-    return replace(own, summary=about | own.summary, tables=tables)
+    return replace(own, summary=about | {"warnings": warnings} | own.summary, tables=tables)
+
+
+def _cpu_warnings(run: Run) -> Iterator[str]:
+    limited = [sample for sample in run.samples if sample.status == "ok" and sample.cpu_limited]
+    if nodes := dict.fromkeys(node for sample in limited for node in sample.cpu_limited):
+        yield (
+            f"The processor of {', '.join(nodes)} limited {counted(len(limited), 'sample')}, "
+            "so the radios may carry more than was measured."
+        )
+
+
+findings = summarize
 
 
 def write_tables(run: Run) -> None:
-    for name, rows in findings(run).tables.items():
+    for name, rows in summarize(run).tables.items():
         if rows:
             lines = [list(rows[0]), *(list(row.values()) for row in rows)]
             save_text(run.folder / f"{name}.csv", csv_text(lines))
@@ -66,48 +103,6 @@ def frames(runs: Sequence[Run]) -> dict[str, "pd.DataFrame"]:
     joined: dict[str, list[Row]] = defaultdict(list)
     for run in runs:
         label = run.name if names.count(run.name) == 1 else str(run.folder)
-        for table, rows in findings(run).tables.items():
+        for table, rows in summarize(run).tables.items():
             joined[table] += [{"run": label} | row for row in rows]
     return {table: frame(rows) if rows else pd.DataFrame(columns=["run"]) for table, rows in joined.items()}
-
-
-def frame(rows: Sequence[Row]) -> "pd.DataFrame":
-    import pandas as pd
-
-    table = pd.DataFrame(list(rows))
-    # A column of figures that are all unknown would otherwise hold objects, and break arithmetic.
-    unknown = [name for name in table if name not in _OPTIONAL_TEXT and table[name].isna().all()]
-    return table.astype(dict.fromkeys(unknown, float))
-
-
-def _samples(run: Run) -> Iterator[Row]:
-    for sample in run.samples:
-        flows = {delivery.stream.flow for delivery in sample.deliveries}
-        if run.header.kind == "compare":  # A flow that the plan gives no path counts against its fairness.
-            flows = {index for index, flow in enumerate(run.inventory.flows) if flow.mbps}
-        stored = {"taken_at", "status", "reason", "traffic_s", "window_s"}
-        yield {
-            "sample": sample.number,
-            **sample.condition.model_dump(),
-            **sample.model_dump(mode="json", include=stored),
-            "goodput_mbps": sample.goodput_mbps if sample.deliveries else None,
-            "jain_index": jain_index([sample.flow_figures(flow)["goodput_mbps"] or 0 for flow in flows]),
-        }
-
-
-def _streams(run: Run) -> Iterator[Row]:
-    for sample in run.samples:
-        for delivery in sample.deliveries:
-            stream = delivery.stream
-            yield {
-                "sample": sample.number,
-                **sample.condition.model_dump(),
-                "flow": stream.flow + 1,
-                "path": stream.path + 1,
-                "source": stream.nodes[0],
-                "target": stream.nodes[-1],
-                "nodes": " ".join(stream.nodes),
-                "channels": " ".join(map(str, stream.channels)),
-                "offered_mbps": stream.offered_mbps,
-                **delivery.model_dump(exclude={"stream"}),
-            }

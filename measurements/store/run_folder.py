@@ -1,4 +1,9 @@
-"""A run on disk. Every file appears whole or not at all, so a run that was cut short still loads."""
+"""A run on disk. Every file appears whole or not at all, so a run that was cut short still loads.
+
+Stored keys are written out as aliases, so renaming an attribute never changes a file. A key that is added
+later needs a default that is true of older runs. A reader keeps the keys that it does not know. `FORMAT`
+changes only if an older version would misread the run.
+"""
 
 import fcntl
 import json
@@ -10,9 +15,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
-from pydantic import Field, ValidationError
+from pydantic import ConfigDict, Field, ValidationError
 
 from inventories.base.atomic_write import save_text
 from inventories.base.encodings import read_text
@@ -22,28 +27,30 @@ from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
 from measurements.store.samples import Sample, StoredModel
 from planner.plan import Plan, load_plan
-from planner.validate import require_fits
 
 log = logging.getLogger("testbed.runs")
 
 FORMAT = 1
-Kind = Literal["compare", "interference", "survey", "profile"]
 Stored = TypeVar("Stored", bound=StoredModel)
 
 
 class Header(StoredModel):
     """What run.json holds."""
 
-    format: int = FORMAT
-    kind: Kind
-    started_at: datetime = Field(default_factory=lambda: datetime.now(UTC))
-    finished: bool = False
-    emulated: bool
-    lab: bool
+    model_config = ConfigDict(extra="allow")
+
+    format: int = Field(FORMAT, alias="format")
+    kind: str = Field(alias="kind")
+    started_at: datetime = Field(default_factory=lambda: datetime.now(UTC), alias="started_at")
+    finished: bool = Field(False, alias="finished")
+    emulated: bool = Field(alias="emulated")
+    lab: bool = Field(alias="lab")
     """The run had a temporary lab, so resuming it starts another."""
-    settings: dict[str, Any]
-    plans: tuple[str, ...] = ()
-    versions: dict[str, Any] = Field(default_factory=dict)
+    settings: dict[str, Any] = Field(alias="settings")
+    plans: tuple[str, ...] = Field((), alias="plans")
+    versions: dict[str, Any] = Field(default_factory=dict, alias="versions")
+    slowdown: float = Field(1, gt=0, alias="slowdown")
+    """The largest factor by which the lab ran in slow motion for an accepted sample."""
 
 
 @dataclass
@@ -62,14 +69,15 @@ class Run:
         return [
             sample
             for sample in self.samples
-            if sample.status == "ok"
-            and sample.condition.phase == phase
-            and plan in (None, sample.condition.plan)
+            if sample.status == "ok" and sample.key.phase == phase and plan in (None, sample.key.plan)
         ]
 
     def add(self, sample: Sample) -> Sample:
-        sample = sample.model_copy(update={"number": self.samples[-1].number + 1 if self.samples else 1})
-        folder = self.folder / "samples" / f"{sample.number:04d}"
+        number = self.samples[-1].number + 1 if self.samples else 1
+        # A sample that was left out as damaged or copied keeps its folder.
+        while ((folder := self.folder / "samples" / f"{number:04d}") / "sample.json").exists():
+            number += 1
+        sample = sample.model_copy(update={"number": number})
         for leftover in folder.glob("*"):
             leftover.unlink()
         for name, output in sample.raw.items():
@@ -77,11 +85,13 @@ class Run:
         # Written last: a folder without it is a sample that was cut short.
         save_text(folder / "sample.json", sample.model_dump_json(indent=1) + "\n")
         self.samples.append(sample.model_copy(update={"raw": {}}))
+        if sample.status == "ok" and sample.slowdown > self.header.slowdown:
+            self.update(slowdown=sample.slowdown)
         return self.samples[-1]
 
     def update(self, **changes: Any) -> None:
         self.header = self.header.model_copy(update=changes)
-        save_text(self.folder / "run.json", self.header.model_dump_json(indent=1) + "\n")
+        save_text(self.folder / "run.json", self.header.model_dump_json(indent=1, by_alias=True) + "\n")
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -125,15 +135,30 @@ def read_run(folder: str | Path) -> Run:
     header = _read(folder / "run.json", Header)
     plans = {name: load_plan(_plan_file(folder, name)) for name in header.plans}
     inventory = load_inventory(folder / "inventory.yaml")
-    for plan in plans.values() if header.kind == "compare" else ():
-        require_fits(inventory, plan)
-    samples = []
-    for path in folder.glob("samples/*/sample.json"):
+    return Run(folder, header, inventory, plans, _read_samples(folder))
+
+
+def _read_samples(folder: Path) -> list[Sample]:
+    """Return the samples in order. One that is damaged, or that repeats another, is left out."""
+    found = []
+    for path in sorted(folder.glob("samples/*/sample.json")):
         try:
-            samples.append(_read(path, Sample))
+            found.append((path.parent, _read(path, Sample)))
         except InputError as error:
             log.warning("%s The sample is left out.", error)
-    return Run(folder, header, inventory, plans, sorted(samples, key=lambda sample: sample.number))
+    # Of a sample and its copy, the one that lies in the folder with its number is the original.
+    found.sort(key=lambda pair: (pair[0].name != f"{pair[1].number:04d}", pair[1].number))
+    samples = []
+    seen: dict[object, Path] = {}
+    for place, sample in found:
+        # A copy may have been given a new number or repeat, but it was taken at the same microsecond.
+        marks = [sample.number, sample.taken_at, sample.key] if sample.status == "ok" else [sample.number]
+        if original := next((seen[mark] for mark in marks if mark in seen), None):
+            log.warning("%s repeats the sample in %s, so it is left out.", place, original.name)
+            continue
+        seen |= dict.fromkeys(marks, place)
+        samples.append(sample)
+    return sorted(samples, key=lambda sample: sample.number)
 
 
 def file_name(text: str) -> str:

@@ -15,7 +15,20 @@ class RunSummary:
     answer: str
     """The result in one sentence."""
     summary: Row
+    """What --json prints. Lists of rows in it are shown as tables, unless the kind has a report section."""
     tables: dict[str, list[Row]]
+    """What `testbed.load` returns, and the run folder holds as CSV files."""
+    warnings: tuple[str, ...] = ()
+    """Sentences that stand beside the answer wherever it is shown."""
+
+
+def slow_motion_note(slowdown: float) -> str:
+    if slowdown <= 1:
+        return ""
+    return (
+        f"The lab ran in slow motion, up to {slowdown:g} times slower than real time. "
+        "Every figure is given in the mesh's own time."
+    )
 
 
 def with_interval(name: str, estimate: Estimate | None) -> Row:

@@ -14,9 +14,9 @@ from inventories.base.errors import InputError
 from inventories.dump import write_inventory
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
-from measurements.experiments.registry import findings, write_tables
+from measurements.experiments.registry import kind_named, require_consistent, summarize, write_tables
 from measurements.sampling.recorder import Recorder
-from measurements.store.run_folder import Header, Kind, Run, create_run, read_run, require_unused
+from measurements.store.run_folder import Header, Run, create_run, read_run, require_unused
 from measurements.store.samples import Settings
 from measurements.store.summary import EMULATED
 from planner.plan import Plan
@@ -35,7 +35,7 @@ Own = TypeVar("Own", bound=Settings)
 class RunContext(Generic[Own]):
     """A run that is about to start or resume. Its options are checked before any node is touched."""
 
-    kind: Kind
+    kind: str
     inventory: Inventory
     settings: Own
     lab: bool
@@ -56,7 +56,8 @@ class RunContext(Generic[Own]):
                 if self.resumed:
                     stack.enter_context(self.resumed.locked())
                 live = stack.enter_context(reach(self.inventory, self.lab))
-                mesh = stack.enter_context(open_mesh(live, access, lock=self.kind != "profile"))
+                lock = kind_named(self.kind).changes_nodes
+                mesh = stack.enter_context(open_mesh(live, access, lock=lock))
                 if self.resumed and self.resumed.header.emulated != mesh.emulated:
                     raise InputError("a run cannot mix emulated radios with real ones.")
                 run = self.resumed or self._create(mesh, prepare(mesh))
@@ -76,7 +77,7 @@ class RunContext(Generic[Own]):
         self, run: Run, amend: Callable[[Inventory, dict[str, Any]], Inventory] | None = None
     ) -> Measurement:
         """Return a finished run. `amend` puts its summary into the inventory, which goes to `output`."""
-        summary = findings(run).summary | {
+        summary = summarize(run).summary | {
             "folder": str(run.folder),
             "report": str(run.folder / "report.html"),
         }
@@ -93,7 +94,7 @@ class RunContext(Generic[Own]):
             kind=self.kind,
             emulated=mesh.emulated,
             lab=self.lab,
-            settings=self.settings.model_dump(mode="json"),
+            settings=self.settings.model_dump(mode="json", by_alias=True),
             versions={"mesh-testbed": version("mesh-testbed"), "nodes": mesh.versions},
         )
         return create_run(self.run_dir, header, self.inventory, plans)
@@ -114,7 +115,7 @@ class RunContext(Generic[Own]):
 
 
 def prepare_run(
-    kind: Kind,
+    kind: str,
     source: Source | None,
     model: type[Own],
     options: dict[str, Any],
@@ -143,16 +144,34 @@ def prepare_run(
         raise InputError(f"{resume} is a run of `testbed {run.header.kind}`, not of `testbed {kind}`.")
     if run_dir is not None and Path(run_dir).resolve() != run.folder.resolve():
         raise InputError(f"a resumed run stays in its folder, {resume}.")
-    for name, value in options.items():
-        if value is not None and value != (stored := run.header.settings[name]):
-            raise InputError(f"{resume} has {name} {stored}, not {value}. A resumed run keeps its settings.")
+    require_consistent(run)
+    settings = _stored_settings(run, model, options)
     inventory = run.inventory if source is None else load_inventory(source)
     if _without_ssh(inventory) != _without_ssh(run.inventory):
         raise InputError(
             f"{resume} was measured with another inventory. Leave the inventory out to use its own."
         )
     lab = lab or (run.header.lab and inventory == run.inventory)
-    return RunContext(kind, inventory, model.given(**run.header.settings), lab, None, written, run)
+    return RunContext(kind, inventory, settings, lab, None, written, run)
+
+
+def _stored_settings(run: Run, model: type[Own], options: dict[str, Any]) -> Own:
+    """Return the settings of a run to resume. An option that was added since has its default."""
+    known = {field.alias or name for name, field in model.model_fields.items()}
+    if unknown := [key for key, value in run.header.settings.items() if key not in known and value]:
+        raise InputError(
+            f"{run.folder} has the setting {unknown[0]}, which this version does not know. "
+            "Resume it with the version that began it."
+        )
+    settings = model.given(**run.header.settings)
+    for name, value in options.items():
+        stored = getattr(settings, name)
+        # A command that was built from the settings passes its options as text.
+        if value is not None and value != stored and value != str(stored):
+            raise InputError(
+                f"{run.folder} has {name} {stored}, not {value}. A resumed run keeps its settings."
+            )
+    return settings
 
 
 def _without_ssh(inventory: Inventory) -> dict[str, Any]:

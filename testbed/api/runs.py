@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from inventories.base.atomic_write import refuse_overwrite
 from inventories.base.errors import InputError
 from inventories.model.inventory import Inventory
-from measurements.experiments.registry import frames
+from measurements.experiments.registry import frames, require_consistent
 from measurements.store.run_folder import Run, read_run
 
 if TYPE_CHECKING:
@@ -69,7 +69,10 @@ def _read(folders: Iterable[Folders]) -> list[Run]:
     if not paths:
         raise InputError("name at least one run folder.")
     distinct = {run.resolve(): run for path in paths for run in _runs_in(path)}
-    return [read_run(run) for run in distinct.values()]
+    runs = [read_run(run) for run in distinct.values()]
+    for run in runs:
+        require_consistent(run)
+    return runs
 
 
 def _runs_in(folder: Path) -> list[Path]:

@@ -13,9 +13,7 @@ if TYPE_CHECKING:
 
 Source = Annotated[
     str | None,
-    typer.Argument(
-        metavar="INVENTORY", help="An inventory file, or an example: lab4, pair-internal, pair-external."
-    ),
+    typer.Argument(metavar="INVENTORY", help="An inventory file, or the name of an example such as lab4."),
 ]
 RunDir = Annotated[
     Path | None, typer.Option(metavar="FOLDER", help="Store the run here, not in a new folder under runs/.")
@@ -41,22 +39,26 @@ Output = Annotated[
 
 
 def show(result: "Measurement", as_json: bool) -> None:
-    from measurements.store.summary import EMULATED
-    from testbed.report.page import VIEWS
+    from measurements.store.summary import EMULATED, slow_motion_note
+    from testbed.report.page import view_of
 
     summary = result.summary
     if as_json:
         print_json(summary)
         return
-    for table in VIEWS[summary["kind"]].tables(summary):
+    for table in view_of(summary["kind"]).tables(summary):
         if table.in_terminal and table.rows:
             say(f"\n{table.title}\n")
             print_table(table.headings, table.rows, text_columns=table.text_columns, totals=table.totals)
             if table.note:
                 say(f"\n{textwrap.fill(table.note, 80)}")
     say(f"\n{summary['answer']}")
+    for warning in summary["warnings"]:
+        say(textwrap.fill(f"Warning: {warning}", 100))
     if summary["emulated"]:
         say(EMULATED)
+    if slow_motion := slow_motion_note(summary["slowdown"]):
+        say(slow_motion)
     if summary["rejected"]:
         say(f"Rejected samples: {summary['rejected']}. The report gives the reasons.")
     if "inventory" in summary:

@@ -47,6 +47,7 @@ class Section:
     lead: ReportTable
     charts: Sequence[Chart]
     details: Sequence[ReportTable] = ()
+    caveats: Sequence[str] = ()
 
 
 def flow_name(row: Row) -> str:

@@ -27,7 +27,8 @@ def export_section(section: Section, folder: Path, *, prefix: str) -> None:
         if not table.rows:
             continue
         grid = [[_one_line(cell) for cell in row] for row in (table.headings, *table.rows)]
-        caption = _one_line(f"{table.title}. {table.note} {EMULATED if section.emulated else ''}")
+        caveats = [*(section.caveats if table is section.lead else ()), EMULATED * section.emulated]
+        caption = _one_line(" ".join([f"{table.title}.", table.note, *caveats]))
         save_text(folder / f"{prefix}{table.name}.csv", _csv_table(table, grid))
         save_text(folder / f"{prefix}{table.name}.md", _markdown_table(table, grid, caption))
         save_text(folder / f"{prefix}{table.name}.tex", _latex_table(table, grid, caption))

@@ -10,14 +10,14 @@ import jinja2
 import matplotlib
 
 from inventories.base.atomic_write import save_text
-from measurements.experiments.registry import findings
-from measurements.store.run_folder import Kind, Run
-from measurements.store.summary import EMULATED, Row
+from measurements.experiments.registry import summarize
+from measurements.store.run_folder import Run
+from measurements.store.summary import EMULATED, Row, slow_motion_note
 from testbed.report.blocks import Chart, ReportTable, Section
 from testbed.report.charts.style import STYLE
 from testbed.report.export import export_section, picture
 from testbed.report.provenance import rejection_table, setup_table
-from testbed.report.sections import compare, interference, profile, survey
+from testbed.report.sections import compare, interference, plain, profile, survey
 from testbed.report.sections.antennas import antenna_section
 
 
@@ -29,12 +29,16 @@ class View(Protocol):
     def charts(self, run: Run, summary: Row) -> Iterator[Chart]: ...
 
 
-VIEWS: dict[Kind, View] = {
+_VIEWS: dict[str, View] = {
     "compare": compare,
     "interference": interference,
     "survey": survey,
     "profile": profile,
 }
+
+
+def view_of(kind: str) -> View:
+    return _VIEWS.get(kind, plain)
 
 
 def write_report(runs: Sequence[Run], path: Path, export: Path | None = None) -> None:
@@ -55,7 +59,7 @@ def write_report(runs: Sequence[Run], path: Path, export: Path | None = None) ->
 
 def _contents(runs: Sequence[Run]) -> tuple[str, list[Section]]:
     """Return the answer in one sentence, and the sections."""
-    summaries = [findings(run).summary for run in runs]
+    summaries = [summarize(run).summary for run in runs]
     sections = [_run_section(f"run{at + 1}", run, summaries[at]) for at, run in enumerate(runs)]
     pairs = [own for run, own in zip(runs, summaries, strict=True) if run.header.kind == "interference"]
     antennas = antenna_section(pairs)
@@ -71,8 +75,8 @@ def _contents(runs: Sequence[Run]) -> tuple[str, list[Section]]:
 
 
 def _run_section(name: str, run: Run, summary: Row) -> Section:
-    view = VIEWS[run.header.kind]
-    lead, *others = view.tables(summary)
+    view = view_of(run.header.kind)
+    lead, *others = list(view.tables(summary)) or [ReportTable("results", "Results", [], [])]
     return Section(
         name=name,
         title=f"{run.header.kind.capitalize()}: {run.name}",
@@ -82,6 +86,7 @@ def _run_section(name: str, run: Run, summary: Row) -> Section:
         lead=lead,
         charts=list(view.charts(run, summary)),
         details=[*others, rejection_table(run), setup_table(run)],
+        caveats=list(filter(None, [*summary["warnings"], slow_motion_note(run.header.slowdown)])),
     )
 
 

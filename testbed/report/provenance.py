@@ -5,6 +5,8 @@ from collections import defaultdict
 from typing import Any
 
 from inventories.base.errors import counted
+from inventories.model.band import bands_of
+from inventories.model.inventory import at_widths
 from measurements.experiments.interference.run import LABELS
 from measurements.store.run_folder import Run
 from testbed.report.blocks import ReportTable
@@ -14,7 +16,7 @@ def rejection_table(run: Run) -> ReportTable:
     rows = []
     for sample in run.samples:
         if sample.status != "ok":
-            at = sample.condition
+            at = sample.key
             place = " ".join(filter(None, (at.phase, at.plan, at.case)))
             rows.append([str(sample.number), place, sample.status, sample.reason or ""])
     taken = len(run.samples)
@@ -26,14 +28,13 @@ def rejection_table(run: Run) -> ReportTable:
 def setup_table(run: Run) -> ReportTable:
     inventory, header = run.inventory, run.header
     radios = [radio for node in inventory.nodes.values() for radio in node.radios]
-    kind = "emulated" if header.emulated else "real"
     items = {
         "Run": f"{run.name}, started {header.started_at:%Y-%m-%d %H:%M} UTC",
         "Mesh": f"{inventory.name}: {len(inventory.nodes)} nodes, {len(radios)} radios",
-        "Radios": f"{kind} {inventory.standard} at {inventory.rate_mbps:g} Mbit/s",
-        "Channels": ", ".join(map(str, inventory.channels)),
-        "Link capacity assumed": f"{inventory.capacity_mbps:g} Mbit/s",
+        "Radios": "emulated" if header.emulated else "real",
+        "Slow motion": f"up to {header.slowdown:g} times slower" if header.slowdown > 1 else "",
     }
+    items |= _bands(run)
     for label in LABELS:
         items[label.capitalize()] = ", ".join(sorted({getattr(radio, label) for radio in radios} - {""}))
     items["Settings"] = ", ".join(f"{key} {value}" for key, value in _settings_in_effect(run).items())
@@ -43,6 +44,23 @@ def setup_table(run: Run) -> ReportTable:
         items["To repeat it, in its folder"] = _repeating_command(run)
     rows = [[item, value] for item, value in items.items() if value]
     return ReportTable("setup", "Set-up", ["Item", "Value"], rows, text_columns=2)
+
+
+def _bands(run: Run) -> dict[str, str]:
+    """Describe each band as the plans used it. Plans that chose different widths get a row each."""
+    inventories = {name: at_widths(run.inventory, plan.widths_mhz) for name, plan in run.plans.items()}
+    plans_with: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for name, inventory in (inventories or {"": run.inventory}).items():
+        for band in bands_of(inventory).values():
+            channels = ", ".join(map(str, band.channels))
+            text = (
+                f"{band.phy}; channels {channels}; assumed link capacity {band.capacity_mbps:g} Mbit/s"
+            )
+            plans_with[band.name, text].append(name)
+    return {
+        f"Band {band}" + (f", in plan {', '.join(names)}" if len(names) < len(inventories) else ""): text
+        for (band, text), names in plans_with.items()
+    }
 
 
 def _settings_in_effect(run: Run) -> dict[str, Any]:

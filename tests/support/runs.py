@@ -34,7 +34,7 @@ class MadeUpMesh:
             StreamResult(stream=stream, goodput_mbps=mbps, loss_percent=1, jitter_ms=2, latency_ms=30)
             for stream, mbps in zip(streams, answer, strict=True)
         )
-        return Sample(traffic_s=method.duration_s, deliveries=deliveries, raw={"log.json": "{}"})
+        return Sample(traffic_s=method.duration_s, results=deliveries, raw={"log.json": "{}"})
 
 
 @contextmanager
@@ -130,6 +130,6 @@ def survey_run(folder, inventory, delivery, sensed):
 
 def profile_run(folder, figures):
     run = new_run(folder, "profile", testbed.load_inventory("lab4"), ProfileSettings())
-    run.add(Sample(condition=SampleKey(phase="watch"), figures=figures))
+    run.add(Sample(key=SampleKey(phase="watch"), figures=figures))
     run.update(finished=True)
     return run

@@ -5,13 +5,21 @@ from collections.abc import Iterator
 from inventories.base.errors import counted
 from measurements import statistics
 from measurements.experiments.compare.prediction import predicted_mbps
-from measurements.experiments.compare.run import BASELINE, CompareSettings, gain, is_precise, totals_mbps
+from measurements.experiments.compare.run import (
+    BASELINE,
+    CompareSettings,
+    gain,
+    is_precise,
+    measure_comparison,
+    totals_mbps,
+)
+from measurements.experiments.kind import MeasurementKind
 from measurements.store.run_folder import Run
 from measurements.store.samples import known_mean
 from measurements.store.summary import Row, RunSummary, interval, with_interval
 
 
-def comparison_findings(run: Run) -> RunSummary:
+def summarize_comparison(run: Run) -> RunSummary:
     settings = CompareSettings(**run.header.settings)
     totals, flows = [], []
     for name in run.plans:
@@ -41,7 +49,7 @@ def _flow_samples(run: Run) -> Iterator[Row]:
         for index, flow in enumerate(run.inventory.flows):
             yield {
                 "sample": sample.number,
-                **sample.condition.model_dump(exclude={"case"}),
+                **sample.key.model_dump(exclude={"case"}),
                 "flow": index + 1,
                 "source": flow.source,
                 "target": flow.target,
@@ -95,7 +103,7 @@ def _total(run: Run, name: str, flows: list[Row]) -> Row:
 
 def _scale(run: Run, name: str) -> float | None:
     """Return the load of a plan's repeats."""
-    return next((sample.condition.scale for sample in run.accepted("repeat", name)), None)
+    return next((sample.key.scale for sample in run.accepted("repeat", name)), None)
 
 
 def _answer(run: Run, settings: CompareSettings, totals: list[Row]) -> str:
@@ -117,3 +125,6 @@ def _answer(run: Run, settings: CompareSettings, totals: list[Row]) -> str:
         f"{where}, {who} carried {best['goodput_mbps']:.2f} Mbit/s against {single['goodput_mbps']:.2f} "
         f"on one: a gain of {best['gain']:.2f}× ({doubt})."
     )
+
+
+COMPARE = MeasurementKind(CompareSettings, measure_comparison, summarize_comparison, offers_demands=True)

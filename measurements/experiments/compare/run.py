@@ -79,7 +79,7 @@ class _Comparison:
 
     def repeat_at(self, scales: dict[str, float | None]) -> None:
         # A resumed run completes the round that it was in.
-        begun = [sample.condition.repeat for sample in self.run.accepted("repeat")]
+        begun = [sample.key.repeat for sample in self.run.accepted("repeat")]
         fewest, precision = max([self.settings.repeats, *begun]), self.settings.precision
         for repeat in count(1):
             for name in statistics.shuffled(list(scales), self.settings.seed, repeat):

@@ -5,12 +5,13 @@ from itertools import permutations
 from inventories.base.errors import counted
 from inventories.model.fields import Flow
 from inventories.model.inventory import Inventory
-from measurements.experiments.profile.run import ProfileSettings
+from measurements.experiments.kind import MeasurementKind
+from measurements.experiments.profile.run import ProfileSettings, measure_profile
 from measurements.store.run_folder import Run
 from measurements.store.summary import Row, RunSummary
 
 
-def profile_findings(run: Run) -> RunSummary:
+def summarize_profile(run: Run) -> RunSummary:
     settings = ProfileSettings(**run.header.settings)
     demands: list[Row] = []
     for sample in run.accepted("watch"):
@@ -32,3 +33,6 @@ def profiled(inventory: Inventory, summary: Row) -> Inventory:
         Flow(source=d["source"], target=d["target"], mbps=float(f"{d['mbps']:.4g}")) for d in summary["flows"]
     ]
     return inventory.replace(flows=flows)
+
+
+PROFILE = MeasurementKind(ProfileSettings, measure_profile, summarize_profile, changes_nodes=False)

@@ -1,5 +1,6 @@
 """Watching a running mesh to learn the traffic between its nodes. Nothing on the nodes is changed."""
 
+import math
 import re
 import shlex
 import time
@@ -7,28 +8,28 @@ from collections import Counter, defaultdict
 from collections.abc import Container, Mapping
 from ipaddress import IPv4Address
 from pathlib import Path
-from typing import Annotated
 
 from pydantic import Field
 
 from measurements.sampling.recorder import Recorder
 from measurements.sampling.remote_jobs import Jobs
-from measurements.store.samples import Sample, SampleKey, Settings
+from measurements.store.samples import Fault, Sample, SampleKey, Settings
+from playbooks.deploy.medium_clock import slowdown
 from playbooks.deploy.session import MeshSession
 from playbooks.errors import NodeError
 
 _WATCH = Path(__file__).with_name("watch.sh")
 # tcpdump needs a moment to start, and holds packets back for up to a second.
 _LEAD_S, _TRAIL_S = 2, 2
-_MOST_MISSED_SHARE = 0.02
+_MAX_MISSED_SHARE = 0.02
 _ADDRESS = re.compile(r"\binet ([\d.]+)")
 _TALLY = re.compile(r"^tally (in|out) (\S+) (\d+\.\d+\.\d+\.\d+) (\d+)$", re.MULTILINE)
 _COMPLAINT = re.compile(r"^(?:.*not found|awk: .*)$", re.MULTILINE)
 
 
 class ProfileSettings(Settings):
-    duration_s: Annotated[int, Field(ge=1, le=86_400)] = 10
-    min_mbps: Annotated[float, Field(ge=0)] = 0.01
+    duration_s: int = Field(10, ge=1, le=86_400, alias="duration_s")
+    min_mbps: float = Field(0.01, ge=0, alias="min_mbps")
     """Pairs with less traffic make no flow."""
 
 
@@ -72,8 +73,10 @@ def _busiest(counted: Counter[str], *, but: Container[str]) -> str | None:
 def _watch(mesh: MeshSession, duration_s: int) -> Sample:
     # Jobs become files, which a node's own name might not suit.
     tags = {node: f"node{number}" for number, node in enumerate(mesh.inventory.nodes, 1)}
-    busy_s = _LEAD_S + duration_s + _TRAIL_S
-    scripts = {node: _script(mesh, node, tag, duration_s) for node, tag in tags.items()}
+    factor = slowdown(mesh)
+    wall_s = math.ceil(duration_s * factor)
+    busy_s = _LEAD_S + wall_s + _TRAIL_S
+    scripts = {node: _script(mesh, node, tag, wall_s) for node, tag in tags.items()}
     with Jobs.started(mesh, scripts, busy_s, root=True) as jobs:
         jobs.have_obeyed("watch")
         jobs.wait_until(lambda: bool(jobs.ended), time.monotonic() + busy_s)
@@ -89,15 +92,16 @@ def _watch(mesh: MeshSession, duration_s: int) -> Sample:
             raise NodeError(node, f"tcpdump, which watches its radios, ended early: {said}")
         if complaint := _COMPLAINT.search(outputs[node]):
             raise NodeError(node, f"cannot watch its radios: {complaint[0]}")
-    sample = Sample(traffic_s=duration_s, raw={f"{tags[node]}.txt": text for node, text in outputs.items()})
+    raw = {f"{tags[node]}.txt": text for node, text in outputs.items()}
+    sample = Sample(traffic_s=duration_s, slowdown=factor, raw=raw)
     for node, output in outputs.items():
         seen, missed = _packets(output, "captured"), _packets(output, "dropped by kernel")
-        if missed > _MOST_MISSED_SHARE * (seen + missed):
+        if missed > _MAX_MISSED_SHARE * (seen + missed):
             return sample.rejected(
-                "miscounted", f"tcpdump on {node} missed {missed} of {seen + missed} packets"
+                Fault.COUNTER_MISMATCH, f"tcpdump on {node} missed {missed} of {seen + missed} packets"
             )
     figures = {
-        source: {target: 8 * size / duration_s / 1e6 for target, size in targets.items()}
+        source: {target: 8 * size / (wall_s / factor) / 1e6 for target, size in targets.items()}
         for source, targets in node_traffic(outputs).items()
     }
     return sample.model_copy(update={"window_s": duration_s, "figures": figures})

@@ -102,8 +102,8 @@ def _load_curve(run: Run) -> Chart:
     demand_mbps = sum(flow.mbps for flow in run.inventory.flows)
 
     def points(phase: str, name: str) -> tuple[list[float], list[float]]:
-        samples = sorted(run.accepted(phase, name), key=lambda sample: sample.condition.scale or 0)
-        offered = [(sample.condition.scale or 0) * demand_mbps for sample in samples]
+        samples = sorted(run.accepted(phase, name), key=lambda sample: sample.key.scale or 0)
+        offered = [(sample.key.scale or 0) * demand_mbps for sample in samples]
         return offered, [sample.goodput_mbps for sample in samples]
 
     for index, name in enumerate(run.plans):
@@ -122,7 +122,7 @@ def _repeat_curve(run: Run) -> Chart:
     axes = canvas()
     for index, name in enumerate(run.plans):
         repeats = run.accepted("repeat", name)
-        numbers = [sample.condition.repeat for sample in repeats]
+        numbers = [sample.key.repeat for sample in repeats]
         goodputs = [sample.goodput_mbps for sample in repeats]
         axes.plot(
             numbers,

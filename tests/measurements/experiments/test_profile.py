@@ -1,6 +1,6 @@
 from measurements.experiments.profile.analysis import profiled
 from measurements.experiments.profile.run import node_traffic
-from measurements.experiments.registry import findings
+from measurements.experiments.registry import summarize
 from tests.support.runs import profile_run
 
 
@@ -25,5 +25,5 @@ def test_hosts_behind_nodes_count_for_those_nodes():
 
 def test_chatter_makes_no_flow(tmp_path):
     run = profile_run(tmp_path, {"n1": {"n2": 1.234567, "n3": 0.002}})
-    (flow,) = profiled(run.inventory, findings(run).summary).flows
+    (flow,) = profiled(run.inventory, summarize(run).summary).flows
     assert (flow.source, flow.target, flow.mbps) == ("n1", "n2", 1.235)

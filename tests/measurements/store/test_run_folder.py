@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import resource
+import shutil
 import signal
 
 import pandas as pd
@@ -73,7 +74,7 @@ def test_a_damaged_sample_is_left_out_with_a_warning(run, caplog):
     ("changes", "message"),
     [
         ({"format": 2}, "has format 2; this version reads format 1"),
-        ({"kind": "other"}, "run.json is damaged: kind"),
+        ({"kind": "other"}, "run.json: this version has no measurement 'other'"),
         ({"plans": ["single"]}, "do not belong together"),
         ({"plans": ["single", "gone"]}, "gone.json: No such file"),
     ],
@@ -95,3 +96,52 @@ def test_no_text_in_a_csv_starts_a_formula(text):
     ((cell, number),) = csv.reader(io.StringIO(csv_text([[text, -1.5]]), newline=""))
     assert cell in (text, f"'{text}") and number == "-1.5"
     assert not cell.lstrip().startswith(tuple("=+-@")) and not cell.startswith(("\t", "\r"))
+
+
+def edit(path, **changes):
+    path.write_text(json.dumps(json.loads(path.read_text()) | changes))
+
+
+def test_the_stored_keys_of_the_header_are_the_released_ones(run):
+    header = json.loads((run.folder / "run.json").read_text())
+    released = "format kind started_at finished emulated lab settings plans versions"
+    assert set(header) >= set(released.split())
+    released = "protocol duration_s warmup_s congestion repeats precision time_limit_s scale seed"
+    assert set(header["settings"]) >= set(released.split())
+
+
+def test_keys_of_a_later_version_are_tolerated_and_kept(run):
+    edit(run.folder / "run.json", site="roof", settings=run.header.settings | {"shaped": True})
+    edit(run.folder / "samples/0001/sample.json", humidity=0.4)
+    assert list(testbed.load(run.folder)["totals"].repeats) == [2, 2]
+
+    read_run(run.folder).update(finished=False)
+    assert json.loads((run.folder / "run.json").read_text())["site"] == "roof"
+    with pytest.raises(testbed.InputError, match="setting shaped, which this version does not know"):
+        testbed.compare(resume=run.folder)
+
+
+def test_a_setting_that_an_older_run_lacks_has_its_default(run):
+    edit(run.folder / "run.json", settings={"scale": 0.5, "repeats": 2})
+    with pytest.raises(testbed.InputError, match="has seed 0, not 3"):
+        testbed.compare(resume=run.folder, seed=3)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("0000 copy", {}),
+        ("0005", {}),
+        ("0005", {"number": 5}),
+        ("0005", {"number": 5, "taken_at": "2026-01-01T00:00:00Z"}),
+        ("0005", {"number": 5, "condition": {"phase": "repeat", "plan": "best", "scale": 0.5, "repeat": 3}}),
+    ],
+)
+def test_a_copied_sample_is_no_repeat(run, caplog, name, changes):
+    before = testbed.load(run.folder)["totals"]
+    copy = shutil.copytree(run.folder / "samples/0001", run.folder / "samples" / name)
+    edit(copy / "sample.json", **changes)
+
+    pd.testing.assert_frame_equal(testbed.load(run.folder)["totals"], before)
+    assert f"{name} repeats the sample in 0001" in caplog.text
+    assert read_run(run.folder).add(Sample()).number == 5 + (name == "0005")

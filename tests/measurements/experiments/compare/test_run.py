@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 import testbed
-from measurements.experiments.registry import findings
+from measurements.experiments.registry import summarize
 from measurements.store.run_folder import read_run
 from measurements.store.samples import Sample
 from tests.support.runs import collapsing, complete, new_comparison
@@ -20,17 +20,17 @@ def first(samples, then=None):
 
 
 def repeats_of(run):
-    return [(sample.condition.repeat, sample.condition.plan) for sample in run.accepted("repeat")]
+    return [(sample.key.repeat, sample.key.plan) for sample in run.accepted("repeat")]
 
 
 def test_each_plan_is_repeated_at_its_own_peak(tmp_path):
     run = complete(new_comparison(tmp_path))
-    summary = findings(run).summary
+    summary = summarize(run).summary
 
     assert (summary["single_mbps"], summary["multi_mbps"]) == pytest.approx((3, 8), rel=0.04)
     assert summary["gain"] == pytest.approx(summary["multi_mbps"] / summary["single_mbps"])
     assert summary["gain_low"] < summary["gain"] < summary["gain_high"]
-    single, best = ({s.condition.scale for s in run.accepted("sweep", name)} for name in run.plans)
+    single, best = ({s.key.scale for s in run.accepted("sweep", name)} for name in run.plans)
     assert len(single & best) >= 3, "both plans get the same ladder of loads"
     assert [total["repeats"] for total in summary["totals"]] == [3, 3], "the sweep's luck is left out"
 
@@ -48,7 +48,7 @@ def test_repeats_are_interleaved_in_an_order_that_the_seed_fixes(tmp_path):
 def test_precision_adds_repeats_until_every_interval_is_tight(tmp_path):
     random = Random(0)
     run = new_comparison(tmp_path, scale=0.5, precision=0.03)
-    summary = findings(complete(run, collapsing(lambda: random.gauss(1, 0.04)))).summary
+    summary = summarize(complete(run, collapsing(lambda: random.gauss(1, 0.04)))).summary
 
     assert summary["precision_reached"] and summary["totals"][0]["repeats"] > 5
     assert summary["gain_high"] <= 1.03 * summary["gain"]
@@ -56,7 +56,7 @@ def test_precision_adds_repeats_until_every_interval_is_tight(tmp_path):
 
 def test_the_time_limit_ends_a_hopeless_precision_and_says_so(tmp_path, caplog):
     run = complete(new_comparison(tmp_path, scale=0.5, precision=1e-6, time_limit_s=1e-9))
-    assert findings(run).summary["precision_reached"] is False
+    assert summarize(run).summary["precision_reached"] is False
     assert len(repeats_of(run)) == 6 and "time limit" in caplog.text
 
 
@@ -81,7 +81,7 @@ def test_a_load_that_starves_iperf3_is_left_out_of_the_sweep(tmp_path):
         is_single = len({stream.channels for stream in streams}) == 1
         return STARVED if is_single and streams[0].offered_mbps > 1.2 else good(plan, streams)
 
-    summary = findings(complete(new_comparison(tmp_path), answer)).summary
+    summary = summarize(complete(new_comparison(tmp_path), answer)).summary
     assert summary["single_mbps"] == pytest.approx(3, rel=0.04) and summary["rejected"] > 0
 
 
@@ -96,11 +96,11 @@ def test_a_resumed_run_takes_only_what_is_missing(tmp_path, taken):
 
     resumed = complete(read_run(tmp_path / "cut"), steady)
 
-    good = [sample.condition for sample in resumed.samples if sample.status == "ok"]
-    assert good == [sample.condition for sample in whole.samples]
+    good = [sample.key for sample in resumed.samples if sample.status == "ok"]
+    assert good == [sample.key for sample in whole.samples]
 
 
 def test_tcp_has_no_sweep(tmp_path):
     run = complete(new_comparison(tmp_path, protocol="tcp", repeats=2))
     assert len(run.samples) == 4
-    assert {delivery.stream.offered_mbps for delivery in run.samples[0].deliveries} == {None}
+    assert {delivery.stream.offered_mbps for delivery in run.samples[0].results} == {None}
