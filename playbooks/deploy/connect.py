@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from inventories.base.errors import InputError
 from inventories.model.inventory import Inventory
+from playbooks.drivers.registry import require_known_drivers
 from playbooks.errors import LeftoverError, NodeError, NodesError, SshError
 from playbooks.node.connected import ConnectedNode
 from playbooks.options import DeployOptions
@@ -51,6 +52,7 @@ def connect(
     inventory: Inventory, access: DeployOptions, *, lock: bool, without: Collection[str] = ()
 ) -> Iterator[Connections]:
     """Yield the nodes that answered, and why others did not. What is not confirmed is undone at the end."""
+    require_known_drivers(inventory)
     names = [name for name in inventory.nodes if name not in without]
     with closing(Connector(inventory, access, names)) as connector:
         reached: list[ConnectedNode] = []

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from playbooks.drivers.base import ChannelSurvey
-from playbooks.drivers.emulated import Emulated, MediumClock
+from playbooks.drivers.emulated import MediumClock
 from playbooks.node.connected import ConnectedNode
 from playbooks.shell.parallel import on_each
 from playbooks.shell.sections import ProbeOutput
@@ -40,8 +40,8 @@ def read_counters(nodes: Mapping[str, ConnectedNode]) -> Counters:
     def ask(name: str) -> ProbeOutput:
         cards = nodes[name].listed.values()
         probes = ['echo "@@ interfaces"; cat /proc/net/dev']
-        probes += [f'echo "@@ radio {index}"; {c.driver.airtime_probe(c)}' for index, c in enumerate(cards)]
-        if any(isinstance(card.driver, Emulated) for card in cards):
+        probes += [f'echo "@@ radio {index}"; {c.driver.survey_probe(c)}' for index, c in enumerate(cards)]
+        if any(card.driver.emulated for card in cards):
             probes.append(f'echo "@@ medium"; {MediumClock.probe}')
         return nodes[name].guard.read("\n".join(probes))
 
@@ -52,7 +52,7 @@ def read_counters(nodes: Mapping[str, ConnectedNode]) -> Counters:
         name: {
             radio: totals
             for index, (radio, card) in enumerate(nodes[name].listed.items())
-            if (totals := card.driver.airtime(card, sections[f"radio {index}"]))
+            if (totals := card.driver.parse_survey(card, sections[f"radio {index}"]))
         }
         for name, sections in replies.items()
     }

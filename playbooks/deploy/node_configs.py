@@ -4,13 +4,16 @@ import json
 from collections.abc import Iterable, Mapping
 
 from inventories.base.errors import InputError
-from inventories.model.inventory import Inventory
+from inventories.model.band import band_of, bands_of
+from inventories.model.inventory import Inventory, at_widths
 from inventories.model.topology import has_topology, topology
 from planner.plan import Plan
 from planner.validate import require_fits
-from playbooks.drivers.base import DetectedRadio, RadioConfig, RadioState
+from playbooks.drivers.base import DetectedRadio
+from playbooks.drivers.mesh_key import read_key
+from playbooks.drivers.radio_state import RadioConfig, RadioState
 from playbooks.net.iproute import Neighbour
-from playbooks.net.static_routes import Routing, tuned_links
+from playbooks.net.static_routes import Hop, Routing, tuned_links
 from playbooks.node import desired_state, preflight
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.state import NodeState
@@ -38,6 +41,22 @@ def read_fingerprint(text: str) -> str | None:
     return fingerprint
 
 
+def _links_by_band(inventory: Inventory, plan: Plan) -> list[Hop]:
+    """Return the plan's links, and the spare ones that the band of each shared channel reaches."""
+    if not has_topology(inventory):
+        return tuned_links(plan, ())
+    reach = {
+        name: set(map(frozenset, topology(inventory, b).links)) for name, b in bands_of(inventory).items()
+    }
+    band_names = {channel: band_of(inventory, channel).name for channel in inventory.channels}
+    used = set(tuned_links(plan, ()))
+    return [
+        (a, b, channel)
+        for a, b, channel in tuned_links(plan, topology(inventory).links)
+        if (a, b, channel) in used or frozenset((a, b)) in reach.get(band_names.get(channel, ""), ())
+    ]
+
+
 class NodeConfigs:
     def __init__(
         self,
@@ -50,9 +69,10 @@ class NodeConfigs:
         """Every radio of `nodes` must have been found. `links` stands in for the inventory's topology."""
         if links is None:
             require_fits(inventory, plan)
-            links = topology(inventory).links if has_topology(inventory) else ()
+        inventory = at_widths(inventory, plan.widths_mhz)
+        self.key = read_key(inventory)
         self.inventory, self.plan, self.nodes = inventory, plan, nodes
-        self.links = tuned_links(plan, links)
+        self.links = _links_by_band(inventory, plan) if links is None else tuned_links(plan, links)
         if gone := {node for a, b, _ in self.links for node in (a, b)} & set(plan.failed):
             raise InputError(f"the plan routes through {min(gone)}, which it also lists as failed")
         self.mode = preflight.choose_mode(
@@ -60,7 +80,8 @@ class NodeConfigs:
         )
         interfaces = {
             name: {
-                c: self.card(name, c).interface if name in nodes else "" for c in self.channels(name).values()
+                c: self.radio_on(name, c).interface if name in nodes else ""
+                for c in self.channels(name).values()
             }
             for name in inventory.nodes
         }
@@ -76,7 +97,7 @@ class NodeConfigs:
         """Return the channel of each radio that the plan uses."""
         return {radio: c for radio, c in self.plan.radios.get(node, {}).items() if c is not None}
 
-    def card(self, node: str, channel: int) -> DetectedRadio:
+    def radio_on(self, node: str, channel: int) -> DetectedRadio:
         return self.nodes[node].listed[self.plan.radio_on(node, channel)]
 
     def address(self, node: str) -> str:
@@ -88,7 +109,7 @@ class NodeConfigs:
             desired_state.taken_over(node.state, node.facts, self.inventory, node.needed_claims),
             node.facts,
             self.inventory,
-            node.cards,
+            node.radios,
             self._radios(node),
             self.routing.of_node[name],
             self._neighbours(node),
@@ -100,25 +121,30 @@ class NodeConfigs:
         for radio in inventory.nodes[node.name].radios:
             card = node.listed[radio.name]
             if radio.name not in channels:
-                states[card.mac] = card.state.silenced()
+                states[card.mac] = card.state.disabled()
                 continue
             tuning = RadioConfig(
                 self.mode,
                 inventory.ssid,
                 channels[radio.name],
-                inventory.rate_mbps,
+                band_of(inventory, channels[radio.name]).phy,
                 inventory.tx_power_dbm if radio.tx_power_dbm is None else radio.tx_power_dbm,
                 inventory.rts_threshold,
+                self.key,
+                bool(radio.access_point),
+                inventory.country,
             )
-            states[card.mac] = card.driver.wanted(card, tuning)
+            states[card.mac] = card.driver.desired_state(card, tuning)
         return states
 
     def _neighbours(self, node: ConnectedNode) -> set[Neighbour]:
         neighbours = set()
         for far, channel in self._heard[node.name]:
-            entry = Neighbour(self.card(node.name, channel).interface, self.address(far), "")
+            entry = Neighbour(self.radio_on(node.name, channel).interface, self.address(far), "")
             if far in self.nodes:
-                neighbours.add(entry._replace(mac=self.nodes[far].facts.current_mac(self.card(far, channel))))
+                neighbours.add(
+                    entry._replace(mac=self.nodes[far].facts.current_mac(self.radio_on(far, channel)))
+                )
             else:  # its address cannot be asked for, so whatever stands is taken as right
                 neighbours |= {known for known in node.state.neighbours if known[:2] == entry[:2]}
         return neighbours

@@ -12,7 +12,6 @@ from playbooks.deploy.connect import connect
 from playbooks.deploy.counters import Counters, read_counters
 from playbooks.deploy.node_configs import NodeConfigs, read_fingerprint, read_plan
 from playbooks.deploy.verify import verify_by_ping
-from playbooks.drivers.emulated import Emulated
 from playbooks.errors import NodesError
 from playbooks.net.addressing import Addressing
 from playbooks.node import desired_state
@@ -75,9 +74,7 @@ class MeshSession:
 
     @property
     def emulated(self) -> bool:
-        return any(
-            isinstance(c.driver, Emulated) for node in self.nodes.values() for c in node.listed.values()
-        )
+        return any(c.driver.emulated for node in self.nodes.values() for c in node.listed.values())
 
     @property
     def can_split(self) -> bool:

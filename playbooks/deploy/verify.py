@@ -5,7 +5,7 @@ import shlex
 from collections import defaultdict
 
 from playbooks.deploy.node_configs import NodeConfigs
-from playbooks.drivers.iw_parser import Station, parse_stations
+from playbooks.drivers.base import Station
 from playbooks.errors import NodeError, NodesError
 from playbooks.shell.parallel import on_each
 from playbooks.shell.sections import ProbeOutput
@@ -40,9 +40,7 @@ def verify_by_ping(layout: NodeConfigs) -> None:
         script = f"tries={_TRIES}\n{_PROVE}"
         script += "".join(f"prove {shlex.join(ping)} &\n" for ping in pings[name]) + "wait\n"
         for card in nodes[name].listed.values():
-            if card.driver.name == "iw":
-                interface = shlex.quote(card.interface)
-                script += f"echo @@ stations {card.mac}; iw dev {interface} station dump\n"
+            script += f"echo @@ stations {card.mac}; {card.driver.stations_probe(card)}\n"
         return ProbeOutput(nodes[name].connection.run(script, timeout_s=3 * _TRIES, root=True).stdout)
 
     replies = on_each(list(pings), run)
@@ -50,8 +48,10 @@ def verify_by_ping(layout: NodeConfigs) -> None:
 
     failures, broken = [], set()
     for number, (a, b, channel) in enumerate(links):
-        near, far = layout.card(a, channel), layout.card(b, channel)
-        station = parse_stations(replies[a][f"stations {near.mac}"]).get(nodes[b].facts.current_mac(far))
+        near, far = layout.radio_on(a, channel), layout.radio_on(b, channel)
+        station = near.driver.parse_stations(replies[a][f"stations {near.mac}"]).get(
+            nodes[b].facts.current_mac(far)
+        )
         if f"link{number}" not in proved:
             broken |= {(a, b, channel), (b, a, channel)}
             link = f"link {a}–{b} on channel {channel} ({near.interface} to {far.interface})"

@@ -1,1 +1,1 @@
-"""One module for each way to drive a radio, behind the interface in `radio.py`."""
+"""One module for each way to configure a radio. `base.py` has the protocol, and `registry.py` the list."""

@@ -1,95 +1,43 @@
-"""What a radio is, and the interface through which it is driven."""
+"""What is known of a radio, and the protocol of a driver that configures it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Protocol
 
-from inventories.model.phy import frequency_mhz
+from inventories.model.phy import Ghz, PhyMode, bonded_channels
+from playbooks.drivers.radio_state import RadioConfig, RadioState
 from playbooks.shell.sections import ProbeOutput
 from playbooks.shell.steps import Step
-
-
-@dataclass(frozen=True)
-class Bss:
-    ssid: str
-    mhz: int
-    bssid: str | None = None
-
-
-@dataclass(frozen=True)
-class RadioState:
-    up: bool = False
-    mode: str = "managed"
-    """`ibss`, `mesh`, `managed`, or whatever else the card was doing."""
-    cell: Bss | None = None
-    rate_mbps: float | None = None
-    """None leaves the rate to the card."""
-    tx_power_dbm: int | None = None
-    """None unless this harness has fixed it."""
-    rts_threshold: int | None = None
-    power_save: bool | None = None
-    """None where the card does not say."""
-    forwarding: bool = False
-    """Whether 802.11s forwards frames itself, past the planned routes."""
-    own_power_dbm: int | None = field(default=None, compare=False)
-    """The power that the card was seen to use, if below its limit. Unfixing the power returns to it."""
-
-    def silenced(self) -> "RadioState":
-        return replace(self, up=False, cell=None, rate_mbps=None, forwarding=False)
-
-    def __str__(self) -> str:
-        cell = self.cell
-        facts = [
-            "" if self.up and cell else "up" if self.up else "down",
-            f"{self.mode} {cell.ssid!r} on {cell.mhz} MHz" if cell else f"{self.mode}, in no cell",
-            cell.bssid if cell else "",
-            f"{self.rate_mbps:g} Mbit/s" if self.rate_mbps else "",
-            "" if self.tx_power_dbm is None else f"{self.tx_power_dbm} dBm",
-            "" if self.rts_threshold is None else f"RTS at {self.rts_threshold} bytes",
-            "power save on" if self.power_save else "",
-            "802.11s forwarding on" if self.forwarding else "",
-        ]
-        return ", ".join(filter(None, facts))
-
-
-@dataclass(frozen=True)
-class RadioConfig:
-    """What the inventory and the plan ask of one radio."""
-
-    mode: str
-    ssid: str
-    channel: int
-    rate_mbps: float
-    tx_power_dbm: int | None
-    rts_threshold: int | None
-
-    def cell(self, *, fixed_bssid: bool) -> Bss:
-        # A name and BSSID per channel keep cells from merging, also on cards that ignore one of the two.
-        suffix = f"-{self.channel}"
-        ssid = self.ssid.encode()[: 32 - len(suffix)].decode(errors="ignore") + suffix
-        return Bss(ssid, frequency_mhz(self.channel), bssid_of(self.channel) if fixed_bssid else None)
-
-    def state(self, card: "DetectedRadio", cell: Bss) -> RadioState:
-        return RadioState(
-            up=True,
-            mode=self.mode,
-            cell=cell,
-            rate_mbps=self.rate_mbps,
-            tx_power_dbm=self.tx_power_dbm,
-            rts_threshold=self.rts_threshold,
-            power_save=None if card.state.power_save is None else False,
-            own_power_dbm=card.state.own_power_dbm,
-        )
 
 
 @dataclass(frozen=True)
 class Interface:
     name: str
     mac: str
-    """The card's own address, which NetworkManager may hide behind a random one."""
+    """The radio's own address, which NetworkManager may hide behind a random one."""
     current_mac: str
     up: bool
     bridge: str | None = None
+
+
+@dataclass(frozen=True)
+class BandCapabilities:
+    """What a radio can do in one frequency band."""
+
+    standards: tuple[str, ...]
+    """The oldest first."""
+    max_width_mhz: int = 20
+    streams: int = 1
+
+
+@dataclass(frozen=True)
+class AccessPoint:
+    """An access point that runs on a radio."""
+
+    interface: str
+    channel: int | None
+    movable: bool = False
+    """Whether the driver can move it to the mesh's channel. If not, the mesh must use its channel."""
 
 
 @dataclass(frozen=True)
@@ -99,16 +47,50 @@ class DetectedRadio:
     driver: "Driver"
     state: RadioState
     handle: str = ""
-    """What the driver calls the hardware, such as phy0."""
+    """What the driver calls the hardware, such as phy#0."""
     modes: frozenset[str] = frozenset({"ibss"})
     channels: Mapping[int, str | None] | None = None
-    """The channels that the card knows, each with what forbids a cell there. None if it does not say."""
+    """The channels that the radio knows, each with what forbids a network there. None if it does not say."""
     rates_mbps: frozenset[float] | None = None
-    bare: bool = False
-    """The card has no interface yet, as OpenWrt leaves a disabled radio. `interface` is a name for one."""
+    lacks_interface: bool = False
+    """The radio has no interface for the mesh yet, and `interface` is the name that it will get."""
+    bands: Mapping[Ghz, BandCapabilities] | None = None
+    """None if the radio does not say, and then no standard or width is refused."""
+    radio_index: int | None = None
+    """Which one it is, where several radios share one wiphy."""
+    kernel_driver: str = ""
+    access_point: AccessPoint | None = None
+    """One that stays up beside the mesh."""
+    aliases: frozenset[str] = field(default_factory=frozenset)
+    """Other interface names and MAC addresses by which an inventory may mean this radio."""
+    rate_limit: str | None = None
+    """Why the radio cannot be held to one rate, if it cannot: words that follow its name in a sentence."""
+    air_mac: str | None = None
+    """The address that it has or will have on the air, where its interface cannot show that yet."""
+    remarks: tuple[str, ...] = ()
+    """What `check` should say about it."""
 
-    def forbids(self, channel: int) -> str | None:
-        return None if self.channels is None else self.channels.get(channel, "not supported")
+    @property
+    def hardware(self) -> tuple[str, int | None]:
+        """The same for all interfaces that must share one channel."""
+        return self.handle or self.mac, self.radio_index
+
+    @property
+    def pinned_channel(self) -> int | None:
+        """The channel of an access point that cannot move."""
+        beside = self.access_point
+        return None if beside is None or beside.movable else beside.channel
+
+    def forbids(self, channel: int, width_mhz: int = 20) -> str | None:
+        """Return why the radio may not start a network on a channel, or None if it may."""
+        if self.pinned_channel not in (None, channel):
+            return f"its access point is on channel {self.pinned_channel}"
+        if self.channels is None:
+            return None
+        for part in (channel, *bonded_channels(channel, width_mhz)):
+            if why := self.channels.get(part, "not supported"):
+                return why if part == channel else f"{width_mhz} MHz takes in channel {part}: {why}"
+        return None
 
 
 @dataclass(frozen=True)
@@ -120,36 +102,98 @@ class ChannelSurvey:
     transmit_ms: int
 
 
+@dataclass(frozen=True)
+class Station:
+    """What a radio knows of one peer. The `tx_` figures are those of the last frame sent to it."""
+
+    signal_dbm: int | None = None
+    tx_rate_mbps: float | None = None
+    peering: str | None = None
+    """The state of an 802.11s link, such as ESTAB or BLOCKED."""
+    tx_kind: str | None = None
+    """HT, VHT, HE or EHT, and None for a rate of 802.11a, b or g."""
+    tx_mcs: int | None = None
+    """For each stream: 802.11n's index 15 is MCS 7 with two streams."""
+    tx_streams: int | None = None
+    tx_width_mhz: int = 20
+    tx_packets: int | None = None
+    tx_failed: int | None = None
+    protected: bool = False
+    """Whether management frames are protected (MFP), as they are on a link that SAE has secured."""
+
+    @property
+    def secured(self) -> bool:
+        return self.peering == "ESTAB" and self.protected
+
+    @property
+    def tx_rate(self) -> str:
+        if self.tx_mcs is None:
+            return f"{self.tx_rate_mbps or 0:g} Mbit/s"
+        streams = self.tx_streams or 1
+        return f"{self.tx_kind} MCS {self.tx_mcs} with {streams} stream{'s' * (streams > 1)}"
+
+    def ignores(self, phy: PhyMode) -> bool:
+        """Say whether the peer was last sent to at another rate than the fixed one."""
+        if not phy.is_fixed or self.tx_rate_mbps is None:
+            return False
+        if phy.mcs is None:
+            return self.tx_mcs is not None or self.tx_rate_mbps != phy.rate_mbps
+        # A rate mask fixes neither the width nor the guard interval, so Mbit/s say nothing here.
+        return (self.tx_kind, self.tx_mcs, self.tx_streams) != (phy.kind, phy.mcs, phy.streams)
+
+
 class Driver(Protocol):
+    """One way to configure radios. A subclass needs `name`, `probe` and the first three methods."""
+
     name: str
+    """What an inventory gives as a radio's `driver`."""
     probe: str
-    """Shell text that prints the sections from which `cards` reads."""
+    """Shell text that runs on every node, and prints the sections that `detect` reads."""
+    emulated: bool = False
+    replaces: str | None = None
+    """Another driver's name. Where both detect the same `handle`, this one acts for both."""
 
-    def cards(
-        self, sections: ProbeOutput, interfaces: Mapping[str, Interface], told: Mapping[str, RadioState]
+    def detect(
+        self,
+        sections: ProbeOutput,
+        interfaces: Mapping[str, Interface],
+        last_applied: Mapping[str, RadioState],
     ) -> Iterator[DetectedRadio]:
-        """Yield the cards that this driver can drive.
+        """Yield the radios that this driver can configure, each with its present state.
 
-        `told` holds, by MAC address, what the last deploy set. It fills in what a card cannot be asked.
+        `last_applied` holds, by MAC address, what the last deploy set. It fills in what cannot be read back.
         """
 
-    def wanted(self, card: DetectedRadio, tuning: RadioConfig) -> RadioState: ...
+    def desired_state(self, radio: DetectedRadio, config: RadioConfig) -> RadioState:
+        """Return the state that `detect` must find once the radio is configured."""
 
-    def steps(self, card: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
+    def steps(self, radio: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
         """Yield the steps from one state to another, and none if they are equal."""
 
-    def airtime_probe(self, card: DetectedRadio) -> str:
-        """Return shell text whose output `airtime` reads."""
+    def encryption_obstacle(self, radio: DetectedRadio, sections: ProbeOutput) -> str | None:
+        """Say what keeps the radio from joining a mesh with SAE, and how to fix it. None if nothing does."""
+        return f"its driver, {self.name}, has no encryption"
 
-    def airtime(self, card: DetectedRadio, text: str) -> ChannelSurvey | None: ...
+    def survey_probe(self, radio: DetectedRadio) -> str:
+        """Return shell text whose output `parse_survey` reads."""
+        return ":"
+
+    def parse_survey(self, radio: DetectedRadio, text: str) -> ChannelSurvey | None:
+        return None
+
+    def stations_probe(self, radio: DetectedRadio) -> str:
+        """Return shell text whose output `parse_stations` reads."""
+        return ":"
+
+    def parse_stations(self, text: str) -> dict[str, Station]:
+        """Return the radio's peers, by MAC address."""
+        return {}
 
 
-def bssid_of(channel: int) -> str:
-    return f"02:77:ce:11:00:{channel:02x}"
+def link_step(radio: DetectedRadio, up: bool) -> Step:
+    """Return the step that brings a radio's interface up or down."""
 
-
-def switch(card: DetectedRadio, up: bool) -> Step:
     def link(state: bool) -> list[str]:
-        return ["ip", "link", "set", "dev", card.interface, "up" if state else "down"]
+        return ["ip", "link", "set", "dev", radio.interface, "up" if state else "down"]
 
     return Step(link(up), link(not up))

@@ -5,15 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from inventories.model.phy import channel_at, frequency_mhz
-from playbooks.drivers.base import (
-    Bss,
-    ChannelSurvey,
-    DetectedRadio,
-    Interface,
-    RadioConfig,
-    RadioState,
-    switch,
-)
+from playbooks.drivers.base import ChannelSurvey, DetectedRadio, Driver, Interface, link_step
+from playbooks.drivers.radio_state import Bss, RadioConfig, RadioState
 from playbooks.shell.sections import ProbeOutput
 from playbooks.shell.steps import Script, Step
 
@@ -23,15 +16,19 @@ _RTS_OFF = 65535
 _MOST_LATE_SHARE = 0.05
 
 
-class Emulated:
+class Emulated(Driver):
     name = "emulated"
+    emulated = True
     probe = f"""if [ -r {_OWN_RADIOS} ]; then
         echo "@@ emulated"
         while read -r mac; do read -r tuned <{FOLDER}/$mac.state; echo "$mac $tuned"; done <{_OWN_RADIOS}
     fi"""
 
-    def cards(
-        self, sections: ProbeOutput, interfaces: Mapping[str, Interface], told: Mapping[str, RadioState]
+    def detect(
+        self,
+        sections: ProbeOutput,
+        interfaces: Mapping[str, Interface],
+        last_applied: Mapping[str, RadioState],
     ) -> Iterator[DetectedRadio]:
         tuned = {words[0]: words[1:] for line in sections["emulated"].splitlines() if (words := line.split())}
         for interface in interfaces.values():
@@ -42,7 +39,7 @@ class Emulated:
             if int(channel):
                 state = replace(
                     state,
-                    cell=Bss("emulated", frequency_mhz(int(channel))),
+                    bss=Bss("emulated", frequency_mhz(int(channel))),
                     rate_mbps=float(rate_mbps),
                     rts_threshold=None if int(rts) == _RTS_OFF else int(rts),
                 )
@@ -50,24 +47,24 @@ class Emulated:
                 interface.name, interface.mac, self, state, index, frozenset({"ibss", "mesh"})
             )
 
-    def wanted(self, card: DetectedRadio, tuning: RadioConfig) -> RadioState:
-        cell = Bss("emulated", frequency_mhz(tuning.channel))
-        return RadioState(True, "ibss", cell, tuning.rate_mbps, rts_threshold=tuning.rts_threshold)
+    def desired_state(self, radio: DetectedRadio, config: RadioConfig) -> RadioState:
+        bss = Bss("emulated", frequency_mhz(config.channel))
+        return RadioState(True, "ibss", bss, config.phy.rate_mbps, rts_threshold=config.rts_threshold)
 
-    def steps(self, card: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
+    def steps(self, radio: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
         if _request(old) != _request(new):
-            yield Step(_tune(card, new), _tune(card, old), label=f"tune {card.interface}: {new}")
+            yield Step(_tune(radio, new), _tune(radio, old), label=f"tune {radio.interface}: {new}")
         if old.up != new.up:
-            yield switch(card, new.up)
+            yield link_step(radio, new.up)
 
-    def airtime_probe(self, card: DetectedRadio) -> str:
-        return f"grep -e ^medium -e ^{card.mac} {FOLDER}/counters"
+    def survey_probe(self, radio: DetectedRadio) -> str:
+        return f"grep -e ^medium -e ^{radio.mac} {FOLDER}/counters"
 
-    def airtime(self, card: DetectedRadio, text: str) -> ChannelSurvey | None:
+    def parse_survey(self, radio: DetectedRadio, text: str) -> ChannelSurvey | None:
         rows = {words[0]: words[1:] for line in text.splitlines() if (words := line.split())}
-        if card.mac not in rows:
+        if radio.mac not in rows:
             return None
-        return ChannelSurvey(int(rows["medium"][0]), *map(int, rows[card.mac]))
+        return ChannelSurvey(int(rows["medium"][0]), *map(int, rows[radio.mac]))
 
 
 @dataclass(frozen=True)
@@ -98,15 +95,15 @@ class MediumClock:
 
 
 def _request(state: RadioState) -> str:
-    if state.cell is None:
+    if state.bss is None:
         return "0 0 0"
     rts = _RTS_OFF if state.rts_threshold is None else state.rts_threshold
-    return f"{channel_at(state.cell.mhz)} {state.rate_mbps:g} {rts}"
+    return f"{channel_at(state.bss.mhz)} {state.rate_mbps:g} {rts}"
 
 
-def _tune(card: DetectedRadio, state: RadioState) -> Script:
+def _tune(radio: DetectedRadio, state: RadioState) -> Script:
     nonce = secrets.token_hex(4)
     return Script(
-        f"echo {card.handle} {_request(state)} {nonce} >{FOLDER}/control && "
-        f'while read -r reply && [ "$reply" != {nonce} ]; do :; done <{FOLDER}/{card.mac}.done'
+        f"echo {radio.handle} {_request(state)} {nonce} >{FOLDER}/control && "
+        f'while read -r reply && [ "$reply" != {nonce} ]; do :; done <{FOLDER}/{radio.mac}.done'
     )

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from inventories.model.phy import channel_at
-from playbooks.drivers.base import ChannelSurvey
+from playbooks.drivers.base import ChannelSurvey, Station
 
 _MODES = {"IBSS": "ibss", "mesh point": "mesh"}
 _FORBIDDEN = {
@@ -35,14 +35,6 @@ class Device:
     ssid: str | None
     mhz: int | None
     tx_power_dbm: float | None
-
-
-@dataclass(frozen=True)
-class Station:
-    signal_dbm: int | None
-    tx_rate_mbps: float | None
-    peering: str | None
-    """The state of an 802.11s link, such as ESTAB or BLOCKED."""
 
 
 def parse_phys(text: str) -> dict[str, Wiphy]:
@@ -104,7 +96,7 @@ def parse_stations(text: str) -> dict[str, Station]:
 
 
 def parse_survey(text: str) -> ChannelSurvey | None:
-    """Read the channel in use from `iw dev NAME survey dump`, if the card counts its time."""
+    """Read the channel in use from `iw dev NAME survey dump`, if the radio counts its time."""
     for _, block in _blocks(r"^(Survey data)", text):
         active, busy, transmit = (
             _field(rf"channel {kind} time:\s*(\d+)", block) for kind in ("active", "busy", "transmit")
@@ -115,7 +107,7 @@ def parse_survey(text: str) -> ChannelSurvey | None:
 
 
 def parse_countries(text: str) -> dict[str, str]:
-    """Read `iw reg get`: the domain under "global", and under "phy#N" those of cards that have their own."""
+    """Read `iw reg get`: the domain under "global", and under "phy#N" those of radios that have their own."""
     found = re.findall(r"^(?:(global|phy#\d+).*\n)?country (\w\w)", text, re.MULTILINE)
     return {scope or "global": country for scope, country in found}
 

@@ -1,25 +1,18 @@
-"""Cards that are driven with `iwconfig`, such as the paper's Orinoco and Aironet. They do IBSS only."""
+"""Radios that are driven with `iwconfig`, such as the paper's Orinoco and Aironet. They do IBSS only."""
 
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from inventories.model.phy import channel_at
-from playbooks.drivers.base import (
-    Bss,
-    ChannelSurvey,
-    DetectedRadio,
-    Interface,
-    RadioConfig,
-    RadioState,
-    bssid_of,
-)
+from playbooks.drivers.base import DetectedRadio, Interface
 from playbooks.drivers.iw_parser import unescape
+from playbooks.drivers.radio_state import Bss, RadioConfig, RadioState, bssid_of
 from playbooks.drivers.sequence import SequencedDriver
 from playbooks.shell.sections import ProbeOutput
 from playbooks.shell.steps import Command, Step
 
-_RTS_OFF = 2312  # no frame is longer, so old cards show this or more for "off"
+_RTS_OFF = 2312  # no frame is longer, so old radios show this or more for "off"
 
 
 class Iwconfig(SequencedDriver):
@@ -29,22 +22,25 @@ class Iwconfig(SequencedDriver):
         echo "@@ iwlist"; iwlist frequency 2>/dev/null
     fi"""
 
-    def cards(
-        self, sections: ProbeOutput, interfaces: Mapping[str, Interface], told: Mapping[str, RadioState]
+    def detect(
+        self,
+        sections: ProbeOutput,
+        interfaces: Mapping[str, Interface],
+        last_applied: Mapping[str, RadioState],
     ) -> Iterator[DetectedRadio]:
         listed = _by_interface(sections["iwlist"])
         for name, state in parse_iwconfig(sections["iwconfig"]).items():
             if (interface := interfaces.get(name)) is None:
                 continue
-            last = told.get(interface.mac, RadioState())
-            joined = state.cell is not None and interface.up
-            # Out of a cell, a card shows a power that is not the one it was given.
+            last = last_applied.get(interface.mac, RadioState())
+            joined = state.bss is not None and interface.up
+            # Out of a bss, a radio shows a power that is not the one it was given.
             readable = joined and last.tx_power_dbm is not None and state.tx_power_dbm is not None
             state = replace(
                 state,
                 up=interface.up,
-                cell=state.cell if joined else None,
-                # The rate that a card prints is that of the moment, whether it is fixed or not.
+                bss=state.bss if joined else None,
+                # The rate that a radio prints is that of the moment, whether it is fixed or not.
                 rate_mbps=last.rate_mbps if joined else None,
                 tx_power_dbm=state.tx_power_dbm if readable else last.tx_power_dbm,
             )
@@ -52,43 +48,37 @@ class Iwconfig(SequencedDriver):
             channels = dict.fromkeys(c for text in ghz if (c := channel_at(round(1000 * float(text)))))
             yield DetectedRadio(name, interface.mac, self, state, channels=channels or None)
 
-    def wanted(self, card: DetectedRadio, tuning: RadioConfig) -> RadioState:
-        return tuning.state(card, tuning.cell(fixed_bssid=False))
+    def desired_state(self, radio: DetectedRadio, config: RadioConfig) -> RadioState:
+        return config.state(radio.state, config.bss(fixed_bssid=False))
 
-    def join(self, card: DetectedRadio, state: RadioState) -> Iterator[Step]:
-        assert state.cell is not None
-        channel = channel_at(state.cell.mhz) or 0
-        yield Step(_set(card, "channel", str(channel)))
-        # Orinoco cards refuse a fixed cell in ad-hoc mode, and find each other by the name alone.
-        yield Step(_set(card, "ap", bssid_of(channel)), _set(card, "ap", "off"), may_fail=True)
-        yield Step(_set(card, "essid", "--", state.cell.ssid), _set(card, "essid", "off"))
+    def join(self, radio: DetectedRadio, state: RadioState) -> Iterator[Step]:
+        assert state.bss is not None
+        channel = channel_at(state.bss.mhz) or 0
+        yield Step(_set(radio, "channel", str(channel)))
+        # Orinoco radios refuse a fixed cell in ad-hoc mode, and find each other by the name alone.
+        yield Step(_set(radio, "ap", bssid_of(channel)), _set(radio, "ap", "off"), may_fail=True)
+        yield Step(_set(radio, "essid", "--", state.bss.ssid), _set(radio, "essid", "off"))
 
-    def mode(self, card: DetectedRadio, mode: str) -> Command:
-        return _set(card, "mode", "ad-hoc" if mode == "ibss" else mode)
+    def mode(self, radio: DetectedRadio, mode: str) -> Command:
+        return _set(radio, "mode", "ad-hoc" if mode == "ibss" else mode)
 
-    def rate(self, card: DetectedRadio, state: RadioState) -> Command:
+    def rate(self, radio: DetectedRadio, state: RadioState) -> Command:
         return _set(
-            card, "rate", *(["auto"] if state.rate_mbps is None else [f"{state.rate_mbps:g}M", "fixed"])
+            radio, "rate", *(["auto"] if state.rate_mbps is None else [f"{state.rate_mbps:g}M", "fixed"])
         )
 
-    def power(self, card: DetectedRadio, state: RadioState) -> Command:
-        return _set(card, "txpower", "auto" if state.tx_power_dbm is None else str(state.tx_power_dbm))
+    def power(self, radio: DetectedRadio, state: RadioState) -> Command:
+        return _set(radio, "txpower", "auto" if state.tx_power_dbm is None else str(state.tx_power_dbm))
 
-    def power_save(self, card: DetectedRadio, state: RadioState) -> Command:
-        return _set(card, "power", "on" if state.power_save else "off")
+    def power_save(self, radio: DetectedRadio, state: RadioState) -> Command:
+        return _set(radio, "power", "on" if state.power_save else "off")
 
-    def rts(self, card: DetectedRadio, state: RadioState) -> Command:
-        return _set(card, "rts", "off" if state.rts_threshold is None else str(state.rts_threshold))
-
-    def airtime_probe(self, card: DetectedRadio) -> str:
-        return ":"
-
-    def airtime(self, card: DetectedRadio, text: str) -> ChannelSurvey | None:
-        return None
+    def rts(self, radio: DetectedRadio, state: RadioState) -> Command:
+        return _set(radio, "rts", "off" if state.rts_threshold is None else str(state.rts_threshold))
 
 
 def parse_iwconfig(text: str) -> dict[str, RadioState]:
-    """Read `iwconfig`. A card that names no cell or no frequency has joined nothing, whatever its mode."""
+    """Read `iwconfig`. A radio that names no cell or no frequency has joined nothing, whatever its mode."""
     states = {}
     for name, block in _by_interface(text).items():
         if not (mode := re.search(r"Mode:(\S+)", block)):
@@ -101,7 +91,7 @@ def parse_iwconfig(text: str) -> dict[str, RadioState]:
         power_save = re.search(r"Power Management(:off)?", block)
         states[name] = RadioState(
             mode="ibss" if mode[1] == "Ad-Hoc" else mode[1].lower(),
-            cell=Bss(unescape(ssid[1]), round(1000 * float(ghz[1]))) if ssid and ghz and joined else None,
+            bss=Bss(unescape(ssid[1]), round(1000 * float(ghz[1]))) if ssid and ghz and joined else None,
             tx_power_dbm=int(power[1]) if power else None,
             rts_threshold=int(rts[1]) if rts and int(rts[1]) < _RTS_OFF else None,
             power_save=not power_save[1] if power_save else None,
@@ -114,5 +104,5 @@ def _by_interface(text: str) -> dict[str, str]:
     return {block.split()[0]: block for block in blocks if block}
 
 
-def _set(card: DetectedRadio, *words: str) -> list[str]:
-    return ["iwconfig", "--", card.interface, *words]
+def _set(radio: DetectedRadio, *words: str) -> list[str]:
+    return ["iwconfig", "--", radio.interface, *words]

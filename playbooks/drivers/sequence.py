@@ -1,31 +1,32 @@
-"""The order in which a real card takes changes, whichever program makes them."""
+"""The order in which a real radio takes changes, whichever program makes them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
-from playbooks.drivers.base import DetectedRadio, RadioState, switch
+from playbooks.drivers.base import DetectedRadio, Driver, link_step
+from playbooks.drivers.radio_state import RadioState
 from playbooks.shell.steps import Command, Step
 
 
-class SequencedDriver(ABC):
-    def steps(self, card: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
+class SequencedDriver(Driver, ABC):
+    def steps(self, radio: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
         if old.rts_threshold != new.rts_threshold:
-            yield Step(self.rts(card, new), self.rts(card, old))
-        # Most cards take a power only while they are up.
+            yield Step(self.rts(radio, new), self.rts(radio, old))
+        # Most radios take a power only while they are up.
         repower = old.tx_power_dbm != new.tx_power_dbm
         if repower and not new.up:
-            yield Step(self.power(card, new), self.power(card, old), may_fail=True)
+            yield Step(self.power(radio, new), self.power(radio, old), may_fail=True)
         if _membership(old) != _membership(new):
-            yield from self._rejoin(card, old, new)
+            yield from self._rejoin(radio, old, new)
         if repower and new.up:
-            yield Step(self.power(card, new), self.power(card, old))
+            yield Step(self.power(radio, new), self.power(radio, old))
 
-    def _rejoin(self, card: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
+    def _rejoin(self, radio: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
         # While joined, the kernel refuses a new channel or type, and a rate mask without a basic rate.
-        if old.cell is not None and old.mode in ("ibss", "mesh"):
-            yield from self.leave(card, old)
+        if old.bss is not None and old.mode in ("ibss", "mesh"):
+            yield from self.leave(radio, old)
         if old.rate_mbps is not None:
-            yield Step(self.rate(card, RadioState()), self.rate(card, old))
+            yield Step(self.rate(radio, RadioState()), self.rate(radio, old))
 
         up, mode = old.up, old.mode
         # Only a managed interface takes a power save setting, which then lasts through a change of type.
@@ -33,42 +34,42 @@ class SequencedDriver(ABC):
         for next_mode in ("managed", new.mode) if resave else (new.mode,):
             if mode != next_mode:
                 if up:
-                    yield switch(card, up := False)
-                yield Step(self.mode(card, next_mode), self.mode(card, mode))
+                    yield link_step(radio, up := False)
+                yield Step(self.mode(radio, next_mode), self.mode(radio, mode))
                 mode = next_mode
             if resave:
-                yield Step(self.power_save(card, new), self.power_save(card, old))
+                yield Step(self.power_save(radio, new), self.power_save(radio, old))
                 resave = False
         if up != new.up:
-            yield switch(card, new.up)
+            yield link_step(radio, new.up)
 
         if new.rate_mbps is not None:
-            yield Step(self.rate(card, new), self.rate(card, RadioState()))
-        if new.cell is not None and new.mode in ("ibss", "mesh"):
-            yield from self.join(card, new)
+            yield Step(self.rate(radio, new), self.rate(radio, RadioState()))
+        if new.bss is not None and new.mode in ("ibss", "mesh"):
+            yield from self.join(radio, new)
 
     @abstractmethod
-    def join(self, card: DetectedRadio, state: RadioState) -> Iterator[Step]: ...
+    def join(self, radio: DetectedRadio, state: RadioState) -> Iterator[Step]: ...
 
-    def leave(self, card: DetectedRadio, state: RadioState) -> Iterator[Step]:
-        for step in reversed(list(self.join(card, state))):
+    def leave(self, radio: DetectedRadio, state: RadioState) -> Iterator[Step]:
+        for step in reversed(list(self.join(radio, state))):
             yield Step(step.undo or ["true"], step.command, step.may_fail, bookkeeping=step.undo is None)
 
     @abstractmethod
-    def mode(self, card: DetectedRadio, mode: str) -> Command: ...
+    def mode(self, radio: DetectedRadio, mode: str) -> Command: ...
 
     @abstractmethod
-    def rate(self, card: DetectedRadio, state: RadioState) -> Command: ...
+    def rate(self, radio: DetectedRadio, state: RadioState) -> Command: ...
 
     @abstractmethod
-    def power(self, card: DetectedRadio, state: RadioState) -> Command: ...
+    def power(self, radio: DetectedRadio, state: RadioState) -> Command: ...
 
     @abstractmethod
-    def power_save(self, card: DetectedRadio, state: RadioState) -> Command: ...
+    def power_save(self, radio: DetectedRadio, state: RadioState) -> Command: ...
 
     @abstractmethod
-    def rts(self, card: DetectedRadio, state: RadioState) -> Command: ...
+    def rts(self, radio: DetectedRadio, state: RadioState) -> Command: ...
 
 
 def _membership(state: RadioState) -> tuple[object, ...]:
-    return state.up, state.mode, state.cell, state.rate_mbps, state.power_save, state.forwarding
+    return state.up, state.mode, state.bss, state.rate_mbps, state.power_save, state.forwarding

@@ -24,7 +24,7 @@ class ConnectedNode:
     facts: Facts
     listed: dict[str, DetectedRadio]
     """The inventory's radios that were found, by name."""
-    cards: dict[str, DetectedRadio]
+    radios: dict[str, DetectedRadio]
     """Those, and the ones that earlier deploys took, by MAC address."""
     needed_claims: list[ManagerRelease]
     state: NodeState
@@ -37,7 +37,7 @@ class ConnectedNode:
         self._inventory = inventory
         try:
             self.guard = RollbackSession(Shell(connection), access.revert_after_s)
-            sections = self.guard.enter(probing.PROBE, lock=lock)
+            sections = self.guard.enter(probing.probe(), lock=lock)
         except NodeError as error:
             if "sudo" in error.cause and "Log in" not in error.cause:
                 fix = "Log in as root, or allow sudo with no password."
@@ -50,7 +50,7 @@ class ConnectedNode:
         self.lock_holder = None if lock else describe_lock(sections)
 
     def steps_to(self, wanted: NodeState) -> list[Step]:
-        return list(transition(self.state, wanted, self.cards))
+        return list(transition(self.state, wanted, self.radios))
 
     def move_to(self, wanted: NodeState) -> list[Step]:
         """Change the node, and read back that every change took effect."""
@@ -90,7 +90,7 @@ class ConnectedNode:
     def revert(self) -> None:
         """Return to the state that was found, drop the lock, and read back."""
         managed_again = self.state.claims != self._found.claims
-        self._learn(self.guard.leave(probing.PROBE))
+        self._learn(self.guard.leave(probing.probe()))
         if not managed_again and (missed := self._shortfall(self._as_found())):
             raise LeftoverError(self.name, f"it did not wholly return to its earlier state: {missed}")
 
@@ -101,7 +101,7 @@ class ConnectedNode:
             found,
             sysctls={key: value for key, value in found.sysctls.items() if key in self._own_sysctls},
             other_routes=found.other_routes | self.state.other_routes,
-        ).with_radios({mac: radio for mac, radio in found.radios.items() if mac in self.cards}, self.cards)
+        ).with_radios({mac: radio for mac, radio in found.radios.items() if mac in self.radios}, self.radios)
 
     def _change(self, wanted: NodeState) -> list[Step]:
         if steps := self.steps_to(wanted):
@@ -110,7 +110,7 @@ class ConnectedNode:
                 key for key, value in wanted.sysctls.items() if self.state.sysctls.get(key) != value
             }
             self.changed, self.confirmed = True, False
-            self._learn(self.guard.change(steps, way_back, probing.PROBE, ip_batches=self.facts.full_ip))
+            self._learn(self.guard.change(steps, way_back, probing.probe(), ip_batches=self.facts.full_ip))
         return steps
 
     def _shortfall(self, wanted: NodeState) -> str | None:
@@ -120,9 +120,9 @@ class ConnectedNode:
             ]
             if not astray or waited_s == _SETTLE_S:
                 break
-            self._learn(self.guard.read(f"sleep 1\n{probing.PROBE}"))
+            self._learn(self.guard.read(f"sleep 1\n{probing.probe()}"))
         for mac in astray:
-            return f"{self.cards[mac].interface} is [{self.state.radios[mac]}], not [{wanted.radios[mac]}]"
+            return f"{self.radios[mac].interface} is [{self.state.radios[mac]}], not [{wanted.radios[mac]}]"
         # Others' routes are put back where the kernel allows, and are not this harness's to insist on.
         remaining = self.steps_to(replace(wanted, other_routes=self.state.other_routes))
         return f"`{remaining[0]}` remains to be done" if remaining else None
@@ -130,8 +130,8 @@ class ConnectedNode:
     def _learn(self, sections: ProbeOutput) -> None:
         self.facts = facts = Facts(self.name, sections)
         radios = self._inventory.nodes[self.name].radios
-        self.listed = {radio.name: card for radio in radios if (card := facts.card(radio))}
-        self.cards = facts.taken | {card.mac: card for card in self.listed.values()}
+        self.listed = {radio.name: card for radio in radios if (card := facts.find_radio(radio))}
+        self.radios = facts.deployed_radios | {card.mac: card for card in self.listed.values()}
 
         claims = list(claim_firewall(sections, self._inventory.network))
         for card in self.listed.values():
@@ -139,6 +139,6 @@ class ConnectedNode:
                 if claim := claim_radio(sections, card, {c.interface for c in self.listed.values()}):
                     claims.append(claim)
         self.needed_claims = list(dict.fromkeys(claims))
-        state = observe(facts, self.cards)
+        state = observe(facts, self.radios)
         # A manager that was restarted has taken its radio again.
         self.state = replace(state, claims=tuple(claim for claim in state.claims if claim not in claims))

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from inventories.model.inventory import Inventory
-from playbooks.drivers.base import DetectedRadio, RadioState
+from playbooks.drivers.base import DetectedRadio
+from playbooks.drivers.radio_state import RadioState
 from playbooks.net.iproute import Neighbour
 from playbooks.net.static_routes import NodeRouting
 from playbooks.node.facts import Facts
@@ -72,7 +73,7 @@ def running(
         neighbours=frozenset(neighbours if facts.full_ip else ()),
         routes=frozenset(routing.routes),
         rules=frozenset(routing.rules),
-        record=replace(record, told=radios).text(),
+        record=replace(record, last_applied=radios).text(),
         plan=plan_text,
     )
 
@@ -85,7 +86,7 @@ def as_before(state: NodeState, record: SavedState, cards: Mapping[str, Detected
         country=record.country_before or state.country,
         sysctls=record.sysctls_before,
         other_routes=state.other_routes.union(record.routes_before),
-        record=replace(record, told=radios).text(),
+        record=replace(record, last_applied=radios).text(),
     ).with_radios(radios, cards)
 
 

@@ -6,20 +6,15 @@ from functools import cached_property
 
 from inventories.base.errors import TestbedError
 from inventories.model.node import Radio
-from playbooks.drivers.base import DetectedRadio, Driver
-from playbooks.drivers.emulated import Emulated
-from playbooks.drivers.iw import Iw
+from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.iw_parser import parse_countries
-from playbooks.drivers.iwconfig import Iwconfig
+from playbooks.drivers.registry import DRIVERS
 from playbooks.errors import NodeError
 from playbooks.net import iproute
 from playbooks.node import network_managers
 from playbooks.node.saved_state import PLAN_FILE, RECORD_FILE, SavedState
 from playbooks.shell.sections import ProbeOutput
 from playbooks.ssh.connection import MAY_CONFIGURE
-
-DRIVERS: tuple[Driver, ...] = (Emulated(), Iw(), Iwconfig())
-"""In order of preference."""
 
 SYSCTLS = "/proc/sys/net/ipv4"
 _INTERFACE_SYSCTLS = "forwarding rp_filter send_redirects accept_redirects arp_ignore arp_announce arp_filter"
@@ -31,24 +26,27 @@ _FILES = [
     "/sys/class/net/*/phy80211/rfkill*/soft /sys/class/net/*/phy80211/rfkill*/hard",
 ]
 
-PROBE = "\n".join(
-    [
-        'echo; echo "@@ tools"',
-        "for tool in ip iw iwconfig iperf3 ping tcpdump; do command -v $tool >/dev/null && echo $tool; done",
-        f"{MAY_CONFIGURE} && echo privileges",
-        iproute.PROBE,
-        f'echo "@@ files"; grep -s . {" ".join(_FILES)}',
-        *(driver.probe for driver in DRIVERS),
-        network_managers.PROBE,
-        'echo "@@ login"; echo "$1"',
-        # Asked once, as the answer must describe the node before any change.
-        '[ -z "$1" ] || echo "${way_home=$(ip route get "${1%% *}")}"',
-        "for path in /sys/class/net/*/phy80211; do name=${path%/*}; name=${name##*/}",
-        '    [ -e "/sys/class/net/$name/brport" ] || continue',
-        '    echo "@@ stations $name"; iw dev "$name" station dump | grep ^Station',
-        "done",
-    ]
-)
+
+def probe() -> str:
+    """Return the shell text whose output `Facts` reads."""
+    return "\n".join(
+        [
+            'echo; echo "@@ tools"',
+            "for tool in ip iw iwconfig iperf3 ping tcpdump; do command -v $tool >/dev/null && echo $tool; done",
+            f"{MAY_CONFIGURE} && echo privileges",
+            iproute.PROBE,
+            f'echo "@@ files"; grep -s . {" ".join(_FILES)}',
+            *(driver.probe for driver in DRIVERS),
+            network_managers.PROBE,
+            'echo "@@ login"; echo "$1"',
+            # Asked once, as the answer must describe the node before any change.
+            '[ -z "$1" ] || echo "${way_home=$(ip route get "${1%% *}")}"',
+            "for path in /sys/class/net/*/phy80211; do name=${path%/*}; name=${name##*/}",
+            '    [ -e "/sys/class/net/$name/brport" ] || continue',
+            '    echo "@@ stations $name"; iw dev "$name" station dump | grep ^Station',
+            "done",
+        ]
+    )
 
 
 @dataclass(frozen=True)
@@ -98,28 +96,34 @@ class Facts:
         return parse_countries(self.sections["iw reg"]).get("global")
 
     @cached_property
-    def cards(self) -> list[DetectedRadio]:
+    def radios(self) -> list[DetectedRadio]:
         """Each card once for every driver that can drive it, the preferred ones first."""
-        told = self.record.told if self.record else {}
-        found = [card for d in DRIVERS for card in d.cards(self.sections, self.kernel.interfaces, told)]
+        last_applied = self.record.last_applied if self.record else {}
+        found = [
+            card for d in DRIVERS for card in d.detect(self.sections, self.kernel.interfaces, last_applied)
+        ]
+        replaced = {(radio.driver.replaces, radio.handle) for radio in found}
+        found = [radio for radio in found if (radio.driver.name, radio.handle) not in replaced]
         return sorted(found, key=lambda card: card.modes.isdisjoint({"ibss", "mesh"}))
 
-    def card(self, radio: Radio) -> DetectedRadio | None:
-        for card in self.cards:
+    def find_radio(self, radio: Radio) -> DetectedRadio | None:
+        for card in self.radios:
             macs = (card.mac, self.current_mac(card))
-            meant = radio.mac in macs if radio.mac else card.interface == radio.name
-            if meant and radio.driver in ("auto", card.driver.name):
+            meant = (radio.mac or radio.name) in {*(macs if radio.mac else [card.interface]), *card.aliases}
+            if meant and radio.driver in ("auto", card.driver.name, card.driver.replaces):
                 return card
         return None
 
     def current_mac(self, card: DetectedRadio) -> str:
-        return card.mac if card.bare else self.kernel.interfaces[card.interface].current_mac
+        if card.air_mac:
+            return card.air_mac
+        return card.mac if card.lacks_interface else self.kernel.interfaces[card.interface].current_mac
 
     @cached_property
-    def taken(self) -> dict[str, DetectedRadio]:
+    def deployed_radios(self) -> dict[str, DetectedRadio]:
         """The cards that earlier deploys have changed, by MAC address."""
         drivers = self.record.drivers if self.record else {}
-        return {card.mac: card for card in self.cards if drivers.get(card.mac) == card.driver.name}
+        return {card.mac: card for card in self.radios if drivers.get(card.mac) == card.driver.name}
 
     def rfkill(self, card: DetectedRadio) -> str | None:
         """Return "hard" or "soft" if the card is blocked."""
@@ -139,7 +143,7 @@ class Facts:
         own_address = "".join(login.partition("\n")[0].split()[2:3])
         ways = set(re.findall(r" dev (\S+)", login))
         ways |= {a.interface for a in self.kernel.addresses if a.prefix.partition("/")[0] == own_address}
-        siblings = [c for c in self.cards if c.handle and c.handle == card.handle]
+        siblings = [c for c in self.radios if c.handle and c.handle == card.handle]
         return any(
             c.interface in ways
             # Any station of a bridged radio may be the controller.
@@ -148,5 +152,5 @@ class Facts:
                 and self.sections[f"stations {c.interface}"].strip()
             )
             for c in [card, *siblings]
-            if not c.bare
+            if not c.lacks_interface
         )

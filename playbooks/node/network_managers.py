@@ -58,7 +58,7 @@ class UnclaimableError(Exception):
 def claim_radio(sections: ProbeOutput, card: DetectedRadio, listed: set[str]) -> ManagerRelease | None:
     """Return how to take a card from its manager, if it has one. `listed` is all that may be taken."""
     name = card.interface
-    if card.bare:
+    if card.lacks_interface:
         add = shlex.join(["iw", card.handle, "interface", "add", name, "type", "managed"])
         return ManagerRelease(
             name, f"the unused card {card.handle}", add, shlex.join(["iw", "dev", name, "del"])

@@ -37,6 +37,10 @@ def choose_mode(inventory: Inventory, cards: Iterable[DetectedRadio]) -> str:
     """Return the mode that the inventory names or, for `auto`, the one that most cards have."""
     if inventory.mode != "auto":
         return inventory.mode
+    cards = list(cards)
+    # SAE exists only for 802.11s, and few radios run IBSS beside an access point.
+    if inventory.encryption == "sae" or any(card.access_point for card in cards):
+        return "mesh"
     modes = [card.modes for card in cards]
     return max(MODE_NAMES, key=lambda mode: sum(mode in offered for offered in modes))
 
@@ -52,7 +56,7 @@ def node_problems(inventory: Inventory, facts: Facts, access: DeployOptions) -> 
         return
     yield from _clashes(inventory, facts)
     radios = inventory.nodes[facts.node].radios
-    listed = {radio.name: card for radio in radios if (card := facts.card(radio))}
+    listed = {radio.name: card for radio in radios if (card := facts.find_radio(radio))}
     for radio in radios:
         if radio.name not in listed:
             yield _missing(facts, radio)
@@ -109,15 +113,15 @@ def country_pending(inventory: Inventory, facts: Facts) -> bool:
 
 
 def _missing(facts: Facts, radio: Radio) -> Problem:
-    if not facts.cards and facts.tools.isdisjoint({"iw", "iwconfig"}):
+    if not facts.radios and facts.tools.isdisjoint({"iw", "iwconfig"}):
         return Problem(f"radio {radio.name} was not found, and neither is iw", "Install iw.")
-    if radio.driver != "auto" and not any(card.driver.name == radio.driver for card in facts.cards):
+    if radio.driver != "auto" and not any(card.driver.name == radio.driver for card in facts.radios):
         return Problem(f"driver {radio.driver} finds no card for {radio.name}", "Install it, or use `auto`.")
     if radio.mac:
-        present = ", ".join(dict.fromkeys(f"{card.interface} ({card.mac})" for card in facts.cards))
+        present = ", ".join(dict.fromkeys(f"{card.interface} ({card.mac})" for card in facts.radios))
         return Problem(f"no card has {radio.name}'s MAC address {radio.mac}", f"It has: {present or 'none'}.")
     return Problem(
-        f"there is no radio {radio.name}", did_you_mean(radio.name, (c.interface for c in facts.cards))
+        f"there is no radio {radio.name}", did_you_mean(radio.name, (c.interface for c in facts.radios))
     )
 
 
@@ -130,16 +134,14 @@ def _ownership(facts: Facts, name: str, card: DetectedRadio, listed: set[str]) -
     state = card.state
     if claim is not None:
         yield Problem(f"deploy takes {name} from {claim.holder}, and restore hands it back", blocks=False)
-    elif card.mac in facts.taken:
+    elif card.mac in facts.deployed_radios:
         return
-    elif state.cell and (
-        state.mode not in MODE_NAMES or state.cell.ssid == UNKNOWN_MESH or not state.cell.mhz
-    ):
+    elif state.bss and (state.mode not in MODE_NAMES or state.bss.ssid == UNKNOWN_MESH or not state.bss.mhz):
         yield Problem(
             f"{name} is in use ({state}), in a way that could not be brought back",
             "Stop the program that uses it, such as hostapd or iwd, or leave its network.",
         )
-    elif not card.bare and (bridge := facts.kernel.interfaces[card.interface].bridge):
+    elif not card.lacks_interface and (bridge := facts.kernel.interfaces[card.interface].bridge):
         yield Problem(f"{name} is a port of {bridge}", f"Run `ip link set dev {card.interface} nomaster`.")
 
 

@@ -1,20 +1,28 @@
 """What a deployed node remembers, so that any controller can show its status or restore it.
 
 It lives in memory, like the settings that it describes: a reboot clears both.
+
+The keys written here are a released format, and do not follow the attributes' names. A key that is added
+later is optional, and is left out while it has its default. A key that this version does not know is kept.
 """
 
 import json
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from inventories.base.errors import TestbedError
-from playbooks.drivers.base import Bss, RadioState
+from playbooks.drivers.mesh_key import MeshKey
+from playbooks.drivers.radio_state import Bss, RadioState
 from playbooks.net.iproute import ForeignRoute
 from playbooks.node.network_managers import ManagerRelease
 
 FOLDER = "/var/run/mesh-testbed"
 RECORD_FILE, PLAN_FILE = f"{FOLDER}/record.json", f"{FOLDER}/plan.json"
 FORMAT = 1
+
+Json = dict[str, Any]
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -23,37 +31,138 @@ class SavedState:
     claims: tuple[ManagerRelease, ...] = ()
     drivers: dict[str, str] = field(default_factory=dict)
     """By MAC address, like the next two."""
-    told: dict[str, RadioState] = field(default_factory=dict)
+    last_applied: dict[str, RadioState] = field(default_factory=dict)
     radios_before: dict[str, RadioState] = field(default_factory=dict)
     sysctls_before: dict[str, str] = field(default_factory=dict)
     routes_before: tuple[ForeignRoute, ...] = ()
     country_before: str | None = None
+    driver_data: Json = field(default_factory=dict)
+    """By a driver's name, what it saves about the node as a whole. A radio's state has such a place too."""
+    as_read: Json = field(default_factory=dict, compare=False, repr=False)
+    """The file that this state came from, for the keys that this version does not know."""
 
     def text(self) -> str:
-        return json.dumps({"format": FORMAT, **vars(self)}, sort_keys=True, default=vars)
+        def radios(key: str, states: dict[str, RadioState]) -> Json:
+            read = self.as_read.get(key, {})
+            return {
+                mac: _keeping_unknown(state, [read[mac]] if mac in read else [], _dump_radio, _load_radio)
+                for mac, state in states.items()
+            }
+
+        claims = self.as_read.get("claims", [])
+        stored = self.as_read | {
+            "format": FORMAT,
+            "network": self.network,
+            "claims": [_keeping_unknown(claim, claims, _dump_claim, _load_claim) for claim in self.claims],
+            "drivers": self.drivers,
+            "told": radios("told", self.last_applied),
+            "radios_before": radios("radios_before", self.radios_before),
+            "sysctls_before": self.sysctls_before,
+            "routes_before": [[route.interface, route.text] for route in self.routes_before],
+            "country_before": self.country_before,
+            "driver_data": self.driver_data,
+        }
+        if not self.driver_data:
+            del stored["driver_data"]
+        return json.dumps(stored, sort_keys=True)
 
     @classmethod
     def parse(cls, text: str) -> "SavedState":
         try:
-            fields = json.loads(text)
-            if (version := fields.pop("format")) != FORMAT:
+            stored = json.loads(text)
+            if (version := stored["format"]) != FORMAT:
                 raise TestbedError(
                     f"it was deployed by a newer mesh-testbed (state format {version}): upgrade"
                 )
             return cls(
-                **fields
-                | {
-                    "claims": tuple(ManagerRelease(**claim) for claim in fields["claims"]),
-                    "told": _radios(fields["told"]),
-                    "radios_before": _radios(fields["radios_before"]),
-                    "routes_before": tuple(ForeignRoute(*route) for route in fields["routes_before"]),
-                }
+                network=stored["network"],
+                claims=tuple(map(_load_claim, stored["claims"])),
+                drivers=dict(stored["drivers"]),
+                last_applied={mac: _load_radio(radio) for mac, radio in stored["told"].items()},
+                radios_before={mac: _load_radio(radio) for mac, radio in stored["radios_before"].items()},
+                sysctls_before=dict(stored["sysctls_before"]),
+                routes_before=tuple(ForeignRoute(route[0], route[1]) for route in stored["routes_before"]),
+                country_before=stored["country_before"],
+                driver_data=dict(stored.get("driver_data", {})),
+                as_read=stored,
             )
-        except (ValueError, KeyError, TypeError, AttributeError) as error:
+        except (ValueError, LookupError, TypeError, AttributeError) as error:
+            cause = f"{error} is missing" if isinstance(error, KeyError) else error
             raise TestbedError(
-                f"{RECORD_FILE} is damaged ({error}). A reboot clears it and the mesh."
+                f"{RECORD_FILE} is damaged ({cause}). A reboot clears it and the mesh."
             ) from None
 
 
-def _radios(states: dict[str, Any]) -> dict[str, RadioState]:
-    return {mac: RadioState(**s | {"cell": s["cell"] and Bss(**s["cell"])}) for mac, s in states.items()}
+def _keeping_unknown(
+    value: Value, entries: Iterable[Json], dump: Callable[[Value], Json], load: Callable[[Json], Value]
+) -> Json:
+    """Return the entry that a value was read from, with all of its keys, unless the value has changed."""
+    fresh = dump(value)
+    return next((entry for entry in entries if dump(load(entry)) == fresh), fresh)
+
+
+def _dump_claim(claim: ManagerRelease) -> Json:
+    return {
+        "subject": claim.subject,
+        "holder": claim.holder,
+        "take": claim.take,
+        "give_back": claim.give_back,
+    }
+
+
+def _load_claim(stored: Json) -> ManagerRelease:
+    return ManagerRelease(stored["subject"], stored["holder"], stored["take"], stored["give_back"])
+
+
+def _dump_radio(state: RadioState) -> Json:
+    return {
+        "up": state.up,
+        "mode": state.mode,
+        "cell": state.bss and _dump_bss(state.bss),
+        "rate_mbps": state.rate_mbps,
+        "tx_power_dbm": state.tx_power_dbm,
+        "rts_threshold": state.rts_threshold,
+        "power_save": state.power_save,
+        "forwarding": state.forwarding,
+        "own_power_dbm": state.own_power_dbm,
+    } | _if_set(
+        standard=state.standard,
+        mcs=state.mcs,
+        streams=state.streams,
+        key_id=state.key and state.key.id,
+        driver_data=dict(state.driver_data) or None,
+    )
+
+
+def _load_radio(stored: Json) -> RadioState:
+    return RadioState(
+        up=stored["up"],
+        mode=stored["mode"],
+        bss=stored["cell"] and _load_bss(stored["cell"]),
+        rate_mbps=stored["rate_mbps"],
+        tx_power_dbm=stored["tx_power_dbm"],
+        rts_threshold=stored["rts_threshold"],
+        power_save=stored["power_save"],
+        forwarding=stored["forwarding"],
+        own_power_dbm=stored["own_power_dbm"],
+        standard=stored.get("standard"),
+        mcs=stored.get("mcs"),
+        streams=stored.get("streams"),
+        key=MeshKey(stored["key_id"]) if stored.get("key_id") else None,
+        driver_data=dict(stored.get("driver_data", {})),
+    )
+
+
+def _dump_bss(bss: Bss) -> Json:
+    added = _if_set(width_mhz=bss.width_mhz, center_mhz=bss.center_mhz)
+    return {"ssid": bss.ssid, "mhz": bss.mhz, "bssid": bss.bssid} | added
+
+
+def _load_bss(stored: Json) -> Bss:
+    return Bss(
+        stored["ssid"], stored["mhz"], stored["bssid"], stored.get("width_mhz"), stored.get("center_mhz")
+    )
+
+
+def _if_set(**added: Any) -> Json:
+    return {key: value for key, value in added.items() if value is not None}

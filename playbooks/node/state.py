@@ -7,7 +7,8 @@ from ipaddress import IPv4Network
 from socket import inet_aton
 from typing import TypeVar
 
-from playbooks.drivers.base import DetectedRadio, RadioState, switch
+from playbooks.drivers.base import DetectedRadio, link_step
+from playbooks.drivers.radio_state import RadioState
 from playbooks.net.iproute import Address, ForeignRoute, KernelRoute, Neighbour, Rule
 from playbooks.node.facts import SYSCTLS, Facts
 from playbooks.node.network_managers import ManagerRelease
@@ -86,7 +87,7 @@ def transition(old: NodeState, new: NodeState, cards: Mapping[str, DetectedRadio
     ]
     # The kernel drops what leads through an interface that goes down or loses its address. Taking those
     # entries away first, in steps of their own, lets an undo put them back.
-    flushed = {card.interface for card in cards.values() if switch(card, up=False) in tuning}
+    flushed = {card.interface for card in cards.values() if link_step(card, up=False) in tuning}
     flushed |= {address.interface for address in old.addresses - new.addresses} - {"lo"}
     routes = {
         r for r in old.routes & new.routes if not flushed or flushed.isdisjoint(h.interface for h in r.hops)

@@ -46,7 +46,7 @@ def record_frames(node: ConnectedNode, radio: str, channel: int | None, seconds:
 
 
 def _tune(radio: str, card: DetectedRadio, channel: int | None) -> str:
-    cell = card.state.cell if card.state.up else None
+    cell = card.state.bss if card.state.up else None
     if cell is None and channel is None:
         raise InputError(f"{radio} is on no channel: give --channel")
     if cell is not None and channel is not None and cell.mhz != frequency_mhz(channel):

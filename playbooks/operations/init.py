@@ -45,7 +45,7 @@ def discover(hosts: Sequence[str], standard: str, ssh_config: Path | None, acces
     facts = {name: node.facts for name, node in fleet.nodes.items()}
     # A card that two drivers can drive is listed with the preferred one first.
     cards = {
-        name: sorted({c.mac: c for c in reversed(f.cards)}.values(), key=_name) for name, f in facts.items()
+        name: sorted({c.mac: c for c in reversed(f.radios)}.values(), key=_name) for name, f in facts.items()
     }
     free = [card for name in facts for card in cards[name] if not facts[name].carries_ssh(card)]
     mode = choose_mode(inventory, free)
@@ -67,7 +67,7 @@ def discover(hosts: Sequence[str], standard: str, ssh_config: Path | None, acces
         lines.append(f"ssh_config: {_quoted(str(ssh_config.absolute()))}")
     lines.append("nodes:")
     for name, node in nodes.items():
-        radios = list(_radios(facts[name], cards[name], modules[name], mode, channels, inventory.standard))
+        radios = list(_radios(facts[name], cards[name], modules[name], mode, channels, standard))
         empty = "" if any(not line.lstrip().startswith("#") for line in radios) else " []  # none can be used"
         lines += [
             f"  {_quoted(name)}:",

@@ -21,7 +21,7 @@ def restore_nodes(inventory: Inventory, access: DeployOptions) -> Changes:
             if node.facts.record is None:
                 return []
             steps = (
-                node.move_to(desired_state.as_before(node.state, node.facts.record, node.cards))
+                node.move_to(desired_state.as_before(node.state, node.facts.record, node.radios))
                 + node.hand_back()
             )
             node.confirm()

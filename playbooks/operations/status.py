@@ -77,6 +77,6 @@ def read_status(inventory: Inventory, access: DeployOptions) -> Status:
 
 def _channels(node: ConnectedNode) -> dict[str, int | None]:
     return {
-        radio: channel_at(card.state.cell.mhz) if card.state.cell and card.state.up else None
+        radio: channel_at(card.state.bss.mhz) if card.state.bss and card.state.up else None
         for radio, card in node.listed.items()
     }

@@ -3,9 +3,10 @@
 import pytest
 
 from playbooks.drivers import iw_parser as iw
-from playbooks.drivers.base import Bss, ChannelSurvey, RadioState
+from playbooks.drivers.base import ChannelSurvey
 from playbooks.drivers.iw_parser import Device, Station
 from playbooks.drivers.iwconfig import parse_iwconfig
+from playbooks.drivers.radio_state import Bss, RadioState
 
 CLIENT = {"mode": "managed", "tx_power_dbm": 30, "power_save": True}
 
@@ -24,10 +25,10 @@ READINGS = {
     "dev_p2p_unnamed": {"wlp2s0": Device("phy#0", "managed", "Canonical", 5500, 22)},
     "iwconfig_adhoc_ar6000": {"eth0": RadioState(mode="ibss", tx_power_dbm=15, power_save=False)},
     "iwconfig_many": {
-        "wlp5s0": RadioState(cell=Bss("BLABLABLA", 5180), **CLIENT),
-        "wlp5s02": RadioState(cell=Bss("BLABLABLA2", 5180), **CLIENT),
+        "wlp5s0": RadioState(bss=Bss("BLABLABLA", 5180), **CLIENT),
+        "wlp5s02": RadioState(bss=Bss("BLABLABLA2", 5180), **CLIENT),
     },
-    "iwconfig_odd_ssid": {"wlp-50": RadioState(cell=Bss("BLABLABLA-bla bla bla", 5180), **CLIENT)},
+    "iwconfig_odd_ssid": {"wlp-50": RadioState(bss=Bss("BLABLABLA-bla bla bla", 5180), **CLIENT)},
     "phy_ath11k_qcnfa765": (set(), {1: None, 13: "disabled", 52: "radar detection"}),
     "phy_ath9k_htc_ar9271": ({"ibss", "mesh"}, {1: None, 13: "disabled"}),
     "phy_brcmfmac_rpi3bplus": ({"ibss"}, {1: None, 13: "disabled", 52: "radar detection"}),
