@@ -18,6 +18,7 @@ from playbooks.ssh.connection import MAY_CONFIGURE
 
 SYSCTLS = "/proc/sys/net/ipv4"
 _INTERFACE_SYSCTLS = "forwarding rp_filter send_redirects accept_redirects arp_ignore arp_announce arp_filter"
+_TOOLS = "ip iw iwconfig iperf3 ping tcpdump wpa_supplicant"
 _FILES = [
     RECORD_FILE,
     PLAN_FILE,
@@ -32,7 +33,7 @@ def probe() -> str:
     return "\n".join(
         [
             'echo; echo "@@ tools"',
-            "for tool in ip iw iwconfig iperf3 ping tcpdump; do command -v $tool >/dev/null && echo $tool; done",
+            f"for tool in {_TOOLS}; do command -v $tool >/dev/null && echo $tool; done",
             f"{MAY_CONFIGURE} && echo privileges",
             iproute.PROBE,
             f'echo "@@ files"; grep -s . {" ".join(_FILES)}',
