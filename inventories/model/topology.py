@@ -69,7 +69,9 @@ def _on_band(inventory: Inventory, band: Band) -> Topology:
             f"{inventory.name}: which nodes link{where} is unknown: there are no links, and {lack}. "
             "List the links, give range_m and every position, or measure them with `testbed survey`."
         )
-    if band.links or ranges is None:
+    # An empty list means no links within a band, but at the top of an inventory it gives way to the range.
+    is_own = band.name in inventory.bands and inventory.bands[band.name].links is not None
+    if band.links or is_own or ranges is None:
         linked = _neighbours(inventory, band.links or ())
     else:
         linked = _neighbours(inventory, _pairs_within(inventory, ranges.communication))

@@ -42,6 +42,11 @@ def test_each_band_has_its_own_settings_and_falls_back_on_the_inventorys():
     assert "mast" in topology(roofs, low).heard["hall"] - topology(roofs, high).heard["hall"]
 
 
+def test_a_band_with_an_empty_list_of_links_has_none_whatever_the_range():
+    roofs = read(inventory_yaml(read(ROOFS.replace("capacity_mbps: 300", "links: []"))))
+    assert topology(roofs, band_of(roofs, 36)).links == []
+
+
 def test_a_radio_keeps_to_its_band_and_one_without_may_use_any():
     roofs = read(ROOFS)
     assert [roofs.usable_channels(r) for r in roofs.nodes["hall"].radios] == [(1, 6, 11), (36, 44, 149)]
