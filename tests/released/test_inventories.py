@@ -14,7 +14,11 @@ EVERY_KEY = Path(__file__).with_name("format1") / "inventory.yaml"
 TOPOLOGIES = {
     "links.csv": {},
     "links.csv --min-quality 0.7 --largest-island": {"min_quality": 0.7, "largest_island": True},
-    "places.csv --range 100 --standard 802.11a --radios 3": {"range_m": 100, "standard": "802.11a", "radios": 3},
+    "places.csv --range 100 --standard 802.11a --radios 3": {
+        "range_m": 100,
+        "standard": "802.11a",
+        "radios": 3,
+    },
     "bare-links.csv --columns from=2,to=3,quality=4 --where 1=7": {
         "columns": "from=2,to=3,quality=4",
         "where": {"1": "7"},
@@ -24,7 +28,9 @@ TOPOLOGIES = {
 }
 
 
-@pytest.mark.parametrize("source", ["lab4", "pair-internal", "pair-external", "roofs.yaml", EVERY_KEY], ids=str)
+@pytest.mark.parametrize(
+    "source", ["lab4", "pair-internal", "pair-external", "roofs.yaml", EVERY_KEY], ids=str
+)
 def test_an_inventory_has_the_released_attributes_and_defaults(source, as_released):
     inventory = as_released(f"inventory {Path(source).name}", testbed.load_inventory(source))
     assert isinstance(inventory, testbed.Inventory)
@@ -60,7 +66,9 @@ def test_a_seed_generates_the_released_mesh(as_released):
     as_released("default mesh", essentials(testbed.generate_mesh()))
     as_released("default holes", list(testbed.generate_mesh("incomplete", rows=4, columns=4).nodes))
     for shape in ("square", "hexagonal", "incomplete", "scattered"):
-        made = testbed.generate_mesh(shape, rows=2, columns=4, radios=3, missing=0.3, flows=3, max_mbps=9, seed=5)
+        made = testbed.generate_mesh(
+            shape, rows=2, columns=4, radios=3, missing=0.3, flows=3, max_mbps=9, seed=5
+        )
         as_released(f"{shape} mesh", essentials(made))
     as_released("default flows", essentials(testbed.generate_flows(made)))
     as_released("flows", essentials(testbed.generate_flows("lab4", flows=2, max_mbps=9, seed=5)))
@@ -92,9 +100,11 @@ def test_hosts_and_flows_import_as_they_did(as_released):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("line", [*TOPOLOGIES][:4] + ["graph.json --names"])
+@pytest.mark.parametrize("line", [line for line in TOPOLOGIES if line != "graph.json"])
 def test_the_command_imports_the_topology_that_python_does(line, printed, as_released):
-    document = as_released(f"import topology {line}", printed(f"import topology {line}"), vary=["inventory", "reason"])
+    document = as_released(
+        f"import topology {line}", printed(f"import topology {line}"), vary=["inventory", "reason"]
+    )
     Path("new.yaml").write_text(document["inventory"])
     expected = testbed.import_topology(line.split()[0], **TOPOLOGIES[line])
     assert testbed.load_inventory("new.yaml") == expected.inventory
@@ -106,7 +116,8 @@ def test_the_command_imports_the_topology_that_python_does(line, printed, as_rel
     [
         ("generate mesh", lambda: testbed.generate_mesh()),
         (
-            "generate mesh incomplete --rows 2 --columns 4 --radios 3 --missing 0.3 --flows 5 --max-mbps 9 --seed 7",
+            "generate mesh incomplete --rows 2 --columns 4 --radios 3 --missing 0.3 --flows 5 "
+            "--max-mbps 9 --seed 7",
             lambda: testbed.generate_mesh(
                 "incomplete", rows=2, columns=4, radios=3, missing=0.3, flows=5, max_mbps=9, seed=7
             ),
@@ -121,9 +132,11 @@ def test_the_command_imports_the_topology_that_python_does(line, printed, as_rel
         ),
         (
             "import flows bare-traffic.csv --into roofs.yaml --columns from=2,to=3,mbps=4 --unit kbit/s",
-            lambda: testbed.import_flows(
-                "bare-traffic.csv", into="roofs.yaml", columns="from=2,to=3,mbps=4", unit="kbit/s"
-            ).inventory,
+            lambda: (
+                testbed.import_flows(
+                    "bare-traffic.csv", into="roofs.yaml", columns="from=2,to=3,mbps=4", unit="kbit/s"
+                ).inventory
+            ),
         ),
     ],
     ids=["default mesh", "mesh", "random flows", "hosts", "flows"],

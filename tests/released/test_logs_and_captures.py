@@ -11,7 +11,9 @@ pytestmark = pytest.mark.usefixtures("inputs")
 
 
 def test_iperf3_logs_give_the_released_columns(as_released):
-    as_released("import_iperf3", testbed.import_iperf3("udp.json", Path("tcp.log"), "refused.log"), vary=["cause"])
+    as_released(
+        "import_iperf3", testbed.import_iperf3("udp.json", Path("tcp.log"), "refused.log"), vary=["cause"]
+    )
 
 
 def test_the_command_gives_the_released_fields_of_a_log(printed, as_released):

@@ -61,7 +61,9 @@ def test_a_deployment_lasts_for_its_block_unless_it_is_kept(live, as_released, c
         assert (mesh.inventory, mesh.plan, mesh.emulated) == (live, testbed.load_plan(PLAN), True)
         as_released("Deployment.steps", mesh.steps, shape=True)
         assert mesh.address("n3") == "10.77.0.3"
-        as_released("Deployment.run()", mesh.run("n1", ["sh", "-c", "echo out; exit 2"], root=True, timeout_s=60))
+        as_released(
+            "Deployment.run()", mesh.run("n1", ["sh", "-c", "echo out; exit 2"], root=True, timeout_s=60)
+        )
         with pytest.raises(testbed.InputError):
             mesh.address("n9")
         with pytest.raises(testbed.TestbedError), testbed.deploy(live, PLAN):
@@ -108,7 +110,9 @@ def test_the_commands_that_look_at_nodes_print_the_released_fields(live, cli, pr
     assert (document["output"], document["inventory"]) == ("new.yaml", Path("new.yaml").read_text())
     found = testbed.load_inventory("new.yaml")
     assert (found.standard, found.ssh_config) == ("802.11b", live.ssh_config)
-    as_released("init", {name: [node.ssh, *(r.mac for r in node.radios)] for name, node in found.nodes.items()})
+    as_released(
+        "init", {name: [node.ssh, *(r.mac for r in node.radios)] for name, node in found.nodes.items()}
+    )
 
 
 @pytest.mark.airtime
@@ -117,4 +121,9 @@ def test_a_deployment_measures_the_released_columns(live, printed, as_released):
     measured = ["goodput_mbps", "loss_percent", "jitter_ms", "latency_ms"]
     with testbed.deploy(live, PLAN, verify=False) as mesh:
         as_released("measure()", mesh.measure(duration_s=1, scale=0.1), vary=measured)
-        as_released("measure() of TCP", mesh.measure(protocol="tcp", duration_s=2, scale=0.1), free=measured[1:], shape=True)
+        as_released(
+            "measure() of TCP",
+            mesh.measure(protocol="tcp", duration_s=2, scale=0.1),
+            free=measured[1:],
+            shape=True,
+        )

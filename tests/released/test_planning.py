@@ -44,7 +44,8 @@ def test_a_plan_by_hand_gets_the_released_defaults(as_released):
             | {"saturate": 0.4, "without": ["n4"]},
         ),
         (
-            "--algorithm exact --min-share 0.3 --time-limit 300 --single-path --connected --from by-hand.json",
+            "--algorithm exact --min-share 0.3 --time-limit 300 --single-path --connected "
+            "--from by-hand.json",
             {"algorithm": "exact", "min_share": 0.3, "time_limit_s": 300, "single_path": True}
             | {"connected": True, "previous": "by-hand.json"},
         ),
@@ -84,5 +85,7 @@ def test_a_simulation_has_the_released_columns_and_fields(printed, as_released):
 def test_the_reproduction_writes_the_released_files_and_columns(printed, as_released):
     testbed.save_inventory(testbed.generate_mesh("scattered", rows=3, columns=3), "roofnet.yaml")
     as_released("reproduce", printed("reproduce roofnet.yaml -o figures --profiles 1 --seed 0"), shape=True)
-    files = {file.name: pd.read_csv(file) if file.suffix == ".csv" else None for file in Path("figures").iterdir()}
+    files = {
+        file.name: pd.read_csv(file) if file.suffix == ".csv" else None for file in Path("figures").iterdir()
+    }
     as_released("reproduce files", dict(sorted(files.items())), shape=True)

@@ -53,12 +53,20 @@ def test_mesh(mesh):
 
 @pytest.mark.parametrize(
     ("source", "options"),
-    [(DEFAULTS, ""), (OPTIONS, "--testbed remote.yaml --testbed-lab --testbed-plan idle.json"), (OVERRIDES, "")],
+    [
+        (DEFAULTS, ""),
+        (OPTIONS, "--testbed remote.yaml --testbed-lab --testbed-plan idle.json"),
+        (OVERRIDES, ""),
+    ],
     ids=["defaults", "options", "overrides"],
 )
 def test_a_suite_written_for_the_release_passes(source, options):
-    Path("remote.yaml").write_text("name: remote\nnodes: {a: {ssh: a.invalid}, b: {ssh: b.invalid}}\nlinks: [[a, b]]\n")
-    testbed.Plan(algorithm="idle", goodput_mbps=0, radios={"a": {"wlan0": 1}, "b": {"wlan0": 1}}).save("idle.json")
+    Path("remote.yaml").write_text(
+        "name: remote\nnodes: {a: {ssh: a.invalid}, b: {ssh: b.invalid}}\nlinks: [[a, b]]\n"
+    )
+    testbed.Plan(algorithm="idle", goodput_mbps=0, radios={"a": {"wlan0": 1}, "b": {"wlan0": 1}}).save(
+        "idle.json"
+    )
     Path("test_mine.py").write_text(source)
     command = [sys.executable, "-m", "pytest", "-q", "test_mine.py", *options.split()]
     done = subprocess.run(command, capture_output=True, text=True)
@@ -67,5 +75,9 @@ def test_a_suite_written_for_the_release_passes(source, options):
 
 
 def test_the_plugin_can_be_turned_off_by_its_name():
-    Path("test_mine.py").write_text("def test_it(request):\n    assert not hasattr(request.config.option, 'testbed_lab')\n")
-    subprocess.run([sys.executable, "-m", "pytest", "-q", "-p", "no:mesh-testbed", "test_mine.py"], check=True)
+    Path("test_mine.py").write_text(
+        "def test_it(request):\n    assert not hasattr(request.config.option, 'testbed_lab')\n"
+    )
+    subprocess.run(
+        [sys.executable, "-m", "pytest", "-q", "-p", "no:mesh-testbed", "test_mine.py"], check=True
+    )
