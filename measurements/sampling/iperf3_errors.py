@@ -1,4 +1,4 @@
-"""Finding the iperf3 to blame. One end's failure is usually followed by complaints from the others."""
+"""Finding the iperf3 that failed first. One end's failure is usually followed by errors from the others."""
 
 import re
 from collections.abc import Sequence
@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from measurements.parsers.iperf3.result import NOTHING_ARRIVED
-from measurements.sampling.iperf3_runner import Iperf3Process, StreamLog
+from measurements.sampling.stream_logs import Iperf3Process, StreamLog
 
-_PASSING = re.compile(
+_TRANSIENT = re.compile(
     f"timed out|temporarily unavailable|No route to host|Address already in use|{NOTHING_ARRIVED}"
 )
 _ABOUT_THE_OTHER_END = re.compile(r"the \w+ has|control socket|unable to connect")
@@ -20,7 +20,7 @@ class _Rank(IntEnum):
     GONE = 0
     OWN_ERROR = 1
     OTHER_END_LEFT = 2
-    STARVED = 3
+    CONTROL_LOST = 3
     UNCONNECTED = 4
     UNFINISHED = 5
 
@@ -28,7 +28,7 @@ class _Rank(IntEnum):
 @dataclass(frozen=True)
 class Iperf3Failure:
     reason: str
-    may_pass: bool
+    is_transient: bool
     """The mesh lost iperf3's own messages, so another try may work."""
 
 
@@ -44,11 +44,11 @@ def first_failure(logs: Sequence[StreamLog]) -> Iperf3Failure | None:
     if not faults:
         return None
     rank, reason = min(faults, key=lambda fault: fault[0])
-    return Iperf3Failure(reason, may_pass=rank >= _Rank.STARVED)
+    return Iperf3Failure(reason, is_transient=rank >= _Rank.CONTROL_LOST)
 
 
 def _fault(end: Iperf3Process, connected: bool) -> tuple[_Rank, str] | None:
-    cause = end.reading.cause
+    cause = end.result.cause
     if end.status is None and not connected:
         return _Rank.UNCONNECTED, "its handshake did not get through"
     if end.status is None:
@@ -59,6 +59,6 @@ def _fault(end: Iperf3Process, connected: bool) -> tuple[_Rank, str] | None:
         return _Rank.GONE, f"it was killed by signal {end.status - 128}"
     if cause is None:
         return (_Rank.OWN_ERROR, f"it ended with status {end.status}") if end.status else None
-    if _PASSING.search(cause):
-        return _Rank.STARVED, cause
+    if _TRANSIENT.search(cause):
+        return _Rank.CONTROL_LOST, cause
     return _Rank.OTHER_END_LEFT if _ABOUT_THE_OTHER_END.match(cause) else _Rank.OWN_ERROR, cause

@@ -1,243 +1,175 @@
 """Running streams at once with iperf3, with a few pings beside them for latency."""
 
 import math
-import re
 import secrets
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import replace
 
-from inventories.model.band import band_of
-from inventories.model.capacity import overhead_us
 from inventories.model.phy import DATAGRAM_BYTES
 from measurements.parsers.iperf3.read import read_log
-from measurements.parsers.iperf3.result import Iperf3Result
+from measurements.sampling import pings
+from measurements.sampling.handshake import MESSAGES, Handshakes
+from measurements.sampling.node_load import load_order, parse_load
 from measurements.sampling.remote_jobs import JobExit, Jobs
+from measurements.sampling.schedule import Schedule, small_packet_airtime_s
+from measurements.sampling.stream_logs import Iperf3Process, Role, StreamLog, StreamLogs, node_of
 from measurements.store.samples import Stream, TrafficSettings
 from playbooks.deploy.session import MeshSession
 
-Role = Literal["sender", "receiver"]
-
-_HANDSHAKE_S = 8
-_GRACE_S = 6
-# The receiver's answer, two changes of state, and their acknowledgements.
-_LAST_FRAMES = 5
-_REPORT_S = 0.1
-_MOST_REPORTS = 100
 # iperf3's default block of 128 KiB makes a slow receiver's intervals lumpy.
-_TCP_BLOCK_BYTES = 8192
-_PING_GAP_S = 0.5
-_MOST_PINGS = 40
-_PING_AIRTIME = 0.015
-_ROUND_TRIP = re.compile(r"time[=<](\d+(?:\.\d+)?) ?ms$", re.MULTILINE)
+TCP_BLOCK_BYTES = 8192
 
-# Lines of /proc/net/tcp and /proc/net/udp, for a port in hexadecimal.
-_LISTENING = ":{:04X} 0+:0+ 0A"
-_UNREAD = ":{:04X} ([0-9A-F:]+ )?0[17] [0-9A-F]+:0*[1-9A-F]"
+_MIN_INTERVAL_S, _MAX_INTERVAL_S = 0.1, 60
+_MAX_INTERVALS = 100
+_MAX_ROUND_TRIP_S = 3
 
 
-@dataclass(frozen=True)
-class Iperf3Process:
-    """One of a stream's two iperf3 processes."""
-
-    role: Role
-    node: str
-    reading: Iperf3Result
-    status: int | None
-    """None if it had to be stopped."""
-
-
-@dataclass(frozen=True)
-class StreamLog:
-    stream: Stream
-    sender: Iperf3Process
-    receiver: Iperf3Process
-    round_trips_ms: list[float]
-    connected: bool
-    """Whether its handshake got through."""
+def run_streams(
+    mesh: MeshSession, streams: Sequence[Stream], settings: TrafficSettings, slowdown: float
+) -> StreamLogs:
+    """Run streams whose rates and times are given in the mesh's time."""
+    slowest = Schedule(settings, slowdown, _MAX_ROUND_TRIP_S * slowdown)
+    busy_s = (MESSAGES + 1) * slowest.handshake_step_s + slowest.duration_s + slowest.closing_s
+    nodes = {node: "" for stream in streams for node in stream.nodes}
+    with Jobs.started(mesh, nodes, busy_s) as jobs:
+        return _StreamRun(mesh, streams, Schedule(settings, slowdown), jobs).run()
 
 
-@dataclass(frozen=True)
-class StreamLogs:
-    logs: list[StreamLog]
-    skew_s: float
-    """No two receivers started their clocks further apart."""
-    raw: dict[str, str]
-    """The tools' own output, by file name."""
-
-
-def run_streams(mesh: MeshSession, streams: Sequence[Stream], method: TrafficSettings) -> StreamLogs:
-    ends = {stream.nodes[end]: "" for stream in streams for end in (0, -1)}
-    with Jobs.started(mesh, ends, _HANDSHAKE_S + method.duration_s + _GRACE_S) as jobs:
-        return _Session(mesh, streams, method, jobs).run()
-
-
-class _Session:
-    def __init__(
-        self, mesh: MeshSession, streams: Sequence[Stream], method: TrafficSettings, jobs: Jobs
-    ) -> None:
-        self.mesh, self.streams, self.method, self.jobs = mesh, streams, method, jobs
-        # Fresh ports keep out the stragglers of the sample before.
+class _StreamRun:
+    def __init__(self, mesh: MeshSession, streams: Sequence[Stream], schedule: Schedule, jobs: Jobs) -> None:
+        self.mesh, self.streams, self.schedule, self.jobs = mesh, streams, schedule, jobs
+        # Fresh ports keep out late packets of the sample before.
         self.ports = {stream: port for port, stream in enumerate(streams, 20000 + secrets.randbelow(10000))}
+        self.nodes = list(dict.fromkeys(node for stream in streams for node in stream.nodes))
         self.iperf3s = [f"{stream.name}-{role}" for stream in streams for role in ("sender", "receiver")]
-        self.unconnected: list[Stream] = []
+        self.handshakes = Handshakes(jobs, self.ports, self._has_failed)
+        self.small_packet_airtime_s = small_packet_airtime_s(mesh.inventory, streams)
         self.ends_at_s = math.inf
 
     def run(self) -> StreamLogs:
         skew_s = 0.0
-        if self._shake_hands():
+        if self._connect():
             released_at_s = time.monotonic()
-            self._release()
-            skew_s = time.monotonic() - released_at_s
-            self.ends_at_s = released_at_s + self.method.duration_s
-            self._ping(released_at_s)
-            self.jobs.wait_until(lambda: self._is_over() or self._is_broken(), self.ends_at_s + _GRACE_S)
+            skew_s = self.handshakes.release(self.small_packet_airtime_s * self.schedule.slowdown)
+            self.ends_at_s = released_at_s + self.schedule.duration_s
+            self._watch(released_at_s)
+            deadline_s = self.ends_at_s + self.schedule.closing_s
+            self.jobs.wait_until(lambda: self._is_over() or self._has_failed(), deadline_s)
         # When one end is killed, the other end's complaint may be the first to arrive.
-        self.jobs.wait_until(self._is_over, time.monotonic() + 0.3)
+        self.jobs.wait_until(self._is_over, time.monotonic() + 0.3 + self.schedule.ssh_round_trip_s)
         ended = dict(self.jobs.ended)
         if not self._is_over():
             self.jobs.have_obeyed("stop TERM")
             self.jobs.wait_until(self._is_over, time.monotonic() + 2)
-        return self._traffic(self.jobs.collect(), ended, skew_s)
+        return self._logs(self.jobs.collect(), ended, skew_s)
 
-    def _shake_hands(self) -> bool:
-        """Bring every stream to the last message of its handshake, and leave its receiver paused there.
-
-        The handshake crosses the mesh. Left alone, the streams on short paths would finish theirs first
-        and fill the queues, and the others would start late or never. So only one end runs at a time,
-        until the paused end has a message waiting: the cookie, the request for the parameters, the
-        parameters, the request for the stream, and the stream's first packet.
-        """
-        deadline_s = time.monotonic() + _HANDSHAKE_S
+    def _connect(self) -> bool:
         self._launch("receiver")
-        if not self._await_sockets("listen", "receiver", _LISTENING, deadline_s):
+        for stream in self.streams:
+            self._ping(stream, "idle")
+        if not self.handshakes.await_listening(self.schedule.handshake_step_s):
             return False
-        running: Role = "sender"
-        paused: Role = "receiver"
-        for turn in range(5):
-            self._signal("STOP", paused)
-            if turn == 0:
-                self._launch("sender")
-            else:
-                self._signal("CONT", running)
-            if not self._await_sockets(f"turn{turn}", paused, _UNREAD, deadline_s):
-                return False
-            running, paused = paused, running
-        return True
+        self._fit_schedule_to_paths()
+        return self.handshakes.exchange(lambda: self._launch("sender"), self.schedule.handshake_step_s)
 
-    def _release(self) -> None:
-        """Let the receivers answer, those on long paths first: a UDP answer that is lost is not repeated."""
-        lengths = sorted({len(stream.channels) for stream in self.streams}, reverse=True)
-        head_start_s = _LAST_FRAMES * _frame_round_s(self.mesh, self.streams) / lengths[0]
-        for hops, next_hops in zip(lengths, [*lengths[1:], lengths[-1]], strict=True):
-            for stream in self.streams:
-                if len(stream.channels) == hops:
-                    self.jobs.tell(stream.nodes[-1], f"signal CONT {stream.name}-receiver")
-            time.sleep((hops - next_hops) * head_start_s)
-        self.jobs.await_obeyed()
+    def _fit_schedule_to_paths(self) -> None:
+        """A path that does not answer its ping in time is taken to be a fast one that lost the ping."""
+        ssh_round_trip_s = max(self.jobs.round_trips_s.values())
+        names = {f"{stream.name}-idle" for stream in self.streams}
+        self.jobs.wait_until(
+            lambda: self.jobs.ended.keys() >= names or self._has_failed(),
+            time.monotonic() + _MAX_ROUND_TRIP_S * self.schedule.slowdown + ssh_round_trip_s,
+        )
+        outputs = self.jobs.ask({stream.nodes[0]: "show_output '*-idle'" for stream in self.streams})
+        round_trip_ms = max(pings.round_trips_ms("\n".join(outputs.values())), default=0)
+        self.schedule = replace(
+            self.schedule, round_trip_s=round_trip_ms / 1000, ssh_round_trip_s=ssh_round_trip_s
+        )
 
     def _launch(self, role: Role) -> None:
-        report_s = max(_REPORT_S, self.method.duration_s / _MOST_REPORTS)
+        schedule = self.schedule
+        interval_s = min(_MAX_INTERVAL_S, max(_MIN_INTERVAL_S, schedule.duration_s / _MAX_INTERVALS))
         for stream, port in self.ports.items():
             source, target = self.mesh.path_addresses(stream.flow, stream.path)
             if role == "receiver":
                 options = f"-s -1 -B {target}"
             else:
-                options = f"-c {target} -B {source} {_load_options(stream, self.method)}"
-            command = f"iperf3 -J -p {port} -i {report_s:g} {options}"
-            if role == "sender" and self.method.protocol == "tcp":
+                options = f"-c {target} -B {source} {load_options(stream, schedule)}"
+            command = f"iperf3 -J -p {port} -i {interval_s:g} {options}"
+            if role == "sender" and schedule.protocol == "tcp":
                 # It spins while its receiver is paused. Later the kernel's buffer sets its pace.
-                command = f"nice -n 19 {command}"
-            self.jobs.tell(_node(stream, role), f"launch {stream.name}-{role} {command}")
+                command = f"at_low_priority {command}"
+            self.jobs.tell(node_of(stream, role), f"launch {stream.name}-{role} {command}")
 
-    def _signal(self, signal: str, role: Role) -> None:
-        nodes = {_node(stream, role) for stream in self.streams}
-        self.jobs.have_obeyed(f"signal {signal} '*-{role}'", nodes)
-
-    def _await_sockets(self, step: str, role: Role, line: str, deadline_s: float) -> bool:
-        for stream, port in self.ports.items():
-            order = f"launch {stream.name}-{step} await_socket '{line.format(port)}'"
-            self.jobs.tell(_node(stream, role), order)
-
-        def waiting() -> list[Stream]:
-            return [stream for stream in self.streams if f"{stream.name}-{step}" not in self.jobs.ended]
-
-        self.jobs.wait_until(lambda: not waiting() or self._is_broken(), deadline_s)
-        self.unconnected = waiting()
-        return not self.unconnected and not self._is_broken()
-
-    def _ping(self, released_at_s: float) -> None:
-        """Spread a few pings over the window. One that gets no answer is made up for."""
-        first_s, last_s = self.method.warmup_s + 0.2, self.method.duration_s - 0.2
-        gap_s = max(_PING_GAP_S, (last_s - first_s) / _MOST_PINGS)
-        chances = 1 + int((last_s - first_s) / gap_s)
-        affordable = _affordable_pings(self.mesh, self.streams, self.method)
-        for number in range(chances):
-            if self.jobs.wait_until(self._is_broken, released_at_s + first_s + number * gap_s):
+    def _watch(self, released_at_s: float) -> None:
+        """Spread a few pings over the window, and note each node's load at its start and its end."""
+        times_s = pings.ping_times_s(self.schedule)
+        affordable = pings.affordable_pings(self.schedule, self.small_packet_airtime_s)
+        for number, at_s in enumerate(times_s):
+            if self.jobs.wait_until(self._has_failed, released_at_s + at_s):
                 return
-            due = 1 + number * affordable // chances
+            if number == 0:
+                self._note_load("before")
             for stream in self.streams:
+                # A ping that got no answer is made up for.
                 earlier = (self.jobs.ended.get(f"{stream.name}-ping{n}") for n in range(number))
-                if sum(ending is not None and ending.status == 0 for ending in earlier) < due:
-                    source, target = self.mesh.path_addresses(stream.flow, stream.path)
-                    command = f"ping -c 1 -s 16 -I {source} {target}"
-                    self.jobs.tell(stream.nodes[0], f"launch {stream.name}-ping{number} {command}")
+                answered = sum(ending is not None and ending.status == 0 for ending in earlier)
+                if answered <= number * affordable // len(times_s):
+                    self._ping(stream, f"ping{number}")
+        if not self.jobs.wait_until(self._has_failed, released_at_s + pings.loaded_span_s(self.schedule)[1]):
+            self._note_load("after")
+
+    def _ping(self, stream: Stream, name: str) -> None:
+        source, target = self.mesh.path_addresses(stream.flow, stream.path)
+        command = pings.ping_command(source, target, self.schedule.slowdown)
+        self.jobs.tell(stream.nodes[0], f"launch {stream.name}-{name} {command}")
+
+    def _note_load(self, moment: str) -> None:
+        for index, node in enumerate(self.nodes):
+            ports = [port for stream, port in self.ports.items() if node in stream.nodes]
+            self.jobs.tell(node, f"keep load{index}-{moment} {load_order(ports)}")
 
     def _is_over(self) -> bool:
         return all(name in self.jobs.ended for name in self.iperf3s)
 
-    def _is_broken(self) -> bool:
-        # Exit statuses mislead, but no good test ends early.
+    def _has_failed(self) -> bool:
+        # iperf3 may fail with status 0, but no good test ends early.
         endings = (self.jobs.ended[name] for name in self.iperf3s if name in self.jobs.ended)
         return any(ending.status or ending.at_s < self.ends_at_s - 0.1 for ending in endings)
 
-    def _traffic(self, outputs: dict[str, str], ended: dict[str, JobExit], skew_s: float) -> StreamLogs:
+    def _logs(self, outputs: dict[str, str], ended: dict[str, JobExit], skew_s: float) -> StreamLogs:
         raw: dict[str, str] = {}
 
-        def end(stream: Stream, role: Role) -> Iperf3Process:
+        def process(stream: Stream, role: Role) -> Iperf3Process:
             job = f"{stream.name}-{role}"
             log, errors = outputs.get(job, ""), outputs.get(f"{job}-errors", "")
             raw[f"{job}.json"] = log
             if errors:
                 raw[f"{job}-errors.txt"] = errors
             status = ended[job].status if job in ended else None
-            return Iperf3Process(role, _node(stream, role), read_log(errors + log)[0], status)
+            return Iperf3Process(role, node_of(stream, role), read_log(errors + log)[0], status)
 
         logs = []
-        for stream in self.streams:
-            pings = "".join(text for job, text in outputs.items() if job.startswith(f"{stream.name}-ping"))
-            raw[f"{stream.name}-ping.txt"] = pings
-            round_trips_ms = [float(ms) for ms in _ROUND_TRIP.findall(pings)]
-            connected = stream not in self.unconnected
-            logs.append(
-                StreamLog(stream, end(stream, "sender"), end(stream, "receiver"), round_trips_ms, connected)
-            )
-        return StreamLogs(logs, skew_s, raw)
+        for stream, port in self.ports.items():
+            jobs = (f"{stream.name}-ping{number}" for number in range(len(pings.ping_times_s(self.schedule))))
+            pinged = "".join(outputs.get(job, "") + outputs.get(f"{job}-errors", "") for job in jobs)
+            raw[f"{stream.name}-ping.txt"] = pinged
+            ends = process(stream, "sender"), process(stream, "receiver")
+            connected = stream not in self.handshakes.stuck
+            logs.append(StreamLog(stream, port, *ends, pings.round_trips_ms(pinged), connected))
+        loads = {}
+        for index, node in enumerate(self.nodes):
+            before, after = (outputs.get(f"load{index}-{moment}", "") for moment in ("before", "after"))
+            loads[node] = parse_load(before), parse_load(after)
+            raw["load.txt"] = f"{raw.get('load.txt', '')}# {node}, before\n{before}# {node}, after\n{after}"
+        return StreamLogs(logs, self.schedule, skew_s, loads, raw)
 
 
-def _node(stream: Stream, role: Role) -> str:
-    return stream.nodes[0 if role == "sender" else -1]
-
-
-def _load_options(stream: Stream, method: TrafficSettings) -> str:
+def load_options(stream: Stream, schedule: Schedule) -> str:
+    """Return the client's options that set the load. Defaults differ between versions, so none is used."""
     # To iperf3, a rate of 0 means no limit.
-    rate = 0 if stream.offered_mbps is None else max(1, round(stream.offered_mbps * 1e6))
-    if method.protocol == "udp":
-        return f"-t {method.duration_s} -b {rate} -u -l {DATAGRAM_BYTES}"
-    return f"-t {method.duration_s} -b {rate} -l {_TCP_BLOCK_BYTES} -C {method.congestion}"
-
-
-def _frame_round_s(mesh: MeshSession, streams: Sequence[Stream]) -> float:
-    """Return the airtime of one small packet along every stream."""
-    hops = sum(len(stream.channels) for stream in streams)
-    return hops * overhead_us(band_of(mesh.inventory, mesh.inventory.channels[0]).phy) / 1e6
-
-
-def _affordable_pings(mesh: MeshSession, streams: Sequence[Stream], method: TrafficSettings) -> int:
-    """Return how many pings each stream may have, at most one a second, before they cost goodput."""
-    window_s = method.duration_s - method.warmup_s
-    round_s = 2 * _frame_round_s(mesh, streams)
-    # TCP's jitter is the change from one round trip to the next.
-    fewest = 2 if method.protocol == "tcp" else 1
-    return max(fewest, int(min(window_s, _PING_AIRTIME * window_s / round_s)))
+    rate = 0 if stream.offered_mbps is None else max(1, round(stream.offered_mbps * 1e6 / schedule.slowdown))
+    if schedule.protocol == "udp":
+        return f"-t {schedule.duration_s} -b {rate} -u -l {DATAGRAM_BYTES}"
+    return f"-t {schedule.duration_s} -b {rate} -l {TCP_BLOCK_BYTES} -C {schedule.settings.congestion}"

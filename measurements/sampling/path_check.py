@@ -1,18 +1,18 @@
-"""Proving from interface counters that traffic took its planned radios."""
+"""Checking with interface counters that traffic took its planned radios."""
 
 from collections import Counter
 from collections.abc import Sequence
 
-from measurements.sampling.iperf3_runner import StreamLog
+from measurements.sampling.stream_logs import StreamLog
 from planner.plan import Plan
 from playbooks.deploy.counters import Counters, InterfaceCounters
 from playbooks.deploy.session import MeshSession
 
-_COUNTED_SHARE = 0.95
+_MIN_COUNTED_SHARE = 0.95
 # Headers add 3% to 5%, and TCP sends again what was lost, which a sender's log does not count.
-_ON_THE_AIR = 1.7
-_ACKNOWLEDGEMENTS = 0.15
-_CHATTER_BYTES_PER_S = 12_500
+_MAX_SENT_PER_BYTE = 1.7
+_MAX_ACKS_PER_BYTE = 0.15
+_BACKGROUND_BYTES_PER_S = 12_500
 
 Radio = tuple[str, str]
 """A node, and one of its radios."""
@@ -51,8 +51,8 @@ def _shortfall(
         for log in logs:
             for hop in _hops(plan, log):
                 node, name = radio = hop[end]
-                needed[radio] += log.receiver.reading.counted_bytes
-                if counted[radio] < _COUNTED_SHARE * needed[radio]:
+                needed[radio] += log.receiver.result.counted_bytes
+                if counted[radio] < _MIN_COUNTED_SHARE * needed[radio]:
                     return (
                         f"flow {log.stream.ends} did not take its planned radios: {name} of node {node} "
                         f"{verb} {counted[radio] // 1000} kB of the {needed[radio] // 1000} kB that arrived"
@@ -62,11 +62,11 @@ def _shortfall(
 
 def _excess(plan: Plan, logs: Sequence[StreamLog], sent: Counter[Radio], elapsed_s: float) -> str | None:
     """No radio may have sent much more than its flows offered."""
-    allowed = dict.fromkeys(sent, _CHATTER_BYTES_PER_S * (1 + elapsed_s))
+    allowed = dict.fromkeys(sent, _BACKGROUND_BYTES_PER_S * (1 + elapsed_s))
     for log in logs:
         for sender, receiver in _hops(plan, log):
-            allowed[sender] += _ON_THE_AIR * log.sender.reading.counted_bytes
-            allowed[receiver] += _ACKNOWLEDGEMENTS * log.sender.reading.counted_bytes
+            allowed[sender] += _MAX_SENT_PER_BYTE * log.sender.result.counted_bytes
+            allowed[receiver] += _MAX_ACKS_PER_BYTE * log.sender.result.counted_bytes
     for (node, name), sent_bytes in sent.items():
         if sent_bytes > allowed[node, name]:
             return f"{name} of node {node} sent {sent_bytes // 1000} kB, more than its planned flows explain"

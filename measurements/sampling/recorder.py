@@ -5,15 +5,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from inventories.base.errors import TestbedError
-from measurements.sampling.sample import failure, hopeless, take_sample
+from measurements.sampling.sample import cpu_warning, failure, retries_exhausted, take_sample
 from measurements.store.run_folder import Run
-from measurements.store.samples import Sample, SampleKey, Stream, TrafficSettings
+from measurements.store.samples import Fault, Sample, SampleKey, Stream, TrafficSettings
 from playbooks.deploy.session import MeshSession
 from playbooks.errors import NodeError
 
 log = logging.getLogger("testbed.measure")
 
-_STARVED_ATTEMPTS = 2
+_OPTIONAL_ATTEMPTS = 2
 
 
 @dataclass
@@ -24,38 +24,45 @@ class Recorder:
     """Called after each sample."""
 
     def record(
-        self, condition: SampleKey, title: str, take: Callable[[], Sample], *, may_starve: bool = False
+        self, key: SampleKey, title: str, take: Callable[[], Sample], *, may_lose_control: bool = False
     ) -> Sample:
-        """Return the condition's accepted sample or, with `may_starve`, the last of a few starved ones."""
-        earlier = [sample for sample in self.run.samples if sample.condition == condition]
+        """Return the accepted sample for a key, and take it first if the run has none.
+
+        With `may_lose_control`, a sample that twice loses iperf3's control connection does not end the run.
+        It is returned as rejected.
+        """
+        earlier = [sample for sample in self.run.samples if sample.key == key]
         rejected: list[Sample] = []
         while True:
             own = earlier + rejected
-            starved = [sample for sample in own if sample.fault == "starved"]
+            lost = [sample for sample in own if sample.fault == Fault.CONTROL_LOST]
             if own and own[-1].status == "ok":
                 return own[-1]
-            if may_starve and len(starved) >= _STARVED_ATTEMPTS:
-                return starved[-1]
-            if rejected and (reason := hopeless(rejected)):
+            if may_lose_control and len(lost) >= _OPTIONAL_ATTEMPTS:
+                return lost[-1]
+            if rejected and (reason := retries_exhausted(rejected)):
                 raise TestbedError(f"{title}: {reason}")
-            sample = self.run.add(take().model_copy(update={"key": condition}))
+            sample = self.run.add(take().model_copy(update={"key": key}))
             self.stored()
             if sample.status == "failed":
                 raise TestbedError(f"{title}: {sample.reason}")
             if sample.status == "ok":
-                log.info("%s%s", title, f": {sample.goodput_mbps:.2f} Mbit/s" if sample.deliveries else "")
+                log.info("%s%s", title, f": {sample.goodput_mbps:.2f} Mbit/s" if sample.results else "")
+                if sample.cpu_limited:
+                    log.warning("%s: %s", title, cpu_warning(sample.cpu_limited))
                 return sample
             log.info("%s: rejected, because %s", title, sample.reason)
             rejected.append(sample)
 
     def record_streams(
         self,
-        condition: SampleKey,
+        key: SampleKey,
         title: str,
         streams: Sequence[Stream],
-        method: TrafficSettings,
+        settings: TrafficSettings,
         deploy: Callable[[], object],
         *,
+        may_lose_control: bool = False,
         may_starve: bool = False,
     ) -> Sample:
         """Record a sample of traffic. `deploy` runs first, unless the run has the sample already."""
@@ -65,6 +72,6 @@ class Recorder:
                 deploy()
             except NodeError as error:
                 return failure(error, streams)
-            return take_sample(self.mesh, streams, method)
+            return take_sample(self.mesh, streams, settings)
 
-        return self.record(condition, title, take, may_starve=may_starve)
+        return self.record(key, title, take, may_lose_control=may_lose_control or may_starve)

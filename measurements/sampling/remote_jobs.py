@@ -5,7 +5,7 @@ import re
 import secrets
 import threading
 import time
-from collections import Counter
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -36,14 +36,20 @@ class _Message:
 
 
 class Jobs:
-    """A shell on each of some nodes, which obeys lines of shell text and reports the jobs that end."""
+    """A shell on each of some nodes. It runs orders, which are lines of shell text, and reports job exits."""
 
     def __init__(self, limit_s: int) -> None:
         self.ended: dict[str, JobExit] = {}
+        self.obeyed_at_s: dict[str, float] = {}
+        """When each node last confirmed an order."""
+        self.round_trips_s: dict[str, float] = {}
+        """The shortest time that each node has taken to confirm an order."""
         self._limit_s = limit_s
         self._shells: dict[str, Process] = {}
-        self._unanswered: Counter[str] = Counter()
-        self._last_words: list[str] = []
+        self._unanswered: dict[str, deque[float]] = defaultdict(deque)
+        """Per node, when each open order was sent."""
+        self._printed: dict[str, list[str]] = defaultdict(list)
+        self._collected: list[str] = []
         self._messages: queue.SimpleQueue[_Message | NodeError] = queue.SimpleQueue()
 
     @classmethod
@@ -69,7 +75,7 @@ class Jobs:
 
     def tell(self, node: str, order: str) -> None:
         """Send a line, and do not wait for it to be obeyed."""
-        self._unanswered[node] += 1
+        self._unanswered[node].append(time.monotonic())
         self._shells[node].write(f"{order}\n")
 
     def have_obeyed(self, order: str, nodes: Iterable[str] | None = None) -> None:
@@ -78,9 +84,18 @@ class Jobs:
             self.tell(node, order)
         self.await_obeyed()
 
+    def ask(self, orders: Mapping[str, str]) -> dict[str, str]:
+        """Send each node its own line, and return what that printed."""
+        self._printed.clear()
+        for node, order in orders.items():
+            self.tell(node, order)
+        self.await_obeyed()
+        return {node: "\n".join(self._printed[node]) for node in orders}
+
     def await_obeyed(self) -> None:
-        if not self.wait_until(lambda: not self._unanswered.total(), time.monotonic() + _ANSWER_S):
-            raise NodeError(next(self._unanswered.elements()), f"no answer within {_ANSWER_S} s")
+        if not self.wait_until(lambda: not any(self._unanswered.values()), time.monotonic() + _ANSWER_S):
+            silent = next(node for node, orders in self._unanswered.items() if orders)
+            raise NodeError(silent, f"no answer within {_ANSWER_S} s")
 
     def wait_until(self, condition: Callable[[], bool], deadline_s: float) -> bool:
         """Take in what the nodes report. Return whether the condition came true before the deadline."""
@@ -99,7 +114,7 @@ class Jobs:
         marker = secrets.token_hex(8)
         self.have_obeyed(f"collect {marker}")
         outputs = {}
-        for text in self._last_words:
+        for text in self._collected:
             for file in text.split(f"\n{marker} ")[1:]:
                 name, _, output = file.partition("\n")
                 outputs[name] = output
@@ -107,12 +122,16 @@ class Jobs:
 
     def _take_in(self, message: _Message) -> None:
         if message.is_last:
-            self._last_words.append(message.text)
-            self._unanswered[message.node] -= 1
+            self._collected.append(message.text)
+            self._unanswered[message.node].popleft()
         elif message.text == "obeyed":
-            self._unanswered[message.node] -= 1
+            taken_s = message.at_s - self._unanswered[message.node].popleft()
+            self.round_trips_s[message.node] = min(taken_s, self.round_trips_s.get(message.node, taken_s))
+            self.obeyed_at_s[message.node] = message.at_s
         elif ending := re.fullmatch(r"ended (\S+) (\d+)", message.text):
             self.ended[ending[1]] = JobExit(int(ending[2]), message.at_s)
+        else:
+            self._printed[message.node].append(message.text)
 
     def _listen(self, node: str) -> None:
         shell = self._shells[node]

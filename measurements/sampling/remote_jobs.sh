@@ -1,4 +1,4 @@
-# Runs a node's share of a sample. POSIX sh, and nothing that BusyBox lacks.
+# Runs a node's share of a sample. POSIX sh, and nothing that OpenWrt's BusyBox lacks.
 #
 # The caller sets $limit_s and then calls `serve`. No job outlives this script: it ends when the
 # controller's connection does, and a timer ends it if the controller merely falls silent.
@@ -6,15 +6,34 @@
 folder=$(mktemp -d "${TMPDIR:-/tmp}/testbed-jobs.XXXXXX") || exit
 : >"$folder/running"
 
+# find_children PID...: sets children_PID for each. OpenWrt has no /proc/PID/task/PID/children.
+find_children() {
+    parents=
+    for pid; do
+        parents=$parents${parents:+|}$pid
+        eval "children_$pid="
+    done
+    set -- $(grep -sHE "^PPid:.($parents)\$" /proc/[0-9]*/status)
+    while [ $# -ge 2 ]; do
+        child=${1#/proc/}
+        eval "children_$2=\"\$children_$2 ${child%%/*}\""
+        shift 2
+    done
+}
+
 # signal SIGNAL PATTERN: signals the jobs whose names match. A job may be a wrapper around its program.
 signal() {
+    pids=
     for file in "$folder"/$2.pid; do
-        read -r pid <"$file" || continue
-        children=
-        read -r children <"/proc/$pid/task/$pid/children"
-        kill "-$1" "$pid" $children
-    done 2>/dev/null
-}
+        read -r pid <"$file" && pids="$pids $pid"
+    done
+    [ -n "$pids" ] || return 0
+    # CONT must be quick, and a paused job still has the children that it had when it was paused.
+    [ "$1" = CONT ] || find_children $pids
+    for pid in $pids; do
+        eval "kill -$1 $pid \$children_$pid"
+    done
+} 2>/dev/null
 
 # stop SIGNAL
 stop() {
@@ -56,10 +75,27 @@ launch() {
     ) </dev/null 2>/dev/null &
 }
 
-# await_socket REGEX: waits for a line in the kernel's tables of sockets.
-await_socket() {
-    # Where sleep takes only whole seconds it fails at once, and the loop spins for a moment instead.
-    while sleep 0.01 2>/dev/null; ! grep -Eq "$1" /proc/net/udp /proc/net/tcp; do :; done
+# at_low_priority COMMAND...: for use with launch. OpenWrt has no nice.
+at_low_priority() {
+    command -v nice >/dev/null && exec nice -n 19 "$@"
+    exec "$@"
+}
+
+# keep NAME COMMAND...: runs a quick command to its end. Its output goes under NAME.
+keep() {
+    name=$1
+    shift
+    "$@" >"$folder/$name.out" 2>&1
+}
+
+# show_output PATTERN: prints what the jobs whose names match have written so far.
+show_output() {
+    grep -sh '' "$folder"/$1.out
+}
+
+# show_load PORTS: prints each core's time, and the sockets on some ports, in hexadecimal and joined by |.
+show_load() {
+    grep -hE "^cpu[0-9]|:($1) " /proc/stat /proc/net/udp /proc/net/tcp
 }
 
 # collect MARKER

@@ -1,4 +1,4 @@
-"""What the receivers got in the window in which all streams ran."""
+"""What was sent and received in the window in which all streams ran."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -6,15 +6,19 @@ from itertools import pairwise
 
 from inventories.model.phy import DATAGRAM_BYTES
 from measurements.parsers.iperf3.result import Interval
-from measurements.sampling.iperf3_runner import StreamLog, StreamLogs
-from measurements.store.samples import StreamResult, TrafficSettings, known_mean
+from measurements.sampling.iperf3_runner import TCP_BLOCK_BYTES
+from measurements.sampling.schedule import Schedule
+from measurements.sampling.stream_logs import StreamLog, StreamLogs
+from measurements.store.samples import StreamResult, known_mean
 
 _TCP_SEGMENT_BYTES = 1448
+# A sender that keeps its pace may still be this far behind at the moment when it is asked.
+_PACING_SLACK_BLOCKS, _PACING_SLACK_SHARE = 2, 0.01
 
 
 @dataclass(frozen=True)
 class Window:
-    """A span on every receiver's own clock."""
+    """A span of wall-clock seconds, counted by each iperf3 from its own start."""
 
     start_s: float
     end_s: float
@@ -30,39 +34,77 @@ class Window:
             if inside_s > 0:
                 yield interval, inside_s / (interval.end_s - interval.start_s)
 
+    def bytes_in(self, intervals: Sequence[Interval]) -> float:
+        return sum(share * interval.bytes for interval, share in self.shares(intervals))
 
-def shared_window(traffic: StreamLogs, method: TrafficSettings) -> Window:
+
+def shared_window(traffic: StreamLogs) -> Window:
     """Return the span from the end of the last stream's warm-up until the first stream may have stopped."""
-    latest_s = max(_latest_start_s(log, method) for log in traffic.logs)
-    return Window(latest_s + traffic.skew_s + method.warmup_s, method.duration_s - traffic.skew_s)
+    schedule = traffic.schedule
+    latest_s = max(_latest_start_s(log, schedule.duration_s) for log in traffic.logs)
+    return Window(latest_s + traffic.skew_s + schedule.warmup_s, schedule.duration_s - traffic.skew_s)
 
 
-def _latest_start_s(log: StreamLog, method: TrafficSettings) -> float:
-    """A sender started before its first data arrived, and a test's length before its last word did."""
-    intervals = log.receiver.reading.intervals
-    first_data_s = next((interval.end_s for interval in intervals if interval.bytes), method.duration_s)
-    last_word_s = intervals[-1].end_s if intervals else 2 * method.duration_s
-    return max(0.0, min(first_data_s, last_word_s - method.duration_s))
+def _latest_start_s(log: StreamLog, duration_s: int) -> float:
+    """Return the latest time at which the sender can have started.
+
+    That is the earlier of two times: when the first data was received, and the test's end less its duration.
+    """
+    intervals = log.receiver.result.intervals
+    first_data_s = next((interval.end_s for interval in intervals if interval.bytes), duration_s)
+    ended_s = intervals[-1].end_s if intervals else 2 * duration_s
+    return max(0.0, min(first_data_s, ended_s - duration_s))
 
 
-def delivery(log: StreamLog, window: Window, method: TrafficSettings) -> StreamResult:
-    sent = list(window.shares(log.sender.reading.intervals))
-    received = list(window.shares(log.receiver.reading.intervals))
-    received_bytes = sum(share * interval.bytes for interval, share in received)
-    if method.protocol == "udp":
-        arrived = received_bytes / DATAGRAM_BYTES
-        lost = max(0.0, sum(share * interval.lost_packets for interval, share in received))
-        if not arrived:  # A receiver sees a gap only when a datagram follows it.
-            lost = sum(interval.packets for interval, _ in sent)
-        jitter_ms = known_mean([interval.jitter_ms for interval, _ in received if interval.bytes])
+def stream_result(log: StreamLog, window: Window, schedule: Schedule) -> StreamResult:
+    """Return a stream's figures in the mesh's time."""
+    sent, received = log.sender.result.intervals, log.receiver.result.intervals
+    unsent = _unsent_share(log, window, schedule)
+    if schedule.protocol == "udp":
+        loss = _udp_loss_share(log, window)
+        if unsent:
+            loss = unsent + (1 - unsent) * (loss or 0)
+        jitter_ms = known_mean([one.jitter_ms for one, _ in window.shares(received) if one.bytes])
     else:
-        arrived = received_bytes / _TCP_SEGMENT_BYTES
-        lost = sum(share * interval.retransmits for interval, share in sent)
+        resent = sum(share * interval.retransmits for interval, share in window.shares(sent))
+        loss = _share(resent, window.bytes_in(received) / _TCP_SEGMENT_BYTES)
         jitter_ms = known_mean([abs(later - earlier) for earlier, later in pairwise(log.round_trips_ms)])
+    latency_ms = known_mean(log.round_trips_ms)
+    mbps_per_byte = 8 / 1e6 / (window.seconds / schedule.slowdown)
     return StreamResult(
         stream=log.stream,
-        goodput_mbps=8 * received_bytes / window.seconds / 1e6,
-        loss_percent=100 * lost / (lost + arrived) if lost + arrived else None,
-        jitter_ms=jitter_ms,
-        latency_ms=known_mean(log.round_trips_ms),
+        goodput_mbps=window.bytes_in(received) * mbps_per_byte,
+        loss_percent=None if loss is None else 100 * loss,
+        jitter_ms=None if jitter_ms is None else jitter_ms / schedule.slowdown,
+        latency_ms=None if latency_ms is None else latency_ms / schedule.slowdown,
+        sent_mbps=window.bytes_in(sent) * mbps_per_byte if sent else None,
+        unsent_percent=None if unsent is None else 100 * unsent,
     )
+
+
+def _udp_loss_share(log: StreamLog, window: Window) -> float | None:
+    """Return the share of the datagrams sent that did not arrive."""
+    received = log.receiver.result.intervals
+    if arrived := window.bytes_in(received) / DATAGRAM_BYTES:
+        # A datagram that arrives out of order takes back a loss of an earlier interval.
+        return _share(
+            max(0.0, sum(share * one.lost_packets for one, share in window.shares(received))), arrived
+        )
+    # A receiver sees a gap only when a datagram follows it.
+    return _share(window.bytes_in(log.sender.result.intervals), 0)
+
+
+def _unsent_share(log: StreamLog, window: Window, schedule: Schedule) -> float | None:
+    """Return the share of the offered load that the sender did not send in the window, nor later."""
+    sent = log.sender.result.intervals
+    if log.stream.offered_mbps is None or not sent:
+        return None
+    bytes_per_s = log.stream.offered_mbps * 1e6 / 8 / schedule.slowdown
+    due = bytes_per_s * window.seconds
+    missing = min(due - window.bytes_in(sent), bytes_per_s * schedule.duration_s - sum(i.bytes for i in sent))
+    block = DATAGRAM_BYTES if schedule.protocol == "udp" else TCP_BLOCK_BYTES
+    return missing / due if missing > max(_PACING_SLACK_BLOCKS * block, _PACING_SLACK_SHARE * due) else 0.0
+
+
+def _share(part: float, rest: float) -> float | None:
+    return part / (part + rest) if part + rest else None

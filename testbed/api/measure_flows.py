@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from inventories.base.errors import InputError, TestbedError
 from measurements.experiments.registry import frame
-from measurements.sampling.sample import hopeless, take_sample
+from measurements.sampling.sample import cpu_warning, retries_exhausted, take_sample
 from measurements.store.samples import Protocol, TrafficSettings, streams_of
 from planner.validate import require_fits
 from playbooks.deploy.session import MeshSession
@@ -29,9 +29,11 @@ def measure(
 
     Each flow is offered its planned rate, or with `scale` that many times its demand. TCP without a
     `scale` takes what it can. The columns are flow, source, target, planned_mbps, offered_mbps,
-    goodput_mbps, loss_percent, jitter_ms and latency_ms. A failure raises TestbedError.
+    goodput_mbps, loss_percent, jitter_ms, latency_ms, sent_mbps, unsent_percent, slowdown (the lab's slow
+    motion, or 1) and cpu_limited (whether a processor on the flow's paths limited the sample). Every figure
+    is in the mesh's time. A failure raises TestbedError.
     """
-    method = TrafficSettings.given(protocol=protocol, duration_s=duration_s, warmup_s=warmup_s)
+    settings = TrafficSettings.given(protocol=protocol, duration_s=duration_s, warmup_s=warmup_s)
     if (plan := mesh.plan) is None:
         raise InputError("no plan is deployed on this mesh, so it has no flows to measure.")
     offers: list[float | None] = [flow.mbps if protocol == "udp" else None for flow in plan.flows]
@@ -43,17 +45,21 @@ def measure(
     if not (streams := streams_of(plan, offers)):
         raise InputError("the deployed plan gives no flow any traffic.")
     rejected = []
-    while (sample := take_sample(mesh, streams, method)).status == "rejected":
+    while (sample := take_sample(mesh, streams, settings)).status == "rejected":
         rejected.append(sample)
-        if reason := hopeless(rejected):
+        if reason := retries_exhausted(rejected):
             raise TestbedError(f"the sample was {reason}")
         log.info("A sample was rejected, because %s", sample.reason)
     if sample.status == "failed":
         raise TestbedError(str(sample.reason))
+    if sample.cpu_limited:
+        log.warning("%s", cpu_warning(sample.cpu_limited))
+    limited = {stream.flow for stream in streams if set(stream.nodes) & set(sample.cpu_limited)}
     return frame(
         [
             {"flow": index + 1, "source": flow.source, "target": flow.target, "planned_mbps": flow.mbps}
             | sample.flow_figures(index)
+            | {"slowdown": sample.slowdown, "cpu_limited": index in limited}
             for index, flow in enumerate(plan.flows)
         ]
     )

@@ -1,71 +1,74 @@
-import re
+from dataclasses import replace
 
 import pytest
 
-from measurements.parsers.iperf3.result import NOTHING_ARRIVED, Interval, Iperf3Result
-from measurements.sampling.iperf3_errors import first_failure
-from measurements.sampling.iperf3_runner import Iperf3Process, StreamLog, StreamLogs
-from measurements.sampling.window import delivery, shared_window
-from measurements.store.samples import Stream, TrafficSettings
+from measurements.sampling.stream_logs import StreamLogs
+from measurements.sampling.window import Window, shared_window, stream_result
+from tests.measurements.sampling.made_up_logs import TCP, UDP, stream_log
 
-METHOD = TrafficSettings(duration_s=4, warmup_s=1)
-STREAM = Stream(flow=0, path=0, nodes=("a", "b"), channels=(1,), offered_mbps=8)
-
-
-def stream_log(megabytes=(1, 1, 1, 1), *, lost=0, sender=(0, None), receiver=(0, None), connected=True):
-    """Take what arrived in each second, and each end's exit status and cause."""
-    intervals = tuple(
-        Interval(at, at + 1, int(mb * 1e6), lost_packets=lost) for at, mb in enumerate(megabytes)
-    )
-    return StreamLog(
-        STREAM,
-        Iperf3Process("sender", "a", Iperf3Result(cause=sender[1]), sender[0]),
-        Iperf3Process("receiver", "b", Iperf3Result(cause=receiver[1], intervals=intervals), receiver[0]),
-        [10.0, 30.0],
-        connected,
-    )
+WINDOW = Window(1, 4)
 
 
 def test_the_warm_up_and_the_draining_queue_are_left_out():
     log = stream_log([9, 1.47, 1.47, 1.47], lost=250)
-    window = shared_window(StreamLogs([log], 0, {}), METHOD)
-    got = delivery(log, window, METHOD)
-    assert (window.start_s, window.end_s) == (1, 4)
-    assert (got.goodput_mbps, got.loss_percent, got.latency_ms) == pytest.approx((11.76, 20, 20))
+    assert shared_window(StreamLogs([log], UDP, 0)) == WINDOW
+    got = stream_result(log, WINDOW, UDP)
+    assert (got.goodput_mbps, got.loss_percent, got.latency_ms, got.jitter_ms) == pytest.approx(
+        (11.76, 20, 20, 6)
+    )
 
 
 def test_the_time_before_a_late_flow_started_does_not_count_for_the_others():
     early, late = stream_log([2, 2, 1, 1]), stream_log([0, 1, 1, 1, 2])
-    window = shared_window(StreamLogs([early, late], 0.25, {}), METHOD)
-    assert (window.start_s, window.end_s) == (2.25, 3.75)
-    assert [delivery(log, window, METHOD).goodput_mbps for log in (early, late)] == [8, 8]
+    window = shared_window(StreamLogs([early, late], UDP, 0.25))
+    assert window == Window(2.25, 3.75)
+    assert [stream_result(log, window, UDP).goodput_mbps for log in (early, late)] == pytest.approx([8, 8])
 
 
-def test_a_flow_that_ran_only_after_the_others_leaves_no_window():
-    assert (
-        shared_window(StreamLogs([stream_log(), stream_log([0] * 4 + [1] * 4)], 0, {}), METHOD).seconds == 0
-    )
+def test_a_queue_that_drains_long_after_the_end_does_not_shorten_the_window():
+    assert shared_window(StreamLogs([stream_log([1] * 7)], UDP, 0)) == Window(2, 4)
+
+
+@pytest.mark.parametrize("received", [[0] * 4 + [1] * 4, [0] * 8, []])
+def test_a_flow_that_did_not_run_beside_the_others_leaves_no_window(received):
+    assert shared_window(StreamLogs([stream_log(), stream_log(received)], UDP, 0)).seconds == 0
+
+
+def test_tcp_loss_is_the_share_of_segments_sent_again_and_its_jitter_comes_from_pings():
+    got = stream_result(stream_log([1.448] * 4, resent=250, offered_mbps=None), WINDOW, TCP)
+    assert (got.loss_percent, got.jitter_ms, got.unsent_percent) == (pytest.approx(20), 20, None)
 
 
 @pytest.mark.parametrize(
-    ("ends", "reason", "may_pass"),
+    ("sent", "received", "lost", "figures"),
     [
-        ({"sender": (1, "control socket has closed"), "receiver": (137, "empty")}, "b.*signal 9", False),
-        ({"sender": (0, "unable to set TCP_CONGESTION"), "receiver": (None, "")}, "a.*TCP_CONGESTION", False),
-        ({"sender": (1, "unable to connect: Connection timed out")}, "a.*timed out", True),
-        ({"receiver": (0, NOTHING_ARRIVED)}, "b.*no data", True),
-        ({"sender": (None, ""), "connected": False}, "a.*handshake", True),
+        ([1, 1, 1, 1], [1] * 4, 0, (8, 0, 0)),
+        ([0.5] * 4, [0.5] * 4, 0, (4, 50, 50)),
+        ([0.735] * 4, [0.588] * 4, 100, (5.88, 26.5, 41.2)),
+        ([1, 1, 1, 1], [1, 0, 0, 0], 0, (8, 0, 100)),
+        ([1, 1, 1, 0.98], [1] * 4, 0, (7.947, 0, 0)),  # within the slack of iperf3's pacing
+        ([1, 1, 1, 0.94], [1] * 4, 0, (7.84, 2, 2)),
+        ([0.1, 1, 1, 1], [1] * 4, 0, (8, 0, 0)),  # held back in the warm-up only
+        ([1.3, 0.7, 1, 1], [1] * 4, 0, (7.2, 0, 0)),  # sent early, not never
+        ([], [1] * 4, -5, (None, None, 0)),
     ],
 )
-def test_the_first_cause_is_blamed_and_not_its_echo(ends, reason, may_pass):
-    blamed = first_failure([stream_log(), stream_log(**ends)])
-    assert re.search(f"node {reason}", blamed.reason) and blamed.may_pass == may_pass
-    assert first_failure([stream_log()]) is None
+def test_what_was_never_sent_counts_as_lost(sent, received, lost, figures):
+    got = stream_result(stream_log(received, sent=sent, lost=lost), WINDOW, UDP)
+    assert (got.sent_mbps, got.unsent_percent, got.loss_percent) == pytest.approx(figures, abs=0.001)
 
 
-def test_only_tcp_samples_too_short_to_settle_get_a_warning(caplog):
-    TrafficSettings.given(protocol="tcp")
-    TrafficSettings.given(protocol="udp", duration_s=3)
-    assert not caplog.text
-    TrafficSettings.given(protocol="tcp", duration_s=3)
-    assert "may read far too low" in caplog.text
+@pytest.mark.parametrize(("schedule", "unsent_percent"), [(UDP, 20), (TCP, 0)])
+def test_a_slow_sender_may_be_two_of_its_blocks_behind(schedule, unsent_percent):
+    log = stream_log(sent=[0.02] * 4, offered_mbps=0.2)
+    assert stream_result(log, WINDOW, schedule).unsent_percent == pytest.approx(unsent_percent)
+
+
+def test_slow_motion_gives_every_figure_in_the_meshs_time():
+    slow = replace(UDP, slowdown=4)
+    log = stream_log([0.5] * 16, sent=[0.5] * 16, offered_mbps=32)
+    window = shared_window(StreamLogs([log], slow, 0))
+    got = stream_result(log, window, slow)
+    assert window == Window(4, 16)
+    assert (got.goodput_mbps, got.sent_mbps, got.unsent_percent) == pytest.approx((16, 16, 50))
+    assert (got.latency_ms, got.jitter_ms) == (5, 1.5)

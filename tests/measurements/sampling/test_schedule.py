@@ -1,0 +1,54 @@
+from dataclasses import replace
+
+import pytest
+
+import testbed
+from measurements.sampling import pings
+from measurements.sampling.iperf3_runner import load_options
+from measurements.sampling.schedule import small_packet_airtime_s
+from tests.measurements.sampling.made_up_logs import TCP, UDP, stream_log
+
+
+@pytest.mark.parametrize(
+    ("schedule", "times_s"),
+    [
+        (UDP, (4, 1, 1.5, 8, 6)),
+        (replace(UDP, round_trip_s=0.01), (4, 1, 1.5, 8.1, 6.1)),
+        (replace(TCP, round_trip_s=0.01), (4, 1, 1.5, 8.1, 6.1)),
+        (replace(UDP, round_trip_s=0.6, ssh_round_trip_s=0.6), (4, 1, 1.5, 20, 18)),
+        (replace(UDP, round_trip_s=2), (6, 1, 1.5, 28, 26)),
+        (replace(TCP, round_trip_s=0.6), (9, 4.8, 1.5, 14, 12)),
+        (replace(UDP, slowdown=5, round_trip_s=1), (20, 5, 7.5, 50, 40)),
+    ],
+)
+def test_times_grow_with_the_round_trip_and_with_slow_motion(schedule, times_s):
+    names = "duration_s", "warmup_s", "min_window_s", "handshake_step_s", "closing_s"
+    assert [getattr(schedule, name) for name in names] == pytest.approx(times_s)
+
+
+@pytest.mark.parametrize(
+    ("schedule", "offered_mbps", "options"),
+    [
+        (replace(UDP, slowdown=4), 8, "-t 16 -b 2000000 -u -l 1470"),
+        (UDP, 1e-9, "-t 4 -b 1 -u -l 1470"),
+        (TCP, None, "-t 4 -b 0 -l 8192 -C reno"),
+    ],
+)
+def test_iperf3_is_given_rate_and_length_on_the_wall_clock(schedule, offered_mbps, options):
+    assert load_options(stream_log(offered_mbps=offered_mbps).stream, schedule) == options
+
+
+@pytest.mark.parametrize("factor", [1, 4])
+def test_pings_fall_inside_the_window_and_take_little_airtime(factor):
+    udp, tcp = (replace(schedule, slowdown=factor) for schedule in (UDP, TCP))
+    assert pings.ping_times_s(udp) == pytest.approx([factor * at for at in (1.2, 1.7, 2.2, 2.7, 3.2, 3.7)])
+    assert [pings.affordable_pings(udp, airtime_s) for airtime_s in (0.0001, 0.01, 1)] == [3, 2, 1]
+    assert pings.affordable_pings(tcp, 1) == 2
+    assert f"-W {10 * factor} " in pings.ping_command("a", "b", factor)
+
+
+def test_each_hop_costs_the_airtime_of_its_own_band():
+    bands = {"2.4GHz": {"standard": "802.11b"}, "5GHz": {"standard": "802.11a"}}
+    inventory = testbed.Inventory(bands=bands, nodes={"a": {}})
+    stream = stream_log(nodes="abc").stream.model_copy(update={"channels": (1, 36)})
+    assert small_packet_airtime_s(inventory, [stream] * 2) == pytest.approx(2 * (866 + 181.5) / 1e6, rel=0.05)
