@@ -14,6 +14,7 @@ from testbed.cli.deploy import deploy
 from testbed.cli.failover import failover
 from testbed.cli.init import init
 from testbed.cli.interference import interference
+from testbed.cli.measurement import measurement_command
 from testbed.cli.plan import plan
 from testbed.cli.profile import profile
 from testbed.cli.report import report
@@ -62,6 +63,9 @@ TASKS: dict[str, dict[str, Callable[..., None] | typer.Typer]] = {
 
 
 class _GroupedByTask(TyperGroup):
+    def get_command(self, ctx: Any, name: str) -> Any:
+        return super().get_command(ctx, name) or measurement_command(name)
+
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         width = max(map(len, self.commands))
         for task, names in TASKS.items():
