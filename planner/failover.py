@@ -2,10 +2,10 @@
 
 from collections.abc import Collection
 
-from inventories.model.inventory import Inventory
+from inventories.model.inventory import Inventory, at_widths
 from planner.model.network import Network
 from planner.model.objective import Objective
-from planner.model.rate_lp import fair_rates, settled
+from planner.model.rate_lp import fair_rates, final_rates
 from planner.model.solution import routes_of
 from planner.model.to_plan import planned_flows, total_mbps
 from planner.plan import Plan, PlannedPath
@@ -13,12 +13,12 @@ from planner.validate import require_fits
 
 
 def switch_to_backups(inventory: Inventory, plan: Plan, failed: Collection[str]) -> Plan:
-    """Return the plan with the flows that crossed failed nodes on their backups. No radio is retuned.
+    """Return the plan with the flows that crossed failed nodes on their backups. No channel changes.
 
     Each flow that still has a path gets at least half of its max-min fair rate. The others say why not.
     """
     require_fits(inventory, plan)
-    network = Network(inventory, {*plan.failed, *failed})
+    network = Network(at_widths(inventory, plan.widths_mhz), {*plan.failed, *failed})
     network.demands_mbps *= plan.demand_scale
 
     def works(path: PlannedPath | None) -> bool:
@@ -37,7 +37,7 @@ def switch_to_backups(inventory: Inventory, plan: Plan, failed: Collection[str])
         )
     routes = routes_of(network, flows)
     fair = fair_rates(network, routes)
-    solution = settled(network, routes, Objective(floors_mbps=fair.flow_mbps(network) / 2)) or fair
+    solution = final_rates(network, routes, Objective(floors_mbps=fair.flow_mbps(network) / 2)) or fair
     rated = tuple(
         flow.model_copy(update={"paths": new.paths, "reason": flow.reason or new.reason})
         for flow, new in zip(flows, planned_flows(network, solution, {}), strict=True)

@@ -1,17 +1,33 @@
-"""The sentences in which a plan says what its guarantees cost."""
+"""The sentences in which a plan explains its choices and what they cost."""
 
+from collections import defaultdict
+from collections.abc import Sequence
+
+from inventories.base.errors import counted
+from inventories.model.band import Band, band_of
+from inventories.model.inventory import Inventory
 from planner.model.headroom import HEADROOM
 from planner.plan import Plan
 
 UNPROVED = "The search ended before it proved the optimum; this is the best plan it found."
 
+_NO_COST_MBPS = 0.005
 
-def cost(what: str, without_mbps: float, with_mbps: float) -> str:
-    if without_mbps - with_mbps < 0.005:
-        return f"{what} nothing."
+
+def fairness(without_mbps: float, with_mbps: float) -> str:
+    return f"Fairness: every flow gets at least half of its fair share, {_cost(without_mbps, with_mbps)}"
+
+
+def backups(without_mbps: float, with_mbps: float) -> str:
+    return f"Backups: radios are set aside for the backup paths, {_cost(without_mbps, with_mbps)}"
+
+
+def _cost(without_mbps: float, with_mbps: float) -> str:
+    if without_mbps - with_mbps < _NO_COST_MBPS:
+        return "with no loss of total goodput."
     return (
-        f"{what} {without_mbps - with_mbps:.2f} Mbit/s: "
-        f"the best plan found without carries {without_mbps:.2f}."
+        f"at a cost of {without_mbps - with_mbps:.2f} Mbit/s. "
+        f"The best plan found without that carries {without_mbps:.2f}."
     )
 
 
@@ -22,16 +38,52 @@ def headroom(without_mbps: float, with_mbps: float) -> str:
     )
 
 
-def retuning(old: Plan, new: Plan, fresh_mbps: float) -> str:
+def width(band: Band, separate_channels: int) -> str:
+    channels = counted(separate_channels, "separate channel")
+    return f"{band.phy.width_mhz} MHz on {band.name} ({channels} of {band.capacity_mbps:.0f} Mbit/s)"
+
+
+def choice(chosen: tuple[str, float | None], reason: str, others: Sequence[tuple[str, float | None]]) -> str:
+    """Take each choice as its name and the goodput of its trial, or None if that found no plan."""
+    if not others:
+        return f"Chose {chosen[0]}, as no other choice can meet the options."
+    trials = "; ".join(
+        f"{'no plan' if mbps is None else f'{mbps:.2f} Mbit/s'} with {name}"
+        for name, mbps in [("this choice", chosen[1]), *others]
+    )
+    return f"Chose {chosen[0]}, as {reason}. Trial plans gave {trials}."
+
+
+def channel_switches(inventory: Inventory, old: Plan, new: Plan, fresh_mbps: float) -> str:
+    resized = {band for band, width_mhz in new.widths_mhz.items() if old.widths_mhz.get(band) != width_mhz}
     changed = [
         channel != old.radios.get(node, {}).get(radio)
+        or bool(resized and channel and band_of(inventory, channel).name in resized)
         for node, radios in new.radios.items()
         if node not in new.failed
         for radio, channel in radios.items()
     ]
-    return f"Radios retuned: {sum(changed)} of {len(changed)}. A fresh plan carries {fresh_mbps:.2f} Mbit/s."
+    return (
+        f"Radios that switch channel: {sum(changed)} of {len(changed)}. "
+        f"A fresh plan carries {fresh_mbps:.2f} Mbit/s."
+    )
 
 
 def missing_backups(plan: Plan) -> list[str]:
     lacking = [f"{flow.source} -> {flow.target}" for flow in plan.flows if flow.paths and not flow.backup]
     return [f"No node-disjoint backup was found for: {', '.join(lacking)}."] if lacking else []
+
+
+def access_points(inventory: Inventory, plan: Plan) -> list[str]:
+    """Say which channel each access point will be on: it follows the mesh on its radio."""
+    on_channel = defaultdict(list)
+    for name, node in inventory.nodes.items():
+        for radio in node.radios:
+            if radio.access_point and name not in plan.failed:
+                on_channel[plan.radios[name][radio.name] or 0].append(f"{name} ({radio.name})")
+    return [
+        f"Access points that will be on channel {channel}, with the mesh: {', '.join(radios)}."
+        if channel
+        else f"Access points that keep their channel, on radios without mesh: {', '.join(radios)}."
+        for channel, radios in sorted(on_channel.items())
+    ]

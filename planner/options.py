@@ -5,20 +5,18 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from inventories.base.errors import InputError, did_you_mean
+from planner.algorithms.registry import ALGORITHMS, find_algorithm
 
-Algorithm = Literal["single", "identical", "partition", "load-aware", "exact", "best"]
+Algorithm = str
 Routing = Literal["shortest", "multipath"]
 InitialLoads = Literal["paths", "capacity"]
-
-ALGORITHMS: tuple[Algorithm, ...] = get_args(Algorithm)
-PAPER_ALGORITHMS = ALGORITHMS[:4]
 
 
 @dataclass(frozen=True, kw_only=True)
 class PlanOptions:
     """The keywords of `testbed.plan`, which describes them."""
 
-    algorithm: Algorithm = "best"
+    algorithm: str = "best"
     routing: Routing = "shortest"
     initial_loads: InitialLoads = "paths"
     saturate: float | None = None
@@ -32,8 +30,8 @@ class PlanOptions:
     without: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        algorithm = find_algorithm(self.algorithm)
         for name, value, choices in (
-            ("algorithm", self.algorithm, ALGORITHMS),
             ("routing", self.routing, get_args(Routing)),
             ("estimate of initial loads", self.initial_loads, get_args(InitialLoads)),
         ):
@@ -46,12 +44,13 @@ class PlanOptions:
         if not 0 < self.time_limit_s < math.inf:
             raise InputError(f"--time-limit is a number of seconds above 0, not {self.time_limit_s}.")
         if self.work is not None and self.work < 1:
-            raise InputError(f"--work is a number of search steps above 0, not {self.work}.")
+            raise InputError(f"--iterations (--work) is a number of search steps above 0, not {self.work}.")
         if self.seed < 0:
             raise InputError(f"--seed is a whole number from 0 up, not {self.seed}.")
-        if self.algorithm not in PAPER_ALGORITHMS and self.routing != "shortest":
+        if not algorithm.takes_routing and self.routing != "shortest":
+            routed = [name for name, entry in ALGORITHMS.items() if entry.takes_routing]
             raise InputError(
-                f"--routing applies only to {', '.join(PAPER_ALGORITHMS)}; "
+                f"--routing applies only to {', '.join(routed)}; "
                 f"{self.algorithm} chooses its own paths. Add --algorithm load-aware."
             )
         if self.routing == "multipath" and (self.single_path or self.backup):

@@ -79,7 +79,7 @@ class Plan(PlanPart):
 
     def radio_on(self, node: str, channel: int) -> str:
         """Return the radio through which a node uses a channel."""
-        return next(radio for radio, tuned in self.radios[node].items() if tuned == channel)
+        return next(radio for radio, assigned in self.radios[node].items() if assigned == channel)
 
     def link_loads_mbps(self) -> dict[tuple[str, str], dict[int, float]]:
         """Return the load of both directions on each channel of each link that a path crosses."""

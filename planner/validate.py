@@ -4,25 +4,36 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 from inventories.base.errors import InputError, did_you_mean
+from inventories.model.band import bands_of, declared_bands
 from inventories.model.inventory import Inventory
-from inventories.model.topology import has_topology, topology
+from inventories.model.topology import Topology, has_topology, topology
 from planner.plan import Plan, PlannedFlow, PlannedPath
 
 
 def require_fits(inventory: Inventory, plan: Plan) -> None:
-    """Refuse a plan that was not made for this inventory. Rates are not judged: they are only a promise."""
-    for faults in (_radio_faults, _flow_faults):
+    """Refuse a plan that was not made for this inventory. Rates are not judged: they are only predicted."""
+    for faults in (_width_faults, _radio_faults, _flow_faults):
         for fault in faults(inventory, plan):
             raise InputError(f"the plan does not fit {inventory.name}: {fault}")
+
+
+def _width_faults(inventory: Inventory, plan: Plan) -> Iterator[str]:
+    bands = declared_bands(inventory)
+    for name, width_mhz in plan.widths_mhz.items():
+        if name not in bands:
+            yield f"there is no band {name!r}. {did_you_mean(name, bands)}"
+        elif width_mhz not in bands[name].widths_mhz:
+            choices = ", ".join(map(str, bands[name].widths_mhz))
+            yield f"the band {name} has no width of {width_mhz} MHz. It has: {choices}."
 
 
 def _radio_faults(inventory: Inventory, plan: Plan) -> Iterator[str]:
     for node in (*plan.radios, *plan.failed):
         if node not in inventory.nodes:
             yield f"there is no node {node!r}. {did_you_mean(node, inventory.nodes)}"
-    for node, tuned in plan.radios.items():
+    for node, assigned in plan.radios.items():
         fitted = {radio.name: radio for radio in inventory.nodes[node].radios}
-        for name, channel in tuned.items():
+        for name, channel in assigned.items():
             if name not in fitted:
                 yield f"node {node} has no radio {name!r}. {did_you_mean(name, fitted)}"
             elif channel is not None and channel not in (usable := inventory.usable_channels(fitted[name])):
@@ -31,7 +42,9 @@ def _radio_faults(inventory: Inventory, plan: Plan) -> Iterator[str]:
 
 
 def _flow_faults(inventory: Inventory, plan: Plan) -> Iterator[str]:
-    linked = topology(inventory).linked if has_topology(inventory) else None
+    topologies: dict[int, Topology] = {}
+    for band in bands_of(inventory).values() if has_topology(inventory) else ():
+        topologies |= dict.fromkeys(band.channels, topology(inventory, band))
     for number, (wanted, flow) in enumerate(zip_longest(inventory.flows, plan.flows), 1):
         if wanted is None or flow is None:
             yield f"it lists {len(plan.flows)} flows and the inventory {len(inventory.flows)}. Plan again."
@@ -42,12 +55,12 @@ def _flow_faults(inventory: Inventory, plan: Plan) -> Iterator[str]:
             )
         else:
             for path in (*flow.paths, *([flow.backup] if flow.backup else [])):
-                for fault in _path_faults(inventory, linked, plan, flow, path):
+                for fault in _path_faults(inventory, topologies, plan, flow, path):
                     yield f"flow {flow.source} -> {flow.target}: {fault}"
 
 
 def _path_faults(
-    inventory: Inventory, linked: dict[str, set[str]] | None, plan: Plan, flow: PlannedFlow, path: PlannedPath
+    inventory: Inventory, topologies: dict[int, Topology], plan: Plan, flow: PlannedFlow, path: PlannedPath
 ) -> Iterator[str]:
     route = " ".join(path.nodes)
     for node in path.nodes:
@@ -60,8 +73,9 @@ def _path_faults(
     if len(path.channels) != len(path.nodes) - 1:
         yield f"the path [{route}] has {len(path.nodes) - 1} hops but {len(path.channels)} channels."
     for sender, receiver, channel in path.hops:
-        if linked is not None and receiver not in linked[sender]:
-            yield f"there is no link between {sender} and {receiver}."
+        if channel in topologies and receiver not in topologies[channel].linked[sender]:
+            where = f" in the band of channel {channel}" if inventory.bands else ""
+            yield f"there is no link between {sender} and {receiver}{where}."
         for node in (sender, receiver):
             if channel not in plan.radios.get(node, {}).values():
                 yield f"the hop {sender}-{receiver} uses channel {channel}, but no radio of {node} is on it."

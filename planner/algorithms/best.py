@@ -1,60 +1,31 @@
-"""The strongest search: proof where the mesh is small, annealing where it is not."""
+"""The algorithm `best`: the strongest search, and fair to every flow unless it is told otherwise."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
-from planner.algorithms import exact
-from planner.algorithms.annealing.search import Annealer, is_small
-from planner.algorithms.exact import SolveResult
-from planner.algorithms.milp import size
+from planner import notes
+from planner.algorithms.annealing.search import is_small
+from planner.algorithms.base import SearchResult
+from planner.algorithms.joint_search import search
+from planner.algorithms.max_min import search_fairly
+from planner.algorithms.warm_start import warm_start
 from planner.model.budget import Budget
-from planner.model.connectivity import candidate
 from planner.model.network import Network
-from planner.model.objective import TOLERANCE, Objective
+from planner.model.objective import Objective
 from planner.model.solution import Solution
-
-_MOST_CHOICES = 6000
-"""Beyond this, branch and bound proves nothing in seconds."""
-_RATINGS_AFTER = 4
-"""What follows the annealing takes about as long as rating a solution this often."""
+from planner.options import PlanOptions
 
 
-def is_provable(network: Network) -> bool:
-    return is_small(network) and size(network) <= _MOST_CHOICES
-
-
-def search(
-    network: Network, goal: Objective, budget: Budget, seed: int, known: Sequence[Solution], bound_mbps: float
-) -> SolveResult:
-    """Return the best solution found, which is no worse than any of the known ones under this goal."""
-    started_s = budget.clock()
-    found = [candidate(network, solution.rates_mbps, goal, solution.tuned) for solution in known]
-    budget = budget.sparing(_RATINGS_AFTER * (budget.clock() - started_s) / max(1, len(known)))
-
-    def outcome(proved: bool = False) -> SolveResult:
-        best = goal.best_of(network, found)
-        reached = (
-            best is not None and not goal.scale_first and best.goodput_mbps >= bound_mbps * (1 - TOLERANCE)
-        )
-        return SolveResult(best, bound_mbps, proved or reached)
-
-    leader = outcome().solution
-    if leader and not leader.splits and goal.is_exhausted_by(network, leader):
-        return outcome(proved=True)
-    single = replace(goal, single_path=True)
-    if is_provable(network):
-        first = exact.optimum(network, goal, budget.part(0.5))
-        found.append(first.solution)
-        if goal.floors_mbps is None:
-            bound_mbps = min(bound_mbps, first.bound_mbps)
-        if first.proved or outcome().proved:
-            leader = outcome().solution
-            if leader and leader.splits:
-                found.append(exact.optimum(network, single, budget.part(0.5), leader).solution)
-            return outcome(proved=True)
-    if not outcome().proved:
-        share = 0.5 if is_provable(network) else 1
-        found.append(Annealer(network, goal, seed).most(budget.part(share), outcome().solution, bound_mbps))
-    if is_provable(network) and budget.left_s:
-        found.append(exact.optimum(network, single, budget, outcome().solution).solution)
-    return outcome()
+def solve(network: Network, objective: Objective, options: PlanOptions, budget: Budget) -> SearchResult:
+    start, budget = warm_start(network, objective, options, budget)
+    if start.proved:
+        return start
+    known = [start.solution] if start.solution else []
+    if options.saturate is None and options.min_share is None:
+        found, unfair_mbps = search_fairly(network, objective, budget, options.seed, known, start.bound_mbps)
+        if found.solution and found.objective:
+            found = replace(found, notes=(notes.fairness(unfair_mbps, found.solution.goodput_mbps),))
+    else:
+        found = search(network, objective, budget, options.seed, known, start.bound_mbps)
+    if found.proved or is_small(network):
+        return found
+    return replace(found, to_beat=start.solution or Solution(scale=0))

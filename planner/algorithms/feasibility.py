@@ -3,21 +3,18 @@
 import math
 
 from inventories.base.errors import InputError, TestbedError
-from planner.algorithms.exact import SolveResult
-from planner.algorithms.milp import size
-from planner.model.connectivity import left_out
+from planner.algorithms.base import SearchResult
+from planner.model.connectivity import disconnected_nodes
 from planner.model.network import Network
 from planner.model.objective import Objective
 from planner.model.solution import Solution
 from planner.model.to_plan import why_unrouted
 
-_MOST_EXACT_CHOICES = 150_000
 
-
-def require_possible(network: Network, goal: Objective) -> None:
-    if goal.saturate:
-        _require_routes_for(network, goal.saturate)
-    if goal.connected and (apart := left_out(network, network.usable)):
+def require_possible(network: Network, objective: Objective) -> None:
+    if objective.saturate:
+        _require_routes_for(network, objective.saturate)
+    if objective.connected and (apart := disconnected_nodes(network, network.usable)):
         names = ", ".join(network.names[node] for node in apart)
         raise TestbedError(f"the mesh cannot be connected: no usable link joins {names} to the rest.")
 
@@ -36,23 +33,18 @@ def _require_routes_for(network: Network, share: float) -> None:
         )
 
 
-def require_small_enough_for_exact(network: Network) -> None:
-    if size(network) > _MOST_EXACT_CHOICES:
-        raise InputError(f"{network.inventory.name} is far too large for exact. Use --algorithm best.")
-
-
-def require_found(goal: Objective, outcome: SolveResult) -> Solution:
-    if outcome.solution is not None and (outcome.solution.rates_mbps or not goal.saturate):
+def require_found(objective: Objective, outcome: SearchResult) -> Solution:
+    if outcome.solution is not None and (outcome.solution.rates_mbps or not objective.saturate):
         return outcome.solution
     wishes = []
-    if goal.saturate:
-        wishes.append(f"carries {goal.saturate:.0%} of the demand at any scale")
-    if goal.min_share:
-        wishes.append(f"gives every flow {goal.min_share:.0%} of its demand")
-    if goal.connected:
-        wishes.append("joins every node")
+    if objective.saturate:
+        wishes.append(f"carries {objective.saturate:.0%} of the demand at any scale")
+    if objective.min_share:
+        wishes.append(f"gives every flow {objective.min_share:.0%} of its demand")
+    if objective.connected:
+        wishes.append("connects every node")
     verdict = "there is" if outcome.proved else "found"
     message = f"{verdict} no plan that {' and '.join(wishes)}."
-    if goal.min_share and not goal.saturate:
+    if objective.min_share and not objective.saturate:
         message += " Lower --min-share, or add --saturate to scale the demands."
     raise TestbedError(message)

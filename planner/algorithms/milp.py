@@ -1,11 +1,12 @@
 """Channels, paths and rates together as one mixed-integer program."""
 
 from collections import defaultdict
-from itertools import product
+from itertools import accumulate, product
 
 import numpy as np
 
-from planner.model.cliques import bands, cover, grow_clique
+from planner.model.cliques import cover, grow_clique, overlap_groups
+from planner.model.conflict_graph import ConflictGraph
 from planner.model.highs import IntegerProgram
 from planner.model.network import Floats, Network, members
 from planner.model.objective import Objective
@@ -18,18 +19,20 @@ def size(network: Network) -> int:
 
 
 class JointMilp:
-    def __init__(self, network: Network, goal: Objective, *, any_labels: bool = True) -> None:
+    def __init__(self, network: Network, objective: Objective, *, any_labels: bool = True) -> None:
         """With `any_labels`, plans that differ only by swapping like channels count as one."""
-        self.network, self.goal = network, goal
+        self.network, self.objective = network, objective
         self.program = program = IntegerProgram()
-        self.rates, self.scale = goal.add_to(program, network)
-        usable = _first_labels(network) if any_labels and _channels_alike(network) else network.usable
-        self.tuned = [
+        self.rates, self.scale = objective.add_to(program, network)
+        usable = _first_labels(network) if any_labels else network.usable
+        self.assigned = [
             dict(zip(members(mask), program.binaries(mask.bit_count()), strict=True)) for mask in usable
         ]
         """For each node and channel, the column that says whether a radio is on it."""
         cells = [
-            (link, c) for link, (a, b) in enumerate(network.links) for c in members(usable[a] & usable[b])
+            (link, c)
+            for link, (a, b) in enumerate(network.links)
+            for c in members(network.common_channels(usable, a, b))
         ]
         self.used = dict(zip(cells, program.binaries(len(cells)), strict=True))
         self.airtime = dict(zip(cells, program.columns(len(cells), 0, 1), strict=True))
@@ -40,7 +43,7 @@ class JointMilp:
             self._carry(flow)
         self._sum_airtime()
         self._share_channels()
-        if goal.connected:
+        if objective.connected:
             self._connect()
 
     def routes(self, values: Floats) -> list[FlowPath]:
@@ -52,20 +55,22 @@ class JointMilp:
         ]
 
     def _routes_of(self, flow: int, loads: dict[tuple[int, int], float], values: Floats) -> list[FlowPath]:
-        tuned = {(arc, c): mbps for (arc, c), mbps in loads.items() if values[self.used[arc // 2, c]] > 0.5}
-        return list(decompose(self.network, flow, tuned))[: 1 if self.goal.single_path else None]
+        assigned = {
+            (arc, c): mbps for (arc, c), mbps in loads.items() if values[self.used[arc // 2, c]] > 0.5
+        }
+        return list(decompose(self.network, flow, assigned))[: 1 if self.objective.single_path else None]
 
     def channels(self, values: Floats) -> list[int]:
-        return [sum(1 << c for c, column in node.items() if values[column] > 0.5) for node in self.tuned]
+        return [sum(1 << c for c, column in node.items() if values[column] > 0.5) for node in self.assigned]
 
     def _limit_radios(self) -> None:
-        for tuned, limits in zip(self.tuned, self.network.limits, strict=True):
+        for assigned, limits in zip(self.assigned, self.network.limits, strict=True):
             for group, most in limits:
-                self.program.row([column for c, column in tuned.items() if group >> c & 1], high=most)
+                self.program.row([column for c, column in assigned.items() if group >> c & 1], high=most)
         for (link, channel), used in self.used.items():
             self.program.row([self.airtime[link, channel], used], [1, -1], high=0)
             for node in self.network.links[link]:
-                self.program.row([used, self.tuned[node][channel]], [1, -1], high=0)
+                self.program.row([used, self.assigned[node][channel]], [1, -1], high=0)
 
     def _carry(self, flow: int) -> None:
         network, program = self.network, self.program
@@ -84,11 +89,11 @@ class JointMilp:
         for node, terms in balance.items():
             if node != target:
                 program.row(list(terms), list(terms.values()), 0, 0)
-        if self.goal.single_path:
-            demand_mbps = np.inf if self.goal.saturate else network.demands_mbps[flow]
+        if self.objective.single_path:
+            demand_mbps = np.inf if self.objective.saturate else network.demands_mbps[flow]
             leaving = defaultdict(list)
             for (arc, channel), taken in zip(hops, program.binaries(len(hops)), strict=True):
-                most_mbps = min(demand_mbps, network.capacity_mbps[arc])
+                most_mbps = min(demand_mbps, network.capacity_mbps[arc, channel])
                 program.row([loads[arc, channel], taken], [1, -most_mbps], high=0)
                 leaving[network.tails[arc]].append(taken)
             for choices in leaving.values():
@@ -98,7 +103,7 @@ class JointMilp:
         terms = {cell: {column: -1.0} for cell, column in self.airtime.items()}
         for loads in self.loads.values():
             for (arc, channel), column in loads.items():
-                terms[arc // 2, channel][column] = 1 / self.network.capacity_mbps[arc]
+                terms[arc // 2, channel][column] = 1 / self.network.capacity_mbps[arc, channel]
         for row in terms.values():
             self.program.row(list(row), list(row.values()), 0, 0)
 
@@ -106,29 +111,43 @@ class JointMilp:
         return [self.airtime[cell] for cell in product(links, channels) if cell in self.airtime]
 
     def _share_channels(self) -> None:
-        """State constraint 3, and what follows from it for every node and clique, which speeds the proof."""
+        """State the airtime constraint, and what follows for each node and clique, to speed the proof."""
         network, program = self.network, self.program
         at_node = [[arc // 2 for arc, _ in leaving] for leaving in network.leaving]
-        for node, tuned in enumerate(self.tuned):
-            for channel, column in tuned.items():
+        for node, assigned in enumerate(self.assigned):
+            for channel, column in assigned.items():
                 own = self._around(at_node[node], [channel])
                 program.row([*own, column], [1] * len(own) + [-1], high=0)
-        covers = [cover(network, zone) for zone in network.zones[: len(network.links)]]
+        for graph in network.graphs:
+            self._limit_neighbourhoods(graph, at_node)
+
+    def _limit_neighbourhoods(self, graph: ConflictGraph, at_node: list[list[int]]) -> None:
+        network, program = self.network, self.program
+        covers = [cover(graph, links) for links in graph.neighbourhoods[: len(network.links)]]
         cliques = {clique for cliques in covers for clique in cliques}
-        cliques |= {grow_clique(network, link, np.zeros(len(covers))) for link in range(len(covers))}
-        groups = bands(network)
-        for clique, band in product(sorted(cliques), groups):
-            program.row(self._around(list(clique), band), high=network.room[np.ix_(clique, band)].max())
+        cliques |= {grow_clique(graph, link, np.zeros(len(covers))) for link in range(len(covers))}
+        groups = overlap_groups(network, graph.channels)
+        for clique, group in product(sorted(cliques), groups):
+            available = network.available_airtime[np.ix_(clique, group)].max()
+            program.row(self._around(list(clique), group), high=available)
         for (link, channel), used in self.used.items():
+            if channel not in graph.channels:
+                continue
             overlapping = np.flatnonzero(network.overlaps[channel]).tolist()
-            weights = dict.fromkeys(self._around(network.zones[link].tolist(), overlapping), 1.0)
-            most = float(len(covers[link]) * sum(not set(band).isdisjoint(overlapping) for band in groups))
+            weights = dict.fromkeys(self._around(graph.neighbourhoods[link].tolist(), overlapping), 1.0)
+            most = float(len(covers[link]) * sum(not set(group).isdisjoint(overlapping) for group in groups))
             for node in network.links[link]:
-                if leak := network.least_coupling[node]:
+                if leak := network.min_coupling[node]:
                     most += leak * len(network.radios[node])
-                    for column in self._around(at_node[node], [c for c in self.tuned[node] if c != channel]):
+                    for column in self._around(
+                        at_node[node], [c for c in self.assigned[node] if c != channel]
+                    ):
                         weights[column] = max(weights.get(column, 0), leak)
-            program.row([*weights, used], [*weights.values(), most - network.room[link, channel]], high=most)
+            program.row(
+                [*weights, used],
+                [*weights.values(), most - network.available_airtime[link, channel]],
+                high=most,
+            )
 
     def _connect(self) -> None:
         """Send a token from one node to each of the others, over links that are in use."""
@@ -139,7 +158,7 @@ class JointMilp:
         for link, channel in self.used:
             shared[link].append(both := int(program.columns(1)[0]))
             for node in network.links[link]:
-                program.row([both, self.tuned[node][channel]], [1, -1], high=0)
+                program.row([both, self.assigned[node][channel]], [1, -1], high=0)
         for arc, column in enumerate(tokens):
             program.row([column, *shared[arc // 2]], [1] + [-len(working)] * len(shared[arc // 2]), high=0)
         for node in working[1:]:
@@ -147,20 +166,24 @@ class JointMilp:
             program.row([*tokens[arcs ^ 1], *tokens[arcs]], [1] * len(arcs) + [-1] * len(arcs), 1, 1)
 
 
-def _channels_alike(network: Network) -> bool:
-    everything = (1 << len(network.channels)) - 1
+def _channels_alike(network: Network, band: int) -> bool:
+    """Say whether any two of a band's channels can be swapped in any plan."""
+    channels = list(members(band))
+    available = network.available_airtime[:, channels]
     return (
-        all(radio == everything for radios in network.radios for radio in radios)
-        and network.overlaps.sum() == len(network.channels)
-        and bool((network.room == network.room[:, :1]).all())
+        all(radio and radio & band in (0, band) for radios in network.radios for radio in radios)
+        and network.overlaps[channels].sum() == len(channels)
+        and bool((available == available[:, :1]).all())
     )
 
 
 def _first_labels(network: Network) -> list[int]:
-    """Number like channels in the order in which nodes first use them: no plan is lost."""
-    usable, radios = [], 0
-    shareable = max(1, sum(map(len, network.radios)) // 2)
-    for mask, fitted in zip(network.usable, network.radios, strict=True):
-        radios += len(fitted)
-        usable.append(mask & (1 << min(radios, shareable)) - 1)
+    """Number a band's like channels in the order in which nodes first use them: no plan is lost."""
+    usable = list(network.usable)
+    for band in network.band_channels:
+        if _channels_alike(network, band):
+            counts = [sum(bool(radio & band) for radio in radios) for radios in network.radios]
+            shareable = max(1, sum(counts) // 2)
+            for node, radios in enumerate(accumulate(counts)):
+                usable[node] &= ~sum(1 << c for c in list(members(band))[min(radios, shareable) :])
     return usable

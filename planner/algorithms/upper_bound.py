@@ -1,8 +1,9 @@
 """An upper bound on goodput, from a mesh whose radios could hop between channels at will.
 
-Flows split freely and channels are pooled. What remains: a node has only its radios' airtime, and
-a clique of conflicting links only the channels' airtime. Paths and cliques enter the linear program
-as they are needed. Any prices on its rows prove a bound, so stopping early only makes it looser.
+Flows split freely, and the channels of each band are pooled. Two limits remain: a node has only its
+radios' airtime, and a clique of conflicting links only the airtime of the band's channels. Paths and cliques
+enter the linear program as they are needed. Any dual solution is a valid upper bound, so stopping
+early only loosens it.
 """
 
 import math
@@ -14,24 +15,24 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from planner.model.budget import Budget
-from planner.model.cliques import bands, grow_clique
+from planner.model.cliques import grow_clique, overlap_groups
 from planner.model.highs import LinearProgram
 from planner.model.network import Floats, Network
 from planner.model.objective import TOLERANCE, Objective
 
-_MOST_ROUNDS = 200
+_MAX_ROUNDS = 200
 _SLACK_FOR_CLIQUES = 0.2
 """Cliques are slow to find, and those that early, crude paths overfill seldom matter in the end."""
 
 
-def upper_bound_mbps(network: Network, goal: Objective, budget: Budget) -> float:
+def upper_bound_mbps(network: Network, objective: Objective, budget: Budget) -> float:
     """Return a goodput that no plan exceeds."""
     # Floors that do not scale are left out, as the first few paths might not meet them.
-    min_share = goal.min_share if goal.saturate else 0
-    relaxed = Relaxation(network, Objective(goal.saturate, min_share, single_path=goal.single_path))
+    min_share = objective.min_share if objective.saturate else 0
+    relaxed = Relaxation(network, Objective(objective.saturate, min_share, single_path=objective.single_path))
     prices = np.ones(len(relaxed.capacities))
     bound_mbps = math.inf
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         lengths = relaxed.add_cheapest_paths(prices)
         bound_mbps = min(bound_mbps, relaxed.proved_by(prices, lengths))
         values = relaxed.program.maximise(relaxed.rates)
@@ -48,35 +49,66 @@ def upper_bound_mbps(network: Network, goal: Objective, budget: Budget) -> float
 
 
 class Relaxation:
-    def __init__(self, network: Network, goal: Objective) -> None:
-        self.network, self.goal = network, goal
-        self.band_room = np.column_stack([network.room[:, band].max(axis=1) for band in bands(network)])
-        """Links by bands of overlapping channels: the airtime that other networks leave."""
-        radios = np.minimum([len(radios) for radios in network.radios], self.band_room.shape[1])
-        coupled = radios / (1 + network.least_coupling * np.maximum(radios - 1, 0))
+    """The linear program. Each link is in it once for each conflict graph, at `graph * links + link`."""
+
+    def __init__(self, network: Network, objective: Objective) -> None:
+        self.network, self.objective = network, objective
+        self.group_airtime = [
+            np.column_stack(
+                [
+                    network.available_airtime[:, group].max(axis=1)
+                    for group in overlap_groups(network, graph.channels)
+                ]
+            )
+            for graph in network.graphs
+        ]
+        """For each graph, links by groups of overlapping channels: the airtime that other networks leave."""
+        working_mbps = network.capacity_mbps * network.works_on.repeat(2, axis=0)
+        self.capacity_mbps = np.array(
+            [working_mbps[:, graph.channels].max(axis=1) for graph in network.graphs]
+        )
+        """Graphs by arcs: the capacity on the fastest channel, or 0 where the arc works on none."""
+        groups = [airtime.shape[1] for airtime in self.group_airtime]
+        radios = np.minimum([len(radios) for radios in network.radios], sum(groups))
+        coupled = radios / (1 + network.min_coupling * np.maximum(radios - 1, 0))
         self.node_airtime = np.maximum(coupled, np.minimum(radios, 1))
         self.program = LinearProgram()
         self.program.set(presolve="off", simplex_strategy=4)  # primal, as new columns keep it feasible
         self.rates = self._add_rates(self.program)
         self.carried = [self.program.row([rate], -1, 0, 0) for rate in self.rates]
         self.capacities: list[float] = self.node_airtime.tolist()
+        at_node = network.link_ends.T.astype(float)
+        self.members = sparse.csr_array(sparse.hstack([at_node] * len(groups)))
+        """Rows by the links of all graphs: which count in each row."""
+        if len(groups) > 1:  # on each band, a node has only the radios that can use it
+            self.members = sparse.csr_array(
+                sparse.vstack([self.members, sparse.block_diag([at_node] * len(groups))])
+            )
+            for graph, count in zip(network.graphs, groups, strict=True):
+                band = sum(1 << channel for channel in graph.channels)
+                self.capacities += [min(count, sum(bool(r & band) for r in own)) for own in network.radios]
         self.rows = [self.program.row([], high=airtime) for airtime in self.capacities]
-        self.members = sparse.csr_array(network.touches.T.astype(float))
-        """Rows by links: which links count in each row."""
         self.paths: dict[tuple[int, ...], int] = {}
+        """The column of each flow and its arcs, which are numbered `graph * arcs + arc`."""
         self.cliques: set[tuple[int, ...]] = set()
 
     def _add_rates(self, program: LinearProgram) -> list[int]:
-        rates, _ = self.goal.add_to(program, self.network)
+        rates, _ = self.objective.add_to(program, self.network)
         for flow in self.network.routable:
-            paths = 1 if self.goal.single_path else self.node_airtime[list(self.network.ends[flow])].min()
-            program.bound_column(rates[flow], 0, paths * self.network.inventory.capacity_mbps)
+            paths = (
+                1 if self.objective.single_path else self.node_airtime[list(self.network.ends[flow])].min()
+            )
+            program.bound_column(rates[flow], 0, paths * self.network.max_capacity_mbps)
         return list(rates)
 
     def add_cheapest_paths(self, prices: Floats) -> Floats:
         """Offer each flow its cheapest path at these prices, and return what 1 Mbit/s costs on it."""
         network = self.network
-        arc_costs = np.repeat(prices @ self.members, 2) / network.capacity_mbps
+        costs = np.full(self.capacity_mbps.shape, math.inf)
+        arc_prices = np.repeat(prices @ self.members, 2).reshape(costs.shape)
+        np.divide(arc_prices, self.capacity_mbps, out=costs, where=self.capacity_mbps > 0)
+        arc_costs, capacities_mbps = costs.min(axis=0), self.capacity_mbps.ravel()
+        cheapest = costs.argmin(axis=0) * len(network.tails) + np.arange(len(network.tails))
         size = len(network.names)
         ends = np.array([network.tails, network.heads], dtype=np.int32)
         # The trace keeps free arcs in the sparse graph, and prefers few hops.
@@ -91,11 +123,12 @@ class Relaxation:
                 nodes.append(int(steps[nodes[-1]]))
             arcs = [network.arc[tail, head] for head, tail in pairwise(nodes)]
             lengths[flow] = arc_costs[arcs].sum()
+            arcs = cheapest[arcs].tolist()
             if (flow, *arcs) not in self.paths:
                 weights: dict[int, float] = defaultdict(float, {self.carried[flow]: 1})
                 for arc in arcs:
                     for row in by_link.indices[by_link.indptr[arc // 2] : by_link.indptr[arc // 2 + 1]]:
-                        weights[self.rows[row]] += 1 / network.capacity_mbps[arc]
+                        weights[self.rows[row]] += 1 / capacities_mbps[arc]
                 self.paths[flow, *arcs] = self.program.column_in(list(weights), list(weights.values()))
         return lengths
 
@@ -109,34 +142,42 @@ class Relaxation:
 
     def add_overfull_cliques(self, values: Floats, *, thoroughly: bool) -> bool:
         """Grow a clique from each crowded link; unless `thoroughly`, only from those in none so far."""
-        network = self.network
         paths, arcs = np.array([(index, arc) for index, path in enumerate(self.paths) for arc in path[1:]]).T
         columns = np.array(list(self.paths.values()))
         airtime = sparse.csr_array(
-            (1 / network.capacity_mbps[arcs], (arcs // 2, paths)), shape=(len(network.links), len(columns))
+            (1 / self.capacity_mbps.ravel()[arcs], (arcs // 2, paths)),
+            shape=(self.members.shape[1], len(columns)),
         )
-        loads = airtime @ values[columns]
-        crowded = np.flatnonzero((loads > 0) & (network.conflicts @ loads > self.band_room.sum(axis=1)))
+        found = []
+        for index, loads in enumerate((airtime @ values[columns]).reshape(len(self.group_airtime), -1)):
+            found += self._overfull_cliques(index, loads, thoroughly=thoroughly)
+        if found:
+            rows = [row for row, clique in enumerate(found) for _ in clique]
+            members = sparse.csr_array(
+                (np.ones(len(rows)), (rows, np.concatenate(found))), shape=(len(found), airtime.shape[0])
+            )
+            limits = np.array(self.capacities[-len(found) :])
+            self.rows += self.program.rows(sparse.csr_array(members @ airtime), columns, limits).tolist()
+            self.members = sparse.csr_array(sparse.vstack([self.members, members]))
+        return bool(found)
+
+    def _overfull_cliques(self, index: int, loads: Floats, *, thoroughly: bool) -> list[tuple[int, ...]]:
+        """Record and return the new cliques of one graph that these loads overfill."""
+        graph, group_airtime = self.network.graphs[index], self.group_airtime[index]
+        crowded = np.flatnonzero((loads > 0) & (graph.conflicts @ loads > group_airtime.sum(axis=1)))
         found = []
         covered: set[int] = set()
         for link in crowded[np.argsort(-loads[crowded], kind="stable")].tolist():
             if link in covered:
                 continue
-            clique = grow_clique(network, link, loads)
-            room = self.band_room[list(clique)].max(axis=0).sum()
-            overfull = clique not in self.cliques and loads[list(clique)].sum() > room * (1 + TOLERANCE)
+            links = list(grow_clique(graph, link, loads))
+            clique = tuple(index * len(loads) + member for member in links)
+            available = group_airtime[links].max(axis=0).sum()
+            overfull = clique not in self.cliques and loads[links].sum() > available * (1 + TOLERANCE)
             if overfull or not thoroughly:
-                covered.update(clique)
+                covered.update(links)
             if overfull:
                 self.cliques.add(clique)
                 found.append(clique)
-                self.capacities.append(room)
-        if found:
-            rows = [row for row, clique in enumerate(found) for _ in clique]
-            members = sparse.csr_array(
-                (np.ones(len(rows)), (rows, np.concatenate(found))), shape=(len(found), len(network.links))
-            )
-            rooms = np.array(self.capacities[-len(found) :])
-            self.rows += self.program.rows(sparse.csr_array(members @ airtime), columns, rooms).tolist()
-            self.members = sparse.csr_array(sparse.vstack([self.members, members]))
-        return bool(found)
+                self.capacities.append(available)
+        return found

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from planner.model.network import Network
 from planner.model.objective import TOLERANCE, Objective
-from planner.model.rate_lp import settled
+from planner.model.rate_lp import final_rates
 from planner.model.solution import Solution
 
 HEADROOM = 0.02
@@ -15,12 +15,12 @@ HEADROOM = 0.02
 
 
 def with_headroom(
-    network: Network, goal: Objective, solution: Solution, to_beat: Solution
+    network: Network, objective: Objective, solution: Solution, to_beat: Solution
 ) -> Solution | None:
     """Return the solution at eased rates, or None if none needs easing or they would not beat `to_beat`."""
-    eased = settled(network, solution.rates_mbps, replace(goal, headroom=HEADROOM))
-    if eased is None or eased.goodput_mbps >= solution.goodput_mbps * (1 - TOLERANCE):
+    derated = final_rates(network, solution.rates_mbps, replace(objective, headroom=HEADROOM))
+    if derated is None or derated.goodput_mbps >= solution.goodput_mbps * (1 - TOLERANCE):
         return None
-    if goal.best_of(network, [to_beat, eased]) is to_beat:
+    if objective.best_of(network, [to_beat, derated]) is to_beat:
         return None
-    return replace(eased, tuned=solution.tuned)
+    return replace(derated, assigned=solution.assigned)

@@ -32,7 +32,7 @@ class Objective:
         """Whether the highest scale may mean less goodput, so that it must be sought in its own right."""
         return self.saturate is not None and self.min_share > 0
 
-    def worth(self, solution: Solution) -> float:
+    def value(self, solution: Solution) -> float:
         return solution.scale if self.scale_first else solution.goodput_mbps
 
     def is_exhausted_by(self, network: Network, solution: Solution) -> bool:
@@ -59,20 +59,20 @@ class Objective:
     def best_of(self, network: Network, solutions: Iterable[Solution | None]) -> Solution | None:
         """Prefer more goodput, then fewer split flows, then fairness, then less airtime."""
         found = [solution for solution in solutions if solution is not None]
-        for figure in (self.worth, lambda solution: solution.goodput_mbps):
+        for figure in (self.value, lambda solution: solution.goodput_mbps):
             most = max(map(figure, found), default=0)
             found = [solution for solution in found if figure(solution) >= most * (1 - TOLERANCE)]
         return max(
             found,
             key=lambda solution: (
                 -solution.splits,
-                evenness(network, solution),
+                max_min_key(network, solution),
                 -sum(len(route.hops) * mbps for route, mbps in solution.rates_mbps.items()),
             ),
             default=None,
         )
 
 
-def evenness(network: Network, solution: Solution) -> list[float]:
+def max_min_key(network: Network, solution: Solution) -> list[float]:
     """Return a key that is greater for the fairer of two solutions, in the max-min sense."""
     return sorted(solution.flow_mbps(network).round(4).tolist())

@@ -5,10 +5,10 @@ from itertools import combinations, islice
 
 from planner.model.network import Network, members
 
-_MOST_TRIED = 720  # every order of six radios
+_MAX_TRIED = 720  # every order of six radios
 
 
-def seat(
+def map_to_radios(
     network: Network, node: int, busy: int, idle: int = 0, old: Mapping[int, int] | None = None
 ) -> dict[int, int]:
     """Return a radio for each channel: the least coupled for the busy ones, then pinned, then as before."""
@@ -22,7 +22,7 @@ def seat(
         pinned = sum(network.radios[node][radio].bit_count() == 1 for radio in radios.values())
         return coupled, -pinned, sum(before.get(channel) != radio for channel, radio in radios.items())
 
-    return min(islice(_seatings(network.radios[node], channels, before, {}), _MOST_TRIED), key=cost)
+    return min(islice(_mappings(network.radios[node], channels, before, {}), _MAX_TRIED), key=cost)
 
 
 def coupling(network: Network, node: int, first: int, second: int) -> float:
@@ -30,13 +30,13 @@ def coupling(network: Network, node: int, first: int, second: int) -> float:
     return network.couplings[node].get((min(first, second), max(first, second)), 0.0)
 
 
-def _seatings(
-    radios: Sequence[int], channels: Sequence[int], before: Mapping[int, int], seated: dict[int, int]
+def _mappings(
+    radios: Sequence[int], channels: Sequence[int], before: Mapping[int, int], mapped: dict[int, int]
 ) -> Iterator[dict[int, int]]:
     if not channels:
-        yield seated
+        yield mapped
         return
     channel = channels[0]
     for radio in sorted(range(len(radios)), key=lambda radio: radio != before.get(channel)):
-        if radios[radio] >> channel & 1 and radio not in seated.values():
-            yield from _seatings(radios, channels[1:], before, {**seated, channel: radio})
+        if radios[radio] >> channel & 1 and radio not in mapped.values():
+            yield from _mappings(radios, channels[1:], before, {**mapped, channel: radio})

@@ -1,6 +1,7 @@
-"""The rates that fixed routes can promise: one small linear program.
+"""The rates that fixed routes can carry: one small linear program.
 
-The rule is the paper's constraint 3: around every link in use, its channel's airtime is not exceeded.
+It keeps the airtime constraint: the links in the interference neighbourhood of a link in use
+together take no more than the airtime that is available on its channel.
 """
 
 import math
@@ -16,44 +17,51 @@ from scipy import sparse
 from planner.model.highs import LinearProgram
 from planner.model.network import Floats, Ints, Network
 from planner.model.objective import TOLERANCE, Objective
-from planner.model.radio_assignment import coupling, seat
+from planner.model.radio_assignment import coupling, map_to_radios
 from planner.model.solution import NEGLIGIBLE_MBPS, FlowPath, Solution, without_cycles
 
 _SLACK = 1e-9
 _TIE_BREAK_LEVELS = 30
 
 
-class Zones(NamedTuple):
-    """The surroundings of each link and channel in use."""
+class Neighbourhoods(NamedTuple):
+    """The interference neighbourhood of each link and channel in use."""
 
     used: list[tuple[int, int]]
     airtime: sparse.csr_array
-    """Zones by routes: what 1 Mbit/s on the route takes there."""
+    """Neighbourhoods by routes: what 1 Mbit/s on the route takes there."""
     senders: Ints
     """How many nodes send in each."""
 
 
-def zones_of(network: Network, routes: Sequence[FlowPath]) -> Zones:
+def neighbourhoods_of(network: Network, routes: Sequence[FlowPath]) -> Neighbourhoods:
     position: dict[tuple[int, int], int] = {}
     hops = [(column, arc, channel) for column, route in enumerate(routes) for arc, channel in route.hops]
     rows = np.array([position.setdefault((arc // 2, c), len(position)) for _, arc, c in hops], np.int64)
-    columns, arcs, _ = np.array(hops, dtype=np.int64).reshape(-1, 3).T
-    own = sparse.csr_array((1 / network.capacity_mbps[arcs], (rows, columns)), (len(position), len(routes)))
+    columns, arcs, on = np.array(hops, dtype=np.int64).reshape(-1, 3).T
+    own = sparse.csr_array(
+        (1 / network.capacity_mbps[arcs, on], (rows, columns)), (len(position), len(routes))
+    )
     tails = np.array([network.tails[arc] for arc in arcs], np.int64)
     sending = sparse.csr_array((np.ones(len(rows)), (rows, tails)), (len(position), len(network.names)))
     used = list(position)
     links, channels = np.array(used, dtype=np.int64).reshape(-1, 2).T
-    near = network.conflicts[links][:, links].tocoo()
-    shared = network.overlaps[channels[near.row], channels[near.col]]
-    weights = sparse.csr_array(
-        (np.ones(shared.sum()), (near.row[shared], near.col[shared])), shape=near.shape
-    )
+    pairs = []
+    for graph in network.graphs:
+        near = graph.conflicts[links][:, links].tocoo()
+        shared = network.overlaps[channels[near.row], channels[near.col]]
+        shared &= np.isin(channels, graph.channels)[near.row]
+        pairs.append(np.array([near.row[shared], near.col[shared]]))
+    row, column = np.hstack(pairs)
+    weights = sparse.csr_array((np.ones(len(row)), (row, column)), shape=(len(used), len(used)))
     if any(network.couplings):
-        weights = weights.maximum(_leaks(network, used))
-    return Zones(used, sparse.csr_array(weights @ own), np.diff(sparse.csr_array(weights @ sending).indptr))
+        weights = weights.maximum(_inter_radio_weights(network, used))
+    return Neighbourhoods(
+        used, sparse.csr_array(weights @ own), np.diff(sparse.csr_array(weights @ sending).indptr)
+    )
 
 
-def _leaks(network: Network, used: list[tuple[int, int]]) -> sparse.csr_array:
+def _inter_radio_weights(network: Network, used: list[tuple[int, int]]) -> sparse.csr_array:
     at_node = defaultdict(list)
     for row, (link, channel) in enumerate(used):
         for node in network.links[link]:
@@ -61,7 +69,7 @@ def _leaks(network: Network, used: list[tuple[int, int]]) -> sparse.csr_array:
                 at_node[node].append((row, channel))
     leaks = sparse.dok_array((len(used), len(used)))
     for node, here in at_node.items():
-        radio = seat(network, node, sum({1 << channel for _, channel in here}))
+        radio = map_to_radios(network, node, sum({1 << channel for _, channel in here}))
         for (row, channel), (column, other) in product(here, here):
             leaks[row, column] = max(
                 leaks[row, column], coupling(network, node, radio[channel], radio[other])
@@ -70,16 +78,18 @@ def _leaks(network: Network, used: list[tuple[int, int]]) -> sparse.csr_array:
 
 
 class RateProgram:
-    def __init__(self, network: Network, routes: Iterable[FlowPath], goal: Objective) -> None:
-        self.network, self.goal = network, goal
+    def __init__(self, network: Network, routes: Iterable[FlowPath], objective: Objective) -> None:
+        self.network, self.objective = network, objective
         self.routes = list(dict.fromkeys(routes))
         self.program = program = LinearProgram()
         program.set(presolve="off")
-        self.rates, self.scale = goal.add_to(program, network)
+        self.rates, self.scale = objective.add_to(program, network)
         self.columns = program.columns(len(self.routes))
-        self.used, airtime, senders = zones_of(network, self.routes)
-        room = np.array([network.room[used] for used in self.used]) * (1 - goal.headroom * (senders > 1))
-        self.rows = program.rows(airtime, self.columns, room)
+        self.used, airtime, senders = neighbourhoods_of(network, self.routes)
+        available = np.array([network.available_airtime[used] for used in self.used]) * (
+            1 - objective.headroom * (senders > 1)
+        )
+        self.rows = program.rows(airtime, self.columns, available)
         of_flow = defaultdict(list)
         for route, column in zip(self.routes, self.columns, strict=True):
             of_flow[route.flow].append(column)
@@ -89,7 +99,7 @@ class RateProgram:
 
     def most(self) -> Floats | None:
         """Find the most goodput."""
-        if self.goal.scale_first:
+        if self.objective.scale_first:
             if (values := self.program.maximise([self.scale])) is None:
                 return None
             self.program.bound_column(self.scale, values[self.scale] * (1 - _SLACK))
@@ -98,7 +108,7 @@ class RateProgram:
     def hold(self, values: Floats) -> None:
         """Allow from now on only what carries as much as these values."""
         self.program.row(self.rates, low=values[self.rates].sum() * (1 - _SLACK))
-        scale = values[self.scale] * (1 - _SLACK if self.goal.saturate else 1)
+        scale = values[self.scale] * (1 - _SLACK if self.objective.saturate else 1)
         self.program.bound_column(self.scale, scale, scale)
 
     def unsplit(self, values: Floats) -> Floats:
@@ -115,15 +125,15 @@ class RateProgram:
                     open_paths[flow] -= 1
         return values
 
-    def level(self, values: Floats, most_levels: float = math.inf) -> Floats:
+    def level(self, values: Floats, max_levels: float = math.inf) -> Floats:
         """Raise the lowest rates together, fixing each as it can rise no further: max-min fairness."""
         program = self.program
         demands = self.network.demands_mbps * values[self.scale]
         level = int(program.columns(1)[0])
         rising = {flow: program.row([self.rates[flow], level], [1, -1], low=0) for flow in self.flows}
-        while rising and most_levels > 0 and (found := program.maximise([level])) is not None:
+        while rising and max_levels > 0 and (found := program.maximise([level])) is not None:
             values, prices = found, program.prices
-            most_levels -= 1
+            max_levels -= 1
             stuck = [f for f, row in rising.items() if prices[row] > 1e-7 or demands[f] <= found[level]]
             for flow in stuck or list(rising):
                 program.bound_row(rising.pop(flow))
@@ -135,15 +145,15 @@ class RateProgram:
         return Solution({r: mbps for r, mbps in rates if mbps > NEGLIGIBLE_MBPS}, float(values[self.scale]))
 
 
-def best_rates(network: Network, routes: Iterable[FlowPath], goal: Objective) -> Solution | None:
+def best_rates(network: Network, routes: Iterable[FlowPath], objective: Objective) -> Solution | None:
     """Return the most that these routes can carry, or None if they cannot meet the goal."""
-    found = _solve(network, routes, goal)
+    found = _solve(network, routes, objective)
     return found and found[0].solution(found[1])
 
 
-def settled(network: Network, routes: Iterable[FlowPath], goal: Objective) -> Solution | None:
+def final_rates(network: Network, routes: Iterable[FlowPath], objective: Objective) -> Solution | None:
     """Return the most that these routes can carry, on as few of them and as fairly as that allows."""
-    if (found := _solve(network, routes, goal)) is None:
+    if (found := _solve(network, routes, objective)) is None:
         return None
     program, values = found
     program.hold(values)
@@ -151,7 +161,10 @@ def settled(network: Network, routes: Iterable[FlowPath], goal: Objective) -> So
     redrawn = without_cycles(network, solution.rates_mbps)
     if redrawn.keys() == solution.rates_mbps.keys():
         return solution
-    return settled(network, redrawn, goal) or replace(solution, rates_mbps=redrawn)
+    return final_rates(network, redrawn, objective) or replace(solution, rates_mbps=redrawn)
+
+
+settled = final_rates
 
 
 def fair_rates(network: Network, routes: Iterable[FlowPath]) -> Solution:
@@ -163,16 +176,16 @@ def fair_rates(network: Network, routes: Iterable[FlowPath]) -> Solution:
 
 
 def _solve(
-    network: Network, routes: Iterable[FlowPath], goal: Objective
+    network: Network, routes: Iterable[FlowPath], objective: Objective
 ) -> tuple[RateProgram, Floats] | None:
-    # The rule binds only around links in use, so closing idle routes can make room for the others.
+    # The constraint holds only for links in use, so closing idle routes can free airtime for the others.
     best = None
     while True:
-        program = RateProgram(network, routes, goal)
+        program = RateProgram(network, routes, objective)
         if (values := program.most()) is None:
             return best
         solution = program.solution(values)
-        if best and goal.worth(solution) <= goal.worth(best[0].solution(best[1])) * (1 + TOLERANCE):
+        if best and objective.value(solution) <= objective.value(best[0].solution(best[1])) * (1 + TOLERANCE):
             return best
         best, routes = (program, values), solution.rates_mbps
         if len(routes) == len(program.routes):

@@ -1,7 +1,7 @@
 """Routes, and solutions made of them."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -28,8 +28,8 @@ class Solution:
     rates_mbps: dict[FlowPath, float] = field(default_factory=dict)
     scale: float = 1
     """The factor by which every demand was scaled."""
-    tuned: list[int] | None = None
-    """Each node's channels, where the algorithm tunes more than the routes need."""
+    assigned: list[int] | None = None
+    """Each node's channels, where the algorithm assigns more than the routes need."""
 
     @property
     def goodput_mbps(self) -> float:
@@ -42,7 +42,7 @@ class Solution:
 
     def channels(self, network: Network) -> list[int]:
         """Return each node's channels."""
-        return self.tuned or channels_in_use(network, self.rates_mbps)
+        return self.assigned or channels_in_use(network, self.rates_mbps)
 
     def flow_mbps(self, network: Network) -> Floats:
         totals = np.zeros(len(network.ends))
@@ -53,12 +53,18 @@ class Solution:
 
 def channels_in_use(network: Network, routes: Iterable[FlowPath]) -> list[int]:
     """Return the channels that the routes need at each node."""
-    tuned = [0] * len(network.names)
+    assigned = [0] * len(network.names)
     for route in routes:
         for arc, channel in route.hops:
-            tuned[network.tails[arc]] |= 1 << channel
-            tuned[network.heads[arc]] |= 1 << channel
-    return tuned
+            assigned[network.tails[arc]] |= 1 << channel
+            assigned[network.heads[arc]] |= 1 << channel
+    return assigned
+
+
+def contention(network: Network, busy: Container[tuple[int, int]], arc: int, channel: int) -> float:
+    """Return the airtime of 1 Mbit/s on an arc and on each busy link and channel that it would wait for."""
+    links = network.graph_of[channel].neighbourhoods[arc // 2].tolist()
+    return (1 + sum((link, channel) in busy for link in links)) / float(network.capacity_mbps[arc, channel])
 
 
 def as_path(network: Network, route: FlowPath, mbps: float) -> PlannedPath:
@@ -78,7 +84,7 @@ def as_route(network: Network, flow: int, path: PlannedPath) -> FlowPath | None:
         if arc is None or channel not in network.channels:
             return None
         hops.append((arc, network.channels.index(channel)))
-    return FlowPath(flow, tuple(hops))
+    return FlowPath(flow, tuple(hops)) if network.has_hops(hops) else None
 
 
 def routes_of(network: Network, flows: Iterable[PlannedFlow]) -> list[FlowPath]:

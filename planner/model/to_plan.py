@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from planner.model.connectivity import left_out
+from planner.model.connectivity import disconnected_nodes
 from planner.model.network import Network
-from planner.model.radio_assignment import seat
+from planner.model.radio_assignment import map_to_radios
 from planner.model.solution import FlowPath, Solution, as_path, channels_in_use
 from planner.plan import Plan, PlannedFlow
 
@@ -16,13 +16,15 @@ def assemble(
     network: Network,
     solution: Solution,
     backups: Mapping[int, FlowPath],
-    seated_before: Sequence[Mapping[int, int]] | None = None,
+    mapped_before: Sequence[Mapping[int, int]] | None = None,
 ) -> Plan:
-    busy, tuned = channels_in_use(network, solution.rates_mbps), solution.channels(network)
+    busy, assigned = channels_in_use(network, solution.rates_mbps), solution.channels(network)
     radios: dict[str, dict[str, int | None]] = {}
     for node, (name, fitted) in enumerate(network.inventory.nodes.items()):
-        seats = seat(network, node, busy[node], tuned[node], seated_before[node] if seated_before else None)
-        channel_of = {radio: network.channels[channel] for channel, radio in seats.items()}
+        radio_of = map_to_radios(
+            network, node, busy[node], assigned[node], mapped_before[node] if mapped_before else None
+        )
+        channel_of = {radio: network.channels[channel] for channel, radio in radio_of.items()}
         radios[name] = {radio.name: channel_of.get(index) for index, radio in enumerate(fitted.radios)}
     flows = planned_flows(network, solution, backups)
     return Plan(
@@ -31,7 +33,7 @@ def assemble(
         radios=radios,
         flows=flows,
         failed=network.failed,
-        left_out=tuple(network.names[node] for node in left_out(network, tuned)),
+        left_out=tuple(network.names[node] for node in disconnected_nodes(network, assigned)),
         positions={name: node.position for name, node in network.inventory.nodes.items() if node.position},
     )
 

@@ -1,4 +1,4 @@
-"""Backup paths, planned up front so that a failure needs no radio retuned."""
+"""Backup paths, planned up front so that a failure needs no channel switch."""
 
 import heapq
 from dataclasses import replace
@@ -10,68 +10,68 @@ from scipy.sparse.csgraph import maximum_flow
 from planner.model.connectivity import bridge, spare_channels
 from planner.model.network import Network, members
 from planner.model.objective import Objective
-from planner.model.rate_lp import settled
-from planner.model.solution import FlowPath, Solution
+from planner.model.rate_lp import final_rates
+from planner.model.solution import FlowPath, Solution, contention
 
 _SPARE_RADIO_HOPS = 2
 _MERGE_HOPS = 50
 """A detour this long is preferred to merging two channels, which costs goodput."""
 
 
-def make_room_for_backups(network: Network, goal: Objective, solution: Solution) -> Solution:
-    """Tune spare radios, and merge channels where there are none, until each flow has a second way."""
-    solution = replace(solution, tuned=solution.channels(network))
+def prepare_backups(network: Network, objective: Objective, solution: Solution) -> Solution:
+    """Assign spare radios, and merge channels where there are none, until each flow has a second path."""
+    solution = replace(solution, assigned=solution.channels(network))
     for flow in sorted({route.flow for route in solution.rates_mbps}):
-        if not _detour(network, solution, flow, retuning=True):
-            solution = _moved_aside(network, goal, solution, flow) or solution
+        if not _detour(network, solution, flow, switching=True):
+            solution = _moved_aside(network, objective, solution, flow) or solution
         solution = (
-            _opened(network, goal, solution, _detour(network, solution, flow, retuning=True)) or solution
+            _opened(network, objective, solution, _detour(network, solution, flow, switching=True))
+            or solution
         )
     return solution
 
 
 def backup_routes(network: Network, solution: Solution) -> dict[int, FlowPath]:
-    """Return, for each flow that has one, a path on tuned radios that shares no relay with its own."""
+    """Return, for each flow that has one, a path on assigned channels that shares no relay with its own."""
     return {
         flow: _on_quiet_channels(network, solution, flow, arcs)
         for flow in {route.flow for route in solution.rates_mbps}
-        if (arcs := _detour(network, solution, flow, retuning=False))
+        if (arcs := _detour(network, solution, flow, switching=False))
     }
 
 
-def _opened(network: Network, goal: Objective, solution: Solution, arcs: list[int]) -> Solution | None:
+def _opened(network: Network, objective: Objective, solution: Solution, arcs: list[int]) -> Solution | None:
     """Give the ends of each arc a common channel."""
     for arc in arcs:
-        if (bridged := bridge(network, goal, solution, network.tails[arc], network.heads[arc])) is None:
+        if (bridged := bridge(network, objective, solution, network.tails[arc], network.heads[arc])) is None:
             return None
         solution = bridged
     return solution
 
 
 def _on_quiet_channels(network: Network, solution: Solution, flow: int, arcs: list[int]) -> FlowPath:
-    tuned = solution.channels(network)
+    assigned = solution.channels(network)
     busy = {(arc // 2, c) for route in solution.rates_mbps if route.flow != flow for arc, c in route.hops}
     hops = []
     for arc in arcs:
-        zone = network.zones[arc // 2].tolist()
-        shared = members(tuned[network.tails[arc]] & tuned[network.heads[arc]])
-        _, channel = min((sum((link, c) in busy for link in zone), c) for c in shared)
+        shared = members(network.common_channels(assigned, network.tails[arc], network.heads[arc]))
+        _, channel = min((contention(network, busy, arc, c), c) for c in shared)
         hops.append((arc, channel))
         busy.add((arc // 2, channel))
     return FlowPath(flow, tuple(hops))
 
 
-def _moved_aside(network: Network, goal: Objective, solution: Solution, flow: int) -> Solution | None:
+def _moved_aside(network: Network, objective: Objective, solution: Solution, flow: int) -> Solution | None:
     """Move a flow whose path cuts all its other ways to one of two that are disjoint, if there are two."""
-    ways = _disjoint_ways(network, flow)
-    if len(ways) < 2 or (opened := _opened(network, goal, solution, ways[0])) is None:
+    ways = _disjoint_paths(network, flow)
+    if len(ways) < 2 or (opened := _opened(network, objective, solution, ways[0])) is None:
         return None
     others = [route for route in opened.rates_mbps if route.flow != flow]
-    moved = settled(network, [*others, _on_quiet_channels(network, opened, flow, ways[0])], goal)
-    return moved and replace(moved, tuned=opened.tuned)
+    moved = final_rates(network, [*others, _on_quiet_channels(network, opened, flow, ways[0])], objective)
+    return moved and replace(moved, assigned=opened.assigned)
 
 
-def _disjoint_ways(network: Network, flow: int) -> list[list[int]]:
+def _disjoint_paths(network: Network, flow: int) -> list[list[int]]:
     """Return the arcs of as many paths as share no relay, shortest first."""
     # Each node becomes an entry and an exit, between which only one path fits.
     size = len(network.names)
@@ -91,8 +91,8 @@ def _disjoint_ways(network: Network, flow: int) -> list[list[int]]:
     return sorted(ways, key=len)
 
 
-def _detour(network: Network, solution: Solution, flow: int, *, retuning: bool) -> list[int]:
-    tuned = solution.channels(network)
+def _detour(network: Network, solution: Solution, flow: int, *, switching: bool) -> list[int]:
+    assigned = solution.channels(network)
     source, target = network.ends[flow]
     taken = {arc for route in solution.rates_mbps if route.flow == flow for arc, _ in route.hops}
     done = {network.heads[arc] for arc in taken} - {target}
@@ -107,9 +107,9 @@ def _detour(network: Network, solution: Solution, flow: int, *, retuning: bool) 
         for arc, near in network.leaving[node]:
             if near in done or arc in taken:
                 continue
-            if tuned[node] & tuned[near]:
+            if network.common_channels(assigned, node, near):
                 heapq.heappush(queue, (cost + 1, near, [*arcs, arc]))
-            elif retuning:
-                hops = _SPARE_RADIO_HOPS if spare_channels(network, tuned, node, near) else _MERGE_HOPS
+            elif switching:
+                hops = _SPARE_RADIO_HOPS if spare_channels(network, assigned, node, near) else _MERGE_HOPS
                 heapq.heappush(queue, (cost + hops, near, [*arcs, arc]))
     return []

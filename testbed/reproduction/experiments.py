@@ -9,17 +9,19 @@ from inventories.model.node import Node
 from inventories.model.phy import CHANNELS
 from planner.algorithms.raniwala.load_estimation import shared_capacities
 from planner.algorithms.raniwala.loop import RaniwalaAlgorithm
+from planner.algorithms.raniwala.static_schemes import partition_assignment
+from planner.algorithms.registry import PAPER_ALGORITHMS
 from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import Objective
-from planner.options import PAPER_ALGORITHMS, Algorithm, PlanOptions, Routing
+from planner.options import PlanOptions, Routing
 from planner.pipeline import make_plan
 from planner.worst_failures import worst_failures
 
 Row = dict[str, str | float]
 
 SATURATION = 0.75
-_MOST_MBPS = 3
+_MAX_MBPS = 3
 _SIDE = 10
 _PAIRS = 20
 _ROOFNET_PAIRS = 10
@@ -41,12 +43,13 @@ class Study:
                 yield {"profile": profile, "algorithm": algorithm, "goodput_mbps": goodput_mbps}
 
     def link_loads(self) -> Iterator[Row]:
-        """Figure 10: under one traffic profile, each link's load against its capacity by equation 4."""
+        """Figure 10: under one traffic profile, each link's load against its share of its channel."""
         network = Network(next(self._loaded(_mesh()))[1])
         saturated = RaniwalaAlgorithm(network, self.options).solve(Objective(SATURATION), Budget())
         assert saturated is not None
-        for algorithm in ("partition", "load-aware"):
-            scheme = RaniwalaAlgorithm(network, replace(self.options, algorithm=algorithm))
+        fixed_channels = {"partition": partition_assignment(network, self.options.seed), "load-aware": None}
+        for algorithm, assigned in fixed_channels.items():
+            scheme = RaniwalaAlgorithm(network, self.options, assigned)
             configuration = scheme.configure(saturated.scale, Budget())
             loads = scheme.loads_mbps(configuration.grants)
             capacities = shared_capacities(network, configuration.channels, loads)
@@ -79,9 +82,9 @@ class Study:
                 yield {"pairs": pairs, **row}
 
     def roofnet(self, inventory: Inventory) -> Iterator[Row]:
-        """Figure 13: the inventory's links and hearing, with the paper's radios, channels and traffic."""
+        """Figure 13: the inventory's links and interferers, with the paper's radios, channels and traffic."""
         nodes = {name: Node(position=node.position) for name, node in inventory.nodes.items()}
-        topology = {"range_m": inventory.range_m, "links": inventory.links, "hears": inventory.hears}
+        topology = {"range_m": inventory.range_m, "links": inventory.links, "hears": inventory.senses}
         return self._against_one_channel(_mesh().replace(nodes=nodes, **topology), _ROOFNET_PAIRS)
 
     def topologies(self) -> Iterator[Row]:
@@ -116,11 +119,9 @@ class Study:
     ) -> Iterator[tuple[int, Inventory]]:
         for profile, seed in self.seeds.items():
             if not half or 2 * profile <= len(self.seeds) + 1:
-                yield profile, mesh.replace(flows=random_flows(mesh, pairs, _MOST_MBPS, seed))
+                yield profile, mesh.replace(flows=random_flows(mesh, pairs, _MAX_MBPS, seed))
 
-    def _goodput_mbps(
-        self, inventory: Inventory, algorithm: Algorithm, routing: Routing = "shortest"
-    ) -> float:
+    def _goodput_mbps(self, inventory: Inventory, algorithm: str, routing: Routing = "shortest") -> float:
         return make_plan(inventory, replace(self.options, algorithm=algorithm, routing=routing)).goodput_mbps
 
 

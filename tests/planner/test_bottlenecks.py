@@ -10,7 +10,7 @@ from tests.planner.meshes import C, mesh
 
 def test_a_lack_of_channels_is_told_from_a_lack_of_radios():
     channels = testbed.plan(mesh("a-b-c", ("a", "c", C), channels=[6]))
-    assert re.match("The limit: channel 6 around the link (a–b|b–c) is full", channels.notes[0])
+    assert re.match("The limit: airtime runs out near the link (a–b|b–c) on channel 6", channels.notes[0])
     assert channels.notes[1].startswith("Another channel would carry at least 6.00 Mbit/s.")
     radios = testbed.plan(mesh("a-b-c", ("a", "c", C), nodes={"b": {"radios": 1}}))
     assert radios.notes[1].startswith("Another radio at b would carry at least 6.00 Mbit/s.")

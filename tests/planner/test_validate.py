@@ -5,7 +5,7 @@ import yaml
 
 import testbed
 from inventories.model.inventory import Inventory
-from planner.options import ALGORITHMS, PAPER_ALGORITHMS
+from planner.algorithms.registry import ALGORITHMS, PAPER_ALGORITHMS
 from planner.validate import require_fits
 from tests.planner.meshes import mesh, odd_document, random_document
 from tests.planner.rules import assert_valid

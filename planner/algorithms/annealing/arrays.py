@@ -10,14 +10,15 @@ from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
 
 from planner.algorithms.annealing import state
-from planner.algorithms.annealing.state import WORD_BITS, Chain, Mesh
+from planner.algorithms.annealing.state import WORD_BITS, Chain, Problem
+from planner.model.conflict_graph import ConflictGraph
 from planner.model.network import Floats, Network
 from planner.model.solution import FlowPath
 
 _SAVED_PATHS = 24
 _ROWS_AT_ONCE = 500
 
-Tables = TypeVar("Tables", Mesh, Chain)
+Tables = TypeVar("Tables", Problem, Chain)
 
 
 def records(kind: type, shape: int | tuple[int, int], **fields: Any) -> Any:
@@ -42,11 +43,11 @@ def as_lists(tables: Tables) -> Tables:
     return type(tables)(*map(plain, tables))
 
 
-def mesh_tables(network: Network, tuned_before: Sequence[int] | None) -> Mesh:
+def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> Problem:
     tails, heads = np.array(network.tails), np.array(network.heads)
     arcs = np.arange(len(tails))
-    zones = _zones(network)
-    occupied = zones["conflicting"] != 0
+    conflicts: Any = np.concatenate([_conflict_words(network, graph) for graph in network.graphs])
+    occupied = (conflicts["conflicting"] != 0).reshape(len(network.graphs), len(arcs), -1).any(axis=0)
     exits = np.cumsum([0, *map(len, network.leaving)])
     limits = np.cumsum([0, *map(len, network.limits)])
     groups = np.array([limit for node in network.limits for limit in node], np.int64).reshape(-1, 2)
@@ -54,32 +55,36 @@ def mesh_tables(network: Network, tuned_before: Sequence[int] | None) -> Mesh:
         np.array([arc for leaving in network.leaving for arc, _ in leaving]),
         network.overlaps @ (1 << np.arange(len(network.channels))),
         _distances(network),
+        (network.max_capacity_mbps / network.capacity_mbps).ravel(),
+        np.array([network.graphs.index(graph) * len(arcs) for graph in network.graph_of]),
     ]
-    return Mesh(
+    return Problem(
         channels=len(network.channels),
         arcs=records(
             state.Arc,
             len(arcs),
             tail=tails,
             head=heads,
-            airtime=network.inventory.capacity_mbps / network.capacity_mbps,
+            channels=np.repeat(network.link_channels, 2),
             word=arcs // WORD_BITS,
             bit=1 << arcs % WORD_BITS,
             first_word=occupied.argmax(axis=1),
             end_word=occupied.shape[1] - occupied[:, ::-1].argmax(axis=1),
-            leaks=network.least_coupling[tails] + network.least_coupling[heads] > 0,
+            inter_radio=network.min_coupling[tails] + network.min_coupling[heads] > 0,
         ),
-        zones=zones,
-        sites=records(
-            state.Site,
+        airtime=plain[3],
+        conflicts=conflicts,
+        first_row=plain[4],
+        node_info=records(
+            state.NodeInfo,
             len(network.names),
             first_exit=exits[:-1],
             end_exit=exits[1:],
             first_limit=limits[:-1],
             end_limit=limits[1:],
             usable=network.usable,
-            free=tuned_before or network.usable,
-            coupling=network.least_coupling,
+            free=assigned_before or network.usable,
+            coupling=network.min_coupling,
         ),
         exits=plain[0],
         limits=records(state.Limit, len(groups), group=groups[:, 0], most=groups[:, 1]),
@@ -88,24 +93,26 @@ def mesh_tables(network: Network, tuned_before: Sequence[int] | None) -> Mesh:
     )
 
 
-def _zones(network: Network) -> Any:
+def _conflict_words(network: Network, graph: ConflictGraph) -> Any:
     tails, heads = np.array(network.tails), np.array(network.heads)
-    hears = network.hears.toarray()
-    zones = records(state.Zone, (len(tails), len(tails) // WORD_BITS + 1))
+    senses = graph.senses.toarray()
+    conflicts = records(state.ConflictWord, (len(tails), len(tails) // WORD_BITS + 1))
     for first in range(0, len(network.links), _ROWS_AT_ONCE):
-        pairs = sparse.kron(network.conflicts[first : first + _ROWS_AT_ONCE], np.ones((2, 2), bool)).tocoo()
+        pairs = sparse.kron(graph.conflicts[first : first + _ROWS_AT_ONCE], np.ones((2, 2), bool)).tocoo()
         own, other = pairs.row + 2 * first, pairs.col.astype(np.int64)
         for name, chosen in (
             ("conflicting", pairs.data.astype(bool)),
-            ("hidden", hears[heads[own], tails[other]] & ~hears[tails[own], tails[other]]),
-            ("hiding", hears[heads[other], tails[own]] & ~hears[tails[own], tails[other]]),
+            ("hidden", senses[heads[own], tails[other]] & ~senses[tails[own], tails[other]]),
+            ("hiding", senses[heads[other], tails[own]] & ~senses[tails[own], tails[other]]),
         ):
-            np.add.at(zones[name], (own[chosen], other[chosen] // WORD_BITS), 1 << other[chosen] % WORD_BITS)
-    return zones
+            np.add.at(
+                conflicts[name], (own[chosen], other[chosen] // WORD_BITS), 1 << other[chosen] % WORD_BITS
+            )
+    return conflicts
 
 
 def _distances(network: Network) -> NDArray[np.int16]:
-    graph = sparse.csr_array(network.touches.T @ network.touches)
+    graph = sparse.csr_array(network.link_ends.T @ network.link_ends)
     size = len(network.names)
     distances = np.empty((size, size), np.int16)
     for first in range(0, size, _ROWS_AT_ONCE):
@@ -118,33 +125,37 @@ def chain_tables(network: Network, paths_per_flow: int, **flow_fields: Floats) -
     """Return a chain with no paths, for the routable flows."""
     nodes, channels, flows = len(network.names), len(network.channels), network.routable
     longest = max(network.hops_to_target[flow][network.ends[flow][0]] for flow in flows)
-    most_hops = min(nodes - 1, 2 * longest + 12)
+    max_hops = min(nodes - 1, 2 * longest + 12)
     paths = len(flows) * paths_per_flow + _SAVED_PATHS
     sources, targets = np.array(network.ends)[flows].T
-    zone = 2 * int(np.diff(network.conflicts.indptr).max())
+    sets = 2 * max(int(np.diff(graph.conflicts.indptr).max()) for graph in network.graphs)
 
     def integers(*shape: int) -> Any:
         return np.zeros(shape, np.int64)
 
     return Chain(
-        now=records(state.Now, 1),
-        cells=records(state.Cell, len(network.tails) * channels, room=network.room.repeat(2, axis=0).ravel()),
+        status=records(state.ChainState, 1),
+        cells=records(
+            state.ArcChannel,
+            len(network.tails) * channels,
+            available=network.available_airtime.repeat(2, axis=0).ravel(),
+        ),
         busy=integers(channels, len(network.tails) // WORD_BITS + 1),
-        nodes=records(state.Node, nodes),
+        nodes=records(state.NodeState, nodes),
         node_paths=integers(nodes * channels),
-        flows=records(state.Flow, len(flows), source=sources, target=targets, **flow_fields),
-        paths=records(state.Path, paths),
-        hops=integers(paths, most_hops),
+        flows=records(state.FlowState, len(flows), source=sources, target=targets, **flow_fields),
+        paths=records(state.PathState, paths),
+        hops=integers(paths, max_hops),
         saved=integers(_SAVED_PATHS),
-        changes=records(state.Change, 2 * _SAVED_PATHS * most_hops),
-        near=records(state.Near, zone * channels),
+        changes=records(state.Change, 2 * _SAVED_PATHS * max_hops),
+        interferers=records(state.Interferer, sets * channels),
         labels=records(state.Label, 2 * nodes),
         queue=integers(2 * nodes),
     )
 
 
 def write_routes(network: Network, chain: Chain, rates_mbps: Mapping[FlowPath, float]) -> None:
-    """Enter the widest routes of each flow as its paths, for `moves.lay_all` to lay."""
+    """Enter the widest routes of each flow as its paths, for `moves.load_paths` to load."""
     each = state.paths_per_flow(chain)
     of_flow = defaultdict(list)
     for route in sorted(rates_mbps, key=lambda route: -rates_mbps[route]):
@@ -154,7 +165,7 @@ def write_routes(network: Network, chain: Chain, rates_mbps: Mapping[FlowPath, f
         for path, route in enumerate(of_flow[flow][:each], index * each):
             chain.paths[path]["length"] = len(route.hops)
             chain.hops[path][: len(route.hops)] = [arc << 6 | channel for arc, channel in route.hops]
-            state.grant(chain, path, rates_mbps[route] / network.inventory.capacity_mbps)
+            state.grant(chain, path, rates_mbps[route] / network.max_capacity_mbps)
 
 
 def read_routes(network: Network, chain: Chain) -> list[FlowPath]:

@@ -9,29 +9,29 @@ from typing import Any
 
 import numba
 from numba.core import event
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic, overload, register_jitable
 
 from planner.algorithms.annealing import moves, path_search, state
-from planner.algorithms.annealing.moves import Climate, Loop
-from planner.algorithms.annealing.state import Chain, Mesh
+from planner.algorithms.annealing.moves import Loop, Schedule
+from planner.algorithms.annealing.state import Chain, Problem
 
 log = logging.getLogger("testbed.plan")
 
 _MODULES = (state, path_search, moves)
 # Nothing in the loop allocates, and counting references to its tables would take most of its time.
+# `_nrt` turns that off. It is not a documented option, which is why the project bounds numba's version.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _INLINED = (
-    state.gather,
+    state.list_interferers,
     state.open_channels,
     state.paths_per_flow,
     state.grant,
     state.copy_hops,
     state.apply,
     path_search.extend,
-    path_search.hop_strain,
+    path_search.hop_penalty,
     moves.in_use,
-    moves.lack,
+    moves.unmet_demand,
 )
 
 
@@ -39,9 +39,16 @@ def _population(context: Any, bits: Any) -> Any:
     return bits(bits), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
 
 
-_count = intrinsic(_population)
+def _trailing_zeros(context: Any, bits: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(numba.boolean, False))
+
+    return bits(bits), emit
+
+
+_count, _lowest = intrinsic(_population), intrinsic(_trailing_zeros)
 overload(state.count)(lambda bits: lambda bits: _count(bits))
-overload(state.lowest)(lambda bits: lambda bits: trailing_zeros(bits))
+overload(state.lowest)(lambda bits: lambda bits: _lowest(bits))
 for _module in _MODULES:
     for _, _function in inspect.getmembers(_module, inspect.isfunction):
         if _function.__module__ == _module.__name__ and _function not in (state.count, state.lowest):
@@ -50,13 +57,14 @@ for _module in _MODULES:
 
 @cache
 def _dispatcher() -> Any:
-    # numba notices changes only to this file, but it files each result under the closure's values.
     sources = hashlib.sha256(b"".join(Path(inspect.getfile(m)).read_bytes() for m in _MODULES)).hexdigest()
 
-    def run(mesh: Mesh, chain: Chain, climate: Climate, steps: int) -> None:
-        _ = sources
-        moves.run(mesh, chain, climate, steps)
+    def run(problem: Problem, chain: Chain, schedule: Schedule, steps: int) -> None:
+        moves.run(problem, chain, schedule, steps)
 
+    # numba names its cache files after the function, and notices changes only to this file. The files hold
+    # pickled types, which load only from the same sources under the same import name.
+    run.__qualname__ = f"run_{__name__.replace('.', '_')}_{sources[:16]}"
     try:
         return numba.njit(run, cache=True, nogil=True)
     except RuntimeError:

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from planner.algorithms.annealing.path_search import find_way
+from planner.algorithms.annealing.path_search import cheapest_path
 from planner.algorithms.annealing.state import (
     Chain,
-    Mesh,
+    Problem,
     below,
     copy_hops,
     grant,
@@ -19,12 +19,12 @@ from planner.algorithms.annealing.state import (
     uniform,
 )
 
-_LEAST_RATE = 0.02
+_MIN_RATE = 0.02
 """In units of the mean rate: a thinner path is closed."""
-_MOST_URGENCY = 10.0
-_STEPS_BETWEEN_AIMS = 200
+_MAX_FLOOR_WEIGHT = 10.0
+_STEPS_BETWEEN_UPDATES = 200
 
-# These and the climate were tuned on generated 10 × 10 grids. Long detours matter the most.
+# These and the schedule were tuned on generated 10 × 10 grids. Long detours matter the most.
 _OPENING_SHARE = 0.25
 """How often a move that picks an unused path opens it. The next three divide the moves on a used one."""
 _RATE_SHARE = 0.39
@@ -33,165 +33,170 @@ _DISPLACE_SHARE = 0.15
 _NEW_RATE_SHARE = 0.3
 """How often a rerouted path changes its rate too."""
 _WHOLE_PATH_SHARE = 0.1
-_MEAN_STRETCH_HOPS = 4
-_MOST_DETOUR_HOPS = 20
+_MEAN_SEGMENT_HOPS = 4
+_MAX_DETOUR_HOPS = 20
 
 
-class Climate(NamedTuple):
-    """The settings for a stretch of steps. Temperatures and prices are in units of the mean rate."""
+class Schedule(NamedTuple):
+    """The settings for a run of steps. Temperatures and prices are in units of the mean rate."""
 
     temperature: float
-    stiffness: float
+    penalty_weight: float
     hop_price: float
     air_price: float
-    retune_price: float
+    switch_price: float
     share: float
     """The share of the scaled demands to carry, or 0 to leave the scale alone."""
     floor_share: float
 
 
-Loop = Callable[[Mesh, Chain, Climate, int], None]
+Loop = Callable[[Problem, Chain, Schedule, int], None]
 
 
-def run(mesh: Mesh, chain: Chain, climate: Climate, steps: int) -> None:
+def run(problem: Problem, chain: Chain, schedule: Schedule, steps: int) -> None:
     """Take Metropolis steps."""
-    now = chain.now[0]
-    if not now["mark"]:
-        lay_all(mesh, chain)
+    status = chain.status[0]
+    if not status["mark"]:
+        load_paths(problem, chain)
     for step in range(steps):
-        if step % _STEPS_BETWEEN_AIMS == 0:
-            aim(chain, climate)
-        now["changes"], now["saved"], now["delta"] = 0, 0, 0.0
-        allowed = -now["temperature"] * math.log(uniform(now))
-        if not move(mesh, chain, allowed) or now["delta"] > allowed:
-            undo(mesh, chain)
+        if step % _STEPS_BETWEEN_UPDATES == 0:
+            update_targets(chain, schedule)
+        status["changes"], status["saved"], status["delta"] = 0, 0, 0.0
+        allowed = -status["temperature"] * math.log(uniform(status))
+        if not move(problem, chain, allowed) or status["delta"] > allowed:
+            undo(problem, chain)
 
 
-def lay_all(mesh: Mesh, chain: Chain) -> None:
-    """Put the paths that a chain starts with on the air."""
-    chain.now[0]["mark"] = 1
+def load_paths(problem: Problem, chain: Chain) -> None:
+    """Enter the paths that a chain starts with in the cells."""
+    chain.status[0]["mark"] = 1
     for path in range(len(chain.paths)):
-        chain.now[0]["changes"] = 0
-        shift(mesh, chain, path, 0, chain.paths[path]["length"], chain.paths[path]["rate"], 1)
+        chain.status[0]["changes"] = 0
+        shift(problem, chain, path, 0, chain.paths[path]["length"], chain.paths[path]["rate"], 1)
 
 
-def aim(chain: Chain, climate: Climate) -> None:
-    """Follow the scale at which the wanted share is carried, and press for flows under their floors."""
-    now = chain.now[0]
+def update_targets(chain: Chain, schedule: Schedule) -> None:
+    """Follow the scale at which the wanted share is carried, and weight the flows under their floors."""
+    status = chain.status[0]
     carried, wanted, can_grow = 0.0, 0.0, False
     for index in range(len(chain.flows)):
         flow = chain.flows[index]
-        flow["cap"] = min(now["scale"] * flow["demand"], flow["ceiling"])
-        flow["floor"] = max(climate.floor_share * flow["cap"], flow["least"])
+        flow["cap"] = min(status["scale"] * flow["demand"], flow["ceiling"])
+        flow["floor"] = max(schedule.floor_share * flow["cap"], flow["least"])
         growth = 1.02 if flow["rate"] < 0.97 * flow["floor"] else 0.995
-        flow["urgency"] = min(max(flow["urgency"] * growth, 0.1), _MOST_URGENCY)
+        flow["floor_weight"] = min(max(flow["floor_weight"] * growth, 0.1), _MAX_FLOOR_WEIGHT)
         carried += min(flow["rate"], flow["cap"])
         wanted += flow["cap"]
         can_grow |= flow["cap"] < flow["ceiling"]
-    if climate.share and (can_grow or carried < climate.share * wanted):
-        now["scale"] *= 0.9 + 0.1 * carried / (climate.share * wanted)
-    now["unit"] += 0.1 * (max(carried, 0.01 * wanted) / len(chain.flows) - now["unit"])
-    now["temperature"] = climate.temperature * now["unit"]
-    now["stiffness"] = climate.stiffness * now["unit"]
-    now["hop_price"] = climate.hop_price * now["unit"]
-    now["retune_price"] = climate.retune_price * now["unit"]
-    now["air_price"] = climate.air_price * min(1.0, 2 * now["unit"])
+    if schedule.share and (can_grow or carried < schedule.share * wanted):
+        status["scale"] *= 0.9 + 0.1 * carried / (schedule.share * wanted)
+    status["unit"] += 0.1 * (max(carried, 0.01 * wanted) / len(chain.flows) - status["unit"])
+    status["temperature"] = schedule.temperature * status["unit"]
+    status["penalty_weight"] = schedule.penalty_weight * status["unit"]
+    status["hop_price"] = schedule.hop_price * status["unit"]
+    status["switch_price"] = schedule.switch_price * status["unit"]
+    status["air_price"] = schedule.air_price * min(1.0, 2 * status["unit"])
 
 
-def move(mesh: Mesh, chain: Chain, allowed: float) -> bool:
+def move(problem: Problem, chain: Chain, allowed: float) -> bool:
     """Try one random change. Return False if it came to nothing."""
-    now = chain.now[0]
+    status = chain.status[0]
     each = paths_per_flow(chain)
-    flow = below(now, len(chain.flows))
-    path = flow * each + below(now, each)
-    other = flow * each + below(now, each)
-    kind = uniform(now)
+    flow = below(status, len(chain.flows))
+    path = flow * each + below(status, each)
+    other = flow * each + below(status, each)
+    kind = uniform(status)
     if not chain.paths[path]["length"]:
         if kind > _OPENING_SHARE:
             return False
         if chain.paths[other]["length"]:
-            return split(mesh, chain, other, path, allowed)
-        return open_path(mesh, chain, path, allowed)
+            return split(problem, chain, other, path, allowed)
+        return open_path(problem, chain, path, allowed)
     if kind < _RATE_SHARE:
-        return change_rate(mesh, chain, path, other)
+        return change_rate(problem, chain, path, other)
     if kind < _RATE_SHARE + _RECOLOUR_SHARE:
-        return recolour(mesh, chain, path)
+        return recolour(problem, chain, path)
     if kind < _RATE_SHARE + _RECOLOUR_SHARE + _DISPLACE_SHARE:
-        return displace(mesh, chain, path, allowed)
+        return displace(problem, chain, path, allowed)
     save(chain, path)
-    if uniform(now) < _NEW_RATE_SHARE:
+    if uniform(status) < _NEW_RATE_SHARE:
         rate = chain.paths[path]["rate"]
-        change = lack(chain, path) if uniform(now) < 0.6 else -rate
-        set_rate(mesh, chain, path, rate + uniform(now) * change)
+        change = unmet_demand(chain, path) if uniform(status) < 0.6 else -rate
+        set_rate(problem, chain, path, rate + uniform(status) * change)
         if not chain.paths[path]["length"]:
             return True
-    first, end = stretch(chain, path, below(now, chain.paths[path]["length"]))
-    shift(mesh, chain, path, first, end, -chain.paths[path]["rate"], -1)
-    return relay(mesh, chain, path, first, end, allowed)
+    first, end = pick_segment(chain, path, below(status, chain.paths[path]["length"]))
+    shift(problem, chain, path, first, end, -chain.paths[path]["rate"], -1)
+    return reroute_segment(problem, chain, path, first, end, allowed)
 
 
-def lack(chain: Chain, path: int) -> float:
+def unmet_demand(chain: Chain, path: int) -> float:
     """Return how much more a path could usefully carry."""
     flow = chain.flows[path // paths_per_flow(chain)]
     return min(flow["cap"] - flow["rate"], 1.1 - chain.paths[path]["rate"])
 
 
-def set_rate(mesh: Mesh, chain: Chain, path: int, rate: float) -> None:
+def set_rate(problem: Problem, chain: Chain, path: int, rate: float) -> None:
     flow = chain.flows[path // paths_per_flow(chain)]
-    least = _LEAST_RATE * min(chain.now[0]["unit"], flow["cap"])
+    least = _MIN_RATE * min(chain.status[0]["unit"], flow["cap"])
     # A flow with a floor keeps its last path: others would take the radios, and leave it no way back.
     if flow["floor"] > 0 and flow["rate"] - chain.paths[path]["rate"] < least / 2:
         rate = max(rate, least)
     closing = rate < least
     rate = 0.0 if closing else rate
-    shift(mesh, chain, path, 0, chain.paths[path]["length"], rate - chain.paths[path]["rate"], -closing)
+    shift(problem, chain, path, 0, chain.paths[path]["length"], rate - chain.paths[path]["rate"], -closing)
     grant(chain, path, rate)
     if closing:
         chain.paths[path]["length"] = 0
 
 
-def change_rate(mesh: Mesh, chain: Chain, path: int, other: int) -> bool:
+def change_rate(problem: Problem, chain: Chain, path: int, other: int) -> bool:
     """Raise or lower a path's rate, or move some of it to another path of the flow."""
-    now = chain.now[0]
+    status = chain.status[0]
     rate = chain.paths[path]["rate"]
-    amount = 2 * now["unit"] * uniform(now) ** 3
+    amount = 2 * status["unit"] * uniform(status) ** 3
     save(chain, path)
     if other != path and chain.paths[other]["length"]:
         save(chain, other)
-        set_rate(mesh, chain, path, rate - amount)
-        set_rate(mesh, chain, other, chain.paths[other]["rate"] + rate - chain.paths[path]["rate"])
+        set_rate(problem, chain, path, rate - amount)
+        set_rate(problem, chain, other, chain.paths[other]["rate"] + rate - chain.paths[path]["rate"])
     else:
-        set_rate(mesh, chain, path, rate + min(amount if uniform(now) < 0.5 else -amount, lack(chain, path)))
+        set_rate(
+            problem,
+            chain,
+            path,
+            rate + min(amount if uniform(status) < 0.5 else -amount, unmet_demand(chain, path)),
+        )
     return True
 
 
-def stretch(chain: Chain, path: int, position: int) -> tuple[int, int]:
+def pick_segment(chain: Chain, path: int, position: int) -> tuple[int, int]:
     """Choose some hops of a path around one of them, mostly few."""
-    now = chain.now[0]
-    if uniform(now) < _WHOLE_PATH_SHARE:
+    status = chain.status[0]
+    if uniform(status) < _WHOLE_PATH_SHARE:
         return 0, chain.paths[path]["length"]
-    first = position - int(-_MEAN_STRETCH_HOPS * math.log(uniform(now)))
-    end = position + 1 + int(-_MEAN_STRETCH_HOPS * math.log(uniform(now)))
+    first = position - int(-_MEAN_SEGMENT_HOPS * math.log(uniform(status)))
+    end = position + 1 + int(-_MEAN_SEGMENT_HOPS * math.log(uniform(status)))
     return max(first, 0), min(end, chain.paths[path]["length"])
 
 
-def relay(mesh: Mesh, chain: Chain, path: int, first: int, end: int, allowed: float) -> bool:
-    """Lay new hops in place of those from `first` to `end`, which have been lifted."""
-    now, hops = chain.now[0], chain.hops[path]
+def reroute_segment(problem: Problem, chain: Chain, path: int, first: int, end: int, allowed: float) -> bool:
+    """Find new hops in place of those from `first` to `end`, which have been removed from the cells."""
+    status, hops = chain.status[0], chain.hops[path]
     flow = chain.flows[path // paths_per_flow(chain)]
     length, rate = chain.paths[path]["length"], chain.paths[path]["rate"]
-    now["mark"] += 1
-    start, goal = flow["source"], flow["target"]
+    status["mark"] += 1
+    start, finish = flow["source"], flow["target"]
     for position in range(first):
-        chain.nodes[start]["mark"] = now["mark"]
-        start = mesh.arcs[hops[position] >> 6]["head"]
+        chain.nodes[start]["mark"] = status["mark"]
+        start = problem.arcs[hops[position] >> 6]["head"]
     for position in range(length - 1, end - 1, -1):
-        chain.nodes[goal]["mark"] = now["mark"]
-        goal = mesh.arcs[hops[position] >> 6]["tail"]
-    most_hops = max(end - first, mesh.distance[goal][start]) + below(now, _MOST_DETOUR_HOPS)
-    most_hops = min(most_hops, len(hops) - length + end - first)
-    most_cost = allowed - now["delta"] + 0.7 * now["temperature"] * most_hops
-    last = find_way(mesh, chain, start, goal, rate, most_hops, most_cost)
+        chain.nodes[finish]["mark"] = status["mark"]
+        finish = problem.arcs[hops[position] >> 6]["tail"]
+    max_hops = max(end - first, problem.distance[finish][start]) + below(status, _MAX_DETOUR_HOPS)
+    max_hops = min(max_hops, len(hops) - length + end - first)
+    max_cost = allowed - status["delta"] + 0.7 * status["temperature"] * max_hops
+    last = cheapest_path(problem, chain, start, finish, rate, max_hops, max_cost)
     if last < 0:
         return False
     new_end = first + chain.labels[last]["hops"]
@@ -203,114 +208,118 @@ def relay(mesh: Mesh, chain: Chain, path: int, first: int, end: int, allowed: fl
         hops[position] = label["arc"] << 6 | label["channel"]
         last = label["before"]
     chain.paths[path]["length"] = length + new_end - end
-    shift(mesh, chain, path, first, new_end, rate, 1)
+    shift(problem, chain, path, first, new_end, rate, 1)
     return True
 
 
-def open_path(mesh: Mesh, chain: Chain, path: int, allowed: float) -> bool:
+def open_path(problem: Problem, chain: Chain, path: int, allowed: float) -> bool:
     """Carry some of what a flow lacks on a new path."""
-    now = chain.now[0]
-    rate = lack(chain, path) * uniform(now)
-    if rate < _LEAST_RATE * min(now["unit"], chain.flows[path // paths_per_flow(chain)]["cap"]):
+    status = chain.status[0]
+    rate = unmet_demand(chain, path) * uniform(status)
+    if rate < _MIN_RATE * min(status["unit"], chain.flows[path // paths_per_flow(chain)]["cap"]):
         return False
     save(chain, path)
     grant(chain, path, rate)
-    return relay(mesh, chain, path, 0, 0, allowed)
+    return reroute_segment(problem, chain, path, 0, 0, allowed)
 
 
-def split(mesh: Mesh, chain: Chain, path: int, branch: int, allowed: float) -> bool:
+def split(problem: Problem, chain: Chain, path: int, branch: int, allowed: float) -> bool:
     """Send part of a path's rate, and some of what its flow lacks, on a detour."""
-    now = chain.now[0]
+    status = chain.status[0]
     save(chain, path)
     save(chain, branch)
     copy_hops(chain, path, branch)
-    first, end = stretch(chain, path, below(now, chain.paths[path]["length"]))
-    set_rate(mesh, chain, path, chain.paths[path]["rate"] * (0.4 + 0.6 * uniform(now)))
-    rate = min(lack(chain, branch), chain.paths[len(chain.paths) - 1]["rate"] * uniform(now))
-    if rate < _LEAST_RATE * now["unit"]:
+    first, end = pick_segment(chain, path, below(status, chain.paths[path]["length"]))
+    set_rate(problem, chain, path, chain.paths[path]["rate"] * (0.4 + 0.6 * uniform(status)))
+    rate = min(unmet_demand(chain, branch), chain.paths[len(chain.paths) - 1]["rate"] * uniform(status))
+    if rate < _MIN_RATE * status["unit"]:
         return False
     grant(chain, branch, rate)
-    shift(mesh, chain, branch, 0, first, rate, 1)
-    shift(mesh, chain, branch, end, chain.paths[branch]["length"], rate, 1)
-    return relay(mesh, chain, branch, first, end, allowed)
+    shift(problem, chain, branch, 0, first, rate, 1)
+    shift(problem, chain, branch, end, chain.paths[branch]["length"], rate, 1)
+    return reroute_segment(problem, chain, branch, first, end, allowed)
 
 
-def displace(mesh: Mesh, chain: Chain, path: int, allowed: float) -> bool:
-    """Lift two paths where they come close, and lay them again one after the other."""
-    now = chain.now[0]
-    position = below(now, chain.paths[path]["length"])
-    distance = mesh.distance[mesh.arcs[chain.hops[path][position] >> 6]["head"]]
+def displace(problem: Problem, chain: Chain, path: int, allowed: float) -> bool:
+    """Remove two paths where they come close, and reroute them one after the other."""
+    status = chain.status[0]
+    position = below(status, chain.paths[path]["length"])
+    distance = problem.distance[problem.arcs[chain.hops[path][position] >> 6]["head"]]
     total = len(chain.paths) - len(chain.saved)
-    offset = below(now, total)
+    offset = below(status, total)
     for index in range(total):
         rival = (index + offset) % total
         for place in range(chain.paths[rival]["length"] if rival != path else 0):
-            if distance[mesh.arcs[chain.hops[rival][place] >> 6]["head"]] <= 1:
-                first, end = stretch(chain, path, position)
-                rival_first, rival_end = stretch(
+            if distance[problem.arcs[chain.hops[rival][place] >> 6]["head"]] <= 1:
+                first, end = pick_segment(chain, path, position)
+                rival_first, rival_end = pick_segment(
                     chain, rival, min(place + 1, chain.paths[rival]["length"] - 1)
                 )
                 save(chain, path)
                 save(chain, rival)
-                shift(mesh, chain, path, first, end, -chain.paths[path]["rate"], -1)
-                shift(mesh, chain, rival, rival_first, rival_end, -chain.paths[rival]["rate"], -1)
-                return relay(mesh, chain, path, first, end, allowed) and relay(
-                    mesh, chain, rival, rival_first, rival_end, allowed
+                shift(problem, chain, path, first, end, -chain.paths[path]["rate"], -1)
+                shift(problem, chain, rival, rival_first, rival_end, -chain.paths[rival]["rate"], -1)
+                return reroute_segment(problem, chain, path, first, end, allowed) and reroute_segment(
+                    problem, chain, rival, rival_first, rival_end, allowed
                 )
     return False
 
 
-def recolour(mesh: Mesh, chain: Chain, path: int) -> bool:
+def recolour(problem: Problem, chain: Chain, path: int) -> bool:
     """Move all hops that share radios with one to another channel, or swap the two along a Kempe chain."""
-    now = chain.now[0]
-    hop = chain.hops[path][below(now, chain.paths[path]["length"])]
-    old, new = hop & 63, below(now, mesh.channels)
-    swapping = uniform(now) < 0.5
-    if old == new or not mark_joined(mesh, chain, mesh.arcs[hop >> 6]["tail"], old, new, swapping):
+    status = chain.status[0]
+    hop = chain.hops[path][below(status, chain.paths[path]["length"])]
+    old, new = hop & 63, below(status, problem.channels)
+    swapping = uniform(status) < 0.5
+    if old == new or not mark_connected(problem, chain, problem.arcs[hop >> 6]["tail"], old, new, swapping):
         return False
     for other in range(len(chain.paths) - len(chain.saved)):
         hops, rate, saved = chain.hops[other], chain.paths[other]["rate"], False
         for position in range(chain.paths[other]["length"]):
             arc, channel = hops[position] >> 6, hops[position] & 63
             moving = channel == old or (swapping and channel == new)
-            if moving and chain.nodes[mesh.arcs[arc]["tail"]]["mark"] == now["mark"]:
+            if moving and chain.nodes[problem.arcs[arc]["tail"]]["mark"] == status["mark"]:
+                if not problem.arcs[arc]["channels"] >> old + new - channel & 1:
+                    return False
                 if not saved:
-                    if now["saved"] == len(chain.saved):
+                    if status["saved"] == len(chain.saved):
                         return False
                     save(chain, other)
                     saved = True
-                shift(mesh, chain, other, position, position + 1, -rate, -1)
+                shift(problem, chain, other, position, position + 1, -rate, -1)
                 hops[position] = arc << 6 | old + new - channel
-                shift(mesh, chain, other, position, position + 1, rate, 1)
+                shift(problem, chain, other, position, position + 1, rate, 1)
     return True
 
 
-def mark_joined(mesh: Mesh, chain: Chain, start: int, old: int, new: int, swapping: bool) -> bool:
-    """Mark the nodes that hops on the moving channels join to one. Return whether all can be retuned."""
-    now = chain.now[0]
-    now["mark"] += 1
-    chain.nodes[start]["mark"] = now["mark"]
+def mark_connected(problem: Problem, chain: Chain, start: int, old: int, new: int, swapping: bool) -> bool:
+    """Mark the nodes connected to one by hops on the moving channels. Return whether all can switch."""
+    status = chain.status[0]
+    status["mark"] += 1
+    chain.nodes[start]["mark"] = status["mark"]
     chain.queue[0] = start
     waiting = 1
     while waiting:
         waiting -= 1
         node = chain.queue[waiting]
-        tuned = chain.nodes[node]["tuned"]
-        kept = (tuned >> new & 1) << old if swapping else tuned & 1 << new
-        if not open_channels(mesh, node, tuned & ~(1 << old | 1 << new) | (tuned >> old & 1) << new | kept):
+        assigned = chain.nodes[node]["assigned"]
+        kept = (assigned >> new & 1) << old if swapping else assigned & 1 << new
+        if not open_channels(
+            problem, node, assigned & ~(1 << old | 1 << new) | (assigned >> old & 1) << new | kept
+        ):
             return False
-        for index in range(mesh.sites[node]["first_exit"], mesh.sites[node]["end_exit"]):
-            arc = mesh.exits[index]
-            near = chain.nodes[mesh.arcs[arc]["head"]]
-            if near["mark"] != now["mark"] and (
-                in_use(mesh, chain, arc, old) or (swapping and in_use(mesh, chain, arc, new))
+        for index in range(problem.node_info[node]["first_exit"], problem.node_info[node]["end_exit"]):
+            arc = problem.exits[index]
+            near = chain.nodes[problem.arcs[arc]["head"]]
+            if near["mark"] != status["mark"] and (
+                in_use(problem, chain, arc, old) or (swapping and in_use(problem, chain, arc, new))
             ):
-                near["mark"] = now["mark"]
-                chain.queue[waiting] = mesh.arcs[arc]["head"]
+                near["mark"] = status["mark"]
+                chain.queue[waiting] = problem.arcs[arc]["head"]
                 waiting += 1
     return True
 
 
-def in_use(mesh: Mesh, chain: Chain, arc: int, channel: int) -> bool:
-    there, back = arc * mesh.channels + channel, (arc ^ 1) * mesh.channels + channel
+def in_use(problem: Problem, chain: Chain, arc: int, channel: int) -> bool:
+    there, back = arc * problem.channels + channel, (arc ^ 1) * problem.channels + channel
     return chain.cells[there]["paths"] + chain.cells[back]["paths"] > 0

@@ -1,17 +1,17 @@
-"""The cheapest way between two nodes, choosing each hop's channel on the way.
+"""The cheapest path between two nodes, choosing each hop's channel on the way.
 
-Each node has two labels: one for arriving on a channel that it already has, one for tuning a spare radio.
+Each node has two labels: one for arriving on a channel that it already has, one for assigning a spare radio.
 """
 
 from planner.algorithms.annealing.state import (
     Chain,
-    Mesh,
+    Problem,
     below,
     count,
-    gather,
+    list_interferers,
     lowest,
     open_channels,
-    spring,
+    quadratic_penalty,
     uniform,
 )
 
@@ -21,15 +21,21 @@ _HOPS_REMEMBERED = 4
 """How far back a new hop is checked against the path's own earlier ones."""
 
 
-def find_way(
-    mesh: Mesh, chain: Chain, start: int, end: int, rate: float, most_hops: int, most_cost: float
+def cheapest_path(
+    problem: Problem, chain: Chain, start: int, end: int, rate: float, max_hops: int, max_cost: float
 ) -> int:
-    """Return the last label of a way that avoids the marked nodes, or -1 if none is cheap enough."""
-    now = chain.now[0]
-    per_hop = now["hop_price"] + now["air_price"] * rate
-    to_end = mesh.distance[end]
+    """Return the last label of a path that avoids the marked nodes, or -1 if none is cheap enough."""
+    status = chain.status[0]
+    per_hop = status["hop_price"] + status["air_price"] * rate
+    to_end = problem.distance[end]
     first = chain.labels[2 * start]
-    first["mark"], first["cost"], first["before"], first["hops"], first["done"] = now["mark"], 0.0, -1, 0, 0
+    first["mark"], first["cost"], first["before"], first["hops"], first["done"] = (
+        status["mark"],
+        0.0,
+        -1,
+        0,
+        0,
+    )
     chain.queue[0] = 2 * start
     waiting = 1
     while waiting:
@@ -39,91 +45,100 @@ def find_way(
             if estimate < least:
                 place, least = index, estimate
         current = chain.queue[place]
-        if least > most_cost:
+        if least > max_cost:
             break
         if current >> 1 == end:
             return current
         waiting -= 1
         chain.queue[place] = chain.queue[waiting]
-        label, site = chain.labels[current], mesh.sites[current >> 1]
+        label, info = chain.labels[current], problem.node_info[current >> 1]
         label["done"] = 1
-        tuned = chain.nodes[current >> 1]["tuned"] | (1 << label["channel"] if label["hops"] else 0)
-        channels = open_channels(mesh, current >> 1, tuned)
-        for index in range(site["first_exit"], site["end_exit"]):
-            arc = mesh.exits[index]
-            node = mesh.arcs[arc]["head"]
-            if chain.nodes[node]["mark"] != now["mark"] and label["hops"] + to_end[node] < most_hops:
-                waiting = extend(mesh, chain, current, arc, channels, tuned, rate, waiting)
+        assigned = chain.nodes[current >> 1]["assigned"] | (1 << label["channel"] if label["hops"] else 0)
+        channels = open_channels(problem, current >> 1, assigned)
+        for index in range(info["first_exit"], info["end_exit"]):
+            arc = problem.exits[index]
+            node = problem.arcs[arc]["head"]
+            if chain.nodes[node]["mark"] != status["mark"] and label["hops"] + to_end[node] < max_hops:
+                waiting = extend(problem, chain, current, arc, channels, assigned, rate, waiting)
     return -1
 
 
 def extend(
-    mesh: Mesh, chain: Chain, current: int, arc: int, channels: int, tuned: int, rate: float, waiting: int
+    problem: Problem,
+    chain: Chain,
+    current: int,
+    arc: int,
+    channels: int,
+    assigned: int,
+    rate: float,
+    waiting: int,
 ) -> int:
-    """Offer the labels at an arc's head the ways over it. Return the new length of the queue."""
-    now, label = chain.now[0], chain.labels[current]
-    node = mesh.arcs[arc]["head"]
+    """Offer the labels at an arc's head the paths over it. Return the new length of the queue."""
+    status, label = chain.status[0], chain.labels[current]
+    node = problem.arcs[arc]["head"]
     earlier = label["before"]
     while earlier >= 0:
         if earlier >> 1 == node:
             return waiting
         earlier = chain.labels[earlier]["before"]
-    there = chain.nodes[node]["tuned"]
-    channels &= open_channels(mesh, node, there)
-    airtime = rate * mesh.arcs[arc]["airtime"]
-    noise = _NOISE * now["temperature"] * uniform(now)
-    base = label["cost"] + now["hop_price"] + now["air_price"] * airtime + noise
+    there = chain.nodes[node]["assigned"]
+    channels &= open_channels(problem, node, there) & problem.arcs[arc]["channels"]
+    noise = _NOISE * status["temperature"] * uniform(status)
+    base = label["cost"] + status["hop_price"]
     # Starting at a random channel spreads the choice among equally good ones.
-    turn = below(now, mesh.channels)
-    channels = (channels >> turn | channels << mesh.channels - turn) & (1 << mesh.channels) - 1
+    turn = below(status, problem.channels)
+    channels = (channels >> turn | channels << problem.channels - turn) & (1 << problem.channels) - 1
     while channels:
         channel = lowest(channels) + turn
-        channel -= mesh.channels if channel >= mesh.channels else 0
+        channel -= problem.channels if channel >= problem.channels else 0
         channels &= channels - 1
         new_there = 1 & ~there >> channel
         reached = chain.labels[2 * node + new_there]
-        known = reached["mark"] == now["mark"]
-        retuned = count(1 << channel & ~there & ~mesh.sites[node]["free"])
-        retuned += count(1 << channel & ~tuned & ~mesh.sites[current >> 1]["free"])
-        cost = base + now["retune_price"] * retuned
+        known = reached["mark"] == status["mark"]
+        switches = count(1 << channel & ~there & ~problem.node_info[node]["free"])
+        switches += count(1 << channel & ~assigned & ~problem.node_info[current >> 1]["free"])
+        airtime = rate * problem.airtime[arc * problem.channels + channel]
+        cost = base + status["air_price"] * airtime + noise + status["switch_price"] * switches
         if known and (reached["done"] or reached["cost"] <= cost):
             continue
-        strain, excess = hop_strain(mesh, chain, current, arc, channel, airtime)
-        cost += now["stiffness"] * strain
+        penalty, excess = hop_penalty(problem, chain, current, arc, channel, airtime)
+        cost += status["penalty_weight"] * penalty
         if known and reached["cost"] <= cost:
             continue
         if not known:
             chain.queue[waiting] = 2 * node + new_there
             waiting += 1
-        reached["mark"], reached["done"], reached["cost"], reached["excess"] = now["mark"], 0, cost, excess
+        reached["mark"], reached["done"], reached["cost"], reached["excess"] = status["mark"], 0, cost, excess
         reached["before"], reached["hops"] = current, label["hops"] + 1
         reached["arc"], reached["channel"] = arc, channel
     return waiting
 
 
-def hop_strain(
-    mesh: Mesh, chain: Chain, current: int, arc: int, channel: int, airtime: float
+def hop_penalty(
+    problem: Problem, chain: Chain, current: int, arc: int, channel: int, airtime: float
 ) -> tuple[float, float]:
-    """Estimate how far one more hop would stretch the springs, and its own cell's excess."""
-    cell = chain.cells[arc * mesh.channels + channel]
-    strain, excess = 0.0, airtime - cell["room"]
-    for index in range(gather(mesh, chain, arc, channel)):
-        near = chain.near[index]
+    """Estimate what one more hop would add to the penalty, and its own cell's excess."""
+    cell = chain.cells[arc * problem.channels + channel]
+    penalty, excess = 0.0, airtime - cell["available"]
+    for index in range(list_interferers(problem, chain, arc, channel)):
+        near = chain.interferers[index]
         other = chain.cells[near["cell"]]
         excess += near["inward"] * other["airtime"]
-        strain += spring(other["excess"] + near["outward"] * airtime) - spring(other["excess"])
+        penalty += quadratic_penalty(other["excess"] + near["outward"] * airtime) - quadratic_penalty(
+            other["excess"]
+        )
     if cell["paths"]:
-        strain -= spring(excess)  # counted above, and again below
-    hidden_weight = chain.now[0]["hidden_weight"]
+        penalty -= quadratic_penalty(excess)  # counted above, and again below
+    hidden_weight = chain.status[0]["hidden_weight"]
     label = chain.labels[current]
     for back in range(min(label["hops"], _HOPS_REMEMBERED)):
-        earlier = mesh.arcs[label["arc"]]
-        zone = mesh.zones[arc][earlier["word"]]
-        inward = outward = 0.0 if back else mesh.sites[earlier["head"]]["coupling"]
-        if mesh.overlapping[channel] >> label["channel"] & 1 and zone["conflicting"] & earlier["bit"]:
-            inward = hidden_weight if zone["hidden"] & earlier["bit"] else 1.0
-            outward = hidden_weight if zone["hiding"] & earlier["bit"] else 1.0
+        earlier = problem.arcs[label["arc"]]
+        sets = problem.conflicts[problem.first_row[channel] + arc][earlier["word"]]
+        inward = outward = 0.0 if back else problem.node_info[earlier["head"]]["coupling"]
+        if problem.overlapping[channel] >> label["channel"] & 1 and sets["conflicting"] & earlier["bit"]:
+            inward = hidden_weight if sets["hidden"] & earlier["bit"] else 1.0
+            outward = hidden_weight if sets["hiding"] & earlier["bit"] else 1.0
         excess += inward * airtime
-        strain += spring(label["excess"] + outward * airtime) - spring(label["excess"])
+        penalty += quadratic_penalty(label["excess"] + outward * airtime) - quadratic_penalty(label["excess"])
         label = chain.labels[label["before"]]
-    return strain + spring(excess), excess
+    return penalty + quadratic_penalty(excess), excess

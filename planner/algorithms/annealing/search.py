@@ -13,8 +13,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.algorithms.annealing import moves
-from planner.algorithms.annealing.arrays import as_lists, chain_tables, mesh_tables, read_routes, write_routes
-from planner.algorithms.annealing.moves import Climate, Loop
+from planner.algorithms.annealing.arrays import (
+    as_lists,
+    chain_tables,
+    problem_tables,
+    read_routes,
+    write_routes,
+)
+from planner.algorithms.annealing.moves import Loop, Schedule
 from planner.algorithms.annealing.state import Chain
 from planner.model.budget import Budget
 from planner.model.connectivity import candidate
@@ -29,10 +35,10 @@ _SMALL_NODES = 16
 _PATHS_PER_FLOW = 3
 _HIDDEN_WEIGHT = 2.0
 """A hidden sender's frames also ruin those that they merely touch, so they count as more airtime."""
-_MOST_SHARE = 0.9
+_MAX_SHARE = 0.9
 """The scale follows the carried share only while some demand is left over. Floors stand for the rest."""
 _CHAINS_FOR_FIXED_WORK = 2
-_MOST_CHAINS = 32
+_MAX_CHAINS = 32
 _CHECKPOINTS = (0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 1.0)
 _TRIAL_SHARES = (0.003, 0.04)
 """Short runs come first, so that an easy optimum ends the search early."""
@@ -47,44 +53,46 @@ def is_small(network: Network) -> bool:
 class RetuneCost:
     """Channels that nodes should keep, and what leaving one costs, in units of a flow's mean rate."""
 
-    tuned: Sequence[int]
+    assigned: Sequence[int]
     price: float
 
 
 class Annealer:
     def __init__(
-        self, network: Network, goal: Objective, seed: int, anchor: RetuneCost | None = None
+        self, network: Network, objective: Objective, seed: int, retune_cost: RetuneCost | None = None
     ) -> None:
-        self.network, self.goal, self.anchor = network, goal, anchor
-        self.chance = random.Random(seed)
-        self.mesh = mesh_tables(network, anchor.tuned if anchor else None)
-        self.demands = network.demands_mbps[network.routable] / network.inventory.capacity_mbps
+        self.network, self.objective, self.retune_cost = network, objective, retune_cost
+        self.rng = random.Random(seed)
+        self.problem = problem_tables(network, retune_cost.assigned if retune_cost else None)
+        self.demands = network.demands_mbps[network.routable] / network.max_capacity_mbps
         self.ceilings = np.full(len(self.demands), math.inf)
-        self.share, self.floor_share = 0.0, goal.min_share
-        if goal.saturate:
-            share = goal.saturate * network.demands_mbps.sum() / network.demands_mbps[network.routable].sum()
-            self.share = min(share, _MOST_SHARE)
-            self.floor_share = max(goal.min_share, (share - _MOST_SHARE) / (1 - _MOST_SHARE)) * _MOST_SHARE
+        self.share, self.floor_share = 0.0, objective.min_share
+        if objective.saturate:
+            share = (
+                objective.saturate * network.demands_mbps.sum() / network.demands_mbps[network.routable].sum()
+            )
+            self.share = min(share, _MAX_SHARE)
+            self.floor_share = max(objective.min_share, (share - _MAX_SHARE) / (1 - _MAX_SHARE)) * _MAX_SHARE
         self.loop: Loop | None = None
 
     def most(self, budget: Budget, start: Solution | None, bound_mbps: float = math.inf) -> Solution | None:
-        """Return the best solution found for the goal."""
+        """Return the best solution found for the objective."""
         found = []
         for share in (*(_TRIAL_SHARES if bound_mbps < math.inf else ()), 1):
             found += self._cool(budget.part(share), start)
-            best = self.goal.best_of(self.network, (solution for solution, _ in found))
+            best = self.objective.best_of(self.network, (solution for solution, _ in found))
             if best and best.goodput_mbps >= bound_mbps * (1 - TOLERANCE):
                 break
-        found.sort(key=lambda pair: -self._worth(pair[0]))
-        leaders = [routes for _, routes in found[: 3 if self.goal.connected else 1]]
-        return self.goal.best_of(
-            self.network, (candidate(self.network, routes, self.goal) for routes in leaders)
+        found.sort(key=lambda pair: -self._value(pair[0]))
+        leaders = [routes for _, routes in found[: 3 if self.objective.connected else 1]]
+        return self.objective.best_of(
+            self.network, (candidate(self.network, routes, self.objective) for routes in leaders)
         )
 
     def levelled(self, budget: Budget, start: Solution) -> list[FlowPath]:
         """Return routes on which all flows can have the same high rate, or their demand if that is less."""
         self.demands, self.ceilings = np.full(len(self.demands), self.demands.mean()), self.demands
-        self.share = self.floor_share = _MOST_SHARE
+        self.share = self.floor_share = _MAX_SHARE
         return self._cool(budget, replace(start, scale=0.1), rated=False)[-1][1]
 
     def _cool(
@@ -103,9 +111,9 @@ class Annealer:
                 for since, until in zip((0, *_CHECKPOINTS), _CHECKPOINTS, strict=False):
                     list(pool.map(cooling.advance, chains, [since] * count, [until] * count))
                     routes = [read_routes(self.network, chain) for chain in chains]
-                    rates = [best_rates(self.network, r, self.goal) if rated else None for r in routes]
+                    rates = [best_rates(self.network, r, self.objective) if rated else None for r in routes]
                     order = sorted(
-                        range(count), key=lambda i: (self._worth(rates[i]), chains[i].now[0]["scale"])
+                        range(count), key=lambda i: (self._value(rates[i]), chains[i].status[0]["scale"])
                     )
                     found.append((rates[order[-1]], routes[order[-1]]))
                     for index in order[: count // 2]:
@@ -116,54 +124,54 @@ class Annealer:
                 cooling.stopping.set()
         return found
 
-    def _worth(self, solution: Solution | None) -> float:
-        return self.goal.worth(solution) if solution else -1
+    def _value(self, solution: Solution | None) -> float:
+        return self.objective.value(solution) if solution else -1
 
     def _chain(self, start: Solution | None) -> Chain:
-        network, floors_mbps = self.network, self.goal.floors_mbps
-        capacity_mbps = network.inventory.capacity_mbps
+        network, floors_mbps = self.network, self.objective.floors_mbps
+        capacity_mbps = network.max_capacity_mbps
         least = (
             np.zeros(len(self.demands))
             if floors_mbps is None
             else floors_mbps[network.routable] / capacity_mbps
         )
-        each = 1 if self.goal.single_path else _PATHS_PER_FLOW
+        each = 1 if self.objective.single_path else _PATHS_PER_FLOW
         chain = chain_tables(network, each, demand=self.demands, ceiling=self.ceilings, least=least)
-        now = chain.now[0]
-        now["scale"] = (start and start.scale) or 1 / self.demands.max() if self.share else 1
-        now["unit"] = min(1, now["scale"] * self.demands.mean())
-        now["hidden_weight"] = _HIDDEN_WEIGHT
+        status = chain.status[0]
+        status["scale"] = (start and start.scale) or 1 / self.demands.max() if self.share else 1
+        status["unit"] = min(1, status["scale"] * self.demands.mean())
+        status["hidden_weight"] = _HIDDEN_WEIGHT
         write_routes(network, chain, start.rates_mbps if start else {})
         return chain
 
     def _branch(self, chain: Chain) -> Chain:
         branch = copy.deepcopy(chain)
-        branch.now[0]["random"] = self.chance.randrange(1, 2**31 - 1)
+        branch.status[0]["random"] = self.rng.randrange(1, 2**31 - 1)
         return branch
 
     def _load(self, chain: Chain) -> Loop:
         if self.loop is None:
             from planner.algorithms.annealing.jit import cached_loop, compiled_loop
 
-            example = (self.mesh, chain, self.climate(0), 0)
+            example = (self.problem, chain, self.schedule(0), 0)
             self.loop = cached_loop(*example)
             if self.loop is None and is_small(self.network):
-                self.loop, self.mesh = moves.run, as_lists(self.mesh)
+                self.loop, self.problem = moves.run, as_lists(self.problem)
             elif self.loop is None:
                 log.info("Compiling the search, once for this installation")
                 self.loop = compiled_loop(*example)
         return self.loop
 
-    def climate(self, progress: float) -> Climate:
+    def schedule(self, progress: float) -> Schedule:
         def between(hot: float, cold: float) -> float:
             return hot * math.pow(cold / hot, progress)
 
-        return Climate(
+        return Schedule(
             temperature=between(0.07, 0.005),
-            stiffness=between(1.0, 6.0),
+            penalty_weight=between(1.0, 6.0),
             hop_price=0.002,
             air_price=between(0.012, 0.002),
-            retune_price=float(self.anchor.price if self.anchor else 0),
+            switch_price=float(self.retune_cost.price if self.retune_cost else 0),
             share=float(self.share),
             floor_share=float(self.floor_share),
         )
@@ -185,7 +193,7 @@ class Cooling:
                 steps = min(2000, math.ceil(self.steps / 100))
             else:
                 steps = 50 if self.loop is moves.run else 2000
-            self.loop(self.annealer.mesh, chain, self.annealer.climate(progress), steps)
+            self.loop(self.annealer.problem, chain, self.annealer.schedule(progress), steps)
             if self.steps:
                 progress += steps / self.steps
             else:
@@ -194,4 +202,4 @@ class Cooling:
 
 def _cores() -> int:
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, _MOST_CHAINS)
+    return min(usable or 1, _MAX_CHAINS)

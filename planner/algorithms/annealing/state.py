@@ -1,10 +1,10 @@
 """The annealer's tables, and the one way in which its state changes.
 
-This module, `rerouting` and `moves` are plain Python that numba can also compile. A table is a list of
-dicts when interpreted and a record array when compiled. Rates are in units of a link's capacity.
+This module, `path_search` and `moves` are plain Python that numba can also compile. A table is a list of
+dicts when interpreted and a record array when compiled. Rates are in units of the highest link capacity.
 
-The energy is what the flows lack, plus a spring on each overfull cell, plus small prices on hops and
-on retuned radios. A cell is an arc on a channel.
+The energy is the unmet demand, plus a quadratic penalty on each overloaded interference neighbourhood,
+plus small prices on hops, airtime and channel switches. A cell is one arc on one channel.
 """
 
 from typing import NamedTuple, TypedDict
@@ -15,33 +15,34 @@ WORD_BITS = 62
 class Arc(TypedDict):
     tail: int
     head: int
-    airtime: float
+    channels: int
+    """Those on which the arc works."""
     word: int
     bit: int
     first_word: int
     end_word: int
-    leaks: int
-    """Whether the radios of either end are coupled."""
+    inter_radio: int
+    """Whether the radios of either end interfere with one another."""
 
 
-class Zone(TypedDict):
+class ConflictWord(TypedDict):
     """One word of each of an arc's sets of other arcs."""
 
     conflicting: int
     hidden: int
-    """Those whose sender this arc's receiver hears, but its sender does not."""
+    """Those whose sender this arc's receiver senses, but its sender does not."""
     hiding: int
     """Those to which this arc is hidden."""
 
 
-class Site(TypedDict):
+class NodeInfo(TypedDict):
     first_exit: int
     end_exit: int
     first_limit: int
     end_limit: int
     usable: int
     free: int
-    """The channels that cost no retuning."""
+    """The channels that need no channel switch."""
     coupling: float
 
 
@@ -50,33 +51,38 @@ class Limit(TypedDict):
     most: int
 
 
-class Mesh(NamedTuple):
+class Problem(NamedTuple):
     """What never changes."""
 
     channels: int
     arcs: list[Arc]
-    zones: list[list[Zone]]
-    sites: list[Site]
+    airtime: list[float]
+    """For each cell, the airtime that one unit of rate takes."""
+    conflicts: list[list[ConflictWord]]
+    """A row for each arc in each conflict graph."""
+    first_row: list[int]
+    """For each channel, where the rows of its conflict graph begin."""
+    node_info: list[NodeInfo]
     exits: list[int]
     limits: list[Limit]
     overlapping: list[int]
     distance: list[list[int]]
 
 
-class Cell(TypedDict):
+class ArcChannel(TypedDict):
     paths: int
     airtime: float
     excess: float
-    """While the cell is in use, the airtime around it less its room."""
-    room: float
+    """While the cell is in use, the airtime used in its neighbourhood less what is available."""
+    available: float
 
 
-class Node(TypedDict):
-    tuned: int
+class NodeState(TypedDict):
+    assigned: int
     mark: int
 
 
-class Flow(TypedDict):
+class FlowState(TypedDict):
     source: int
     target: int
     demand: float
@@ -85,12 +91,12 @@ class Flow(TypedDict):
     least: float
     cap: float
     floor: float
-    urgency: float
-    """The extra worth of each unit of rate below the floor."""
+    floor_weight: float
+    """The extra value of each unit of rate below the floor."""
     rate: float
 
 
-class Path(TypedDict):
+class PathState(TypedDict):
     length: int
     rate: float
 
@@ -102,7 +108,7 @@ class Change(TypedDict):
     paths: int
 
 
-class Near(TypedDict):
+class Interferer(TypedDict):
     cell: int
     inward: float
     outward: float
@@ -121,7 +127,7 @@ class Label(TypedDict):
     done: int
 
 
-class Now(TypedDict):
+class ChainState(TypedDict):
     random: int
     mark: int
     changes: int
@@ -132,31 +138,31 @@ class Now(TypedDict):
     unit: float
     """The mean rate of a flow, in which temperatures and prices are given."""
     temperature: float
-    stiffness: float
+    penalty_weight: float
     hop_price: float
     air_price: float
-    retune_price: float
+    switch_price: float
     hidden_weight: float
 
 
 class Chain(NamedTuple):
     """One annealing run."""
 
-    now: list[Now]
-    cells: list[Cell]
+    status: list[ChainState]
+    cells: list[ArcChannel]
     busy: list[list[int]]
     """For each channel, the set of arcs in use."""
-    nodes: list[Node]
+    nodes: list[NodeState]
     node_paths: list[int]
     """For each node and channel, the hops that need it."""
-    flows: list[Flow]
-    paths: list[Path]
+    flows: list[FlowState]
+    paths: list[PathState]
     """The same number for each flow, then a few in which a move saves those that it alters."""
     hops: list[list[int]]
     """Each path's arcs and channels, as `arc << 6 | channel`."""
     saved: list[int]
     changes: list[Change]
-    near: list[Near]
+    interferers: list[Interferer]
     labels: list[Label]
     queue: list[int]
 
@@ -169,141 +175,141 @@ def count(bits: int) -> int:
     return bits.bit_count()
 
 
-def uniform(now: Now) -> float:
-    now["random"] = now["random"] * 48271 % 2147483647
-    return now["random"] / 2147483647
+def uniform(status: ChainState) -> float:
+    status["random"] = status["random"] * 48271 % 2147483647
+    return status["random"] / 2147483647
 
 
-def below(now: Now, end: int) -> int:
-    return int(uniform(now) * end)
+def below(status: ChainState, end: int) -> int:
+    return int(uniform(status) * end)
 
 
-def spring(excess: float) -> float:
+def quadratic_penalty(excess: float) -> float:
     return excess * excess if excess > 0 else 0.0
 
 
-def open_channels(mesh: Mesh, node: int, tuned: int) -> int:
-    """Return the channels that a node has or can add, or none if it cannot even tune these."""
-    site = mesh.sites[node]
-    channels = site["usable"]
-    if tuned & ~channels:
+def open_channels(problem: Problem, node: int, assigned: int) -> int:
+    """Return the channels that a node has or can add, or none if it cannot even be on these."""
+    info = problem.node_info[node]
+    channels = info["usable"]
+    if assigned & ~channels:
         return 0
-    for index in range(site["first_limit"], site["end_limit"]):
-        limit = mesh.limits[index]
-        taken = count(tuned & limit["group"])
+    for index in range(info["first_limit"], info["end_limit"]):
+        limit = problem.limits[index]
+        taken = count(assigned & limit["group"])
         if taken > limit["most"]:
             return 0
         if taken == limit["most"]:
             channels &= ~limit["group"]
-    return channels | tuned
+    return channels | assigned
 
 
-def gather(mesh: Mesh, chain: Chain, arc: int, channel: int) -> int:
-    """List in `chain.near` the cells in use that share airtime with this one, and return how many."""
+def list_interferers(problem: Problem, chain: Chain, arc: int, channel: int) -> int:
+    """List in `chain.interferers` the cells in use that share airtime with this one, and return how many."""
     found = 0
-    here, zones = mesh.arcs[arc], mesh.zones[arc]
-    hidden_weight = chain.now[0]["hidden_weight"]
-    others = mesh.overlapping[channel]
+    here, conflicts = problem.arcs[arc], problem.conflicts[problem.first_row[channel] + arc]
+    hidden_weight = chain.status[0]["hidden_weight"]
+    others = problem.overlapping[channel]
     while others:
         other = lowest(others)
         others &= others - 1
         for word in range(here["first_word"], here["end_word"]):
-            zone = zones[word]
-            bits = zone["conflicting"] & chain.busy[other][word]
+            sets = conflicts[word]
+            bits = sets["conflicting"] & chain.busy[other][word]
             while bits:
                 bit = bits & -bits
-                near = chain.near[found]
-                near["cell"] = (word * WORD_BITS + lowest(bits)) * mesh.channels + other
-                near["inward"] = hidden_weight if zone["hidden"] & bit else 1.0
-                near["outward"] = hidden_weight if zone["hiding"] & bit else 1.0
+                near = chain.interferers[found]
+                near["cell"] = (word * WORD_BITS + lowest(bits)) * problem.channels + other
+                near["inward"] = hidden_weight if sets["hidden"] & bit else 1.0
+                near["outward"] = hidden_weight if sets["hiding"] & bit else 1.0
                 found += 1
                 bits ^= bit
-    return gather_leaks(mesh, chain, arc, channel, found) if here["leaks"] else found
+    return list_inter_radio(problem, chain, arc, channel, found) if here["inter_radio"] else found
 
 
-def gather_leaks(mesh: Mesh, chain: Chain, arc: int, channel: int, found: int) -> int:
+def list_inter_radio(problem: Problem, chain: Chain, arc: int, channel: int, found: int) -> int:
     for end in range(2):
-        node = mesh.arcs[arc ^ end]["tail"]
-        site = mesh.sites[node]
-        others = chain.nodes[node]["tuned"] & ~mesh.overlapping[channel]
+        node = problem.arcs[arc ^ end]["tail"]
+        info = problem.node_info[node]
+        others = chain.nodes[node]["assigned"] & ~problem.overlapping[channel]
         while others:
-            for index in range(2 * site["first_exit"], 2 * site["end_exit"]):
-                other = mesh.exits[index >> 1] ^ (index & 1)
-                cell = other * mesh.channels + lowest(others)
+            for index in range(2 * info["first_exit"], 2 * info["end_exit"]):
+                other = problem.exits[index >> 1] ^ (index & 1)
+                cell = other * problem.channels + lowest(others)
                 if chain.cells[cell]["paths"] and not (end and other >> 1 == arc >> 1):
-                    near = chain.near[found]
+                    near = chain.interferers[found]
                     near["cell"] = cell
-                    near["inward"] = near["outward"] = site["coupling"]
+                    near["inward"] = near["outward"] = info["coupling"]
                     if other >> 1 == arc >> 1:
-                        far = mesh.sites[mesh.arcs[arc]["head"]]
-                        near["inward"] = near["outward"] = max(site["coupling"], far["coupling"])
+                        far = problem.node_info[problem.arcs[arc]["head"]]
+                        near["inward"] = near["outward"] = max(info["coupling"], far["coupling"])
                     found += 1
             others &= others - 1
     return found
 
 
-def apply(mesh: Mesh, chain: Chain, arc: int, channel: int, rate: float, paths: int) -> float:
+def apply(problem: Problem, chain: Chain, arc: int, channel: int, rate: float, paths: int) -> float:
     """Add a rate, and one path more or fewer, to a cell. Return what that adds to the energy."""
-    now, here = chain.now[0], mesh.arcs[arc]
-    cell = chain.cells[arc * mesh.channels + channel]
-    airtime = rate * here["airtime"]
+    status, here = chain.status[0], problem.arcs[arc]
+    cell = chain.cells[arc * problem.channels + channel]
+    airtime = rate * problem.airtime[arc * problem.channels + channel]
     opening = cell["paths"] == 0
-    strain, around = 0.0, 0.0
-    for index in range(gather(mesh, chain, arc, channel)):
-        near = chain.near[index]
+    penalty, around = 0.0, 0.0
+    for index in range(list_interferers(problem, chain, arc, channel)):
+        near = chain.interferers[index]
         other = chain.cells[near["cell"]]
         around += near["inward"] * other["airtime"]
-        strain -= spring(other["excess"])
+        penalty -= quadratic_penalty(other["excess"])
         other["excess"] += near["outward"] * airtime
-        strain += spring(other["excess"])
+        penalty += quadratic_penalty(other["excess"])
     cell["paths"] += paths
     cell["airtime"] += airtime
     if opening:
-        cell["excess"] = around + airtime - cell["room"]
-        strain += spring(cell["excess"])
+        cell["excess"] = around + airtime - cell["available"]
+        penalty += quadratic_penalty(cell["excess"])
         chain.busy[channel][here["word"]] |= here["bit"]
     elif cell["paths"] == 0:
-        strain -= spring(cell["excess"])
+        penalty -= quadratic_penalty(cell["excess"])
         cell["airtime"] = 0.0
         chain.busy[channel][here["word"]] &= ~here["bit"]
-    retuned = 0
+    switches = 0
     if paths:
         for node in (here["tail"], here["head"]):
-            before = chain.node_paths[node * mesh.channels + channel]
-            chain.node_paths[node * mesh.channels + channel] = before + paths
+            before = chain.node_paths[node * problem.channels + channel]
+            chain.node_paths[node * problem.channels + channel] = before + paths
             if before == 0 or before + paths == 0:
-                chain.nodes[node]["tuned"] ^= 1 << channel
-                retuned += paths * (1 & ~mesh.sites[node]["free"] >> channel)
-    prices = now["air_price"] * airtime + now["hop_price"] * paths + now["retune_price"] * retuned
-    return now["stiffness"] * strain + prices
+                chain.nodes[node]["assigned"] ^= 1 << channel
+                switches += paths * (1 & ~problem.node_info[node]["free"] >> channel)
+    prices = status["air_price"] * airtime + status["hop_price"] * paths + status["switch_price"] * switches
+    return status["penalty_weight"] * penalty + prices
 
 
-def shift(mesh: Mesh, chain: Chain, path: int, first: int, end: int, rate: float, paths: int) -> None:
+def shift(problem: Problem, chain: Chain, path: int, first: int, end: int, rate: float, paths: int) -> None:
     """Apply a change to some hops of a path, as part of the move under way."""
-    now = chain.now[0]
+    status = chain.status[0]
     for position in range(first, end):
         hop = chain.hops[path][position]
-        change = chain.changes[now["changes"]]
+        change = chain.changes[status["changes"]]
         change["arc"], change["channel"], change["rate"], change["paths"] = hop >> 6, hop & 63, rate, paths
-        now["changes"] += 1
-        now["delta"] += apply(mesh, chain, hop >> 6, hop & 63, rate, paths)
+        status["changes"] += 1
+        status["delta"] += apply(problem, chain, hop >> 6, hop & 63, rate, paths)
 
 
 def paths_per_flow(chain: Chain) -> int:
     return (len(chain.paths) - len(chain.saved)) // len(chain.flows)
 
 
-def worth(flow: Flow) -> float:
-    return min(flow["rate"], flow["cap"]) + flow["urgency"] * min(flow["rate"], flow["floor"])
+def value(flow: FlowState) -> float:
+    return min(flow["rate"], flow["cap"]) + flow["floor_weight"] * min(flow["rate"], flow["floor"])
 
 
 def grant(chain: Chain, path: int, rate: float) -> None:
-    """Set a path's rate in the flow's books only."""
+    """Set a path's rate in the flow's total only, and not in the cells."""
     flow = chain.flows[path // paths_per_flow(chain)]
-    before = worth(flow)
+    before = value(flow)
     flow["rate"] += rate - chain.paths[path]["rate"]
     chain.paths[path]["rate"] = rate
-    chain.now[0]["delta"] += before - worth(flow)
+    chain.status[0]["delta"] += before - value(flow)
 
 
 def copy_hops(chain: Chain, source: int, target: int) -> None:
@@ -314,20 +320,20 @@ def copy_hops(chain: Chain, source: int, target: int) -> None:
 
 def save(chain: Chain, path: int) -> None:
     """Keep a copy of a path that the move under way is about to alter."""
-    now = chain.now[0]
-    spare = len(chain.paths) - 1 - now["saved"]
+    status = chain.status[0]
+    spare = len(chain.paths) - 1 - status["saved"]
     copy_hops(chain, path, spare)
     chain.paths[spare]["rate"] = chain.paths[path]["rate"]
-    chain.saved[now["saved"]] = path
-    now["saved"] += 1
+    chain.saved[status["saved"]] = path
+    status["saved"] += 1
 
 
-def undo(mesh: Mesh, chain: Chain) -> None:
-    now = chain.now[0]
-    for index in range(now["changes"] - 1, -1, -1):
+def undo(problem: Problem, chain: Chain) -> None:
+    status = chain.status[0]
+    for index in range(status["changes"] - 1, -1, -1):
         change = chain.changes[index]
-        apply(mesh, chain, change["arc"], change["channel"], -change["rate"], -change["paths"])
-    for index in range(now["saved"] - 1, -1, -1):
+        apply(problem, chain, change["arc"], change["channel"], -change["rate"], -change["paths"])
+    for index in range(status["saved"] - 1, -1, -1):
         spare = len(chain.paths) - 1 - index
         copy_hops(chain, spare, chain.saved[index])
         grant(chain, chain.saved[index], chain.paths[spare]["rate"])

@@ -1,26 +1,33 @@
-"""The paper's estimates of link load and link capacity: equations 2, 3 and 4."""
+"""The paper's estimates of link load and link capacity (its equations 2, 3 and 4)."""
 
 from collections import defaultdict
 
 import numpy as np
 
-from planner.model.network import Floats, Ints, Network
+from planner.model.network import Floats, Ints, Network, members
 
 _TRACE = 1e-6
 
 
 def link_capacity_mbps(network: Network) -> Floats:
+    """Return, for each link and channel, the capacity of the worse direction."""
     return np.minimum(network.capacity_mbps[::2], network.capacity_mbps[1::2])
 
 
 def pooled_capacities(network: Network) -> Floats:
-    """Equation 2: the links that interfere with one another split all channels equally."""
-    shares: Floats = network.room.sum(axis=1) / np.diff(network.conflicts.indptr)
-    return shares * link_capacity_mbps(network)
+    """The capacity-based estimate: links that interfere split the channels of each band equally."""
+    capacities_mbps, total_mbps = link_capacity_mbps(network), np.zeros(len(network.links))
+    for band in network.band_channels:
+        channels = list(members(band))
+        present = network.works_on[:, channels].any(axis=1)
+        sharing = np.maximum(network.graph_of[channels[0]].conflicts @ present.astype(float), 1)
+        shares = network.available_airtime[:, channels].sum(axis=1) / sharing
+        total_mbps += shares * capacities_mbps[:, channels[0]] * present
+    return total_mbps
 
 
 def path_count_loads(network: Network) -> Floats:
-    """Equation 3: each flow spreads evenly over all of its shortest paths."""
+    """The path-count estimate: each flow spreads evenly over all of its shortest paths."""
     loads = [0.0] * len(network.links)
     for flow in network.routable:
         source, target = network.ends[flow]
@@ -44,13 +51,16 @@ def path_count_loads(network: Network) -> Floats:
 
 
 def shared_capacities(network: Network, channels: Ints, loads_mbps: Floats) -> Floats:
-    """Equation 4: a link gets its channel in proportion to its part of the load around it."""
+    """Give each link a share of its channel in proportion to its part of the load in its neighbourhood."""
     # A trace of load on every link lets idle links share a channel that nothing else wants.
     assigned = np.flatnonzero(channels >= 0)
     on = channels[assigned]
-    loads = np.zeros(network.room.shape)
+    loads = np.zeros(network.available_airtime.shape)
     loads[assigned, on] = loads_mbps[assigned] + _TRACE
-    around = network.conflicts @ loads @ network.overlaps
-    shares = np.zeros(len(channels))
-    shares[assigned] = loads[assigned, on] / around[assigned, on] * network.room[assigned, on]
-    return shares * link_capacity_mbps(network)
+    around = np.empty(loads.shape)
+    for graph in network.graphs:
+        around[:, graph.channels] = (graph.conflicts @ loads @ network.overlaps)[:, graph.channels]
+    shares = loads[assigned, on] / around[assigned, on] * network.available_airtime[assigned, on]
+    capacities_mbps = np.zeros(len(channels))
+    capacities_mbps[assigned] = shares * link_capacity_mbps(network)[assigned, on]
+    return capacities_mbps

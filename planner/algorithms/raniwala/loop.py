@@ -11,7 +11,6 @@ import numpy as np
 from planner.algorithms.raniwala.channel_assignment import assign_by_load, assign_within
 from planner.algorithms.raniwala.load_estimation import path_count_loads, pooled_capacities, shared_capacities
 from planner.algorithms.raniwala.routing import MULTIPATH_PARTS, RoutedFlow, requests, route
-from planner.algorithms.raniwala.static_schemes import identical_tuning, partition_tuning
 from planner.model.budget import Budget
 from planner.model.connectivity import candidate
 from planner.model.network import Floats, Ints, Network
@@ -22,7 +21,7 @@ from planner.options import PlanOptions
 
 _PATIENCE = 3
 """Explorations in a row that may find nothing better."""
-_MOST_ROUNDS = 40
+_MAX_ROUNDS = 40
 _SATURATION_TRIALS = 7
 
 
@@ -34,7 +33,7 @@ class Configuration:
 
     @property
     def goodput_mbps(self) -> float:
-        """What equation 4 grants. It steers the loop, but is more than the air can hold."""
+        """What the links' shares of their channels grant. It steers the loop, but may not fit on the air."""
         return sum(grant.granted_mbps for grant in self.grants)
 
     @property
@@ -48,35 +47,31 @@ class Configuration:
 
 
 class RaniwalaAlgorithm:
-    """One of the paper's algorithms on one network."""
+    """The loop on one network. Without fixed channels, it is the paper's load-aware algorithm."""
 
-    def __init__(self, network: Network, options: PlanOptions, tuned: list[int] | None = None) -> None:
-        """With `tuned`, only route: the radios stay on those channels."""
+    def __init__(self, network: Network, options: PlanOptions, assigned: list[int] | None = None) -> None:
+        """With `assigned`, only route: the radios stay on those channels."""
         self.network, self.options = network, options
-        if tuned is None and options.algorithm in ("single", "identical"):
-            tuned = identical_tuning(network)
-        elif tuned is None and options.algorithm == "partition":
-            tuned = partition_tuning(network, options.seed)
-        self.tuned = tuned
+        self.assigned = assigned
         self.assign: Callable[[Network, Floats], Ints] = (
-            assign_by_load if tuned is None else partial(assign_within, tuned)
+            assign_by_load if assigned is None else partial(assign_within, assigned)
         )
         self.multipath = options.routing == "multipath"
-        self.chance = random.Random(options.seed) if self.multipath else None
+        self.rng = random.Random(options.seed) if self.multipath else None
         self.spread_mbps = path_count_loads(network)
 
-    def solve(self, goal: Objective, budget: Budget) -> Solution | None:
-        """Return the scheme's routes with the rates that they can promise."""
-        configuration = self.saturated(goal, budget) if goal.saturate else self.configure(1, budget)
-        return candidate(self.network, configuration.routes, goal, self.tuned)
+    def solve(self, objective: Objective, budget: Budget) -> Solution | None:
+        """Return the scheme's routes with the rates that they can carry."""
+        configuration = self.saturated(objective, budget) if objective.saturate else self.configure(1, budget)
+        return candidate(self.network, configuration.routes, objective, self.assigned)
 
-    def saturated(self, goal: Objective, budget: Budget) -> Configuration:
+    def saturated(self, objective: Objective, budget: Budget) -> Configuration:
         """The loop ends differently at each load, so bisect for the highest that its own routes can bear."""
-        scale = self.network.inventory.capacity_mbps / self.spread_mbps.max()
+        scale = self.network.max_capacity_mbps / self.spread_mbps.max()
         low, high, trials = 0.0, math.inf, []
         for _ in range(_SATURATION_TRIALS):
             configuration = self.configure(scale, budget)
-            solution = best_rates(self.network, configuration.routes, goal)
+            solution = best_rates(self.network, configuration.routes, objective)
             borne = solution.scale if solution else 0
             trials.append((borne, configuration))
             low, high = max(low, borne), high if borne >= scale else scale
@@ -91,10 +86,10 @@ class RaniwalaAlgorithm:
         if self.options.initial_loads == "paths":
             loads = scale * self.spread_mbps
         else:
-            loads = self.loads_mbps(route(self.network, wanted, pooled_capacities(self.network), self.chance))
+            loads = self.loads_mbps(route(self.network, wanted, pooled_capacities(self.network), self.rng))
         best = latest = self._round(loads, wanted)
         converging, stale = True, 0
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(_MAX_ROUNDS):
             if all(g.conforms for g in best.grants) or stale == _PATIENCE or not budget.left_s:
                 break
             latest = self._round(self.loads_mbps(latest.grants), latest.grants if converging else wanted)
@@ -113,4 +108,4 @@ class RaniwalaAlgorithm:
     def _round(self, loads_mbps: Floats, grants: list[RoutedFlow]) -> Configuration:
         channels = self.assign(self.network, loads_mbps)
         capacities = shared_capacities(self.network, channels, loads_mbps)
-        return Configuration(channels, capacities, route(self.network, grants, capacities, self.chance))
+        return Configuration(channels, capacities, route(self.network, grants, capacities, self.rng))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from planner.model.network import Floats, Network
 
 MULTIPATH_PARTS = 4
-_SHARES_SETTLED_FOR = (1 - 1e-9, 0.5, 0.25, 0.1, 0)
+_FALLBACK_SHARES = (1 - 1e-9, 0.5, 0.25, 0.1, 0)
 """A flow with no feasible path takes the shortest that has the next of these shares of its demand left."""
 
 
@@ -34,7 +34,7 @@ def requests(network: Network, scale: float, parts: int) -> list[RoutedFlow]:
 
 
 def route(
-    network: Network, grants: Sequence[RoutedFlow], capacities_mbps: Floats, chance: random.Random | None
+    network: Network, grants: Sequence[RoutedFlow], capacities_mbps: Floats, rng: random.Random | None
 ) -> list[RoutedFlow]:
     """Keep the paths of the grants that conform, and give the others a shortest feasible path.
 
@@ -45,8 +45,8 @@ def route(
     for index in sorted(range(len(grants)), key=lambda index: not grants[index].conforms):
         flow, wanted_mbps, _, arcs = grant = grants[index]
         if not grant.conforms or any(left[arc // 2] < 0 for arc in arcs):
-            for share in _SHARES_SETTLED_FOR:
-                if arcs := _shortest(network, flow, left, share * wanted_mbps, chance):
+            for share in _FALLBACK_SHARES:
+                if arcs := _shortest(network, flow, left, share * wanted_mbps, rng):
                     break
         granted_mbps = min(wanted_mbps, min((left[arc // 2] for arc in arcs), default=0))
         for arc in arcs:
@@ -56,7 +56,7 @@ def route(
 
 
 def _shortest(
-    network: Network, flow: int, left: list[float], needed_mbps: float, chance: random.Random | None
+    network: Network, flow: int, left: list[float], needed_mbps: float, rng: random.Random | None
 ) -> tuple[int, ...]:
     """Search depth first for a path as short as the mesh allows, then for one a hop longer, and so on."""
     source, target = network.ends[flow]
@@ -74,7 +74,7 @@ def _shortest(
             if node == target:
                 return _traced(network, arrivals, target)
             exits = network.leaving[node]
-            for arc, near in chance.sample(exits, len(exits)) if chance else reversed(exits):
+            for arc, near in rng.sample(exits, len(exits)) if rng else reversed(exits):
                 if left[arc // 2] >= needed_mbps and near not in arrivals:
                     stacks[1 + to_go[near] - to_go[node]].append((arc, near))
         stacks = [*stacks[1:], []]

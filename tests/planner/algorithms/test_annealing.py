@@ -12,7 +12,7 @@ from planner.model import budget
 from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import Objective
-from planner.model.rate_lp import zones_of
+from planner.model.rate_lp import neighbourhoods_of
 from planner.model.solution import channels_in_use
 from tests.planner.meshes import odd_document
 
@@ -27,18 +27,22 @@ def test_the_books_of_a_chain_agree_with_the_model_after_many_moves(seed):
     network = Network(Inventory.model_validate(document))
     annealer = Annealer(network, Objective(), seed)
     chain = annealer._branch(annealer._chain(None))
-    chain.now["hidden_weight"] = 1
-    annealer._load(chain)(annealer.mesh, chain, annealer.climate(0.2), 20_000)
+    chain.status["hidden_weight"] = 1
+    annealer._load(chain)(annealer.problem, chain, annealer.schedule(0.2), 20_000)
 
     routes = read_routes(network, chain)
-    tuned = channels_in_use(network, routes)
-    assert tuned == chain.nodes["tuned"].tolist()
-    assert all(network.fits(node, channels) for node, channels in enumerate(tuned))
+    assigned = channels_in_use(network, routes)
+    assert assigned == chain.nodes["assigned"].tolist()
+    assert all(network.fits(node, channels) for node, channels in enumerate(assigned))
     laid = chain.paths[: -len(chain.saved)]
-    rates_mbps = laid["rate"][laid["length"] > 0] * network.inventory.capacity_mbps
-    zones = zones_of(network, routes)
+    rates_mbps = laid["rate"][laid["length"] > 0] * network.max_capacity_mbps
+    neighbourhoods = neighbourhoods_of(network, routes)
     excess = dict(
-        zip(zones.used, zones.airtime @ rates_mbps - [network.room[z] for z in zones.used], strict=True)
+        zip(
+            neighbourhoods.used,
+            neighbourhoods.airtime @ rates_mbps - [network.available_airtime[z] for z in neighbourhoods.used],
+            strict=True,
+        )
     )
     hops = [hop for route in routes for hop in route.hops]
     booked = chain.cells["excess"].reshape(len(network.tails), -1)

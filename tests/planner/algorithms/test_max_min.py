@@ -15,7 +15,7 @@ def rates(plan):
 def test_by_default_each_flow_gets_half_of_its_fair_rate_and_the_cost_is_told():
     plan = testbed.plan(CHAIN)
     assert rates(plan) == pytest.approx([2 * C / 3, C / 6])
-    assert "costs 1.00 Mbit/s: the best plan found without carries 6.00" in plan.notes[-1]
+    assert "a cost of 1.00 Mbit/s. The best plan found without that carries 6.00" in plan.notes[-1]
 
 
 def test_a_min_share_of_zero_lets_a_flow_starve_and_names_it():

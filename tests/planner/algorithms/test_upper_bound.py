@@ -4,7 +4,7 @@ import pytest
 
 import testbed
 from inventories.model.inventory import Inventory
-from planner.algorithms import exact
+from planner.algorithms import milp_search
 from planner.algorithms.upper_bound import upper_bound_mbps
 from planner.model.budget import Budget
 from planner.model.network import Network
@@ -16,7 +16,7 @@ from tests.planner.meshes import odd_document, random_document
 @pytest.mark.parametrize("seed", range(8))
 def test_no_optimum_exceeds_the_bound_even_when_that_is_cut_short(document, seed):
     network = Network(Inventory.model_validate(document(seed, nodes=5, flows=2)))
-    optimum = exact.optimum(network, Objective(), Budget()).solution
+    optimum = milp_search.optimum(network, Objective(), Budget()).solution
     full, hasty = (upper_bound_mbps(network, Objective(), budget) for budget in (Budget(), Budget(0)))
     assert optimum.goodput_mbps * (1 - 1e-6) <= full <= hasty < float("inf")
 

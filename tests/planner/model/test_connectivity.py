@@ -1,7 +1,7 @@
 import pytest
 
 import testbed
-from planner.options import ALGORITHMS
+from planner.algorithms.registry import ALGORITHMS
 from tests.planner.meshes import C, mesh
 from tests.planner.rules import assert_valid
 

@@ -3,7 +3,7 @@
 import pytest
 
 import testbed
-from planner.options import ALGORITHMS
+from planner.algorithms.registry import ALGORITHMS
 from tests.planner.meshes import C, coupling, mesh
 
 RELAYED = ("a", "c", 2 * C)
@@ -32,7 +32,7 @@ def test_a_relay_carries_what_its_hardware_allows(algorithm, fields, share):
     assert plan.goodput_mbps == pytest.approx(share * C)
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS[1:])
+@pytest.mark.parametrize("algorithm", list(ALGORITHMS)[1:])
 def test_a_pinned_radio_stays_on_its_channel(algorithm):
     pinned = mesh("a-b-c-d", RELAYED, nodes={n: {"radios": [{}, {"channel": 11}]} for n in "bd"})
     plan = testbed.plan(pinned, algorithm=algorithm)

@@ -18,7 +18,7 @@ def test_unchanged_traffic_retunes_nothing(algorithm, inventory):
     old = testbed.plan(inventory, algorithm=algorithm, work=100_000)
     new = testbed.plan(inventory, algorithm=algorithm, work=50_000, previous=old, seed=1)
     assert retuned(old, new) == 0
-    assert any(note.startswith("Radios retuned: 0 of") for note in new.notes)
+    assert any(note.startswith("Radios that switch channel: 0 of") for note in new.notes)
 
 
 def test_a_small_mesh_retunes_the_fewest_radios_that_will_do():

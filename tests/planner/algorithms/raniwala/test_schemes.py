@@ -1,7 +1,7 @@
 import pytest
 
 import testbed
-from planner.options import PAPER_ALGORITHMS
+from planner.algorithms.registry import PAPER_ALGORITHMS
 from tests.planner.meshes import mesh
 
 GRID = testbed.generate_mesh()

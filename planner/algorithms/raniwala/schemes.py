@@ -1,0 +1,28 @@
+"""The paper's schemes, as the registry runs them. Each runs to its end, whatever the budget."""
+
+from planner.algorithms.base import SearchResult
+from planner.algorithms.raniwala.loop import RaniwalaAlgorithm
+from planner.algorithms.raniwala.static_schemes import identical_assignment, partition_assignment
+from planner.model.budget import Budget
+from planner.model.network import Network
+from planner.model.objective import Objective
+from planner.options import PlanOptions
+
+
+def identical(network: Network, objective: Objective, options: PlanOptions, budget: Budget) -> SearchResult:
+    return route_on(identical_assignment(network), network, objective, options)
+
+
+def partition(network: Network, objective: Objective, options: PlanOptions, budget: Budget) -> SearchResult:
+    return route_on(partition_assignment(network, options.seed), network, objective, options)
+
+
+def load_aware(network: Network, objective: Objective, options: PlanOptions, budget: Budget) -> SearchResult:
+    return SearchResult(RaniwalaAlgorithm(network, options).solve(objective, Budget()))
+
+
+def route_on(
+    assigned: list[int], network: Network, objective: Objective, options: PlanOptions
+) -> SearchResult:
+    """Route and rate the flows as the paper does, on a given set of channels for each node."""
+    return SearchResult(RaniwalaAlgorithm(network, options, assigned).solve(objective, Budget()))
