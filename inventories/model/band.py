@@ -25,10 +25,11 @@ class Band:
     links: tuple[tuple[str, str], ...] | None
     hears: tuple[tuple[str, str], ...] | None
     link_quality: tuple[LinkQuality, ...]
+    rts_threshold: int | None = None
 
     @property
     def capacity_mbps(self) -> float:
-        return self.given_capacity_mbps or default_capacity_mbps(self.phy)
+        return self.given_capacity_mbps or default_capacity_mbps(self.phy, self.rts_threshold)
 
 
 def bands_of(inventory: InventoryFields) -> dict[str, Band]:
@@ -101,6 +102,7 @@ def _resolve(inventory: InventoryFields, name: str, settings: BandSettings) -> B
         given("links"),
         given("hears"),
         given("link_quality"),
+        inventory.rts_threshold,
     )
 
 

@@ -1,4 +1,8 @@
-"""What one link carries alone, from the timing of its standard."""
+"""What one link carries alone, from the timing of its standard.
+
+The link uses the long preamble and guard interval, and in 2.4 GHz the long slot, as IBSS does. From 802.11n
+on it sends best-effort traffic in aggregates (A-MPDUs) of up to 64 KiB, which every such radio can receive.
+"""
 
 import math
 from functools import cache
@@ -7,42 +11,74 @@ from inventories.model.phy import DATAGRAM_BYTES, PhyMode
 
 _FRAME_BYTES = DATAGRAM_BYTES + 64  # UDP, IP, LLC and 802.11 headers, and the checksum
 _SUBFRAME_BYTES = _FRAME_BYTES + 6  # the QoS field, and the delimiter within an aggregate
+_ACK_BYTES, _CTS_BYTES, _RTS_BYTES, _BLOCK_ACK_BYTES = 14, 14, 20, 32
 _MAX_AGGREGATE_BYTES = 65535
 _MAX_PPDU_US = 5484
 _SERVICE_AND_TAIL_BITS = 22
-
-_OVERHEAD_US = {
-    "802.11a": 34 + 67.5 + 20 + 16 + 44,
-    "802.11b": 50 + 310 + 192 + 10 + 304,
-    "802.11g": 50 + 150 + 26 + 10 + 50,
-}
-"""DIFS, mean backoff, preamble, SIFS and the slowest ACK."""
 _MEASURED_MBPS = {("802.11b", 11.0): 5.94, ("802.11a", 6.0): 5.26}
-
-
-def overhead_us(phy: PhyMode) -> float:
-    """Return what one transmission costs beside its bits."""
-    if phy.standard in _OVERHEAD_US:
-        return _OVERHEAD_US[phy.standard]
-    training_fields = phy.streams + (phy.streams == 3)
-    preamble_us = {"HT": 32, "VHT": 36, "HE": 36}[phy.kind] + training_fields * (8 if phy.kind == "HE" else 4)
-    # AIFS, mean backoff, SIFS, and a block acknowledgement at 24 Mbit/s.
-    return 43 + 67.5 + preamble_us + 16 + 32
+"""The paper's two rates, measured in ns-3 without RTS/CTS. The timing gives 0.01 less or more."""
 
 
 @cache
-def default_capacity_mbps(phy: PhyMode) -> float:
-    """Return the UDP goodput of one link alone: measured in ns-3 for the paper's rates, else from timing."""
-    rate_mbps = phy.data_rate_mbps
-    if (phy.standard, rate_mbps) in _MEASURED_MBPS:
-        return _MEASURED_MBPS[phy.standard, rate_mbps]
-    frames, bits = 1, 8 * _FRAME_BYTES
-    if phy.kind not in ("DSSS", "OFDM"):
-        longest_bytes = min(_MAX_AGGREGATE_BYTES, (_MAX_PPDU_US - 60) * rate_mbps / 8)
-        frames = max(1, int(longest_bytes // _SUBFRAME_BYTES))
-        bits = 8 * frames * _SUBFRAME_BYTES
-    if phy.kind == "DSSS":
-        data_us = bits / rate_mbps
+def default_capacity_mbps(phy: PhyMode, rts_threshold: int | None = None) -> float:
+    """Return the UDP goodput of one link alone, at the fixed rate or else at the highest."""
+    frames = _frames_per_transmission(phy)
+    size_bytes = frames * _SUBFRAME_BYTES if _aggregates(phy) else _FRAME_BYTES
+    total_us = overhead_us(phy) + _payload_us(phy, size_bytes)
+    if rts_threshold is not None and size_bytes > rts_threshold:
+        total_us += sum(_control_us(phy, size) + _sifs_us(phy) for size in (_RTS_BYTES, _CTS_BYTES))
+    elif measured_mbps := _MEASURED_MBPS.get((phy.standard, phy.data_rate_mbps)):
+        return measured_mbps
+    return round(8 * DATAGRAM_BYTES * frames / total_us, 2)
+
+
+def overhead_us(phy: PhyMode) -> float:
+    """Return what one transmission costs beside its bits: the wait, the preamble and the acknowledgement."""
+    slot_us = 20 if phy.ghz == "2.4" else 9
+    waited_slots = (3 if _aggregates(phy) else 2) + (31 if phy.kind == "DSSS" else 15) / 2
+    if _aggregates(phy):
+        # A response goes at the fastest mandatory rate whose modulation and coding the data frame had.
+        mcs = phy.valid_mcs[-1] if phy.mcs is None else phy.mcs
+        ack_us = _control_us(phy, _BLOCK_ACK_BYTES, 6 if mcs == 0 else 12 if mcs < 3 else 24)
     else:
-        data_us = phy.symbol_us * math.ceil((bits + _SERVICE_AND_TAIL_BITS) / (phy.symbol_us * rate_mbps))
-    return round(8 * DATAGRAM_BYTES * frames / (overhead_us(phy) + data_us), 2)
+        ack_us = _control_us(phy, _ACK_BYTES)
+    return 2 * _sifs_us(phy) + waited_slots * slot_us + _preamble_us(phy) + ack_us
+
+
+def _aggregates(phy: PhyMode) -> bool:
+    return phy.kind not in ("DSSS", "OFDM")
+
+
+def _frames_per_transmission(phy: PhyMode) -> int:
+    if not _aggregates(phy):
+        return 1
+    most = _MAX_AGGREGATE_BYTES // _SUBFRAME_BYTES
+    room_us = _MAX_PPDU_US - _preamble_us(phy)
+    return next(n for n in range(most, 0, -1) if _payload_us(phy, n * _SUBFRAME_BYTES) <= room_us)
+
+
+def _sifs_us(phy: PhyMode) -> int:
+    return 10 if phy.ghz == "2.4" else 16
+
+
+def _preamble_us(phy: PhyMode) -> int:
+    """Return the preamble and PHY header, with the silence that follows an OFDM frame in 2.4 GHz."""
+    if phy.kind == "DSSS":
+        return 192
+    training_fields = phy.streams + (phy.streams == 3)
+    fixed_us = {"OFDM": 20, "HT": 32, "VHT": 36, "HE": 36}[phy.kind]
+    training_us = training_fields * int(phy.symbol_us) if _aggregates(phy) else 0
+    return fixed_us + training_us + (6 if phy.ghz == "2.4" else 0)
+
+
+def _payload_us(phy: PhyMode, size_bytes: int) -> float:
+    if phy.kind == "DSSS":
+        return 8 * size_bytes / phy.data_rate_mbps
+    bits = 8 * size_bytes + _SERVICE_AND_TAIL_BITS
+    return phy.symbol_us * math.ceil(bits / (phy.symbol_us * phy.data_rate_mbps))
+
+
+def _control_us(phy: PhyMode, size_bytes: int, rate_mbps: float | None = None) -> float:
+    standard = "802.11b" if phy.kind == "DSSS" else "802.11g" if phy.ghz == "2.4" else "802.11a"
+    control = PhyMode(standard, phy.ghz, rate_mbps=rate_mbps or phy.lowest_rate_mbps)
+    return _preamble_us(control) + _payload_us(control, size_bytes)

@@ -40,10 +40,10 @@ class Inventory(InventoryFields):
         fields = dict(self.__dict__)
         if "bands" in changes:
             fields["channels"] = None
-        if not self.bands and changes.keys() & {"bands", "width_mhz", "mcs", "streams"}:
+        if not self.bands and changes.keys() & {"bands", "width_mhz", "mcs", "streams", "rts_threshold"}:
             # What was filled in for the old settings must not pass for the user's choice.
             (band,) = declared_bands(self).values()
-            if self.capacity_mbps == default_capacity_mbps(band.phy):
+            if self.capacity_mbps == default_capacity_mbps(band.phy, self.rts_threshold):
                 fields["capacity_mbps"] = None
             if self.rate_mbps == STANDARDS[band.phy.standard].default_rate_mbps:
                 fields["rate_mbps"] = None
