@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
+from inventories.model.inventory import at_widths
 from playbooks.deploy.medium_load import PathTraffic, medium_load
 from playbooks.deploy.session import MeshSession
 from playbooks.drivers.emulated import FOLDER, MediumClock
@@ -40,7 +41,8 @@ def slowdown(session: MeshSession, traffic: Iterable[PathTraffic] | None = None)
         return 1.0
     if traffic is None:
         return float(factor)
-    return float(_request(session, medium_load(session.inventory, traffic), at_least=1))
+    inventory = at_widths(session.inventory, session.plan.widths_mhz if session.plan else {})
+    return float(_request(session, medium_load(inventory, traffic), at_least=1))
 
 
 def slow_down(session: MeshSession) -> bool:

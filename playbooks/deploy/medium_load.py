@@ -5,15 +5,17 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Protocol
 
-from inventories.model.band import band_of
-from inventories.model.capacity import default_capacity_mbps
+from inventories.model.band import Band, band_of
+from inventories.model.capacity import default_capacity_mbps, overhead_us
 from inventories.model.inventory import Inventory
 from inventories.model.phy import DATAGRAM_BYTES
 from inventories.model.topology import has_topology, topology
 
-# Processor time for one datagram over one hop, and for each radio in range, on the reference machine.
-_SINGLE_FRAME_US = (60, 30)
-_AGGREGATED_US = (20, 6)
+# Processor time on the reference machine: a fixed part, and one for each other radio in range.
+_DATAGRAM_US = (22, 6)
+_TRANSMISSION_US = (45, 30)
+_BLOCK_ACK_FACTOR = 1.5
+_RTS_FACTOR = 1.8
 
 
 class PathTraffic(Protocol):
@@ -47,10 +49,23 @@ def medium_load(inventory: Inventory, traffic: Iterable[PathTraffic]) -> float:
     load = 0.0
     for channel, shares in airtime.items():
         band = bands[channel]
-        hop_us, listener_us = _AGGREGATED_US if band.phy.valid_mcs else _SINGLE_FRAME_US
-        datagrams_per_us = capacity_mbps[channel] / (8 * DATAGRAM_BYTES)
         for node, share in shares.items():
             near = heard[band.name][node] & shares.keys() if heard else set(shares)
-            granted = share / max(1.0, sum(shares[other] for other in near))
-            load += granted * datagrams_per_us * (hop_us + listener_us * (len(near) - 1))
+            if share and (asked := sum(shares[other] for other in near)):
+                load += share / asked * _channel_load(band, min(1.0, asked), len(near) - 1)
     return load
+
+
+def _channel_load(band: Band, share: float, listeners: int) -> float:
+    """Return the load of radios that all hear each other, and together send a share of a link's capacity."""
+    datagrams_per_us = share * default_capacity_mbps(band.phy) / (8 * DATAGRAM_BYTES)
+    # Radios aggregate only once they have a backlog, so until then transmissions fill all spare airtime.
+    spare_airtime = 1 - share * default_capacity_mbps(band.phy) / band.phy.data_rate_mbps
+    transmissions_per_us = min(datagrams_per_us, spare_airtime / overhead_us(band.phy))
+    transmission_us = float(_TRANSMISSION_US[0] + listeners * _TRANSMISSION_US[1])
+    if band.phy.valid_mcs:
+        transmission_us *= _BLOCK_ACK_FACTOR
+    if band.rts_threshold is not None:
+        transmission_us *= _RTS_FACTOR
+    datagram_us = _DATAGRAM_US[0] + listeners * _DATAGRAM_US[1]
+    return datagrams_per_us * datagram_us + transmissions_per_us * transmission_us

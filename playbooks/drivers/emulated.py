@@ -1,10 +1,10 @@
-"""The lab's radios, which are tuned by a request to the medium (see testbed/lab/medium/live.cc)."""
+"""The lab's radios, which are configured by a request to the medium (see testbed/lab/medium/live.cc)."""
 
 import secrets
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from inventories.model.phy import channel_at, frequency_mhz
+from inventories.model.phy import STANDARDS, PhyMode, channel_at, frequency_mhz
 from playbooks.drivers.base import ChannelSurvey, DetectedRadio, Driver, Interface, link_step
 from playbooks.drivers.radio_state import Bss, RadioConfig, RadioState
 from playbooks.shell.sections import ProbeOutput
@@ -13,7 +13,8 @@ from playbooks.shell.steps import Script, Step
 FOLDER = "/run/mesh-lab/radios"
 _OWN_RADIOS = "/run/emulated-radios"
 _RTS_OFF = 65535
-_MOST_LATE_SHARE = 0.05
+_RATE_CONTROL = -1
+_MAX_LATE_SHARE = 0.05
 
 
 class Emulated(Driver):
@@ -21,7 +22,7 @@ class Emulated(Driver):
     emulated = True
     probe = f"""if [ -r {_OWN_RADIOS} ]; then
         echo "@@ emulated"
-        while read -r mac; do read -r tuned <{FOLDER}/$mac.state; echo "$mac $tuned"; done <{_OWN_RADIOS}
+        while read -r mac; do read -r state <{FOLDER}/$mac.state; echo "$mac $state"; done <{_OWN_RADIOS}
     fi"""
 
     def detect(
@@ -30,30 +31,20 @@ class Emulated(Driver):
         interfaces: Mapping[str, Interface],
         last_applied: Mapping[str, RadioState],
     ) -> Iterator[DetectedRadio]:
-        tuned = {words[0]: words[1:] for line in sections["emulated"].splitlines() if (words := line.split())}
+        rows = _rows(sections["emulated"])
         for interface in interfaces.values():
-            if interface.mac not in tuned:
-                continue
-            index, channel, rate_mbps, rts = tuned[interface.mac]
-            state = RadioState(up=interface.up, mode="ibss")
-            if int(channel):
-                state = replace(
-                    state,
-                    bss=Bss("emulated", frequency_mhz(int(channel))),
-                    rate_mbps=float(rate_mbps),
-                    rts_threshold=None if int(rts) == _RTS_OFF else int(rts),
-                )
-            yield DetectedRadio(
-                interface.name, interface.mac, self, state, index, frozenset({"ibss", "mesh"})
-            )
+            if interface.mac in rows:
+                index, *settings = rows[interface.mac]
+                state = _read_state(interface.up, *settings)
+                modes = frozenset({"ibss", "mesh"})
+                yield DetectedRadio(interface.name, interface.mac, self, state, index, modes)
 
     def desired_state(self, radio: DetectedRadio, config: RadioConfig) -> RadioState:
-        bss = Bss("emulated", frequency_mhz(config.channel))
-        return RadioState(True, "ibss", bss, config.phy.rate_mbps, rts_threshold=config.rts_threshold)
+        return _state_for(config.channel, config.phy, config.rts_threshold)
 
     def steps(self, radio: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
         if _request(old) != _request(new):
-            yield Step(_tune(radio, new), _tune(radio, old), label=f"tune {radio.interface}: {new}")
+            yield Step(_configure(radio, new), _configure(radio, old), label=f"tune {radio.interface}: {new}")
         if old.up != new.up:
             yield link_step(radio, new.up)
 
@@ -61,49 +52,95 @@ class Emulated(Driver):
         return f"grep -e ^medium -e ^{radio.mac} {FOLDER}/counters"
 
     def parse_survey(self, radio: DetectedRadio, text: str) -> ChannelSurvey | None:
-        rows = {words[0]: words[1:] for line in text.splitlines() if (words := line.split())}
+        rows = _rows(text)
         if radio.mac not in rows:
             return None
-        return ChannelSurvey(int(rows["medium"][0]), *map(int, rows[radio.mac]))
+        clock = MediumClock(*map(int, rows["medium"]))
+        active_ms = clock.wall_ms if clock.mesh_ms is None else clock.mesh_ms
+        return ChannelSurvey(active_ms, *map(int, rows[radio.mac]))
 
 
 @dataclass(frozen=True)
 class MediumClock:
-    """How well the medium has kept up with the wall clock so far."""
+    """How far the medium has come, and how well it has kept up with the wall clock."""
 
-    played_ms: int
+    wall_ms: int
     late_ms: int
     dropped_frames: int
     slowdown: int | None = None
-    """None in a lab that an earlier release started, which knows only real time."""
+    """None, like `mesh_ms`, in a lab that an earlier release started. Such a lab knows only real time."""
+    mesh_ms: int | None = None
 
     probe = f"grep ^medium {FOLDER}/counters"
 
     @classmethod
     def parse(cls, text: str) -> "MediumClock":
-        return cls(*map(int, text.split()[1:5]))
+        return cls(*map(int, text.split()[1:6]))
 
     def fault_since(self, before: "MediumClock", elapsed_s: float) -> str | None:
+        if self.slowdown != before.slowdown:
+            return f"the lab's slowdown changed from {before.slowdown} to {self.slowdown}"
         if dropped := self.dropped_frames - before.dropped_frames:
             return f"the emulated medium lagged: it missed {dropped} frames"
         # A medium that is stalled right now has not yet counted its lateness, but its clock stands still.
-        stalled_ms = max(0, 1000 * elapsed_s - (self.played_ms - before.played_ms) - 300)
+        stalled_ms = max(0, 1000 * elapsed_s - (self.wall_ms - before.wall_ms) - 300)
         late_ms = self.late_ms - before.late_ms + stalled_ms
-        if late_ms > _MOST_LATE_SHARE * 1000 * elapsed_s:
+        if late_ms > _MAX_LATE_SHARE * 1000 * elapsed_s:
             return f"the emulated medium lagged for {late_ms / 1000:.2f} s of {elapsed_s:.1f} s"
         return None
 
 
-def _request(state: RadioState) -> str:
+def medium_settings(channel: int, phy: PhyMode, rts_threshold: int | None) -> str:
+    """Return a radio's settings in the words that the medium reads."""
+    return " ".join(_request(_state_for(channel, phy, rts_threshold)))
+
+
+def _rows(text: str) -> dict[str, list[str]]:
+    return {words[0]: words[1:] for line in text.splitlines() if (words := line.split())}
+
+
+def _state_for(channel: int, phy: PhyMode, rts_threshold: int | None) -> RadioState:
+    mcs = _RATE_CONTROL if phy.mcs is None else phy.mcs
+    rts = _RTS_OFF if rts_threshold is None else rts_threshold
+    settings = (channel, phy.rate_mbps or 0, rts, phy.width_mhz, phy.streams, mcs, phy.standard)
+    return _read_state(True, *map(str, settings))
+
+
+def _read_state(up: bool, channel: str, rate_mbps: str, rts: str, *later: str) -> RadioState:
+    """`later` holds the width, streams, MCS and standard. A lab of an earlier release gives none of them."""
+    if not int(channel):
+        return RadioState(up=up, mode="ibss")
+    width_mhz = streams = mcs = standard = None
+    if later and not STANDARDS[later[3]].rates_mbps:
+        (width_mhz, streams, mcs), standard = map(int, later[:3]), later[3]
+    return RadioState(
+        up=up,
+        mode="ibss",
+        bss=Bss("emulated", frequency_mhz(int(channel)), width_mhz=width_mhz),
+        rate_mbps=float(rate_mbps) or None,
+        rts_threshold=None if int(rts) == _RTS_OFF else int(rts),
+        standard=standard,
+        mcs=None if mcs == _RATE_CONTROL else mcs,
+        streams=streams,
+    )
+
+
+def _request(state: RadioState) -> tuple[str, str]:
+    """Return the settings that go before a request's nonce, and those that go after it."""
     if state.bss is None:
-        return "0 0 0"
+        return "0 0 0", ""
     rts = _RTS_OFF if state.rts_threshold is None else state.rts_threshold
-    return f"{channel_at(state.bss.mhz)} {state.rate_mbps:g} {rts}"
+    mcs = _RATE_CONTROL if state.mcs is None else state.mcs
+    return (
+        f"{channel_at(state.bss.mhz)} {state.rate_mbps or 0:g} {rts}",
+        f"{state.bss.width_mhz or 20} {state.streams or 1} {mcs}",
+    )
 
 
-def _tune(radio: DetectedRadio, state: RadioState) -> Script:
+def _configure(radio: DetectedRadio, state: RadioState) -> Script:
     nonce = secrets.token_hex(4)
+    before, after = _request(state)
     return Script(
-        f"echo {radio.handle} {_request(state)} {nonce} >{FOLDER}/control && "
+        f"echo {radio.handle} {before} {nonce} {after} >{FOLDER}/control && "
         f'while read -r reply && [ "$reply" != {nonce} ]; do :; done <{FOLDER}/{radio.mac}.done'
     )

@@ -1,4 +1,4 @@
-"""A plan's promise against what offline ns-3 delivers."""
+"""A plan's predicted goodput against what offline ns-3 delivers."""
 
 import logging
 import math
@@ -13,7 +13,7 @@ from planner.plan import Plan, load_plan
 from planner.validate import require_fits
 from testbed.api.plan import plan as make_plan
 from testbed.lab.build import compiled
-from testbed.lab.simulate import play
+from testbed.lab.simulate import simulate_plan
 
 log = logging.getLogger("testbed.simulate")
 
@@ -26,7 +26,7 @@ def simulate(
     rts: bool | None = None,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """Play a plan in ns-3, each path as UDP at its planned rate.
+    """Simulate a plan in offline ns-3, each path as UDP at its planned rate.
 
     Args:
         inventory: An inventory, its file, or an example's name.
@@ -37,6 +37,13 @@ def simulate(
 
     Returns:
         A row for each flow: `source`, `target`, `promised_mbps`, `sent_mbps` and `delivered_mbps`.
+        The first of these rates is the goodput that the plan predicts.
+
+    Example:
+        >>> import testbed
+        >>> flows = testbed.simulate("lab4", duration_s=1)
+        >>> bool(flows["delivered_mbps"].sum() > 0.85 * flows["promised_mbps"].sum())
+        True
     """
     if not 0 < duration_s < math.inf:
         raise InputError(f"--duration is a number of seconds above 0, not {duration_s}.")
@@ -44,15 +51,15 @@ def simulate(
     if plan is None:
         compiled("offline")  # a missing ns-3 should not cost a search
         plan = make_plan(loaded, seed=seed)
-    played = load_plan(plan)
-    require_fits(loaded, played)
+    chosen = load_plan(plan)
+    require_fits(loaded, chosen)
     threshold = loaded.rts_threshold if rts is None else 0 if rts else None
-    log.info("Playing %g s of the plan in ns-3", duration_s)
-    figures = play(loaded, played, duration_s=duration_s, rts_threshold=threshold, seed=seed)
+    log.info("Simulating %g s of the plan in ns-3", duration_s)
+    figures = simulate_plan(loaded, chosen, duration_s=duration_s, rts_threshold=threshold, seed=seed)
     return pd.DataFrame(
         [
             (flow.source, flow.target, flow.mbps, *mbps)
-            for flow, mbps in zip(played.flows, figures, strict=True)
+            for flow, mbps in zip(chosen.flows, figures, strict=True)
         ],
         columns=["source", "target", "promised_mbps", "sent_mbps", "delivered_mbps"],
     )

@@ -15,35 +15,27 @@ commands = typer.Typer(rich_markup_mode=None, no_args_is_help=True, help="Keep a
 def up(
     inventory: InventoryArgument,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="LIVE", help="The inventory to write.")],
+    slowdown: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="Make one second of the mesh take N seconds. By default the lab picks N."
+        ),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Start a lab, and write the inventory through which other commands reach it."""
-    from contextlib import suppress
+    from testbed.api.lab import lab_slowdown, start_lab
 
-    from inventories.base.atomic_write import refuse_overwrite
-    from inventories.base.errors import InputError
-    from inventories.dump import write_inventory
-    from inventories.load import load_inventory
-    from testbed.lab.lifecycle import is_running, start_lab, stop_lab
-
-    loaded, earlier = load_inventory(inventory), None
-    refuse_overwrite(output, Path(inventory))
-    with suppress(InputError):
-        earlier = load_inventory(output) if output.exists() else None
-    if earlier is not None and is_running(earlier):
-        raise InputError(
-            f"{output} belongs to a lab that is still up. End it with `testbed lab down {output}`."
-        )
-    live = start_lab(loaded)
-    try:
-        write_inventory(live, output, f"An emulated lab. End it with: testbed lab down {output}")
-    except BaseException:
-        stop_lab(live)
-        raise
+    live = start_lab(inventory, output, slowdown=slowdown)
+    factor = lab_slowdown(live)
     if as_json:
-        print_json({"inventory": str(output), "ssh_config": str(live.ssh_config)})
+        print_json({"inventory": str(output), "ssh_config": str(live.ssh_config), "slowdown": factor})
     else:
         say(f"An emulated lab of {len(live.nodes)} nodes is up. Use {output} as the inventory.")
+        if factor > 1:
+            say(f"It runs in slow motion, by a factor of {factor}. Measuring commands allow for that.")
+            say(f"If you run iperf3 or ping yourself, offer 1/{factor} of the rate you mean.")
+            say(f"Then multiply the rates that you read by {factor}, and divide the times by {factor}.")
         say(f"End it with: testbed lab down {output}")
 
 
@@ -53,10 +45,9 @@ def down(
     as_json: JsonOption = False,
 ) -> None:
     """End a lab and every process in it."""
-    from inventories.load import load_inventory
-    from testbed.lab.lifecycle import stop_lab
+    from testbed.api.lab import stop_lab
 
-    was_running = stop_lab(load_inventory(live))
+    was_running = stop_lab(live)
     if as_json:
         print_json({"was_running": was_running})
     else:

@@ -14,31 +14,37 @@ from testbed.cli.output import print_json, print_table, say
 
 def simulate(
     inventory: InventoryArgument,
-    plan: Annotated[Path | None, typer.Option(metavar="FILE", help="The plan to play.")] = None,
+    plan: Annotated[Path | None, typer.Option(metavar="FILE", help="The plan to simulate.")] = None,
     algorithm: Annotated[
-        Algorithm | None, typer.Option(help="Plans first, without --plan.", show_default="best")
+        Algorithm | None,
+        typer.Option(help="Without --plan: the algorithm that makes one.", show_default="best"),
     ] = None,
     saturate: Annotated[
-        float | None, typer.Option(metavar="SHARE", help="Plans at saturation, without --plan.")
+        float | None,
+        typer.Option(
+            metavar="SHARE",
+            help="Without --plan: scale all demands until only this fraction of them is carried.",
+        ),
     ] = None,
     duration: Annotated[float, typer.Option(metavar="S", help="Simulated seconds to count.")] = 10,
     rts: Annotated[
-        bool | None, typer.Option("--rts/--no-rts", help="RTS/CTS; by default as in the inventory.")
+        bool | None,
+        typer.Option("--rts/--no-rts", help="Turn RTS/CTS on or off. By default the inventory decides."),
     ] = None,
     seed: SeedOption = 0,
     as_json: JsonOption = False,
 ) -> None:
-    """Play a plan in offline ns-3: promised against delivered."""
+    """Simulate a plan in ns-3, and show what each flow gets."""
     from inventories.load import load_inventory
 
     asked = algorithm is not None or saturate is not None
     if plan and asked:
         raise InputError("--algorithm and --saturate make a new plan, so they do not go with --plan.")
     loaded = load_inventory(inventory)
-    played = (
+    chosen = (
         testbed.plan(loaded, algorithm=algorithm or "best", saturate=saturate, seed=seed) if asked else plan
     )
-    flows = testbed.simulate(loaded, played, duration_s=duration, rts=rts, seed=seed)
+    flows = testbed.simulate(loaded, chosen, duration_s=duration, rts=rts, seed=seed)
     promised_mbps, delivered_mbps = float(flows["promised_mbps"].sum()), float(flows["delivered_mbps"].sum())
     if as_json:
         totals = {"promised_mbps": round(promised_mbps, 6), "delivered_mbps": round(delivered_mbps, 6)}
@@ -48,7 +54,7 @@ def simulate(
     names = [f"{source} -> {target}" for source, target in zip(flows["source"], flows["target"], strict=True)]
     figures = zip(names, flows["promised_mbps"], flows["delivered_mbps"], strict=True)
     print_table(
-        ("Flow", "Promised", "Delivered", "Share"),
+        ("Flow", "Predicted", "Delivered", "Share"),
         [
             (name, f"{promised:.2f}", f"{delivered:.2f}", f"{delivered / promised:.0%}" if promised else "")
             for name, promised, delivered in (*figures, ("Total", promised_mbps, delivered_mbps))

@@ -36,7 +36,7 @@ def compiled(name: str) -> Path:
             "sudo apt-get install g++ libns3-dev libgsl-dev. Elsewhere: pip install ns3"
         )
     source = SOURCES / f"{name}.cc"
-    digest = hashlib.sha256(source.read_bytes() + (SOURCES / "medium.h").read_bytes())
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in (source, *sorted(SOURCES.glob("*.h")))))
     digest.update(repr([(path.resolve(), path.stat().st_mtime) for path in ns3.libraries]).encode())
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "mesh-testbed"
     program = cache / f"{name}-{digest.hexdigest()[:16]}"

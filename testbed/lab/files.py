@@ -1,4 +1,4 @@
-"""The files that make up a lab: keys, SSH settings of both sides, and the keeper's layout."""
+"""The files that make up a lab: keys, SSH settings of both sides, and the supervisor's layout."""
 
 import json
 import os
@@ -12,13 +12,16 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from inventories.model.inventory import Inventory
 from testbed.lab.dependencies import SYSTEM_PATH
+from testbed.lab.expected_load import expected_load
 from testbed.lab.interfaces import MANAGEMENT_INTERFACE, management_address
 from testbed.lab.medium_config import describe_medium, emulated_mac, radio_indices
 from testbed.lab.namespaces import LAB_UID
 from testbed.lab.supervisor import NODE_VIEW
 
 
-def write_files(folder: Path, inventory: Inventory, *, medium: Path, sshd: str, temporary: bool) -> Inventory:
+def write_files(
+    folder: Path, inventory: Inventory, *, medium: Path, sshd: str, temporary: bool, slowdown: int | None
+) -> Inventory:
     """Write a lab's files, and return the inventory through which its nodes are reached."""
     hosts = _plain_names(list(inventory.nodes), r"\w[\w.-]{0,62}", "node")
     indices = radio_indices(inventory)
@@ -38,9 +41,16 @@ def write_files(folder: Path, inventory: Inventory, *, medium: Path, sshd: str, 
         nodes[name] = node.model_copy(update={"ssh": host, "radios": tuple(radios)})
 
     files = {
-        "air": describe_medium(inventory),
+        "medium": describe_medium(inventory),
         "layout.json": json.dumps(
-            {"nodes": layout, "medium": str(medium), "sshd": sshd, "temporary": temporary}
+            {
+                "nodes": layout,
+                "medium": str(medium),
+                "load": 0 if slowdown else expected_load(inventory),
+                "min_slowdown": slowdown or 1,
+                "sshd": sshd,
+                "temporary": temporary,
+            }
         ),
         "passwd": f"lab:*:{LAB_UID}:{LAB_UID}::/run:/bin/sh\n",
         "group": f"lab:x:{LAB_UID}:\n",
@@ -52,7 +62,8 @@ def write_files(folder: Path, inventory: Inventory, *, medium: Path, sshd: str, 
     for name, text in files.items():
         (folder / name).write_text(text, encoding="utf-8")
     (folder / "radios").mkdir()
-    return inventory.model_copy(update={"nodes": nodes, "ssh_config": folder / "ssh_config", "sudo": "auto"})
+    reached = {"nodes": nodes, "ssh_config": folder / "ssh_config", "sudo": "auto"}
+    return inventory.model_copy(update=reached | {"encryption": None, "key_file": None})
 
 
 def _plain_names(names: list[str], pattern: str, stem: str) -> list[str]:
@@ -90,13 +101,13 @@ Subsystem sftp internal-sftp
 
 
 def _ssh_config(folder: Path, hosts: list[str]) -> str:
-    door = shlex.join(
+    proxy = shlex.join(
         [sys.executable, "-I", "-S", str(Path(__file__).with_name("ssh_proxy.py")), str(folder)]
     )
     entries = [
         f"Host {host}\n"
         f"  HostName node{index}.lab.invalid\n"
-        f"  ProxyCommand {door.replace('%', '%%')} {management_address(index)}\n"
+        f"  ProxyCommand {proxy.replace('%', '%%')} {management_address(index)}\n"
         "  User lab\n"
         f'  IdentityFile "{folder}/identity"\n'
         "  IdentitiesOnly yes\n"

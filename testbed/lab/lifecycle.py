@@ -25,19 +25,29 @@ _FOLDER_PREFIX = "mesh-lab-"
 
 
 @contextmanager
-def temporary_lab(inventory: Inventory) -> Iterator[Inventory]:
+def temporary_lab(inventory: Inventory, slowdown: int | None = None) -> Iterator[Inventory]:
     """Yield the live inventory of a lab that ends with the block, or with this process."""
-    live, keeper = _start(inventory, temporary=True)
-    with keeper:
+    live, supervisor = _start(inventory, slowdown, temporary=True)
+    with supervisor:
         try:
             yield live
         finally:
-            keeper.terminate()
+            supervisor.terminate()
 
 
-def start_lab(inventory: Inventory) -> Inventory:
+def start_lab(inventory: Inventory, slowdown: int | None = None) -> Inventory:
     """Start a lab that outlives this process, and return its live inventory."""
-    return _start(inventory, temporary=False)[0]
+    return _start(inventory, slowdown, temporary=False)[0]
+
+
+def lab_slowdown(live: Inventory) -> int:
+    """Return a running lab's wall seconds for each second of the mesh, while nothing is being measured."""
+    try:
+        return int((_folder_of(live) / "slowdown").read_text())
+    except FileNotFoundError:
+        if is_running(live):
+            return 1  # an earlier release started it
+        raise InputError(f"the lab of {live.name} is not running.") from None
 
 
 def is_running(live: Inventory) -> bool:
@@ -52,9 +62,7 @@ def is_running(live: Inventory) -> bool:
 
 def stop_lab(live: Inventory) -> bool:
     """End the lab behind a live inventory. Return whether it was running."""
-    if live.ssh_config is None or not live.ssh_config.parent.name.startswith(_FOLDER_PREFIX):
-        raise InputError(f"{live.name} is not a live inventory: give the file that `testbed lab up` wrote")
-    folder = live.ssh_config.parent
+    folder = _folder_of(live)
     with ExitStack() as stack:
         try:
             stack.callback(os.close, handle := os.open(folder, os.O_RDONLY))
@@ -62,18 +70,24 @@ def stop_lab(live: Inventory) -> bool:
         except FileNotFoundError:
             return False
         except ConnectionRefusedError:
-            shutil.rmtree(folder)  # the keeper was killed before it could
+            shutil.rmtree(folder)  # the supervisor was killed before it could
             return False
         deadline = time.monotonic() + 30
-        while _is_kept(handle):
+        while _is_locked(handle):
             if time.monotonic() > deadline:
                 raise TestbedError(f"the lab in {folder} did not stop within 30 s")
             time.sleep(0.02)
     return True
 
 
-def _is_kept(folder: int) -> bool:
-    """Tell whether the keeper, the last process of a lab to end, still holds its lock on the folder."""
+def _folder_of(live: Inventory) -> Path:
+    if live.ssh_config is None or not live.ssh_config.parent.name.startswith(_FOLDER_PREFIX):
+        raise InputError(f"{live.name} is not a live inventory: give the file that `testbed lab up` wrote")
+    return live.ssh_config.parent
+
+
+def _is_locked(folder: int) -> bool:
+    """Tell whether the supervisor, the last process of a lab to end, still holds its lock on the folder."""
     try:
         fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
@@ -81,22 +95,32 @@ def _is_kept(folder: int) -> bool:
     return False
 
 
-def _start(inventory: Inventory, *, temporary: bool) -> tuple[Inventory, subprocess.Popen[str]]:
+def _start(
+    inventory: Inventory, slowdown: int | None, *, temporary: bool
+) -> tuple[Inventory, subprocess.Popen[str]]:
     if sys.platform != "linux":
         raise TestbedError("the lab needs Linux. Planning, and deploying to real nodes, work here.")
+    from playbooks.deploy.medium_clock import MAX_SLOWDOWN
     from testbed.lab.files import write_files
 
+    if slowdown is not None and slowdown not in range(1, MAX_SLOWDOWN + 1):
+        raise InputError(f"--slowdown is a whole number from 1 to {MAX_SLOWDOWN}, not {slowdown!r}.")
+    slowdown = slowdown and int(slowdown)
     topology(inventory)  # refuses an inventory without one, before the wait for a compile
     sshd, *_ = require_programs("sshd", "ip", "iperf3", "ping")
     medium = compiled("live")
     log.info("Starting an emulated lab of %d nodes", len(inventory.nodes))
+    if inventory.encryption == "sae":
+        log.warning("The lab does not emulate encryption, so its links are open")
     folder = Path(tempfile.mkdtemp(prefix=_FOLDER_PREFIX))
-    keeper = None
+    supervisor = None
     try:
-        live = write_files(folder, inventory, medium=medium, sshd=sshd, temporary=temporary)
+        live = write_files(
+            folder, inventory, medium=medium, sshd=sshd, temporary=temporary, slowdown=slowdown
+        )
         with (folder / "log").open("a+") as errors:
             # In a session of its own, the lab outlasts a Ctrl-C for long enough to be restored.
-            keeper = subprocess.Popen(
+            supervisor = subprocess.Popen(
                 [sys.executable, "-m", "testbed.lab.supervisor"],
                 cwd=folder,
                 stdin=subprocess.PIPE,
@@ -105,17 +129,19 @@ def _start(inventory: Inventory, *, temporary: bool) -> tuple[Inventory, subproc
                 text=True,
                 start_new_session=True,
             )
-            assert keeper.stdout is not None
-            if (said := keeper.stdout.readline()) == "ready\n":
-                return live, keeper
-            keeper.terminate()
-            said += keeper.stdout.read()
+            assert supervisor.stdout is not None
+            if (said := supervisor.stdout.readline()) == "ready\n":
+                if (factor := lab_slowdown(live)) > 1:
+                    log.info("The lab runs in slow motion: one second of the mesh takes %d s", factor)
+                return live, supervisor
+            supervisor.terminate()
+            said += supervisor.stdout.read()
             errors.seek(0)
             raise TestbedError(f"the lab did not start: {said.strip() or errors.read()[-1000:]}")
     except BaseException:
-        if keeper is not None:
+        if supervisor is not None:
             with suppress(ProcessLookupError):
-                keeper.terminate()
-            keeper.wait()
+                supervisor.terminate()
+            supervisor.wait()
         shutil.rmtree(folder, ignore_errors=True)
         raise

@@ -1,7 +1,15 @@
-"""An inventory as the description that the radio model in medium/medium.h reads."""
+"""An inventory as the description that the radio model reads (see medium/description.h)."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
+from inventories.model.band import Band, band_of, bands_of, declared_bands
+from inventories.model.capacity import default_capacity_mbps
 from inventories.model.inventory import Inventory
+from inventories.model.phy import CHANNELS, STANDARDS, center_mhz
 from inventories.model.topology import topology
+
+_MAX_STREAMS = 4
 
 
 def radio_indices(inventory: Inventory) -> dict[tuple[str, str], int]:
@@ -15,19 +23,50 @@ def emulated_mac(radio_index: int) -> str:
 
 
 def describe_medium(inventory: Inventory) -> str:
-    mesh = topology(inventory)
-    rank = {name: index for index, name in enumerate(inventory.nodes)}
-    radios = radio_indices(inventory)
-    measured = {(q.source, q.target): q.delivery for q in inventory.link_quality if q.delivery is not None}
-
-    lines = [f"standard {inventory.standard}"]
+    bands, usable = declared_bands(inventory), bands_of(inventory)
+    lines = [f"band {band.phy.standard} {band.phy.ghz}" for band in bands.values()]
+    for channel in range(1, max(CHANNELS["5"]) + 1):
+        centers = " ".join(str(center_mhz(channel, width_mhz)) for width_mhz in (20, 40, 80))
+        lines.append(f"channel {channel} {list(bands).index(band_of(inventory, channel).name)} {centers}")
     lines += [f"node {len(node.radios)}" for node in inventory.nodes.values()]
-    for name, node in inventory.nodes.items():
-        for other in sorted(mesh.heard[name] - {name}, key=rank.__getitem__):
-            delivery = measured.get((name, other), 1 if other in mesh.linked[name] else 0)
-            lines.append(f"reach {rank[name]} {rank[other]} {delivery}")
+    for number, band in enumerate(bands.values()):
+        lines += (f"rates {number} {words}" for words in _rates(band))
+        if band.name in usable:
+            lines += (f"reach {number} {words}" for words in _reach(inventory, band))
+
+    radios = radio_indices(inventory)
+    for number, (name, node) in enumerate(inventory.nodes.items()):
         for leak in node.leakage:
             lines.append(f"leak {radios[name, leak.source]} {radios[name, leak.target]} {leak.probability}")
         for channel, share in (inventory.foreign_load | node.foreign_load).items():
-            lines.append(f"foreign {rank[name]} {channel} {share}")
+            lines.append(f"foreign {number} {channel} {share}")
+        for radio in node.radios:
+            if radio.access_point_load:
+                lines.append(f"access_point {radios[name, radio.name]} {radio.access_point_load}")
     return "\n".join([*lines, "end", ""])
+
+
+def _rates(band: Band) -> Iterator[str]:
+    """Yield the rates at every width and number of streams, since a later deploy may ask for any."""
+    standard = STANDARDS[band.phy.standard]
+    for width_mhz in standard.widths_mhz[band.phy.ghz]:
+        for streams in [1] if standard.rates_mbps else range(1, _MAX_STREAMS + 1):
+            phy = replace(band.phy, width_mhz=width_mhz, streams=streams)
+            modes = {rate_mbps: replace(phy, rate_mbps=rate_mbps) for rate_mbps in standard.rates_mbps}
+            modes |= {mcs: replace(phy, mcs=mcs) for mcs in phy.valid_mcs}
+            pairs = (
+                f"{key} {default_capacity_mbps(mode, band.rts_threshold)}" for key, mode in modes.items()
+            )
+            yield f"{width_mhz} {streams} {' '.join(pairs)}"
+
+
+def _reach(inventory: Inventory, band: Band) -> Iterator[str]:
+    mesh = topology(inventory, band)
+    rank = {name: index for index, name in enumerate(inventory.nodes)}
+    deliveries = {(q.source, q.target): q.delivery for q in band.link_quality if q.delivery is not None}
+    capacities = {(q.source, q.target): q.capacity_mbps for q in band.link_quality}
+    for name in inventory.nodes:
+        for other in sorted(mesh.heard[name] - {name}, key=rank.__getitem__):
+            delivery = deliveries.get((name, other), 1 if other in mesh.linked[name] else 0)
+            capacity_mbps = capacities.get((name, other)) or band.given_capacity_mbps or 0
+            yield f"{rank[name]} {rank[other]} {delivery} {capacity_mbps}"

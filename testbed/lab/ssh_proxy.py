@@ -10,20 +10,22 @@ import select
 import socket
 import sys
 
+SOCKET_NAME = "door"  # labs that an earlier release started listen under this name too
+
 
 def connect(folder: str, request: bytes) -> socket.socket:
-    """Send a request to the lab's keeper, and return the connection."""
+    """Send a request to the lab's supervisor, and return the connection."""
     handle = os.open(folder, os.O_RDONLY)
-    keeper = socket.socket(socket.AF_UNIX)
+    supervisor = socket.socket(socket.AF_UNIX)
     try:
-        keeper.connect(f"/proc/self/fd/{handle}/door")  # a socket's own path may be too long to use
-        keeper.sendall(request)
+        supervisor.connect(f"/proc/self/fd/{handle}/{SOCKET_NAME}")  # its own path may be too long to use
+        supervisor.sendall(request)
     except OSError:
-        keeper.close()
+        supervisor.close()
         raise
     finally:
         os.close(handle)
-    return keeper
+    return supervisor
 
 
 def _relay(node: socket.socket) -> None:
@@ -45,8 +47,8 @@ def _relay(node: socket.socket) -> None:
 
 def main(folder: str, address: str) -> None:
     try:
-        with connect(folder, b"socket") as keeper:
-            node = socket.socket(fileno=socket.recv_fds(keeper, 1, 1)[1][0])
+        with connect(folder, b"socket") as supervisor:
+            node = socket.socket(fileno=socket.recv_fds(supervisor, 1, 1)[1][0])
     except (OSError, IndexError):
         sys.exit("the lab is not running; start one with `testbed lab up`")
     try:

@@ -23,6 +23,7 @@ from typing import Any
 from pyroute2 import IPRoute
 
 from testbed.lab import interfaces, namespaces
+from testbed.lab.ssh_proxy import SOCKET_NAME
 
 NODE_VIEW = "/run/mesh-lab"
 """Where nodes see the lab's folder."""
@@ -40,7 +41,7 @@ def main() -> None:
     # Held until this process has ended, which is what `stop_lab` waits for.
     fcntl.flock(os.open(folder, os.O_RDONLY), fcntl.LOCK_SH)
     try:
-        # Other work on the machine would make the medium lag. Where the kernel shares time between
+        # Other work on the machine would make the medium fall behind. Where the kernel shares time between
         # sessions first, the priority of this session counts and that of the process does not.
         with suppress(OSError):
             os.nice(-10)
@@ -51,7 +52,7 @@ def main() -> None:
         except OSError as error:
             print(_NO_USER_NAMESPACES.format(cause=error.strerror))
             return
-        first = _fork(_keep)
+        first = _fork(_supervise)
         signal.signal(signal.SIGTERM, lambda *_: os.kill(first, signal.SIGKILL))
         os.waitpid(first, 0)
     finally:
@@ -69,11 +70,11 @@ def _fork(work: Callable[[], object]) -> int:
         os._exit(0)
 
 
-def _keep() -> None:
+def _supervise() -> None:
     namespaces.die_with_parent()
     layout = json.loads(Path("layout.json").read_text())
-    most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
-    resource.setrlimit(resource.RLIMIT_NOFILE, (min(most_files, 65536), most_files))
+    max_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, (min(max_files, 65536), max_files))
     namespaces.unshare(namespaces.MOUNT | namespaces.NET)
     namespaces.keep_mounts_private()
     namespaces.mount("tmpfs", "radios")
@@ -86,20 +87,23 @@ def _keep() -> None:
             interfaces.wire_node(hub, index, [interfaces.LabRadio(**radio) for radio in node["radios"]])
             for index, node in enumerate(layout["nodes"])
         ]
-    with Path("air").open() as air:
-        medium = subprocess.Popen([layout["medium"], "radios"], stdin=air, stdout=subprocess.PIPE)
+    with Path("medium").open() as description:
+        command = [layout["medium"], "radios", str(layout["load"]), str(layout["min_slowdown"])]
+        medium = subprocess.Popen(command, stdin=description, stdout=subprocess.PIPE)
     for network, node in zip(networks, layout["nodes"], strict=True):
         _boot(network, node, layout["sshd"])
     assert medium.stdout is not None
-    if medium.stdout.readline() != b"ready\n":
+    word, _, slowdown = medium.stdout.readline().partition(b" ")
+    if word != b"ready":
         raise RuntimeError(f"the medium did not start: {Path('log').read_text()[-1000:]}")
+    Path("slowdown").write_bytes(slowdown)
     for network in networks:
         _await_sshd(network)
 
-    door = socket.create_server("door", family=socket.AF_UNIX, backlog=1024)
+    server = socket.create_server(SOCKET_NAME, family=socket.AF_UNIX, backlog=1024)
     print("ready", flush=True)
     # A temporary lab's starter holds standard input open, so the lab ends however the starter does.
-    _serve(door, [medium.stdout, sys.stdin] if layout["temporary"] else [medium.stdout])
+    _serve(server, [medium.stdout, sys.stdin] if layout["temporary"] else [medium.stdout])
 
 
 def _boot(network: int, node: dict[str, Any], sshd: str) -> None:
@@ -135,19 +139,19 @@ def _await_sshd(network: int) -> None:
             time.sleep(0.01)
 
 
-def _serve(door: socket.socket, lifelines: list[Any]) -> None:
-    """Hand out sockets of the hub's network until asked to stop, or until a lifeline closes."""
+def _serve(server: socket.socket, watched: list[Any]) -> None:
+    """Hand out sockets of the hub's network until asked to stop, or until a watched pipe closes."""
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     events = select.poll()
-    for source in (door, *lifelines):
+    for source in (server, *watched):
         events.register(source, select.POLLIN)
-    while all(source == door.fileno() for source, _ in events.poll()):
-        with suppress(OSError), door.accept()[0] as visitor:
-            visitor.settimeout(2)
-            if visitor.recv(16) == b"stop":
+    while all(source == server.fileno() for source, _ in events.poll()):
+        with suppress(OSError), server.accept()[0] as client:
+            client.settimeout(2)
+            if client.recv(16) == b"stop":
                 return
             with socket.socket() as inner:
-                socket.send_fds(visitor, [b"."], [inner.fileno()])
+                socket.send_fds(client, [b"."], [inner.fileno()])
 
 
 if __name__ == "__main__":

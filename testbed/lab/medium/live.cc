@@ -1,28 +1,30 @@
-// Plays the air in step with the wall clock, for the frames of real network interfaces.
+// Runs the medium for the frames of real network interfaces, in real time or in slow motion.
 //
-// usage: live FOLDER < description
+// usage: live FOLDER LOAD MIN_SLOWDOWN < description
 //
-// Radio N's frames come and go on the interface "airN". FOLDER is what nodes see of their radios:
-//   control    a FIFO that takes "RADIO CHANNEL RATE_MBPS RTS_THRESHOLD NONCE"
-//   MAC.state  "RADIO CHANNEL RATE_MBPS RTS_THRESHOLD", as tuned
-//   MAC.done   a FIFO that returns the nonce once the request has taken effect
-//   counters   how late the medium has been, and each radio's airtime
-#include "medium.h"
-
-#include <arpa/inet.h>
+// The slowdown is the wall seconds for each second of the mesh. LOAD is the processor seconds that one
+// second of the mesh is expected to take on the reference machine. Standard output gets "ready SLOWDOWN".
+//
+// Radio N's frames come and go on the interface "airN". FOLDER is what nodes see of the medium:
+//   control        a FIFO that takes "RADIO CHANNEL RATE_MBPS RTS_THRESHOLD NONCE [WIDTH_MHZ STREAMS MCS]"
+//   MAC.state      "RADIO CHANNEL RATE_MBPS RTS_THRESHOLD WIDTH_MHZ STREAMS MCS STANDARD", as configured
+//   MAC.done       a FIFO that returns the nonce once the request has taken effect
+//   slowdown       a FIFO that takes "LOAD MIN_SLOWDOWN", for as long as its writer keeps it open
+//   slowdown.done  a FIFO that returns the slowdown chosen
+//   counters       "medium WALL_MS LATE_MS DROPPED SLOWDOWN MESH_MS", and "MAC BUSY_MS TRANSMIT_MS" of mesh time
 #include <fcntl.h>
-#include <linux/if_ether.h>
-#include <linux/if_packet.h>
 #include <net/if.h>
 #include <poll.h>
-#include <sys/socket.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <chrono>
-#include <cstring>
+#include <cmath>
 #include <fstream>
 #include <iostream>
+
+#include "medium.h"
+// After ns-3, which has names of its own that Linux defines as macros.
+#include "frame_socket.h"
 
 namespace {
 
@@ -33,15 +35,29 @@ constexpr int64_t kDrainNs = 700 * kMs;  // ns-3 drops what has been queued for 
 // Frames enter the simulation at the time the kernel stamped on them, so a shorter delay moves nothing
 // but the moment of delivery.
 constexpr int64_t kLateNs = 20 * kMs;
+constexpr int kMaxSlowdown = 64;
+constexpr double kMaxCoreShare = 0.6;  // the rest is for bursts, and for the programs on the nodes
+constexpr double kReferenceTrialNs = 1.5 * kMs;
 
-int must(int result, const std::string& what) {
-    if (result < 0) throw std::runtime_error(what + ": " + std::strerror(errno));
-    return result;
+int64_t nowNs(clockid_t clock) {
+    timespec now;
+    clock_gettime(clock, &now);
+    return now.tv_sec * 1000 * kMs + now.tv_nsec;
 }
 
-template <typename Clock>
-int64_t nowNs() {
-    return std::chrono::nanoseconds(Clock::now().time_since_epoch()).count();
+void copyPacket() { ns3::Create<ns3::Packet>(1500)->Copy(); }
+
+// Returns how much longer ns-3 takes here than on the reference machine.
+double relativeCost() {
+    ns3::Simulator::Run();  // until the first run, ns-3 keeps a list of every Time
+    int64_t leastNs = INT64_MAX;
+    for (int trial = 0; trial < 20; ++trial) {
+        int64_t startNs = nowNs(CLOCK_THREAD_CPUTIME_ID);
+        for (int event = 0; event < 5000; ++event) ns3::Simulator::ScheduleNow(&copyPacket);
+        ns3::Simulator::Run();
+        leastNs = std::min(leastNs, nowNs(CLOCK_THREAD_CPUTIME_ID) - startNs);
+    }
+    return leastNs / kReferenceTrialNs;
 }
 
 void publish(const std::string& path, const std::string& text) {
@@ -49,35 +65,54 @@ void publish(const std::string& path, const std::string& text) {
     must(std::rename((path + ".new").c_str(), path.c_str()), path);
 }
 
-int openFifo(const std::string& path) {
-    must(mkfifo(path.c_str(), 0600), path);
-    return must(open(path.c_str(), O_RDWR | O_NONBLOCK), path);
-}
+struct Fifo {
+    int descriptor;
+    std::string unread;
+
+    Fifo(const std::string& path, int access) {
+        must(mkfifo(path.c_str(), 0600), path);
+        descriptor = must(open(path.c_str(), access | O_NONBLOCK), path);
+    }
+
+    // Calls take(words) for each whole line. Returns whether anyone still has the FIFO open for writing.
+    template <typename Take>
+    bool drain(Take take) {
+        char bytes[4096];
+        ssize_t length;
+        while ((length = read(descriptor, bytes, sizeof bytes)) > 0) unread.append(bytes, length);
+        for (size_t end; (end = unread.find('\n')) != std::string::npos; unread.erase(0, end + 1))
+            take(std::istringstream(unread.substr(0, end)));
+        return length < 0;
+    }
+
+    void say(const std::string& line) const { dprintf(descriptor, "%s\n", line.c_str()); }
+};
 
 class Live {
   public:
-    explicit Live(const std::string& folder) : air(std::cin), folder(folder) {
-        frames = must(socket(AF_PACKET, SOCK_RAW | SOCK_NONBLOCK, htons(ETH_P_ALL)), "packet socket");
-        int yes = 1, bufferBytes = 64 << 20;
-        must(setsockopt(frames, SOL_SOCKET, SO_TIMESTAMPNS, &yes, sizeof yes), "timestamps");
-        setsockopt(frames, SOL_SOCKET, SO_RCVBUF, &bufferBytes, sizeof bufferBytes);
-        control = openFifo(folder + "/control");
-        for (size_t radio = 0; radio < air.radios.size(); ++radio) attach(radio);
+    Live(const std::string& folder, double load, int minSlowdown)
+        : folder(folder), minSlowdown(minSlowdown), slowdown(slowdownFor(load, 1)), usualSlowdown(slowdown) {
+        for (size_t radio = 0; radio < medium.radios.size(); ++radio) attach(radio);
+        medium.onReceive = [this](auto... frame) { deliver(frame...); };
         publishCounters();
+        std::cerr << "processor time here is " << cost << " times that on the reference machine" << std::endl;
+        std::cout << "ready " << slowdown << std::endl;
     }
 
     void run() {
-        startNs = nowNs<std::chrono::steady_clock>();
+        startNs = nowNs(CLOCK_MONOTONIC);
         for (int64_t publishedNs = 0;;) {
-            int64_t fromNs = simulatedNs(), untilNs = elapsedNs();
+            int64_t fromNs = reachedNs, untilNs = elapsedNs();
             bool wasBusy = busyAt(fromNs);
             int64_t firstFrameNs = takeFrames();
-            ns3::Simulator::Stop(ns3::NanoSeconds(untilNs - fromNs));
+            ns3::Simulator::Stop(delayUntil(untilNs));
             ns3::Simulator::Run();
-            takeRequests();
+            reachedNs = untilNs;
 
             int64_t dueNs = wasBusy ? fromNs : firstFrameNs;
-            if (dueNs < untilNs && elapsedNs() - dueNs > kLateNs) lateNs += untilNs - dueNs;
+            if (dueNs < untilNs && elapsedNs() - dueNs > toleranceNs * slowdown) lateNs += untilNs - dueNs;
+            takeRadioRequests();
+            takeSlowdownRequests();
             if (untilNs - publishedNs >= kIdleStepNs) {
                 publishCounters();
                 publishedNs = untilNs;
@@ -87,20 +122,47 @@ class Live {
     }
 
   private:
-    air::Air air;
-    std::string folder, requests;
-    int frames, control;
+    const std::string folder;
+    const double cost = relativeCost();
+    const int minSlowdown;
+    int slowdown;
+    const int usualSlowdown;
+    medium::Medium medium{std::cin};
+    FrameSocket frames;
+    Fifo control{folder + "/control", O_RDWR};
+    Fifo slowdownRequests{folder + "/slowdown", O_RDONLY}, slowdownDone{folder + "/slowdown.done", O_RDWR};
     std::map<int, int> radioAt;  // by interface index
-    std::vector<int> done;
-    int64_t startNs = 0, lastFrameNs = -kDrainNs, lateNs = 0, dropped = 0;
+    std::vector<int> interfaces;
+    std::vector<Fifo> done;
+    // Wall time since the start.
+    int64_t startNs = 0, reachedNs = 0, lastFrameNs = -kDrainNs * kMaxSlowdown, lateNs = 0;
+    // Both clocks at the last change of the slowdown.
+    int64_t changeWallNs = 0, changeMeshNs = 0;
+    int64_t toleranceNs = kLateNs;
 
-    int64_t elapsedNs() const { return nowNs<std::chrono::steady_clock>() - startNs; }
-    bool busyAt(int64_t timeNs) const { return timeNs < lastFrameNs + kDrainNs; }
-    static int64_t simulatedNs() { return ns3::Simulator::Now().GetNanoSeconds(); }
+    int64_t elapsedNs() const { return nowNs(CLOCK_MONOTONIC) - startNs; }
+    bool busyAt(int64_t wallNs) const { return wallNs < lastFrameNs + kDrainNs * slowdown; }
+    static int64_t meshNs() { return ns3::Simulator::Now().GetNanoSeconds(); }
+
+    ns3::Time delayUntil(int64_t wallNs) const {
+        return ns3::NanoSeconds(changeMeshNs + (wallNs - changeWallNs) / slowdown - meshNs());
+    }
+
+    int slowdownFor(double load, int atLeast) const {
+        double needed = std::max<double>({std::ceil(load * cost / kMaxCoreShare), 1.0 * atLeast, 1.0 * minSlowdown});
+        return int(std::min<double>(needed, kMaxSlowdown));
+    }
+
+    void setSlowdown(int factor) {
+        changeWallNs = reachedNs;
+        changeMeshNs = meshNs();
+        slowdown = factor;
+        publishCounters();
+    }
 
     static std::string nameOf(int radio) {
         std::ostringstream name;
-        name << air::macOf(radio);
+        name << medium::macOf(radio);
         return name.str();
     }
 
@@ -108,88 +170,93 @@ class Live {
         int interface = if_nametoindex(("air" + std::to_string(radio)).c_str());
         must(interface - 1, "interface of radio " + std::to_string(radio));
         radioAt[interface] = radio;
-        done.push_back(openFifo(folder + "/" + nameOf(radio) + ".done"));
-        publish(folder + "/" + nameOf(radio) + ".state", std::to_string(radio) + " 0 0 0\n");
-        air.onReceive(radio, [this, radio, interface](auto packet, auto from, uint16_t etherType) {
-            deliver(radio, interface, packet, from, etherType);
-        });
+        interfaces.push_back(interface);
+        done.emplace_back(folder + "/" + nameOf(radio) + ".done", O_RDWR);
+        publishState(radio);
     }
 
-    void deliver(int radio, int interface, ns3::Ptr<const ns3::Packet> packet, ns3::Mac48Address from,
-                 uint16_t etherType) {
+    void deliver(int radio, ns3::Ptr<const ns3::Packet> packet, ns3::Mac48Address from, uint16_t etherType) {
         uint8_t frame[ETH_HLEN + 2304];
-        air::macOf(radio).CopyTo(frame);
+        medium::macOf(radio).CopyTo(frame);
         from.CopyTo(frame + ETH_ALEN);
         frame[12] = etherType >> 8;
         frame[13] = etherType & 0xff;
-        size_t length = ETH_HLEN + packet->CopyData(frame + ETH_HLEN, sizeof frame - ETH_HLEN);
-        sockaddr_ll to = {};
-        to.sll_family = AF_PACKET;
-        to.sll_ifindex = interface;
-        sendto(frames, frame, length, 0, reinterpret_cast<sockaddr*>(&to), sizeof to);
+        frames.send(interfaces[radio], frame, ETH_HLEN + packet->CopyData(frame + ETH_HLEN, sizeof frame - ETH_HLEN));
     }
 
-    // Returns the time of the first frame.
+    // Returns the wall time of the first frame.
     int64_t takeFrames() {
-        int64_t firstNs = INT64_MAX;
-        int64_t wallAtStartNs = nowNs<std::chrono::system_clock>() - elapsedNs();
-        // The bound keeps a flood from starving the simulation; the socket then counts drops.
-        for (int taken = 0; taken < 20000; ++taken) {
-            uint8_t frame[ETH_FRAME_LEN];
-            alignas(cmsghdr) char stamp[CMSG_SPACE(sizeof(timespec))];
-            sockaddr_ll from;
-            iovec buffer = {frame, sizeof frame};
-            msghdr message = {&from, sizeof from, &buffer, 1, stamp, sizeof stamp, 0};
-            ssize_t length = recvmsg(frames, &message, 0);
-            if (length < 0) break;
-            auto found = radioAt.find(from.sll_ifindex);
-            if (found == radioAt.end() || from.sll_pkttype == PACKET_OUTGOING || length < ETH_HLEN) continue;
-
-            timespec sent;
-            std::memcpy(&sent, CMSG_DATA(CMSG_FIRSTHDR(&message)), sizeof sent);
-            int64_t sentNs = std::min(sent.tv_sec * 1000 * kMs + sent.tv_nsec - wallAtStartNs, elapsedNs());
-            lastFrameNs = std::max(sentNs, simulatedNs());
+        int64_t firstNs = INT64_MAX, epochAtStartNs = nowNs(CLOCK_REALTIME) - elapsedNs();
+        frames.drain([&](int interface, const uint8_t* frame, size_t length, int64_t stampNs) {
+            auto found = radioAt.find(interface);
+            if (found == radioAt.end()) return;
+            // A step of the system's clock must not reorder frames.
+            int64_t sentNs = std::min(stampNs - epochAtStartNs, elapsedNs());
+            lastFrameNs = std::max({sentNs, reachedNs, lastFrameNs});
             firstNs = std::min(firstNs, lastFrameNs);
             ns3::Mac48Address to;
             to.CopyFrom(frame);
-            ns3::Simulator::Schedule(ns3::NanoSeconds(lastFrameNs - simulatedNs()), &air::Air::send, &air,
-                                     found->second, ns3::Create<ns3::Packet>(frame + ETH_HLEN, length - ETH_HLEN),
-                                     to, uint16_t(frame[12] << 8 | frame[13]));
-        }
+            ns3::Simulator::Schedule(delayUntil(lastFrameNs), &medium::Medium::send, &medium, found->second,
+                                     ns3::Create<ns3::Packet>(frame + ETH_HLEN, length - ETH_HLEN), to,
+                                     uint16_t(frame[12] << 8 | frame[13]));
+        });
         return firstNs;
     }
 
-    void takeRequests() {
-        char bytes[4096];
-        for (ssize_t length; (length = read(control, bytes, sizeof bytes)) > 0;) requests.append(bytes, length);
-        for (size_t end; (end = requests.find('\n')) != std::string::npos; requests.erase(0, end + 1)) {
-            std::istringstream words(requests.substr(0, end));
+    void takeRadioRequests() {
+        std::vector<std::pair<size_t, std::string>> taken;
+        control.drain([&](std::istringstream words) {
             size_t radio;
-            int channel;
-            double rateMbps;
-            uint32_t rts;
+            medium::Settings asked;
             std::string nonce;
-            if (!(words >> radio >> channel >> rateMbps >> rts >> nonce) || radio >= done.size()) continue;
-            if (air.hasRate(rateMbps))
-                air.tune(radio, channel, rateMbps, rts);
-            else
-                air.radios[radio].channel = channel = 0;
-            std::ostringstream state;
-            state << radio << ' ' << channel << ' ' << rateMbps << ' ' << rts << '\n';
-            publish(folder + "/" + nameOf(radio) + ".state", state.str());
-            dprintf(done[radio], "%s\n", nonce.c_str());
+            if (!(words >> radio >> asked.channel >> asked.rateMbps >> asked.rtsThreshold >> nonce)) return;
+            if (radio >= done.size()) return;
+            if (int widthMhz, streams, mcs; words >> widthMhz >> streams >> mcs)
+                std::tie(asked.widthMhz, asked.streams, asked.mcs) = std::tie(widthMhz, streams, mcs);
+            medium.configure(radio, asked);
+            taken.emplace_back(radio, nonce);
+        });
+        if (taken.empty()) return;
+        medium.connect();
+        // What a late medium delivers reaches the next hop in a burst, which must fit in half a queue.
+        toleranceNs = kLateNs;
+        for (const medium::Radio& radio : medium.radios) {
+            if (!radio.channel || !medium.mesh.bands[radio.band].aggregates()) continue;
+            double halfQueueNs = medium::kAggregatingQueuePackets / 2 * ETH_DATA_LEN * 8e3 / radio.capacityMbps;
+            toleranceNs = std::min(toleranceNs, int64_t(halfQueueNs));
+        }
+        for (const auto& [radio, nonce] : taken) {
+            publishState(radio);
+            done[radio].say(nonce);
         }
     }
 
+    void takeSlowdownRequests() {
+        bool isHeld = slowdownRequests.drain([&](std::istringstream words) {
+            double load;
+            if (int atLeast; words >> load >> atLeast) setSlowdown(slowdownFor(load, atLeast));
+            slowdownDone.say(std::to_string(slowdown));
+        });
+        if (isHeld) return;
+        slowdownDone.drain([](auto) {});
+        if (slowdown != usualSlowdown) setSlowdown(usualSlowdown);
+    }
+
+    void publishState(int index) {
+        const medium::Radio& radio = medium.radios[index];
+        std::ostringstream state;
+        state << index << ' ' << radio.channel << ' ' << radio.rateMbps << ' ' << radio.rtsThreshold << ' '
+              << radio.widthMhz << ' ' << radio.streams << ' ' << radio.mcs << ' '
+              << medium.mesh.bands[radio.band].standard << '\n';
+        publish(folder + "/" + nameOf(index) + ".state", state.str());
+    }
+
     void publishCounters() {
-        tpacket_stats statistics = {};
-        socklen_t size = sizeof statistics;
-        getsockopt(frames, SOL_PACKET, PACKET_STATISTICS, &statistics, &size);
-        dropped += statistics.tp_drops;
         std::ostringstream text;
-        text << "medium " << simulatedNs() / kMs << ' ' << lateNs / kMs << ' ' << dropped << '\n';
-        for (size_t index = 0; index < air.radios.size(); ++index) {
-            const air::Radio& radio = air.radios[index];
+        text << "medium " << reachedNs / kMs << ' ' << lateNs / kMs << ' ' << frames.dropped() << ' ' << slowdown << ' '
+             << meshNs() / kMs << '\n';
+        for (size_t index = 0; index < medium.radios.size(); ++index) {
+            const medium::Radio& radio = medium.radios[index];
             if (!radio.channel) continue;
             text << nameOf(index) << ' ' << radio.busy.GetMilliSeconds() << ' '
                  << radio.transmitting.GetMilliSeconds() << '\n';
@@ -199,8 +266,9 @@ class Live {
 
     void wait(int64_t stepStartNs) {
         bool busy = busyAt(stepStartNs);
-        timespec rest = {0, std::max<int64_t>(0, stepStartNs + (busy ? kStepNs : kIdleStepNs) - elapsedNs())};
-        pollfd wakers[] = {{control, POLLIN, 0}, {frames, POLLIN, 0}};
+        int64_t stepNs = busy ? kStepNs * std::max(1, slowdown / 2) : kIdleStepNs;
+        timespec rest = {0, std::max<int64_t>(0, stepStartNs + stepNs - elapsedNs())};
+        pollfd wakers[] = {{control.descriptor, POLLIN, 0}, {frames.descriptor, POLLIN, 0}};
         ppoll(wakers, busy ? 1 : 2, &rest, nullptr);
     }
 };
@@ -208,10 +276,8 @@ class Live {
 }  // namespace
 
 int main(int count, char** arguments) try {
-    if (count != 2) throw std::runtime_error("usage: live FOLDER < description");
-    Live live(arguments[1]);
-    std::cout << "ready" << std::endl;
-    live.run();
+    if (count != 4) throw std::runtime_error("usage: live FOLDER LOAD MIN_SLOWDOWN < description");
+    Live(arguments[1], std::stod(arguments[2]), std::stoi(arguments[3])).run();
 } catch (const std::exception& error) {
     std::cerr << error.what() << std::endl;
     return 1;

@@ -1,9 +1,9 @@
-// Plays a plan offline: each path is a stream of datagrams at its planned rate, relayed hop by hop.
+// Simulates a plan offline: each path is a stream of datagrams at its planned rate, relayed hop by hop.
 //
-// Standard input holds the description of the air, then:
-//   tune RADIO CHANNEL RATE_MBPS RTS_THRESHOLD
+// Standard input holds the description of the medium, then:
+//   radio RADIO CHANNEL RATE_MBPS RTS_THRESHOLD WIDTH_MHZ STREAMS MCS
 //   path MBPS SENDER RECEIVER [SENDER RECEIVER]...     the radios of each hop
-//   play WARMUP_S DURATION_S DATAGRAM_BYTES
+//   run WARMUP_S DURATION_S DATAGRAM_BYTES
 // Standard output gets a line for each path: the datagrams sent and delivered after the warm-up.
 #include <iostream>
 
@@ -21,19 +21,19 @@ struct Path {
 };
 
 // What a datagram carries in its first bytes.
-struct Whereabouts {
+struct Progress {
     uint32_t path, hop;
 };
 
-class Playback {
+class Simulation {
   public:
-    Playback(std::istream& input, uint32_t seed) : air(input, seed), random(seed) {
+    Simulation(std::istream& input, uint32_t seed) : medium(input, seed), random(seed) {
         for (std::string line; std::getline(input, line);) read(line);
     }
 
     void run() {
-        for (size_t radio = 0; radio < air.radios.size(); ++radio)
-            air.onReceive(radio, [this](auto packet, auto, auto) { receive(packet); });
+        medium.connect();
+        medium.onReceive = [this](int, auto packet, auto, auto) { receive(packet); };
         for (uint32_t path = 0; path < paths.size(); ++path)
             if (paths[path].mbps > 0) schedule(path, uniform(random));
         ns3::Simulator::Stop(ns3::Seconds(warmupS + durationS));
@@ -43,7 +43,7 @@ class Playback {
     }
 
   private:
-    air::Air air;
+    medium::Medium medium;
     std::mt19937 random;
     std::uniform_real_distribution<double> uniform;
     std::vector<Path> paths;
@@ -54,17 +54,16 @@ class Playback {
         std::istringstream words(line);
         std::string kind;
         words >> kind;
-        if (kind == "tune") {
-            int radio, channel;
-            double rateMbps;
-            uint32_t rtsThreshold;
-            words >> radio >> channel >> rateMbps >> rtsThreshold;
-            air.tune(radio, channel, rateMbps, rtsThreshold);
+        if (kind == "radio") {
+            int radio;
+            medium::Settings asked;
+            words >> radio >> asked.channel >> asked.rateMbps >> asked.rtsThreshold >> asked.widthMhz >> asked.streams >> asked.mcs;
+            if (!medium.configure(radio, asked)) throw std::runtime_error("the band has no such settings: " + line);
         } else if (kind == "path") {
             Path& path = paths.emplace_back();
             words >> path.mbps;
             for (int sender, receiver; words >> sender >> receiver;) path.hops.emplace_back(sender, receiver);
-        } else if (kind == "play") {
+        } else if (kind == "run") {
             words >> warmupS >> durationS >> datagramBytes;
         } else {
             throw std::runtime_error("unreadable line in the plan: " + line);
@@ -75,7 +74,7 @@ class Playback {
 
     void schedule(uint32_t path, double gaps) {
         double afterS = gaps * 8e-6 * datagramBytes / paths[path].mbps;
-        if (afterS < warmupS + durationS) ns3::Simulator::Schedule(ns3::Seconds(afterS), &Playback::emit, this, path);
+        if (afterS < warmupS + durationS) ns3::Simulator::Schedule(ns3::Seconds(afterS), &Simulation::emit, this, path);
     }
 
     // Exactly even gaps would lock streams in phase, so that they always or never collide.
@@ -85,15 +84,15 @@ class Playback {
         schedule(path, 0.5 + uniform(random));
     }
 
-    void forward(Whereabouts where) {
+    void forward(Progress where) {
         auto [sender, receiver] = paths[where.path].hops[where.hop];
         auto packet = ns3::Create<ns3::Packet>(reinterpret_cast<const uint8_t*>(&where), sizeof where);
         packet->AddPaddingAtEnd(datagramBytes + kUdpIpHeaderBytes - sizeof where);
-        air.send(sender, packet, air::macOf(receiver), kEtherType);
+        medium.send(sender, packet, medium::macOf(receiver), kEtherType);
     }
 
     void receive(ns3::Ptr<const ns3::Packet> packet) {
-        Whereabouts where;
+        Progress where;
         packet->CopyData(reinterpret_cast<uint8_t*>(&where), sizeof where);
         if (++where.hop < paths[where.path].hops.size())
             forward(where);
@@ -105,7 +104,7 @@ class Playback {
 }  // namespace
 
 int main(int count, char** arguments) try {
-    Playback(std::cin, count > 1 ? std::stoul(arguments[1]) : 1).run();
+    Simulation(std::cin, count > 1 ? std::stoul(arguments[1]) : 1).run();
 } catch (const std::exception& error) {
     std::cerr << error.what() << '\n';
     return 1;

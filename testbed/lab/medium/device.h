@@ -1,0 +1,111 @@
+// An ns-3 802.11 device for one standard, width and number of streams, with a rate for each peer.
+#pragma once
+
+#include <ns3/core-module.h>
+#include <ns3/mobility-module.h>
+#include <ns3/network-module.h>
+#include <ns3/propagation-module.h>
+#include <ns3/wifi-module.h>
+
+#include "description.h"
+
+namespace medium {
+
+constexpr double kPreambleThresholdDbm = -50.5;
+constexpr int kQueuePackets = 50;
+constexpr int kAggregatingQueuePackets = 256;
+
+// testbed/lab/medium_config.py gives each radio's interface the same address.
+inline ns3::Mac48Address macOf(int radio) {
+    uint8_t bytes[6] = {0x02, 0x77, 0, 0, uint8_t(radio >> 8), uint8_t(radio)};
+    ns3::Mac48Address mac;
+    mac.CopyFrom(bytes);
+    return mac;
+}
+
+inline ns3::WifiMode legacyMode(const Band& band, double mbps) {
+    std::string family = band.standard == "802.11b" ? "Dsss" : band.ghz == "2.4" ? "ErpOfdm" : "Ofdm";
+    return ns3::WifiMode(family + "Rate" + (mbps == 5.5 ? "5_5" : std::to_string(int(mbps))) + "Mbps");
+}
+
+inline ns3::WifiMode slowestMode(const Band& band) { return legacyMode(band, band.standard == "802.11b" ? 1 : 6); }
+
+inline ns3::WifiMode dataMode(const Band& band, double setting, int streams) {
+    if (band.standard == "802.11n") return ns3::HtPhy::GetHtMcs(int(setting) + 8 * (streams - 1));
+    if (band.standard == "802.11ac") return ns3::VhtPhy::GetVhtMcs(int(setting));
+    if (band.standard == "802.11ax") return ns3::HePhy::GetHeMcs(int(setting));
+    return legacyMode(band, setting);
+}
+
+class PeerRateManager : public ns3::ConstantRateWifiManager {
+  public:
+    ns3::WifiMode usual;
+    std::map<ns3::Mac48Address, ns3::WifiMode> byPeer;
+    int streams = 1;
+
+    static ns3::TypeId GetTypeId() {
+        static ns3::TypeId id = ns3::TypeId("medium::PeerRateManager")
+                                    .SetParent<ns3::ConstantRateWifiManager>()
+                                    .AddConstructor<PeerRateManager>();
+        return id;
+    }
+
+  private:
+    // The types of widths and guard intervals differ from one ns-3 release to another.
+    using Width = decltype(std::declval<ns3::WifiTxVector>().GetChannelWidth());
+    static uint16_t sameType(uint16_t, int nanoseconds) { return nanoseconds; }
+    static ns3::Time sameType(ns3::Time, int nanoseconds) { return ns3::NanoSeconds(nanoseconds); }
+
+    ns3::WifiTxVector DoGetDataTxVector(ns3::WifiRemoteStation* station, Width) override {
+        auto own = byPeer.find(GetAddress(station));
+        ns3::WifiMode mode = own == byPeer.end() ? usual : own->second;
+        bool isHe = mode.GetModulationClass() == ns3::WIFI_MOD_CLASS_HE;
+        return ns3::WifiTxVector(mode, GetDefaultTxPowerLevel(),
+                                 ns3::GetPreambleForTransmission(mode.GetModulationClass(), false),
+                                 sameType(ns3::WifiTxVector().GetGuardInterval(), isHe ? 3200 : 800), streams, streams,
+                                 0, GetPhy()->GetChannelWidth(), GetAggregation(station));
+    }
+};
+
+// The device's x coordinate is its radio's index, by which the loss model knows it.
+inline ns3::Ptr<ns3::WifiNetDevice> makeDevice(int radio, const Band& band, int widthMhz, int streams,
+                                               ns3::Ptr<ns3::YansWifiChannel> channel) {
+    static const std::map<std::string, ns3::WifiStandard> standards = {
+        {"802.11a", ns3::WIFI_STANDARD_80211a},   {"802.11b", ns3::WIFI_STANDARD_80211b},
+        {"802.11g", ns3::WIFI_STANDARD_80211g},   {"802.11n", ns3::WIFI_STANDARD_80211n},
+        {"802.11ac", ns3::WIFI_STANDARD_80211ac}, {"802.11ax", ns3::WIFI_STANDARD_80211ax}};
+    auto host = ns3::CreateObject<ns3::Node>();
+    auto place = ns3::CreateObject<ns3::ConstantPositionMobilityModel>();
+    place->SetPosition(ns3::Vector(radio, 0, 0));
+    host->AggregateObject(place);
+
+    ns3::YansWifiPhyHelper phy;  // SpectrumWifiPhy delivers nothing under 802.11b
+    phy.SetChannel(channel);
+    phy.SetPreambleDetectionModel("ns3::ThresholdPreambleDetectionModel", "MinimumRssi",
+                                  ns3::DoubleValue(kPreambleThresholdDbm));
+    if (band.aggregates()) {
+        std::string ghz = band.ghz == "2.4" ? "BAND_2_4GHZ" : "BAND_5GHZ";
+        phy.Set("ChannelSettings", ns3::StringValue("{0, " + std::to_string(widthMhz) + ", " + ghz + ", 0}"));
+        phy.Set("RxNoiseFigure", ns3::DoubleValue(0));  // noise must not cost frames even at MCS 11 on 80 MHz
+        for (auto count : {"Antennas", "MaxSupportedTxSpatialStreams", "MaxSupportedRxSpatialStreams"})
+            phy.Set(count, ns3::UintegerValue(streams));
+    }
+    int queuePackets = band.aggregates() ? kAggregatingQueuePackets : kQueuePackets;
+    ns3::Config::SetDefault("ns3::WifiMacQueue::MaxSize", ns3::QueueSizeValue(ns3::QueueSize(ns3::PACKETS, queuePackets)));
+    ns3::WifiMacHelper mac;
+    mac.SetType("ns3::AdhocWifiMac", "QosSupported", ns3::BooleanValue(band.aggregates()));
+    ns3::WifiHelper wifi;
+    wifi.SetStandard(standards.at(band.standard));
+    ns3::WifiModeValue slowest(slowestMode(band));
+    wifi.SetRemoteStationManager(PeerRateManager::GetTypeId().GetName(), "ControlMode", slowest, "NonUnicastMode",
+                                 slowest);
+
+    auto device = ns3::DynamicCast<ns3::WifiNetDevice>(wifi.Install(phy, mac, host).Get(0));
+    device->SetAddress(macOf(radio));
+    // The frame exchange keeps its own copy of the address.
+    device->GetMac()->GetFrameExchangeManager()->SetAddress(macOf(radio));
+    device->GetRemoteStationManager()->AddBasicMode(slowest.Get());
+    return device;
+}
+
+}  // namespace medium

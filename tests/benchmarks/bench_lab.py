@@ -1,0 +1,78 @@
+"""The live lab against offline ns-3, and TCP in slow motion against TCP in real time.
+
+usage: python tests/benchmarks/bench_lab.py [CASE]...     (all cases by default)
+"""
+
+import logging
+import random
+import sys
+from itertools import product
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
+
+import testbed
+from inventories.load import load_inventory
+from inventories.model.inventory import Inventory
+from tests.support.chains import chain
+from tests.support.plans import SQUARE
+
+TCP_SLOWDOWNS = (1, 4, 16)
+
+
+def grid():
+    """Return a 6 x 6 grid of 802.11a with ten flows, and its plan."""
+    places = {f"n{x}{y}": [100 * x, 100 * y] for x, y in product(range(6), repeat=2)}
+    chance = random.Random(1)
+    pairs = [chance.sample(list(places), 2) for _ in range(10)]
+    inventory = Inventory.model_validate(
+        {
+            "standard": "802.11a",
+            "range_m": {"communication": 100, "interference": 200},
+            "nodes": {name: {"position": place} for name, place in places.items()},
+            "flows": [{"from": source, "to": target, "mbps": 3} for source, target in pairs],
+        }
+    )
+    return inventory, testbed.plan(inventory, algorithm="load-aware", single_path=True)
+
+
+UDP_CASES = {
+    "n": lambda: chain([1, 6, 11], standard="802.11n", mcs=7),
+    "ac": lambda: chain([36, 149], standard="802.11ac", mcs=4, width_mhz=80),
+    "ax": lambda: chain([36, 149], standard="802.11ax", mcs=7, width_mhz=40, streams=2),
+    "grid": grid,
+}
+TCP_CASES = {
+    "tcp-square": lambda: (load_inventory("lab4"), SQUARE),
+    "tcp-n": lambda: chain([1, 6], standard="802.11n", mcs=3),
+}
+
+
+def live_mbps(inventory, plan, factor=None, **options):
+    """Return the goodput in a lab, and the slowdown at which it was measured."""
+    with testbed.emulate(inventory, slowdown=factor) as live, testbed.deploy(live, plan) as mesh:
+        flows = mesh.measure(**options)
+    return flows.goodput_mbps.sum(), flows.slowdown.max()
+
+
+def main(cases):
+    for case in cases or [*UDP_CASES, *TCP_CASES]:
+        inventory, plan = (UDP_CASES | TCP_CASES)[case]()
+        if case in TCP_CASES:
+            for asked in TCP_SLOWDOWNS:
+                mbps, factor = live_mbps(inventory, plan, asked, protocol="tcp", duration_s=5)
+                print(f"{case}: {mbps:.2f} Mbit/s at a slowdown of {factor:g}", flush=True)
+            continue
+        offline_mbps = testbed.simulate(inventory, plan, duration_s=3)["delivered_mbps"].sum()
+        mbps, factor = live_mbps(inventory, plan, duration_s=4)
+        print(
+            f"{case}: predicted {plan.goodput_mbps:.2f}, offline {offline_mbps:.2f}, live {mbps:.2f} Mbit/s "
+            f"({mbps / offline_mbps - 1:+.1%}) at a slowdown of {factor:g}",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    logging.basicConfig()
+    logging.getLogger("testbed.measure").setLevel(logging.INFO)  # shows rejected samples
+    main(sys.argv[1:])
