@@ -14,6 +14,10 @@ class NodeError(TestbedError):
         self.cause = cause
 
 
+class StepError(NodeError):
+    """A node ran a step, and the step failed."""
+
+
 class LockedError(NodeError):
     """Someone else is working on a node."""
 

@@ -12,7 +12,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from playbooks.errors import LockedError, NodeError
+from playbooks.drivers.uci_hotplug import FAILURE_PREFIX
+from playbooks.errors import LockedError, NodeError, StepError
 from playbooks.node.saved_state import FOLDER
 from playbooks.shell.sections import ProbeOutput
 from playbooks.shell.steps import Step, batches, culprit, doing, undoing
@@ -39,6 +40,7 @@ class RollbackSession:
         self._lease_s = lease_s
         self._token = secrets.token_hex(8)
         self._steps_sent = 0
+        self._undo_wait_s = 0
         self._left = threading.Event()
         self.locked = False
 
@@ -46,7 +48,7 @@ class RollbackSession:
         settings = {"dir": FOLDER, "token": self._token, "owner": _owner(), "lease": str(self._lease_s)}
         script = "".join(f"{name}={shlex.quote(value)}\n" for name, value in settings.items()) + _functions()
         action = "take_lock && echo taken" if lock else "show_lock"
-        sections = self.read(f'{script}echo; echo "@@ lock"; {action}\n{probe}', 40 if lock else 20)
+        sections = self.read(f'{script}echo; echo "@@ lock"; {action}\n{probe}', 70 if lock else 20)
         if not lock:
             return sections
         if holder := describe_lock(sections):
@@ -61,37 +63,43 @@ class RollbackSession:
         return ProbeOutput(self._shell.run(probe, timeout_s=timeout_s).stdout)
 
     def change(
-        self, steps: Sequence[Step], way_back: Sequence[Step], probe: str, *, ip_batches: bool
+        self, steps: Sequence[Step], earlier_undo: Sequence[Step], probe: str, *, ip_batches: bool
     ) -> ProbeOutput:
-        """Make the steps. Their undoing, and then `way_back`, is on the node before the first of them."""
+        """Make the steps. Their undo, followed by `earlier_undo`, is on the node before the first one."""
         work = list(enumerate(batches(steps, ip_batches), self._steps_sent + 1))
         self._steps_sent += len(work)
+        wait_s = sum(step.wait_s for step in steps)
+        self._undo_wait_s = wait_s + sum(step.wait_s for step in earlier_undo)
         undo = [f"read -r progress <{FOLDER}/progress.{self._token}"]
         undo += [
             f'[ "${{progress:-0}}" -ge {number} ] && {undoing(batch)}' for number, batch in reversed(work)
         ]
-        undo += [doing([step]) for step in way_back]
+        undo += [doing([step]) for step in earlier_undo]
         script = [
             'work() { renew || { echo "@@ lost"; return; }',
             f"printf '%s\\n' {shlex.quote(chr(10).join(undo))} >\"$dir/next\" &&",
-            'mv "$dir/next" "$dir/undo.$token" && start_timer || { echo "@@ unguarded"; return; }',
+            'mv "$dir/next" "$dir/undo.$token" && start_timer || { echo "@@ no undo"; return; }',
         ]
         for number, batch in work:
             outcome = "" if batch[0].may_fail else f' || {{ echo; echo "@@ failed {number}"; return; }}'
-            script.append(f'echo "@@ step {number}"; reached {number} && {doing(batch)}{outcome}')
-        sections = self.read("\n".join([*script, "}", "work", probe]), _CHANGE_S)
+            line = f'echo "@@ step {number}"; reached {number} && {doing(batch)}{outcome}'
+            script += [f"renew {batch[0].wait_s}", line, "renew"] if batch[0].wait_s else [line]
+        sections = self.read("\n".join([*script, "}", "work", probe]), _CHANGE_S + wait_s)
 
         if "lost" in sections:
             raise NodeError(self._shell.node, _LOST_LOCK)
-        if "unguarded" in sections:
+        if "no undo" in sections:
             raise NodeError(
                 self._shell.node, f"no undo script could be stored in {FOLDER}, so nothing was changed"
             )
         for number, batch in work:
             if f"failed {number}" in sections:
                 said = sections[f"step {number}"].strip()
-                reason = re.sub(r"\s*Command failed -:\d+", "", said) or "it gave no reason"
-                raise NodeError(self._shell.node, f"`{culprit(batch, said)}` failed: {reason}")
+                reason = (
+                    re.sub(r"\s*Command failed -:\d+", "", said.removeprefix(FAILURE_PREFIX))
+                    or "it gave no reason"
+                )
+                raise StepError(self._shell.node, f"`{culprit(batch, said)}` failed: {reason}")
         return sections
 
     def confirm(self) -> None:
@@ -106,7 +114,8 @@ class RollbackSession:
         """Undo what was not confirmed, and drop the lock."""
         self._left.set()
         self.locked = False
-        return self.read(f'renew; revert "$token"\n{probe}\nleave' if probe else "leave", _CHANGE_S)
+        revert = f'renew {self._undo_wait_s}; rm -f "$dir/undo.log"; revert "$token"; echo "@@ undo log"; grep -s . "$dir/undo.log"'
+        return self.read(f"{revert}\n{probe}\nleave" if probe else "leave", _CHANGE_S + self._undo_wait_s)
 
     def abandon(self) -> None:
         self._left.set()

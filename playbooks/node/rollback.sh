@@ -5,13 +5,15 @@
 #   undo.TOKEN      a script that brings back what the controller found
 #   progress.TOKEN  how far the change got, or "kept" once the controller has confirmed it
 
+proc=/proc
+
 # The offset gives every time the same width.
 uptime_now() { read -r now _ </proc/uptime; now=$((${now%.*} + 1000000000)); }
 read_lock() { holder= expiry=0; { read -r holder expiry pid holder_name <"$dir/lock"; } 2>/dev/null; }
-stamp() { uptime_now; stamp="$token $((now + lease + 1)) $$ $owner"; }
+stamp() { uptime_now; stamp="$token $((now + lease + ${1:-0} + 1)) $$ $owner"; }
 
-# Overwrites in place, so that no reader meets an empty lock.
-renew() { read_lock; [ "$holder" = "$token" ] && stamp && printf '%s\n' "$stamp" 1<>"$dir/lock"; }
+# renew [EXTRA_SECONDS] overwrites in place, so that no reader meets an empty lock.
+renew() { read_lock; [ "$holder" = "$token" ] && stamp "$1" && printf '%s\n' "$stamp" 1<>"$dir/lock"; }
 
 lock_is_live() { read_lock; uptime_now; [ -n "$holder" ] && [ "$expiry" -gt "$now" ] && kill -0 "$pid" 2>/dev/null; }
 show_lock() { lock_is_live && echo "$((expiry - now)) $holder_name"; }
@@ -30,7 +32,7 @@ take_lock() {
     for left in "$dir"/undo.*; do [ -e "$left" ] && revert "${left##*.}"; done
     waited=0
     while [ -e "$dir/undoing" ]; do
-        [ $((waited += 1)) -lt 15 ] || { sh "$dir/undoing" >/dev/null 2>&1; rm -f "$dir/undoing"; }
+        [ $((waited += 1)) -lt 30 ] || { sh "$dir/undoing" >/dev/null 2>&1; rm -f "$dir/undoing"; }
         sleep 1
         renew
     done
@@ -64,7 +66,8 @@ leave() {
     # The timer goes first: it would take a missing lock for one that had run out.
     stop_timer 2>/dev/null
     read_lock
-    [ "$holder" != "$token" ] || rm -f "$dir/lock"
+    # A key that is no longer in use was kept only for the undo.
+    [ "$holder" != "$token" ] || rm -f "$dir"/*.retired "$dir/lock"
 }
 
 # Stands in for the exit trap when the shell hangs, is killed, or never learns that its link was cut.
@@ -73,24 +76,45 @@ start_timer() {
     (
         trap '' HUP PIPE
         while read_lock; uptime_now; [ "$holder" = "$token" ] && [ "$expiry" -gt "$now" ]; do
-            sleep $((expiry - now))
+            # An expiry that a slow step has pushed out comes nearer again afterwards.
+            sleep $((expiry - now > lease ? lease : expiry - now))
         done
         read -r self _ _ parent _ </proc/self/stat
         if [ "$parent" = $$ ] && [ ! -e "$dir/undoing" ]; then
-            read -r children </proc/$$/task/$$/children
-            for child in $$ $children; do [ "$child" = "$self" ] || kill -9 "$child"; done
+            kill_tree $$ "$self"
         fi
         leave
     ) </dev/null >/dev/null 2>&1 &
     timer=$!
 }
 
+# OpenWrt's kernel has no list of a process's children, so there every process is asked for its parent.
+list_children() {
+    children=
+    if [ -e "$proc/$1/task/$1/children" ]; then
+        read -r children <"$proc/$1/task/$1/children"
+        return 0
+    fi
+    for stat in "$proc"/[0-9]*/stat; do
+        read -r line <"$stat" || continue
+        # The second field is the program's name, which may hold spaces and brackets.
+        after_name=${line##*) }
+        case ${after_name#* } in "$1 "*) children="$children ${line%% *}" ;; esac
+    done 2>/dev/null
+}
+
+# kill_tree PID [SPARED] also ends the steps that the process runs, which would otherwise race with the undo.
+kill_tree() {
+    [ "$1" != "$2" ] || return 0
+    list_children "$1"
+    kill -9 "$1"
+    for child in $children; do kill_tree "$child" "$2"; done
+}
+
 # A subshell that has not run yet still has this shell's handlers, and would swallow any other signal.
 stop_timer() {
     [ -n "$timer" ] || return 0
-    nap=
-    read -r nap <"/proc/$timer/task/$timer/children"
-    kill -9 "$timer" $nap
+    kill_tree "$timer"
     wait "$timer"
     timer=
 }

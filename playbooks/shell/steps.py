@@ -3,7 +3,7 @@
 import re
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 _plain = re.compile(r"[\w.:/@+ -]+", re.ASCII).fullmatch
@@ -27,6 +27,14 @@ class Step:
 
     label: str = ""
     """What to show for a script that does not read well."""
+    wait_s: int = 0
+    """How long the command, or its undo, may wait for a daemon. The lock lasts that much longer."""
+    resets: str | None = None
+    """An interface that the command, and its undo, delete or make anew, with all that was set on it."""
+
+    def reversed(self) -> "Step":
+        """Return the step that undoes this one."""
+        return replace(self, command=self.undo or ["true"], undo=self.command, label="")
 
     def __str__(self) -> str:
         return self.label or shell_text(self.command)

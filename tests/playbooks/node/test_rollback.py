@@ -63,7 +63,7 @@ def move(request, lab):
 @pytest.fixture(scope="module")
 def processes():
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["testbed.api.deploying", "pytest"])
+    context.set_forkserver_preload(["testbed.api.deploy", "pytest"])
     return context
 
 

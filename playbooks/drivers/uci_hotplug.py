@@ -1,0 +1,45 @@
+"""The controller's side of uci_hotplug.sh, the script that keeps a mesh up on OpenWrt."""
+
+import hashlib
+from functools import cache
+from pathlib import Path
+
+from playbooks.shell.steps import Script, write_line
+
+SCRIPT_FILE = "/etc/hotplug.d/iface/90-mesh-testbed"
+FAILURE_PREFIX = "mesh-testbed: "
+"""Starts each line with which the script says why it has failed."""
+
+_FOLDER = "/var/run/mesh-testbed"
+_REPLAY_FILE = f"{_FOLDER}/replay"
+
+PROBE = f"""echo "@@ hotplug"; md5sum {SCRIPT_FILE} 2>/dev/null
+    echo "@@ replay"; cat {_REPLAY_FILE} 2>/dev/null"""
+
+
+@cache
+def _script() -> str:
+    return Path(__file__).with_name("uci_hotplug.sh").read_text().rstrip()
+
+
+def script_md5() -> str:
+    return hashlib.md5(f"{_script()}\n".encode(), usedforsecurity=False).hexdigest()
+
+
+def install() -> Script:
+    # A shell reads its script as it goes, so one that is running must keep the old file.
+    write = write_line(f"{SCRIPT_FILE}.new", _script())
+    return Script(
+        f"mkdir -p {SCRIPT_FILE.rpartition('/')[0]} && {write} && mv {SCRIPT_FILE}.new {SCRIPT_FILE}"
+    )
+
+
+def call(*words: str) -> list[str]:
+    """Return the command that runs one of the script's functions."""
+    return ["sh", SCRIPT_FILE, *words]
+
+
+def set_replay(text: str | None) -> Script:
+    """Return the command that replaces the replay script, once a run of the old one has ended."""
+    change = f"rm -f {_REPLAY_FILE}" if text is None else write_line(_REPLAY_FILE, text)
+    return Script(f"{{ flock 9 && {change}; }} 9<{_FOLDER}")
