@@ -27,6 +27,9 @@ if TYPE_CHECKING:
     from testbed.api.imports.pcap import import_pcap as import_pcap
     from testbed.api.interference import interference as interference
     from testbed.api.lab import emulate as emulate
+    from testbed.api.lab import lab_slowdown as lab_slowdown
+    from testbed.api.lab import start_lab as start_lab
+    from testbed.api.lab import stop_lab as stop_lab
     from testbed.api.plan import plan as plan
     from testbed.api.profile import profile as profile
     from testbed.api.reproduce import reproduce as reproduce
@@ -63,6 +66,7 @@ _MODULES = {
     "import_pcap": "testbed.api.imports.pcap",
     "import_topology": "testbed.api.imports.inventories",
     "interference": "testbed.api.interference",
+    "lab_slowdown": "testbed.api.lab",
     "load": "testbed.api.runs",
     "load_inventory": "inventories.load",
     "load_plan": "planner.plan",
@@ -74,7 +78,9 @@ _MODULES = {
     "save_inventory": "testbed.api.imports.inventories",
     "schema": "testbed.api.schema",
     "simulate": "testbed.api.simulate",
+    "start_lab": "testbed.api.lab",
     "status": "testbed.api.status",
+    "stop_lab": "testbed.api.lab",
     "survey": "testbed.api.survey",
     "write_report": "testbed.api.runs",
 }

@@ -7,12 +7,12 @@ from pydantic import ModelWrapValidatorHandler, ValidationError, model_validator
 
 from inventories.base.errors import InputError
 from inventories.base.validation_errors import ValidationIssuesError, issues_in
-from inventories.model.band import channels_of_band, declared_bands
+from inventories.model.band import band_of, channels_of_band, declared_bands
 from inventories.model.capacity import default_capacity_mbps
 from inventories.model.cross_checks import inconsistencies
 from inventories.model.fields import InventoryFields
 from inventories.model.node import Radio
-from inventories.model.phy import STANDARDS
+from inventories.model.phy import STANDARDS, bonded_channels
 
 
 class Inventory(InventoryFields):
@@ -57,9 +57,13 @@ class Inventory(InventoryFields):
     def foreign_share(self, node: str, channel: int) -> float:
         """Return the share of a channel's airtime that other networks take at a node.
 
-        The clients of an access point count on every channel that its radio may be given.
+        A wide channel is as busy as the busiest of its parts. The clients of an access point count on every
+        channel that its radio may be given.
         """
-        share = self.nodes[node].foreign_load.get(channel, self.foreign_load.get(channel, 0.0))
+        share = 0.0
+        if shares := self.foreign_load | self.nodes[node].foreign_load:
+            parts = bonded_channels(channel, band_of(self, channel).phy.width_mhz)
+            share = max(shares.get(part, 0.0) for part in parts)
         clients = [
             radio.access_point_load
             for radio in self.nodes[node].radios

@@ -47,6 +47,11 @@ def test_a_band_with_an_empty_list_of_links_has_none_whatever_the_range():
     assert topology(roofs, band_of(roofs, 36)).links == []
 
 
+def test_a_wide_channel_is_as_busy_as_its_busiest_part():
+    roofs = read(ROOFS).replace(foreign_load={36: 0.1, 48: 0.4, 5: 0.9})
+    assert [roofs.foreign_share("shed", channel) for channel in (36, 149, 1)] == [0.4, 0, 0]
+
+
 def test_a_radio_keeps_to_its_band_and_one_without_may_use_any():
     roofs = read(ROOFS)
     assert [roofs.usable_channels(r) for r in roofs.nodes["hall"].radios] == [(1, 6, 11), (36, 44, 149)]
