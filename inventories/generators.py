@@ -32,17 +32,17 @@ def generate_mesh(
         )
     if not 0 <= missing < 1:
         raise InputError(f"--missing is a share from 0 to under 1, such as 0.2, not {missing}.")
-    chance = random.Random(seed)
+    rng = random.Random(seed)
     places = [(column, row) for column in range(columns) for row in range(rows)]
     if shape == "scattered":
-        positions = _scattered(rows, columns, chance)
+        positions = _scattered(rows, columns, rng)
     elif shape == "hexagonal":
         # Rounding down keeps neighbours within range.
         height_m = math.floor(1000 * SPACING_M * math.sqrt(3) / 2) / 1000
         positions = [(SPACING_M * (x + y % 2 / 2), round(height_m * y, 3)) for x, y in places]
     else:
         if shape == "incomplete":
-            places = _thinned(places, min(round(missing * len(places)), len(places) - 2), chance)
+            places = _thinned(places, min(round(missing * len(places)), len(places) - 2), rng)
         positions = [(SPACING_M * x, SPACING_M * y) for x, y in places]
     nodes = {
         f"n{number}": {"position": position, "radios": radios} for number, position in enumerate(positions)
@@ -51,21 +51,21 @@ def generate_mesh(
     return Inventory.model_validate({"name": name, "standard": "802.11a", "range_m": _RANGE, "nodes": nodes})
 
 
-def random_flows(inventory: Inventory, count: int, most_mbps: float, seed: int = 0) -> tuple[Flow, ...]:
-    """Return flows of up to `most_mbps` between distinct random pairs that can reach each other."""
-    if not 0 < most_mbps < math.inf:
-        raise InputError(f"the highest demand is a rate above 0 Mbit/s, not {most_mbps}.")
+def random_flows(inventory: Inventory, count: int, max_mbps: float, seed: int = 0) -> tuple[Flow, ...]:
+    """Return flows of up to `max_mbps` between distinct random pairs that can reach each other."""
+    if not 0 < max_mbps < math.inf:
+        raise InputError(f"the highest demand is a rate above 0 Mbit/s, not {max_mbps}.")
     islands = topology(inventory).islands()
     pairs = [len(island) * (len(island) - 1) for island in islands]
     most = min(sum(pairs), size_limits.FLOWS)
     if not 0 <= count <= most:
         raise InputError(f"{inventory.name} can have from 0 to {most} flows, not {count}.")
-    chance = random.Random(f"flows {seed}")
+    rng = random.Random(f"flows {seed}")
     flows = []
-    for pair in chance.sample(range(sum(pairs)), count):
+    for pair in rng.sample(range(sum(pairs)), count):
         source, target = _numbered_pair(islands, pair)
-        mbps = float(f"{most_mbps * chance.randint(1, 300) / 300:.4g}")
-        flows.append(Flow(source=source, target=target, mbps=min(mbps, most_mbps)))
+        mbps = float(f"{max_mbps * rng.randint(1, 300) / 300:.4g}")
+        flows.append(Flow(source=source, target=target, mbps=min(mbps, max_mbps)))
     return tuple(flows)
 
 
@@ -79,13 +79,13 @@ def _numbered_pair(islands: Sequence[Sequence[str]], number: int) -> tuple[str, 
     raise AssertionError("there are fewer pairs than that")
 
 
-def _thinned(places: list[tuple[int, int]], count: int, chance: random.Random) -> list[tuple[int, int]]:
+def _thinned(places: list[tuple[int, int]], count: int, rng: random.Random) -> list[tuple[int, int]]:
     """Remove places from a square grid at random, but never one that holds it together."""
     kept = set(places)
-    goal = len(places) - count
-    while len(kept) > goal:
-        for place in chance.sample(sorted(kept), len(kept)):
-            if len(kept) > goal and _is_dispensable(kept, place):
+    wanted = len(places) - count
+    while len(kept) > wanted:
+        for place in rng.sample(sorted(kept), len(kept)):
+            if len(kept) > wanted and _is_dispensable(kept, place):
                 kept.remove(place)
     return sorted(kept)
 
@@ -107,7 +107,7 @@ def _is_dispensable(kept: set[tuple[int, int]], place: tuple[int, int]) -> bool:
     return not unreached
 
 
-def _scattered(rows: int, columns: int, chance: random.Random) -> list[Position]:
+def _scattered(rows: int, columns: int, rng: random.Random) -> list[Position]:
     """Draw positions evenly over a rectangle until enough of them form one connected mesh."""
     count = rows * columns
     side_m = SPACING_M * math.sqrt(math.pi / _SCATTERED_NEIGHBOURS)
@@ -116,8 +116,8 @@ def _scattered(rows: int, columns: int, chance: random.Random) -> list[Position]
     while True:
         while len(drawn) < wanted:
             position = (
-                round(chance.uniform(0, columns * side_m), 1),
-                round(chance.uniform(0, rows * side_m), 1),
+                round(rng.uniform(0, columns * side_m), 1),
+                round(rng.uniform(0, rows * side_m), 1),
             )
             drawn[str(len(drawn))] = position
         nodes = {name: Node(position=position) for name, position in drawn.items()}

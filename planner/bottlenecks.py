@@ -57,7 +57,7 @@ def advice(
     for extra, channel, radio in (
         (f"channel{on_band}", True, False),
         ("radio", False, True),
-        (f"channel{on_band} and radio together", True, True),
+        (f"channel{on_band} and another radio", True, True),
     ):
         if channel and radio and sentences:
             break
@@ -70,7 +70,7 @@ def advice(
             sentences.append(f"Another {extra}{where} would carry at least {goodput_mbps:.2f} Mbit/s.")
     if not sentences:
         return "Moving a full link to another channel or radio would not help by itself."
-    if len(sentences) == 1 and "together" not in sentences[0]:
+    if len(sentences) == 1 and "and another" not in sentences[0]:
         other = "radio" if sentences[0].startswith("Another channel") else f"channel{on_band}"
         sentences.append(f"Another {other} alone would not relieve these links.")
     return " ".join(sentences)

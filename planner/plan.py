@@ -1,6 +1,7 @@
 """A plan: each radio's channel, and each flow's paths and rates."""
 
 import json
+import logging
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -9,9 +10,13 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from inventories.base.atomic_write import save_text
 from inventories.base.encodings import read_text
 from inventories.base.errors import InputError
-from inventories.base.validation_errors import ValidationIssuesError, issues_in
+from inventories.base.validation_errors import SHOWN, ValidationIssuesError, issues_in
 from inventories.base.yaml_json import parse_json
 from inventories.model.inventory import Inventory
+from planner import plan_format
+from planner.export.netjson import network_graph
+
+log = logging.getLogger("testbed.plan")
 
 Mbps = Annotated[float, Field(ge=0)]
 
@@ -32,19 +37,32 @@ class PlannedPath(PlanPart):
         """Each hop's sender, receiver and channel."""
         return list(zip(self.nodes, self.nodes[1:], self.channels, strict=False))
 
+    def _document(self) -> dict[str, Any]:
+        return {"nodes": list(self.nodes), "channels": list(self.channels), "mbps": self.mbps}
+
 
 class PlannedFlow(PlanPart):
     source: str = Field(alias="from")
     target: str = Field(alias="to")
     paths: tuple[PlannedPath, ...] = ()
     backup: PlannedPath | None = None
-    """An idle path that shares no relay with `paths`, on radios that the plan tunes."""
+    """An idle path that shares no relay with `paths`, on channels that the plan assigns."""
     reason: str | None = None
     """Why the flow has no paths."""
 
     @property
     def mbps(self) -> float:
         return sum(path.mbps for path in self.paths)
+
+    def _document(self) -> dict[str, Any]:
+        fields = {
+            "from": self.source,
+            "to": self.target,
+            "paths": [path._document() for path in self.paths],
+            "backup": self.backup and self.backup._document(),
+            "reason": self.reason,
+        }
+        return {key: value for key, value in fields.items() if value is not None}
 
 
 class Plan(PlanPart):
@@ -64,7 +82,7 @@ class Plan(PlanPart):
     failed: tuple[str, ...] = ()
     """The nodes that the plan does without."""
     left_out: tuple[str, ...] = ()
-    """The working nodes that the tuned radios do not join to the largest part of the mesh."""
+    """The working nodes that are outside the largest connected component."""
     notes: tuple[str, ...] = ()
     """What limits the result, and what its guarantees cost, in sentences."""
     positions: dict[str, tuple[float, float]] = {}
@@ -92,15 +110,22 @@ class Plan(PlanPart):
 
     def document(self) -> dict[str, Any]:
         """Return the plan as its JSON file holds it."""
-        fields = self.model_dump(mode="json", by_alias=True)
-        for flow in fields["flows"]:
-            for key in ("backup", "reason"):
-                if flow[key] is None:
-                    del flow[key]
-        if self.gap is not None:
-            fields["gap"] = round(self.gap, 6)
-        optional = ("bound_mbps", "failed", "left_out", "notes", "positions")
-        return {key: value for key, value in fields.items() if key not in optional or value or value == 0}
+        fields = {
+            "format": self.format,
+            "algorithm": self.algorithm,
+            "goodput_mbps": float(self.goodput_mbps),
+            "bound_mbps": None if self.bound_mbps is None else float(self.bound_mbps),
+            "demand_scale": float(self.demand_scale),
+            "radios": {node: dict(radios) for node, radios in self.radios.items()},
+            "widths_mhz": dict(self.widths_mhz) or None,
+            "flows": [flow._document() for flow in self.flows],
+            "failed": list(self.failed) or None,
+            "left_out": list(self.left_out) or None,
+            "notes": list(self.notes) or None,
+            "positions": {node: list(place) for node, place in self.positions.items()} or None,
+            "gap": None if self.gap is None else round(self.gap, 6),
+        }
+        return {key: value for key, value in fields.items() if value is not None}
 
     def save(self, path: str | Path) -> None:
         """Write the plan as JSON."""
@@ -108,13 +133,11 @@ class Plan(PlanPart):
 
     def netjson(self) -> dict[str, Any]:
         """Return the plan as a NetJSON NetworkGraph."""
-        from planner.export.netjson import network_graph
-
         return network_graph(self)
 
     def svg(self, inventory: Inventory | None = None) -> str:
         """Draw the mesh. With the inventory, its idle links are drawn too."""
-        from planner.export.svg import plan_svg
+        from planner.export.svg import plan_svg  # loads SciPy
 
         return plan_svg(self, inventory)
 
@@ -123,7 +146,14 @@ class Plan(PlanPart):
 
 
 def load_plan(source: str | Path | Plan) -> Plan:
-    """Read a plan from a JSON file."""
+    """Read a plan from a JSON file. Unknown keys, and figures that contradict its paths, get a warning.
+
+    Example:
+        >>> import testbed
+        >>> testbed.plan("lab4", algorithm="identical").save("plan.json")
+        >>> testbed.load_plan("plan.json").radios["n1"]
+        {'wlan0': 1, 'wlan1': 6}
+    """
     if isinstance(source, Plan):
         return source
     document = parse_json(read_text(Path(source)), str(source))
@@ -132,6 +162,15 @@ def load_plan(source: str | Path | Plan) -> Plan:
     if str(version := document.pop("format", 1)) not in ("1", "1.0"):
         raise InputError(f"{source}: the plan has format {version!r}; this version reads format 1.")
     try:
-        return Plan.model_validate(document)
+        plan = Plan.model_validate(document)
     except ValidationError as error:
         raise ValidationIssuesError(issues_in(error)).in_file(str(source)) from error
+    warnings = [*plan_format.unknown_keys(document), *plan_format.flows_without_paths(document)]
+    for warning, fields in plan_format.corrections(plan.document()):
+        warnings.insert(0 if fields else len(warnings), warning)
+        plan = plan.model_copy(update=fields)
+    for warning in warnings[:SHOWN]:
+        log.warning("%s: %s", source, warning)
+    if len(warnings) > SHOWN:
+        log.warning("%s: there are %d warnings in all.", source, len(warnings))
+    return plan

@@ -16,7 +16,7 @@ def require_possible(network: Network, objective: Objective) -> None:
         _require_routes_for(network, objective.saturate)
     if objective.connected and (apart := disconnected_nodes(network, network.usable)):
         names = ", ".join(network.names[node] for node in apart)
-        raise TestbedError(f"the mesh cannot be connected: no usable link joins {names} to the rest.")
+        raise TestbedError(f"the mesh cannot be connected: no usable link connects {names} to the rest.")
 
 
 def _require_routes_for(network: Network, share: float) -> None:

@@ -93,8 +93,8 @@ class JointMilp:
             demand_mbps = np.inf if self.objective.saturate else network.demands_mbps[flow]
             leaving = defaultdict(list)
             for (arc, channel), taken in zip(hops, program.binaries(len(hops)), strict=True):
-                most_mbps = min(demand_mbps, network.capacity_mbps[arc, channel])
-                program.row([loads[arc, channel], taken], [1, -most_mbps], high=0)
+                max_mbps = min(demand_mbps, network.capacity_mbps[arc, channel])
+                program.row([loads[arc, channel], taken], [1, -max_mbps], high=0)
                 leaving[network.tails[arc]].append(taken)
             for choices in leaving.values():
                 program.row(choices, high=1)

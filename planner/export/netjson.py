@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from planner.plan import Plan
+from planner.export.plan_view import PlanView
 
 
-def network_graph(plan: Plan) -> dict[str, Any]:
+def network_graph(plan: PlanView) -> dict[str, Any]:
     """Return every node with its radios, and every busy link with its load on each channel."""
     nodes = []
     for name, radios in plan.radios.items():

@@ -3,26 +3,27 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
 
 from inventories.model.inventory import Inventory
 from inventories.model.topology import has_topology, topology
-from planner.model.network import Floats
-from planner.plan import Plan
+from planner.export.plan_view import PlanView
 
+Floats = NDArray[np.float64]
 Point = tuple[float, float]
 Link = tuple[str, str]
 
 
-def known_links(plan: Plan, inventory: Inventory | None) -> list[Link]:
+def known_links(plan: PlanView, inventory: Inventory | None) -> list[Link]:
     """Return the inventory's links where they are known, and otherwise those that the plan uses."""
     if inventory is not None and has_topology(inventory):
         return topology(inventory).links
     return list(plan.link_loads_mbps())
 
 
-def node_places(plan: Plan, inventory: Inventory | None = None) -> dict[str, Point]:
+def node_places(plan: PlanView, inventory: Inventory | None = None) -> dict[str, Point]:
     """Return each node's place in the unit square: from positions if all have one, else from the links."""
     links = known_links(plan, inventory)
     fitted = inventory.nodes if inventory else {}

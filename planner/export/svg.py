@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from html import escape
 from itertools import cycle, product
 
+from inventories.model.band import band_of
 from inventories.model.inventory import Inventory
+from inventories.model.phy import ghz_of
 from planner.export.node_positions import Link, Point, known_links, node_places
-from planner.plan import Plan
+from planner.export.plan_view import PlanView
 
 # Okabe and Ito's colours, less the yellow that vanishes on white. Dashes tell further channels apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -24,7 +26,7 @@ def channel_styles(channels: Iterable[int]) -> dict[int, tuple[str, tuple[int, .
     return {c: (colour, dash) for c, (dash, colour) in zip(sorted(set(channels)), patterns, strict=False)}
 
 
-def plan_svg(plan: Plan, inventory: Inventory | None = None) -> str:
+def plan_svg(plan: PlanView, inventory: Inventory | None = None) -> str:
     """Draw the mesh. Busy links are as wide as their load, and coloured and labelled by channel.
 
     With the inventory, its idle links are drawn too, in grey.
@@ -40,13 +42,15 @@ def plan_svg(plan: Plan, inventory: Inventory | None = None) -> str:
     shapes += _busy_links(loads, points, styles)
     ends = {end for flow in plan.flows for end in (flow.source, flow.target)}
     shapes += [_node(plan, node, points[node], node in ends) for node in points]
-    per_row = int(width - _MARGIN) // _LEGEND_ENTRY
+    labels = _channel_labels(plan, inventory, list(styles))
+    entry = max([_LEGEND_ENTRY, *(48 + 7 * len(label) for label in labels.values())])
+    per_row = int(width - _MARGIN) // entry
     for index, channel in enumerate(styles):
-        x, y = _MARGIN / 2 + index % per_row * _LEGEND_ENTRY, height + index // per_row * 20
+        x, y = _MARGIN / 2 + index % per_row * entry, height + index // per_row * 20
         shapes.append(_line((x, y), (x + 30, y), f'{styles[channel]} stroke-width="4"'))
-        shapes.append(f'<text x="{x + 36:.0f}" y="{y + 4:.0f}">channel {channel}</text>')
+        shapes.append(f'<text x="{x + 36:.0f}" y="{y + 4:.0f}">{labels[channel]}</text>')
     height += 20 * math.ceil(len(styles) / per_row) + 6
-    title = f"{_text(plan.algorithm)} plan, {plan.goodput_mbps:.2f} Mbit/s"
+    title = f"{_text(plan.algorithm)} plan, {plan.goodput_mbps:.2f} Mbit/s predicted"
     caption = f"{title}. Black nodes send or receive."
     shapes.append(f'<text x="{_MARGIN / 2:.0f}" y="{height:.0f}" fill="#555">{caption}</text>')
     height += 14
@@ -59,10 +63,22 @@ def plan_svg(plan: Plan, inventory: Inventory | None = None) -> str:
     )
 
 
+def _channel_labels(plan: PlanView, inventory: Inventory | None, channels: list[int]) -> dict[int, str]:
+    """Name each channel, with its frequency band if there are two, and its width if known and over 20 MHz."""
+    labels = {}
+    for channel in channels:
+        details = [f"{ghz_of(channel)} GHz"] if len(set(map(ghz_of, channels))) > 1 else []
+        band = band_of(inventory, channel) if inventory else None
+        if band and (width_mhz := plan.widths_mhz.get(band.name, band.phy.width_mhz)) > 20:
+            details.append(f"{width_mhz} MHz")
+        labels[channel] = f"channel {channel}" + (f" ({', '.join(details)})" if details else "")
+    return labels
+
+
 def _busy_links(
     loads: dict[Link, dict[int, float]], points: dict[str, Point], styles: dict[int, str]
 ) -> list[str]:
-    most_mbps = max((mbps for on_link in loads.values() for mbps in on_link.values()), default=0) or 1
+    max_mbps = max((mbps for on_link in loads.values() for mbps in on_link.values()), default=0) or 1
     lines, labels = [], []
     for (a, b), on_link in loads.items():
         (ax, ay), (bx, by) = points[a], points[b]
@@ -70,7 +86,7 @@ def _busy_links(
         for index, (channel, mbps) in enumerate(sorted(on_link.items())):
             aside = (index - (len(on_link) - 1) / 2) * 8 / length
             dx, dy = (ay - by) * aside, (bx - ax) * aside
-            style = f'{styles[channel]} stroke-width="{1.5 + 4 * mbps / most_mbps:.1f}"'
+            style = f'{styles[channel]} stroke-width="{1.5 + 4 * mbps / max_mbps:.1f}"'
             tip = f"{_text(a)}–{_text(b)}: channel {channel}, {mbps:.2f} Mbit/s"
             lines.append(f"<g><title>{tip}</title>{_line((ax + dx, ay + dy), (bx + dx, by + dy), style)}</g>")
             along = (index + 1) / (len(on_link) + 1)
@@ -83,7 +99,7 @@ def _busy_links(
     return lines + labels
 
 
-def _node(plan: Plan, node: str, point: Point, is_end: bool) -> str:
+def _node(plan: PlanView, node: str, point: Point, is_end: bool) -> str:
     x, y = point
     radios = ", ".join(f"{radio} on {c}" for radio, c in plan.radios.get(node, {}).items() if c is not None)
     if node in plan.failed:
@@ -93,7 +109,7 @@ def _node(plan: Plan, node: str, point: Point, is_end: bool) -> str:
             f'<circle cx="{x:.1f}" cy="{y:.1f}" r="6" fill="{"#000" if is_end else "#fff"}" stroke="#000"/>'
         )
     short = node if len(node) <= 14 else node[:13] + "…"
-    state = "failed" if node in plan.failed else radios or "no radio tuned"
+    state = "failed" if node in plan.failed else radios or "no radio in use"
     return (
         f"<g><title>{_text(node)}: {_text(state)}</title>"
         f'{mark}<text x="{x + 7:.1f}" y="{y - 9:.1f}" font-size="11">{_text(short)}</text></g>'

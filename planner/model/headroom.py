@@ -1,6 +1,6 @@
-"""Leaving airtime for collisions, so that a plan's promise can be kept.
+"""Leaving airtime for collisions, so that the mesh delivers the predicted goodput.
 
-Constraint 3 lets several senders fill a channel as one alone would, but their frames collide.
+The airtime constraint lets several senders fill a channel as one alone would, but their frames collide.
 """
 
 from dataclasses import replace
@@ -11,13 +11,13 @@ from planner.model.rate_lp import final_rates
 from planner.model.solution import Solution
 
 HEADROOM = 0.02
-"""The share of its airtime that is left idle in a zone with more than one sender."""
+"""The share of its airtime that is left idle in an interference neighbourhood with more than one sender."""
 
 
 def with_headroom(
     network: Network, objective: Objective, solution: Solution, to_beat: Solution
 ) -> Solution | None:
-    """Return the solution at eased rates, or None if none needs easing or they would not beat `to_beat`."""
+    """Return the derated solution, or None if no rate changes or it would no longer beat `to_beat`."""
     derated = final_rates(network, solution.rates_mbps, replace(objective, headroom=HEADROOM))
     if derated is None or derated.goodput_mbps >= solution.goodput_mbps * (1 - TOLERANCE):
         return None

@@ -81,7 +81,7 @@ class LinearProgram:
 
     @property
     def prices(self) -> Floats:
-        """What one more unit of room in each row would gain."""
+        """What raising each row's limit by one would gain."""
         return np.abs(np.array(self.highs.getSolution().row_dual, dtype=np.float64))
 
 

@@ -146,7 +146,7 @@ class RateProgram:
 
 
 def best_rates(network: Network, routes: Iterable[FlowPath], objective: Objective) -> Solution | None:
-    """Return the most that these routes can carry, or None if they cannot meet the goal."""
+    """Return the most that these routes can carry, or None if they cannot meet the objective."""
     found = _solve(network, routes, objective)
     return found and found[0].solution(found[1])
 

@@ -62,12 +62,12 @@ def _on_quiet_channels(network: Network, solution: Solution, flow: int, arcs: li
 
 
 def _moved_aside(network: Network, objective: Objective, solution: Solution, flow: int) -> Solution | None:
-    """Move a flow whose path cuts all its other ways to one of two that are disjoint, if there are two."""
-    ways = _disjoint_paths(network, flow)
-    if len(ways) < 2 or (opened := _opened(network, objective, solution, ways[0])) is None:
+    """Move a flow whose path cuts all its other paths to one of two that are disjoint, if there are two."""
+    paths = _disjoint_paths(network, flow)
+    if len(paths) < 2 or (opened := _opened(network, objective, solution, paths[0])) is None:
         return None
     others = [route for route in opened.rates_mbps if route.flow != flow]
-    moved = final_rates(network, [*others, _on_quiet_channels(network, opened, flow, ways[0])], objective)
+    moved = final_rates(network, [*others, _on_quiet_channels(network, opened, flow, paths[0])], objective)
     return moved and replace(moved, assigned=opened.assigned)
 
 
@@ -84,11 +84,11 @@ def _disjoint_paths(network: Network, flow: int) -> list[list[int]]:
     def taken_from(node: int) -> list[int]:
         return [arc for arc, near in network.leaving[node] if carried[size + node, near] > 0]
 
-    ways = [[arc] for arc in taken_from(source)]
-    for way in ways:
-        while network.heads[way[-1]] != target:
-            way += taken_from(network.heads[way[-1]])
-    return sorted(ways, key=len)
+    paths = [[arc] for arc in taken_from(source)]
+    for path in paths:
+        while network.heads[path[-1]] != target:
+            path += taken_from(network.heads[path[-1]])
+    return sorted(paths, key=len)
 
 
 def _detour(network: Network, solution: Solution, flow: int, *, switching: bool) -> list[int]:

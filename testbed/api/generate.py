@@ -30,6 +30,12 @@ def generate_mesh(
         flows: How many pairs of nodes have traffic, or all pairs if there are fewer.
         max_mbps: Each flow asks for a random rate up to this.
         seed: Seeds every random choice.
+
+    Example:
+        >>> import testbed
+        >>> grid = testbed.generate_mesh("square", rows=3, columns=4, flows=5)
+        >>> len(grid.nodes), len(grid.flows)
+        (12, 5)
     """
     mesh = generators.generate_mesh(shape, rows, columns, radios=radios, missing=missing, seed=seed)
     count = min(flows, len(mesh.nodes) * (len(mesh.nodes) - 1))
@@ -39,6 +45,13 @@ def generate_mesh(
 def generate_flows(
     inventory: Inventory | str | Path, *, flows: int = 20, max_mbps: float = 3, seed: int = 0
 ) -> Inventory:
-    """Return the inventory with random flows in place of its own, between nodes that can reach each other."""
+    """Return the inventory with random flows in place of its own, between nodes that can reach each other.
+
+    Example:
+        >>> import testbed
+        >>> evening = testbed.generate_flows("lab4", flows=6, max_mbps=2, seed=1)
+        >>> len(evening.flows), max(flow.mbps for flow in evening.flows) <= 2
+        (6, True)
+    """
     loaded = load_inventory(inventory)
     return loaded.replace(flows=generators.random_flows(loaded, flows, max_mbps, seed))

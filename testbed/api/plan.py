@@ -6,14 +6,14 @@ from pathlib import Path
 from inventories.base.errors import InputError
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
-from planner.options import Algorithm, InitialLoads, PlanOptions, Routing
+from planner.options import InitialLoads, PlanOptions, Routing
 from planner.plan import Plan, load_plan
 
 
 def plan(
     inventory: Inventory | str | Path,
     *,
-    algorithm: Algorithm = "best",
+    algorithm: str = "best",
     routing: Routing = "shortest",
     initial_loads: InitialLoads = "paths",
     saturate: float | None = None,
@@ -32,21 +32,30 @@ def plan(
 
     Args:
         inventory: An inventory, its file, or an example's name.
-        algorithm: One of the paper's four schemes, `exact` (the single-path optimum), or `best`.
-        routing: How the paper's schemes route.
-        initial_loads: Their first estimate of link loads: `paths` is equation 3, `capacity` equation 2.
-        saturate: Scale all demands to the highest level at which this share of their total is carried.
+        algorithm: `best` is the strongest search. `exact` is optimal with one path for each flow, up to
+            about 9 nodes. `single`, `identical`, `partition` and `load-aware` are from Raniwala et al. 2004.
+        routing: How those four route: each flow on a shortest path, or split over several.
+        initial_loads: How they first estimate link load: from shortest-path counts (`paths`), or from
+            equal capacity shares (`capacity`).
+        saturate: Raise or lower all demands together until the mesh carries only this fraction of them.
         min_share: The share of its demand that each flow must get. With neither this nor `saturate`,
             `best` grants each flow half of its max-min fair rate.
         time_limit_s: How long `exact` and `best` may search.
-        work: Search for this many steps instead, so that a seed always gives the same plan.
+        work: Search for this many iterations instead, so that a seed always gives the same plan.
         seed: Seeds every random choice.
         single_path: Never split a flow, for nodes that have no multipath routes.
-        connected: Require that every node is joined to the mesh.
+        connected: Require that every node is connected to the mesh.
         backup: Give each flow a second path that shares no relay with its first.
         without: Nodes that have failed.
-        fail_worst: Fail this many more: each time the busiest relay, after planning again.
-        previous: A plan, or its file, whose radios should be retuned as little as can be.
+        fail_worst: Remove the busiest relay and plan again, this many times.
+        previous: A plan, or its file. As few of its radios as possible switch channel.
+
+    Example:
+        >>> import testbed
+        >>> plan = testbed.plan("lab4")
+        >>> round(plan.goodput_mbps, 2), plan.gap
+        (8.91, 0.0)
+        >>> plan.save("plan.json")
     """
     options = PlanOptions(
         algorithm=algorithm,

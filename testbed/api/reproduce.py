@@ -29,14 +29,20 @@ def reproduce(
     Args:
         folder: Where they go, with `claims.csv`.
         roofnet: The inventory whose links Figure 13 uses. Without it, that figure is left out.
-        profiles: Random traffic profiles for Figures 8, 9 and 13. The sweeps use half as many.
+        profiles: How many random traffic matrices Figures 8, 9 and 13 use. The others use half as many.
         seed: Seeds the traffic and every random choice.
 
     Returns:
         A row for each of the paper's claims: `figure`, `claim`, `paper`, `ours` and `holds`.
+
+    Example:
+        >>> import testbed
+        >>> claims = testbed.reproduce("reproduction", profiles=1)
+        >>> list(claims.columns)
+        ['figure', 'claim', 'paper', 'ours', 'holds']
     """
     if profiles < 1:
-        raise InputError(f"--profiles is a number from 1 up, not {profiles}.")
+        raise InputError(f"--traffic-matrices (--profiles) is a number from 1 up, not {profiles}.")
     study = Study(profiles, seed)
     experiments = {
         **({} if roofnet is None else {"figure13": study.roofnet(load_inventory(roofnet))}),

@@ -2,30 +2,44 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 import testbed
-from planner.options import Algorithm, InitialLoads, Routing
+from planner.algorithms.registry import ALGORITHMS
+from planner.options import InitialLoads, Routing
 from testbed.cli.options import InventoryArgument, JsonOption, SeedOption
-from testbed.cli.output import note, print_json, print_table, say
-
-if TYPE_CHECKING:
-    from inventories.model.inventory import Inventory
-    from planner.plan import Plan, PlannedPath
+from testbed.cli.output import note, print_json
 
 
 def plan(
     inventory: InventoryArgument,
-    algorithm: Annotated[Algorithm, typer.Option(help="The first four are the paper's schemes.")] = "best",
-    routing: Annotated[Routing, typer.Option(help="How the paper's schemes route.")] = "shortest",
+    algorithm: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help=f"One of {', '.join(ALGORITHMS)}. best is the strongest search. exact is optimal, up to "
+            "about 9 nodes. The first four are from Raniwala et al. 2004.",
+        ),
+    ] = "best",
+    routing: Annotated[
+        Routing, typer.Option(help="How those four route: each flow on one path, or split over several.")
+    ] = "shortest",
     initial_loads: Annotated[
-        InitialLoads, typer.Option(help="Their first estimate: paths is equation 3, capacity equation 2.")
+        InitialLoads,
+        typer.Option(
+            help="How load-aware first estimates link load: from shortest-path counts (paths), "
+            "or from equal capacity shares (capacity)."
+        ),
     ] = "paths",
     saturate: Annotated[
         float | None,
-        typer.Option(metavar="SHARE", help="Scale all demands as high as this share of them is carried."),
+        typer.Option(
+            metavar="SHARE",
+            help="Raise or lower all demands together until the mesh carries only this fraction of them, "
+            "e.g. 0.75.",
+        ),
     ] = None,
     min_share: Annotated[
         float | None, typer.Option(metavar="SHARE", help="The share of its demand that each flow must get.")
@@ -34,11 +48,19 @@ def plan(
         float, typer.Option(metavar="S", help="Seconds for exact and best to search.")
     ] = 10,
     work: Annotated[
-        int | None, typer.Option(metavar="STEPS", help="Search this many steps instead: repeatable.")
+        int | None,
+        typer.Option(
+            "--iterations",
+            "--work",
+            metavar="N",
+            help="Search for this many iterations instead, so that a seed always gives the same plan.",
+        ),
     ] = None,
     seed: SeedOption = 0,
     single_path: Annotated[bool, typer.Option("--single-path", help="Never split a flow.")] = False,
-    connected: Annotated[bool, typer.Option("--connected", help="Require every node to be joined.")] = False,
+    connected: Annotated[
+        bool, typer.Option("--connected", help="Connect every node, even if that costs goodput.")
+    ] = False,
     backup: Annotated[
         bool, typer.Option("--backup", help="Add a node-disjoint backup to each flow.")
     ] = False,
@@ -49,7 +71,8 @@ def plan(
         int, typer.Option(metavar="N", help="Fail the busiest relay and plan again, N times.")
     ] = 0,
     previous: Annotated[
-        Path | None, typer.Option("--from", metavar="OLD_PLAN", help="Retune as few of its radios as can be.")
+        Path | None,
+        typer.Option("--from", metavar="OLD_PLAN", help="Switch as few of this plan's channels as possible."),
     ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the plan.")
@@ -58,11 +81,15 @@ def plan(
     netjson: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write a NetJSON NetworkGraph.")
     ] = None,
+    details: Annotated[
+        bool, typer.Option("--details", help="Print every path and name, however wide or long that is.")
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Plan channels, paths and rates."""
     from inventories.base.atomic_write import refuse_overwrite, save_text
     from inventories.load import load_inventory
+    from testbed.cli.plan_text import print_plan
 
     files = [file for file in (output, svg, netjson) if file]
     for index, file in enumerate(files):
@@ -100,41 +127,6 @@ def plan(
     if as_json:
         print_json(made.document())
     else:
-        print_plan(loaded, made)
+        print_plan(loaded, made, details=details)
     for file in files:
         note(f"wrote {file}")
-
-
-def print_plan(inventory: "Inventory", made: "Plan") -> None:
-    rows = []
-    for wanted, flow in zip(inventory.flows, made.flows, strict=True):
-        paths = [(_route(path), f"{path.mbps:.2f}") for path in flow.paths] or [("none", "0.00")]
-        paths += [(_route(flow.backup), "backup")] if flow.backup else []
-        name, demand = f"{flow.source} -> {flow.target}", f"{wanted.mbps * made.demand_scale:.2f}"
-        rows += [
-            ("" if index else name, route, "" if index else demand, mbps)
-            for index, (route, mbps) in enumerate(paths)
-        ]
-    offered_mbps = made.demand_scale * sum(flow.mbps for flow in inventory.flows)
-    rows.append(("Total", "", f"{offered_mbps:.2f}", f"{made.goodput_mbps:.2f}"))
-    print_table(("Flow", "Path (channels)", "Demand", "Mbit/s"), rows, text_columns=2, totals=1)
-    say()
-    summary = f"{made.algorithm}: {made.goodput_mbps:.2f} Mbit/s"
-    if made.demand_scale != 1:
-        summary += f" with demands scaled by {made.demand_scale:.3g}"
-    if made.gap is not None:
-        summary += (
-            f"; upper bound {made.bound_mbps:.2f}, gap {made.gap:.1%}" if made.gap else "; proved optimal"
-        )
-    say(f"{summary}.")
-    for sentence in made.notes:
-        say(sentence)
-    for flow in made.flows:
-        if flow.reason:
-            say(f"Flow {flow.source} -> {flow.target} has no route: {flow.reason}.")
-    if made.left_out:
-        say(f"Not joined to the mesh: {', '.join(made.left_out)}.")
-
-
-def _route(path: "PlannedPath") -> str:
-    return path.nodes[0] + "".join(f" ({channel}) {receiver}" for _, receiver, channel in path.hops)

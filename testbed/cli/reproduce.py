@@ -19,12 +19,16 @@ def reproduce(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where plots and tables go.")
     ] = Path("reproduction"),
-    profiles: Annotated[int, typer.Option(metavar="N", help="Random traffic profiles.")] = 10,
+    profiles: Annotated[
+        int,
+        typer.Option(
+            "--traffic-matrices", "--profiles", metavar="N", help="How many random sets of flows to plan."
+        ),
+    ] = 10,
     seed: SeedOption = 0,
     as_json: JsonOption = False,
 ) -> None:
     """Regenerate the paper's Figures 8 to 14, and test its claims."""
-
     claims = testbed.reproduce(output, roofnet=roofnet, profiles=profiles, seed=seed).to_dict("records")
     if as_json:
         print_json({"folder": output, "claims": claims})
@@ -34,4 +38,4 @@ def reproduce(
         [(str(c["figure"]), c["claim"], c["paper"], c["ours"], _VERDICTS[c["holds"]]) for c in claims],
         text_columns=5,
     )
-    say(f"\nOurs are planned rates under constraint 3, not measurements. Plots and tables are in {output}.")
+    say(f"\nOur figures are predicted goodput, not measurements. Plots and tables are in {output}.")

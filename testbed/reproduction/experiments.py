@@ -84,7 +84,7 @@ class Study:
     def roofnet(self, inventory: Inventory) -> Iterator[Row]:
         """Figure 13: the inventory's links and interferers, with the paper's radios, channels and traffic."""
         nodes = {name: Node(position=node.position) for name, node in inventory.nodes.items()}
-        topology = {"range_m": inventory.range_m, "links": inventory.links, "hears": inventory.senses}
+        topology = {"range_m": inventory.range_m, "links": inventory.links, "hears": inventory.hears}
         return self._against_one_channel(_mesh().replace(nodes=nodes, **topology), _ROOFNET_PAIRS)
 
     def topologies(self) -> Iterator[Row]:

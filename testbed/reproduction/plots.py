@@ -54,4 +54,4 @@ def _ratio_histogram(axes: Axes, table: pd.DataFrame) -> None:
         counts = np.histogram(rows["ratio"], edges)[0]
         style = {"color": _COLOURS[index], "hatch": "///" * index}
         axes.bar(edges[:-1] + 0.14 + 0.22 * index, counts, 0.22, label=name, **style)  # type: ignore[arg-type]
-    axes.set(xlabel="Load ÷ capacity by equation 4", ylabel="Links")
+    axes.set(xlabel="Load ÷ the link's share of its channel", ylabel="Links")

@@ -28,37 +28,93 @@ def mesh(links, *flows, **fields):
 
 def random_document(seed, nodes=5, flows=3, channels=3):
     """Return a connected mesh with mixed radio counts, in the fields that check_plan.py reads."""
-    chance = random.Random(seed)
+    rng = random.Random(seed)
     names = [f"n{number}" for number in range(nodes)]
-    links = {(chance.choice(names[:index]), names[index]) for index in range(1, nodes)}
-    links |= set(chance.sample(list(combinations(names, 2)), nodes // 2))
+    links = {(rng.choice(names[:index]), names[index]) for index in range(1, nodes)}
+    links |= set(rng.sample(list(combinations(names, 2)), nodes // 2))
     made = document(
         " ".join(f"{a}-{b}" for a, b in sorted(links)),
-        *((*chance.sample(names, 2), round(chance.uniform(0.5, 7), 2)) for _ in range(flows)),
-        nodes={name: {"radios": chance.choice([1, 2, 2, 3])} for name in names},
+        *((*rng.sample(names, 2), round(rng.uniform(0.5, 7), 2)) for _ in range(flows)),
+        nodes={name: {"radios": rng.choice([1, 2, 2, 3])} for name in names},
         standard="802.11a",
         channels=[36, 40, 44, 48, 52, 56][:channels],
     )
-    return made | chance.choice([{}, {"hears": []}])
+    return made | rng.choice([{}, {"hears": []}])
 
 
 def odd_document(seed, nodes=6, flows=4):
     """Return a mesh with every irregularity that the planner honours."""
-    chance = random.Random(f"odd {seed}")
-    channels = sorted(chance.sample([1, 3, 6, 8, 11, 13], chance.randint(1, 5)))
+    rng = random.Random(f"odd {seed}")
+    channels = sorted(rng.sample([1, 3, 6, 8, 11, 13], rng.randint(1, 5)))
     made = random_document(seed, nodes, flows) | {"standard": "802.11b", "channels": channels}
     for node in made["nodes"].values():
-        kinds = [{}, {}, {}, {"channel": chance.choice(channels)}, {"channels": channels[::2]}]
-        node["radios"] = [chance.choice(kinds) for _ in range(node["radios"])]
-        if len(node["radios"]) > 1 and chance.random() < 0.3:
-            node["coupling"] = [coupling(chance.choice([50, 70, 95]))]
-        if chance.random() < 0.2:
-            node["foreign_load"] = {chance.choice(channels): chance.choice([0.3, 0.9, 1])}
+        kinds = [{}, {}, {}, {"channel": rng.choice(channels)}, {"channels": channels[::2]}]
+        node["radios"] = [rng.choice(kinds) for _ in range(node["radios"])]
+        if len(node["radios"]) > 1 and rng.random() < 0.3:
+            node["coupling"] = [coupling(rng.choice([50, 70, 95]))]
+        if rng.random() < 0.2:
+            node["foreign_load"] = {rng.choice(channels): rng.choice([0.3, 0.9, 1])}
     made["nodes"]["alone"] = {"radios": 1}
-    made["flows"] += chance.choice([[], [made["flows"][0]], [{"from": "n0", "to": "alone", "mbps": 0.1}]])
-    made["flows"] += chance.choice([[], [{"from": "n0", "to": "n1", "mbps": chance.choice([0, 0.001, 900])}]])
-    slow = chance.sample(made["links"], 2)
+    made["flows"] += rng.choice([[], [made["flows"][0]], [{"from": "n0", "to": "alone", "mbps": 0.1}]])
+    made["flows"] += rng.choice([[], [{"from": "n0", "to": "n1", "mbps": rng.choice([0, 0.001, 900])}]])
+    slow = rng.sample(made["links"], 2)
     return made | {"link_quality": [{"from": a, "to": b, "capacity_mbps": 2} for a, b in slow]}
+
+
+DUAL = [{"band": "2.4GHz"}, {"band": "5GHz"}]
+
+
+def dual_band(links, *flows, slow=None, fast=None, radios=DUAL, **fields):
+    """Return dual-band routers with one channel of 50 Mbit/s on 2.4 GHz, and one of 150 on 5 GHz."""
+    made = document(links, *flows, radios=radios, **fields)
+    del made["channels"], made["capacity_mbps"]
+    made["bands"] = {
+        "2.4GHz": {"standard": "802.11n", "channels": [1], "capacity_mbps": 50, **(slow or {})},
+        "5GHz": {"standard": "802.11ac", "channels": [36], "capacity_mbps": 150, **(fast or {})},
+    }
+    return Inventory.model_validate(made)
+
+
+def dual_band_document(seed, nodes=5, flows=3, channels=2):
+    """Return a mesh whose bands have their own links and interferers, in fields that check_plan.py reads."""
+    rng = random.Random(f"dual {seed}")
+    made = random_document(seed, nodes, flows)
+    del made["channels"], made["capacity_mbps"], made["standard"]
+    links, pairs = made["links"], [list(pair) for pair in combinations(made["nodes"], 2)]
+    bands = {"2.4GHz": ("802.11n", [1, 6], 0.8), "5GHz": ("802.11ac", [36, 149], 0.6)}
+    made["bands"] = {
+        name: {
+            "standard": standard,
+            "channels": listed[: rng.randint(1, channels)],
+            "capacity_mbps": rng.choice([2, 6, 9]),
+            "links": rng.sample(links, round(reach * len(links))),
+            **rng.choice([{}, {"hears": rng.sample(pairs, nodes // 2)}]),
+        }
+        for name, (standard, listed, reach) in bands.items()
+    }
+    for node in made["nodes"].values():
+        node["radios"] = rng.choice([DUAL, DUAL, 1, 2, [{}, {"band": "5GHz"}]])
+    return made
+
+
+def odd_dual_band_document(seed, nodes=5, flows=3):
+    """Add wide channels that overlap, slow links, other networks and an access point."""
+    rng = random.Random(f"odd dual {seed}")
+    made = dual_band_document(seed, nodes, flows)
+    made["bands"]["5GHz"] |= {"channels": rng.sample([36, 40, 44, 149], 2), "width_mhz": rng.choice([40, 80])}
+    made["bands"]["2.4GHz"] |= {
+        "channels": rng.sample([1, 4, 11], 1 + seed % 2),
+        "width_mhz": rng.choice([20, 40]),
+    }
+    for band in made["bands"].values():
+        a, b = rng.choice(band["links"])
+        band["link_quality"] = [
+            {"from": a, "to": b, "capacity_mbps": 1},
+            {"from": b, "to": a, "capacity_mbps": 1.5},
+        ]
+    made["nodes"]["n0"]["radios"] = [{"access_point": True, "access_point_load": 0.2, **DUAL[0]}, DUAL[1]]
+    made["nodes"]["n1"]["foreign_load"] = {rng.choice([1, 36, 40, 48]): 0.5}
+    return made
 
 
 def coupling(percent):

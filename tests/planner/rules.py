@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from functools import cache
-from itertools import pairwise, product
+from itertools import permutations, product
 
 import pytest
 from scipy.optimize import linprog
 
+from inventories.model.band import bands_of
+from inventories.model.inventory import at_widths
 from inventories.model.phy import overlap
 from inventories.model.topology import topology
 from planner.validate import require_fits
@@ -14,64 +16,105 @@ from planner.validate import require_fits
 SLACK = 1e-4
 
 
+class Air:
+    """What an inventory says about each channel."""
+
+    def __init__(self, inventory):
+        self.inventory = inventory
+        self.band = {channel: band for band in bands_of(inventory).values() for channel in band.channels}
+        self.mesh = {channel: topology(inventory, band) for channel, band in self.band.items()}
+
+    def capacity_mbps(self, sender, receiver, channel):
+        band = self.band[channel]
+        measured = {(q.source, q.target): q.capacity_mbps for q in band.link_quality}
+        own_mbps = measured.get((sender, receiver)) or measured.get((receiver, sender))
+        return min(band.capacity_mbps, own_mbps or band.capacity_mbps)
+
+    def interfere(self, link, channel, other_link, other_channel):
+        widths = (self.band[c].phy.width_mhz for c in (channel, other_channel))
+        heard = self.mesh[channel].heard
+        return overlap(channel, other_channel, *widths) and any(
+            heard[n].intersection(other_link) for n in link
+        )
+
+    def available(self, link, channel):
+        width_mhz = self.band[channel].phy.width_mhz
+        parts = [c for c in range(1, 178) if overlap(channel, c, width_mhz)] if width_mhz > 20 else [channel]
+        return 1 - max(self.inventory.foreign_share(node, part) for node in link for part in parts)
+
+
 def assert_valid(inventory, plan):
-    """Hold a plan to its radios, its demands, and constraint 3 with slow links, overlap and foreign load."""
+    """Hold a plan to its radios, its demands, each band's links, and the airtime constraint."""
     require_fits(inventory, plan)
-    heard = topology(inventory).heard
-    slow = {frozenset((q.source, q.target)): q.capacity_mbps for q in inventory.link_quality}
+    air = Air(at_widths(inventory, plan.widths_mhz))
     airtime = defaultdict(float)
     for wanted, flow in zip(inventory.flows, plan.flows, strict=True):
         assert flow.mbps <= plan.demand_scale * wanted.mbps + SLACK
         assert bool(flow.paths) != bool(flow.reason)
-        for path in flow.paths:
+        for path in (*flow.paths, *filter(None, [flow.backup])):
             assert not set(path.nodes) & set(plan.failed)
+            assert all(b in air.mesh[channel].linked[a] for a, b, channel in path.hops)
+        for path in flow.paths:
             for a, b, channel in path.hops:
-                link = frozenset((a, b))
-                airtime[link, channel] += path.mbps / slow.get(link, inventory.capacity_mbps)
-    for link, channel in airtime:
-        zone = set().union(*(heard[node] for node in link))
-        around = sum(share for (other, c), share in airtime.items() if other & zone and overlap(c, channel))
-        assert around + max(inventory.foreign_share(node, channel) for node in link) <= 1 + SLACK
+                airtime[frozenset((a, b)), channel] += path.mbps / air.capacity_mbps(a, b, channel)
+    for busy in airtime:
+        around = sum(share for other, share in airtime.items() if air.interfere(*busy, *other))
+        assert around <= air.available(*busy) + SLACK
     assert plan.goodput_mbps == pytest.approx(sum(flow.mbps for flow in plan.flows), abs=SLACK)
     assert plan.bound_mbps is None or plan.bound_mbps >= plan.goodput_mbps
 
 
+def connected_nodes(inventory, plan):
+    """Return the nodes that the first one reaches over links whose ends share a channel."""
+    air, reached = Air(inventory), list(inventory.nodes)[:1]
+    for node in reached:
+        for channel in filter(None, plan.radios[node].values()):
+            near = air.mesh[channel].linked[node]
+            reached += [n for n in near if n not in reached and channel in plan.radios[n].values()]
+    return set(reached)
+
+
 def brute_force_mbps(inventory):
     """Try every path and every channel on every hop, for each flow, and rate each choice."""
-    mesh = topology(inventory)
+    air = Air(inventory)
 
-    def paths(nodes, target):
+    def paths(nodes, hops, target):
         if nodes[-1] == target:
-            yield nodes
-        else:
+            yield hops
+            return
+        for channel, mesh in air.mesh.items():
             for near in sorted(mesh.linked[nodes[-1]] - set(nodes)):
-                yield from paths([*nodes, near], target)
-
-    def ways(flow):
-        yield []
-        for nodes in paths([flow.source], flow.target):
-            for channels in product(inventory.channels, repeat=len(nodes) - 1):
-                yield list(zip(pairwise(nodes), channels, strict=True))
-
-    def hops_near(way, link, channel):
-        zone = mesh.heard[link[0]] | mesh.heard[link[1]]
-        return sum(c == channel and not zone.isdisjoint(other) for other, c in way)
+                yield from paths([*nodes, near], [*hops, ((nodes[-1], near), channel)], target)
 
     @cache
-    def most_mbps(rows, demands):
-        limits = [inventory.capacity_mbps] * len(rows)
-        return -linprog([-1] * len(demands), list(rows), limits, bounds=[(0, d) for d in demands]).fun
+    def has_radios(name, channels):
+        return any(
+            all(c in inventory.usable_channels(radio) for c, radio in zip(channels, radios, strict=True))
+            for radios in permutations(inventory.nodes[name].radios, len(channels))
+        )
 
-    best_mbps = 0
-    for choice in product(*(list(ways(flow)) for flow in inventory.flows)):
-        hops = [hop for way in choice for hop in way]
+    @cache
+    def airtime(hop, other):
+        return air.interfere(*hop, *other) / air.capacity_mbps(*other[0], other[1])
+
+    @cache
+    def most_mbps(limits, demands):
+        rows, available = zip(*limits, strict=True)
+        return -linprog([-1] * len(demands), rows, available, bounds=[(0, d) for d in demands]).fun
+
+    available, best_mbps = cache(air.available), 0
+    for choice in product(*([[], *paths([flow.source], [], flow.target)] for flow in inventory.flows)):
+        hops = [hop for path in choice for hop in path]
         if hops and all(
-            len({channel for link, channel in hops if name in link}) <= len(node.radios)
-            for name, node in inventory.nodes.items()
+            has_radios(name, frozenset(channel for link, channel in hops if name in link))
+            for name in inventory.nodes
         ):
-            rows = frozenset(tuple(hops_near(way, *hop) for way in choice) for hop in hops)
-            demands = tuple(
-                flow.mbps if way else 0 for flow, way in zip(inventory.flows, choice, strict=True)
+            limits = frozenset(
+                (tuple(sum(airtime(hop, other) for other in path) for path in choice), available(*hop))
+                for hop in hops
             )
-            best_mbps = max(best_mbps, most_mbps(rows, demands))
+            demands = tuple(
+                flow.mbps if path else 0 for flow, path in zip(inventory.flows, choice, strict=True)
+            )
+            best_mbps = max(best_mbps, most_mbps(limits, demands))
     return best_mbps

@@ -1,4 +1,7 @@
 import os
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,14 +17,17 @@ from planner.model.network import Network
 from planner.model.objective import Objective
 from planner.model.rate_lp import neighbourhoods_of
 from planner.model.solution import channels_in_use
-from tests.planner.meshes import odd_document
+from tests.planner.meshes import odd_document, odd_dual_band_document
+
+pytestmark = pytest.mark.slow
 
 SMALL = testbed.generate_mesh(rows=4, columns=4, flows=12, max_mbps=6)
 
 
+@pytest.mark.parametrize("make_document", [odd_document, odd_dual_band_document])
 @pytest.mark.parametrize("seed", range(6))
-def test_the_books_of_a_chain_agree_with_the_model_after_many_moves(seed):
-    document = odd_document(seed, nodes=20, flows=8)
+def test_the_airtime_in_a_chain_agrees_with_the_model_after_many_moves(make_document, seed):
+    document = make_document(seed, nodes=20, flows=8)
     for node in document["nodes"].values():
         node["radios"] = node["radios"][:2] if isinstance(node["radios"], list) else node["radios"]
     network = Network(Inventory.model_validate(document))
@@ -47,6 +53,7 @@ def test_the_books_of_a_chain_agree_with_the_model_after_many_moves(seed):
     hops = [hop for route in routes for hop in route.hops]
     booked = chain.cells["excess"].reshape(len(network.tails), -1)
     assert hops
+    assert network.has_hops(hops)
     assert np.allclose([booked[hop] for hop in hops], [excess[arc // 2, c] for arc, c in hops], atol=1e-6)
 
 
@@ -67,6 +74,25 @@ def test_a_small_mesh_never_waits_for_the_compiler(cli, tmp_path):
     done = cli("plan", "small.yaml", "--saturate", 0.75, "--work", 500, env=fresh)
     assert "gap" in done.stdout
     assert not list((tmp_path / "cache").rglob("*.nbc"))
+
+
+def test_the_same_files_under_another_import_name_leave_this_compile_cache_alone(tmp_path):
+    Annealer(Network(testbed.generate_mesh(rows=5, columns=5)), Objective(), 0).most(Budget(steps=10), None)
+    # The cache holds pickled types, and reading it would import them under the name that wrote it.
+    (tmp_path / "outer").symlink_to(Path(jit.__file__).parents[3])
+    script = """
+import importlib, sys
+jit = importlib.import_module(sys.argv[1] + "planner.algorithms.annealing.jit")
+print(jit.cached_loop(0, 0, 0, 0), jit._dispatcher()._cache._cache_file._index_name)
+"""
+    (found, plain), (other_found, other) = (
+        subprocess.check_output([sys.executable, "-c", script, prefix], cwd=tmp_path, text=True).split()
+        for prefix in ("", "outer.")
+    )
+    folder = Path(jit._dispatcher().stats.cache_path)
+    assert (found, other_found) == ("None", "None")
+    assert (folder / plain).exists()
+    assert not (folder / other).exists()
 
 
 def test_a_compile_does_not_count_in_the_time_limit(monkeypatch):

@@ -9,10 +9,12 @@ from planner.algorithms.upper_bound import upper_bound_mbps
 from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import Objective
-from tests.planner.meshes import odd_document, random_document
+from tests.planner.meshes import dual_band_document, odd_document, odd_dual_band_document, random_document
 
 
-@pytest.mark.parametrize("document", [random_document, odd_document])
+@pytest.mark.parametrize(
+    "document", [random_document, odd_document, dual_band_document, odd_dual_band_document]
+)
 @pytest.mark.parametrize("seed", range(8))
 def test_no_optimum_exceeds_the_bound_even_when_that_is_cut_short(document, seed):
     network = Network(Inventory.model_validate(document(seed, nodes=5, flows=2)))

@@ -36,5 +36,5 @@ def test_connected_holds_for_an_annealed_grid():
 
 
 def test_a_mesh_that_cannot_be_connected_names_the_nodes():
-    with pytest.raises(testbed.TestbedError, match="no usable link joins x, y to the rest"):
+    with pytest.raises(testbed.TestbedError, match="no usable link connects x, y to the rest"):
         testbed.plan(mesh("a-b-c x-y"), connected=True)

@@ -32,6 +32,22 @@ def test_a_relay_carries_what_its_hardware_allows(algorithm, fields, share):
     assert plan.goodput_mbps == pytest.approx(share * C)
 
 
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize(
+    ("measured_mbps", "there_mbps", "back_mbps"),
+    [({"ab": 2}, 2, 2), ({"ab": 2, "ba": 3}, 2, 3), ({"ab": 5 * C}, C, C), ({"ab": 5 * C, "ba": 1}, C, 1)],
+    ids=str,
+)
+def test_a_link_carries_what_was_measured_but_never_more_than_its_band(
+    algorithm, measured_mbps, there_mbps, back_mbps
+):
+    quality = [{"from": a, "to": b, "capacity_mbps": mbps} for (a, b), mbps in measured_mbps.items()]
+    for ends, mbps in (("ab", there_mbps), ("ba", back_mbps)):
+        plan = testbed.plan(mesh("a-b", (*ends, 100), radios=1, link_quality=quality), algorithm=algorithm)
+        assert plan.goodput_mbps == pytest.approx(mbps)
+        assert not plan.gap
+
+
 @pytest.mark.parametrize("algorithm", list(ALGORITHMS)[1:])
 def test_a_pinned_radio_stays_on_its_channel(algorithm):
     pinned = mesh("a-b-c-d", RELAYED, nodes={n: {"radios": [{}, {"channel": 11}]} for n in "bd"})

@@ -1,6 +1,7 @@
 """The `plan` and `generate` commands."""
 
 import json
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import pytest
@@ -10,7 +11,7 @@ import testbed
 
 def test_plan_prints_and_writes_all_that_was_asked_for(cli, tmp_path):
     done = cli("plan", "lab4", "-o", "plan.json", "--svg", "plan.svg", "--netjson", "graph.json")
-    assert "best: 8.91 Mbit/s; proved optimal." in done.stdout
+    assert "best: 8.91 Mbit/s predicted; proved optimal." in done.stdout
     assert testbed.load_plan(tmp_path / "plan.json").goodput_mbps == pytest.approx(8.91)
     assert ElementTree.parse(tmp_path / "plan.svg").getroot().tag.endswith("svg")
     assert json.loads((tmp_path / "graph.json").read_text())["type"] == "NetworkGraph"
@@ -22,6 +23,29 @@ def test_a_generated_mesh_plans_without_named_nodes(cli):
     done = cli("plan", "mesh.yaml", "--algorithm", "load-aware", "--without", "n1,n5", "--json")
     plan = json.loads(done.stdout)
     assert (plan["format"], plan["failed"], len(plan["flows"])) == (1, ["n1", "n5"], 5)
+
+
+def test_a_large_plan_is_summarised_in_100_columns_unless_details_are_asked_for(cli, tmp_path):
+    names = [f"community-node-with-a-long-name-{number}" for number in range(60)]
+    inventory = testbed.Inventory(
+        nodes={name: {} for name in names},
+        links=list(pairwise(names[:40])),
+        flows=[{"from": names[0], "to": name, "mbps": 1} for name in names[1:50]],
+    )
+    testbed.save_inventory(inventory, tmp_path / "mesh.yaml")
+    summary, details = (
+        cli("plan", "mesh.yaml", "--algorithm", "single", *more).stdout for more in ([], ["--details"])
+    )
+    assert max(map(len, summary.splitlines())) <= 100
+    assert len(summary.splitlines()) < 60
+    assert all(text in summary for text in ("19 more flows", "and 15 more.", "--details"))
+    assert all(name in details for name in names)
+    assert f"{names[0]} (1) {names[1]}" in details
+
+
+def test_iterations_and_work_are_one_option(cli):
+    for spelling in ("--iterations", "--work"):
+        assert "--iterations (--work) is a number" in cli("plan", "lab4", spelling, 0, status=2).stderr
 
 
 def test_an_input_is_never_overwritten(cli, tmp_path):
