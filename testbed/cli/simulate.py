@@ -7,7 +7,6 @@ import typer
 
 import testbed
 from inventories.base.errors import InputError
-from planner.options import Algorithm
 from testbed.cli.options import InventoryArgument, JsonOption, SeedOption
 from testbed.cli.output import print_json, print_table, say
 
@@ -16,8 +15,10 @@ def simulate(
     inventory: InventoryArgument,
     plan: Annotated[Path | None, typer.Option(metavar="FILE", help="The plan to simulate.")] = None,
     algorithm: Annotated[
-        Algorithm | None,
-        typer.Option(help="Without --plan: the algorithm that makes one.", show_default="best"),
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Without --plan: the algorithm that makes one.", show_default="best"
+        ),
     ] = None,
     saturate: Annotated[
         float | None,

@@ -1,4 +1,4 @@
-"""Plans played in offline ns-3."""
+"""Plans simulated in offline ns-3."""
 
 import json
 
@@ -7,6 +7,8 @@ import pytest
 import testbed
 from tests.planner.meshes import mesh
 from tests.support.plans import plan_of
+
+pytestmark = pytest.mark.slow
 
 
 def delivered_mbps(inventory, plan, **options):

@@ -22,6 +22,8 @@ from testbed.lab.build import compiled
 from tests.support.nodes import deployed, eventually, sh, snapshot
 from tests.support.plans import SQUARE
 
+pytestmark = pytest.mark.slow
+
 TESTBED = [sys.executable, "-m", "testbed"]
 
 

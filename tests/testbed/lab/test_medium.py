@@ -12,6 +12,8 @@ import testbed
 from playbooks.deploy.session import open_mesh
 from tests.support.plans import SQUARE, plan_of
 
+pytestmark = pytest.mark.slow
+
 FLOWS = [{"from": "n1", "to": "n2", "mbps": 7}, {"from": "n3", "to": "n4", "mbps": 7}]
 
 
