@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from inventories.base.errors import InputError
 from inventories.model.inventory import Inventory
 from playbooks.drivers.registry import require_known_drivers
-from playbooks.errors import LeftoverError, NodeError, NodesError, SshError
+from playbooks.errors import LeftoverError, NodeError, NodesError
 from playbooks.node.connected import ConnectedNode
 from playbooks.options import DeployOptions
 from playbooks.shell.parallel import try_each
-from playbooks.ssh.connection import Connection
-from playbooks.ssh.transport import TransportFactory
+from playbooks.ssh.config import Host, split_destination
+from playbooks.ssh.connection import Connection, naming
+from playbooks.ssh.transport import Hop, TransportFactory
 
 log = logging.getLogger("testbed.deploy")
 
@@ -27,68 +28,88 @@ class Connections:
 class Connector:
     """Opens connections to the named nodes of an inventory."""
 
-    def __init__(self, inventory: Inventory, access: DeployOptions, names: Collection[str]) -> None:
+    def __init__(self, inventory: Inventory, options: DeployOptions, names: Collection[str]) -> None:
         if unreachable := [name for name in names if inventory.nodes[name].ssh is None]:
             raise InputError(
                 f"{inventory.name}: node {unreachable[0]} has no `ssh` address. "
                 "Add one to each node, or pass --lab to work on an emulated lab."
             )
         self._sudo = inventory.sudo
-        self._dialer = TransportFactory(inventory.ssh_config, access.accept_new_keys)
-        self._hosts = {name: self._dialer.config.host(inventory.nodes[name].ssh or "") for name in names}
+        self._transports = TransportFactory(inventory.ssh_config, options.accept_new_keys)
+        self._destinations = {name: inventory.nodes[name].ssh or "" for name in names}
+        self._hosts: dict[str, Host] = {}
+        for destination in self._destinations.values():
+            split_destination(destination)  # a faulty one is refused before any node is contacted
 
     def connect(self, name: str) -> Connection:
-        try:
-            return Connection(name, self._dialer.dial(self._hosts[name]), self._sudo)
-        except SshError as error:
-            raise NodeError(name, str(error)) from None
+        """Open a new connection to a node, as its SSH settings say."""
+        with naming(name):
+            return Connection(name, self._transports.connect(self._host(name)), self._sudo)
+
+    def connect_through(
+        self, name: str, through: Connection, address: str, port: int | None = None
+    ) -> Connection:
+        """Open a new connection to a node, at an address that another node can reach.
+
+        The address may be link-local, with the other node's interface: `fe80::1%wlan0`. The node's usual
+        user, keys and host key apply, and its usual port unless one is given.
+        """
+        with naming(name):
+            host = self._host(name)
+            hop = Hop(through.transport, address, port or host.port)
+            return Connection(name, self._transports.connect(host, hop), self._sudo)
 
     def close(self) -> None:
-        self._dialer.close()
+        self._transports.close()
+
+    def _host(self, name: str) -> Host:
+        if name not in self._hosts:
+            self._hosts[name] = self._transports.config.host(self._destinations[name])
+        return self._hosts[name]
 
 
 @contextmanager
 def connect(
-    inventory: Inventory, access: DeployOptions, *, lock: bool, without: Collection[str] = ()
+    inventory: Inventory, options: DeployOptions, *, lock: bool, without: Collection[str] = ()
 ) -> Iterator[Connections]:
     """Yield the nodes that answered, and why others did not. What is not confirmed is undone at the end."""
     require_known_drivers(inventory)
     names = [name for name in inventory.nodes if name not in without]
-    with closing(Connector(inventory, access, names)) as connector:
+    with closing(Connector(inventory, options, names)) as connector:
         reached: list[ConnectedNode] = []
 
         def reach(name: str) -> ConnectedNode:
-            reached.append(node := ConnectedNode(inventory, connector.connect(name), access, lock=lock))
+            reached.append(node := ConnectedNode(inventory, connector.connect(name), options, lock=lock))
             return node
 
         try:
-            fleet = Connections(*try_each(names, reach))
+            connections = Connections(*try_each(names, reach))
             try:
-                yield fleet
+                yield connections
             except BaseException:
-                for failure in _leave(fleet, access):
+                for failure in _leave(connections, options):
                     log.warning("%s", failure)
                 raise
-            if failures := _leave(fleet, access):
+            if failures := _leave(connections, options):
                 raise NodesError(failures)
         finally:
             for node in reached:
                 node.guard.abandon()
 
 
-def _leave(fleet: Connections, access: DeployOptions) -> list[NodeError]:
-    reverting = [name for name, node in fleet.nodes.items() if node.changed and not node.confirmed]
+def _leave(connections: Connections, options: DeployOptions) -> list[NodeError]:
+    reverting = [name for name, node in connections.nodes.items() if node.changed and not node.confirmed]
     if reverting:
         log.info("Putting the nodes back as they were")
 
     def leave(name: str) -> None:
         if name in reverting:
-            fleet.nodes[name].revert()
-        elif fleet.nodes[name].guard.locked:
-            fleet.nodes[name].guard.leave()
+            connections.nodes[name].revert()
+        elif connections.nodes[name].guard.locked:
+            connections.nodes[name].guard.leave()
 
-    _, failures = try_each(fleet.nodes, leave)
-    by_itself = f". If it is still running, it reverts by itself within {access.revert_after_s} s."
+    _, failures = try_each(connections.nodes, leave)
+    by_itself = f". If it is still running, it reverts by itself within {options.revert_after_s} s."
     return [
         error if isinstance(error, LeftoverError) else NodeError(name, error.cause + by_itself)
         for name, error in failures.items()

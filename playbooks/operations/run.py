@@ -29,14 +29,14 @@ def script_of(command: str | Sequence[str]) -> str:
 
 def run_everywhere(
     inventory: Inventory,
-    access: DeployOptions,
+    options: DeployOptions,
     names: Sequence[str],
     script: str,
     *,
     root: bool,
     timeout_s: float,
 ) -> list[CommandResult]:
-    with closing(Connector(inventory, access, names)) as connector:
+    with closing(Connector(inventory, options, names)) as connector:
         outputs, failures = try_each(
             names, lambda name: connector.connect(name).run(script, root=root, timeout_s=timeout_s)
         )

@@ -8,10 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-import paramiko
-
-from playbooks.errors import NodeError
-from playbooks.ssh.transport import CONNECT_S, closing_after
+from playbooks.errors import NodeError, SshError
+from playbooks.ssh.base import Channel, Transport
 
 _PROLOGUE = 'PATH="$PATH:/usr/local/sbin:/usr/sbin:/sbin"; LC_ALL=C; export PATH LC_ALL\n'
 
@@ -32,8 +30,8 @@ class Output:
 class Process:
     """A script that runs on a node. Closing it closes its input, which is how a script can tell."""
 
-    def __init__(self, connection: "Connection", channel: paramiko.Channel) -> None:
-        self._connection = connection
+    def __init__(self, node: str, channel: Channel) -> None:
+        self._node = node
         self._channel = channel
         self._stdout = bytearray()
         self._stderr = bytearray()
@@ -45,8 +43,8 @@ class Process:
         self.close()
 
     def write(self, text: str) -> None:
-        with self._connection.within(CONNECT_S):
-            self._channel.sendall(text.encode(errors="surrogateescape"))
+        with naming(self._node):
+            self._channel.send(text.encode(errors="surrogateescape"))
 
     def read(self, timeout_s: float) -> bytes:
         """Return the next bytes of standard output, or none at its end."""
@@ -74,51 +72,43 @@ class Process:
         deadline = time.monotonic() + timeout_s
         while self._receive(deadline, timeout_s):
             pass
-        self._channel.status_event.wait(max(0, deadline - time.monotonic()))
-        self._drain_stderr()
-        if self._channel.exit_status < 0:
-            raise self.ended_early()
-        return Output(self._channel.exit_status, _decode(self._stdout), _decode(self._stderr))
+        with naming(self._node):
+            status = self._channel.exit_status(max(0, deadline - time.monotonic()))
+        self._stderr += self._channel.receive_stderr()
+        return Output(status, _decode(self._stdout), _decode(self._stderr))
 
     def close_input(self) -> None:
-        with suppress(OSError, EOFError):
-            self._channel.shutdown_write()
+        self._channel.close_input()
 
     def close(self) -> None:
-        with suppress(OSError, EOFError):
-            self._channel.close()
+        self._channel.close()
 
     def ended_early(self) -> NodeError:
-        self._channel.status_event.wait(1)
-        self._drain_stderr()
+        try:
+            status = self._channel.exit_status(1)
+        except SshError as error:
+            return NodeError(self._node, str(error))
+        self._stderr += self._channel.receive_stderr()
         said = _decode(self._stderr).strip()[-500:]
-        if self._channel.exit_status < 0:
-            return NodeError(self._connection.node, "the connection was lost")
-        cause = f"a remote command ended early with status {self._channel.exit_status}"
-        return NodeError(self._connection.node, said or cause)
+        return NodeError(self._node, said or f"a remote command ended early with status {status}")
 
     def _receive(self, deadline: float, timeout_s: float) -> bool:
         while True:
             # Unread error output would fill the window that both streams share.
-            self._drain_stderr()
-            self._channel.settimeout(min(0.5, max(0.001, deadline - time.monotonic())))
-            with suppress(TimeoutError):
-                data = self._channel.recv(1 << 20)
+            self._stderr += self._channel.receive_stderr()
+            data = self._channel.receive(min(0.5, max(0.001, deadline - time.monotonic())))
+            if data is not None:
                 self._stdout += data
                 if time.monotonic() < deadline + 1:
                     return bool(data)
             if time.monotonic() >= deadline:
-                raise NodeError(self._connection.node, f"no answer within {timeout_s:.0f} s")
-
-    def _drain_stderr(self) -> None:
-        while self._channel.recv_stderr_ready():
-            self._stderr += self._channel.recv_stderr(1 << 20)
+                raise NodeError(self._node, f"no answer within {timeout_s:.0f} s")
 
 
 class Connection:
-    def __init__(self, node: str, transport: paramiko.Transport, sudo: str) -> None:
+    def __init__(self, node: str, transport: Transport, sudo: str) -> None:
         self.node = node
-        self._transport = transport
+        self.transport = transport
         self._sudo = sudo
 
     def run(self, script: str, *, timeout_s: float = 30, root: bool = False) -> Output:
@@ -137,26 +127,11 @@ class Connection:
             as_root = f"exec sudo -n sh {arguments}"
             command = as_root if self._sudo == "always" else f"{MAY_CONFIGURE} && {command}; {as_root}"
             command = f"exec sh -c {shlex.quote(command)}"
-        with self.within(CONNECT_S):
-            channel = self._transport.open_session()
-            channel.exec_command(command)
-        return Process(self, channel)
+        with naming(self.node):
+            return Process(self.node, self.transport.execute(command))
 
     def close(self) -> None:
-        self._transport.close()
-
-    @contextmanager
-    def within(self, timeout_s: float) -> Iterator[None]:
-        with closing_after(timeout_s, self._transport) as expired:
-            try:
-                yield
-            except paramiko.ChannelException as error:
-                raise NodeError(self.node, f"its SSH server refused another session: {error.text}") from None
-            except (OSError, EOFError, paramiko.SSHException):
-                cause = (
-                    f"no answer within {timeout_s:.0f} s" if expired.is_set() else "the connection was lost"
-                )
-                raise NodeError(self.node, cause) from None
+        self.transport.close()
 
 
 class Shell:
@@ -192,6 +167,15 @@ class Shell:
                 self._failure = error
                 self._connection.close()
                 raise
+
+
+@contextmanager
+def naming(node: str) -> Iterator[None]:
+    """Turn a failure of SSH into one that names the node."""
+    try:
+        yield
+    except SshError as error:
+        raise NodeError(node, str(error)) from None
 
 
 def _decode(data: bytes | bytearray) -> str:

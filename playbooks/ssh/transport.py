@@ -1,58 +1,45 @@
-"""Making authenticated SSH transports: directly, through a ProxyCommand, or through jump hosts."""
+"""Logging in to hosts: with paramiko where it can, and with the ssh program where it cannot."""
 
 import logging
 import random
-import socket
-import subprocess
-import tempfile
+import re
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
-
-import paramiko
+from typing import TYPE_CHECKING
 
 from playbooks.errors import SshError
+from playbooks.ssh.base import (
+    CONNECT_S,
+    HungUpError,
+    LoginRefusedError,
+    Transport,
+    UnsupportedError,
+    no_answer,
+)
 from playbooks.ssh.config import Host, SshConfig
-from playbooks.ssh.identities import Keyring
-from playbooks.ssh.known_hosts import KnownKeys
+from playbooks.ssh.known_hosts import HostKeyError, KnownKeys, type_for
+from playbooks.ssh.links import Link, open_link
+from playbooks.ssh.openssh_transport import OpenSshTransport, live_master
 
-CONNECT_S = 15
-_MOST_JUMPS = 8
-_LINK_ERRORS = (OSError, EOFError, paramiko.SSHException)
+if TYPE_CHECKING:
+    from playbooks.ssh.identities import Identities
 
-# Its tracebacks would reach standard error; every failure is reported here with its cause.
-logging.getLogger("paramiko").addHandler(logging.NullHandler())
+log = logging.getLogger("testbed.ssh")
 
-
-class _HungUpError(SshError):
-    """The other end closed the connection before it spoke, as sshd does past MaxStartups."""
+_MAX_JUMPS = 8
 
 
-class _RefusedError(SshError):
-    """No key was accepted."""
+@dataclass(frozen=True)
+class Hop:
+    """The last step to a host: a connection that is open, and the host's address as seen from there."""
 
-
-@contextmanager
-def closing_after(seconds: float, transport: paramiko.Transport) -> Iterator[threading.Event]:
-    """Close a transport if the block outlasts its deadline, which frees any call of paramiko's.
-
-    Yields an event that tells whether that happened.
-    """
-    expired = threading.Event()
-
-    def expire() -> None:
-        expired.set()
-        transport.close()
-
-    timer = threading.Timer(seconds, expire)
-    timer.daemon = True
-    timer.start()
-    try:
-        yield expired
-    finally:
-        timer.cancel()
+    through: Transport
+    address: str
+    port: int
 
 
 class TransportFactory:
@@ -61,37 +48,35 @@ class TransportFactory:
     def __init__(self, ssh_config: Path | None, accept_new_keys: bool) -> None:
         self.config = SshConfig(ssh_config)
         self._accept_new_keys = accept_new_keys
-        self._keyring = Keyring()
+        self._lock = threading.Lock()
+        self._identities: Identities | None = None
         self._opened = ExitStack()
-        self._jumps: dict[tuple[str, ...], paramiko.Transport | SshError] = {}
+        self._jumps: dict[tuple[str, ...], Transport | SshError] = {}
         self._jump_locks: dict[tuple[str, ...], threading.RLock] = {}
 
     def close(self) -> None:
         self._opened.close()
 
-    def dial(self, host: Host) -> paramiko.Transport:
-        return self._dial(host, host.jumps, 0)
+    def connect(self, host: Host, hop: Hop | None = None) -> Transport:
+        """Log in to a host. A hop replaces its address and proxies, but not its user, keys or host key."""
+        return self._log_in(host, hop) if hop else self._connect(host, host.jumps, 0)
 
-    def _dial(self, host: Host, jumps: tuple[str, ...], depth: int) -> paramiko.Transport:
-        via = self._jump(jumps, depth) if jumps else None
-        try:
-            return self._persist(host, via)
-        except _RefusedError:
-            if not self._keyring.has_encrypted(host):
-                raise
-        # The question comes between two connections, so that no deadline runs while the user types.
-        self._keyring.unlock(host)
-        return self._persist(host, via)
+    def _connect(self, host: Host, jumps: tuple[str, ...], depth: int) -> Transport:
+        if (program := self.config.program) and (master := live_master(program, host)):
+            log.debug("Using the running control master of %s", host.hostname)
+            self._opened.callback((shared := OpenSshTransport(program, host, master)).close)
+            return shared
+        return self._log_in(host, Hop(self._jump(jumps, depth), host.hostname, host.port) if jumps else None)
 
-    def _jump(self, chain: tuple[str, ...], depth: int) -> paramiko.Transport:
+    def _jump(self, chain: tuple[str, ...], depth: int) -> Transport:
         """Return the one transport that all nodes behind a jump host share."""
-        if depth > _MOST_JUMPS:
+        if depth > _MAX_JUMPS:
             raise SshError(f"ProxyJump goes round in a circle at {chain[-1]}")
         with self._jump_locks.setdefault(chain, threading.RLock()):
             if chain not in self._jumps:
-                host = self.config.host(chain[-1])
                 try:
-                    self._jumps[chain] = self._dial(host, chain[:-1] or host.jumps, depth + 1)
+                    host = self.config.host(chain[-1])
+                    self._jumps[chain] = self._connect(host, chain[:-1] or host.jumps, depth + 1)
                 except SshError as error:
                     named = str(error).startswith("jump host")
                     self._jumps[chain] = error if named else SshError(f"jump host {chain[-1]}: {error}")
@@ -99,94 +84,123 @@ class TransportFactory:
             raise outcome
         return outcome
 
-    def _persist(self, host: Host, via: paramiko.Transport | None) -> paramiko.Transport:
-        deadline = time.monotonic() + CONNECT_S
-        for pause_s in (0.2, 0.4, 0.8, 1.6):
-            with suppress(_HungUpError):
-                return self._attempt(host, via, deadline)
-            time.sleep(pause_s * random.uniform(0.5, 1.5))
-        return self._attempt(host, via, deadline)
-
-    def _attempt(self, host: Host, via: paramiko.Transport | None, deadline: float) -> paramiko.Transport:
-        place = f"{host.hostname}:{host.port}"
-        silence = SshError(f"no answer from {place} within {CONNECT_S} s")
-        with ExitStack() as opened:
+    def _log_in(self, host: Host, hop: Hop | None) -> Transport:
+        """Silence and a refused host key end the login. Only an UnsupportedError leads to another way."""
+        if host.ssh_only and not self.config.program:
+            raise SshError(f"{host.ssh_only} is set for {host.hostname}, and needs OpenSSH's ssh program")
+        known = KnownKeys(host)
+        if self.config.program and (reason := host.ssh_only or _beyond_paramiko(host, known)):
+            return self._with_ssh(host, hop, reason)
+        try:
+            return _retrying(lambda: self._attempt(host, hop, known))
+        except UnsupportedError as error:
+            failure = error
+        if self.config.program:
             try:
-                link, complaint = _open_link(host, via, max(0.1, deadline - time.monotonic()), opened)
-            except TimeoutError:
-                raise silence from None
-            except _LINK_ERRORS as error:
-                cause = getattr(error, "strerror", None) or getattr(error, "text", None) or error
-                raise SshError(f"cannot connect to {place}: {cause}") from None
-            transport = opened.enter_context(paramiko.Transport(link))
-            transport.banner_timeout = transport.handshake_timeout = transport.auth_timeout = 2 * CONNECT_S
-            known = KnownKeys(host)
-            known.prefer(transport)
-            with closing_after(deadline - time.monotonic(), transport) as expired:
-                try:
-                    transport.start_client()
-                    known.verify(transport.get_remote_server_key(), self._accept_new_keys)
-                    self._log_in(transport, host)
-                except paramiko.ssh_exception.IncompatiblePeer as error:
-                    raise SshError(
-                        f"{place} shares no algorithm with this client ({error}). An old node may offer only "
-                        "SHA-1 ssh-rsa, which paramiko no longer speaks: give it an Ed25519 or ECDSA host "
-                        "key, or update its SSH server."
-                    ) from None
-                except _LINK_ERRORS as error:
-                    if expired.is_set():
-                        raise silence from None
-                    kind = SshError if transport.remote_version else _HungUpError
-                    raise kind(f"cannot connect to {place}: {complaint() or error or 'closed'}") from None
-            self._opened.push(opened.pop_all())
-            return transport
-
-    def _log_in(self, transport: paramiko.Transport, host: Host) -> None:
-        with self._keyring.at_hand(host) as keys:
-            for key in keys:
-                with suppress(paramiko.AuthenticationException):
-                    transport.auth_publickey(host.user, key)
-                if transport.is_authenticated():
-                    return
-        with suppress(paramiko.AuthenticationException):
-            transport.auth_none(host.user)  # OpenWrt, until a password is set
-            return
+                return self._with_ssh(host, hop, str(failure))
+            except LoginRefusedError:
+                if not isinstance(failure, LoginRefusedError):
+                    raise
+            except (HostKeyError, UnsupportedError):
+                raise
+            except SshError as error:
+                failure = type(failure)(f"{str(failure).rstrip('.')}. With the ssh program: {error}")
+        if not isinstance(failure, LoginRefusedError):
+            raise failure
+        # The question comes between two connections, so that no deadline runs while the user types.
+        identities = self._load_identities()
+        if identities.unlock(host):
+            try:
+                return _retrying(lambda: self._attempt(host, hop, KnownKeys(host)))
+            except LoginRefusedError as error:
+                failure = error
         hints = [
-            f"{p} {self._keyring.problems[p]}" for p in host.identity_files if p in self._keyring.problems
+            f"{path} {identities.problems[path]}"
+            for path in host.identity_files
+            if path in identities.problems
         ]
-        if any(key.get_name() == "ssh-rsa" for key in keys) and not getattr(
-            transport, "server_extensions", 0
-        ):
-            hints.append("the node takes RSA keys only as SHA-1 ssh-rsa, which paramiko no longer signs")
-        raise _RefusedError(
-            f"{host.user}@{host.hostname} accepted none of {len(keys)} keys: "
-            + ("; ".join(hints) or "install one with ssh-copy-id, and name it with IdentityFile")
+        raise SshError(
+            f"{failure}. {'; '.join(hints) or 'Install one with ssh-copy-id, and set IdentityFile'}."
         )
 
+    def _attempt(self, host: Host, hop: Hop | None, known: KnownKeys) -> Transport:
+        greeting_s, login_s = _timeouts_s(host)
+        link = _reach(host, hop, greeting_s)
+        # paramiko is slow to import, so that is done while the hosts' settings and greetings are awaited.
+        identities = self._load_identities()
+        from playbooks.ssh.paramiko_transport import ParamikoTransport
 
-def _open_link(
-    host: Host, via: paramiko.Transport | None, timeout_s: float, opened: ExitStack
-) -> tuple[socket.socket | paramiko.Channel, Callable[[], str]]:
-    """Return a byte stream to the host, and a function that tells what a ProxyCommand complained of."""
-    address = (host.hostname, host.port)
-    if via is not None:
-        return via.open_channel("direct-tcpip", address, ("127.0.0.1", 0), timeout=timeout_s), str
-    if host.proxy_command is None:
-        direct = opened.enter_context(socket.create_connection(address, timeout_s))
-        direct.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        return direct, str
+        with ExitStack() as opened:
+            opened.callback((transport := ParamikoTransport(link, host)).close)
+            transport.log_in(
+                known,
+                identities,
+                accept_new_keys=self._accept_new_keys,
+                greeting_s=greeting_s,
+                login_s=login_s,
+            )
+            self._opened.push(opened.pop_all())
+        return transport
 
-    errors = opened.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-    ours, theirs = socket.socketpair()
-    with theirs:
-        # Ctrl-C reaches the proxy too, and the connection is needed afterwards to put the node back.
-        command = ["/bin/sh", "-c", f"trap '' INT; exec {host.proxy_command}"]
-        proxy = subprocess.Popen(command, stdin=theirs.fileno(), stdout=theirs.fileno(), stderr=errors)
-    opened.callback(proxy.wait)
-    opened.callback(proxy.kill)
+    def _with_ssh(self, host: Host, hop: Hop | None, reason: str) -> Transport:
+        log.debug("Using the ssh program for %s: %s", host.hostname, reason)
+        greeting_s, login_s = _timeouts_s(host)
 
-    def complaint() -> str:
-        errors.seek(0)
-        return errors.read(500).decode(errors="replace").strip()
+        def attempt() -> Transport:
+            with ExitStack() as opened:
+                opened.callback((transport := OpenSshTransport(self.config.program or "", host)).close)
+                link = _reach(host, hop, greeting_s) if hop else None
+                transport.log_in(
+                    link, accept_new_keys=self._accept_new_keys, greeting_s=greeting_s, login_s=login_s
+                )
+                self._opened.push(opened.pop_all())
+            return transport
 
-    return opened.enter_context(ours), complaint
+        return _retrying(attempt)
+
+    def _load_identities(self) -> "Identities":
+        with self._lock:
+            from playbooks.ssh.identities import Identities
+
+            self._identities = self._identities or Identities()
+            return self._identities
+
+
+def _beyond_paramiko(host: Host, known: KnownKeys) -> str | None:
+    """Return why only ssh can tell whether the host's key is good, if that is so."""
+    if known.has_markers:
+        return "known_hosts has @cert-authority or @revoked for it"
+    # Unless HostKeyAlgorithms names an order, ssh starts with certificates and prefers the types on record.
+    first = host.settings.get("hostkeyalgorithms", "").partition(",")[0]
+    if known.types and "-cert-" not in first and type_for(first) not in known.types:
+        return "HostKeyAlgorithms prefers a type of key that is not on record"
+    return None
+
+
+def _timeouts_s(host: Host) -> tuple[float, float]:
+    """Return how long a host may take to speak, and how long the whole login may take."""
+    greeting_s = host.number("ConnectTimeout") or CONNECT_S
+    return greeting_s, max(greeting_s, CONNECT_S)
+
+
+def _reach(host: Host, hop: Hop | None, timeout_s: float) -> Link:
+    place = f"{hop.address}:{hop.port}" if hop and hop.address != host.hostname else host.place
+    try:
+        return hop.through.forward(hop.address, hop.port, timeout_s) if hop else open_link(host, timeout_s)
+    except TimeoutError:
+        raise no_answer(place, timeout_s) from None
+    except OSError as error:
+        raise SshError(f"cannot connect to {place}: {error.strerror or error}") from None
+
+
+def _retrying(attempt: Callable[[], Transport]) -> Transport:
+    """Try again while a busy server hangs up at once. A proxy that found the host dead is not asked twice."""
+    deadline = time.monotonic() + CONNECT_S / 2
+    for pause_s in (0.2, 0.4, 0.8, 1.6):
+        try:
+            return attempt()
+        except HungUpError as error:
+            if time.monotonic() > deadline or re.search("timed out|No route|unreachable", str(error)):
+                raise
+        time.sleep(pause_s * random.uniform(0.5, 1.5))
+    return attempt()

@@ -21,14 +21,25 @@ def run(
     lab: bool = False,
     accept_new_keys: bool = False,
 ) -> list[CommandResult]:
-    """Run shell text, or a list of a program and its arguments, on all nodes at once or on the named ones."""
+    """Run shell text, or a list of a program and its arguments, on all nodes at once or on the named ones.
+
+    Returns one result for each node, with its `node`, `status`, `stdout` and `stderr`. If a node cannot be
+    reached or runs out of time, its status is None and `stderr` says why.
+
+    Example:
+        >>> import testbed
+        >>> for result in testbed.run("lab4", "hostname", nodes=["n1", "n2"], lab=True):
+        ...     print(result.node, result.status, result.stdout.strip())
+        n1 0 n1
+        n2 0 n2
+    """
     inventory = load_inventory(inventory)
     names = require_nodes(inventory, nodes or list(inventory.nodes))
     if not timeout_s > 0:
         raise InputError(f"the timeout must be above 0 s, not {timeout_s}")
     with reach(inventory, lab) as live:
-        access = DeployOptions(accept_new_keys=accept_new_keys)
-        return run_everywhere(live, access, names, script_of(command), root=root, timeout_s=timeout_s)
+        options = DeployOptions(accept_new_keys=accept_new_keys)
+        return run_everywhere(live, options, names, script_of(command), root=root, timeout_s=timeout_s)
 
 
 def require_nodes(inventory: Inventory, names: Sequence[str]) -> list[str]:

@@ -12,17 +12,17 @@ from inventories.base.errors import InputError
 from testbed.cli.options import AcceptNewKeysOption, InventoryArgument, JsonOption, LabOption
 from testbed.cli.output import note, print_json, say
 
-COMMAND_HELP = "After `--`. One word is shell text; several are a program and its arguments."
+COMMAND_HELP = "The command, after `--`: one quoted piece of shell text, or a program and its arguments."
 
 
 def run(
     inventory: InventoryArgument,
     command: Annotated[list[str], typer.Argument(help=COMMAND_HELP)],
     nodes: Annotated[
-        list[str] | None, typer.Option("--nodes", metavar="NODE,…", help="Only these. Default: all.")
+        list[str] | None, typer.Option("--nodes", metavar="NODE,…", help="Run on these nodes only.")
     ] = None,
-    root: Annotated[bool, typer.Option("--root", help="Use sudo where the login needs it.")] = False,
-    timeout: Annotated[float, typer.Option(metavar="SECONDS", help="Give up on a node after this.")] = 600,
+    root: Annotated[bool, typer.Option("--root", help="Run as root, with sudo if needed.")] = False,
+    timeout: Annotated[float, typer.Option(metavar="SECONDS", help="How long each node may take.")] = 600,
     accept_new_keys: AcceptNewKeysOption = False,
     lab: LabOption = False,
     as_json: JsonOption = False,

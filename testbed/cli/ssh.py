@@ -18,7 +18,7 @@ def ssh(
 ) -> None:
     """Open a shell on a node. Exits with the shell's status."""
     from inventories.load import load_inventory
-    from inventories.model.field_types import parse_ssh
+    from playbooks.ssh.config import ssh_arguments
     from testbed.api.lab import reach
     from testbed.api.run import require_nodes
     from testbed.lab.dependencies import require_programs
@@ -29,8 +29,6 @@ def ssh(
     with reach(loaded, lab) as live:
         if (destination := live.nodes[node].ssh) is None:
             raise InputError(f"node {node} has no `ssh` address. Add one, or pass --lab.")
-        user, host, port = parse_ssh(destination)
-        for flag, value in (("-F", live.ssh_config), ("-l", user), ("-p", port)):
-            words += [flag, str(value)] if value else []
-        status = subprocess.call([*words, "--", host, *([script_from(command)] if command else [])])
+        words += ssh_arguments(live.ssh_config, destination)
+        status = subprocess.call([*words, *([script_from(command)] if command else [])])
     raise typer.Exit(status)

@@ -1,10 +1,14 @@
-"""The reader of ssh_config, held to what OpenSSH itself makes of the same files."""
+"""Resolving a host, with ssh and on a machine without it, held to what `ssh -G` prints."""
 
+import shutil
 import subprocess
+from types import SimpleNamespace
 
 import pytest
 
 import testbed
+from playbooks.errors import SshError
+from playbooks.ssh import config as resolving
 from playbooks.ssh.config import SshConfig
 
 MAIN = """\
@@ -21,6 +25,8 @@ Match host *.mesh.example user root
     HostKeyAlias roofs
 Match originalhost mast exec "test %p = 22"
     HostName mast.example
+Host near
+    HostName fe80::1%%eth0
 Host *
     User nobody
     IdentityFile {folder}/fallback
@@ -28,8 +34,12 @@ Host *
 PART = "Host roof-2\n  Port 2202\n  User second\n"
 
 
-@pytest.fixture
-def config(tmp_path):
+@pytest.fixture(params=["ssh", "no ssh", "another ssh"])
+def config(request, tmp_path, monkeypatch):
+    if request.param != "ssh":
+        (other := tmp_path / "ssh").write_text('#!/bin/sh\necho "ssh: unknown option -- G" >&2; exit 1\n')
+        other.chmod(0o700)
+        monkeypatch.setattr(shutil, "which", lambda _: None if request.param == "no ssh" else str(other))
     (tmp_path / "parts").mkdir()
     (tmp_path / "parts/a.conf").write_text(PART)
     (tmp_path / "config").write_text(MAIN.format(folder=tmp_path))
@@ -38,7 +48,18 @@ def config(tmp_path):
 
 @pytest.mark.parametrize(
     "destination",
-    ["roof-1", "root@roof-1", "roof-2", "roof-9", "roof-1:99", "mast", "mast:23", "quoted", "a@b.example:7"],
+    [
+        "roof-1",
+        "root@roof-1",
+        "roof-2",
+        "roof-9",
+        "roof-1:99",
+        "mast",
+        "mast:23",
+        "quoted",
+        "a@b.example:7",
+        "near",
+    ],
 )
 def test_a_host_resolves_as_in_openssh(config, destination):
     lines = subprocess.check_output(["ssh", "-TGF", config, f"ssh://{destination}"], text=True).splitlines()
@@ -59,5 +80,22 @@ def test_a_destination_with_shell_syntax_is_refused(config, destination):
 
 def test_an_include_of_itself_is_refused(config):
     config.write_text(f"Include {config}\n")
-    with pytest.raises(testbed.InputError, match="goes round in a circle"):
+    with pytest.raises(testbed.InputError, match=r"goes round in a circle|Too many recursive"):
         SshConfig(config).host("mast")
+
+
+def test_a_match_exec_that_never_ends_fails_that_host(config, monkeypatch):
+    monkeypatch.setattr(resolving, "RESOLVE_S", 0.1)
+    config.write_text('Match exec "sleep 0.5"\n')
+    with pytest.raises(SshError, match="`Match exec`"):
+        SshConfig(config).host("mast")
+
+
+def test_keys_kept_only_under_another_home_are_still_found(tmp_path, monkeypatch):
+    (tmp_path / ".ssh").mkdir()
+    (tmp_path / ".ssh/config").write_text("Host mast\n  Port 7\n")
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setattr(resolving.pwd, "getpwuid", lambda _: SimpleNamespace(pw_dir=tmp_path / "account"))
+    monkeypatch.setenv("LOGNAME", "someone")
+    host = SshConfig(None).host("mast")
+    assert (host.port, host.known_hosts[0]) == (7, tmp_path / ".ssh/known_hosts")

@@ -15,6 +15,8 @@ from playbooks.ssh import transport
 from tests.support.nodes import deployed, eventually, only
 from tests.support.plans import SQUARE
 
+pytestmark = pytest.mark.slow
+
 PASSPHRASE = "correct horse"
 
 
@@ -91,27 +93,6 @@ def test_a_chain_of_jump_hosts_is_followed_through_an_include(square, home):
     far, lost = testbed.run(inventory, "hostname; echo ${SSH_CLIENT%% *}")
     assert far.stdout.split() == ["n3", "10.77.0.2"]
     assert lost.stderr.startswith("jump host middle:2: cannot connect to 10.77.0.2:2")
-
-
-def test_a_server_that_speaks_only_sha1_rsa_is_named_as_such(tmp_path):
-    algorithms = ["curve25519-sha256@libssh.org", "ssh-rsa", *["aes128-ctr"] * 2, *["hmac-sha2-256"] * 2]
-    lists = b"".join(len(a).to_bytes(4) + a.encode() for a in [*algorithms, "none", "none", "", ""])
-    offer = b"\x14" + bytes(16) + lists + bytes(5)
-    padding = 8 + -(len(offer) + 5) % 8
-    packet = (len(offer) + padding + 1).to_bytes(4) + bytes([padding]) + offer + bytes(padding)
-
-    def greet(server):
-        with server.accept()[0] as client:
-            client.sendall(b"SSH-2.0-dropbear_2015.67\r\n" + packet)
-            while client.recv(4096):
-                pass
-
-    (tmp_path / "config").touch()
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        threading.Thread(target=greet, args=(server,), daemon=True).start()
-        nodes = {"old": {"ssh": f"127.0.0.1:{server.getsockname()[1]}"}}
-        (result,) = testbed.run(testbed.Inventory(ssh_config=tmp_path / "config", nodes=nodes), "true")
-    assert "SHA-1 ssh-rsa" in result.stderr
 
 
 def test_eight_silent_nodes_fail_side_by_side(tmp_path, monkeypatch):
