@@ -139,7 +139,7 @@ def two_keys_required(site):
 
 @setup(
     "paramiko",
-    "HostName LOCALHOST\nHostKeyAlias roof\nAddressFamily inet\nMatch host localhost\nPort {port}\nHost *\nPort 1",
+    "HostName LOCALHOST\nHostKeyAlias roof\nMatch host localhost\nPort {port}\nHost *\nPort 1",
     'Match exec "sleep 0.2"\nPort {port}\nHost *\nPort 1',
     "Match final host 127.0.0.1\nHostKeyAlias roof\nMatch all",
     "RequestTTY force\nLocalForward {port} 127.0.0.1:1\nServerAliveInterval 5\nCompression yes",
@@ -167,7 +167,8 @@ def banner(site):
 
 @setup("ssh")
 def proxy_that_passes_its_socket(site):
-    code = "from socket import *; s = create_connection(('%h', %p)); send_fds(socket(fileno=1), [b'x'], [s.fileno()])"
+    code = "from socket import *; s = create_connection(('%h', %p))"
+    code += "; send_fds(socket(fileno=1), [b'x'], [s.fileno()])"
     site.client += [f'ProxyCommand {sys.executable} -Sc "{code}"', "ProxyUseFdpass yes"]
 
 
