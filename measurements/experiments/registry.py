@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING
 from inventories.base.atomic_write import save_text
 from inventories.base.errors import InputError, counted, did_you_mean
 from measurements.experiments.compare.analysis import COMPARE
-from measurements.experiments.interference.analysis import interference_findings
-from measurements.experiments.interference.run import InterferenceSettings, measure_interference
+from measurements.experiments.interference.analysis import INTERFERENCE
 from measurements.experiments.kind import MeasurementKind
 from measurements.experiments.profile.analysis import PROFILE
-from measurements.experiments.survey.analysis import survey_findings
-from measurements.experiments.survey.run import SurveySettings, measure_survey
+from measurements.experiments.survey.analysis import SURVEY
 from measurements.store.csv_export import csv_text
 from measurements.store.run_folder import Run
 from measurements.store.summary import Row, RunSummary
@@ -26,8 +24,8 @@ if TYPE_CHECKING:
 
 KINDS: dict[str, MeasurementKind] = {
     "compare": COMPARE,
-    "interference": MeasurementKind(InterferenceSettings, measure_interference, interference_findings),
-    "survey": MeasurementKind(SurveySettings, measure_survey, survey_findings),
+    "interference": INTERFERENCE,
+    "survey": SURVEY,
     "profile": PROFILE,
 }
 """By the name of the command, which run folders store."""

@@ -33,9 +33,15 @@ class Iperf3Failure:
 
 
 def first_failure(logs: Sequence[StreamLog]) -> Iperf3Failure | None:
-    """Return what went wrong first, or None if every iperf3 ran to its end."""
+    """Return what went wrong first, or None if every iperf3 ran to its end.
+
+    A stream that got nothing through while others did is a result, not a failure: fairness must count it.
+    """
     faults = []
+    some_arrived = any(log.receiver.result.counted_bytes for log in logs)
     for log in logs:
+        if some_arrived and _lost_everything(log):
+            continue
         for end in (log.sender, log.receiver):
             if fault := _fault(end, log.connected):
                 rank, cause = fault
@@ -45,6 +51,13 @@ def first_failure(logs: Sequence[StreamLog]) -> Iperf3Failure | None:
         return None
     rank, reason = min(faults, key=lambda fault: fault[0])
     return Iperf3Failure(reason, is_transient=rank >= _Rank.CONTROL_LOST)
+
+
+def _lost_everything(log: StreamLog) -> bool:
+    """Say whether a test ran to its end and sent data, none of which arrived."""
+    ends = log.sender, log.receiver
+    ran = all(end.status == 0 and end.result.cause in (None, NOTHING_ARRIVED) for end in ends)
+    return ran and log.sender.result.counted_bytes > 0 and log.receiver.result.counted_bytes == 0
 
 
 def _fault(end: Iperf3Process, connected: bool) -> tuple[_Rank, str] | None:

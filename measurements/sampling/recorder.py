@@ -64,14 +64,15 @@ class Recorder:
         *,
         may_lose_control: bool = False,
         may_starve: bool = False,
+        amend: Callable[[Sample], Sample] = lambda sample: sample,
     ) -> Sample:
-        """Record a sample of traffic. `deploy` runs first, unless the run has the sample already."""
+        """Record a sample of traffic. `deploy` runs before each try, and `amend` may add to its result."""
 
         def take() -> Sample:
             try:
                 deploy()
+                return amend(take_sample(self.mesh, streams, settings))
             except NodeError as error:
                 return failure(error, streams)
-            return take_sample(self.mesh, streams, settings)
 
         return self.record(key, title, take, may_lose_control=may_lose_control or may_starve)

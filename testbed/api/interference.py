@@ -7,16 +7,14 @@ from pathlib import Path
 from typing import Literal
 
 from inventories.base.errors import InputError
+from inventories.model.band import Band, bands_of
+from inventories.model.inventory import Inventory
 from inventories.model.topology import has_topology, topology
 from measurements.experiments.interference.analysis import with_coupling
-from measurements.experiments.interference.run import (
-    InterferenceSettings,
-    RadioPairSetup,
-    measure_interference,
-    require_known,
-    set_up,
-)
+from measurements.experiments.interference.run import InterferenceSettings, measure_interference
+from measurements.experiments.interference.setups import RadioPairSetup, require_known, setups_of
 from measurements.experiments.survey.run import find_neighbours
+from measurements.sampling.link_test import permitted_inventory
 from measurements.store.run_folder import file_name
 from planner.plan import Plan
 from playbooks.deploy.session import MeshSession
@@ -45,11 +43,18 @@ def interference(
     resume: str | Path | None = None,
     accept_new_keys: bool = False,
 ) -> Measurement:
-    """Measure how two radios of one node hinder each other, each against a peer of its own.
+    """Measure how two radios of one node interfere, while each fills a link to a peer of its own.
 
     The defaults are the first node with two radios and two neighbours, every pair of its radios, and the
     first two channels that do not overlap. `card`, `antenna` and `placement` replace the inventory's
     labels. The result's inventory has the measured coupling, and is written to `output`.
+
+    Example:
+        >>> import testbed
+        >>> result = testbed.interference("pair-internal", lab=True, duration_s=1, repeats=1)
+        >>> (setup,) = result.summary["benches"]
+        >>> setup["node"], setup["percent_of_max"] < 70
+        ('middle', True)
     """
     options = {"duration_s": duration_s, "repeats": repeats, "seed": seed}
     recording = prepare_run(
@@ -71,16 +76,13 @@ def interference(
     def prepare(mesh: MeshSession) -> dict[str, Plan]:
         found: list[tuple[RadioPairSetup, Plan]] = []
         refusals = []
+        permitted = permitted_inventory(mesh)
         for node in named or given.nodes:
+            neighbours = {
+                name: _neighbours(mesh, permitted, band, node) for name, band in bands_of(given).items()
+            }
             try:
-                found += set_up(
-                    mesh.inventory,
-                    node,
-                    _neighbours(mesh, node),
-                    radios=radios,
-                    channels=pairs,
-                    labels=labels,
-                )
+                found += setups_of(permitted, node, neighbours, radios=radios, channels=pairs, labels=labels)
             except InputError as error:
                 if named:
                     raise
@@ -92,29 +94,26 @@ def interference(
         for refusal in refusals if nodes else ():
             log.warning("left out: %s", refusal)
         names = [
-            f"{number}-{file_name(bench.node)[:30]}-ch{bench.channels[0]}-{bench.channels[1]}"
-            for number, (bench, _) in enumerate(found, 1)
+            f"{number}-{file_name(setup.node)[:30]}-ch{setup.channels[0]}-{setup.channels[1]}"
+            for number, (setup, _) in enumerate(found, 1)
         ]
-        benches = {name: bench for name, (bench, _) in zip(names, found, strict=True)}
-        recording.settings = recording.settings.model_copy(update={"benches": benches})
+        setups = {name: setup for name, (setup, _) in zip(names, found, strict=True)}
+        recording.settings = recording.settings.model_copy(update={"setups": setups})
         return {name: plan for name, (_, plan) in zip(names, found, strict=True)}
 
     run = recording.conduct(measure_interference, DeployOptions(accept_new_keys=accept_new_keys), prepare)
     return recording.result(run, with_coupling)
 
 
-def _neighbours(mesh: MeshSession, node: str) -> list[str]:
-    """Return a node's neighbours, those with the best links first."""
-    inventory = mesh.inventory
+def _neighbours(mesh: MeshSession, inventory: Inventory, band: Band, node: str) -> list[str]:
+    """Return a node's neighbours on a band, those with the best links first."""
     if not has_topology(inventory):
-        log.info("Looking for the neighbours of %s", node)
-        return find_neighbours(mesh, node)
+        log.info("Looking for the neighbours of %s on %s", node, band.name)
+        return find_neighbours(mesh, inventory, band, node)
 
     def delivery(peer: str) -> float:
-        known = [
-            link.delivery for link in inventory.link_quality if {link.source, link.target} == {node, peer}
-        ]
+        known = [link.delivery for link in band.link_quality if {link.source, link.target} == {node, peer}]
         return min((share for share in known if share is not None), default=1)
 
-    linked = topology(inventory).linked[node]
+    linked = topology(inventory, band).linked[node]
     return sorted((peer for peer in inventory.nodes if peer in linked), key=delivery, reverse=True)

@@ -5,9 +5,9 @@ import math
 from typing import TYPE_CHECKING
 
 from inventories.base.errors import InputError, TestbedError
-from measurements.experiments.registry import frame
 from measurements.sampling.sample import cpu_warning, retries_exhausted, take_sample
 from measurements.store.samples import Protocol, TrafficSettings, streams_of
+from measurements.store.tables import frame
 from planner.validate import require_fits
 from playbooks.deploy.session import MeshSession
 

@@ -1,18 +1,15 @@
 """Measuring a mesh's links, interferers and channel utilisation."""
 
-import logging
 from pathlib import Path
 from typing import Any
 
 from inventories.base.errors import TestbedError
 from inventories.model.inventory import Inventory
-from measurements.experiments.survey.analysis import surveyed
 from measurements.experiments.survey.run import SurveySettings, measure_survey
+from measurements.experiments.survey.to_inventory import surveyed
 from playbooks.options import DeployOptions
 from testbed.api.run_context import Source, prepare_run
 from testbed.api.runs import Measurement
-
-log = logging.getLogger("testbed.survey")
 
 
 def survey(
@@ -29,7 +26,14 @@ def survey(
 ) -> Measurement:
     """Measure which nodes link and how well, which only interfere, and how busy each channel is.
 
-    The result's inventory has what was found, and is written to `output`.
+    Each band is surveyed by itself. The result's inventory has what was found, and is written to `output`.
+
+    Example:
+        >>> import testbed
+        >>> pair = testbed.Inventory(nodes={"a": {}, "b": {}}, links=[("a", "b")], channels=[1])
+        >>> result = testbed.survey(pair, lab=True, duration_s=1, frames=20)
+        >>> result.inventory.links, round(result.inventory.capacity_mbps)
+        ((('a', 'b'),), 6)
     """
     options = {"duration_s": duration_s, "frames": frames, "min_delivery": min_delivery}
     recording = prepare_run(
@@ -41,13 +45,6 @@ def survey(
             raise TestbedError(
                 f"no two nodes of {given.name} link. {summary['report']} shows what each received."
             )
-        if assumed := summary["assumed"]:
-            log.warning(
-                "%d pairs within two hops are assumed to interfere: their cards count no airtime",
-                len(assumed),
-            )
-        if not summary["channels"]:
-            log.warning("no card counts airtime, so the foreign load is unknown")
         return surveyed(given, summary)
 
     return recording.result(

@@ -11,7 +11,8 @@ from testbed.cli.measure_options import Duration, Output, Repeats, Resume, RunDi
 from testbed.cli.options import AcceptNewKeysOption, JsonOption, LabOption
 
 Label = Annotated[
-    str | None, typer.Option(metavar="TEXT", help="A label for the run, in place of the inventory's.")
+    str | None,
+    typer.Option(metavar="TEXT", help="A label for the report. It replaces that of the inventory's radios."),
 ]
 
 
@@ -21,7 +22,9 @@ def interference(
     node: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME", help="A node to measure; may be repeated. [default: the first that can be]"
+            metavar="NAME",
+            help="A node to measure. May be repeated. "
+            "[default: the first with two radios and two neighbours]",
         ),
     ] = None,
     all_nodes: Annotated[
@@ -31,7 +34,10 @@ def interference(
         str | None, typer.Option(metavar="A,B", help="The two radios. [default: every pair]")
     ] = None,
     channels: Annotated[
-        str | None, typer.Option(metavar="PAIRS", help="Channel pairs to sweep, such as 1/6,1/11, or all.")
+        str | None,
+        typer.Option(
+            metavar="PAIRS", help="Pairs of channels to measure, such as 1/6,1/11, or the word all."
+        ),
     ] = None,
     card: Label = None,
     antenna: Label = None,
@@ -45,7 +51,7 @@ def interference(
     accept_new_keys: AcceptNewKeysOption = False,
     json: JsonOption = False,
 ) -> None:
-    """Measure how two radios of one node hinder each other."""
+    """Measure how two radios of one node interfere with each other."""
 
     if node and all_nodes:
         raise InputError("give either --node or --all-nodes.")

@@ -15,18 +15,23 @@ def survey(
     output: Output = None,
     duration: Duration = None,
     frames: Annotated[
-        int | None, typer.Option(metavar="N", help="Broadcasts that each node sends. [default: 200]")
+        int | None,
+        typer.Option(metavar="N", help="How many broadcasts each node sends on each band. [default: 200]"),
     ] = None,
     min_delivery: Annotated[
         float | None,
-        typer.Option(metavar="SHARE", help="What a link must deliver in both directions. [default: 0.3]"),
+        typer.Option(
+            metavar="SHARE",
+            help="Two nodes count as linked if this share of the broadcasts arrives in both directions, "
+            "e.g. 0.5. [default: 0.3]",
+        ),
     ] = None,
     run_dir: RunDir = None,
     resume: Resume = None,
     accept_new_keys: AcceptNewKeysOption = False,
     json: JsonOption = False,
 ) -> None:
-    """Measure links, interference and foreign load into a new inventory."""
+    """Measure links, interferers and busy channels, and write a new inventory."""
 
     result = testbed.survey(
         inventory,

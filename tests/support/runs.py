@@ -6,7 +6,8 @@ from unittest.mock import patch
 
 import testbed
 from measurements.experiments.compare.run import CompareSettings, measure_comparison
-from measurements.experiments.interference.run import InterferenceSettings, measure_interference, set_up
+from measurements.experiments.interference.run import InterferenceSettings, measure_interference
+from measurements.experiments.interference.setups import setups_of
 from measurements.experiments.profile.run import ProfileSettings
 from measurements.experiments.registry import write_tables
 from measurements.experiments.survey.run import SurveySettings, measure_survey
@@ -19,6 +20,9 @@ from tests.support.plans import ONE_CHANNEL, SQUARE
 
 class MadeUpMesh:
     """`answer(plan, streams)` returns each stream's goodput, or a whole sample."""
+
+    emulated = True
+    nodes = {}
 
     def __init__(self, inventory, answer):
         self.inventory, self.answer, self.plan = inventory, answer, None
@@ -89,12 +93,11 @@ def complete(run, answer=None):
 def interference_run(folder, example, percent, *, channels=None, **labels):
     """Each radio carries 6 Mbit/s alone, and `percent` of that beside the other."""
     inventory = testbed.load_inventory(example)
-    found = list(
-        set_up(inventory, "middle", ["left", "right"], radios=None, channels=channels, labels=labels)
-    )
+    neighbours = {"2.4GHz": ["left", "right"]}
+    found = setups_of(inventory, "middle", neighbours, radios=None, channels=channels, labels=labels)
     benches = {f"bench{number}": bench for number, (bench, _) in enumerate(found)}
     plans = {f"bench{number}": plan for number, (_, plan) in enumerate(found)}
-    run = new_run(folder, "interference", inventory, InterferenceSettings(repeats=1, benches=benches), plans)
+    run = new_run(folder, "interference", inventory, InterferenceSettings(repeats=1, setups=benches), plans)
 
     def answer(plan, streams):
         return [6.0] if len(streams) == 1 else [6 * percent / 100] * 2

@@ -1,36 +1,52 @@
-"""What an interference run shows: the paper's table for each bench, a verdict, and the coupling."""
+"""What an interference run shows: the paper's table for each set-up, a verdict, and the coupling."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
+from inventories.model.band import channels_overlap
 from inventories.model.inventory import Inventory
 from inventories.model.node import Coupling
-from inventories.model.phy import overlap
 from measurements import statistics
 from measurements.experiments.interference.run import (
     JOINT_ROWS,
     ROWS,
     Action,
     InterferenceSettings,
-    RadioPairSetup,
     flow_of,
+    measure_interference,
 )
+from measurements.experiments.interference.setups import RadioPairSetup
+from measurements.experiments.kind import MeasurementKind
+from measurements.sampling.rate_mask import mask_warnings
+from measurements.sampling.saturation import at_highest_load, is_full
 from measurements.store.run_folder import Run
-from measurements.store.samples import known_mean
+from measurements.store.samples import Sample, known_mean
 from measurements.store.summary import Row, RunSummary, with_interval
 
+_NOT_SATURATED = "the links were not full, so this says nothing about the radios"
 
-def interference_findings(run: Run) -> RunSummary:
-    rows, benches = [], []
-    for name, bench in InterferenceSettings(**run.header.settings).benches.items():
-        own = list(_rows(run, name, bench))
+
+def summarize_interference(run: Run) -> RunSummary:
+    counted = at_highest_load(run.accepted("repeat"))
+    rows, setups, warnings = [], [], list(mask_warnings(run.inventory, counted))
+    for name, setup in InterferenceSettings(**run.header.settings).setups.items():
+        samples = [sample for sample in counted if sample.key.plan == name]
+        saturated = all(not one.cpu_limited and all(map(is_full, one.results)) for one in samples)
+        flags = {"overlapping": channels_overlap(run.inventory, *setup.channels), "saturated": saturated}
+        own = [_place(name, setup) | row | flags for row in _rows(samples)]
         rows += own
         percents = [row["percent_of_max"] for row in own if (row["nic1"], row["nic2"]) in JOINT_ROWS]
         percent = None if None in percents else fmean(percents)
-        benches.append(_place(name, bench) | {"percent_of_max": percent, "verdict": verdict(percent)})
-    summary = {"rows": rows, "benches": benches}
-    return RunSummary(_answer(benches), summary, {"interference": rows, "benches": benches})
+        judged = verdict(percent) if saturated or percent is None else _NOT_SATURATED
+        setups.append(_place(name, setup) | {"percent_of_max": percent, "verdict": judged} | flags)
+        if not saturated and run.header.finished:
+            warnings.append(
+                f"No load filled the links of {setup.node} on channels {setup.channels[0]} and "
+                f"{setup.channels[1]}, so the new inventory gets no coupling from them."
+            )
+    summary = {"rows": rows, "benches": setups}
+    return RunSummary(_answer(setups), summary, {"interference": rows, "benches": setups}, tuple(warnings))
 
 
 def verdict(percent: float | None) -> str:
@@ -43,13 +59,17 @@ def verdict(percent: float | None) -> str:
     return "the radios hinder each other so much that the second adds little"
 
 
+def shows_coupling(row: Row) -> bool:
+    """Say whether a row measures the radios, and not a shared channel, a processor or too light a load."""
+    return row["percent_of_max"] is not None and row["saturated"] and not row["overlapping"]
+
+
 def with_coupling(inventory: Inventory, summary: Row) -> Inventory:
     """Return the inventory with each measured pair's coupling: the mean over channels that do not overlap."""
     percents: dict[tuple[str, str, str], dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for row in summary["rows"]:
-        if row["percent_of_max"] is not None and not overlap(row["channel1"], row["channel2"]):
-            pair = row["node"], row["radio1"], row["radio2"]
-            percents[pair][f"{row['nic1']}_{row['nic2']}"].append(row["percent_of_max"])
+    for row in filter(shows_coupling, summary["rows"]):
+        pair = row["node"], row["radio1"], row["radio2"]
+        percents[pair][f"{row['nic1']}_{row['nic2']}"].append(row["percent_of_max"])
     nodes = dict(inventory.nodes)
     for (node, first, second), cases in percents.items():
         figures = {case: min(100.0, max(0.1, round(fmean(values), 1))) for case, values in cases.items()}
@@ -59,19 +79,19 @@ def with_coupling(inventory: Inventory, summary: Row) -> Inventory:
     return inventory.replace(nodes=nodes)
 
 
-def _place(name: str, bench: RadioPairSetup) -> Row:
-    pairs = {"radio": bench.radios, "channel": bench.channels, "peer": bench.peers}
-    numbered = {f"{key}{nic}": value for key, pair in pairs.items() for nic, value in enumerate(pair, 1)}
-    return {"bench": name, "node": bench.node, **numbered, **bench.labels}
+def _place(name: str, setup: RadioPairSetup) -> Row:
+    pairs = {"radio": setup.radios, "channel": setup.channels, "peer": setup.peers}
+    numbered = {f"{key}{radio}": value for key, pair in pairs.items() for radio, value in enumerate(pair, 1)}
+    return {"bench": name, "node": setup.node, **numbered, **setup.labels}
 
 
-def _rows(run: Run, name: str, bench: RadioPairSetup) -> Iterator[Row]:
-    def goodputs(row: tuple[Action, Action], nic: int) -> list[float]:
+def _rows(samples: Sequence[Sample]) -> Iterator[Row]:
+    def goodputs(row: tuple[Action, Action], radio: int) -> list[float]:
         """Return one radio's goodput in each repeat of a row."""
-        if row[nic] == "silent":
+        if row[radio] == "silent":
             return []
-        samples = [one for one in run.accepted("repeat", name) if one.condition.case == "/".join(row)]
-        return [sample.flow_figures(flow_of(nic, row[nic]))["goodput_mbps"] or 0 for sample in samples]
+        own = [sample for sample in samples if sample.key.case == "/".join(row)]
+        return [sample.flow_figures(flow_of(radio, row[radio]))["goodput_mbps"] or 0 for sample in own]
 
     for row in ROWS:
         first, second = goodputs(row, 0), goodputs(row, 1)
@@ -81,7 +101,6 @@ def _rows(run: Run, name: str, bench: RadioPairSetup) -> Iterator[Row]:
             alone = _added(goodputs((row[0], "silent"), 0), goodputs(("silent", row[1]), 1))
             percent = statistics.ratio([100 * mbps for mbps in totals], alone)
         yield {
-            **_place(name, bench),
             "nic1": row[0],
             "nic2": row[1],
             "repeats": len(totals),
@@ -97,14 +116,17 @@ def _added(first: Sequence[float], second: Sequence[float]) -> list[float]:
     return [a + b for a, b in zip(first, second, strict=False)]
 
 
-def _answer(benches: Sequence[Row]) -> str:
-    measured = [bench for bench in benches if bench["percent_of_max"] is not None]
+def _answer(setups: Sequence[Row]) -> str:
+    measured = [setup for setup in setups if setup["percent_of_max"] is not None]
     if not measured:
         return "No pair of radios has all eight rows yet."
-    worst = min(measured, key=lambda bench: bench["percent_of_max"])
+    worst = min(measured, key=lambda setup: setup["percent_of_max"])
     among = f", the worst of {len(measured)} set-ups" if len(measured) > 1 else ""
     return (
         f"Together, {worst['radio1']} and {worst['radio2']} of {worst['node']} "
         f"on channels {worst['channel1']} and {worst['channel2']} "
         f"carry {worst['percent_of_max']:.0f}% of what they carry alone{among}: {worst['verdict']}."
     )
+
+
+INTERFERENCE = MeasurementKind(InterferenceSettings, measure_interference, summarize_interference)

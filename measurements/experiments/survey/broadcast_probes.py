@@ -1,49 +1,65 @@
-"""Learning who receives and who senses whom, from broadcasts and the cards' own counters.
+"""Learning which nodes receive and which only sense each other, from broadcasts and the radios' counters.
 
-A broadcast is never retried, so the share that arrives is a link's delivery at the first try.
+A broadcast is never repeated, so the share that arrives is a link's packet delivery ratio at the first try.
 """
 
+import math
 import shlex
 import time
 from collections.abc import Iterator, Mapping
 from itertools import combinations
+from typing import NamedTuple
 
+from inventories.model.band import Band, band_of
 from inventories.model.inventory import Inventory
-from inventories.model.phy import DATAGRAM_BYTES, STANDARDS
-from measurements.sampling.link_test import one_hop_plan
+from inventories.model.phy import DATAGRAM_BYTES
+from measurements.sampling.link_test import Assignment, one_hop_plan
+from measurements.sampling.sample import after_overrun
 from measurements.store.samples import Sample
 from playbooks.deploy.counters import Counters
+from playbooks.deploy.medium_clock import slowdown
 from playbooks.deploy.session import MeshSession
 from playbooks.errors import NodeError
 
-Tuned = Mapping[str, Mapping[str, int]]
-"""Per node, the channel of each radio in use."""
-
 _BATCH_FRAMES = 10
 _PACKET_BYTES = DATAGRAM_BYTES + 28
+# A driver rounds each counter to milliseconds by itself.
+_ROUNDING_MS = 2
 
 
-def listening_rounds(inventory: Inventory) -> Iterator[Tuned]:
-    """Yield tunings until each node has had a radio on every channel that it can use."""
+class _Airtime(NamedTuple):
+    active_ms: int
+    sensing_ms: int
+    """Busy with the frames of others."""
+    transmit_ms: int
+
+
+def listening_rounds(inventory: Inventory) -> Iterator[Assignment]:
+    """Yield channel assignments until each node has had a radio on every channel that it can use."""
     waiting = {name: list(inventory.channels) for name in inventory.nodes}
     while True:
-        tuned: dict[str, dict[str, int]] = {}
+        assignment: dict[str, dict[str, int]] = {}
         for name, node in inventory.nodes.items():
             for radio in node.radios:
                 if usable := [c for c in waiting[name] if c in inventory.usable_channels(radio)]:
-                    tuned.setdefault(name, {})[radio.name] = usable[0]
+                    assignment.setdefault(name, {})[radio.name] = usable[0]
                     waiting[name].remove(usable[0])
-        if not tuned:
+        if not assignment:
             return
-        yield tuned
+        yield assignment
 
 
-def probing_rounds(inventory: Inventory, busy: Mapping[int, float]) -> Iterator[tuple[int, Tuned]]:
-    """Yield as few and as quiet channels as bring together every two nodes that have one in common."""
-    able: dict[int, dict[str, dict[str, int]]] = {channel: {} for channel in inventory.channels}
+def probing_rounds(
+    inventory: Inventory, band: Band, busy: Mapping[int, float]
+) -> Iterator[tuple[int, Assignment]]:
+    """Yield channels of a band until every two nodes that have one in common have met.
+
+    The channels that most nodes can use come first, and among them the quietest.
+    """
+    able: dict[int, dict[str, dict[str, int]]] = {channel: {} for channel in band.channels}
     for name, node in inventory.nodes.items():
         for radio in node.radios:
-            for channel in inventory.usable_channels(radio):
+            for channel in able.keys() & inventory.usable_channels(radio):
                 able[channel].setdefault(name, {radio.name: channel})
     met: set[tuple[str, str]] = set()
     for channel in sorted(able, key=lambda channel: (-len(able[channel]), round(busy.get(channel, 0), 2))):
@@ -52,35 +68,35 @@ def probing_rounds(inventory: Inventory, busy: Mapping[int, float]) -> Iterator[
             yield channel, able[channel]
 
 
-def tune(mesh: MeshSession, tuned: Tuned) -> None:
-    if mesh.plan != (plan := one_hop_plan(mesh.inventory, tuned)):
-        mesh.apply(plan, verify=False, links=[])
-
-
-def listen(mesh: MeshSession, tuned: Tuned, seconds: float) -> Sample:
-    """Measure, per channel and node, the share of time that others keep the air busy."""
-    tune(mesh, tuned)
+def listen(mesh: MeshSession, assignment: Assignment, seconds: float) -> Sample:
+    """Measure, per channel and node, the share of time for which others keep the channel busy."""
+    _assign(mesh, assignment)
+    factor = slowdown(mesh)
     before = mesh.read_counters()
-    time.sleep(seconds)
+    time.sleep(seconds * factor)
     after = mesh.read_counters()
     figures: dict[str, dict[str, float]] = {}
-    for node, radios in tuned.items():
+    for node, radios in assignment.items():
         for radio, channel in radios.items():
             if times := _airtime(node, radio, before, after):
-                active_ms, sensing_ms, _ = times
-                figures.setdefault(str(channel), {})[node] = min(1.0, sensing_ms / active_ms)
-    return _judged(figures, before, after)
+                figures.setdefault(str(channel), {})[node] = min(1.0, times.sensing_ms / times.active_ms)
+    return _judged(mesh, Sample(figures=figures, slowdown=factor), before, after)
 
 
-def broadcast(mesh: MeshSession, tuned: Tuned, sender: str, frames: int, busy: Mapping[str, float]) -> Sample:
+def broadcast(
+    mesh: MeshSession, assignment: Assignment, sender: str, frames: int, busy: Mapping[str, float]
+) -> Sample:
     """Have one node broadcast. Measure what share each other node receives, and what share it senses.
 
-    `busy` is each node's foreign load on the channel.
+    Each node has one radio in `assignment`. `busy` is the share of the channel that others use at each node.
     """
-    tune(mesh, tuned)
-    radios = {node: next(iter(own)) for node, own in tuned.items()}
+    _assign(mesh, assignment)
+    radios = {node: next(iter(own)) for node, own in assignment.items()}
+    rate_mbps = band_of(mesh.inventory, assignment[sender][radios[sender]]).phy.lowest_rate_mbps
+    batch_s = 1.6 * _BATCH_FRAMES * 8 * _PACKET_BYTES / 1e6 / rate_mbps / max(0.2, 1 - busy.get(sender, 0))
+    factor = slowdown(mesh)
     before = mesh.read_counters()
-    said = _send(mesh, sender, mesh.interface(sender, radios[sender]), frames, busy.get(sender, 0))
+    errors = _send(mesh, sender, mesh.interface(sender, radios[sender]), frames, max(0.05, batch_s) * factor)
     after = mesh.read_counters()
 
     def count(node: str, way: str) -> int:
@@ -92,41 +108,51 @@ def broadcast(mesh: MeshSession, tuned: Tuned, sender: str, frames: int, busy: M
         return int(min(packets, size // _PACKET_BYTES))
 
     if (sent := min(frames, count(sender, "tx"))) < frames / 2:
-        raise NodeError(sender, f"only {sent} of {frames} broadcasts left {radios[sender]}. {said}".strip())
+        raise NodeError(sender, f"only {sent} of {frames} broadcasts left {radios[sender]}. {errors}".strip())
     listeners = [node for node in radios if node != sender]
     figures = {"delivery": {node: min(1.0, count(node, "rx") / sent) for node in listeners}, "sensed": {}}
     own = _airtime(sender, radios[sender], before, after)
     for node in listeners:
-        if own and own[2] and (times := _airtime(node, radios[node], before, after)):
+        if own and own.transmit_ms and (times := _airtime(node, radios[node], before, after)):
             foreign = busy.get(node, 0)
-            figures["sensed"][node] = (times[1] - foreign * times[0]) / (own[2] * max(0.1, 1 - foreign))
-    return _judged(figures, before, after)
+            sensed_ms = times.sensing_ms - foreign * times.active_ms
+            figures["sensed"][node] = sensed_ms / (own.transmit_ms * max(0.1, 1 - foreign))
+    return _judged(mesh, Sample(figures=figures, slowdown=factor), before, after)
 
 
-def _send(mesh: MeshSession, node: str, interface: str, frames: int, busy: float) -> str:
-    slowest_mbps = min(STANDARDS[mesh.inventory.standard].rates_mbps)
-    pause_s = max(0.05, 1.6 * _BATCH_FRAMES * 8 * _PACKET_BYTES / 1e6 / slowest_mbps / max(0.2, 1 - busy))
+def _assign(mesh: MeshSession, assignment: Assignment) -> None:
+    if mesh.plan != (plan := one_hop_plan(mesh.inventory, assignment)):
+        mesh.apply(plan, verify=False, links=[])
+
+
+def _send(mesh: MeshSession, node: str, interface: str, frames: int, pause_s: float) -> str:
+    """Broadcast in batches with pauses between them. Return the first line of any error output."""
+    whole_s = math.ceil(pause_s)
     # One ping a frame, because neither BusyBox nor an ordinary user may repeat a broadcast quickly.
     script = f"""sent=0
         while [ $sent -lt {frames} ]; do
-            ping -c 1 -W 1 -s {DATAGRAM_BYTES} -I {shlex.quote(interface)} 224.0.0.1 >/dev/null &
+            ping -c 1 -W {whole_s} -s {DATAGRAM_BYTES} -I {shlex.quote(interface)} 224.0.0.1 >/dev/null &
             sent=$((sent + 1))
-            [ $((sent % {_BATCH_FRAMES})) != 0 ] || sleep {pause_s:.2f} 2>/dev/null || sleep 1
+            [ $((sent % {_BATCH_FRAMES})) != 0 ] || sleep {pause_s:.2f} 2>/dev/null || sleep {whole_s}
         done
         wait"""
-    return mesh.run(node, script, timeout_s=30 + frames / 5, root=True).stderr.partition("\n")[0]
+    timeout_s = 30 + 2 * whole_s * (1 + frames / _BATCH_FRAMES)
+    return mesh.run(node, script, timeout_s=timeout_s, root=True).stderr.partition("\n")[0]
 
 
-def _airtime(node: str, radio: str, before: Counters, after: Counters) -> tuple[int, int, int] | None:
-    """Return the milliseconds for which a radio was on, sensed others and sent, if its card counts them."""
-    new, old = (c.airtime[node].get(radio) for c in (after, before))
-    if new is None or old is None or new.active_ms <= old.active_ms:
+def _airtime(node: str, radio: str, before: Counters, after: Counters) -> _Airtime | None:
+    """Return what a radio counted between two readings, or None if it counts nothing or the impossible."""
+    new, old = (counters.airtime[node].get(radio) for counters in (after, before))
+    if new is None or old is None:
         return None
+    active_ms, busy_ms = new.active_ms - old.active_ms, new.busy_ms - old.busy_ms
     transmit_ms = new.transmit_ms - old.transmit_ms
-    return new.active_ms - old.active_ms, max(0, new.busy_ms - old.busy_ms - transmit_ms), transmit_ms
+    # Counters restart or wrap, and mt7915's busy time can jump far above its active time.
+    if active_ms <= 0 or not all(0 <= ms <= active_ms + _ROUNDING_MS for ms in (busy_ms, transmit_ms)):
+        return None
+    return _Airtime(active_ms, max(0, busy_ms - transmit_ms), transmit_ms)
 
 
-def _judged(figures: dict[str, dict[str, float]], before: Counters, after: Counters) -> Sample:
-    if reason := after.fault_since(before):
-        return Sample(status="rejected", fault="lagged", reason=reason, figures=figures)
-    return Sample(figures=figures)
+def _judged(mesh: MeshSession, sample: Sample, before: Counters, after: Counters) -> Sample:
+    overrun = after.fault_since(before)
+    return after_overrun(mesh, sample, overrun) if overrun else sample

@@ -1,16 +1,18 @@
-"""Measuring a mesh's topology: foreign load, then who reaches whom, then each link's capacity."""
+"""Measuring a mesh's topology on each band: channel utilisation, then reach, then each link's capacity."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import partial
 from itertools import combinations
-from typing import Annotated
 
 from pydantic import Field
 
+from inventories.model.band import Band, bands_of
+from inventories.model.inventory import Inventory
 from measurements.experiments.survey import broadcast_probes
-from measurements.sampling.link_test import one_hop_plan, saturating_stream
+from measurements.sampling.link_test import Assignment, one_hop_plan, permitted_inventory
 from measurements.sampling.recorder import Recorder
+from measurements.sampling.saturation import LinkSaturator
 from measurements.store.run_folder import Run
 from measurements.store.samples import SampleKey, TrafficSettings
 from planner.plan import Plan
@@ -18,57 +20,63 @@ from playbooks.deploy.session import MeshSession
 
 Pair = tuple[str, str]
 
-_FINDING_FRAMES = 20
+_NEIGHBOUR_FRAMES = 20
+_MIN_NEIGHBOUR_DELIVERY = 0.5
 
 
 class SurveySettings(TrafficSettings):
-    frames: Annotated[int, Field(ge=10, le=100_000)] = 200
+    """Measure which nodes link and interfere, and how busy each channel is."""
+
+    frames: int = Field(200, ge=10, le=100_000, alias="frames")
     """The broadcasts that each node sends."""
-    min_delivery: Annotated[float, Field(gt=0, le=1)] = 0.3
-    """A link delivers at least this share in both directions."""
+    min_delivery: float = Field(0.3, gt=0, le=1, alias="min_delivery")
+    """A link delivers at least this share of them in both directions."""
 
 
 def measure_survey(recorder: Recorder) -> None:
     run, mesh = recorder.run, recorder.mesh
-    settings = SurveySettings(**run.header.settings)
-    for number, tuned in enumerate(broadcast_probes.listening_rounds(mesh.inventory), 1):
+    settings, inventory = SurveySettings(**run.header.settings), permitted_inventory(mesh)
+    for number, assignment in enumerate(broadcast_probes.listening_rounds(inventory), 1):
         recorder.record(
             SampleKey(phase="listen", case=str(number)),
             f"Listening for other networks, round {number}",
-            partial(broadcast_probes.listen, mesh, tuned, settings.duration_s),
+            partial(broadcast_probes.listen, mesh, assignment, settings.duration_s),
         )
     busy = foreign_shares(run)
-    rounds = dict(
-        broadcast_probes.probing_rounds(mesh.inventory, {c: max(at.values()) for c, at in busy.items()})
-    )
-    for channel, tuned in rounds.items():
-        for node in tuned:
-            recorder.record(
-                SampleKey(phase="broadcast", plan=str(channel), case=node),
-                f"{node} broadcasts on channel {channel}",
-                partial(
-                    broadcast_probes.broadcast, mesh, tuned, node, settings.frames, busy.get(channel, {})
-                ),
-            )
+    busiest = {channel: max(at_nodes.values()) for channel, at_nodes in busy.items()}
+    for band in bands_of(inventory).values():
+        rounds = dict(broadcast_probes.probing_rounds(inventory, band, busiest))
+        for channel, assignment in rounds.items():
+            probe = partial(broadcast_probes.broadcast, mesh, assignment)
+            for node in assignment:
+                recorder.record(
+                    SampleKey(phase="broadcast", plan=str(channel), case=node),
+                    f"{node} broadcasts on channel {channel}",
+                    partial(probe, node, settings.frames, busy.get(channel, {})),
+                )
+        links = linked_pairs(inventory.nodes, shares(run, band, "delivery"), settings.min_delivery)
+        _measure_capacities(recorder, settings, links, rounds)
 
+
+def _measure_capacities(
+    recorder: Recorder, settings: SurveySettings, waiting: list[Pair], rounds: Mapping[int, Assignment]
+) -> None:
     def deploy(plan: Plan) -> None:
-        if mesh.plan != plan:
-            mesh.apply(plan, verify=False, links=[(flow.source, flow.target) for flow in plan.flows])
+        if recorder.mesh.plan != plan:
+            recorder.mesh.apply(plan, verify=False, links=[(flow.source, flow.target) for flow in plan.flows])
 
-    waiting = linked_pairs(run.inventory.nodes, shares(run, "delivery"), settings.min_delivery)
-    for channel, tuned in rounds.items():
-        links = [link for link in waiting if tuned.keys() >= set(link)]
+    for channel, assignment in rounds.items():
+        links = [link for link in waiting if assignment.keys() >= set(link)]
         waiting = [link for link in waiting if link not in links]
         hops = [(*ends, channel) for link in links for ends in (link, link[::-1])]
-        plan = one_hop_plan(run.inventory, tuned, hops)
-        for index, (source, target, _) in enumerate(hops):
-            recorder.record_streams(
+        plan = one_hop_plan(recorder.run.inventory, assignment, hops)
+        saturator = LinkSaturator(recorder, plan, settings, partial(deploy, plan))
+        for flow, (source, target, _) in enumerate(hops):
+            saturator.record(
                 SampleKey(phase="capacity", plan=str(channel), case=f"{source} -> {target}"),
-                f"Link {source} -> {target} ({index + 1} of {len(hops)})",
-                [saturating_stream(run.inventory, plan, index)],
-                settings,
-                partial(deploy, plan),
-                may_starve=True,
+                f"Link {source} -> {target} on channel {channel} ({flow + 1} of {len(hops)})",
+                [flow],
+                may_lose_control=True,
             )
 
 
@@ -81,27 +89,27 @@ def foreign_shares(run: Run) -> dict[int, dict[str, float]]:
     return dict(busy)
 
 
-def shares(run: Run, quantity: str) -> dict[Pair, float]:
-    """Return each sender and listener's "delivery" or "sensed", on the first channel that they shared."""
+def shares(run: Run, band: Band, quantity: str) -> dict[Pair, float]:
+    """Return each sender and listener's "delivery" or "sensed", on the band's first channel that both had."""
     return {
-        (sample.condition.case, listener): share
+        (sample.key.case, listener): share
         for sample in reversed(run.accepted("broadcast"))
+        if int(sample.key.plan) in band.channels
         for listener, share in sample.figures[quantity].items()
     }
 
 
-def linked_pairs(nodes: Iterable[str], delivery: Mapping[Pair, float], least: float) -> list[Pair]:
+def linked_pairs(nodes: Iterable[str], delivery: Mapping[Pair, float], min_delivery: float) -> list[Pair]:
     pairs = combinations(nodes, 2)
-    return [(a, b) for a, b in pairs if min(delivery.get((a, b), 0), delivery.get((b, a), 0)) >= least]
+    return [(a, b) for a, b in pairs if min(delivery.get((a, b), 0), delivery.get((b, a), 0)) >= min_delivery]
 
 
-def find_neighbours(mesh: MeshSession, node: str) -> list[str]:
-    """Return the nodes that receive most of a node's broadcasts, the best first."""
+def find_neighbours(mesh: MeshSession, inventory: Inventory, band: Band, node: str) -> list[str]:
+    """Return the nodes that receive most of a node's broadcasts on a band, the best first."""
     delivery: dict[str, float] = {}
-    for _, tuned in broadcast_probes.probing_rounds(mesh.inventory, {}):
-        if node in tuned:
-            delivery = (
-                broadcast_probes.broadcast(mesh, tuned, node, _FINDING_FRAMES, {}).figures["delivery"]
-                | delivery
-            )
-    return sorted((peer for peer in delivery if delivery[peer] >= 0.5), key=lambda peer: -delivery[peer])
+    for _, assignment in broadcast_probes.probing_rounds(inventory, band, {}):
+        if node in assignment:
+            sample = broadcast_probes.broadcast(mesh, assignment, node, _NEIGHBOUR_FRAMES, {})
+            delivery = sample.figures["delivery"] | delivery
+    near = [peer for peer, share in delivery.items() if share >= _MIN_NEIGHBOUR_DELIVERY]
+    return sorted(near, key=lambda peer: -delivery[peer])

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from statistics import fmean
 
-from inventories.model.phy import overlap
-from measurements.experiments.interference.analysis import verdict
-from measurements.experiments.interference.run import JOINT_ROWS, LABELS
+from measurements.experiments.interference.analysis import shows_coupling, verdict
+from measurements.experiments.interference.run import JOINT_ROWS
+from measurements.experiments.interference.setups import LABELS
 from measurements.store.summary import Row, figure
 from testbed.report.blocks import Chart, ReportTable, Section
 from testbed.report.charts.plots import Bar, bars
@@ -42,12 +42,8 @@ def antenna_section(summaries: Sequence[Row]) -> Section | None:
 
 
 def _percents_by_label(rows: Sequence[Row]) -> dict[str, list[float]]:
-    """Return the four two-card rows for each set of labels, named by the labels that differ."""
-    measured = [
-        row
-        for row in rows
-        if row["percent_of_max"] is not None and not overlap(row["channel1"], row["channel2"])
-    ]
+    """Return the four rows with both radios for each set of labels, named by the labels that differ."""
+    measured = list(filter(shows_coupling, rows))
     differing = [key for key in (*LABELS, "emulated") if len({row[key] for row in measured}) > 1]
     groups: dict[str, dict[tuple[str, str], list[float]]] = defaultdict(lambda: defaultdict(list))
     for row in measured:

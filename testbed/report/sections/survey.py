@@ -13,41 +13,61 @@ from testbed.report.charts.topology import survey_chart
 
 
 def tables(summary: Row) -> Iterator[ReportTable]:
-    yield _links([row for row in summary["pairs"] if row["relation"] == "link"])
+    bands = list(_by_band(summary))
+    for suffix, where, pairs in bands:
+        yield _links(f"links{suffix}", f"Links{where}", [row for row in pairs if row["relation"] == "link"])
     yield _channels(summary["channels"])
-    yield _interferers([row for row in summary["pairs"] if row["relation"] != "link"])
+    for suffix, where, pairs in bands:
+        others = [row for row in pairs if row["relation"] != "link"]
+        yield _interferers(f"interferers{suffix}", f"Pairs that only interfere{where}", others)
 
 
 def charts(run: Run, summary: Row) -> Iterator[Chart]:
     yield survey_chart(run.inventory, summary)
     nodes = list(run.inventory.nodes)
-    percent = {(row["source"], row["target"]): 100 * (row["delivery"] or 0) for row in summary["pairs"]}
-    grid = [[percent.get((sender, listener)) for listener in nodes] for sender in nodes]
     names = [short(node, 12) for node in nodes]
-    axes = heat_map(grid, names, names, down="Sender", across="Listener")
-    axes.tick_params(axis="x", labelrotation=90)
-    note = "Percent of broadcasts received. At 0 a node only interferes; an empty cell is out of range."
-    yield Chart("matrix", "Interference matrix", axes, note)
+    for suffix, where, pairs in _by_band(summary):
+        percent = {(row["source"], row["target"]): 100 * (row["delivery"] or 0) for row in pairs}
+        grid = [[percent.get((sender, listener)) for listener in nodes] for sender in nodes]
+        axes = heat_map(grid, names, names, down="Sender", across="Listener")
+        axes.tick_params(axis="x", labelrotation=90)
+        note = "Percent of broadcasts received. At 0 a node only interferes; an empty cell is out of range."
+        yield Chart(f"matrix{suffix}", f"Interference matrix{where}", axes, note)
 
 
-def _links(pairs: Sequence[Row]) -> ReportTable:
+def _by_band(summary: Row) -> Iterator[tuple[str, str, list[Row]]]:
+    """Yield each band's pairs, with endings for file names and for titles that tell several bands apart."""
+    for number, band in enumerate(summary["bands"], 1):
+        endings = (f"-{number}", f" on {band['band']}") if len(summary["bands"]) > 1 else ("", "")
+        yield *endings, [row for row in summary["pairs"] if row["band"] == band["band"]]
+
+
+def _links(name: str, title: str, pairs: Sequence[Row]) -> ReportTable:
     rows = [
-        [flow_name(row), _percent(row["delivery"]), figure(row["goodput_mbps"]), figure(row["capacity_mbps"])]
+        [
+            flow_name(row),
+            _percent(row["delivery"]),
+            figure(row["goodput_mbps"]),
+            ("at least " if row["saturated"] is False else "") + figure(row["capacity_mbps"]),
+        ]
         for row in pairs
     ]
     headings = ["Direction", "Delivery\n%", "Goodput\nMbit/s", "Capacity\nMbit/s"]
-    note = "Delivery is the share of broadcasts that arrive. Capacity is goodput without the foreign load."
-    return ReportTable("links", "Links", headings, rows, note=note, in_terminal=True)
+    note = (
+        "Delivery is the share of broadcasts that arrive. "
+        "Capacity is what the link would carry if no other network used its channel."
+    )
+    return ReportTable(name, title, headings, rows, note=note, in_terminal=True)
 
 
-def _interferers(pairs: Sequence[Row]) -> ReportTable:
+def _interferers(name: str, title: str, pairs: Sequence[Row]) -> ReportTable:
     return ReportTable(
-        "interferers",
-        "Pairs that only interfere",
+        name,
+        title,
         ["Direction", "Delivery\n%", "Sensed\n%"],
         [[flow_name(row), _percent(row["delivery"]), _percent(row["sensed"])] for row in pairs],
         note="Sensed is the share of the sender's airtime for which the other node found the channel busy. "
-        "Where no card counts that, nodes within two hops are assumed to interfere.",
+        "Where no radio counts that, nodes within two hops are assumed to interfere.",
     )
 
 

@@ -25,3 +25,11 @@ def test_the_first_cause_is_named_and_not_the_errors_that_follow(ends, reason, i
     failure = first_failure([stream_log(), stream_log(**ends)])
     assert re.search(f"node {reason}", failure.reason) and failure.is_transient == is_transient
     assert first_failure([stream_log()]) is None
+
+
+def test_a_stream_that_got_nothing_counts_only_beside_one_that_got_something():
+    empty = {"received": [0] * 4, "sender": (0, NOTHING_ARRIVED), "receiver": (0, NOTHING_ARRIVED)}
+    assert first_failure([stream_log(), stream_log(**empty)]) is None
+    assert first_failure([stream_log(**empty)] * 2).is_transient
+    for doubt in ({"sent": [0] * 4}, {"sender": (None, None)}, {"receiver": (0, "unable to read")}):
+        assert first_failure([stream_log(), stream_log(**empty | doubt)])

@@ -7,9 +7,10 @@ from math import dist
 import pytest
 
 import testbed
+from inventories.model.band import bands_of
 from tests.support.plans import SQUARE
 
-pytestmark = pytest.mark.airtime
+pytestmark = [pytest.mark.slow, pytest.mark.airtime]
 
 PAPER = {"pair-internal": [47.6, 58.3, 61.0, 55.8], "pair-external": [96.6, 96.2, 92.5, 93.9]}
 ACTIONS = "send/silent recv/silent silent/send silent/recv send/send recv/send send/recv recv/recv"
@@ -90,3 +91,37 @@ def test_a_profile_finds_known_loads(square, tmp_path):
     found = {(flow.source, flow.target): flow.mbps for flow in result.inventory.flows}
     assert found == pytest.approx({pair: mbps for pair, (_, mbps) in loads.items()}, rel=0.1)
     assert testbed.load_inventory(tmp_path / "measured.yaml").flows == result.inventory.flows
+
+
+def test_a_dual_band_survey_with_rate_control_in_slow_motion(tmp_path):
+    """On 5 GHz, rate control settles far below the highest rate, and c is out of reach."""
+    near = {"communication": 60, "interference": 200}
+    slow = {"standard": "802.11n", "channels": [1], "mcs": 1}
+    fast = {"standard": "802.11n", "channels": [36], "mcs": "auto"}
+    radios = [{"band": "2.4GHz"}, {"band": "5GHz"}]
+    truth = testbed.Inventory(
+        range_m={"communication": 100, "interference": 200},
+        bands={"2.4GHz": slow, "5GHz": fast | {"capacity_mbps": 35, "range_m": near}},
+        nodes={name: {"position": (x, 0), "radios": radios} for name, x in (("a", 0), ("b", 50), ("c", 150))},
+    )
+    with testbed.emulate(truth, slowdown=2) as live:
+        blind = live.replace(range_m=None, bands={"2.4GHz": slow, "5GHz": fast})
+        result = testbed.survey(blind, duration_s=1, frames=20, run_dir=tmp_path)
+
+    found, true = bands_of(result.inventory), bands_of(truth)
+    assert (found["2.4GHz"].links, found["5GHz"].links) == ((("a", "b"), ("b", "c")), (("a", "b"),))
+    for name in found:
+        assert found[name].capacity_mbps == pytest.approx(true[name].capacity_mbps, rel=0.07)
+        assert len(found[name].hears) == 3
+    assert result.summary["slowdown"] >= 2 and not result.summary["warnings"]
+
+
+def test_slow_motion_gives_the_figures_of_real_time():
+    flows = {}
+    for factor in (1, 3):
+        with testbed.emulate("lab4", slowdown=factor) as live, testbed.deploy(live, SQUARE) as mesh:
+            flows[factor] = mesh.measure(duration_s=2, scale=0.2)
+    assert (flows[3].slowdown >= 3).all() and not flows[3].cpu_limited.any()
+    for column in ("sent_mbps", "goodput_mbps"):
+        assert list(flows[3][column]) == pytest.approx([0.6] * 4, rel=0.05)
+    assert flows[3].latency_ms.mean() < 2 * flows[1].latency_ms.mean() + 5
