@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from testbed.api.imports.inventories import save_inventory as save_inventory
     from testbed.api.imports.iperf3 import import_iperf3 as import_iperf3
     from testbed.api.imports.pcap import import_pcap as import_pcap
+    from testbed.api.init import init as init
     from testbed.api.interference import interference as interference
     from testbed.api.lab import emulate as emulate
     from testbed.api.lab import lab_slowdown as lab_slowdown
@@ -65,6 +66,7 @@ _MODULES = {
     "import_iperf3": "testbed.api.imports.iperf3",
     "import_pcap": "testbed.api.imports.pcap",
     "import_topology": "testbed.api.imports.inventories",
+    "init": "testbed.api.init",
     "interference": "testbed.api.interference",
     "lab_slowdown": "testbed.api.lab",
     "load": "testbed.api.runs",

@@ -1,7 +1,8 @@
-"""A plan laid onto the cards that the nodes really have."""
+"""A plan laid onto the radios that the nodes really have."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from inventories.base.errors import InputError
 from inventories.model.band import band_of, bands_of
@@ -14,8 +15,9 @@ from playbooks.drivers.mesh_key import read_key
 from playbooks.drivers.radio_state import RadioConfig, RadioState
 from playbooks.net.iproute import Neighbour
 from playbooks.net.static_routes import Hop, Routing, tuned_links
-from playbooks.node import desired_state, preflight
+from playbooks.node import desired_state
 from playbooks.node.connected import ConnectedNode
+from playbooks.node.radio_limits import choose_mode
 from playbooks.node.state import NodeState
 
 _KEPT_ON_NODES = {
@@ -57,6 +59,22 @@ def _links_by_band(inventory: Inventory, plan: Plan) -> list[Hop]:
     ]
 
 
+def basic_rates_mbps(config: RadioConfig, radios: Sequence[DetectedRadio]) -> tuple[float, ...]:
+    """Return the basic rates for the radios on one channel, or none to leave them to the kernel.
+
+    With the fixed rate among them, a rate mask can be set after joining, as ath10k and ath11k need. But
+    802.11s peers must agree on them, so they stay the kernel's where any radio cannot or need not change.
+    """
+    rate_mbps = config.phy.rate_mbps
+    if rate_mbps is None or not all(radio.driver.sets_basic_rates for radio in radios):
+        return ()
+    for state in (radio.state for radio in radios):
+        is_joined = state.bss is not None and (state.mode, state.bss.ssid) == (config.mode, config.bss().ssid)
+        if is_joined and state.rate_mbps == rate_mbps and not state.basic_rates_mbps:
+            return ()
+    return tuple(sorted({config.phy.lowest_rate_mbps, rate_mbps}))
+
+
 class NodeConfigs:
     def __init__(
         self,
@@ -71,13 +89,12 @@ class NodeConfigs:
             require_fits(inventory, plan)
         inventory = at_widths(inventory, plan.widths_mhz)
         self.key = read_key(inventory)
+        self._configs: dict[int, RadioConfig] = {}
         self.inventory, self.plan, self.nodes = inventory, plan, nodes
         self.links = _links_by_band(inventory, plan) if links is None else tuned_links(plan, links)
         if gone := {node for a, b, _ in self.links for node in (a, b)} & set(plan.failed):
             raise InputError(f"the plan routes through {min(gone)}, which it also lists as failed")
-        self.mode = preflight.choose_mode(
-            inventory, (c for node in nodes.values() for c in node.listed.values())
-        )
+        self.mode = choose_mode(inventory, (c for node in nodes.values() for c in node.listed.values()))
         interfaces = {
             name: {
                 c: self.radio_on(name, c).interface if name in nodes else ""
@@ -88,10 +105,10 @@ class NodeConfigs:
         self.routing = Routing(inventory, plan, self.links, interfaces)
         kept = plan.model_dump(mode="json", by_alias=True, include=_KEPT_ON_NODES)
         self._plan_text = json.dumps(kept | {"fingerprint": fingerprint})
-        self._heard: dict[str, list[tuple[str, int]]] = {name: [] for name in inventory.nodes}
+        self._peers: dict[str, list[tuple[str, int]]] = {name: [] for name in inventory.nodes}
         for a, b, channel in self.links:
-            self._heard[a].append((b, channel))
-            self._heard[b].append((a, channel))
+            self._peers[a].append((b, channel))
+            self._peers[b].append((a, channel))
 
     def channels(self, node: str) -> dict[str, int]:
         """Return the channel of each radio that the plan uses."""
@@ -117,29 +134,39 @@ class NodeConfigs:
         )
 
     def _radios(self, node: ConnectedNode) -> dict[str, RadioState]:
-        inventory, channels, states = self.inventory, self.channels(node.name), {}
-        for radio in inventory.nodes[node.name].radios:
-            card = node.listed[radio.name]
-            if radio.name not in channels:
-                states[card.mac] = card.state.disabled()
-                continue
-            tuning = RadioConfig(
-                self.mode,
-                inventory.ssid,
-                channels[radio.name],
-                band_of(inventory, channels[radio.name]).phy,
-                inventory.tx_power_dbm if radio.tx_power_dbm is None else radio.tx_power_dbm,
-                inventory.rts_threshold,
-                self.key,
-                bool(radio.access_point),
-                inventory.country,
-            )
-            states[card.mac] = card.driver.desired_state(card, tuning)
+        channels, states = self.channels(node.name), {}
+        for radio in self.inventory.nodes[node.name].radios:
+            found = node.listed[radio.name]
+            if radio.name in channels:
+                config = self._config(channels[radio.name])
+                power_dbm = config.tx_power_dbm if radio.tx_power_dbm is None else radio.tx_power_dbm
+                config = replace(config, tx_power_dbm=power_dbm, access_point=bool(radio.access_point))
+                states[found.mac] = found.driver.desired_state(found, config)
+            else:
+                states[found.mac] = found.state.disabled()
         return states
+
+    def _config(self, channel: int) -> RadioConfig:
+        """Return what all radios on a channel have in common."""
+        if channel not in self._configs:
+            inventory = self.inventory
+            config = RadioConfig(
+                mode=self.mode,
+                ssid=inventory.ssid,
+                channel=channel,
+                phy=band_of(inventory, channel).phy,
+                tx_power_dbm=inventory.tx_power_dbm,
+                rts_threshold=inventory.rts_threshold,
+                key=self.key,
+                country=inventory.country,
+            )
+            radios = [self.radio_on(n, channel) for n in self.nodes if channel in self.channels(n).values()]
+            self._configs[channel] = replace(config, basic_rates_mbps=basic_rates_mbps(config, radios))
+        return self._configs[channel]
 
     def _neighbours(self, node: ConnectedNode) -> set[Neighbour]:
         neighbours = set()
-        for far, channel in self._heard[node.name]:
+        for far, channel in self._peers[node.name]:
             entry = Neighbour(self.radio_on(node.name, channel).interface, self.address(far), "")
             if far in self.nodes:
                 neighbours.add(

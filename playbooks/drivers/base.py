@@ -28,6 +28,10 @@ class BandCapabilities:
     """The oldest first."""
     max_width_mhz: int = 20
     streams: int = 1
+    not_in_ibss: frozenset[str] = frozenset()
+    """The standards that it has only in 802.11s."""
+    has_vht: bool = False
+    """Whether it can send at the rates of 802.11ac, as some do in 2.4 GHz too."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,9 @@ class AccessPoint:
     channel: int | None
     movable: bool = False
     """Whether the driver can move it to the mesh's channel. If not, the mesh must use its channel."""
+    beacon_interval_tu: int = 100
+    allows_mesh: bool = True
+    """Whether the radio can run a mesh point at the same time."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,9 @@ class DetectedRadio:
     """Other interface names and MAC addresses by which an inventory may mean this radio."""
     rate_limit: str | None = None
     """Why the radio cannot be held to one rate, if it cannot: words that follow its name in a sentence."""
+    own_country: str | None = None
+    """The regulatory domain of a card that does not simply follow the node's."""
+    has_6ghz: bool = False
     air_mac: str | None = None
     """The address that it has or will have on the air, where its interface cannot show that yet."""
     remarks: tuple[str, ...] = ()
@@ -74,6 +84,13 @@ class DetectedRadio:
     def hardware(self) -> tuple[str, int | None]:
         """The same for all interfaces that must share one channel."""
         return self.handle or self.mac, self.radio_index
+
+    def standards(self, ghz: Ghz, mode: str) -> tuple[str, ...] | None:
+        """Return its standards in a band and a mode, the oldest first. None if it does not say."""
+        if self.bands is None:
+            return None
+        band = self.bands.get(ghz, BandCapabilities(()))
+        return tuple(name for name in band.standards if mode != "ibss" or name not in band.not_in_ibss)
 
     @property
     def pinned_channel(self) -> int | None:
@@ -152,6 +169,10 @@ class Driver(Protocol):
     emulated: bool = False
     replaces: str | None = None
     """Another driver's name. Where both detect the same `handle`, this one acts for both."""
+    has_mcs: bool = True
+    """False for a driver that knows only 802.11a, b and g."""
+    sets_basic_rates: bool = False
+    """Whether it follows `RadioConfig.basic_rates_mbps`."""
 
     def detect(
         self,
@@ -169,6 +190,10 @@ class Driver(Protocol):
 
     def steps(self, radio: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
         """Yield the steps from one state to another, and none if they are equal."""
+
+    def acts_as(self, name: str) -> bool:
+        """Say whether an inventory that gives this `driver` may get this one."""
+        return name in ("auto", self.name, self.replaces)
 
     def encryption_obstacle(self, radio: DetectedRadio, sections: ProbeOutput) -> str | None:
         """Say what keeps the radio from joining a mesh with SAE, and how to fix it. None if nothing does."""

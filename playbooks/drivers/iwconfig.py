@@ -1,4 +1,4 @@
-"""Radios that are driven with `iwconfig`, such as the paper's Orinoco and Aironet. They do IBSS only."""
+"""Radios that are configured with `iwconfig`, such as the paper's Orinoco and Aironet. They do IBSS only."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -17,6 +17,7 @@ _RTS_OFF = 2312  # no frame is longer, so old radios show this or more for "off"
 
 class Iwconfig(SequencedDriver):
     name = "iwconfig"
+    has_mcs = False
     probe = """if [ -e /proc/net/wireless ] && command -v iwconfig >/dev/null; then
         echo "@@ iwconfig"; iwconfig 2>/dev/null | grep -v "Encryption key"
         echo "@@ iwlist"; iwlist frequency 2>/dev/null
@@ -44,7 +45,7 @@ class Iwconfig(SequencedDriver):
                 rate_mbps=last.rate_mbps if joined else None,
                 tx_power_dbm=state.tx_power_dbm if readable else last.tx_power_dbm,
             )
-            ghz = re.findall(r"Channel \d+ : ([\d.]+) GHz", listed.get(name, ""))
+            ghz = re.findall(r"Channel \d+ : (\d{1,2}(?:\.\d+)?) GHz", listed.get(name, ""))
             channels = dict.fromkeys(c for text in ghz if (c := channel_at(round(1000 * float(text)))))
             yield DetectedRadio(name, interface.mac, self, state, channels=channels or None)
 
@@ -54,18 +55,15 @@ class Iwconfig(SequencedDriver):
     def join(self, radio: DetectedRadio, state: RadioState) -> Iterator[Step]:
         assert state.bss is not None
         channel = channel_at(state.bss.mhz) or 0
+        if state.rate_mbps is not None:
+            yield Step(_set(radio, "rate", f"{state.rate_mbps:g}M", "fixed"), _set(radio, "rate", "auto"))
         yield Step(_set(radio, "channel", str(channel)))
-        # Orinoco radios refuse a fixed cell in ad-hoc mode, and find each other by the name alone.
+        # Orinoco radios refuse a fixed BSSID in ad-hoc mode, and find each other by the name alone.
         yield Step(_set(radio, "ap", bssid_of(channel)), _set(radio, "ap", "off"), may_fail=True)
         yield Step(_set(radio, "essid", "--", state.bss.ssid), _set(radio, "essid", "off"))
 
     def mode(self, radio: DetectedRadio, mode: str) -> Command:
         return _set(radio, "mode", "ad-hoc" if mode == "ibss" else mode)
-
-    def rate(self, radio: DetectedRadio, state: RadioState) -> Command:
-        return _set(
-            radio, "rate", *(["auto"] if state.rate_mbps is None else [f"{state.rate_mbps:g}M", "fixed"])
-        )
 
     def power(self, radio: DetectedRadio, state: RadioState) -> Command:
         return _set(radio, "txpower", "auto" if state.tx_power_dbm is None else str(state.tx_power_dbm))
@@ -78,16 +76,16 @@ class Iwconfig(SequencedDriver):
 
 
 def parse_iwconfig(text: str) -> dict[str, RadioState]:
-    """Read `iwconfig`. A radio that names no cell or no frequency has joined nothing, whatever its mode."""
+    """Read `iwconfig`. A radio that names no BSSID or no frequency has joined nothing, whatever its mode."""
     states = {}
     for name, block in _by_interface(text).items():
         if not (mode := re.search(r"Mode:(\S+)", block)):
             continue
         ssid = re.search(r'ESSID:"(.*?)"(?:\s+Nickname:.*)?\s*$', block, re.MULTILINE)
-        ghz = re.search(r"Frequency[:=]([\d.]+) GHz", block)
+        ghz = re.search(r"Frequency[:=](\d{1,2}(?:\.\d+)?) GHz", block)
         joined = re.search(r"(?:Cell|Access Point): (?!00:00:00:00:00:00)\w\w:", block)
-        rts = re.search(r"RTS thr[:=](\d+)", block)
-        power = re.search(r"Tx-Power[:=](-?\d+) dBm", block)
+        rts = re.search(r"RTS thr[:=](\d{1,9})", block)
+        power = re.search(r"Tx-Power[:=](-?\d{1,3}) dBm", block)
         power_save = re.search(r"Power Management(:off)?", block)
         states[name] = RadioState(
             mode="ibss" if mode[1] == "Ad-Hoc" else mode[1].lower(),

@@ -13,7 +13,7 @@ from inventories.base.errors import InputError
 from inventories.model.inventory import Inventory
 from playbooks.shell.steps import Script, Step
 
-_FOLDER = "/var/run/mesh-testbed"
+KEY_PREFIX = "/var/run/mesh-testbed/key."
 _MIN_LENGTH, _MAX_LENGTH = 8, 63
 
 
@@ -26,7 +26,7 @@ class MeshKey:
 
     def path(self, mac: str) -> str:
         """Return the file on the node that holds the passphrase for one radio, as one line."""
-        return f"{_FOLDER}/key.{mac.replace(':', '')}.{self.id}"
+        return f"{KEY_PREFIX}{mac.replace(':', '')}.{self.id}"
 
     def install_step(self, mac: str) -> Step:
         return Step(self._install(mac), self._retire(mac), label=f"store the key for {mac}")

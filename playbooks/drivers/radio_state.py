@@ -42,13 +42,19 @@ class RadioState:
     mcs: int | None = None
     """The fixed MCS of each stream. With neither this nor `rate_mbps`, rate control is on."""
     streams: int | None = None
-    """With a fixed MCS the exact number of spatial streams, and else the most that rate control may use."""
+    """The spatial streams of the fixed MCS, or those that the plan expects of rate control."""
+    basic_rates_mbps: tuple[float, ...] = ()
+    """Empty for the kernel's own."""
     key: MeshKey | None = None
     """The key of a mesh that is secured with SAE."""
     driver_data: Mapping[str, Any] = field(default_factory=dict, hash=False)
     """A driver's own part of the state, as JSON values. It is compared and saved like the rest."""
     own_power_dbm: int | None = field(default=None, compare=False)
     """The power that the radio was seen to use, if below its limit. Unfixing the power returns to it."""
+
+    @property
+    def has_fixed_rate(self) -> bool:
+        return self.rate_mbps is not None or self.mcs is not None
 
     def disabled(self) -> "RadioState":
         """Return this state with the radio down, and in no network."""
@@ -61,6 +67,7 @@ class RadioState:
             standard=None,
             mcs=None,
             streams=None,
+            basic_rates_mbps=(),
             key=None,
         )
 
@@ -100,6 +107,8 @@ class RadioConfig:
     access_point: bool = False
     """Whether an access point on the same radio must stay up."""
     country: str | None = None
+    basic_rates_mbps: tuple[float, ...] = ()
+    """Empty for the kernel's own. Peers in 802.11s must all have the same."""
 
     @property
     def uses_mcs(self) -> bool:
@@ -130,6 +139,7 @@ class RadioConfig:
             standard=self.phy.standard if self.uses_mcs else None,
             mcs=self.phy.mcs,
             streams=self.phy.streams if self.uses_mcs else None,
+            basic_rates_mbps=self.basic_rates_mbps,
             key=self.key,
             own_power_dbm=now.own_power_dbm,
         )

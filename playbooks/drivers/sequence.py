@@ -1,7 +1,8 @@
-"""The order in which a real radio takes changes, whichever program makes them."""
+"""The order in which a real card takes changes, whichever program makes them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
 
 from playbooks.drivers.base import DetectedRadio, Driver, link_step
 from playbooks.drivers.radio_state import RadioState
@@ -22,14 +23,17 @@ class SequencedDriver(Driver, ABC):
             yield Step(self.power(radio, new), self.power(radio, old))
 
     def _rejoin(self, radio: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
-        # While joined, the kernel refuses a new channel or type, and a rate mask without a basic rate.
+        # While joined, the kernel refuses a new channel or type.
         if old.bss is not None and old.mode in ("ibss", "mesh"):
             yield from self.leave(radio, old)
-        if old.rate_mbps is not None:
-            yield Step(self.rate(radio, RadioState()), self.rate(radio, old))
+        if old.key not in (None, new.key):
+            yield old.key.remove_step(radio.mac)
+        if new.key not in (None, old.key):
+            yield new.key.install_step(radio.mac)
 
         up, mode = old.up, old.mode
         # Only a managed interface takes a power save setting, which then lasts through a change of type.
+        # A card that has no power save refuses it, so reading back decides.
         resave = new.power_save not in (None, old.power_save)
         for next_mode in ("managed", new.mode) if resave else (new.mode,):
             if mode != next_mode:
@@ -38,28 +42,24 @@ class SequencedDriver(Driver, ABC):
                 yield Step(self.mode(radio, next_mode), self.mode(radio, mode))
                 mode = next_mode
             if resave:
-                yield Step(self.power_save(radio, new), self.power_save(radio, old))
+                yield Step(self.power_save(radio, new), self.power_save(radio, old), may_fail=True)
                 resave = False
         if up != new.up:
             yield link_step(radio, new.up)
 
-        if new.rate_mbps is not None:
-            yield Step(self.rate(radio, new), self.rate(radio, RadioState()))
         if new.bss is not None and new.mode in ("ibss", "mesh"):
             yield from self.join(radio, new)
 
     @abstractmethod
-    def join(self, radio: DetectedRadio, state: RadioState) -> Iterator[Step]: ...
+    def join(self, radio: DetectedRadio, state: RadioState) -> Iterator[Step]:
+        """Yield the steps that join the state's network and fix its rate. Leaving undoes them in reverse."""
 
     def leave(self, radio: DetectedRadio, state: RadioState) -> Iterator[Step]:
         for step in reversed(list(self.join(radio, state))):
-            yield Step(step.undo or ["true"], step.command, step.may_fail, bookkeeping=step.undo is None)
+            yield replace(step.reversed(), bookkeeping=step.undo is None)
 
     @abstractmethod
     def mode(self, radio: DetectedRadio, mode: str) -> Command: ...
-
-    @abstractmethod
-    def rate(self, radio: DetectedRadio, state: RadioState) -> Command: ...
 
     @abstractmethod
     def power(self, radio: DetectedRadio, state: RadioState) -> Command: ...
@@ -71,5 +71,6 @@ class SequencedDriver(Driver, ABC):
     def rts(self, radio: DetectedRadio, state: RadioState) -> Command: ...
 
 
-def _membership(state: RadioState) -> tuple[object, ...]:
-    return state.up, state.mode, state.bss, state.rate_mbps, state.power_save, state.forwarding
+def _membership(state: RadioState) -> RadioState:
+    """Return the part of a state that can change only while the radio is in no network."""
+    return replace(state, rts_threshold=None, tx_power_dbm=None)

@@ -1,6 +1,5 @@
 """Everything that a playbook needs to know about a node, read in one exchange."""
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,14 +10,15 @@ from playbooks.drivers.iw_parser import parse_countries
 from playbooks.drivers.registry import DRIVERS
 from playbooks.errors import NodeError
 from playbooks.net import iproute
-from playbooks.node import network_managers
+from playbooks.node import login_path, network_managers
+from playbooks.node.login_path import LoginPath, find_login_path
 from playbooks.node.saved_state import PLAN_FILE, RECORD_FILE, SavedState
 from playbooks.shell.sections import ProbeOutput
 from playbooks.ssh.connection import MAY_CONFIGURE
 
 SYSCTLS = "/proc/sys/net/ipv4"
 _INTERFACE_SYSCTLS = "forwarding rp_filter send_redirects accept_redirects arp_ignore arp_announce arp_filter"
-_TOOLS = "ip iw iwconfig iperf3 ping tcpdump wpa_supplicant"
+_TOOLS = "ip iw iwconfig iperf3 ping tcpdump wpa_supplicant raspi-config"
 _FILES = [
     RECORD_FILE,
     PLAN_FILE,
@@ -39,13 +39,7 @@ def probe() -> str:
             f'echo "@@ files"; grep -s . {" ".join(_FILES)}',
             *(driver.probe for driver in DRIVERS),
             network_managers.PROBE,
-            'echo "@@ login"; echo "$1"',
-            # Asked once, as the answer must describe the node before any change.
-            '[ -z "$1" ] || echo "${way_home=$(ip route get "${1%% *}")}"',
-            "for path in /sys/class/net/*/phy80211; do name=${path%/*}; name=${name##*/}",
-            '    [ -e "/sys/class/net/$name/brport" ] || continue',
-            '    echo "@@ stations $name"; iw dev "$name" station dump | grep ^Station',
-            "done",
+            login_path.PROBE,
         ]
     )
 
@@ -98,60 +92,62 @@ class Facts:
 
     @cached_property
     def radios(self) -> list[DetectedRadio]:
-        """Each card once for every driver that can drive it, the preferred ones first."""
-        last_applied = self.record.last_applied if self.record else {}
-        found = [
-            card for d in DRIVERS for card in d.detect(self.sections, self.kernel.interfaces, last_applied)
-        ]
+        """Each radio once for every driver that can configure it, the preferred ones first."""
+        last_applied, interfaces = self.record.last_applied if self.record else {}, self.kernel.interfaces
+        found = [r for driver in DRIVERS for r in driver.detect(self.sections, interfaces, last_applied)]
         replaced = {(radio.driver.replaces, radio.handle) for radio in found}
         found = [radio for radio in found if (radio.driver.name, radio.handle) not in replaced]
-        return sorted(found, key=lambda card: card.modes.isdisjoint({"ibss", "mesh"}))
+        return sorted(found, key=lambda radio: radio.modes.isdisjoint({"ibss", "mesh"}))
 
     def find_radio(self, radio: Radio) -> DetectedRadio | None:
-        for card in self.radios:
-            macs = (card.mac, self.current_mac(card))
-            meant = (radio.mac or radio.name) in {*(macs if radio.mac else [card.interface]), *card.aliases}
-            if meant and radio.driver in ("auto", card.driver.name, card.driver.replaces):
-                return card
-        return None
+        """Return what an inventory's radio stands for on this node."""
+        meant = [
+            found
+            for found in self.radios
+            if found.driver.acts_as(radio.driver)
+            and (radio.mac or radio.name)
+            in {*((found.mac, self.current_mac(found)) if radio.mac else [found.interface]), *found.aliases}
+        ]
+        beside_access_point = [found for found in meant if radio.access_point and found.access_point]
+        return next(iter(beside_access_point or meant), None)
 
-    def current_mac(self, card: DetectedRadio) -> str:
-        if card.air_mac:
-            return card.air_mac
-        return card.mac if card.lacks_interface else self.kernel.interfaces[card.interface].current_mac
+    def current_mac(self, radio: DetectedRadio) -> str:
+        if radio.air_mac:
+            return radio.air_mac
+        return radio.mac if radio.lacks_interface else self.kernel.interfaces[radio.interface].current_mac
 
     @cached_property
     def deployed_radios(self) -> dict[str, DetectedRadio]:
-        """The cards that earlier deploys have changed, by MAC address."""
+        """The radios that earlier deploys have changed, by MAC address."""
         drivers = self.record.drivers if self.record else {}
-        return {card.mac: card for card in self.radios if drivers.get(card.mac) == card.driver.name}
+        return {radio.mac: radio for radio in self.radios if drivers.get(radio.mac) == radio.driver.name}
 
-    def rfkill(self, card: DetectedRadio) -> str | None:
-        """Return "hard" or "soft" if the card is blocked."""
-        folder = f"/sys/class/net/{card.interface}/"
-        blocks = {
-            p.rpartition("/")[2] for p, value in self.files.items() if p.startswith(folder) and value == "1"
-        }
-        return min(blocks, default=None)
+    def rfkill(self, radio: DetectedRadio) -> str | None:
+        """Return "hard" or "soft" if the radio is blocked."""
+        folders = tuple(f"/sys/class/net/{name}/" for name in (radio.interface, *radio.aliases))
+        blocked = [path for path, value in self.files.items() if path.startswith(folders) and value == "1"]
+        return min((path.rpartition("/")[2] for path in blocked), default=None)
 
-    @property
-    def controller_address(self) -> str:
-        return self.sections["login"].partition(" ")[0].strip()
+    @cached_property
+    def login_path(self) -> LoginPath:
+        return find_login_path(self.sections, self.kernel)
 
-    def carries_ssh(self, card: DetectedRadio) -> bool:
-        """Say whether changing a card may cut the connection through which these facts came."""
-        login = self.sections["login"]
-        own_address = "".join(login.partition("\n")[0].split()[2:3])
-        ways = set(re.findall(r" dev (\S+)", login))
-        ways |= {a.interface for a in self.kernel.addresses if a.prefix.partition("/")[0] == own_address}
-        siblings = [c for c in self.radios if c.handle and c.handle == card.handle]
-        return any(
-            c.interface in ways
-            # Any station of a bridged radio may be the controller.
-            or (
-                self.kernel.interfaces[c.interface].bridge in ways
-                and self.sections[f"stations {c.interface}"].strip()
-            )
-            for c in [card, *siblings]
-            if not c.lacks_interface
+    def carries_ssh(self, radio: DetectedRadio) -> str | None:
+        """Say how changing a radio may cut the connection through which these facts came, if it may."""
+        path = self.login_path
+        siblings = [each for each in self.radios if each.hardware == radio.hardware]
+        names = {name for each in [radio, *siblings] for name in (each.interface, *each.aliases)}
+        if not path.interfaces.isdisjoint(names):
+            return "carries this SSH connection"
+        # Where the path cannot be seen, any radio that is in a network may be on it.
+        joined = [each for each in [radio, *siblings] if each.state.bss or each.access_point]
+        if joined and not path.known:
+            return "may carry this SSH connection, whose path could not be found"
+        is_uplink = any(
+            r.interface in names and r.text.startswith("default") for r in self.kernel.other_routes
         )
+        if path.tunnelled and (
+            is_uplink or any(each.state.mode == "managed" and each.state.bss for each in joined)
+        ):
+            return "may carry the tunnel through which this SSH connection comes"
+        return None

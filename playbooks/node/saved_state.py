@@ -129,6 +129,7 @@ def _dump_radio(state: RadioState) -> Json:
         standard=state.standard,
         mcs=state.mcs,
         streams=state.streams,
+        basic_rates_mbps=list(state.basic_rates_mbps) or None,
         key_id=state.key and state.key.id,
         driver_data=dict(state.driver_data) or None,
     )
@@ -148,6 +149,7 @@ def _load_radio(stored: Json) -> RadioState:
         standard=stored.get("standard"),
         mcs=stored.get("mcs"),
         streams=stored.get("streams"),
+        basic_rates_mbps=tuple(stored.get("basic_rates_mbps", ())),
         key=MeshKey(stored["key_id"]) if stored.get("key_id") else None,
         driver_data=dict(stored.get("driver_data", {})),
     )

@@ -1,25 +1,20 @@
 """Whether each node is ready for a deploy. Changes nothing."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from inventories.model.inventory import Inventory
 from playbooks.deploy.connect import connect
-from playbooks.node import preflight
+from playbooks.drivers.mesh_key import read_key
+from playbooks.node import host_checks
 from playbooks.node.connected import ConnectedNode
-from playbooks.node.preflight import Problem
-from playbooks.node.versions import VERSIONS_PROBE, parse_versions
+from playbooks.node.preflight import node_problems
+from playbooks.node.problem import Problem
+from playbooks.node.radio_limits import choose_mode, country_pending, radio_problems
+from playbooks.node.versions import parse_versions
 from playbooks.options import DeployOptions
 from playbooks.shell.parallel import try_each
-from playbooks.shell.sections import ProbeOutput
-
-_PROBE = f"""{VERSIONS_PROBE}
-echo "@@ firewall"
-{{ iptables -S FORWARD; nft list ruleset; }} 2>/dev/null |
-    grep -e '-P FORWARD DROP' -e 'hook forward.*policy drop'
-echo "@@ logind"; grep -sh '^KillUserProcesses=yes' /etc/systemd/logind.conf /etc/systemd/logind.conf.d/*"""
 
 
 @dataclass(frozen=True)
@@ -39,62 +34,49 @@ class NodeCheck:
         return not self.problems
 
 
-def check_nodes(inventory: Inventory, access: DeployOptions) -> list[NodeCheck]:
-    with connect(inventory, access, lock=False) as fleet:
-        replies, lost = try_each(fleet.nodes, lambda name: fleet.nodes[name].guard.read(_PROBE))
-    cards = [card for node in fleet.nodes.values() for card in node.listed.values()]
-    mode = preflight.choose_mode(inventory, cards)
-    macs = Counter(
-        mac for node in fleet.nodes.values() for mac in {card.mac for card in node.listed.values()}
-    )
+def check_nodes(inventory: Inventory, options: DeployOptions) -> list[NodeCheck]:
+    read_key(inventory)
+    with connect(inventory, options, lock=False) as connections:
+        nodes = connections.nodes
+        replies, lost = try_each(nodes, lambda name: nodes[name].guard.read(host_checks.PROBE))
+    mode = choose_mode(inventory, [radio for node in nodes.values() for radio in node.listed.values()])
+    macs = Counter(mac for node in nodes.values() for mac in {radio.mac for radio in node.listed.values()})
 
     checks = []
     for name in inventory.nodes:
-        if failure := fleet.failures.get(name) or lost.get(name):
+        if failure := connections.failures.get(name) or lost.get(name):
             checks.append(NodeCheck(name, [failure.cause], [], {}, {}))
             continue
-        node, versions = fleet.nodes[name], parse_versions(replies[name])
-        findings = [
-            *preflight.node_problems(inventory, node.facts, access),
-            *_tools(node, replies[name], versions),
+        node = nodes[name]
+        found = [
+            *node_problems(inventory, node.facts, options),
+            *([Problem(node.lock_holder)] if node.lock_holder else []),
+            *host_checks.host_problems(inventory, node.facts, replies[name]),
+            *_radio_problems(inventory, node, mode, macs),
         ]
-        for radio in inventory.nodes[name].radios:
-            if card := node.listed.get(radio.name):
-                channels = inventory.usable_channels(radio)
-                findings += preflight.radio_problems(inventory, node.facts, radio, card, mode, channels)
-                if macs[card.mac] > 1:
-                    problem = f"{radio.name} shares the MAC address {card.mac} with another node's radio"
-                    findings.append(Problem(problem, "Is one machine listed twice?"))
-        if preflight.country_pending(inventory, node.facts):
-            change = f"deploy changes the regulatory domain from {node.facts.country} to {inventory.country}"
-            findings.append(Problem(f"{change}, and checks the channels then", blocks=False))
+        problems, remarks = (
+            list(dict.fromkeys(str(each) for each in found if each.blocks == blocks))
+            for blocks in (True, False)
+        )
         radios = {
-            radio: f"{card.interface}, {card.mac}, driver {card.driver.name}, {card.state}"
-            for radio, card in node.listed.items()
+            radio_name: f"{radio.interface}, {radio.mac}, driver {radio.driver.name}, {radio.state}"
+            for radio_name, radio in node.listed.items()
         }
-        problems, remarks = ([str(f) for f in findings if f.blocks == blocks] for blocks in (True, False))
-        checks.append(NodeCheck(name, problems, remarks, radios, versions))
+        checks.append(NodeCheck(name, problems, remarks, radios, parse_versions(replies[name])))
     return checks
 
 
-def _tools(node: ConnectedNode, sections: ProbeOutput, versions: dict[str, str]) -> Iterator[Problem]:
-    tools = node.facts.tools
-    if node.lock_holder:
-        yield Problem(node.lock_holder)
-    for tool, package in (("iperf3", "iperf3"), ("ping", "iputils-ping")):
-        if tool not in tools:
-            yield Problem(f"{tool} is missing", f"Install {package}.")
-    if "iperf3" in tools and not re.match(r"iperf (3\.[1-9]|[4-9])", versions.get("iperf3", "")):
-        yield Problem(f"iperf3 reports {versions.get('iperf3', 'no version')!r}", "Install 3.1 or later.")
-    if "tcpdump" not in tools:
-        yield Problem("tcpdump is missing", "Only `testbed capture` needs it.", blocks=False)
-    if "ip" in tools and not node.facts.can_split:
-        fix = "Plans made by deploy and compare keep each flow on one path; ip-full on OpenWrt lifts that."
-        yield Problem("its ip or kernel has no multipath routes", fix, blocks=False)
-    if sections["firewall"].strip() and not {"fw3", "fw4"} & node.facts.sections.keys():
-        yield Problem(
-            "its firewall drops forwarded traffic by default", "Let the mesh's network through.", False
-        )
-    if sections["logind"].strip():
-        fix = "Log in as root, or run `loginctl enable-linger`."
-        yield Problem("logind ends a user's processes at logout, the revert timer too", fix, blocks=False)
+def _radio_problems(
+    inventory: Inventory, node: ConnectedNode, mode: str, macs: Counter[str]
+) -> Iterator[Problem]:
+    for radio in inventory.nodes[node.name].radios:
+        if found := node.listed.get(radio.name):
+            yield from radio_problems(
+                inventory, node.facts, radio, found, mode, inventory.usable_channels(radio)
+            )
+            if macs[found.mac] > 1:
+                problem = f"{radio.name} shares the MAC address {found.mac} with another node's radio"
+                yield Problem(problem, "Is one machine listed twice?")
+    if country_pending(inventory, node.facts):
+        change = f"deploy changes the regulatory domain from {node.facts.country} to {inventory.country}"
+        yield Problem(f"{change}, and checks the channels then", blocks=False)

@@ -31,7 +31,14 @@ def capture(
     """Record the frames that a radio hears into a new pcap file, and return what `import_pcap` does.
 
     It takes no lock, so it can watch a measurement. `radio` defaults to the node's first, and `channel`
-    is for a radio that is on none.
+    is for a radio that is on none. The radio must have a monitor mode, which those of the lab do not.
+
+    Example:
+        >>> import testbed
+        >>> with testbed.emulate("pair-internal") as lab:
+        ...     senders = testbed.capture(lab, next(iter(lab.nodes)), "air.pcap", channel=6, seconds=5)
+        Traceback (most recent call last):
+        playbooks.errors.NodeError: ...: wlan0 is emulated and has no monitor mode to capture with
     """
     inventory, output = load_inventory(inventory), Path(output)
     require_nodes(inventory, [node])

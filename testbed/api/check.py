@@ -15,7 +15,13 @@ def check(
     accept_new_keys: bool = False,
     allow_management_radio: bool = False,
 ) -> list[NodeCheck]:
-    """Say for every node whether it is ready, and what to fix if not."""
-    access = DeployOptions(accept_new_keys=accept_new_keys, allow_management_radio=allow_management_radio)
+    """Say for every node whether it is ready, and what to fix if not. Nothing on the nodes changes.
+
+    Example:
+        >>> import testbed
+        >>> [node.problems for node in testbed.check("lab4", lab=True)]
+        [[], [], [], []]
+    """
+    options = DeployOptions(accept_new_keys=accept_new_keys, allow_management_radio=allow_management_radio)
     with reach(inventory, lab) as live:
-        return check_nodes(live, access)
+        return check_nodes(live, options)

@@ -3,8 +3,9 @@
 import pytest
 
 from playbooks.drivers import iw_parser as iw
-from playbooks.drivers.base import ChannelSurvey
-from playbooks.drivers.iw_parser import Device, Station
+from playbooks.drivers.base import ChannelSurvey, Station
+from playbooks.drivers.iw_parser import Device
+from playbooks.drivers.iw_wiphy import parse_phys
 from playbooks.drivers.iwconfig import parse_iwconfig
 from playbooks.drivers.radio_state import Bss, RadioState
 
@@ -12,17 +13,17 @@ CLIENT = {"mode": "managed", "tx_power_dbm": 30, "power_save": True}
 
 
 def modes_and_channels(text):
-    (phy,) = iw.parse_phys(text).values()
+    (phy,) = parse_phys(text).values()
     return phy.modes & {"ibss", "mesh"}, {c: phy.channels[c] for c in (1, 13, 52) if c in phy.channels}
 
 
 READINGS = {
-    "dev_info_managed": {"wlp0s20f3": Device("phy#0", "managed", "wifi7-ap", 5745, 22)},
+    "dev_info_managed": {"wlp0s20f3": Device("phy#0", "managed", "wifi7-ap", 5745, 22, 40, 5755)},
     "dev_mesh_and_ap": {
-        "wlan0": Device("phy#1", "AP", "comms_sleeve#0a25", 2462, 31),
-        "wlp1s0": Device("phy#0", "mesh", None, 5180, 23),
+        "wlan0": Device("phy#1", "AP", "comms_sleeve#0a25", 2462, 31, 20),
+        "wlp1s0": Device("phy#0", "mesh", None, 5180, 23, 40, 5190),
     },
-    "dev_p2p_unnamed": {"wlp2s0": Device("phy#0", "managed", "Canonical", 5500, 22)},
+    "dev_p2p_unnamed": {"wlp2s0": Device("phy#0", "managed", "Canonical", 5500, 22, 40, 5510)},
     "iwconfig_adhoc_ar6000": {"eth0": RadioState(mode="ibss", tx_power_dbm=15, power_save=False)},
     "iwconfig_many": {
         "wlp5s0": RadioState(bss=Bss("BLABLABLA", 5180), **CLIENT),
@@ -39,9 +40,9 @@ READINGS = {
     "reg_FI_per_phy_99": {"global": "FI", "phy#0": "99", "phy#1": "99"},
     "reg_US": {"global": "US"},
     "reg_world_00": {"global": "00"},
-    "station_mesh_3chain": [Station(-29, 405, "ESTAB")],
-    "station_mesh_blocked": [Station(-37, 57.8, "BLOCKED")],
-    "station_mt76_positive_signal": [Station(None, 54, None)],
+    "station_mesh_3chain": [Station(-29, 405, "ESTAB", "HT", 7, 3, 40, 559496, 0)],
+    "station_mesh_blocked": [Station(-37, 57.8, "BLOCKED", "HT", 3, 2, 20, 8, 0)],
+    "station_mt76_positive_signal": [Station(None, 54, None, tx_packets=187789, tx_failed=0)],
     "survey_ath9k_sparse": ChannelSurvey(1704490481, 945335227, 310956458),
     "survey_dualband": ChannelSurvey(2630806, 530640, 42790),
 }
@@ -62,7 +63,7 @@ def test_each_file_gets_its_reading(shared, name):
 
 
 def test_output_that_is_cut_off_anywhere_still_reads(shared):
-    parsers = READERS | {"phy": iw.parse_phys}
+    parsers = READERS | {"phy": parse_phys}
     for path in (shared / "field/iw").iterdir():
         text, parse = path.read_text(), parsers[path.name.partition("_")[0]]
         kinds = {type(parse(text[:end])) for end in range(0, len(text), 1 + len(text) // 40)}

@@ -1,0 +1,91 @@
+"""Joining an 802.11s mesh with SAE. The kernel leaves that to wpa_supplicant, so each radio gets one."""
+
+import re
+import shlex
+from dataclasses import replace
+
+from playbooks.drivers.base import DetectedRadio
+from playbooks.drivers.mesh_key import KEY_PREFIX, MeshKey
+from playbooks.drivers.radio_state import RadioState
+from playbooks.shell.sections import ProbeOutput
+from playbooks.shell.steps import Script
+
+JOIN_WAIT_S = 20
+
+PROBE = f"""echo "@@ mesh keys"
+    for path in {KEY_PREFIX}*; do
+        [ -e "$path" ] || continue
+        case $path in *.pid) read -r supplicant <"$path"; [ -e "/proc/$supplicant/exe" ] && continue ;; esac
+        echo "$path"
+    done"""
+"""Lists the key files, and the pid files of supplicants that have died."""
+
+
+def with_key(state: RadioState, mac: str, sections: ProbeOutput) -> RadioState:
+    """Add the key that the node holds for a radio. A radio whose supplicant has died is in no network."""
+    files = sections["mesh keys"].split()
+    for key in (MeshKey(found[1]) for path in files if (found := re.search(r"\.([0-9a-f]+)$", path))):
+        if key.path(mac) in files:
+            return replace(state, key=key, bss=None if _pid_file(key, mac) in files else state.bss)
+    return state
+
+
+def start_script(radio: DetectedRadio, state: RadioState) -> Script:
+    assert state.key is not None
+    interface, key_file = shlex.quote(radio.interface), shlex.quote(state.key.path(radio.mac))
+    settings = "\n".join(["network={", *_network(radio, state)])
+    # The passphrase goes from file to file, and the configuration is deleted as soon as it has been read.
+    return Script(
+        f"""(umask 077; conf={key_file}.conf
+{{ echo {shlex.quote(settings)} && sed 's/.*/sae_password="&"/' {key_file} && echo '}}'; }} >"$conf" || exit
+iw dev {interface} mesh leave >/dev/null 2>&1
+wpa_supplicant -B -Dnl80211 -i {interface} -c "$conf" -P {key_file}.pid 2>&1 </dev/null | grep -v sae_password
+rm -f "$conf"
+try=0
+until iw dev {interface} info | grep -q width; do
+    [ $((try += 1)) -lt {JOIN_WAIT_S} ] && {{ [ $try -lt 3 ] || [ -e {key_file}.pid ]; }} ||
+        {{ echo "wpa_supplicant did not join the mesh"; exit 1; }}
+    sleep 1
+done)"""
+    )
+
+
+def stop_script(radio: DetectedRadio, state: RadioState) -> Script:
+    """The interface ends as it was before the start: up, a mesh point, and in no mesh."""
+    assert state.key is not None
+    interface, pid_file = shlex.quote(radio.interface), shlex.quote(_pid_file(state.key, radio.mac))
+    return Script(
+        f"""(if read -r pid <{pid_file} && kill $pid; then
+    try=0
+    while [ -e /proc/$pid/exe ]; do [ $((try += 1)) -lt 5 ] || kill -9 $pid; sleep 1; done
+fi 2>/dev/null
+rm -f {pid_file}
+ip link set dev {interface} down && iw dev {interface} set type mp && ip link set dev {interface} up)"""
+    )
+
+
+def _pid_file(key: MeshKey, mac: str) -> str:
+    return f"{key.path(mac)}.pid"
+
+
+def _network(radio: DetectedRadio, state: RadioState) -> list[str]:
+    bss = state.bss
+    assert bss is not None
+    lines = [f"ssid={bss.ssid.encode(errors='surrogateescape').hex()}", "mode=5", f"frequency={bss.mhz}"]
+    lines += ["key_mgmt=SAE", "ieee80211w=2"]
+    # A slow router needs longer for SAE than the 40 ms that the standard gives a peer.
+    lines += [f"dot11Mesh{timer}Timeout=255" for timer in ("Retry", "Confirm", "Holding")]
+    # Left to itself, wpa_supplicant takes the widest channel that the radio has.
+    if bss.width_mhz is None:
+        lines.append("disable_ht=1")
+    elif bss.width_mhz == 20:
+        lines.append("disable_ht40=1")
+    if state.standard in (None, "802.11n"):
+        lines.append("disable_vht=1")
+    elif bss.width_mhz != 80:
+        lines.append("max_oper_chwidth=0")
+    if state.basic_rates_mbps:
+        lines.append("mesh_basic_rates=" + " ".join(f"{10 * rate:g}" for rate in state.basic_rates_mbps))
+    if radio.access_point:
+        lines.append(f"beacon_int={radio.access_point.beacon_interval_tu}")
+    return lines
