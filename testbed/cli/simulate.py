@@ -43,7 +43,11 @@ def simulate(
         raise InputError("--algorithm and --saturate make a new plan, so they do not go with --plan.")
     loaded = load_inventory(inventory)
     chosen = (
-        testbed.plan(loaded, algorithm=algorithm or "best", saturate=saturate, seed=seed) if asked else plan
+        testbed.plan(
+            loaded, algorithm="best" if algorithm is None else algorithm, saturate=saturate, seed=seed
+        )
+        if asked
+        else plan
     )
     flows = testbed.simulate(loaded, chosen, duration_s=duration, rts=rts, seed=seed)
     promised_mbps, delivered_mbps = float(flows["promised_mbps"].sum()), float(flows["delivered_mbps"].sum())
