@@ -33,9 +33,9 @@ print(time.monotonic() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_
 missed = []
 
 
-def judge(what, figure, *, least=-float("inf"), most=float("inf")):
-    met = least <= figure <= most
-    target = f"at least {least}" if least > -float("inf") else f"at most {most}"
+def judge(what, figure, *, low=-float("inf"), high=float("inf")):
+    met = low <= figure <= high
+    target = f"at least {low}" if low > -float("inf") else f"at most {high}"
     print(f"{what}: {figure:.3f} ({target}){'' if met else '  MISSED'}")
     if not met:
         missed.append(what)
@@ -66,36 +66,36 @@ def scenarios(time_limit_s):
 def square():
     runs = [command("plan", "lab4") for _ in range(5)]
     flows = [sum(path["mbps"] for path in flow["paths"]) for flow in runs[0][0]["flows"]]
-    judge("goodput in Mbit/s", round(sum(flows), 3), least=8.91)
-    judge("lowest flow in Mbit/s", min(flows), least=1.48)
-    judge("median seconds from a cold start", median(seconds for _, seconds, _ in runs), most=2)
+    judge("goodput in Mbit/s", round(sum(flows), 3), low=8.91)
+    judge("lowest flow in Mbit/s", min(flows), low=1.48)
+    judge("median seconds from a cold start", median(seconds for _, seconds, _ in runs), high=2)
 
 
 def quick():
     for name, _, reference, plan in scenarios(1):
-        judge(f"{name} ÷ load_aware_strong", plan.goodput_mbps / reference["load_aware_strong"], least=1)
+        judge(f"{name} ÷ load_aware_strong", plan.goodput_mbps / reference["load_aware_strong"], low=1)
 
 
 def full():
     grids, ratios = [], {"annealed": [], "load_aware": [], "bound": []}
     for name, file, reference, plan in scenarios(10):
         what = f"{name}, {plan.goodput_mbps:.2f} Mbit/s under its bound of {plan.bound_mbps:.2f}, ÷ annealed"
-        judge(what, plan.goodput_mbps / reference["annealed"], least=0.98)
+        judge(what, plan.goodput_mbps / reference["annealed"], low=0.98)
         if name.startswith("grid"):
             grids.append((file, plan))
             for column, found in ratios.items():
                 found.append(plan.goodput_mbps / reference[column])
-    judge("grids ÷ annealed", mean(ratios["annealed"]), least=1.05)
+    judge("grids ÷ annealed", mean(ratios["annealed"]), low=1.05)
     print(f"grids ÷ load_aware: {mean(ratios['load_aware']):.2f}")
     print(f"grids ÷ the single-path bound: {mean(ratios['bound']):.3f} (the aim is 0.85)")
     print(f"grids ÷ their own bound: {mean(1 - plan.gap for _, plan in grids):.3f}")
 
     with ThreadPoolExecutor(2) as pool:
-        played = pool.map(lambda grid: testbed.simulate(*grid, duration_s=5, rts=False), grids)
-        kept = [flows["delivered_mbps"].sum() / flows["promised_mbps"].sum() for flows in played]
-    print("promise delivered in ns-3:", *(f"{share:.3f}" for share in kept))
-    judge("on average", mean(kept), least=0.97)
-    judge("at the least", min(kept), least=0.95)
+        simulated = pool.map(lambda grid: testbed.simulate(*grid, duration_s=5, rts=False), grids)
+        kept = [flows["delivered_mbps"].sum() / flows["promised_mbps"].sum() for flows in simulated]
+    print("share of the predicted goodput delivered in ns-3:", *(f"{share:.3f}" for share in kept))
+    judge("on average", mean(kept), low=0.97)
+    judge("at the least", min(kept), low=0.95)
 
 
 def small():
@@ -104,7 +104,7 @@ def small():
         inventory = testbed.Inventory(**random_document(seed, nodes=4, flows=3, channels=2))
         exact_mbps = testbed.plan(inventory, algorithm="exact").goodput_mbps
         errors.append(abs(exact_mbps - brute_force_mbps(inventory)))
-    judge("exact against brute force, largest error in Mbit/s", max(errors), most=0.001)
+    judge("exact against brute force, largest error in Mbit/s", max(errors), high=0.001)
     for seed in range(20):
         inventory = testbed.Inventory(**random_document(seed, 5 + seed % 5, 3 + seed % 4, 2 + seed % 3))
         exact, best = (
@@ -114,7 +114,7 @@ def small():
         assert_valid(inventory, best)
         ratios.append(round(best.goodput_mbps / exact.goodput_mbps, 4))
     print(f"best ÷ exact on average: {mean(ratios):.3f}")
-    judge("best ÷ exact at the least", min(ratios), least=1)
+    judge("best ÷ exact at the least", min(ratios), low=1)
 
 
 def gain():
@@ -141,10 +141,10 @@ def scale():
                 f"load-aware {paper['goodput_mbps']:.1f} Mbit/s, {seconds:.1f} s, {megabytes:.0f} MB; "
                 f"best {best['goodput_mbps']:.1f} Mbit/s, {best_s:.1f} s, {best_megabytes:.0f} MB"
             )
-    judge("load-aware, seconds", seconds, most=5)
-    judge("load-aware, MB", megabytes, most=1000)
-    judge("best with a limit of 10 s, seconds with loading and output", best_s, most=12)
-    judge("best ÷ load-aware", best["goodput_mbps"] / paper["goodput_mbps"], least=1.01)
+    judge("load-aware, seconds", seconds, high=5)
+    judge("load-aware, MB", megabytes, high=1000)
+    judge("best with a limit of 10 s, seconds with loading and output", best_s, high=12)
+    judge("best ÷ load-aware", best["goodput_mbps"] / paper["goodput_mbps"], low=1.01)
 
 
 if __name__ == "__main__":
