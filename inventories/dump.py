@@ -46,6 +46,10 @@ def _node(node: Node, fields: dict[str, Any]) -> dict[str, Any]:
         fields["radios"] = len(counted)
     if node.foreign_load:
         fields["foreign_load"] = node.foreign_load  # As JSON, the channels became text.
+    if node.gateway:
+        fields["gateway"] = fields.get("gateway") or True
+    if node.clients and not node.clients.interface:
+        fields["clients"] = str(node.clients.subnet)
     return {key: fields[key] for key in Node.model_fields if key in fields}
 
 

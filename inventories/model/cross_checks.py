@@ -6,7 +6,7 @@ from inventories.base.errors import did_you_mean
 from inventories.base.validation_errors import Place, ValidationIssue
 from inventories.model.band import channels_of_band, declared_bands
 from inventories.model.band_checks import band_issues, channel_issues
-from inventories.model.fields import BandSettings, InventoryFields
+from inventories.model.fields import INTERNET, BandSettings, InventoryFields
 from inventories.model.node import Node, Radio
 
 _FROM_TO = ("from", "to")
@@ -29,8 +29,35 @@ def inconsistencies(inventory: InventoryFields) -> Iterator[ValidationIssue]:
                 yield ValidationIssue(("nodes", name, "radios", index, "mac"), cause)
             elif radio.mac:
                 owners[radio.mac] = f"{radio.name} in {name}"
+    yield from _client_subnets(inventory)
+    yield from _flows(inventory)
+
+
+def _flows(inventory: InventoryFields) -> Iterator[ValidationIssue]:
     flows = [(flow.source, flow.target) for flow in inventory.flows]
-    yield from _ends(("flows",), flows, _FROM_TO, inventory.nodes, "node")
+    outside = [index for index, ends in enumerate(flows) if any(map(inventory.is_internet, ends))]
+    if outside and not inventory.gateways:
+        cause = "no node leads to the internet. Give one `gateway: true`."
+        yield ValidationIssue(("flows", outside[0]), cause)
+    ends = inventory.nodes | {INTERNET: None} if outside or inventory.gateways else inventory.nodes
+    yield from _ends(("flows",), flows, _FROM_TO, ends, "node")
+
+
+def _client_subnets(inventory: InventoryFields) -> Iterator[ValidationIssue]:
+    subnets = sorted((node.clients.subnet, name) for name, node in inventory.nodes.items() if node.clients)
+    widest = None
+    for subnet, name in subnets:
+        place = ("nodes", name, "clients")
+        if subnet.overlaps(inventory.network):
+            cause = f"{subnet} overlaps the mesh's own addresses, {inventory.network}. Change one of them."
+            yield ValidationIssue(place, cause)
+        elif widest and subnet.overlaps(widest[0]):
+            cause = (
+                f"{subnet} overlaps the clients of {widest[1]}, {widest[0]}. Give each node its own subnet."
+            )
+            yield ValidationIssue(place, cause)
+        else:
+            widest = subnet, name
 
 
 def _encryption(inventory: InventoryFields) -> Iterator[ValidationIssue]:

@@ -76,18 +76,22 @@ def _ssid(text: str) -> str:
     return text
 
 
-def _network(value: object) -> IPv4Network:
-    try:
-        network = IPv4Network(value if isinstance(value, IPv4Network) else _text(value).strip(), strict=False)
-    except ValueError:
-        raise ValueError(f"{quoted(value)} is not an IPv4 network such as 10.77.0.0/16.") from None
-    if network.prefixlen > 20:
-        raise ValueError(f"{network} is too small. Give a /20 or more, such as 10.77.0.0/16.")
-    if any(network.overlaps(block) for block in _RESERVED):
-        raise ValueError(f"{network} holds reserved addresses. Give a private one, such as 10.77.0.0/16.")
-    if not str(value).strip().startswith(f"{network.network_address}/"):
-        raise ValueError(f"{value} is an address inside a network. Did you mean '{network}'?")
-    return network
+def _network(longest_prefix: int, example: str) -> BeforeValidator:
+    def check(value: object) -> IPv4Network:
+        try:
+            given = value if isinstance(value, IPv4Network) else _text(value).strip()
+            network = IPv4Network(given, strict=False)
+        except ValueError:
+            raise ValueError(f"{quoted(value)} is not an IPv4 network such as {example}.") from None
+        if network.prefixlen > longest_prefix:
+            raise ValueError(f"{network} is too small. Give a /{longest_prefix} or more, such as {example}.")
+        if any(network.overlaps(block) for block in _RESERVED):
+            raise ValueError(f"{network} holds reserved addresses. Give a private one, such as {example}.")
+        if not str(value).strip().startswith(f"{network.network_address}/"):
+            raise ValueError(f"{value} is an address inside a network. Did you mean '{network}'?")
+        return network
+
+    return BeforeValidator(check)
 
 
 class SshAddress(NamedTuple):
@@ -211,7 +215,8 @@ Country = Annotated[
     AfterValidator(lambda code: code.upper()),
     WithJsonSchema({"anyOf": [{"type": "string", "pattern": f"^({_COUNTRY})$"}, {"enum": [False, 0]}]}),
 ]
-Network = Annotated[IPv4Network, BeforeValidator(_network), WithJsonSchema({"type": "string"})]
+Network = Annotated[IPv4Network, _network(20, "10.77.0.0/16"), WithJsonSchema({"type": "string"})]
+Subnet = Annotated[IPv4Network, _network(30, "192.168.5.0/24"), WithJsonSchema({"type": "string"})]
 
 Channel = Annotated[int, _number(), _schema("integer", "", minimum=1, maximum=177)]
 Demand = Annotated[float, Field(ge=0, le=1e6), _number(units.MBPS), _schema("number", _RATE_UNIT, minimum=0)]

@@ -24,6 +24,7 @@ from inventories.model.keys import FAIL_FAST, OMIT_UNSET, InventoryModel
 from inventories.model.node import Node
 from inventories.model.phy import STANDARDS
 
+INTERNET = "internet"
 Mode = Literal["auto", "ibss", "mesh"]
 StandardName = Annotated[str, field_types.one_of(STANDARDS), WithJsonSchema({"enum": list(STANDARDS)})]
 
@@ -49,12 +50,18 @@ class LinkQuality(InventoryModel):
 
 
 class Flow(InventoryModel):
-    """Traffic from one node to another."""
+    """Traffic from one node to another. `internet` at one end stands for any gateway."""
 
     source: Name = Field(alias="from")
     target: Name = Field(alias="to")
     mbps: field_types.Demand
     """The demand: a number of Mbit/s, or a rate such as 500 kbit/s."""
+    protocol: Annotated[Annotated[Literal["udp", "tcp"], Keyword] | None, OMIT_UNSET] = None
+    """`tcp` is planned with the airtime of its acknowledgements. `udp` by default."""
+
+    @property
+    def is_tcp(self) -> bool:
+        return self.protocol == "tcp"
 
 
 class BandSettings(InventoryModel):
@@ -139,6 +146,14 @@ class InventoryFields(InventoryModel):
     """What was measured on single links."""
     flows: Annotated[tuple[Flow, ...], FAIL_FAST] = ()
     """The traffic to plan for."""
+
+    @property
+    def gateways(self) -> tuple[str, ...]:
+        return tuple(name for name, node in self.nodes.items() if node.gateway)
+
+    def is_internet(self, name: str) -> bool:
+        """Whether this end of a flow stands for any gateway, and not for a node."""
+        return name == INTERNET and name not in self.nodes
 
     @field_validator("sudo", mode="before")
     @classmethod

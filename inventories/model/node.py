@@ -70,6 +70,26 @@ class Leakage(InventoryModel):
     probability: Share
 
 
+class Gateway(InventoryModel):
+    """A node's way out of the mesh."""
+
+    interface: Annotated[Interface | None, OMIT_UNSET] = None
+    """The uplink. By default, the interface of the node's own default route."""
+    uplink_mbps: Annotated[field_types.Rate | None, OMIT_UNSET] = None
+    """What the uplink carries in each direction. No limit by default."""
+    nat: bool = True
+    """Whether traffic leaves under the uplink's address. If not, the uplink's side needs routes back."""
+
+
+class Clients(InventoryModel):
+    """The hosts behind a node."""
+
+    subnet: field_types.Subnet
+    """Their addresses."""
+    interface: Annotated[Interface | None, OMIT_UNSET] = None
+    """Where they are attached. By default, the interface that has an address in the subnet."""
+
+
 class Node(InventoryModel):
     """One machine."""
 
@@ -85,6 +105,25 @@ class Node(InventoryModel):
     """What the lab emulates between this node's radios."""
     foreign_load: field_types.ChannelShares = {}
     """Per channel, the share of airtime that other networks take here. Overrides the inventory's."""
+    gateway: Annotated[Gateway | None, OMIT_UNSET] = None
+    """`true` if the node leads to the internet, or the uplink's settings."""
+    clients: Annotated[Clients | None, OMIT_UNSET] = None
+    """The subnet of the hosts behind the node, such as 192.168.5.0/24, or their settings."""
+
+    @field_validator("gateway", mode="before")
+    @classmethod
+    def _read_yes_or_no(cls, gateway: Any) -> Any:
+        if gateway is None or isinstance(gateway, dict | Gateway):
+            return gateway
+        answers: dict[str, Any] = {"true": {}, "yes": {}, "false": None, "no": None}
+        if (word := str(gateway).strip().lower()) not in answers:
+            raise ValueError("must be true, or settings such as {interface: eth0, uplink_mbps: 50}.")
+        return answers[word]
+
+    @field_validator("clients", mode="before")
+    @classmethod
+    def _read_subnet(cls, clients: Any) -> Any:
+        return clients if clients is None or isinstance(clients, dict | Clients) else {"subnet": clients}
 
     @field_validator("radios", mode="before")
     @classmethod

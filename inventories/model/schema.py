@@ -29,6 +29,8 @@ def inventory_schema() -> dict[str, Any]:
     radios = parts["Node"]["properties"]["radios"]
     radios |= {"type": ["integer", "array"], "default": 2, "minimum": 1, "maximum": size_limits.RADIOS}
     radios |= {"items": {"anyOf": [radios["items"], {"type": "string"}]}, "maxItems": size_limits.RADIOS}
+    parts["Node"]["properties"]["gateway"]["anyOf"].append({"enum": [True, False, "yes", "no"]})
+    parts["Node"]["properties"]["clients"]["anyOf"].append({"type": "string"})
     for part in (schema, *parts.values()):
         for name, field in part["properties"].items():
             if name not in part.get("required", ()):
