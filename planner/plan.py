@@ -37,6 +37,10 @@ class PlannedPath(PlanPart):
         """Each hop's sender, receiver and channel."""
         return list(zip(self.nodes, self.nodes[1:], self.channels, strict=False))
 
+    def reversed(self) -> "PlannedPath":
+        """Return the same hops in the other direction, as replies take them."""
+        return PlannedPath(nodes=self.nodes[::-1], channels=self.channels[::-1], mbps=self.mbps)
+
     def _document(self) -> dict[str, Any]:
         return {"nodes": list(self.nodes), "channels": list(self.channels), "mbps": self.mbps}
 
@@ -44,7 +48,10 @@ class PlannedPath(PlanPart):
 class PlannedFlow(PlanPart):
     source: str = Field(alias="from")
     target: str = Field(alias="to")
+    protocol: Literal["udp", "tcp"] | None = Field(None, exclude_if=lambda protocol: protocol is None)
+    """`tcp` if the rates leave airtime for acknowledgements, which take each path backwards."""
     paths: tuple[PlannedPath, ...] = ()
+    """Where an end is `internet`, they start or end at the gateway chosen."""
     backup: PlannedPath | None = None
     """An idle path that shares no relay with `paths`, on channels that the plan assigns."""
     reason: str | None = None
@@ -58,6 +65,7 @@ class PlannedFlow(PlanPart):
         fields = {
             "from": self.source,
             "to": self.target,
+            "protocol": self.protocol,
             "paths": [path._document() for path in self.paths],
             "backup": self.backup and self.backup._document(),
             "reason": self.reason,
@@ -79,6 +87,8 @@ class Plan(PlanPart):
     widths_mhz: dict[str, int] = Field({}, exclude_if=lambda widths: not widths)
     """The width chosen for each band that offered several."""
     flows: tuple[PlannedFlow, ...] = ()
+    default_paths: dict[str, PlannedPath] = Field({}, exclude_if=lambda paths: not paths)
+    """For each node that reaches a gateway, the path to it. A gateway's own has one node. `mbps` is 0."""
     failed: tuple[str, ...] = ()
     """The nodes that the plan does without."""
     left_out: tuple[str, ...] = ()
@@ -119,6 +129,7 @@ class Plan(PlanPart):
             "radios": {node: dict(radios) for node, radios in self.radios.items()},
             "widths_mhz": dict(self.widths_mhz) or None,
             "flows": [flow._document() for flow in self.flows],
+            "default_paths": {node: path._document() for node, path in self.default_paths.items()} or None,
             "failed": list(self.failed) or None,
             "left_out": list(self.left_out) or None,
             "notes": list(self.notes) or None,

@@ -15,10 +15,10 @@ Document = Mapping[str, Any]
 
 PLAN_KEYS = (
     *("format", "algorithm", "goodput_mbps", "bound_mbps", "gap", "demand_scale", "radios", "widths_mhz"),
-    *("flows", "failed", "left_out", "notes", "positions"),
+    *("flows", "default_paths", "failed", "left_out", "notes", "positions"),
     "fingerprint",  # in the copy that a deployed node keeps
 )
-FLOW_KEYS = ("from", "to", "source", "target", "paths", "backup", "reason")
+FLOW_KEYS = ("from", "to", "source", "target", "protocol", "paths", "backup", "reason")
 PATH_KEYS = ("nodes", "channels", "mbps")
 
 
@@ -29,6 +29,8 @@ def unknown_keys(document: Document) -> Iterator[str]:
         parts.append((f"flow {number}", flow, FLOW_KEYS))
         parts += [(f"a path of flow {number}", path, PATH_KEYS) for path in flow.get("paths", ())]
         parts += [(f"the backup of flow {number}", flow["backup"], PATH_KEYS)] if flow.get("backup") else []
+    for node, path in document.get("default_paths", {}).items():
+        parts.append((f"the default path of {quoted(node)}", path, PATH_KEYS))
     places = defaultdict(list)
     for place, part, known in parts:
         for key in part:
