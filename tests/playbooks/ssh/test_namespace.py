@@ -20,7 +20,7 @@ touch ready; exec cat
 """
 FILES = {
     "passwd": "pi:*:1000:1000::/:/bin/sh\nfresh::1000:1000::/:/bin/sh\n",
-    "hosts": "127.0.0.1 roof.mesh.example\n127.0.0.1 twice\n127.0.0.2 twice\n",
+    "hosts": "127.0.0.1 roof.mesh.example roof.mesh.example.\n127.0.0.1 twice\n127.0.0.2 twice\n",
     "nsswitch.conf": "passwd: files\ngroup: files\nhosts: files\n",
 }
 CLIENT = """
@@ -79,7 +79,16 @@ def test_testbed_reaches_the_same_addresses_as_ssh(site):
     ]
     holder = site.spawn("unshare", "-rmn", "sh", "-c", SET_UP, "sh", site.folder, stdin=subprocess.PIPE)
     until((site.folder / "ready").exists)
-    inside = ["nsenter", "-t", str(holder.pid), "-Umn", "--preserve-credentials", f"--wd={Path.cwd()}"]
+    inside = [
+        "nsenter",
+        "-t",
+        str(holder.pid),
+        "-U",
+        "-m",
+        "-n",
+        "--preserve-credentials",
+        f"--wd={Path.cwd()}",
+    ]
     inside += ["unshare", "--map-user=1000", "--map-group=1000"]  # as root, sshd would need real privileges
     site.start(inside)
 
