@@ -8,10 +8,12 @@ from pathlib import Path
 from inventories.base.errors import InputError
 from inventories.model.inventory import Inventory
 from inventories.model.topology import topology
-from measurements.experiments.compare.run import BASELINE, CompareSettings, measure_comparison
+from measurements.experiments.compare.analysis import channels_in_use
+from measurements.experiments.compare.run import measure_comparison
+from measurements.experiments.compare.settings import BASELINE, CompareSettings
 from measurements.store.run_folder import file_name
 from measurements.store.samples import Protocol, streams_of
-from planner.options import Algorithm, PlanOptions
+from planner.options import PlanOptions
 from planner.pipeline import make_baseline, make_plan
 from planner.plan import Plan, load_plan
 from planner.validate import require_fits
@@ -27,7 +29,7 @@ def compare(
     inventory: Source | None = None,
     *,
     lab: bool = False,
-    algorithms: Sequence[Algorithm] = (),
+    algorithms: Sequence[str] = (),
     plans: Sequence[Plan | str | Path] = (),
     baseline: Plan | str | Path | None = None,
     protocol: Protocol | None = None,
@@ -43,12 +45,21 @@ def compare(
     resume: str | Path | None = None,
     accept_new_keys: bool = False,
 ) -> Measurement:
-    """Measure multi-channel plans against one radio a node on one channel, and leave the nodes as they were.
+    """Measure multi-channel plans against the best single channel, and leave the nodes as they were.
 
-    The contenders are `algorithms` and `plans`, by default the algorithm `best`. Unless it is given, the
-    baseline is the first algorithm held to one channel. For UDP each plan is measured at its peak, or at
-    `scale` times the demands. `precision`, such as 0.03, adds repeats until every interval is that tight
-    or `time_limit_s` has passed. `resume` completes the run in that folder.
+    It measures the plans of `algorithms` and the given `plans`; by default, that of the algorithm `best`.
+    Unless `baseline` is given, the first algorithm also plans for one radio a node on one channel.
+    With UDP, each plan is measured at its peak, or at `scale` times the demands. `precision`, such as 0.03,
+    adds samples until every interval is that tight or `time_limit_s` has passed. `resume` completes the
+    run in that folder.
+
+    Example:
+        >>> import testbed
+        >>> result = testbed.compare("lab4", lab=True, scale=0.1, duration_s=1, repeats=1)
+        >>> result.summary["baseline"]
+        {'channel': 1, 'band': '2.4GHz', 'width_mhz': 20}
+        >>> list(result.tables["totals"].plan)
+        ['single', 'best']
     """
     if isinstance(algorithms, str) or isinstance(plans, str | Path | Plan):
         raise InputError("algorithms and plans are lists, also if they hold only one.")
@@ -65,23 +76,23 @@ def compare(
         "scale": scale,
         "seed": seed,
     }
-    recording = prepare_run(
+    context = prepare_run(
         "compare", inventory, CompareSettings, options, lab=lab, run_dir=run_dir, resume=resume
     )
-    contest = _Contest(recording.inventory, algorithms, plans, baseline, recording.settings.seed)
-    run = recording.conduct(
-        measure_comparison, DeployOptions(accept_new_keys=accept_new_keys), contest.plans_for
+    to_compare = _PlansToCompare(context.inventory, algorithms, plans, baseline, context.settings.seed)
+    run = context.conduct(
+        measure_comparison, DeployOptions(accept_new_keys=accept_new_keys), to_compare.plans_for
     )
-    return recording.result(run)
+    return context.result(run)
 
 
-class _Contest:
-    """The plans to measure. Given ones are checked at once; the rest wait until the cards are known."""
+class _PlansToCompare:
+    """The plans to measure. Given ones are checked at once; the rest wait until the radios are known."""
 
     def __init__(
         self,
         inventory: Inventory,
-        algorithms: Sequence[Algorithm],
+        algorithms: Sequence[str],
         plans: Sequence[Plan | str | Path],
         baseline: Plan | str | Path | None,
         seed: int,
@@ -100,7 +111,7 @@ class _Contest:
             for plan in plans
         ]
         self.baseline = None if baseline is None else _fitting(inventory, baseline)
-        if self.baseline and len({c for on in self.baseline.link_loads_mbps().values() for c in on}) > 1:
+        if self.baseline and len(channels_in_use(self.baseline)) > 1:
             raise InputError("the baseline must be a plan on one channel.")
 
     def plans_for(self, mesh: MeshSession) -> dict[str, Plan]:

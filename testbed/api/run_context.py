@@ -68,7 +68,7 @@ class RunContext(Generic[Own]):
                 run.update(finished=True)
         except BaseException as error:
             if run is not None:
-                self._salvage(run, with_report=isinstance(error, Exception))
+                self._keep_unfinished(run, with_report=isinstance(error, Exception))
             raise
         _publish(run)
         return run
@@ -81,6 +81,8 @@ class RunContext(Generic[Own]):
             "folder": str(run.folder),
             "report": str(run.folder / "report.html"),
         }
+        for warning in summary["warnings"]:
+            log.warning("%s", warning)
         inventory = self.inventory if amend is None else amend(self.inventory, summary)
         if amend is not None:
             path = self.output or run.folder / "measured.yaml"
@@ -99,9 +101,9 @@ class RunContext(Generic[Own]):
         )
         return create_run(self.run_dir, header, self.inventory, plans)
 
-    def _salvage(self, run: Run, *, with_report: bool) -> None:
+    def _keep_unfinished(self, run: Run, *, with_report: bool) -> None:
         if with_report:
-            # The first error is the one to tell, also if it was a full disk.
+            # The first error is the one to report, even if it was a full disk.
             with suppress(OSError):
                 _publish(run)
                 log.info("Report: %s", run.folder / "report.html")

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, cast
+from typing import Annotated, Literal, cast
 
 import typer
 
@@ -10,9 +10,6 @@ import testbed
 from inventories.base.errors import InputError
 from testbed.cli.measure_options import Repeats, Resume, RunDir, Seed, Source, show
 from testbed.cli.options import AcceptNewKeysOption, JsonOption, LabOption
-
-if TYPE_CHECKING:
-    from planner.options import Algorithm
 
 
 def compare(
@@ -27,7 +24,9 @@ def compare(
     ] = None,
     baseline: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="A single-channel plan to measure against, in place of a new one."),
+        typer.Option(
+            metavar="FILE", help="A single-channel plan to measure against. [default: the best one]"
+        ),
     ] = None,
     protocol: Annotated[str | None, typer.Option(metavar="udp|tcp", help="[default: udp]")] = None,
     duration: Annotated[
@@ -44,15 +43,20 @@ def compare(
     repeats: Repeats = None,
     precision: Annotated[
         str | None,
-        typer.Option(metavar="PERCENT", help="Repeat until every interval is this tight, such as 3%."),
+        typer.Option(
+            metavar="PERCENT",
+            help="Add samples until every total and gain is known this closely, such as 3%.",
+        ),
     ] = None,
     time_limit: Annotated[
         float | None,
-        typer.Option(metavar="SECONDS", help="When --precision stops adding repeats. [default: 600]"),
+        typer.Option(metavar="SECONDS", help="How long --precision may add samples. [default: 600]"),
     ] = None,
     scale: Annotated[
         float | None,
-        typer.Option(metavar="FACTOR", help="Offer the demands times this, and do not look for the peak."),
+        typer.Option(
+            metavar="FACTOR", help="Multiply all demands by this and measure there, instead of at each peak."
+        ),
     ] = None,
     seed: Seed = None,
     run_dir: RunDir = None,
@@ -60,12 +64,12 @@ def compare(
     accept_new_keys: AcceptNewKeysOption = False,
     json: JsonOption = False,
 ) -> None:
-    """Measure multi-channel plans against a single channel."""
+    """Measure multi-channel plans against the best single channel."""
 
     result = testbed.compare(
         inventory,
         lab=lab,
-        algorithms=cast("list[Algorithm]", algorithm or []),
+        algorithms=algorithm or [],
         plans=plan or [],
         baseline=baseline,
         protocol=cast("Literal['udp', 'tcp'] | None", protocol),

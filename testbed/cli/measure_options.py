@@ -20,13 +20,17 @@ RunDir = Annotated[
 ]
 Resume = Annotated[
     Path | None,
-    typer.Option(metavar="FOLDER", help="Complete this run, with its own inventory and settings."),
+    typer.Option(metavar="FOLDER", help="Finish an interrupted run, with its own inventory and settings."),
 ]
 Duration = Annotated[
     int | None, typer.Option(metavar="SECONDS", help="Length of a sample, warm-up included. [default: 3]")
 ]
-Repeats = Annotated[int | None, typer.Option(metavar="N", help="Samples behind each figure. [default: 3]")]
-Seed = Annotated[int | None, typer.Option(metavar="N", help="Fixes the order of the repeats. [default: 0]")]
+Repeats = Annotated[
+    int | None, typer.Option(metavar="N", help="How many samples each figure is the mean of. [default: 3]")
+]
+Seed = Annotated[
+    int | None, typer.Option(metavar="N", help="Seeds the random order of the samples. [default: 0]")
+]
 Output = Annotated[
     Path | None,
     typer.Option(
@@ -54,7 +58,7 @@ def show(result: "Measurement", as_json: bool) -> None:
                 say(f"\n{textwrap.fill(table.note, 80)}")
     say(f"\n{summary['answer']}")
     for warning in summary["warnings"]:
-        say(textwrap.fill(f"Warning: {warning}", 100))
+        say(warning)
     if summary["emulated"]:
         say(EMULATED)
     if slow_motion := slow_motion_note(summary["slowdown"]):

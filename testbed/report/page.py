@@ -69,6 +69,11 @@ def _contents(runs: Sequence[Run]) -> tuple[str, list[Section]]:
     if gains:
         span = " to ".join(dict.fromkeys(f"{gain:.2f}×" for gain in (min(gains), max(gains))))
         answer = f"In {len(gains)} of these {len(runs)} runs a gain over one channel was measured: {span}."
+        compared = [own for own in summaries if own.get("gain") is not None]
+        if missed := sum(own["peak_found"] is False for own in compared):
+            answer += f" In {missed} of them a peak was not found."
+        if overloaded := sum(bool(own["overloaded"]) for own in compared):
+            answer += f" In {overloaded} of them a plan was overloaded."
     else:
         answer = (antennas or sections[-1]).answer
     return answer, [antennas, *sections] if antennas else sections

@@ -7,7 +7,7 @@ from typing import Any
 from inventories.base.errors import counted
 from inventories.model.band import bands_of
 from inventories.model.inventory import at_widths
-from measurements.experiments.interference.run import LABELS
+from measurements.experiments.interference.setups import LABELS
 from measurements.store.run_folder import Run
 from testbed.report.blocks import ReportTable
 
@@ -53,9 +53,7 @@ def _bands(run: Run) -> dict[str, str]:
     for name, inventory in (inventories or {"": run.inventory}).items():
         for band in bands_of(inventory).values():
             channels = ", ".join(map(str, band.channels))
-            text = (
-                f"{band.phy}; channels {channels}; assumed link capacity {band.capacity_mbps:g} Mbit/s"
-            )
+            text = f"{band.phy}; channels {channels}; assumed link capacity {band.capacity_mbps:g} Mbit/s"
             plans_with[band.name, text].append(name)
     return {
         f"Band {band}" + (f", in plan {', '.join(names)}" if len(names) < len(inventories) else ""): text

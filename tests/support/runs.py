@@ -5,7 +5,8 @@ from itertools import count
 from unittest.mock import patch
 
 import testbed
-from measurements.experiments.compare.run import CompareSettings, measure_comparison
+from measurements.experiments.compare.run import measure_comparison
+from measurements.experiments.compare.settings import CompareSettings
 from measurements.experiments.interference.run import InterferenceSettings, measure_interference
 from measurements.experiments.interference.setups import setups_of
 from measurements.experiments.profile.run import ProfileSettings
@@ -68,7 +69,7 @@ def collapsing(noise=None):
 
 
 def new_comparison(folder, *, names=None, **settings):
-    """Start a comparison on lab4. `names` renames the mesh, the contender and nodes."""
+    """Start a comparison on lab4. `names` renames the mesh, the second plan and nodes."""
     names = names or {}
 
     def renamed(value):

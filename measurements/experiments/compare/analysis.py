@@ -1,45 +1,63 @@
 """What a comparison shows: each flow, each plan's total, and the gain."""
 
 from collections.abc import Iterator
+from statistics import fmean
 
-from inventories.base.errors import counted
+from inventories.model.band import band_of
+from inventories.model.inventory import at_widths
 from measurements import statistics
-from measurements.experiments.compare.prediction import predicted_mbps
-from measurements.experiments.compare.run import (
-    BASELINE,
-    CompareSettings,
-    gain,
-    is_precise,
-    measure_comparison,
-    totals_mbps,
-)
+from measurements.experiments.compare.answer import answer_of, warnings_of
+from measurements.experiments.compare.estimates import Estimates, repeat_scale
+from measurements.experiments.compare.prediction import predicted_mbps, routed_demand_mbps
+from measurements.experiments.compare.run import measure_comparison
+from measurements.experiments.compare.settings import BASELINE, CompareSettings
 from measurements.experiments.kind import MeasurementKind
 from measurements.store.run_folder import Run
 from measurements.store.samples import known_mean
-from measurements.store.summary import Row, RunSummary, interval, with_interval
+from measurements.store.summary import Row, RunSummary, with_interval
+from planner.plan import Plan
+
+_OVERLOADED_BELOW = 0.9
+"""At a given scale, a plan that delivers less than this share of its load counts as overloaded."""
+_FLOW_FIGURES = ("offered_mbps", "loss_percent", "jitter_ms", "latency_ms", "sent_mbps", "unsent_percent")
 
 
 def summarize_comparison(run: Run) -> RunSummary:
     settings = CompareSettings(**run.header.settings)
+    estimates = Estimates(run, settings)
     totals, flows = [], []
     for name in run.plans:
         own = list(_flows(run, name, settings))
         flows += own
-        totals.append(_total(run, name, own))
+        totals.append(_total(run, name, own, estimates) | _load_verdict(run, name, settings, estimates))
     single, multi = totals[:2]
     summary = {
         "protocol": settings.protocol,
+        "baseline": _baseline(run),
         "single_mbps": single["goodput_mbps"],
         "multi_mbps": multi["goodput_mbps"],
         "gain": multi["gain"],
         "gain_low": multi["gain_low"],
         "gain_high": multi["gain_high"],
-        "precision_reached": None if settings.precision is None else is_precise(run, settings.precision),
+        "peak_found": all(total["peak_found"] for total in totals) if settings.sweeps else None,
+        "overloaded": None if settings.scale is None else any(total["overloaded"] for total in totals),
+        "precision_reached": None if settings.precision is None else estimates.are_within(settings.precision),
         "totals": totals,
         "flows": flows,
     }
     tables = {"totals": totals, "flows": flows, "flow_samples": list(_flow_samples(run))}
-    return RunSummary(_answer(run, settings, totals), summary, tables)
+    warnings = tuple(warnings_of(summary, estimates.peaks))
+    return RunSummary(answer_of(run.inventory.name, summary), summary, tables, warnings)
+
+
+def channels_in_use(plan: Plan) -> set[int]:
+    return {channel for loads in plan.link_loads_mbps().values() for channel in loads}
+
+
+def _baseline(run: Run) -> Row:
+    (channel,) = channels_in_use(run.plans[BASELINE])
+    band = band_of(at_widths(run.inventory, run.plans[BASELINE].widths_mhz), channel)
+    return {"channel": channel, "band": band.name, "width_mhz": band.phy.width_mhz}
 
 
 def _flow_samples(run: Run) -> Iterator[Row]:
@@ -71,60 +89,46 @@ def _flows(run: Run, name: str, settings: CompareSettings) -> Iterator[Row]:
             "predicted_mbps": predicted[index],
             **with_interval("goodput_mbps", statistics.mean([one["goodput_mbps"] or 0 for one in figures])),
         }
-        for key in ("offered_mbps", "loss_percent", "jitter_ms", "latency_ms"):
+        for key in _FLOW_FIGURES:
             row[key] = known_mean([one[key] for one in figures])
         yield row
 
 
 def _predicted_mbps(run: Run, name: str, settings: CompareSettings) -> list[float]:
-    plan, scale = run.plans[name], settings.scale or _scale(run, name)
-    if settings.protocol == "udp" and settings.scale is None and (scale is None or scale <= 1):
-        # A peak below the inventory's demands must not lower the promise that it is held against.
+    plan, scale = run.plans[name], settings.scale or repeat_scale(run, name)
+    if settings.sweeps and (scale is None or scale <= 1):
+        # A peak below the inventory's demands must not lower the prediction that it is held against.
         return [flow.mbps for flow in plan.flows]
     return predicted_mbps(run.inventory, plan, scale)
 
 
-def _total(run: Run, name: str, flows: list[Row]) -> Row:
-    goodputs, scale = totals_mbps(run, name), _scale(run, name)
-    wanting = [row for row, flow in zip(flows, run.inventory.flows, strict=True) if flow.mbps]
+def _total(run: Run, name: str, flows: list[Row], estimates: Estimates) -> Row:
+    scale = repeat_scale(run, name)
+    with_demand = [row for row, flow in zip(flows, run.inventory.flows, strict=True) if flow.mbps]
+    sent = [row["sent_mbps"] for row in flows]
     return {
         "plan": name,
         "algorithm": run.plans[name].algorithm,
-        "channels": len({c for loads in run.plans[name].link_loads_mbps().values() for c in loads}),
-        "repeats": len(goodputs),
+        "channels": len(channels_in_use(run.plans[name])),
+        "repeats": len(estimates.totals_mbps[name]),
         "scale": scale,
         "offered_mbps": None if scale is None else scale * sum(flow.mbps for flow in run.inventory.flows),
         "predicted_mbps": sum(row["predicted_mbps"] for row in flows),
-        **with_interval("goodput_mbps", statistics.mean(goodputs)),
-        **with_interval("gain", None if name == BASELINE else gain(run, name)),
-        "jain_index": statistics.jain_index([row["goodput_mbps"] or 0 for row in wanting]),
+        **with_interval("goodput_mbps", estimates.total(name)),
+        **with_interval("gain", estimates.gain(name)),
+        "jain_index": statistics.jain_index([row["goodput_mbps"] or 0 for row in with_demand]),
+        "sent_mbps": None if None in sent else sum(sent),
     }
 
 
-def _scale(run: Run, name: str) -> float | None:
-    """Return the load of a plan's repeats."""
-    return next((sample.key.scale for sample in run.accepted("repeat", name)), None)
-
-
-def _answer(run: Run, settings: CompareSettings, totals: list[Row]) -> str:
-    single, *contenders = totals
-    measured = [total for total in contenders if total["gain"] is not None]
-    if not measured:
-        return f"The comparison on {run.inventory.name} has no gain to show yet."
-    best = max(measured, key=lambda total: total["gain"])
-    where = f"On {run.inventory.name}"
-    if settings.scale is not None:
-        where += f" at {best['offered_mbps']:.2f} Mbit/s offered"
-    who = counted(best["channels"], "channel")
-    if len(contenders) > 1:
-        who += f" under plan {best['plan']}, the highest of {len(contenders)},"
-    doubt = f"95% interval {interval(best, 'gain')}"
-    if best["gain_low"] is None:
-        doubt = "one repeat gives no interval"
-    return (
-        f"{where}, {who} carried {best['goodput_mbps']:.2f} Mbit/s against {single['goodput_mbps']:.2f} "
-        f"on one: a gain of {best['gain']:.2f}× ({doubt})."
-    )
+def _load_verdict(run: Run, name: str, settings: CompareSettings, estimates: Estimates) -> Row:
+    """Say whether a plan's repeats were at its peak or, at a given scale, in overload."""
+    peak, goodputs = estimates.peaks.get(name), estimates.totals_mbps[name]
+    overloaded = None
+    if settings.scale is not None and goodputs:
+        offered_mbps = settings.scale * routed_demand_mbps(run.inventory, run.plans[name])
+        overloaded = fmean(goodputs) < _OVERLOADED_BELOW * offered_mbps
+    return {"peak_found": peak.doubt is None if peak else None, "overloaded": overloaded}
 
 
 COMPARE = MeasurementKind(CompareSettings, measure_comparison, summarize_comparison, offers_demands=True)

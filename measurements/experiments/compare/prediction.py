@@ -5,28 +5,28 @@ from collections.abc import Callable
 
 import numpy as np
 
-from inventories.model.inventory import Inventory
+from inventories.model.inventory import Inventory, at_widths
 from planner.model.network import Network
 from planner.model.objective import Objective
-from planner.model.rate_lp import best_rates, settled
+from planner.model.rate_lp import best_rates, final_rates
 from planner.model.solution import routes_of
 from planner.plan import Plan
 
-_NEARLY = 0.97
-# Beyond this, a sweep would chase a tiny flow by drowning all the others.
-_MOST_OVERLOAD = 2
+_NEARLY_FULL = 0.97
+# Beyond this, a sweep would overload all other flows only to fill a tiny one.
+_MAX_OVERLOAD = 2
 
 
 def predicted_mbps(inventory: Inventory, plan: Plan, scale: float | None) -> list[float]:
     """Return each flow's rate. A scale of None stands for flows that take what they can."""
-    network = Network(inventory)
-    network.demands_mbps *= scale or _unlimited(inventory)
+    network = Network(at_widths(inventory, plan.widths_mhz))
+    network.demands_mbps *= scale or _unlimited(network)
     routes, solution = routes_of(network, plan.flows), None
-    promised_mbps = np.array([flow.mbps for flow in plan.flows])
-    if np.all(promised_mbps <= network.demands_mbps):
-        # More demand takes from no flow what the plan promised it.
-        solution = settled(network, routes, Objective(floors_mbps=0.9999 * promised_mbps))
-    solution = solution or settled(network, routes, Objective())
+    planned_mbps = np.array([flow.mbps for flow in plan.flows])
+    if np.all(planned_mbps <= network.demands_mbps):
+        # More demand takes from no flow its planned rate.
+        solution = final_rates(network, routes, Objective(floors_mbps=0.9999 * planned_mbps))
+    solution = solution or final_rates(network, routes, Objective())
     assert solution is not None  # no rate at all always fits
     return [round(float(mbps), 6) for mbps in solution.flow_mbps(network)]
 
@@ -36,9 +36,9 @@ def routed_demand_mbps(inventory: Inventory, plan: Plan) -> float:
     return sum(wanted.mbps for wanted, flow in zip(inventory.flows, plan.flows, strict=True) if flow.paths)
 
 
-def knees(inventory: Inventory, plan: Plan) -> tuple[float, float]:
+def saturation_scales(inventory: Inventory, plan: Plan) -> tuple[float, float]:
     """Return the scale at which the plan should begin to lose traffic, and that at which it is full."""
-    network = Network(inventory)
+    network = Network(at_widths(inventory, plan.widths_mhz))
     demands_mbps, routes = network.demands_mbps, routes_of(network, plan.flows)
 
     def carried_mbps(scale: float) -> float:
@@ -47,16 +47,16 @@ def knees(inventory: Inventory, plan: Plan) -> tuple[float, float]:
         return solution.goodput_mbps if solution else 0.0
 
     demand_mbps = routed_demand_mbps(inventory, plan)
-    most_mbps = carried_mbps(_unlimited(inventory))
-    if not most_mbps:
+    max_mbps = carried_mbps(_unlimited(network))
+    if not max_mbps:
         return 1.0, 1.0
-    filling = most_mbps / demand_mbps
-    losing = _least(lambda s: carried_mbps(s) < 0.999 * s * demand_mbps, filling / 1000, filling)
-    full = _least(lambda s: carried_mbps(s) >= _NEARLY * most_mbps, losing, _MOST_OVERLOAD * filling)
-    return losing, full
+    filling = max_mbps / demand_mbps
+    onset = _lowest_scale(lambda s: carried_mbps(s) < 0.999 * s * demand_mbps, filling / 1000, filling)
+    full = _lowest_scale(lambda s: carried_mbps(s) >= _NEARLY_FULL * max_mbps, onset, _MAX_OVERLOAD * filling)
+    return onset, full
 
 
-def _least(is_enough: Callable[[float], bool], low: float, high: float) -> float:
+def _lowest_scale(is_enough: Callable[[float], bool], low: float, high: float) -> float:
     while high / low > 1.01:
         middle = math.sqrt(low * high)
         if is_enough(middle):
@@ -66,7 +66,8 @@ def _least(is_enough: Callable[[float], bool], low: float, high: float) -> float
     return high
 
 
-def _unlimited(inventory: Inventory) -> float:
+def _unlimited(network: Network) -> float:
     """Return a scale at which every flow asks for more than its source's radios can send."""
+    inventory = network.inventory
     radios = max(len(node.radios) for node in inventory.nodes.values())
-    return radios * inventory.capacity_mbps / min(flow.mbps for flow in inventory.flows if flow.mbps)
+    return radios * network.max_capacity_mbps / min(flow.mbps for flow in inventory.flows if flow.mbps)

@@ -4,40 +4,23 @@ import logging
 import time
 from functools import partial
 from itertools import count
-from typing import Annotated, Self
-
-from pydantic import Field, model_validator
 
 from inventories.base.errors import TestbedError
 from measurements import statistics
-from measurements.experiments.compare import sweep
-from measurements.experiments.compare.prediction import knees, routed_demand_mbps
+from measurements.experiments.compare.estimates import Estimates, repeat_scale, sweep_of
+from measurements.experiments.compare.prediction import saturation_scales
+from measurements.experiments.compare.settings import CompareSettings
+from measurements.experiments.compare.sweep import Sweep, shared_scales
 from measurements.sampling.recorder import Recorder
-from measurements.statistics import Estimate
-from measurements.store.run_folder import Run
-from measurements.store.samples import Repeats, Sample, SampleKey, TrafficSettings, streams_of
+from measurements.store.samples import Sample, SampleKey, streams_of
 
 log = logging.getLogger("testbed.compare")
 
-BASELINE = "single"
-# Stopping at the first tight interval of two or three repeats would mostly reward luck.
-_FEWEST_FOR_PRECISION = 5
-
-
-class CompareSettings(TrafficSettings):
-    repeats: Repeats = 3
-    precision: Annotated[float, Field(gt=0, lt=1)] | None = None
-    time_limit_s: Annotated[float, Field(gt=0)] = 600
-    """When to stop adding repeats for `precision`."""
-    scale: Annotated[float, Field(gt=0, le=1e6)] | None = None
-    """One load for all plans, in place of the search for each one's peak."""
-    seed: int = 0
-
-    @model_validator(mode="after")
-    def _scale_only_udp(self) -> Self:
-        if self.scale is not None and self.protocol == "tcp":
-            raise ValueError("a scale applies only to UDP: TCP flows take what they can.")
-        return self
+# A sweep adds samples while its load is expected to miss the peak by more than the first share.
+# For the second, smaller share, it adds only a few.
+_ACCEPTED_SHORTFALL, _DESIRED_SHORTFALL = 0.007, 0.004
+_FEW_SAMPLES = 3
+_MAX_ADDED_SAMPLES, _MAX_ADDED_SAMPLES_FOR_PRECISION = 24, 40
 
 
 def measure_comparison(recorder: Recorder) -> None:
@@ -45,70 +28,94 @@ def measure_comparison(recorder: Recorder) -> None:
     comparison.repeat_at(comparison.scales())
 
 
-def totals_mbps(run: Run, name: str) -> list[float]:
-    return [sample.goodput_mbps for sample in run.accepted("repeat", name)]
-
-
-def gain(run: Run, name: str) -> Estimate | None:
-    return statistics.ratio(totals_mbps(run, name), totals_mbps(run, BASELINE))
-
-
-def is_precise(run: Run, precision: float) -> bool:
-    if any(len(totals_mbps(run, name)) < _FEWEST_FOR_PRECISION for name in run.plans):
-        return False
-    estimates = [statistics.mean(totals_mbps(run, name)) for name in run.plans]
-    estimates += [gain(run, name) for name in run.plans if name != BASELINE]
-    return all(estimate.within(precision) for estimate in estimates if estimate)
-
-
 class _Comparison:
     def __init__(self, recorder: Recorder) -> None:
         self.recorder, self.run = recorder, recorder.run
         self.settings = CompareSettings(**self.run.header.settings)
-        self.ends_at_s = time.monotonic() + self.settings.time_limit_s
+        self.started_s = time.monotonic()
         self.verified: set[str] = set()
 
     def scales(self) -> dict[str, float | None]:
         """Return the load at which each plan is to be measured. TCP has none."""
         run = self.run
-        if self.settings.protocol == "tcp" or self.settings.scale is not None:
+        if not self.settings.sweeps:
             return dict.fromkeys(run.plans, self.settings.scale)
-        losing, full = zip(*(knees(run.inventory, plan) for plan in run.plans.values()), strict=True)
-        ladder = sweep.ladder([min(losing), *full])
-        return {name: self._find_peak(name, ladder) for name in run.plans}
+        onsets, full = zip(
+            *(saturation_scales(run.inventory, plan) for plan in run.plans.values()), strict=True
+        )
+        shared = shared_scales([min(onsets), *full])
+        return {name: repeat_scale(run, name) or self._find_peak(name, shared) for name in run.plans}
 
     def repeat_at(self, scales: dict[str, float | None]) -> None:
         # A resumed run completes the round that it was in.
         begun = [sample.key.repeat for sample in self.run.accepted("repeat")]
-        fewest, precision = max([self.settings.repeats, *begun]), self.settings.precision
+        min_rounds = max([self.settings.repeats, *begun])
         for repeat in count(1):
-            for name in statistics.shuffled(list(scales), self.settings.seed, repeat):
+            for name in statistics.round_order(list(scales), self.settings.seed, repeat):
                 self._take(SampleKey(phase="repeat", plan=name, scale=scales[name], repeat=repeat))
-            if repeat < fewest:
-                continue
-            if precision is None or is_precise(self.run, precision):
-                return
-            if time.monotonic() >= self.ends_at_s:
-                log.warning("the time limit came before every interval was within %g%%", 100 * precision)
+            if repeat >= min_rounds and not self._needs_another_round():
                 return
 
-    def _find_peak(self, name: str, ladder: list[float]) -> float:
-        demand_mbps = routed_demand_mbps(self.run.inventory, self.run.plans[name])
-        goodputs: dict[float, float | None] = {}
-        waiting = list(ladder)
-        while scale := waiting.pop(0) if waiting else sweep.next_scale(goodputs, demand_mbps):
+    def _needs_another_round(self) -> bool:
+        if (precision := self.settings.precision) is None:
+            return False
+        estimates = Estimates(self.run, self.settings)
+        if estimates.are_within(precision, scatter_only=True) and estimates.are_within(precision):
+            return False
+        if estimates.are_within(precision / 3, scatter_only=True):
+            log.warning(
+                "more repeats would not reach %g%%: the peaks are not known so closely", 100 * precision
+            )
+            return False
+        if self._time_used() >= 1:
+            log.warning("the time limit came before every interval was within %g%%", 100 * precision)
+            return False
+        return True
+
+    def _time_used(self) -> float:
+        return (time.monotonic() - self.started_s) / self.settings.time_limit_s
+
+    def _find_peak(self, name: str, shared: list[float]) -> float:
+        started = self._time_used()
+        scale: float | None
+        for scale in shared:
             sample = self._take(SampleKey(phase="sweep", plan=name, scale=scale))
-            goodputs[scale] = sample.goodput_mbps if sample.status == "ok" else None
-            if sample.status != "ok":
-                waiting.clear()  # Heavier loads would starve too.
-            # The first loads are the lightest, so overload is not the cause.
-            if len(goodputs) > 1 and not any(goodputs.values()):
-                raise TestbedError(f"plan {name} carried nothing: {sample.reason}")
-        return sweep.peak(goodputs)
+        # If even the lightest of those failed, the plan may carry far less than predicted.
+        for scale in (shared[0] / 2, shared[0] / 8, None):
+            if any(mbps for _, mbps in sweep_of(self.run, name).samples):
+                break
+            if scale is None:
+                raise TestbedError(f"plan {name} carried nothing: {sample.reason or 'no datagram arrived'}")
+            sample = self._take(SampleKey(phase="sweep", plan=name, scale=scale))
+        while True:
+            sweep = sweep_of(self.run, name)
+            # The sweeps share half of the time limit, and the repeats get the rest.
+            has_time = self._time_used() - started < 0.5 / len(self.run.plans)
+            if not (scale := self._next_scale(sweep, len(sweep.samples) - len(shared), has_time)):
+                return sweep.peak_scale()
+            repeat = 1 + sum(scale == earlier for earlier, _ in sweep.samples)
+            sample = self._take(SampleKey(phase="sweep", plan=name, scale=scale, repeat=repeat))
+            # This load has an earlier sample, so it does not count as failed and would be chosen again.
+            if sample.status != "ok" and repeat > 1:
+                return sweep.peak_scale()
 
-    def _take(self, condition: SampleKey) -> Sample:
-        name, scale = condition.plan, condition.scale
-        title = f"Sweep, {name}" if condition.phase == "sweep" else f"Repeat {condition.repeat}, {name}"
+    def _next_scale(self, sweep: Sweep, added: int, has_time: bool) -> float | None:
+        """Return the load of a sweep's next sample, or None if the peak is known well enough."""
+        precision = self.settings.precision if has_time else None
+        if added >= (_MAX_ADDED_SAMPLES_FOR_PRECISION if precision else _MAX_ADDED_SAMPLES):
+            return None
+        scale = sweep.peak_scale()
+        expected, at_most = sweep.shortfall(scale)
+        is_known = (
+            sweep.brackets(scale)
+            and expected <= (_DESIRED_SHORTFALL if added < _FEW_SAMPLES else _ACCEPTED_SHORTFALL)
+            and (precision is None or at_most <= precision / 2)
+        )
+        return sweep.untried_onset() if is_known else sweep.next_scale()
+
+    def _take(self, key: SampleKey) -> Sample:
+        name, scale = key.plan, key.scale
+        title = f"Sweep, {name}" if key.phase == "sweep" else f"Repeat {key.repeat}, {name}"
         offers: list[float | None]
         if scale is None:
             offers = [None if flow.mbps else 0 for flow in self.run.inventory.flows]
@@ -118,7 +125,7 @@ class _Comparison:
         streams = streams_of(self.run.plans[name], offers)
         deploy = partial(self._deploy, name)
         return self.recorder.record_streams(
-            condition, title, streams, self.settings, deploy, may_starve=condition.phase == "sweep"
+            key, title, streams, self.settings, deploy, may_lose_control=key.phase == "sweep"
         )
 
     def _deploy(self, name: str) -> None:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from testbed.report.charts.style import canvas, legend, short
 
-MOST_BARS = 40
+MAX_BARS = 40
 
 
 class SeriesStyle(NamedTuple):
@@ -24,7 +24,7 @@ class Bar(NamedTuple):
 
 
 # The colours of Okabe and Ito, which readers with any common colour blindness can tell apart.
-_LOOKS = (
+_STYLES = (
     SeriesStyle("#E69F00", "s", "////"),
     SeriesStyle("#0072B2", "o", ""),
     SeriesStyle("#009E73", "^", "xxxx"),
@@ -35,7 +35,7 @@ _LOOKS = (
 
 
 def series_style(series: int) -> SeriesStyle:
-    return _LOOKS[series % len(_LOOKS)]
+    return _STYLES[series % len(_STYLES)]
 
 
 def diagonal(axes: Axes) -> None:

@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.transforms import offset_copy
 
-from inventories.model.inventory import Inventory
+from inventories.model.band import band_of
+from inventories.model.inventory import Inventory, at_widths
 from measurements.sampling.link_test import one_hop_plan
 from measurements.store.summary import Row
 from planner.export.node_positions import Link, Point, known_links, node_places
@@ -16,10 +17,11 @@ from testbed.report.blocks import Chart
 from testbed.report.charts.style import canvas, legend, short
 
 _FEW_NODES = 16
-_MOST_LABELLED_NODES = 50
+_MAX_LABELLED_NODES = 50
 
 
 def plan_chart(inventory: Inventory, plan: Plan, name: str) -> Chart:
+    inventory = at_widths(inventory, plan.widths_mhz)
     used = plan.link_loads_mbps()
     idle = [link for link in known_links(plan, inventory) if (min(link), max(link)) not in used]
     return Chart(f"mesh-{name}", f"The mesh in plan {name}", _draw(inventory, plan, idle, "unused link"))
@@ -38,7 +40,7 @@ def _draw(inventory: Inventory, plan: Plan, others: Sequence[Link], others_are: 
     for number, (a, b) in enumerate(others):
         label = None if number else others_are
         axes.plot(*np.transpose([places[a], places[b]]), color="#bbbbbb", lw=0.7, label=label, zorder=1)
-    _draw_links(axes, places, {link: sorted(loads) for link, loads in plan.link_loads_mbps().items()})
+    _draw_links(axes, inventory, places, {link: sorted(on) for link, on in plan.link_loads_mbps().items()})
     _draw_nodes(axes, places)
     axes.margins(0.14)
     axes.set_aspect("equal", adjustable="datalim")
@@ -47,10 +49,14 @@ def _draw(inventory: Inventory, plan: Plan, others: Sequence[Link], others_are: 
     return axes
 
 
-def _draw_links(axes: Axes, places: Mapping[str, Point], channels_of: Mapping[Link, list[int]]) -> None:
+def _draw_links(
+    axes: Axes, inventory: Inventory, places: Mapping[str, Point], channels_of: Mapping[Link, list[int]]
+) -> None:
     few = len(places) <= _FEW_NODES
     styles = channel_styles(channel for channels in channels_of.values() for channel in channels)
     for channel, (colour, dashes) in styles.items():
+        width_mhz = band_of(inventory, channel).phy.width_mhz
+        label = f"channel {channel}" + (f", {width_mhz} MHz" if width_mhz > 20 else "")
         for number, (a, b) in enumerate(link for link in channels_of if channel in channels_of[link]):
             # The channels of one link run side by side.
             dx, dy = np.subtract(places[b], places[a])
@@ -63,9 +69,9 @@ def _draw_links(axes: Axes, places: Mapping[str, Point], channels_of: Mapping[Li
                 linestyle=(0, [length / 3 for length in dashes]),
                 lw=2.6 if few else 1.4,
                 transform=shifted,
-                label=None if number else f"channel {channel}",
+                label=None if number else label,
             )
-    if len(places) > _MOST_LABELLED_NODES:
+    if len(places) > _MAX_LABELLED_NODES:
         return
     # The numbers say in black and white what the colours say.
     box = {"fc": "white", "ec": "none", "pad": 1.5 if few else 0.5}
@@ -79,7 +85,7 @@ def _draw_links(axes: Axes, places: Mapping[str, Point], channels_of: Mapping[Li
 def _draw_nodes(axes: Axes, places: Mapping[str, Point]) -> None:
     xs, ys = zip(*places.values(), strict=True)
     axes.scatter(xs, ys, s=12, color="black", zorder=3)
-    if len(places) > _MOST_LABELLED_NODES:
+    if len(places) > _MAX_LABELLED_NODES:
         return
     size = 10 if len(places) <= _FEW_NODES else 5
     box = {"boxstyle": "round,pad=0.3", "fc": "white", "ec": "black", "lw": 0.8}

@@ -5,18 +5,21 @@ from collections.abc import Iterator, Sequence
 
 from matplotlib.ticker import MaxNLocator
 
+from measurements.experiments.compare.answer import baseline_name
+from measurements.experiments.compare.estimates import sweep_of
 from measurements.store.run_folder import Run
 from measurements.store.summary import Row, figure, interval
 from testbed.report.blocks import Chart, ReportTable, flow_name
-from testbed.report.charts.plots import MOST_BARS, Bar, bars, diagonal, series_style
+from testbed.report.charts.plots import MAX_BARS, Bar, bars, diagonal, series_style
 from testbed.report.charts.style import canvas, legend, short
 from testbed.report.charts.topology import plan_chart
 
 _PREDICTED = {
-    "udp": "Predicted is for flows that send at their planned rates; measured flows all offer the same "
-    "share of their demands.",
-    "tcp": "Predicted is for UDP at the planned rates, so it leaves out the cost of TCP's acknowledgements.",
+    "udp": "The prediction assumes that each flow sends at its planned rate. In the measurement, all "
+    "flows offer the same share of their demands.",
+    "tcp": "The prediction is for UDP, so it leaves out the airtime of TCP's acknowledgements.",
 }
+_YES_NO = {True: "yes", False: "no", None: "–"}
 
 
 def tables(summary: Row) -> Iterator[ReportTable]:
@@ -46,15 +49,14 @@ def _goodput_table(summary: Row) -> ReportTable:
         headings += [f"{total['plan']}\npredicted", f"{total['plan']}\nmeasured"]
         for title, cells in _footer(total, summary["totals"][0]).items():
             footer[title] += cells
-    if summary["protocol"] == "tcp":
-        del footer["Offered"]
+    footer = {title: cells for title, cells in footer.items() if set(cells) - {"", "–"} or title == "Total"}
     return ReportTable(
         "goodput",
         f"{summary['protocol'].upper()} goodput in Mbit/s",
         headings,
         [*flows.values(), *([title, *cells] for title, cells in footer.items())],
         totals=len(footer),
-        note=_PREDICTED[summary["protocol"]],
+        note=f"Plan single uses only {baseline_name(summary)}. {_PREDICTED[summary['protocol']]}",
         in_terminal=True,
     )
 
@@ -62,38 +64,43 @@ def _goodput_table(summary: Row) -> ReportTable:
 def _footer(total: Row, single: Row) -> dict[str, tuple[str, str]]:
     gain = gain_interval = ("", "")
     if total is not single:
-        promised = total["predicted_mbps"] / single["predicted_mbps"] if single["predicted_mbps"] else None
-        gain, gain_interval = (figure(promised), figure(total["gain"])), ("", interval(total, "gain"))
+        predicted = total["predicted_mbps"] / single["predicted_mbps"] if single["predicted_mbps"] else None
+        gain, gain_interval = (figure(predicted), figure(total["gain"])), ("", interval(total, "gain"))
     return {
         "Total": (figure(total["predicted_mbps"]), figure(total["goodput_mbps"])),
         "Total, 95% interval": ("", interval(total, "goodput_mbps")),
         "Gain": gain,
         "Gain, 95% interval": gain_interval,
+        "Peak found": ("", _YES_NO[total["peak_found"]]),
+        "Overloaded": ("", _YES_NO[total["overloaded"]]),
         "Offered": ("", figure(total["offered_mbps"])),
+        "Sent": ("", figure(total["sent_mbps"])),
         "Jain's fairness": ("", figure(total["jain_index"])),
     }
 
 
 def _flow_table(flows: Sequence[Row]) -> ReportTable:
-    rates = ["Offered\nMbit/s", "Goodput\nMbit/s", "95% interval"]
+    rates = ["Offered\nMbit/s", "Sent\nMbit/s", "Received\nMbit/s", "95% interval"]
     rows = [
         [
             row["plan"],
             flow_name(row),
             figure(row["offered_mbps"]),
+            figure(row["sent_mbps"]),
             figure(row["goodput_mbps"]),
             interval(row, "goodput_mbps"),
-            *(figure(row[key], 1) for key in ("loss_percent", "jitter_ms", "latency_ms")),
+            *(figure(row[key], 1) for key in ("loss_percent", "unsent_percent", "jitter_ms", "latency_ms")),
         ]
         for row in flows
     ]
     return ReportTable(
         "flows",
         "Each flow under load",
-        ["Plan", "Flow", *rates, "Loss\n%", "Jitter\nms", "Latency\nms"],
+        ["Plan", "Flow", *rates, "Loss\n%", "Never sent\n%", "Jitter\nms", "Latency\nms"],
         rows,
         text_columns=2,
-        note="Latency is the round trip of the pings that came back while all flows ran.",
+        note="A sender that blocks sends less than was offered, and UDP loss includes what it never sent. "
+        "Latency is the round trip of the pings that came back while all flows ran.",
     )
 
 
@@ -115,6 +122,9 @@ def _load_curve(run: Run) -> Chart:
     legend(axes)
     diagonal(axes)
     note = "On the dotted line nothing is lost. Open marks are the repeats, from which the results come."
+    if failed := [scale for name in run.plans for scale in sweep_of(run, name).failed]:
+        loads = ", ".join(figure(scale * demand_mbps) for scale in sorted(set(failed)))
+        note += f" Samples failed at {loads} Mbit/s offered."
     return Chart("load", "Goodput against offered load", axes, note)
 
 
@@ -138,7 +148,7 @@ def _repeat_curve(run: Run) -> Chart:
 
 
 def _flow_bars(flows: Sequence[Row]) -> Chart:
-    shown = [row for row in flows if row["flow"] <= MOST_BARS]
+    shown = [row for row in flows if row["flow"] <= MAX_BARS]
     names = {row["flow"]: flow_name(row) for row in shown}
     series: dict[str, list[Bar]] = defaultdict(list)
     for row in shown:
@@ -149,7 +159,7 @@ def _flow_bars(flows: Sequence[Row]) -> Chart:
     legend(axes)
     has_intervals = any(row["goodput_mbps_low"] is not None for row in shown)
     note = "Whiskers are 95% intervals." if has_intervals else "One repeat gives no interval."
-    return Chart("flows", "Each flow" if shown == flows else f"The first {MOST_BARS} flows", axes, note)
+    return Chart("flows", "Each flow" if shown == flows else f"The first {MAX_BARS} flows", axes, note)
 
 
 def _predicted_against_measured(flows: Sequence[Row]) -> Chart:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from measurements.store.run_folder import Run
 from measurements.store.summary import Row, figure
 from testbed.report.blocks import Chart, ReportTable, flow_name
-from testbed.report.charts.plots import MOST_BARS, Bar, bars
+from testbed.report.charts.plots import MAX_BARS, Bar, bars
 
 
 def tables(summary: Row) -> Iterator[ReportTable]:
@@ -17,6 +17,6 @@ def tables(summary: Row) -> Iterator[ReportTable]:
 
 
 def charts(run: Run, summary: Row) -> Iterator[Chart]:
-    if flows := sorted(summary["flows"], key=lambda row: -row["mbps"])[:MOST_BARS]:
+    if flows := sorted(summary["flows"], key=lambda row: -row["mbps"])[:MAX_BARS]:
         axes = bars([flow_name(row) for row in flows], {"": [Bar(row["mbps"]) for row in flows]}, "Mbit/s")
         yield Chart("demands", "The heaviest flows", axes)

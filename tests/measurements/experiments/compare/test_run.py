@@ -6,11 +6,11 @@ import pytest
 import testbed
 from measurements.experiments.registry import summarize
 from measurements.store.run_folder import read_run
-from measurements.store.samples import Sample
-from tests.support.runs import collapsing, complete, new_comparison
+from measurements.store.samples import Fault, Sample, SampleKey, TrafficSettings, streams_of
+from tests.support.runs import collapsing, complete, new_comparison, recording
 
-LAGGED = Sample().rejected("lagged", "the medium lagged")
-STARVED = Sample().rejected("starved", "iperf3 did not finish in time")
+OVERRUN = Sample().rejected(Fault.EMULATOR_OVERRUN, "the medium lagged")
+CONTROL_LOST = Sample().rejected(Fault.CONTROL_LOST, "iperf3 did not finish in time")
 
 
 def first(samples, then=None):
@@ -31,7 +31,7 @@ def test_each_plan_is_repeated_at_its_own_peak(tmp_path):
     assert summary["gain"] == pytest.approx(summary["multi_mbps"] / summary["single_mbps"])
     assert summary["gain_low"] < summary["gain"] < summary["gain_high"]
     single, best = ({s.key.scale for s in run.accepted("sweep", name)} for name in run.plans)
-    assert len(single & best) >= 3, "both plans get the same ladder of loads"
+    assert len(single & best) >= 3, "both plans get the same first loads"
     assert [total["repeats"] for total in summary["totals"]] == [3, 3], "the sweep's luck is left out"
 
 
@@ -42,7 +42,7 @@ def test_repeats_are_interleaved_in_an_order_that_the_seed_fixes(tmp_path):
     )
     assert one == same != other
     assert [number for number, _ in one] == sorted([*range(1, 9)] * 2)
-    assert {plan for _, plan in one[::2]} == {"single", "best"}
+    assert sorted(plan for _, plan in one[::2]) == ["best"] * 4 + ["single"] * 4, "each goes first as often"
 
 
 def test_precision_adds_repeats_until_every_interval_is_tight(tmp_path):
@@ -61,7 +61,7 @@ def test_the_time_limit_ends_a_hopeless_precision_and_says_so(tmp_path, caplog):
 
 
 def test_a_rejected_sample_is_kept_taken_again_and_never_counted(tmp_path):
-    complete(new_comparison(tmp_path, scale=0.1, repeats=1), first([LAGGED, STARVED]))
+    complete(new_comparison(tmp_path, scale=0.1, repeats=1), first([OVERRUN, CONTROL_LOST]))
     tables = testbed.load(tmp_path)
 
     assert list(tables["samples"].status) == ["rejected", "rejected", "ok", "ok"]
@@ -71,15 +71,15 @@ def test_a_rejected_sample_is_kept_taken_again_and_never_counted(tmp_path):
 
 def test_a_sample_that_is_always_rejected_ends_the_run_with_its_reason(tmp_path):
     with pytest.raises(testbed.TestbedError, match="rejected 5 times, last because iperf3 did not finish"):
-        complete(new_comparison(tmp_path, scale=0.1), first([], then=STARVED))
+        complete(new_comparison(tmp_path, scale=0.1), first([], then=CONTROL_LOST))
 
 
-def test_a_load_that_starves_iperf3_is_left_out_of_the_sweep(tmp_path):
+def test_a_load_at_which_iperf3_loses_control_is_left_out_of_the_sweep(tmp_path):
     good = collapsing()
 
     def answer(plan, streams):
         is_single = len({stream.channels for stream in streams}) == 1
-        return STARVED if is_single and streams[0].offered_mbps > 1.2 else good(plan, streams)
+        return CONTROL_LOST if is_single and streams[0].offered_mbps > 1.2 else good(plan, streams)
 
     summary = summarize(complete(new_comparison(tmp_path), answer)).summary
     assert summary["single_mbps"] == pytest.approx(3, rel=0.04) and summary["rejected"] > 0
@@ -104,3 +104,25 @@ def test_tcp_has_no_sweep(tmp_path):
     run = complete(new_comparison(tmp_path, protocol="tcp", repeats=2))
     assert len(run.samples) == 4
     assert {delivery.stream.offered_mbps for delivery in run.samples[0].results} == {None}
+
+
+def test_precision_takes_five_repeats_even_if_the_first_ones_agree(tmp_path):
+    run = complete(new_comparison(tmp_path, scale=0.1, precision=0.03, repeats=2), collapsing(lambda: 1))
+    summary = summarize(run).summary
+    assert [total["repeats"] for total in summary["totals"]] == [5, 5] and summary["precision_reached"]
+    del run.samples[-1]
+    assert summarize(run).summary["precision_reached"] is False
+
+
+def test_a_resumed_run_keeps_the_load_of_its_repeats(tmp_path):
+    run = new_comparison(tmp_path, repeats=2)
+    with recording(run, collapsing()) as recorder:
+        for name, scale in (("single", 0.2), ("best", 0.6)):
+            key, streams = (
+                SampleKey(phase="repeat", plan=name, scale=scale),
+                streams_of(run.plans[name], [1] * 4),
+            )
+            recorder.record_streams(key, "", streams, TrafficSettings(), lambda: None)
+    complete(run)
+    assert {(sample.key.plan, sample.key.scale) for sample in run.samples} == {("single", 0.2), ("best", 0.6)}
+    assert summarize(run).summary["peak_found"] is False

@@ -1,66 +1,130 @@
+import math
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import testbed
-from measurements.experiments.compare import sweep
-from measurements.experiments.compare.prediction import knees, predicted_mbps
+from measurements.experiments.compare.analysis import summarize_comparison
+from measurements.experiments.compare.prediction import predicted_mbps, saturation_scales
+from measurements.experiments.compare.sweep import Sweep, shared_scales
+from measurements.store.samples import Fault, Sample
+from tests.measurements.experiments.compare.simulation import mesh_with, simulate
 from tests.support.plans import ONE_CHANNEL, SQUARE
 
-
-def search(curve, ladder):
-    """Sweep a mesh whose demands add up to 1 Mbit/s."""
-    goodputs = {scale: curve(scale) for scale in ladder}
-    while scale := sweep.next_scale(goodputs, 1):
-        assert scale not in goodputs
-        goodputs[scale] = curve(scale)
-    return goodputs
+CONTROL_LOST = Sample().rejected(Fault.CONTROL_LOST, "iperf3 did not finish in time")
+LAB4 = mesh_with(("sharp", "ledge"), (3, 8.1))
 
 
-@given(most=st.floats(0.4, 14), collapse=st.floats(0, 1))
-def test_the_peak_is_found_also_where_the_model_misplaces_it(most, collapse):
-    def curve(scale):
-        return min(scale, most * (most / scale) ** collapse)
-
-    goodputs = search(curve, sweep.ladder([3, 9]))
-    assert curve(sweep.peak(goodputs)) >= 0.92 * most
+def found_share(curve, peak_mbps=8):
+    """Return the share of its peak that the second plan was measured at."""
+    summary = simulate(mesh_with(("sharp", curve), (3, peak_mbps)))[1].summary
+    assert summary["peak_found"]
+    return summary["multi_mbps"] / peak_mbps
 
 
-def test_a_narrow_peak_below_the_ladder_is_found_beside_a_plateau():
-    def curve(scale):
-        return scale if scale <= 2.3 else 1.9 if 5 < scale < 7 else 1.7
+def failing(low_mbps, high_mbps, answer=LAB4):
+    """The second plan's handshakes fail between two offered loads."""
 
-    assert curve(sweep.peak(search(curve, [3, 6, 12]))) > 2.1
+    def answer_or_fail(plan, streams):
+        fails = plan is SQUARE and low_mbps < sum(stream.offered_mbps for stream in streams) < high_mbps
+        return CONTROL_LOST if fails else answer(plan, streams)
 
-
-def test_a_lucky_sample_on_the_plateau_does_not_hide_the_peak_where_loss_begins():
-    measured = {0.248: 2.971, 0.472: 5.664, 0.902: 7.478, 1.13: 7.706, 1.41: 7.597}
-    assert 0.68 < sweep.next_scale(measured, 12) < 0.8
+    return answer_or_fail
 
 
-@given(knee=st.floats(3.5, 8), noise=st.randoms(use_true_random=False))
-def test_a_peak_above_a_noisy_plateau_is_found(knee, noise):
-    def curve(scale):
-        return min(scale, knee) if scale < 1.2 * knee else knee * noise.uniform(0.88, 0.93)
+@pytest.mark.slow
+@given(peak_mbps=st.floats(0.5, 40), collapse=st.floats(0, 1.5))
+def test_the_peak_is_found_also_where_the_model_misplaces_it(peak_mbps, collapse):
+    assert found_share(lambda load: min(load, load**-collapse), peak_mbps) >= 0.98
 
-    goodputs = search(curve, sweep.ladder([3, 11]))
-    assert goodputs[sweep.peak(goodputs)] >= 0.94 * knee
+
+@pytest.mark.parametrize("peak_mbps", [4.4, 6.5, 8, 9.5])
+@pytest.mark.parametrize(
+    "curve",
+    [
+        lambda load: load if load <= 1 else 0.75,
+        lambda load: min(load, 1) if load < 1.2 else 0.9,
+        lambda load: min(load, (load / 2.5) ** 0.3, 2.5 / load),
+        lambda load: load if load <= 1 else 0,
+    ],
+    ids=["cliff", "top above a plateau", "slow rise", "nothing in overload"],
+)
+def test_awkward_peaks_are_found(curve, peak_mbps):
+    assert found_share(curve, peak_mbps) >= 0.96
 
 
 def test_a_lucky_sample_does_not_pull_a_flat_peak_into_overload():
-    assert sweep.peak({2: 1.55, 4: 1.5, 8: 1.54, 16: 1.6}) == 2
-    assert sweep.peak({2: 1.55, 4: 1.5, 8: 2.4, 16: None}) == 8
+    assert Sweep(1, [(1, 1), (1.5, 1.5), (2, 1.55), (3, 1.53), (4, 1.52), (6, 1.56)]).peak_scale() < 3
 
 
-def test_the_ladder_joins_the_knees_in_steps_of_at_most_two():
-    assert sweep.ladder([8, 1, 1.02]) == [1, 2, 4, 8]
+@pytest.mark.parametrize("failing_mbps", [(5, 6), (2, 6), (10, 11), (9, math.inf)])
+def test_a_failed_load_is_not_taken_for_the_end(failing_mbps):
+    run, result = simulate(failing(*failing_mbps))
+    assert any(sample.status == "rejected" for sample in run.samples)
+    assert result.summary["peak_found"] and not result.warnings
+    assert result.summary["gain"] == pytest.approx(2.7, rel=0.02)
 
 
-def test_knees_and_predictions_follow_from_the_channels_airtime():
+@pytest.mark.parametrize(
+    ("answer", "cause"),
+    [
+        (failing(5.3, math.inf), "the samples at heavier loads failed"),
+        (failing(5.8, 10.5, mesh_with(("sharp", "sharp"), (3, 8.1))), "some samples near it failed"),
+        (mesh_with(("sharp", lambda load: load), (3, 8)), "its goodput was still rising"),
+        (mesh_with(("sharp", lambda load: min(load, load**0.2)), (3, 8)), "its goodput was still rising"),
+    ],
+)
+def test_a_peak_without_good_samples_around_it_is_not_found(answer, cause):
+    _, result = simulate(answer)
+    assert result.summary["peak_found"] is False
+    assert [total["peak_found"] for total in result.summary["totals"]] == [True, False]
+    assert result.answer.endswith("at the loads tried, but the peak of plan best was not found.")
+    (warning,) = result.warnings
+    assert warning.startswith(f"The peak of plan best was not found: {cause}")
+
+
+def test_a_plateau_that_a_processor_causes_is_no_peak():
+    flat = mesh_with(("sharp", "flat"), (3, 6))
+    run, _ = simulate(flat)
+    run.samples[:] = [
+        sample.model_copy(update={"cpu_limited": ("n2",)}) if sample.goodput_mbps > 5.99 else sample
+        for sample in run.samples
+    ]
+    result = summarize_comparison(run)
+    assert result.summary["peak_found"] is False and "processor" in result.warnings[0]
+
+
+def test_a_plan_that_carries_nothing_ends_the_run():
+    with pytest.raises(testbed.TestbedError, match="plan best carried nothing: iperf3 did not finish"):
+        simulate(failing(0, math.inf))
+
+
+def test_a_plan_that_fails_at_every_predicted_load_is_tried_at_lighter_ones():
+    summary = simulate(failing(2, math.inf, mesh_with(("sharp", "sharp"), (3, 1))))[1].summary
+    assert summary["peak_found"] and summary["multi_mbps"] == pytest.approx(1, rel=0.02)
+
+
+def test_a_steady_mesh_needs_few_samples():
+    run, _ = simulate(LAB4)
+    assert len(run.accepted("sweep")) <= 20
+
+
+def test_a_peak_is_bracketed_only_by_accepted_samples_on_both_sides():
+    sweep = Sweep(1, [(1, 1), (2, 0.9)], failed=[0.5, 3])
+    assert [sweep.brackets(scale) for scale in (0.9, 1.5, 2, 2.5)] == [False, True, False, False]
+    assert not Sweep(1, [(1, 1), (2, 1.5)]).brackets(1.5), "goodput is still rising"
+
+
+def test_the_shared_scales_join_the_saturation_points_in_steps_of_at_most_two():
+    assert shared_scales([8, 1, 1.02]) == [1, 2, 4, 8]
+
+
+def test_saturation_points_and_predictions_follow_from_the_channels_airtime():
     square = testbed.load_inventory("lab4")
     # Eight hops of 3 Mbit/s share one channel of 5.94.
-    assert knees(square, ONE_CHANNEL) == pytest.approx((5.94 / 24, 5.94 / 24), rel=0.02)
+    assert saturation_scales(square, ONE_CHANNEL) == pytest.approx((5.94 / 24, 5.94 / 24), rel=0.02)
     assert predicted_mbps(square, ONE_CHANNEL, 0.1) == pytest.approx([0.3] * 4)
     assert sum(predicted_mbps(square, ONE_CHANNEL, None)) == pytest.approx(2.97)
-    losing, full = knees(square, SQUARE)
-    assert losing == pytest.approx(5.94 / 9, rel=0.02) and full > losing
+    onset, full = saturation_scales(square, SQUARE)
+    assert onset == pytest.approx(5.94 / 9, rel=0.02) and full > onset

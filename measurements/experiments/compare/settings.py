@@ -1,0 +1,30 @@
+"""The options of a comparison."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from measurements.store.samples import Repeats, TrafficSettings
+
+BASELINE = "single"
+"""The name of the single-channel plan."""
+
+
+class CompareSettings(TrafficSettings):
+    repeats: Repeats = Field(3, alias="repeats")
+    precision: float | None = Field(None, gt=0, lt=1, alias="precision")
+    time_limit_s: float = Field(600, gt=0, alias="time_limit_s")
+    """When to stop adding samples for `precision`."""
+    scale: float | None = Field(None, gt=0, le=1e6, alias="scale")
+    """One load for all plans, in place of the search for each one's peak."""
+    seed: int = Field(0, alias="seed")
+
+    @property
+    def sweeps(self) -> bool:
+        return self.protocol == "udp" and self.scale is None
+
+    @model_validator(mode="after")
+    def _scale_only_udp(self) -> Self:
+        if self.scale is not None and self.protocol == "tcp":
+            raise ValueError("a scale applies only to UDP: TCP flows take what they can.")
+        return self
