@@ -25,14 +25,21 @@ def profile(
 ) -> Measurement:
     """Watch a running mesh for the traffic between its nodes, and change nothing on them.
 
-    The result's inventory has that traffic as its flows, and is written to `output`.
+    The result's inventory has that traffic as its flows, and is written to `output`. Every node needs
+    tcpdump.
+
+    Example:
+        >>> import testbed
+        >>> result = testbed.profile("pair-external", lab=True, duration_s=1)
+        >>> result.inventory.flows  # a new lab carries no traffic
+        ()
     """
     options = {"duration_s": duration_s, "min_mbps": min_mbps}
-    recording = prepare_run(
+    context = prepare_run(
         "profile", inventory, ProfileSettings, options, lab=lab, run_dir=run_dir, resume=resume, output=output
     )
-    result = recording.result(
-        recording.conduct(measure_profile, DeployOptions(accept_new_keys=accept_new_keys)), profiled
+    result = context.result(
+        context.conduct(measure_profile, DeployOptions(accept_new_keys=accept_new_keys)), profiled
     )
     if not result.inventory.flows:
         log.warning("no traffic between nodes crossed the radios, so the new inventory has no flows")

@@ -38,6 +38,13 @@ def load(*folders: Folders) -> dict[str, "pd.DataFrame"]:
 
     A folder that holds runs stands for them all. A run that was cut short loads with every sample
     that it finished.
+
+    Example:
+        >>> import testbed
+        >>> run = testbed.compare("lab4", lab=True, scale=0.1, duration_s=1, repeats=1, run_dir="first")
+        >>> totals = testbed.load("first")["totals"]
+        >>> totals[["run", "plan", "channels"]].values.tolist()
+        [['first', 'single', 1], ['first', 'best', 3]]
     """
     return frames(_read(folders))
 
@@ -49,6 +56,12 @@ def write_report(
 
     The default `output` is report.html in a single run's folder, or else in the current one.
     `export` names a folder for each figure as SVG and PDF, and each table as CSV, Markdown and LaTeX.
+
+    Example:
+        >>> import testbed
+        >>> run = testbed.profile("pair-external", lab=True, duration_s=1)
+        >>> testbed.write_report(run.folder, output="traffic.html").name
+        'traffic.html'
     """
     from testbed.report import page
 

@@ -18,14 +18,16 @@ def profile(
     ] = None,
     min_mbps: Annotated[
         float | None,
-        typer.Option(metavar="MBPS", help="Pairs with less traffic make no flow. [default: 0.01]"),
+        typer.Option(
+            metavar="MBPS", help="Leave out pairs of nodes with less traffic than this. [default: 0.01]"
+        ),
     ] = None,
     run_dir: RunDir = None,
     resume: Resume = None,
     accept_new_keys: AcceptNewKeysOption = False,
     json: JsonOption = False,
 ) -> None:
-    """Measure a running mesh's traffic into the flows of a new inventory."""
+    """Record a running mesh's traffic as flows. Needs tcpdump on the nodes."""
 
     result = testbed.profile(
         inventory,
