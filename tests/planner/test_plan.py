@@ -52,8 +52,9 @@ def test_every_field_of_a_plan_is_saved_under_a_key_that_the_reader_knows(tmp_pa
         "widths_mhz": {"5GHz": 40},
         "flows": [
             {"from": "a", "to": "b", "paths": [path], "backup": path | {"mbps": 0.0}},
-            {"from": "a", "to": "c", "paths": [], "reason": "c has failed"},
+            {"from": "a", "to": "c", "protocol": "tcp", "paths": [], "reason": "c has failed"},
         ],
+        "default_paths": {"a": path | {"mbps": 0.0}},
         "failed": ["c"],
         "left_out": ["d"],
         "notes": ["A note."],
