@@ -94,7 +94,7 @@ def connect(
                 raise NodesError(failures)
         finally:
             for node in reached:
-                node.guard.abandon()
+                node.rollback.abandon()
 
 
 def _leave(connections: Connections, options: DeployOptions) -> list[NodeError]:
@@ -105,8 +105,8 @@ def _leave(connections: Connections, options: DeployOptions) -> list[NodeError]:
     def leave(name: str) -> None:
         if name in reverting:
             connections.nodes[name].revert()
-        elif connections.nodes[name].guard.locked:
-            connections.nodes[name].guard.leave()
+        elif connections.nodes[name].rollback.locked:
+            connections.nodes[name].rollback.leave()
 
     _, failures = try_each(connections.nodes, leave)
     by_itself = f". If it is still running, it reverts by itself within {options.revert_after_s} s."

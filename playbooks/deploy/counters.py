@@ -61,7 +61,7 @@ def read_counters(nodes: Mapping[str, ConnectedNode]) -> Counters:
         if any(radio.driver.emulated for radio in radios):
             probes.append(f'echo "@@ medium"; {MediumClock.probe}')
             probes.append('echo "@@ udp"; grep ^Udp: /proc/net/snmp')
-        return nodes[name].guard.read("\n".join(probes))
+        return nodes[name].rollback.read("\n".join(probes))
 
     asked_at_s = time.monotonic()
     replies = on_each(nodes, ask)

@@ -123,7 +123,7 @@ class NodeConfigs:
     def state_of(self, name: str) -> NodeState:
         node = self.nodes[name]
         return desired_state.running(
-            desired_state.taken_over(node.state, node.facts, self.inventory, node.needed_claims),
+            desired_state.unmanaged(node.state, node.facts, self.inventory, node.needed_releases),
             node.facts,
             self.inventory,
             node.radios,

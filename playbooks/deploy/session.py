@@ -1,7 +1,6 @@
 """A connected mesh: deploying plans to it, and running things on it."""
 
-import logging
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 
@@ -11,19 +10,19 @@ from planner.plan import Plan
 from playbooks.deploy.connect import connect
 from playbooks.deploy.counters import Counters, read_counters
 from playbooks.deploy.node_configs import NodeConfigs, read_fingerprint, read_plan
+from playbooks.deploy.radio_limits import within_radio_limits
 from playbooks.deploy.verify import verify_by_ping
 from playbooks.errors import NodesError
 from playbooks.net.addressing import Addressing
 from playbooks.node import desired_state
 from playbooks.node.connected import ConnectedNode
-from playbooks.node.preflight import Problem, country_pending, node_problems, radio_problems, refuse
+from playbooks.node.preflight import Problem, node_problems, radio_problems, refuse
+from playbooks.node.state import NodeState
 from playbooks.node.versions import VERSIONS_PROBE, parse_versions
 from playbooks.options import DeployOptions
 from playbooks.shell.parallel import on_each, try_each
 from playbooks.shell.steps import Changes, Step, describe
 from playbooks.ssh.connection import Output, Process
-
-log = logging.getLogger("testbed.deploy")
 
 
 @contextmanager
@@ -34,7 +33,7 @@ def open_mesh(
     lock: bool = True,
     without: Collection[str] = (),
 ) -> Iterator["MeshSession"]:
-    """Connect to every node. Unless `Mesh.keep` is called, they end as they were found, come what may."""
+    """Connect to every node. Unless `MeshSession.keep` is called, they always end as they were found."""
     access = access or DeployOptions()
     with connect(inventory, access, lock=lock, without=without) as fleet:
         if fleet.failures:
@@ -57,20 +56,8 @@ class MeshSession:
 
     @cached_property
     def inventory(self) -> Inventory:
-        """The inventory with each radio held to the channels on which its card may start a cell."""
-        inventory, nodes = self._inventory, dict(self._inventory.nodes)
-        for name, node in self.nodes.items():
-            radios = []
-            for radio in nodes[name].radios:
-                card, usable = node.listed.get(radio.name), inventory.usable_channels(radio)
-                allowed = tuple(channel for channel in usable if card is None or not card.forbids(channel))
-                # With no channel left, the deploy's own check names the cause.
-                if allowed and allowed != usable and not country_pending(inventory, node.facts):
-                    log.warning("%s: %s may use only channels %s", name, radio.name, list(allowed))
-                    radio = radio.model_copy(update={"channels": allowed})
-                radios.append(radio)
-            nodes[name] = nodes[name].model_copy(update={"radios": tuple(radios)})
-        return inventory.model_copy(update={"nodes": nodes})
+        """The inventory, held to the channels and widths that the nodes' radios allow."""
+        return within_radio_limits(self._inventory, self.nodes)
 
     @property
     def emulated(self) -> bool:
@@ -84,7 +71,7 @@ class MeshSession:
     @cached_property
     def versions(self) -> dict[str, dict[str, str]]:
         """Each node's kernel and tools."""
-        replies = on_each(self.nodes, lambda name: self.nodes[name].guard.read(VERSIONS_PROBE))
+        replies = on_each(self.nodes, lambda name: self.nodes[name].rollback.read(VERSIONS_PROBE))
         return {name: parse_versions(sections) for name, sections in replies.items()}
 
     def address(self, node: str) -> str:
@@ -112,7 +99,11 @@ class MeshSession:
     def preview(self, plan: Plan) -> Changes:
         """Return the steps that `apply` would make."""
         layout = self._lay_out(plan, None, verify=False)
-        return describe({name: node.steps_to(layout.state_of(name)) for name, node in self.nodes.items()})
+        changes = describe({name: node.steps_to(layout.state_of(name)) for name, node in self.nodes.items()})
+        for name, node in self.nodes.items():
+            if node.has_radios_outside_uci:
+                changes[name] = ["give the radios back to netifd, and then deploy the plan through UCI"]
+        return changes
 
     def apply(
         self,
@@ -128,18 +119,27 @@ class MeshSession:
         layout = self._lay_out(plan, links, verify=verify)
         self.plan = None
         steps: dict[str, list[Step]] = {name: [] for name in self.nodes}
-        taken = {
-            name: desired_state.taken_over(node.state, node.facts, self._inventory, node.needed_claims)
-            for name, node in self.nodes.items()
-        }
-        if any(taken[name] != node.state for name, node in self.nodes.items()):
-            steps = on_each(self.nodes, lambda name: self.nodes[name].take_over(taken[name]))
+
+        def on_nodes(names: Iterable[str], work: Callable[[ConnectedNode], list[Step]]) -> None:
+            for name, made in on_each(names, lambda name: work(self.nodes[name])).items():
+                steps[name] += made
+
+        borrowed = [name for name, node in self.nodes.items() if node.has_radios_outside_uci]
+        on_nodes(borrowed, ConnectedNode.return_radios_to_uci)
+        managed = [name for name, node in self.nodes.items() if self._unmanaged(node) != node.state]
+        on_nodes(managed, lambda node: node.unmanage(self._unmanaged(node)))
+        if borrowed or managed:
             layout = self._lay_out(plan, links, verify=verify)
-        made = on_each(self.nodes, lambda name: steps[name] + self.nodes[name].move_to(layout.state_of(name)))
+        addresses = self._air_macs()
+        # A node's state names its peers' addresses, so all are worked out before any node changes.
+        wanted = {name: layout.state_of(name) for name in self.nodes}
+        on_nodes(self.nodes, lambda node: node.move_to(wanted[node.name]))
+        if self._air_macs() != addresses:  # a radio did not take the address that its new interface was given
+            on_nodes(self.nodes, lambda node: node.move_to(layout.state_of(node.name)))
         self.plan = plan
         if verify:
             verify_by_ping(layout)
-        return describe(made)
+        return describe(steps)
 
     def keep(self) -> None:
         """Make the changes outlast the connection. If any node cannot be told, none keeps them."""
@@ -148,6 +148,12 @@ class MeshSession:
         except BaseException:
             try_each(self.nodes, lambda name: self.nodes[name].withdraw_confirmation())
             raise
+
+    def _unmanaged(self, node: ConnectedNode) -> NodeState:
+        return desired_state.unmanaged(node.state, node.facts, self._inventory, node.needed_releases)
+
+    def _air_macs(self) -> list[str | None]:
+        return [radio.air_mac for node in self.nodes.values() for radio in node.listed.values()]
 
     def _node(self, name: str) -> ConnectedNode:
         if name not in self.nodes:

@@ -98,7 +98,7 @@ def _read_stations(configs: NodeConfigs) -> dict[Hop, Station]:
         if (probe := radio.driver.stations_probe(radio)) != ":":
             probes[sender][channel] = f'echo "@@ {channel}"; {probe}'
     replies = on_each(
-        list(probes), lambda name: configs.nodes[name].guard.read("\n".join(probes[name].values()))
+        list(probes), lambda name: configs.nodes[name].rollback.read("\n".join(probes[name].values()))
     )
     stations = {}
     for sender, receiver, channel in hops:
@@ -160,5 +160,5 @@ def _kernel_reports(configs: NodeConfigs, broken: set[Hop]) -> Iterator[NodeErro
     ends = {(sender, channel) for sender, _, channel in broken}
     for name in sorted({sender for sender, _ in ends}):
         radios = [configs.radio_on(name, channel) for sender, channel in ends if sender == name]
-        if said := kernel_messages(configs.nodes[name].guard, radios):
+        if said := kernel_messages(configs.nodes[name].rollback, radios):
             yield NodeError(name, f"its log may show why.{said}")

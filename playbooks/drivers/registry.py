@@ -6,8 +6,9 @@ from playbooks.drivers.base import Driver
 from playbooks.drivers.emulated import Emulated
 from playbooks.drivers.iw import Iw
 from playbooks.drivers.iwconfig import Iwconfig
+from playbooks.drivers.uci import Uci
 
-DRIVERS: list[Driver] = [Emulated(), Iw(), Iwconfig()]
+DRIVERS: list[Driver] = [Emulated(), Uci(), Iw(), Iwconfig()]
 """In order of preference: `driver: auto` takes the first that detects the radio."""
 
 

@@ -1,23 +1,30 @@
 """One connected node: what it is now, what it was when the connection began, and moving between states."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 
 from inventories.model.inventory import Inventory
 from playbooks.drivers.base import DetectedRadio
-from playbooks.errors import LeftoverError, NodeError
+from playbooks.drivers.uci import UciRadio
+from playbooks.drivers.uci_hotplug import FAILURE_PREFIX
+from playbooks.errors import LeftoverError, NodeError, StepError
+from playbooks.node import desired_state, netifd
 from playbooks.node import facts as probing
 from playbooks.node.facts import Facts
-from playbooks.node.network_managers import ManagerRelease, UnclaimableError, claim_firewall, claim_radio
+from playbooks.node.kernel_log import kernel_messages
+from playbooks.node.manager_release import ManagerRelease
+from playbooks.node.network_managers import SharedManagerError, radio_release
 from playbooks.node.rollback import RollbackSession, describe_lock
-from playbooks.node.state import NodeState, observe, transition
+from playbooks.node.state import NodeState, observe
+from playbooks.node.transition import interface_of, transition
 from playbooks.options import DeployOptions
 from playbooks.shell.sections import ProbeOutput
 from playbooks.shell.steps import Step
 from playbooks.ssh.connection import Connection, Shell
 
 _SETTLE_S = 5
-"""How long a card may take to show what it was told."""
+"""How long a radio may take to show what it was told."""
 
 
 class ConnectedNode:
@@ -26,7 +33,7 @@ class ConnectedNode:
     """The inventory's radios that were found, by name."""
     radios: dict[str, DetectedRadio]
     """Those, and the ones that earlier deploys took, by MAC address."""
-    needed_claims: list[ManagerRelease]
+    needed_releases: list[ManagerRelease]
     state: NodeState
 
     def __init__(
@@ -36,8 +43,8 @@ class ConnectedNode:
         self.connection = connection
         self._inventory = inventory
         try:
-            self.guard = RollbackSession(Shell(connection), access.revert_after_s)
-            sections = self.guard.enter(probing.probe(), lock=lock)
+            self.rollback = RollbackSession(Shell(connection), access.revert_after_s)
+            sections = self.rollback.enter(probing.probe(), lock=lock)
         except NodeError as error:
             if "sudo" in error.cause and "Log in" not in error.cause:
                 fix = "Log in as root, or allow sudo with no password."
@@ -46,8 +53,13 @@ class ConnectedNode:
         self._learn(sections)
         self._found = self.state
         self._own_sysctls: set[str] = set()
+        self._final_undo: list[Step] = []
         self.changed = self.confirmed = False
         self.lock_holder = None if lock else describe_lock(sections)
+
+    @property
+    def guard(self) -> RollbackSession:
+        return self.rollback
 
     def steps_to(self, wanted: NodeState) -> list[Step]:
         return list(transition(self.state, wanted, self.radios))
@@ -56,89 +68,134 @@ class ConnectedNode:
         """Change the node, and read back that every change took effect."""
         steps = self._change(wanted)
         if steps and self._shortfall(wanted):
-            # A card joins its cell in the background, and can lose a setting that it is given meanwhile.
+            # A radio joins its network in the background, and can lose a setting that it is given meanwhile.
             steps += self._change(wanted)
             if missed := self._shortfall(wanted):
-                raise NodeError(self.name, f"a change was accepted but did not take effect: {missed}")
+                cause = f"a change was accepted but did not take effect: {missed}"
+                raise NodeError(self.name, cause + kernel_messages(self.rollback, self.radios.values()))
         return steps
 
-    def take_over(self, wanted: NodeState) -> list[Step]:
+    def unmanage(self, wanted: NodeState) -> list[Step]:
         """Take the radios from their managers. What state a manager leaves them in shows only afterwards."""
         found, steps = self._found, self._change(wanted)
         if not steps:
             return []
-        if self.needed_claims:
-            claim = self.needed_claims[0]
-            raise NodeError(self.name, f"{claim.holder} did not let go of {claim.subject}")
+        if self.needed_releases:
+            release = self.needed_releases[0]
+            raise NodeError(self.name, f"{release.holder} did not let go of {release.subject}")
         if self.state.country != wanted.country:
             raise NodeError(self.name, f"its regulatory domain is {self.state.country}, not {wanted.country}")
-        self._found = replace(self.state, claims=found.claims, country=found.country, record=found.record)
+        self._found = replace(self.state, releases=found.releases, country=found.country, record=found.record)
         return steps
 
-    def hand_back(self) -> list[Step]:
-        """Return the radios to their managers, and forget that the node was ever deployed."""
-        return self._change(replace(self.state, claims=(), record=None))
+    def restore(self) -> list[Step]:
+        """Bring back the state from before the first deploy, and forget that the node was ever deployed."""
+        if (record := self.facts.record) is None:
+            return []
+        radios = {mac: r for mac, r in self.facts.deployed_radios.items() if not self._is_back_with_netifd(r)}
+        steps = []
+        if any(isinstance(radio, UciRadio) for radio in radios.values()):
+            # The steps need the hotplug script, which may be gone or be another version's.
+            needed = netifd.firewall_releases(
+                self.facts.sections, self._inventory.network, [*radios.values()]
+            )
+            releases = tuple(dict.fromkeys([*self.state.releases, *needed]))
+            record = replace(record, claims=releases)
+            if releases != self.state.releases:
+                steps = self._change(replace(self.state, releases=releases, record=record.text()))
+        steps += self.move_to(desired_state.as_before(self.state, record, radios))
+        return steps + self._change(replace(self.state, releases=(), record=None))
+
+    @property
+    def has_radios_outside_uci(self) -> bool:
+        """Whether it is an OpenWrt router whose radios a deploy has borrowed from netifd."""
+        drivers = self.facts.record.drivers if self.facts.record else {}
+        return netifd.has_radios_outside_uci(drivers, self.facts.radios, self.facts.sections)
+
+    def return_radios_to_uci(self) -> list[Step]:
+        """Restore such a router, so that the `uci` driver can take over. A rollback undoes this too."""
+        steps = self.restore()
+        self._final_undo = [step.reversed() for step in reversed(steps)]
+        self._found, self._own_sysctls = self.state, set()
+        return steps
 
     def confirm(self) -> None:
-        self.guard.confirm()
+        self.rollback.confirm()
         self.confirmed = True
 
     def withdraw_confirmation(self) -> None:
         self.confirmed = False
-        self.guard.withdraw_confirmation()
+        self.rollback.withdraw_confirmation()
 
     def revert(self) -> None:
         """Return to the state that was found, drop the lock, and read back."""
-        managed_again = self.state.claims != self._found.claims
-        self._learn(self.guard.leave(probing.probe()))
-        if not managed_again and (missed := self._shortfall(self._as_found())):
+        # A manager that has its radio again changes it as it likes.
+        managed_again = self.state.releases != self._found.releases or self._final_undo
+        self._learn(self.rollback.leave(probing.probe()))
+        complaints = re.findall(f"^{FAILURE_PREFIX}(.*)", self.facts.sections["undo log"], re.MULTILINE)
+        missed = complaints[0] if complaints else not managed_again and self._shortfall(self._as_found())
+        if missed:
             raise LeftoverError(self.name, f"it did not wholly return to its earlier state: {missed}")
+
+    def _is_back_with_netifd(self, radio: DetectedRadio) -> bool:
+        return not isinstance(radio, UciRadio) and netifd.borrowing(self.facts.sections, radio) is not None
 
     def _as_found(self) -> NodeState:
         """Return the state that was found, but with whatever others have changed since."""
         found = self._found
+        remade = {radio.interface for radio in self.radios.values() if isinstance(radio, UciRadio)}
+        sysctls = {
+            k: v for k, v in found.sysctls.items() if k in self._own_sysctls or interface_of(k) in remade
+        }
         return replace(
-            found,
-            sysctls={key: value for key, value in found.sysctls.items() if key in self._own_sysctls},
-            other_routes=found.other_routes | self.state.other_routes,
+            found, sysctls=sysctls, other_routes=found.other_routes | self.state.other_routes
         ).with_radios({mac: radio for mac, radio in found.radios.items() if mac in self.radios}, self.radios)
 
     def _change(self, wanted: NodeState) -> list[Step]:
         if steps := self.steps_to(wanted):
-            way_back = self.steps_to(self._as_found()) if self.changed else []
+            earlier_undo = self.steps_to(self._as_found()) + self._final_undo if self.changed else []
             self._own_sysctls |= {
                 key for key, value in wanted.sysctls.items() if self.state.sysctls.get(key) != value
             }
             self.changed, self.confirmed = True, False
-            self._learn(self.guard.change(steps, way_back, probing.probe(), ip_batches=self.facts.full_ip))
+            try:
+                reply = self.rollback.change(
+                    steps, earlier_undo, probing.probe(), ip_batches=self.facts.full_ip
+                )
+            except StepError as error:
+                said = kernel_messages(self.rollback, self.radios.values())
+                raise NodeError(self.name, error.cause + said) from None
+            self._learn(reply)
         return steps
 
     def _shortfall(self, wanted: NodeState) -> str | None:
+        """Say how the node differs from a state, once its radios have had time to settle."""
         for waited_s in range(_SETTLE_S + 1):
-            astray = [
+            differing = [
                 mac for mac, radio in wanted.radios.items() if self.state.radios.get(mac, radio) != radio
             ]
-            if not astray or waited_s == _SETTLE_S:
+            if not differing or waited_s == _SETTLE_S:
                 break
-            self._learn(self.guard.read(f"sleep 1\n{probing.probe()}"))
-        for mac in astray:
+            self._learn(self.rollback.read(f"sleep 1\n{probing.probe()}"))
+        for mac in differing:
             return f"{self.radios[mac].interface} is [{self.state.radios[mac]}], not [{wanted.radios[mac]}]"
-        # Others' routes are put back where the kernel allows, and are not this harness's to insist on.
+        # Others' routes are put back where the kernel allows, and their absence is no failure.
         remaining = self.steps_to(replace(wanted, other_routes=self.state.other_routes))
         return f"`{remaining[0]}` remains to be done" if remaining else None
 
     def _learn(self, sections: ProbeOutput) -> None:
         self.facts = facts = Facts(self.name, sections)
         radios = self._inventory.nodes[self.name].radios
-        self.listed = {radio.name: card for radio in radios if (card := facts.find_radio(radio))}
-        self.radios = facts.deployed_radios | {card.mac: card for card in self.listed.values()}
+        self.listed = {radio.name: found for radio in radios if (found := facts.find_radio(radio))}
+        listed = list(self.listed.values())
+        self.radios = facts.deployed_radios | {radio.mac: radio for radio in listed}
 
-        claims = list(claim_firewall(sections, self._inventory.network))
-        for card in self.listed.values():
-            with suppress(UnclaimableError):  # a finding of the readiness check
-                if claim := claim_radio(sections, card, {c.interface for c in self.listed.values()}):
-                    claims.append(claim)
-        self.needed_claims = list(dict.fromkeys(claims))
+        needed = list(netifd.firewall_releases(sections, self._inventory.network, listed))
+        for radio in listed:
+            with suppress(SharedManagerError):  # the preflight check reports it
+                if release := radio_release(sections, radio, {r.interface for r in listed}):
+                    needed.append(release)
+        self.needed_releases = list(dict.fromkeys(needed))
         state = observe(facts, self.radios)
         # A manager that was restarted has taken its radio again.
-        self.state = replace(state, claims=tuple(claim for claim in state.claims if claim not in claims))
+        self.state = replace(state, releases=tuple(r for r in state.releases if r not in needed))

@@ -1,17 +1,19 @@
-"""The states that a node should be in: taken over, running a plan, and as it was before."""
+"""The states that a node should be in: free of its network managers, running a plan, and as before."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from inventories.model.inventory import Inventory
 from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.radio_state import RadioState
+from playbooks.drivers.uci import UciRadio, unused_state
 from playbooks.net.iproute import Neighbour
 from playbooks.net.static_routes import NodeRouting
 from playbooks.node.facts import Facts
-from playbooks.node.network_managers import ManagerRelease
+from playbooks.node.manager_release import ManagerRelease
 from playbooks.node.saved_state import SavedState
 from playbooks.node.state import NodeState
+from playbooks.node.transition import replay_script
 
 # Each is set per radio, so the management network keeps its own.
 _RADIO_SYSCTLS = {
@@ -28,70 +30,86 @@ _RADIO_SYSCTLS = {
 }
 
 
-def taken_over(
+def unmanaged(
     state: NodeState, facts: Facts, inventory: Inventory, needed: list[ManagerRelease]
 ) -> NodeState:
     """Return the state with the radios taken from their managers, in the inventory's regulatory domain."""
     record = facts.record or SavedState(str(inventory.network))
-    claims = tuple(dict.fromkeys([*record.claims, *needed]))
+    releases = tuple(dict.fromkeys([*record.claims, *needed]))
     country = state.country and (inventory.country or state.country)
-    if (claims, country) == (state.claims, state.country):
+    if (releases, country) == (state.releases, state.country):
         return state
     before = record.country_before or (state.country if country != state.country else None)
-    record = replace(record, claims=claims, country_before=before)
-    return replace(state, claims=claims, country=country, record=record.text())
+    record = replace(record, claims=releases, country_before=before)
+    return replace(state, releases=releases, country=country, record=record.text())
 
 
 def running(
     state: NodeState,
     facts: Facts,
     inventory: Inventory,
-    cards: Mapping[str, DetectedRadio],
-    tuned: Mapping[str, RadioState],
+    radios: Mapping[str, DetectedRadio],
+    planned: Mapping[str, RadioState],
     routing: NodeRouting,
     neighbours: set[Neighbour],
     plan_text: str,
 ) -> NodeState:
-    """Return the state under a plan. `tuned` holds the listed radios; others in `cards` go back."""
+    """Return the state under a plan. `planned` holds the listed radios; the other `radios` go back."""
     record = SavedState.parse(state.record) if state.record else SavedState(str(inventory.network))
-    sysctls = _sysctls(facts, inventory, [cards[mac].interface for mac in tuned], routing.splits)
-    new = {cards[mac].interface for mac in tuned if mac not in record.radios_before}
+    by_netifd = {mac for mac in planned if isinstance(radios[mac], UciRadio)}
+    found = {
+        mac: unused_state(state.radios[mac]) if mac in by_netifd else state.radios[mac] for mac in planned
+    }
+    sysctls = _sysctls(
+        facts, inventory, [radios[mac].interface for mac in planned if mac not in by_netifd], routing.splits
+    )
+    new = {radios[mac].interface for mac in planned if mac not in record.radios_before}
     record = replace(
         record,
         network=str(inventory.network),
-        drivers=record.drivers | {mac: cards[mac].driver.name for mac in tuned},
-        radios_before={mac: state.radios[mac] for mac in tuned} | record.radios_before,
+        drivers=record.drivers | {mac: radios[mac].driver.name for mac in planned},
+        radios_before=found | record.radios_before,
         sysctls_before={key: state.sysctls[key] for key in sysctls} | record.sysctls_before,
         routes_before=(*record.routes_before, *sorted(r for r in state.other_routes if r.interface in new)),
     )
-    radios = {mac: radio for mac, radio in (record.radios_before | dict(tuned)).items() if mac in cards}
-    return replace(
-        state.with_radios(radios, cards),
+    # On OpenWrt, a radio that the plan does not use goes on as its owner has configured it.
+    in_use = {mac: radio for mac, radio in planned.items() if radio.up or mac not in by_netifd}
+    states = {mac: radio for mac, radio in (record.radios_before | in_use).items() if mac in radios}
+    # netifd's mesh interfaces end with the mesh, so their sysctls have no earlier values to go back to.
+    sysctls |= _radio_sysctls(radios[mac].interface for mac in in_use if mac in by_netifd)
+    wanted = replace(
+        state.with_radios(states, radios),
         sysctls=record.sysctls_before | sysctls,
         addresses=frozenset(routing.addresses),
         # ARP has no retries, so it starves on a saturated channel. BusyBox cannot add these entries.
         neighbours=frozenset(neighbours if facts.full_ip else ()),
         routes=frozenset(routing.routes),
         rules=frozenset(routing.rules),
-        record=replace(record, last_applied=radios).text(),
+        record=replace(record, last_applied=states).text(),
         plan=plan_text,
     )
+    own = replace(wanted, sysctls=sysctls, other_routes=frozenset())
+    return replace(wanted, replay=replay_script(own) if by_netifd else None)
 
 
-def as_before(state: NodeState, record: SavedState, cards: Mapping[str, DetectedRadio]) -> NodeState:
-    """Return the state from before the first deploy, but with the radios not yet handed back."""
-    radios = {mac: radio for mac, radio in record.radios_before.items() if mac in cards}
+def as_before(state: NodeState, record: SavedState, radios: Mapping[str, DetectedRadio]) -> NodeState:
+    """Return the state from before the first deploy, but with the radios not yet back with their managers."""
+    states = {mac: radio for mac, radio in record.radios_before.items() if mac in radios}
     return NodeState(
-        claims=state.claims,
+        releases=state.releases,
         country=record.country_before or state.country,
         sysctls=record.sysctls_before,
         other_routes=state.other_routes.union(record.routes_before),
-        record=replace(record, last_applied=radios).text(),
-    ).with_radios(radios, cards)
+        record=replace(record, last_applied=record.last_applied | states).text(),
+    ).with_radios(states, radios)
+
+
+def _radio_sysctls(interfaces: Iterable[str]) -> dict[str, str]:
+    return {f"conf/{name}/{key}": value for name in interfaces for key, value in _RADIO_SYSCTLS.items()}
 
 
 def _sysctls(facts: Facts, inventory: Inventory, interfaces: list[str], splits: bool) -> dict[str, str]:
-    wanted = {f"conf/{name}/{key}": value for name in interfaces for key, value in _RADIO_SYSCTLS.items()}
+    wanted = _radio_sysctls(interfaces)
     # For these, `all` wins over an interface's own setting.
     wanted |= {"conf/all/send_redirects": "0", "conf/all/arp_filter": "0"}
     key = "conf/all/arp_ignore"

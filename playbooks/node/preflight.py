@@ -10,7 +10,7 @@ from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.iw_detect import UNKNOWN_MESH
 from playbooks.errors import NodeError, NodesError
 from playbooks.node.facts import Facts
-from playbooks.node.network_managers import UnclaimableError, claim_radio
+from playbooks.node.network_managers import SharedManagerError, radio_release
 from playbooks.node.problem import Problem as Problem
 from playbooks.node.radio_limits import LOCKED_DOMAIN, MODE_NAMES
 from playbooks.node.radio_limits import country_pending as country_pending
@@ -75,8 +75,8 @@ def _missing(facts: Facts, radio: Radio) -> Problem:
 
 def _ownership(facts: Facts, name: str, radio: DetectedRadio, listed: set[str]) -> Iterator[Problem]:
     try:
-        claim = claim_radio(facts.sections, radio, listed)
-    except UnclaimableError as error:
+        claim = radio_release(facts.sections, radio, listed)
+    except SharedManagerError as error:
         yield Problem(f"{name} cannot be taken: {error}", "Give each interface a process of its own.")
         return
     state = radio.state

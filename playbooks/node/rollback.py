@@ -114,7 +114,8 @@ class RollbackSession:
         """Undo what was not confirmed, and drop the lock."""
         self._left.set()
         self.locked = False
-        revert = f'renew {self._undo_wait_s}; rm -f "$dir/undo.log"; revert "$token"; echo "@@ undo log"; grep -s . "$dir/undo.log"'
+        revert = f'renew {self._undo_wait_s}; rm -f "$dir/undo.log"; revert "$token"; '
+        revert += 'echo "@@ undo log"; grep -s . "$dir/undo.log"'
         return self.read(f"{revert}\n{probe}\nleave" if probe else "leave", _CHANGE_S + self._undo_wait_s)
 
     def abandon(self) -> None:

@@ -15,7 +15,7 @@ from inventories.base.errors import TestbedError
 from playbooks.drivers.mesh_key import MeshKey
 from playbooks.drivers.radio_state import Bss, RadioState
 from playbooks.net.iproute import ForeignRoute
-from playbooks.node.network_managers import ManagerRelease
+from playbooks.node.manager_release import ManagerRelease
 
 FOLDER = "/var/run/mesh-testbed"
 RECORD_FILE, PLAN_FILE = f"{FOLDER}/record.json", f"{FOLDER}/plan.json"

@@ -38,7 +38,7 @@ def check_nodes(inventory: Inventory, options: DeployOptions) -> list[NodeCheck]
     read_key(inventory)
     with connect(inventory, options, lock=False) as connections:
         nodes = connections.nodes
-        replies, lost = try_each(nodes, lambda name: nodes[name].guard.read(host_checks.PROBE))
+        replies, lost = try_each(nodes, lambda name: nodes[name].rollback.read(host_checks.PROBE))
     mode = choose_mode(inventory, [radio for node in nodes.values() for radio in node.listed.values()])
     macs = Counter(mac for node in nodes.values() for mac in {radio.mac for radio in node.listed.values()})
 

@@ -4,7 +4,6 @@ from inventories.base.errors import TestbedError
 from inventories.model.inventory import Inventory
 from playbooks.deploy.connect import connect
 from playbooks.errors import LockedError, NodesError
-from playbooks.node import desired_state
 from playbooks.options import DeployOptions
 from playbooks.shell.parallel import try_each
 from playbooks.shell.steps import Changes, Step, describe
@@ -18,12 +17,7 @@ def restore_nodes(inventory: Inventory, access: DeployOptions) -> Changes:
 
         def restore(name: str) -> list[Step]:
             node = fleet.nodes[name]
-            if node.facts.record is None:
-                return []
-            steps = (
-                node.move_to(desired_state.as_before(node.state, node.facts.record, node.radios))
-                + node.hand_back()
-            )
+            steps = node.restore()
             node.confirm()
             return steps
 

@@ -1,0 +1,197 @@
+"""OpenWrt's radios. They are configured through UCI, so netifd runs the mesh beside the owner's Wi-Fi."""
+
+import shlex
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from inventories.model.phy import channel_at
+from playbooks.drivers import uci_config, uci_hotplug
+from playbooks.drivers.base import AccessPoint, ChannelSurvey, DetectedRadio, Driver, Interface, Station
+from playbooks.drivers.iw import Iw
+from playbooks.drivers.iw_parser import parse_devices
+from playbooks.drivers.radio_state import RadioConfig, RadioState
+from playbooks.drivers.uci_config import Router, is_disabled
+from playbooks.drivers.uci_options import finishing_script, mesh_options, owner_overrides
+from playbooks.shell.sections import ProbeOutput
+from playbooks.shell.steps import Command, Step
+
+_WAIT_S = 180
+_IW = Iw()
+
+
+@dataclass(frozen=True, kw_only=True)
+class UciRadio(DetectedRadio):
+    """A radio whose mesh interface netifd makes anew at each change, and deletes when the mesh ends."""
+
+    device: str
+    """Its section in /etc/config/wireless, such as radio0."""
+    overrides: Mapping[str, str]
+    """The changes to the owner's interfaces that any mesh on it needs."""
+
+
+class Uci(Driver):
+    """A state's `driver_data["uci"]` holds the options that a deploy has staged, and none if it has not."""
+
+    name = "uci"
+    replaces = "iw"
+    probe = f"""if [ -d /sys/class/ieee80211 ] && command -v uci >/dev/null; then
+    {uci_config.PROBE}
+    {uci_hotplug.PROBE}
+    fi"""
+
+    def detect(
+        self,
+        sections: ProbeOutput,
+        interfaces: Mapping[str, Interface],
+        last_applied: Mapping[str, RadioState],
+    ) -> Iterator[DetectedRadio]:
+        router = Router(sections)
+        devices = parse_devices(sections["iw dev"]) if router.phys else {}
+        for device, phy in router.phys.items():
+            number, mac = router.sysfs(phy, "index"), router.sysfs(phy, "macaddress") or ""
+            handle, name = f"phy#{number}", f"mesh-{number}"
+            present = {n: d for n, d in devices.items() if d.phy == handle and n in interfaces}
+            macs = {mac, *(interfaces[n].mac for n in present)}
+            applied, status = last_applied.get(mac, RadioState()), router.netifd[device]
+            seen = [
+                r
+                for r in _IW.detect(sections, interfaces, dict.fromkeys(macs, applied))
+                if r.handle == handle
+            ]
+            # A radio that `iw` has borrowed from netifd stays with that driver until it is given back.
+            is_borrowed = any("uci" not in last_applied[m].driver_data for m in macs & last_applied.keys())
+            if not seen or (is_borrowed and not (status.up or status.pending)):
+                continue
+
+            section = router.mesh_section(device)
+            own = next((r for r in seen if section and r.interface == name and name in present), None)
+            state = own.state if own else unused_state(seen[0].state)
+            access_points = [
+                AccessPoint(n, channel_at(d.mhz or 0), movable=True)
+                for n, d in present.items()
+                if d.mode == "AP"
+            ]
+            aliases = {device, *macs, *present, *section.get("aliases", "").split()}
+            aliases |= {o["ifname"] for o in router.owners_interfaces(device).values() if "ifname" in o}
+            overrides = owner_overrides(router, device)
+            radio = replace(
+                own or seen[0],
+                interface=name,
+                mac=mac,
+                driver=self,
+                state=_with_options(state, applied, router, device) if section else state,
+                lacks_interface=own is None,
+                air_mac=interfaces[name].current_mac if own else _mesh_address(mac),
+                aliases=frozenset(aliases - {name, _mesh_address(mac)}),
+                access_point=access_points[0] if access_points else None,
+                remarks=tuple(_remarks(router, device, bool(access_points), overrides)),
+            )
+            yield UciRadio(**vars(radio), device=device, overrides=overrides)
+
+    def desired_state(self, radio: DetectedRadio, config: RadioConfig) -> RadioState:
+        assert isinstance(radio, UciRadio)
+        state = replace(_IW.desired_state(radio, config), power_save=None)
+        options = mesh_options(radio.device, state, config) | dict(radio.overrides)
+        return replace(state, driver_data={"uci": options})
+
+    def steps(self, radio: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
+        assert isinstance(radio, UciRadio)
+        if old == new:
+            return
+        if old.rts_threshold != new.rts_threshold:
+            yield Step(_IW.rts(radio, new), _IW.rts(radio, old))
+        if not (_options(old) or _options(new)):
+            return
+        if new.key:
+            # Also if the key is the same: its file may be what has gone missing.
+            install = new.key.install_step(radio.mac)
+            yield replace(install, undo=None) if new.key == old.key else install
+        yield Step(
+            _command(radio, new),
+            _command(radio, old),
+            label=_label(radio, new),
+            wait_s=_WAIT_S,
+            resets=radio.interface,
+        )
+        if old.key not in (None, new.key):
+            yield old.key.remove_step(radio.mac)
+
+    def encryption_obstacle(self, radio: DetectedRadio, sections: ProbeOutput) -> str | None:
+        if "wpad-mesh" in sections:
+            return None
+        return (
+            "the router's wpad has no mesh support. "
+            "Replace it with wpad-mesh-mbedtls, or another wpad-mesh package"
+        )
+
+    def survey_probe(self, radio: DetectedRadio) -> str:
+        return _IW.survey_probe(radio)
+
+    def parse_survey(self, radio: DetectedRadio, text: str) -> ChannelSurvey | None:
+        return _IW.parse_survey(radio, text)
+
+    def stations_probe(self, radio: DetectedRadio) -> str:
+        return _IW.stations_probe(radio)
+
+    def parse_stations(self, text: str) -> dict[str, Station]:
+        return _IW.parse_stations(text)
+
+
+def unused_state(state: RadioState) -> RadioState:
+    """Return the state of a radio that has no mesh, and is as its owner has configured it."""
+    return RadioState(rts_threshold=state.rts_threshold, driver_data={"uci": {}})
+
+
+def _options(state: RadioState) -> Mapping[str, str]:
+    options: Mapping[str, str] = state.driver_data.get("uci", {})
+    return options
+
+
+def _with_options(state: RadioState, applied: RadioState, router: Router, device: str) -> RadioState:
+    """Return a state with the present values of the options that were last applied."""
+    options, section = {}, router.mesh_section(device)
+    for path in _options(applied) or ["mode"]:
+        name, _, option = path.rpartition(".")
+        options[path] = (router.uci.get(f"wireless.{name}", {}) if name else section).get(option, "")
+    key = applied.key if options.get("encryption") == "sae" else None
+    return replace(state, power_save=None, key=key, driver_data={"uci": options})
+
+
+def _command(radio: UciRadio, state: RadioState) -> Command:
+    device = radio.device
+    if not _options(state):
+        return uci_hotplug.call("unconfigure", device, radio.handle)
+    settings = {"ifname": radio.interface, "macaddr": _mesh_address(radio.mac), **_options(state)}
+    # The owner's interfaces may be gone while the mesh is up, and the inventory may still use their names.
+    words = [f"{option}={value}" for option, value in settings.items()]
+    words += [f"+aliases={alias}" for alias in sorted(radio.aliases)]
+    return uci_hotplug.call("configure", device, radio.handle, finishing_script(radio, state), *words)
+
+
+def _label(radio: UciRadio, state: RadioState) -> str:
+    device = radio.device
+    if not _options(state):
+        return f"take the mesh out of UCI for {device}, and restart that radio"
+    options = " ".join(f"{option}={shlex.quote(value)}" for option, value in _options(state).items())
+    return f"uci set for {radio.interface}: {options}; wifi up {device}"
+
+
+def _mesh_address(mac: str) -> str:
+    """Return a fixed address for the mesh, of the form that OpenWrt gives a radio's seventh interface.
+
+    netifd's own choice depends on the other interfaces, and the peers' ARP entries would go stale.
+    """
+    return f"{(int(mac[:2] or '0', 16) | 2) ^ 6 << 2:02x}{mac[2:]}"
+
+
+def _remarks(
+    router: Router, device: str, has_access_point: bool, overrides: Mapping[str, str]
+) -> Iterator[str]:
+    if has_access_point:
+        yield f"the access point on {device} stays up, and restarts on the mesh's channel and width"
+    if not is_disabled(router.before_deploy(device)):
+        for name, options in router.owners_interfaces(device).items():
+            if f"{name}.disabled" in overrides and options.get("mode") != "ap":
+                yield f"deploy turns off {name} ({options.get('mode')}) on {device}, until restore"
+    if changes := router.uncommitted("wireless") + router.uncommitted("firewall"):
+        yield f"deploy puts uncommitted UCI changes into effect, without a commit: {', '.join(changes)}"
