@@ -21,15 +21,17 @@ PROBE = rf"""if [ -d {_WIPHYS} ] && command -v iw >/dev/null; then
     echo "@@ iw phys"
     grep -s -e '^[0-9a-f:]*$' -e ^DRIVER= {_WIPHYS}/*/macaddress {_WIPHYS}/*/index {_WIPHYS}/*/device/uevent
     echo "@@ iw reg"; iw reg get
-    echo "@@ iw dev"; iw dev
+    echo "@@ iw dev"; devices=$(iw dev); printf '%s\n' "$devices"
     for path in /sys/class/net/*/phy80211; do
         [ -e "$path" ] || continue
         name=${{path%/*}}; name=${{name##*/}}
         echo "@@ wireless $name"
-        iw dev "$name" link
+        case $devices in *"type IBSS"*) iw dev "$name" link ;; esac
         iw dev "$name" get power_save
-        printf "mesh_fwding " && iw dev "$name" get mesh_param mesh_fwding &&
-            printf "mesh_nolearn " && iw dev "$name" get mesh_param mesh_nolearn
+        case $devices in *"type mesh point"*)
+            printf "mesh_fwding " && iw dev "$name" get mesh_param mesh_fwding &&
+                printf "mesh_nolearn " && iw dev "$name" get mesh_param mesh_nolearn ;;
+        esac
         echo
     done 2>/dev/null
     echo "@@ hostapd"

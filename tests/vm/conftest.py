@@ -2,15 +2,13 @@ import pytest
 
 import testbed
 from tests.support.nodes import snapshot
-from tests.vm.machine import running_machine
+from tests.vm.machine import running_machine, square_on
 
 
 @pytest.fixture(scope="session")
 def machine(tmp_path_factory):
     with running_machine(tmp_path_factory.mktemp("vm")) as ssh_config:
-        square = testbed.load_inventory("lab4")
-        nodes = {name: node.model_copy(update={"ssh": name}) for name, node in square.nodes.items()}
-        inventory = square.replace(ssh_config=ssh_config, nodes=nodes)
+        inventory = square_on(ssh_config)
         yield inventory, snapshot(inventory)
 
 

@@ -5,9 +5,23 @@ import subprocess
 import time
 from contextlib import ExitStack, contextmanager
 
+import testbed
 from tests.vm.image import archive, built_image
 
 NODES = ["n1", "n2", "n3", "n4"]
+# With random addresses, QEMU would translate a program anew each time that it starts. The kernel's other
+# defences cost as much again, as most of the machine's time goes into starting programs.
+_FOR_SPEED = (
+    "norandmaps mitigations=off init_on_alloc=0 hardened_usercopy=off randomize_kstack_offset=off "
+    "lsm=capability audit=0 nowatchdog cgroup_disable=memory cryptomgr.notests"
+)
+
+
+def square_on(ssh_config):
+    """Return the inventory `lab4`, with the machine's nodes."""
+    square = testbed.load_inventory("lab4")
+    nodes = {name: node.model_copy(update={"ssh": name}) for name, node in square.nodes.items()}
+    return square.replace(ssh_config=ssh_config, nodes=nodes)
 
 
 @contextmanager
@@ -44,8 +58,7 @@ def _machine_on(ports, folder):
         "-initrd",
         folder / "initramfs",
     ]
-    # With random addresses, QEMU would translate a program anew each time that it starts.
-    command += ["-append", "console=ttyS0 quiet panic=-1 mitigations=off norandmaps"]
+    command += ["-append", f"console=ttyS0 quiet panic=-1 {_FOR_SPEED}"]
     hosts = ""
     for node, port in zip(NODES, ports, strict=True):
         command += ["-netdev", f"user,id={node},restrict=on,ipv6=off,hostfwd=tcp:127.0.0.1:{port}-:22"]

@@ -5,6 +5,7 @@ Leaving a `deploy` block rolls it back, and the `bench` fixture then compares ev
 
 import logging
 import re
+from contextlib import contextmanager
 
 import pytest
 
@@ -28,6 +29,18 @@ def dual_band(bench, mode, low, high, **fields):
 
 def both_on(*channels):
     return plan_of(dict.fromkeys(["n2", "n3"], channels))
+
+
+@contextmanager
+def access_point(bench):
+    """Run an access point on wlan0 of n2. At the end, wlan0 of n1 stops being its client."""
+    sh(bench, "n2", f"echo '{HOSTAPD}' >/run/ap.conf; /opt/hostapd -B /run/ap.conf >/dev/null 2>&1")
+    try:
+        yield
+    finally:
+        sh(bench, "n1", "ip link set wlan0 down")
+        stop = "kill $(pidof hostapd); while pidof hostapd; do sleep 1; done"
+        sh(bench, "n2", f"{stop}; ip link set wlan0 down; iw dev wlan0 set type managed")
 
 
 @pytest.mark.parametrize("mode", ["ibss", "mesh"])
@@ -101,8 +114,7 @@ def test_a_link_that_comes_up_open_fails_the_deploy(bench, tmp_path):
 
 def test_an_access_point_stays_up_beside_the_mesh_and_after_it(bench, tmp_path):
     """n1 is the access point's client, and must stay connected throughout."""
-    sh(bench, "n2", f"echo '{HOSTAPD}' >/run/ap.conf; /opt/hostapd -B /run/ap.conf >/dev/null 2>&1")
-    try:
+    with access_point(bench):
         sh(bench, "n1", "ip link set wlan0 up; iw dev wlan0 connect -w owner 2437")
         since = "iw dev wlan0 station dump | grep -e ^Station -e boottime; pidof hostapd"
         client, before = sh(bench, "n2", since), snapshot(only(bench, "n2"))
@@ -118,7 +130,3 @@ def test_an_access_point_stays_up_beside_the_mesh_and_after_it(bench, tmp_path):
             assert sh(bench, "n2", since) == client
         assert sh(bench, "n2", f"{since}; [ ! -e /sys/class/net/mesh-2 ]") == client
         assert snapshot(only(bench, "n2")) == before
-    finally:
-        sh(bench, "n1", "ip link set wlan0 down")
-        stop = "kill $(pidof hostapd); while pidof hostapd; do sleep 1; done"
-        sh(bench, "n2", f"{stop}; ip link set wlan0 down; iw dev wlan0 set type managed")
