@@ -34,7 +34,7 @@ def init(
     if output is not None and Path(output).exists():
         raise InputError(f"{output} exists already: choose another name")
     text = discover(
-        [hosts] if isinstance(hosts, str) else list(hosts),
+        [str(host) for host in ([hosts] if isinstance(hosts, str | Path) else hosts)],
         standard,
         country,
         None if ssh_config is None else Path(ssh_config),
