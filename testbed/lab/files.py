@@ -11,12 +11,16 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from inventories.model.inventory import Inventory
+from inventories.model.node import Node
 from testbed.lab.dependencies import SYSTEM_PATH
 from testbed.lab.expected_load import expected_load
 from testbed.lab.interfaces import MANAGEMENT_INTERFACE, management_address
 from testbed.lab.medium_config import describe_medium, emulated_mac, radio_indices
 from testbed.lab.namespaces import LAB_UID
 from testbed.lab.supervisor import NODE_VIEW
+from testbed.lab.wired_hosts import wired_hosts
+
+_INTERFACE_NAME = rf"(?a)(?!(lo|all|default|{MANAGEMENT_INTERFACE})$)\w[\w.-]{{0,14}}"
 
 
 def write_files(
@@ -25,26 +29,32 @@ def write_files(
     """Write a lab's files, and return the inventory through which its nodes are reached."""
     hosts = _plain_names(list(inventory.nodes), r"\w[\w.-]{0,62}", "node")
     indices = radio_indices(inventory)
-    layout, nodes = [], {}
+    layout, nodes, ports = [], {}, {}
     for (name, node), host in zip(inventory.nodes.items(), hosts, strict=True):
-        interfaces = _plain_names(
-            [radio.name for radio in node.radios],
-            rf"(?a)(?!(lo|all|default|{MANAGEMENT_INTERFACE})$)\w[\w.-]{{0,14}}",
-            "radio",
-        )
+        interfaces = _plain_names([radio.name for radio in node.radios], _INTERFACE_NAME, "radio")
         wired, radios = [], []
         for radio, interface in zip(node.radios, interfaces, strict=True):
             index = indices[name, radio.name]
             wired.append({"interface": interface, "index": index, "mac": emulated_mac(index)})
             radios.append(radio.model_copy(update={"mac": emulated_mac(index), "driver": "emulated"}))
-        layout.append({"hostname": host.encode("ascii", "replace").decode(), "radios": wired})
-        nodes[name] = node.model_copy(update={"ssh": host, "radios": tuple(radios)})
+        # Where there are gateways, only their uplinks lead anywhere.
+        layout.append({"hostname": _ascii(host), "radios": wired, "default_route": not inventory.gateways})
+        ports[name] = _port_names(node, interfaces)
+        renamed = {
+            key: port.model_copy(update={"interface": ports[name][key]})
+            for key, port in (("gateway", node.gateway), ("clients", node.clients))
+            if port and port.interface
+        }
+        nodes[name] = node.model_copy(update={"ssh": host, "radios": tuple(radios), **renamed})
+    others, cables = wired_hosts(inventory.model_copy(update={"nodes": nodes}), ports)
+    layout += [{"hostname": _ascii(host), "radios": [], "default_route": False} for host in others]
 
     files = {
         "medium": describe_medium(inventory),
         "layout.json": json.dumps(
             {
                 "nodes": layout,
+                "cables": cables,
                 "medium": str(medium),
                 "load": 0 if slowdown else expected_load(inventory),
                 "min_slowdown": slowdown or 1,
@@ -57,13 +67,28 @@ def write_files(
         "authorized_keys": _new_key(folder / "identity"),
         "known_hosts": "*.lab.invalid " + _new_key(folder / "host_key"),
         "sshd_config": _sshd_config(),
-        "ssh_config": _ssh_config(folder, hosts),
+        "ssh_config": _ssh_config(folder, hosts + others),
     }
     for name, text in files.items():
         (folder / name).write_text(text, encoding="utf-8")
     (folder / "radios").mkdir()
     reached = {"nodes": nodes, "ssh_config": folder / "ssh_config", "sudo": "auto"}
     return inventory.model_copy(update=reached | {"encryption": None, "key_file": None})
+
+
+def _ascii(host: str) -> str:
+    return host.encode("ascii", "replace").decode()[:63]
+
+
+def _port_names(node: Node, radios: list[str]) -> dict[str, str]:
+    """Name the interfaces of a node's uplink and clients, as the inventory does where the lab can."""
+    names: dict[str, str] = {}
+    for key, port, stem in (("gateway", node.gateway, "wan"), ("clients", node.clients, "lan")):
+        if port:
+            taken = [*radios, *names.values()]
+            choices = [port.interface or "", *(f"{stem}{number}" for number in range(len(taken) + 1))]
+            names[key] = next(c for c in choices if re.fullmatch(_INTERFACE_NAME, c) and c not in taken)
+    return names
 
 
 def _plain_names(names: list[str], pattern: str, stem: str) -> list[str]:

@@ -1,11 +1,11 @@
-"""A lab node's network: its radios, and a management link to the hub that stands for the controller."""
+"""A lab host's network: its radios, its cables, and a management link to the hub, which is the controller."""
 
 import ctypes
 import fcntl
 import socket
 import struct
 from dataclasses import dataclass
-from ipaddress import IPv4Address
+from ipaddress import IPv4Address, IPv4Interface
 from pathlib import Path
 
 from pyroute2 import IPRoute
@@ -14,6 +14,7 @@ from testbed.lab import namespaces
 
 MANAGEMENT_INTERFACE = "mgmt0"
 _MANAGEMENT_START = IPv4Address("198.18.0.0")  # set aside for tests by RFC 2544
+_FRAME_BYTES = 1514
 
 # What distributions ship, and what a mesh must overcome. A new namespace would inherit the host's.
 _STOCK_SETTINGS = {
@@ -32,6 +33,23 @@ class LabRadio:
     mac: str
 
 
+@dataclass(frozen=True)
+class CableEnd:
+    host: int
+    interface: str
+    prefix: str
+    routes: list[str]
+    """The destinations that lie beyond the other end."""
+    loopback_address: str | None = None
+
+
+@dataclass(frozen=True)
+class Cable:
+    near: CableEnd
+    far: CableEnd
+    rate_mbps: float | None = None
+
+
 def management_address(node_index: int) -> str:
     return str(_MANAGEMENT_START + 4 * node_index + 2)
 
@@ -43,7 +61,7 @@ def apply_stock_settings() -> None:
             setting.write_text(value)
 
 
-def wire_node(hub: IPRoute, node_index: int, radios: list[LabRadio]) -> int:
+def wire_node(hub: IPRoute, node_index: int, radios: list[LabRadio], *, default_route: bool) -> int:
     """Make a node's network namespace and return its descriptor."""
     network = namespaces.new_network()
     with namespaces.inside(network):
@@ -62,10 +80,33 @@ def wire_node(hub: IPRoute, node_index: int, radios: list[LabRadio]) -> int:
         node.link("set", index=socket.if_nametoindex("lo"), state="up")
         node.addr("add", index=management, address=address, prefixlen=30)
         node.link("set", index=management, state="up")
-        node.route("add", dst="default", gateway=gateway)
+        if default_route:
+            node.route("add", dst="default", gateway=gateway)
         for radio in radios:
             _stop_offloading(radio.interface)
     return network
+
+
+def lay_cable(hub: IPRoute, networks: list[int], cable: Cable, slowdown: int) -> None:
+    near, far = cable.near, cable.far
+    peer = {"ifname": far.interface, "net_ns_fd": networks[far.host]}
+    hub.link("add", ifname=near.interface, net_ns_fd=networks[near.host], kind="veth", peer=peer)
+    for end, other in ((near, far), (far, near)):
+        with namespaces.inside(networks[end.host]), IPRoute() as host:
+            index, address = socket.if_nametoindex(end.interface), IPv4Interface(end.prefix)
+            host.addr("add", index=index, address=str(address.ip), prefixlen=address.network.prefixlen)
+            host.link("set", index=index, state="up")
+            _stop_offloading(end.interface)
+            for destination in end.routes:
+                host.route("add", dst=destination, gateway=str(IPv4Interface(other.prefix).ip))
+            if end.loopback_address:
+                host.addr(
+                    "replace", index=socket.if_nametoindex("lo"), address=end.loopback_address, prefixlen=32
+                )
+            if cable.rate_mbps:
+                bytes_per_s = max(1000, round(min(cable.rate_mbps, 10_000) * 1e6 / 8 / slowdown))
+                burst = max(2 * _FRAME_BYTES, bytes_per_s // 100)
+                host.tc("add", "tbf", index, 0x10000, rate=bytes_per_s, burst=burst, limit=16 * burst)
 
 
 def _join(hub: IPRoute, name: str, peer: dict[str, object]) -> int:

@@ -82,11 +82,11 @@ def _supervise() -> None:
     namespaces.bind("group", "/etc/group")
     interfaces.apply_stock_settings()
 
+    networks = []
     with IPRoute() as hub:
-        networks = [
-            interfaces.wire_node(hub, index, [interfaces.LabRadio(**radio) for radio in node["radios"]])
-            for index, node in enumerate(layout["nodes"])
-        ]
+        for index, node in enumerate(layout["nodes"]):
+            radios = [interfaces.LabRadio(**radio) for radio in node["radios"]]
+            networks.append(interfaces.wire_node(hub, index, radios, default_route=node["default_route"]))
     with Path("medium").open() as description:
         command = [layout["medium"], "radios", str(layout["load"]), str(layout["min_slowdown"])]
         medium = subprocess.Popen(command, stdin=description, stdout=subprocess.PIPE)
@@ -97,6 +97,12 @@ def _supervise() -> None:
     if word != b"ready":
         raise RuntimeError(f"the medium did not start: {Path('log').read_text()[-1000:]}")
     Path("slowdown").write_bytes(slowdown)
+    with IPRoute() as hub:
+        for cable in layout["cables"]:
+            near, far = (interfaces.CableEnd(**cable[end]) for end in ("near", "far"))
+            interfaces.lay_cable(
+                hub, networks, interfaces.Cable(near, far, cable["rate_mbps"]), int(slowdown)
+            )
     for network in networks:
         _await_sshd(network)
 
