@@ -20,6 +20,8 @@ log = logging.getLogger("testbed.compare")
 # For the second, smaller share, it adds only a few.
 _ACCEPTED_SHORTFALL, _DESIRED_SHORTFALL = 0.007, 0.004
 _FEW_SAMPLES = 3
+# Without --precision, a sweep settles for a wider interval after so many samples, or fewer in slow motion.
+_BUDGET_SAMPLES, _MIN_BUDGET_SAMPLES, _TOLERABLE_SHORTFALL = 14, 8, 0.1
 _MAX_ADDED_SAMPLES, _MAX_ADDED_SAMPLES_FOR_PRECISION = 24, 40
 
 
@@ -104,14 +106,16 @@ class _Comparison:
         precision = self.settings.precision if has_time else None
         if added >= (_MAX_ADDED_SAMPLES_FOR_PRECISION if precision else _MAX_ADDED_SAMPLES):
             return None
+        if onset := sweep.untried_onset():
+            return onset
         scale = sweep.peak_scale()
         expected, at_most = sweep.shortfall(scale)
-        is_known = (
-            sweep.brackets(scale)
-            and expected <= (_DESIRED_SHORTFALL if added < _FEW_SAMPLES else _ACCEPTED_SHORTFALL)
-            and (precision is None or at_most <= precision / 2)
-        )
-        return sweep.untried_onset() if is_known else sweep.next_scale()
+        is_known = expected <= (_DESIRED_SHORTFALL if added < _FEW_SAMPLES else _ACCEPTED_SHORTFALL)
+        if precision:
+            is_known = is_known and at_most <= precision / 2
+        elif added >= max(_MIN_BUDGET_SAMPLES, _BUDGET_SAMPLES / self.run.header.slowdown):
+            is_known = is_known or at_most <= _TOLERABLE_SHORTFALL
+        return None if is_known and sweep.brackets(scale) else sweep.next_scale()
 
     def _take(self, key: SampleKey) -> Sample:
         name, scale = key.plan, key.scale

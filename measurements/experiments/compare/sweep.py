@@ -16,6 +16,7 @@ from measurements.experiments.compare.peak_fit import Floats, PeakFit
 _SHARED_STEP = 2.0
 _MIN_SHARED_STEP = 1.09
 _OUTWARD_STEP = 1.3
+_MIN_ONSET_GAP, _MAX_ONSET_STEP = 1.1, 1.12
 _MAX_OVERLOAD = 6
 """The most that is offered, as a multiple of the best goodput so far."""
 _MAX_FAILED_LOADS = 5
@@ -82,9 +83,10 @@ class Sweep:
 
         If all of it arrives, a narrow peak lies between there and the heavier samples. The fit may miss that.
         """
-        if any(1 < scale / self._carried < 1.1 for scale in (*self._scales, *self.failed)):
+        heavier = [scale for scale in (*self._scales, *self.failed) if scale > 1.01 * self._carried]
+        if not heavier or (gap := min(heavier) / self._carried) < _MIN_ONSET_GAP:
             return None
-        return _rounded(1.06 * self._carried)
+        return _rounded(self._carried * min(math.sqrt(gap), _MAX_ONSET_STEP))
 
     @cached_property
     def _carried(self) -> float:

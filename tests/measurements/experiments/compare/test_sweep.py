@@ -1,5 +1,6 @@
 import math
 
+import numpy
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -52,6 +53,18 @@ def test_the_peak_is_found_also_where_the_model_misplaces_it(peak_mbps, collapse
 )
 def test_awkward_peaks_are_found(curve, peak_mbps):
     assert found_share(curve, peak_mbps) >= 0.96
+
+
+def test_a_narrow_peak_below_a_shoulder_is_looked_for_first():
+    """As measured on one channel of the example dual-band, which carries 30 Mbit/s at 30 offered."""
+    assert 28 < Sweep(1, [(37.3, 25.8), (66.3, 19.6), (117.9, 13.1)]).untried_onset() < 31
+
+    def shoulder(load):
+        return numpy.interp(load, [0, 1, 1.24, 1.5, 2.2, 3.9], [0, 1, 0.86, 0.85, 0.65, 0.44])
+
+    run, result = simulate(mesh_with((shoulder, "ledge"), (2.4, 8.1)))
+    assert result.summary["single_mbps"] == pytest.approx(2.4, rel=0.02)
+    assert len(run.accepted("sweep", "single")) <= 9
 
 
 def test_a_lucky_sample_does_not_pull_a_flat_peak_into_overload():
