@@ -1,5 +1,7 @@
 """What a comparison says in its summary, its tables, the terminal and the report."""
 
+from types import SimpleNamespace
+
 import pytest
 
 import testbed
@@ -9,6 +11,7 @@ from measurements.store.run_folder import read_run
 from measurements.store.samples import Sample, StreamResult
 from planner.options import PlanOptions
 from planner.pipeline import make_baseline
+from testbed.api.compare import _PlansToCompare
 from testbed.cli.measure_options import show
 from tests.measurements.experiments.compare.test_sweep import CONTROL_LOST
 from tests.support.plans import SQUARE
@@ -129,3 +132,13 @@ def test_plans_are_predicted_and_named_at_their_own_widths(tmp_path, capsys):
     terminal, page, table = shown(run, capsys)
     assert all("channel 36 (high, 80 MHz)" in text for text in (terminal, page, table))
     assert "802.11ac, 80 MHz, MCS 4" in page and "channel 36, 80 MHz" in page
+
+
+def test_the_baseline_avoids_a_busy_channel_and_is_named(tmp_path):
+    inventory = testbed.load_inventory("lab4").replace(foreign_load={1: 0.5, 11: 0.1})
+    mesh = SimpleNamespace(inventory=inventory, can_split=True)
+    plans = _PlansToCompare(inventory, ["load-aware"], (), None, seed=0).plans_for(mesh)
+    run = complete(new_run(tmp_path, "compare", inventory, CompareSettings(scale=0.1, repeats=1), plans))
+
+    result = summarize(run)
+    assert result.summary["baseline"]["channel"] == 6 and "on channel 6 (" in result.answer
