@@ -2,16 +2,17 @@
 
 import doctest
 import inspect
+import re
 
 import pytest
 
 import testbed
 
-MEASURING = {"compare", "interference", "profile", "survey"}
+MEASURING = {"compare", "interference", "load", "Measurement", "profile", "survey", "write_report"}
 FUNCTIONS = [
     pytest.param(name, marks=[pytest.mark.airtime] if name in MEASURING else [])
     for name in testbed.__all__
-    if name.islower()
+    if name.islower() or name == "Measurement"
 ]
 
 
@@ -21,6 +22,6 @@ def test_the_example_in_a_docstring_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     example = doctest.DocTestParser().get_doctest(inspect.getdoc(getattr(testbed, name)), {}, name, None, 0)
     run = [step.source for step in example.examples if not step.options.get(doctest.SKIP)]
-    assert any(f"testbed.{name}(" in source for source in run), "no example calls the function"
+    assert any(re.search(rf"testbed\.{name}[()]", source) for source in run), "no example calls the function"
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     assert runner.run(example).failed == 0

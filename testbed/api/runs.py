@@ -19,7 +19,16 @@ Folders = str | Path | Iterable[str | Path]
 
 @dataclass(frozen=True)
 class Measurement:
-    """A finished run."""
+    """A finished run, as every measuring function returns it.
+
+    Example:
+        >>> import testbed
+        >>> result = testbed.profile("pair-external", lab=True, duration_s=1, run_dir="today")
+        >>> isinstance(result, testbed.Measurement), result.folder.name, result.summary["emulated"]
+        (True, 'today', True)
+        >>> list(result.tables["samples"].status)
+        ['ok']
+    """
 
     folder: Path
     """Where it is stored, with its report as report.html."""
