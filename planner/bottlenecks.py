@@ -1,5 +1,6 @@
 """What holds a plan back, and whether more hardware would help."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,10 +10,19 @@ from inventories.model.band import Band
 from inventories.model.node import Radio
 from planner.algorithms.milp import JointMilp, size
 from planner.model.budget import Budget
+from planner.model.gateways import Uplink
 from planner.model.network import Network, members
-from planner.model.objective import Objective
+from planner.model.objective import TOLERANCE, Objective
 from planner.model.rate_lp import RateProgram, best_rates
-from planner.model.solution import FlowPath, Solution, as_path, as_route, channels_in_use, contention
+from planner.model.solution import (
+    FlowPath,
+    Solution,
+    as_path,
+    as_route,
+    channels_in_use,
+    contention,
+    uplink_of,
+)
 
 _SPARE_CHANNEL = 1000  # overlaps no real one
 _MOVES_TRIED = 6
@@ -33,6 +43,20 @@ def bottlenecks(network: Network, objective: Objective, solution: Solution) -> l
         return []
     prices = program.program.prices[program.rows]
     return [program.used[row] for row in np.argsort(-prices, kind="stable") if prices[row] > 1e-7]
+
+
+def full_uplinks(network: Network, solution: Solution) -> list[str]:
+    """Return a sentence that names the gateways whose uplinks are full, if any are."""
+    loads_mbps: dict[Uplink, float] = defaultdict(float)
+    for route, mbps in solution.rates_mbps.items():
+        if uplink := uplink_of(network, route):
+            loads_mbps[uplink] += mbps
+    full = [
+        f"{network.names[gateway]} ({mbps:.4g} Mbit/s {'to' if outbound else 'from'} the internet)"
+        for (gateway, outbound), mbps in sorted(loads_mbps.items())
+        if mbps >= network.uplink_mbps[gateway] * (1 - TOLERANCE)
+    ]
+    return [f"The uplink is full at {', '.join(full)}."] if full else []
 
 
 def describe(network: Network, full: list[Busy]) -> str:
@@ -86,7 +110,7 @@ def _enlarged(network: Network, band: Band | None, *, radio: bool) -> Network:
         bands[band.name] = bands[band.name].model_copy(update={"channels": (*band.channels, _SPARE_CHANNEL)})
     changes = {"nodes": nodes, "channels": channels, "bands": bands}
     larger = Network(inventory.model_copy(update=changes), network.failed)
-    larger.routable = network.routable
+    larger.radio_flows = network.radio_flows
     return larger
 
 

@@ -97,9 +97,10 @@ def _what_limits(
 ) -> list[str]:
     if objective.is_exhausted_by(network, solution):
         return ["Every flow that has a route gets all that it asks for."] if solution.rates_mbps else []
+    sentences = bottlenecks.full_uplinks(network, solution)
     if not (full := bottlenecks.bottlenecks(network, objective, solution)):
-        return []
-    sentences = [bottlenecks.describe(network, full)]
+        return sentences
+    sentences.append(bottlenecks.describe(network, full))
     if advise:
         sentences.append(bottlenecks.advice(network, objective, solution, full, optimal=optimal))
     return sentences

@@ -129,7 +129,8 @@ def _peak_utilisation(trial: Trial) -> float:
         return math.inf
     used, airtime, _ = neighbourhoods_of(trial.network, list(solution.rates_mbps))
     available = np.array([trial.network.available_airtime[place] for place in used])
-    return float((airtime @ np.array(list(solution.rates_mbps.values())) / np.maximum(available, 1e-9)).max())
+    shares = airtime @ np.array(list(solution.rates_mbps.values())) / np.maximum(available, 1e-9)
+    return float(shares.max(initial=0))
 
 
 def _outcome(trial: Trial) -> tuple[str, float | None]:

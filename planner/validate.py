@@ -1,5 +1,6 @@
 """Whether a plan can be put on the nodes of an inventory."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import zip_longest
 
@@ -7,12 +8,12 @@ from inventories.base.errors import InputError, did_you_mean
 from inventories.model.band import bands_of, declared_bands
 from inventories.model.inventory import Inventory
 from inventories.model.topology import Topology, has_topology, topology
-from planner.plan import Plan, PlannedFlow, PlannedPath
+from planner.plan import Plan, PlannedPath
 
 
 def require_fits(inventory: Inventory, plan: Plan) -> None:
     """Refuse a plan that was not made for this inventory. Rates are not judged: they are only predicted."""
-    for faults in (_width_faults, _radio_faults, _flow_faults):
+    for faults in (_width_faults, _radio_faults, _flow_faults, _gateway_faults):
         for fault in faults(inventory, plan):
             raise InputError(f"the plan does not fit {inventory.name}: {fault}")
 
@@ -41,10 +42,15 @@ def _radio_faults(inventory: Inventory, plan: Plan) -> Iterator[str]:
                 yield f"{name} of node {node} cannot use channel {channel}. It can use: {choices}."
 
 
-def _flow_faults(inventory: Inventory, plan: Plan) -> Iterator[str]:
+def _topologies(inventory: Inventory) -> dict[int, Topology]:
     topologies: dict[int, Topology] = {}
     for band in bands_of(inventory).values() if has_topology(inventory) else ():
         topologies |= dict.fromkeys(band.channels, topology(inventory, band))
+    return topologies
+
+
+def _flow_faults(inventory: Inventory, plan: Plan) -> Iterator[str]:
+    topologies = _topologies(inventory)
     for number, (wanted, flow) in enumerate(zip_longest(inventory.flows, plan.flows), 1):
         if wanted is None or flow is None:
             yield f"it lists {len(plan.flows)} flows and the inventory {len(inventory.flows)}. Plan again."
@@ -55,19 +61,50 @@ def _flow_faults(inventory: Inventory, plan: Plan) -> Iterator[str]:
             )
         else:
             for path in (*flow.paths, *([flow.backup] if flow.backup else [])):
-                for fault in _path_faults(inventory, topologies, plan, flow, path):
+                for fault in _path_faults(inventory, topologies, plan, flow.source, flow.target, path):
                     yield f"flow {flow.source} -> {flow.target}: {fault}"
 
 
+def _gateway_faults(inventory: Inventory, plan: Plan) -> Iterator[str]:
+    topologies = _topologies(inventory) if plan.default_paths else {}
+    used = defaultdict(set)
+    for node, path in plan.default_paths.items():
+        for fault in _path_faults(inventory, topologies, plan, node, None, path):
+            yield f"the default path of {node}: {fault}"
+        used[node].add(path.nodes[-1])
+    for flow in plan.flows:
+        if inventory.is_internet(flow.target):
+            used[flow.source].update(path.nodes[-1] for path in flow.paths)
+        elif inventory.is_internet(flow.source):
+            used[flow.target].update(path.nodes[0] for path in flow.paths)
+    with_nat = {name for name, node in inventory.nodes.items() if node.gateway and node.gateway.nat}
+    for node, gateways in used.items():
+        if len(gateways) > 1 and gateways & with_nat:
+            names = " and ".join(sorted(gateways))
+            yield f"{node} uses the gateways {names}, but with NAT it must keep to one."
+
+
 def _path_faults(
-    inventory: Inventory, topologies: dict[int, Topology], plan: Plan, flow: PlannedFlow, path: PlannedPath
+    inventory: Inventory,
+    topologies: dict[int, Topology],
+    plan: Plan,
+    source: str,
+    target: str | None,
+    path: PlannedPath,
 ) -> Iterator[str]:
+    """Without a target, the path must lead to a gateway."""
+
+    def is_end(node: str, end: str | None) -> bool:
+        return (
+            bool(inventory.nodes[node].gateway) if end is None or inventory.is_internet(end) else node == end
+        )
+
     route = " ".join(path.nodes)
     for node in path.nodes:
         if node not in inventory.nodes:
             yield f"there is no node {node!r}. {did_you_mean(node, inventory.nodes)}"
-    if len(path.nodes) < 2 or (path.nodes[0], path.nodes[-1]) != (flow.source, flow.target):
-        yield f"the path [{route}] does not lead from {flow.source} to {flow.target}."
+    if not (path.nodes and is_end(path.nodes[0], source) and is_end(path.nodes[-1], target)):
+        yield f"the path [{route}] does not lead from {source} to {target or 'a gateway'}."
     if len(set(path.nodes)) < len(path.nodes):
         yield f"the path [{route}] visits a node twice."
     if len(path.channels) != len(path.nodes) - 1:

@@ -6,11 +6,16 @@ on it sends best-effort traffic in aggregates (A-MPDUs) of up to 64 KiB, which e
 
 import math
 from functools import cache
+from typing import NamedTuple
 
 from inventories.model.phy import DATAGRAM_BYTES, PhyMode
 
 _FRAME_BYTES = DATAGRAM_BYTES + 64  # UDP, IP, LLC and 802.11 headers, and the checksum
-_SUBFRAME_BYTES = _FRAME_BYTES + 6  # the QoS field, and the delimiter within an aggregate
+_AGGREGATION_BYTES = 6  # the QoS field, and the delimiter within an aggregate
+_SUBFRAME_BYTES = _FRAME_BYTES + _AGGREGATION_BYTES
+_SEGMENT_BYTES = 1448  # what is left of an MTU of 1500 after IP, and TCP with timestamps
+_TCP_HEADER_BYTES = 88  # those two, LLC, 802.11 and the checksum: all that an acknowledgement holds
+_SEGMENTS_PER_TCP_ACK = 2  # RFC 5681, section 4.2
 _ACK_BYTES, _CTS_BYTES, _RTS_BYTES, _BLOCK_ACK_BYTES = 14, 14, 20, 32
 _MAX_AGGREGATE_BYTES = 65535
 _MAX_PPDU_US = 5484
@@ -26,23 +31,73 @@ def default_capacity_mbps(phy: PhyMode, rts_threshold: int | None = None) -> flo
     size_bytes = frames * _SUBFRAME_BYTES if _aggregates(phy) else _FRAME_BYTES
     total_us = overhead_us(phy) + _payload_us(phy, size_bytes)
     if rts_threshold is not None and size_bytes > rts_threshold:
-        total_us += sum(_control_us(phy, size) + _sifs_us(phy) for size in (_RTS_BYTES, _CTS_BYTES))
+        total_us += _handshake_us(phy)
     elif measured_mbps := _MEASURED_MBPS.get((phy.standard, phy.data_rate_mbps)):
         return measured_mbps
     return round(8 * DATAGRAM_BYTES * frames / total_us, 2)
 
 
+class TcpAirtime(NamedTuple):
+    """The airtime of 1 Mbit/s of TCP goodput on a link, as a multiple of that of 1 Mbit/s of UDP."""
+
+    forward: float
+    reverse: float
+
+
+@cache
+def tcp_airtime(phy: PhyMode, rts_threshold: int | None = None) -> TcpAirtime:
+    """Return what a TCP flow's segments take, and what its acknowledgements take on the way back.
+
+    Every second segment is acknowledged. Where frames are aggregated, one aggregate of acknowledgements
+    answers each aggregate of segments. The receiver now contends for the channel too: each of its
+    transmissions meets one of the sender's with a probability of 2 / (CWmin + 2) (Bianchi 2000, for a
+    constant window). That wastes the sender's frame, or only its RTS, and doubles the next backoff.
+    """
+
+    def is_protected(size_bytes: int) -> bool:
+        return rts_threshold is not None and size_bytes > rts_threshold
+
+    def exchange_us(size_bytes: int) -> float:
+        return overhead_us(phy) + _payload_us(phy, size_bytes) + is_protected(size_bytes) * _handshake_us(phy)
+
+    frames = _frames_per_transmission(phy)
+    # Subframes are padded to four bytes.
+    header_bytes = _TCP_HEADER_BYTES + (4 * math.ceil(_AGGREGATION_BYTES / 4) if _aggregates(phy) else 0)
+    data_bytes = frames * (_SEGMENT_BYTES + header_bytes)
+    acks = math.ceil(frames / _SEGMENTS_PER_TCP_ACK)
+    wasted_us = _wait_us(phy) + _handshake_us(phy) if is_protected(data_bytes) else exchange_us(data_bytes)
+    collision_us = 2 / (_cw_min(phy) + 2) * (wasted_us + _slot_us(phy) * (_cw_min(phy) + 1) / 2)
+    answer_us = (exchange_us(acks * header_bytes) + collision_us) * min(1, frames / _SEGMENTS_PER_TCP_ACK)
+    udp_us = 8 * _SEGMENT_BYTES * frames / default_capacity_mbps(phy, rts_threshold)
+    return TcpAirtime(exchange_us(data_bytes) / udp_us, answer_us / udp_us)
+
+
 def overhead_us(phy: PhyMode) -> float:
     """Return what one transmission costs beside its bits: the wait, the preamble and the acknowledgement."""
-    slot_us = 20 if phy.ghz == "2.4" else 9
-    waited_slots = (3 if _aggregates(phy) else 2) + (31 if phy.kind == "DSSS" else 15) / 2
     if _aggregates(phy):
         # A response goes at the fastest mandatory rate whose modulation and coding the data frame had.
         mcs = phy.valid_mcs[-1] if phy.mcs is None else phy.mcs
         ack_us = _control_us(phy, _BLOCK_ACK_BYTES, 6 if mcs == 0 else 12 if mcs < 3 else 24)
     else:
         ack_us = _control_us(phy, _ACK_BYTES)
-    return 2 * _sifs_us(phy) + waited_slots * slot_us + _preamble_us(phy) + ack_us
+    return _wait_us(phy) + _preamble_us(phy) + _sifs_us(phy) + ack_us
+
+
+def _wait_us(phy: PhyMode) -> float:
+    """Return DIFS, or best effort's AIFS, and the mean backoff."""
+    return _sifs_us(phy) + ((3 if _aggregates(phy) else 2) + _cw_min(phy) / 2) * _slot_us(phy)
+
+
+def _handshake_us(phy: PhyMode) -> float:
+    return sum(_control_us(phy, size) + _sifs_us(phy) for size in (_RTS_BYTES, _CTS_BYTES))
+
+
+def _slot_us(phy: PhyMode) -> int:
+    return 20 if phy.ghz == "2.4" else 9
+
+
+def _cw_min(phy: PhyMode) -> int:
+    return 31 if phy.kind == "DSSS" else 15
 
 
 def _aggregates(phy: PhyMode) -> bool:

@@ -23,6 +23,12 @@ def _require_routes_for(network: Network, share: float) -> None:
     demands = network.demands_mbps
     if not demands.sum():
         raise InputError(f"{network.inventory.name} has no demands for --saturate to scale: add flows.")
+    unlimited = [f for f in network.uplink_flows if network.uplink_mbps[network.ends[f][0]] == math.inf]
+    if demands[unlimited].sum() >= share * demands.sum() * (1 - 1e-9):
+        raise InputError(
+            f"--saturate finds no limit to the flows between {network.names[network.ends[unlimited[0]][0]]} "
+            "and the internet, as they need no radio. Give that gateway its uplink_mbps."
+        )
     routed = demands[network.routable].sum() / demands.sum()
     if routed < share * (1 - 1e-9):
         largest = max(set(range(len(demands))) - set(network.routable), key=demands.__getitem__)

@@ -8,9 +8,9 @@ from planner.algorithms.annealing.search import Annealer, is_small
 from planner.algorithms.base import SearchResult
 from planner.algorithms.milp import size
 from planner.model.budget import Budget
-from planner.model.connectivity import candidate
 from planner.model.network import Network
 from planner.model.objective import TOLERANCE, Objective
+from planner.model.reachability import candidate
 from planner.model.solution import Solution
 
 _MAX_CHOICES = 6000

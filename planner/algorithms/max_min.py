@@ -1,6 +1,6 @@
 """The default guarantee of `best`: every flow gets at least half of its max-min fair rate."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,12 +12,14 @@ from planner.algorithms.joint_search import is_provable, search
 from planner.algorithms.raniwala.loop import RaniwalaAlgorithm
 from planner.algorithms.raniwala.static_schemes import identical_assignment
 from planner.model.budget import Budget
-from planner.model.connectivity import candidate
 from planner.model.network import Network
 from planner.model.objective import TOLERANCE, Objective, max_min_key
 from planner.model.rate_lp import fair_rates
-from planner.model.solution import Solution
+from planner.model.reachability import candidate, requirements
+from planner.model.solution import FlowPath, Solution
 from planner.options import PlanOptions
+
+_SURVIVING_SHARE = 0.01
 
 
 def search_fairly(
@@ -78,10 +80,24 @@ def _fairest(
         )
         routes = Annealer(network, objective, seed).levelled(budget.part(0.8), known[0])
         layouts += [(routes, None), (serving_all.routes, None)]
-    most_served = max(len({route.flow for route in routes}) for routes, _ in layouts)
+    if requirements(network, objective) and not objective.connected:
+        layouts = [
+            (list(s.rates_mbps), s.assigned) for s in _connected(network, objective, layouts)
+        ] or layouts
+    most_served = max(len({route.flow for route in routes if route.hops}) for routes, _ in layouts)
     rated = [
         replace(fair_rates(network, routes), assigned=assigned)
         for routes, assigned in layouts
-        if len({route.flow for route in routes}) == most_served
+        if len({route.flow for route in routes if route.hops}) == most_served
     ]
     return max(rated, key=lambda solution: max_min_key(network, solution))
+
+
+def _connected(
+    network: Network, objective: Objective, layouts: list[tuple[list[FlowPath], list[int] | None]]
+) -> Iterator[Solution]:
+    """Merge channels in each layout until it connects the nodes that it must. No flow may lose its path."""
+    for routes, assigned in layouts:
+        floors_mbps = _SURVIVING_SHARE * fair_rates(network, routes).flow_mbps(network)
+        if solution := candidate(network, routes, replace(objective, floors_mbps=floors_mbps), assigned):
+            yield solution

@@ -7,15 +7,20 @@ import numpy as np
 
 from planner.model.cliques import cover, grow_clique, overlap_groups
 from planner.model.conflict_graph import ConflictGraph
+from planner.model.gateways import Uplink
 from planner.model.highs import IntegerProgram
 from planner.model.network import Floats, Network, members
 from planner.model.objective import Objective
+from planner.model.reachability import Requirement, requirements
 from planner.model.solution import FlowPath, decompose
+
+_INTERNET = -1
+"""The node beyond the gateways, in the balance of a flow."""
 
 
 def size(network: Network) -> int:
     """Return the number of choices of a flow, an arc and a channel."""
-    return len(network.routable) * len(network.tails) * len(network.channels)
+    return len(network.radio_flows) * len(network.tails) * len(network.channels)
 
 
 class JointMilp:
@@ -38,13 +43,17 @@ class JointMilp:
         self.airtime = dict(zip(cells, program.columns(len(cells), 0, 1), strict=True))
         self.loads: dict[int, dict[tuple[int, int], int]] = {}
         """For each flow, arc and channel, the column of its rate there."""
+        self.gateways: dict[int, dict[int, int]] = {}
+        """For each node with internet flows, the column that says whether it uses a gateway."""
+        self._on_uplink: dict[Uplink, list[int]] = defaultdict(list)
         self._limit_radios()
-        for flow in network.routable:
+        for flow in network.radio_flows:
             self._carry(flow)
+        self._limit_uplinks()
         self._sum_airtime()
         self._share_channels()
-        if objective.connected:
-            self._connect()
+        if required := requirements(network, objective):
+            self._connect(required)
 
     def routes(self, values: Floats) -> list[FlowPath]:
         # A load where `used` is 0 is within the solver's tolerance, and may lack radios.
@@ -58,7 +67,13 @@ class JointMilp:
         assigned = {
             (arc, c): mbps for (arc, c), mbps in loads.items() if values[self.used[arc // 2, c]] > 0.5
         }
-        return list(decompose(self.network, flow, assigned))[: 1 if self.objective.single_path else None]
+        ends = self.network.ends[flow]
+        if outside := self.network.internet_flows.get(flow):
+            chosen = self.gateways[outside.node]
+            ends = outside.ends(max(chosen, key=lambda gateway: values[chosen[gateway]]))
+        return list(decompose(self.network, flow, assigned, ends))[
+            : 1 if self.objective.single_path else None
+        ]
 
     def channels(self, values: Floats) -> list[int]:
         return [sum(1 << c for c, column in node.items() if values[column] > 0.5) for node in self.assigned]
@@ -75,6 +90,8 @@ class JointMilp:
     def _carry(self, flow: int) -> None:
         network, program = self.network, self.program
         source, target = network.ends[flow]
+        if outside := network.internet_flows.get(flow):
+            source, target = outside.ends(_INTERNET)
         hops = [
             (arc, channel)
             for link, channel in self.used
@@ -86,6 +103,10 @@ class JointMilp:
         for (arc, _), column in loads.items():
             balance[network.tails[arc]][column] = 1
             balance[network.heads[arc]][column] = -1
+        if outside:
+            for gateway, column in self._choose_gateway(flow).items():
+                tail, head = (gateway, _INTERNET) if outside.outbound else (_INTERNET, gateway)
+                balance[tail][column], balance[head][column] = 1, -1
         for node, terms in balance.items():
             if node != target:
                 program.row(list(terms), list(terms.values()), 0, 0)
@@ -93,17 +114,40 @@ class JointMilp:
             demand_mbps = np.inf if self.objective.saturate else network.demands_mbps[flow]
             leaving = defaultdict(list)
             for (arc, channel), taken in zip(hops, program.binaries(len(hops)), strict=True):
-                max_mbps = min(demand_mbps, network.capacity_mbps[arc, channel])
+                max_mbps = min(demand_mbps, network.capacity_for(flow)[arc, channel])
                 program.row([loads[arc, channel], taken], [1, -max_mbps], high=0)
                 leaving[network.tails[arc]].append(taken)
             for choices in leaving.values():
                 program.row(choices, high=1)
 
+    def _choose_gateway(self, flow: int) -> dict[int, int]:
+        """Return the column of a flow's rate on each uplink, of which only its node's choice is open."""
+        network, program = self.network, self.program
+        node, outbound = network.internet_flows[flow]
+        if node not in self.gateways:
+            choices = network.gateways_of(node)
+            self.gateways[node] = dict(zip(choices, program.binaries(len(choices)), strict=True))
+            program.row(list(self.gateways[node].values()), low=1, high=1)
+        max_mbps = len(network.radios[node]) * network.capacity_for(flow).max()
+        if not self.objective.saturate:
+            max_mbps = min(max_mbps, network.demands_mbps[flow])
+        rates = dict(zip(self.gateways[node], program.columns(len(self.gateways[node])), strict=True))
+        for gateway, chosen in self.gateways[node].items():
+            program.row([rates[gateway], chosen], [1, -min(max_mbps, network.uplink_mbps[gateway])], high=0)
+            self._on_uplink[Uplink(gateway, outbound)].append(rates[gateway])
+        return rates
+
+    def _limit_uplinks(self) -> None:
+        for flow in self.network.uplink_flows:
+            self._on_uplink[Uplink(*self.network.internet_flows[flow])].append(self.rates[flow])
+        for uplink, columns in self._on_uplink.items():
+            self.program.row(columns, high=self.network.uplink_mbps[uplink.gateway])
+
     def _sum_airtime(self) -> None:
         terms = {cell: {column: -1.0} for cell, column in self.airtime.items()}
-        for loads in self.loads.values():
+        for flow, loads in self.loads.items():
             for (arc, channel), column in loads.items():
-                terms[arc // 2, channel][column] = 1 / self.network.capacity_mbps[arc, channel]
+                terms[arc // 2, channel][column] = 1 / self.network.capacity_for(flow)[arc, channel]
         for row in terms.values():
             self.program.row(list(row), list(row.values()), 0, 0)
 
@@ -149,21 +193,26 @@ class JointMilp:
                 high=most,
             )
 
-    def _connect(self) -> None:
-        """Send a token from one node to each of the others, over links that are in use."""
+    def _connect(self, required: list[Requirement]) -> None:
+        """For each requirement, send a token from its roots to each of its nodes, over shared channels."""
         network, program = self.network, self.program
         working = [node for node, name in enumerate(network.names) if name not in network.failed]
-        tokens = program.columns(len(network.tails))
+        all_tokens = [program.columns(len(network.tails)) for _ in required]
         shared = defaultdict(list)
         for link, channel in self.used:
             shared[link].append(both := int(program.columns(1)[0]))
             for node in network.links[link]:
                 program.row([both, self.assigned[node][channel]], [1, -1], high=0)
-        for arc, column in enumerate(tokens):
-            program.row([column, *shared[arc // 2]], [1] + [-len(working)] * len(shared[arc // 2]), high=0)
-        for node in working[1:]:
-            arcs = np.array([arc for arc, _ in network.leaving[node]], dtype=np.int64)
-            program.row([*tokens[arcs ^ 1], *tokens[arcs]], [1] * len(arcs) + [-1] * len(arcs), 1, 1)
+        for (roots, nodes), tokens in zip(required, all_tokens, strict=True):
+            for arc, column in enumerate(tokens):
+                both_on = shared[arc // 2]
+                program.row([column, *both_on], [1] + [-len(working)] * len(both_on), high=0)
+            for node in sorted(set(working).difference(roots)):
+                arcs = np.array([arc for arc, _ in network.leaving[node]], dtype=np.int64)
+                kept = int(node in nodes)
+                program.row(
+                    [*tokens[arcs ^ 1], *tokens[arcs]], [1] * len(arcs) + [-1] * len(arcs), kept, kept
+                )
 
 
 def _channels_alike(network: Network, band: int) -> bool:

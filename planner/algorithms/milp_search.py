@@ -9,9 +9,9 @@ import numpy as np
 from planner.algorithms.base import SearchResult
 from planner.algorithms.milp import JointMilp
 from planner.model.budget import Budget
-from planner.model.connectivity import candidate
 from planner.model.network import Floats, Network
 from planner.model.objective import TOLERANCE, Objective
+from planner.model.reachability import candidate, requirements
 from planner.model.solution import Solution
 
 _SLACK = 1e-6
@@ -106,7 +106,7 @@ def _solution(model: JointMilp, values: Floats) -> Solution | None:
 
 
 def _assigned(model: JointMilp, values: Floats) -> list[int] | None:
-    return model.channels(values) if model.objective.connected else None
+    return model.channels(values) if requirements(model.network, model.objective) else None
 
 
 def _or(values: Floats | None, otherwise: Floats) -> Floats:

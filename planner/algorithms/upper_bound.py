@@ -1,14 +1,15 @@
 """An upper bound on goodput, from a mesh whose radios could hop between channels at will.
 
-Flows split freely, and the channels of each band are pooled. Two limits remain: a node has only its
-radios' airtime, and a clique of conflicting links only the airtime of the band's channels. Paths and cliques
-enter the linear program as they are needed. Any dual solution is a valid upper bound, so stopping
-early only loosens it.
+Flows split freely, and the channels of each band are pooled. Three limits remain: a node has only its
+radios' airtime, a clique of conflicting links only the airtime of the band's channels, and an uplink only its
+rate. A flow may use several gateways. Paths and cliques enter the linear program as they are needed. Any dual
+solution is a valid upper bound, so stopping early only loosens it.
 """
 
 import math
 from collections import defaultdict
-from itertools import pairwise
+from collections.abc import Iterator
+from itertools import pairwise, product
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +17,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from planner.model.budget import Budget
 from planner.model.cliques import grow_clique, overlap_groups
+from planner.model.gateways import Uplink
 from planner.model.highs import LinearProgram
 from planner.model.network import Floats, Network
 from planner.model.objective import TOLERANCE, Objective
@@ -63,11 +65,10 @@ class Relaxation:
             for graph in network.graphs
         ]
         """For each graph, links by groups of overlapping channels: the airtime that other networks leave."""
-        working_mbps = network.capacity_mbps * network.works_on.repeat(2, axis=0)
-        self.capacity_mbps = np.array(
-            [working_mbps[:, graph.channels].max(axis=1) for graph in network.graphs]
-        )
-        """Graphs by arcs: the capacity on the fastest channel, or 0 where the arc works on none."""
+        tables = [network.capacity_mbps, *([network.tcp_capacity_mbps] if network.is_tcp.any() else [])]
+        working_mbps = np.array(tables) * network.works_on.repeat(2, axis=0)
+        self.capacity_mbps = np.stack([working_mbps[..., g.channels].max(axis=2) for g in network.graphs], 1)
+        """UDP and TCP, by graphs, by arcs: the capacity on the fastest channel, or 0 where none works."""
         groups = [airtime.shape[1] for airtime in self.group_airtime]
         radios = np.minimum([len(radios) for radios in network.radios], sum(groups))
         coupled = radios / (1 + network.min_coupling * np.maximum(radios - 1, 0))
@@ -87,6 +88,13 @@ class Relaxation:
             for graph, count in zip(network.graphs, groups, strict=True):
                 band = sum(1 << channel for channel in graph.channels)
                 self.capacities += [min(count, sum(bool(r & band) for r in own)) for own in network.radios]
+        self.uplinks: dict[Uplink, int] = {}
+        """The place among the rows of each uplink that has a limit. Like airtime, it comes in shares."""
+        for gateway, outbound in product(network.uplink_mbps, (False, True)):
+            if network.uplink_mbps[gateway] < math.inf:
+                self.uplinks[Uplink(gateway, outbound)] = len(self.capacities)
+                self.capacities.append(1)
+        self.members.resize((len(self.capacities), self.members.shape[1]))
         self.rows = [self.program.row([], high=airtime) for airtime in self.capacities]
         self.paths: dict[tuple[int, ...], int] = {}
         """The column of each flow and its arcs, which are numbered `graph * arcs + arc`."""
@@ -94,43 +102,67 @@ class Relaxation:
 
     def _add_rates(self, program: LinearProgram) -> list[int]:
         rates, _ = self.objective.add_to(program, self.network)
-        for flow in self.network.routable:
-            paths = (
-                1 if self.objective.single_path else self.node_airtime[list(self.network.ends[flow])].min()
-            )
+        for flow in self.network.radio_flows:
+            radios = max(self.node_airtime[list(ends)].min() for ends in self.network.end_choices[flow])
+            paths = 1 if self.objective.single_path else radios
             program.bound_column(rates[flow], 0, paths * self.network.max_capacity_mbps)
         return list(rates)
 
     def add_cheapest_paths(self, prices: Floats) -> Floats:
         """Offer each flow its cheapest path at these prices, and return what 1 Mbit/s costs on it."""
         network = self.network
-        costs = np.full(self.capacity_mbps.shape, math.inf)
-        arc_prices = np.repeat(prices @ self.members, 2).reshape(costs.shape)
-        np.divide(arc_prices, self.capacity_mbps, out=costs, where=self.capacity_mbps > 0)
-        arc_costs, capacities_mbps = costs.min(axis=0), self.capacity_mbps.ravel()
-        cheapest = costs.argmin(axis=0) * len(network.tails) + np.arange(len(network.tails))
+        lengths = np.zeros(len(network.ends))
+        by_link = sparse.csc_array(self.members)
+        for tcp, capacities_mbps in enumerate(self.capacity_mbps):
+            costs = np.full(capacities_mbps.shape, math.inf)
+            arc_prices = np.repeat(prices @ self.members, 2).reshape(costs.shape)
+            np.divide(arc_prices, capacities_mbps, out=costs, where=capacities_mbps > 0)
+            arc_costs = costs.min(axis=0)
+            cheapest = costs.argmin(axis=0) * len(network.tails) + np.arange(len(network.tails))
+            flows = [flow for flow in network.routable if network.is_tcp[flow] == tcp]
+            for flow, arcs, uplink in self._cheapest_paths(flows, arc_costs, prices):
+                lengths[flow] = arc_costs[arcs].sum() + sum(prices[row] * share for row, share in uplink)
+                arcs = cheapest[arcs].tolist()
+                if (flow, *arcs) not in self.paths:
+                    weights: dict[int, float] = defaultdict(float, {self.carried[flow]: 1})
+                    for arc in arcs:
+                        for row in by_link.indices[by_link.indptr[arc // 2] : by_link.indptr[arc // 2 + 1]]:
+                            weights[self.rows[row]] += 1 / capacities_mbps.flat[arc]
+                    weights |= {self.rows[row]: share for row, share in uplink}
+                    self.paths[flow, *arcs] = self.program.column_in(list(weights), list(weights.values()))
+        return lengths
+
+    def _cheapest_paths(
+        self, flows: list[int], arc_costs: Floats, prices: Floats
+    ) -> Iterator[tuple[int, list[int], list[tuple[int, float]]]]:
+        """Yield each flow with the arcs of its cheapest path by way of any gateway, and its `_uplink_use`."""
+        network = self.network
         size = len(network.names)
         ends = np.array([network.tails, network.heads], dtype=np.int32)
         # The trace keeps free arcs in the sparse graph, and prefers few hops.
         graph = sparse.csr_array((arc_costs + 1e-10, tuple(ends)), shape=(size, size))
-        sources = [network.ends[flow][0] for flow in network.routable]
-        before = dijkstra(graph, indices=sources, return_predecessors=True)[1]
-        by_link = sparse.csc_array(self.members)
-        lengths = np.zeros(len(network.ends))
-        for flow, steps in zip(network.routable, before, strict=True):
-            nodes = [network.ends[flow][1]]
-            while steps[nodes[-1]] >= 0:
-                nodes.append(int(steps[nodes[-1]]))
-            arcs = [network.arc[tail, head] for head, tail in pairwise(nodes)]
-            lengths[flow] = arc_costs[arcs].sum()
-            arcs = cheapest[arcs].tolist()
-            if (flow, *arcs) not in self.paths:
-                weights: dict[int, float] = defaultdict(float, {self.carried[flow]: 1})
-                for arc in arcs:
-                    for row in by_link.indices[by_link.indptr[arc // 2] : by_link.indptr[arc // 2 + 1]]:
-                        weights[self.rows[row]] += 1 / capacities_mbps[arc]
-                self.paths[flow, *arcs] = self.program.column_in(list(weights), list(weights.values()))
-        return lengths
+        sources = sorted({source for flow in flows for source, _ in network.end_choices[flow]})
+        costs, before = (
+            dict(zip(sources, table, strict=True))
+            for table in dijkstra(graph, indices=sources, return_predecessors=True)
+        )
+        for flow in flows:
+            uses = {ends: self._uplink_use(flow, ends) for ends in network.end_choices[flow]}
+            _, (source, target) = min(
+                (costs[a][b] + sum(prices[row] * share for row, share in use), (a, b))
+                for (a, b), use in uses.items()
+            )
+            nodes = [target]
+            while before[source][nodes[-1]] >= 0:
+                nodes.append(int(before[source][nodes[-1]]))
+            yield flow, [network.arc[tail, head] for head, tail in pairwise(nodes)], uses[source, target]
+
+    def _uplink_use(self, flow: int, ends: tuple[int, int]) -> list[tuple[int, float]]:
+        """Return the row of the uplink that limits a path, if one does, and the share that 1 Mbit/s takes."""
+        outside = self.network.internet_flows.get(flow)
+        if outside is None or (uplink := outside.uplink(ends)) not in self.uplinks:
+            return []
+        return [(self.uplinks[uplink], 1 / self.network.uplink_mbps[uplink.gateway])]
 
     def proved_by(self, prices: Floats, lengths: Floats) -> float:
         """Return the most that the flows can carry if all airtime is sold at these prices."""
@@ -144,8 +176,9 @@ class Relaxation:
         """Grow a clique from each crowded link; unless `thoroughly`, only from those in none so far."""
         paths, arcs = np.array([(index, arc) for index, path in enumerate(self.paths) for arc in path[1:]]).T
         columns = np.array(list(self.paths.values()))
+        tcp = self.network.is_tcp[[path[0] for path in self.paths]].astype(int)[paths]
         airtime = sparse.csr_array(
-            (1 / self.capacity_mbps.ravel()[arcs], (arcs // 2, paths)),
+            (1 / self.capacity_mbps.reshape(len(self.capacity_mbps), -1)[tcp, arcs], (arcs // 2, paths)),
             shape=(self.members.shape[1], len(columns)),
         )
         found = []

@@ -4,9 +4,9 @@ from planner.algorithms.base import SearchResult
 from planner.algorithms.raniwala.loop import RaniwalaAlgorithm
 from planner.algorithms.upper_bound import upper_bound_mbps
 from planner.model.budget import Budget
-from planner.model.connectivity import candidate
 from planner.model.network import Network
 from planner.model.objective import Objective
+from planner.model.reachability import candidate
 from planner.options import PlanOptions
 
 _LOAD_AWARE_GRACE_S = 3.0
@@ -19,8 +19,9 @@ def warm_start(
     network: Network, objective: Objective, options: PlanOptions, budget: Budget
 ) -> tuple[SearchResult, Budget]:
     """Return load-aware's solution with a bound, and the budget that is left for the search."""
-    if not network.routable:
-        return SearchResult(candidate(network, [], objective), 0, proved=True), budget
+    if not network.radio_flows:
+        solution = candidate(network, [], objective)
+        return SearchResult(solution, solution.goodput_mbps if solution else 0, proved=True), budget
     search_s = _MIN_SEARCH_SHARE * budget.left_s
     greedy = RaniwalaAlgorithm(network, options).solve(objective, budget.at_least(_LOAD_AWARE_GRACE_S))
     if greedy and objective.is_exhausted_by(network, greedy):

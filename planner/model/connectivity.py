@@ -1,13 +1,13 @@
 """Connecting nodes to the mesh: with spare radios, and where that is required, by merging channels."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
 from planner.model.network import Network, members
 from planner.model.objective import Objective
 from planner.model.rate_lp import best_rates, final_rates
-from planner.model.solution import FlowPath, Solution, channels_in_use
+from planner.model.solution import FlowPath, Solution
 
 _MERGES_COMPARED = 12
 
@@ -80,22 +80,22 @@ def _grow(network: Network, assigned: list[int], components: Components, start: 
     return grown
 
 
-def candidate(
-    network: Network, routes: Iterable[FlowPath], objective: Objective, assigned: list[int] | None = None
-) -> Solution | None:
-    """Rate routes under the objective. If it wants every node connected, merge channels at the least cost."""
-    solution = final_rates(network, routes, objective)
-    if solution is None or not objective.connected:
-        return solution and replace(solution, assigned=assigned)
-    assigned = assigned or channels_in_use(network, solution.rates_mbps)
-    while disconnected_nodes(network, assigned := with_spare_radios(network, assigned)):
-        components = Components(network, assigned)
-        gaps = [(a, b) for a, b in network.arc if components.of[a] is not components.of[b]]
-        solution = _cheapest_merge(network, objective, list(solution.rates_mbps), assigned, gaps)
-        if solution is None or solution.assigned is None:
-            return None
-        assigned = solution.assigned
-    return replace(solution, assigned=assigned)
+def most_connected(network: Network) -> list[int]:
+    """Return channels for each node that connect as much of the mesh as merging can, whatever it carries."""
+    assigned = with_spare_radios(network, [0] * len(network.names))
+    while True:
+        gaps = gaps_between(network, Components(network, assigned))
+        changes = (
+            change for find in (_merges, _band_changes) for change in find(network, [], assigned, gaps)
+        )
+        if (merged := next(changes, None)) is None:
+            return assigned
+        assigned = with_spare_radios(network, merged[1])
+
+
+def gaps_between(network: Network, components: Components) -> list[tuple[int, int]]:
+    """Return the neighbours that are in different components, each pair in both orders."""
+    return [(a, b) for a, b in network.arc if components.of[a] is not components.of[b]]
 
 
 def bridge(network: Network, objective: Objective, solution: Solution, a: int, b: int) -> Solution | None:
@@ -107,10 +107,10 @@ def bridge(network: Network, objective: Objective, solution: Solution, a: int, b
         assigned[a] |= choices[0]
         assigned[b] |= choices[0]
         return replace(solution, assigned=assigned)
-    return _cheapest_merge(network, objective, list(solution.rates_mbps), assigned, [(a, b), (b, a)])
+    return cheapest_merge(network, objective, list(solution.rates_mbps), assigned, [(a, b), (b, a)])
 
 
-def _cheapest_merge(
+def cheapest_merge(
     network: Network,
     objective: Objective,
     routes: list[FlowPath],

@@ -16,11 +16,13 @@ from scipy.sparse.csgraph import connected_components
 
 from inventories.base.errors import InputError, did_you_mean
 from inventories.model.band import Band, bands_of
+from inventories.model.capacity import tcp_airtime
 from inventories.model.inventory import Inventory
 from inventories.model.phy import overlap
 from inventories.model.topology import Topology, topology
 from planner.model.conflict_graph import ConflictGraph
 from planner.model.external_load import external_utilisation
+from planner.model.gateways import internet_flows, uplink_rates_mbps
 from planner.model.radio_limits import channel_limits, inter_radio_interference, union
 
 Floats = NDArray[np.float64]
@@ -54,7 +56,11 @@ class Network:
         self.names = list(inventory.nodes)
         self.index = {name: node for node, name in enumerate(self.names)}
         self.failed = tuple(name for name in self.names if name in failed)
-        self.ends = [(self.index[flow.source], self.index[flow.target]) for flow in inventory.flows]
+        self.uplink_mbps = uplink_rates_mbps(inventory, self.failed)
+        """The working gateways, and the rate of each one's uplink."""
+        self.internet_flows = internet_flows(inventory, self.index)
+        self.is_tcp = np.array([flow.is_tcp for flow in inventory.flows], dtype=bool)
+        self._hops: dict[int, dict[int, int]] = {}
         self.demands_mbps: Floats = np.array([flow.mbps for flow in inventory.flows], dtype=float)
         self._read_channels()
         self._read_radios()
@@ -157,7 +163,8 @@ class Network:
         """For each channel, which links interfere on it."""
 
     def _refuse_if_too_large(self) -> None:
-        name, targets = self.inventory.name, len({target for _, target in self.ends})
+        name = self.inventory.name
+        targets = len({flow.target for flow in self.inventory.flows}) + len(self.uplink_mbps)
         if targets * len(self.names) > MAX_DISTANCES:
             raise InputError(
                 f"{name} is too large to plan: {len(self.names):,} nodes times {targets:,} that receive a "
@@ -197,6 +204,18 @@ class Network:
             shape=(len(self.links), len(self.names)),
         )
 
+    @cached_property
+    def tcp_capacity_mbps(self) -> Floats:
+        """Arcs by channels: the TCP goodput of each arc alone, with its acknowledgements coming back."""
+        forward, reverse = np.array([tcp_airtime(b.phy, b.rts_threshold) for b in self.bands])[self.band_of].T
+        backwards_mbps = self.capacity_mbps[np.arange(len(self.tails)) ^ 1]
+        capacities_mbps: Floats = 1 / (forward / self.capacity_mbps + reverse / backwards_mbps)
+        return capacities_mbps
+
+    def capacity_for(self, flow: int) -> Floats:
+        """Return arcs by channels: the goodput of each arc alone, in this flow's protocol."""
+        return self.tcp_capacity_mbps if self.is_tcp[flow] else self.capacity_mbps
+
     def hops_from(self, start: int) -> dict[int, int]:
         """Return the distance to every node that can be reached, nearest first."""
         hops = {start: 0}
@@ -208,15 +227,59 @@ class Network:
                     queue.append(near)
         return hops
 
+    def hops_to(self, target: int) -> dict[int, int]:
+        """Return what `hops_from` does, and keep it."""
+        if target not in self._hops:
+            self._hops[target] = self.hops_from(target)
+        return self._hops[target]
+
+    def gateways_of(self, node: int) -> list[int]:
+        """Return the gateways that a node may use, nearest first. A gateway uses only its own uplink."""
+        if node in self.uplink_mbps:
+            return [node]
+        reached = [gateway for gateway in self.uplink_mbps if node in self.hops_to(gateway)]
+        return sorted(reached, key=lambda gateway: self.hops_to(gateway)[node])
+
+    @cached_property
+    def end_choices(self) -> list[list[tuple[int, int]]]:
+        """For each flow, where its paths may start and end: one pair, or one for each gateway in reach."""
+        return [
+            [outside.ends(gateway) for gateway in self.gateways_of(outside.node)]
+            if (outside := self.internet_flows.get(number))
+            else [(self.index[flow.source], self.index[flow.target])]
+            for number, flow in enumerate(self.inventory.flows)
+        ]
+
+    @cached_property
+    def ends(self) -> list[tuple[int, int]]:
+        """For each flow, its source and target. The internet is the nearest gateway, or else the node."""
+        return [
+            choices[0] if choices else (self.internet_flows[flow].node,) * 2
+            for flow, choices in enumerate(self.end_choices)
+        ]
+
     @cached_property
     def hops_to_target(self) -> list[dict[int, int]]:
         """For each flow, every node's distance to its target."""
-        known = {target: self.hops_from(target) for target in {target for _, target in self.ends}}
-        return [known[target] for _, target in self.ends]
+        return [self.hops_to(target) for _, target in self.ends]
 
     @cached_property
     def routable(self) -> list[int]:
-        """The flows that ask for something and whose ends are joined by links."""
+        """The flows that ask for something and can be carried."""
+        return sorted(self.radio_flows + self.uplink_flows)
+
+    @cached_property
+    def uplink_flows(self) -> list[int]:
+        """The routable flows between a gateway and the internet. They need no hop, so no search."""
+        return [
+            flow
+            for flow, outside in self.internet_flows.items()
+            if self.demands_mbps[flow] > 0 and outside.node in self.uplink_mbps
+        ]
+
+    @cached_property
+    def radio_flows(self) -> list[int]:
+        """The other routable flows, whose ends are joined by links."""
         return [
             flow
             for flow, (source, _) in enumerate(self.ends)

@@ -1,7 +1,8 @@
 """The rates that fixed routes can carry: one small linear program.
 
 It keeps the airtime constraint: the links in the interference neighbourhood of a link in use
-together take no more than the airtime that is available on its channel.
+together take no more than the airtime that is available on its channel. A TCP flow's
+acknowledgements count on the links of its path. No uplink carries more than its rate.
 """
 
 import math
@@ -18,7 +19,14 @@ from planner.model.highs import LinearProgram
 from planner.model.network import Floats, Ints, Network
 from planner.model.objective import TOLERANCE, Objective
 from planner.model.radio_assignment import coupling, map_to_radios
-from planner.model.solution import NEGLIGIBLE_MBPS, FlowPath, Solution, without_cycles
+from planner.model.solution import (
+    NEGLIGIBLE_MBPS,
+    FlowPath,
+    Solution,
+    on_one_gateway,
+    uplink_of,
+    without_cycles,
+)
 
 _SLACK = 1e-9
 _TIE_BREAK_LEVELS = 30
@@ -39,11 +47,15 @@ def neighbourhoods_of(network: Network, routes: Sequence[FlowPath]) -> Neighbour
     hops = [(column, arc, channel) for column, route in enumerate(routes) for arc, channel in route.hops]
     rows = np.array([position.setdefault((arc // 2, c), len(position)) for _, arc, c in hops], np.int64)
     columns, arcs, on = np.array(hops, dtype=np.int64).reshape(-1, 3).T
-    own = sparse.csr_array(
-        (1 / network.capacity_mbps[arcs, on], (rows, columns)), (len(position), len(routes))
+    capacities_mbps = network.capacity_mbps[arcs, on]
+    tcp = network.is_tcp[[route.flow for route in routes]][columns]
+    if tcp.any():
+        capacities_mbps[tcp] = network.tcp_capacity_mbps[arcs[tcp], on[tcp]]
+    own = sparse.csr_array((1 / capacities_mbps, (rows, columns)), (len(position), len(routes)))
+    tails = np.array([network.tails[arc] for arc in (*arcs, *arcs[tcp] ^ 1)], np.int64)
+    sending = sparse.csr_array(
+        (np.ones(len(tails)), (np.concatenate([rows, rows[tcp]]), tails)), (len(position), len(network.names))
     )
-    tails = np.array([network.tails[arc] for arc in arcs], np.int64)
-    sending = sparse.csr_array((np.ones(len(rows)), (rows, tails)), (len(position), len(network.names)))
     used = list(position)
     links, channels = np.array(used, dtype=np.int64).reshape(-1, 2).T
     pairs = []
@@ -80,7 +92,8 @@ def _inter_radio_weights(network: Network, used: list[tuple[int, int]]) -> spars
 class RateProgram:
     def __init__(self, network: Network, routes: Iterable[FlowPath], objective: Objective) -> None:
         self.network, self.objective = network, objective
-        self.routes = list(dict.fromkeys(routes))
+        at_gateways = (FlowPath(flow, ()) for flow in network.uplink_flows)
+        self.routes = on_one_gateway(network, dict.fromkeys([*routes, *at_gateways]))
         self.program = program = LinearProgram()
         program.set(presolve="off")
         self.rates, self.scale = objective.add_to(program, network)
@@ -90,9 +103,15 @@ class RateProgram:
             1 - objective.headroom * (senders > 1)
         )
         self.rows = program.rows(airtime, self.columns, available)
-        of_flow = defaultdict(list)
+        of_flow, of_uplink = defaultdict(list), defaultdict(list)
         for route, column in zip(self.routes, self.columns, strict=True):
             of_flow[route.flow].append(column)
+            if (uplink := uplink_of(network, route)) and network.uplink_mbps[uplink.gateway] < math.inf:
+                of_uplink[uplink].append(column)
+        self.uplink_rows = {
+            uplink: program.row(columns, high=network.uplink_mbps[uplink.gateway])
+            for uplink, columns in of_uplink.items()
+        }
         self.flows = sorted(of_flow)
         for flow, rate in enumerate(self.rates):
             program.row([rate, *of_flow[flow]], [-1] + [1] * len(of_flow[flow]), 0, 0)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.model.gateways import Uplink
 from planner.model.network import Floats, Network
 from planner.plan import PlannedFlow, PlannedPath
 
@@ -61,6 +62,29 @@ def channels_in_use(network: Network, routes: Iterable[FlowPath]) -> list[int]:
     return assigned
 
 
+def ends_of(network: Network, route: FlowPath) -> tuple[int, int]:
+    if not route.hops:
+        return network.ends[route.flow]
+    return network.tails[route.hops[0][0]], network.heads[route.hops[-1][0]]
+
+
+def uplink_of(network: Network, route: FlowPath) -> Uplink | None:
+    """Return the uplink that a route takes, if its flow is one to or from the internet."""
+    outside = network.internet_flows.get(route.flow)
+    return outside and outside.uplink(ends_of(network, route))
+
+
+def on_one_gateway(network: Network, routes: Iterable[FlowPath]) -> list[FlowPath]:
+    """Keep the routes of each node's internet flows that use the same gateway as its first."""
+    chosen: dict[int, int] = {}
+    return [
+        route
+        for route in routes
+        if (uplink := uplink_of(network, route)) is None
+        or chosen.setdefault(network.internet_flows[route.flow].node, uplink.gateway) == uplink.gateway
+    ]
+
+
 def contention(network: Network, busy: Container[tuple[int, int]], arc: int, channel: int) -> float:
     """Return the airtime of 1 Mbit/s on an arc and on each busy link and channel that it would wait for."""
     links = network.graph_of[channel].neighbourhoods[arc // 2].tolist()
@@ -68,7 +92,7 @@ def contention(network: Network, busy: Container[tuple[int, int]], arc: int, cha
 
 
 def as_path(network: Network, route: FlowPath, mbps: float) -> PlannedPath:
-    nodes = [network.ends[route.flow][0], *(network.heads[arc] for arc, _ in route.hops)]
+    nodes = [ends_of(network, route)[0], *(network.heads[arc] for arc, _ in route.hops)]
     return PlannedPath(
         nodes=tuple(network.names[node] for node in nodes),
         channels=tuple(network.channels[channel] for _, channel in route.hops),
@@ -108,11 +132,13 @@ def without_cycles(network: Network, rates_mbps: dict[FlowPath, float]) -> dict[
             for hop in route.hops:
                 loads[hop] += mbps
         cyclic = len(routes) > 1 and _find_cycle(network, loads)
-        redrawn |= decompose(network, flow, loads) if cyclic else routes
+        redrawn |= decompose(network, flow, loads, ends_of(network, route)) if cyclic else routes
     return redrawn
 
 
-def decompose(network: Network, flow: int, loads_mbps: dict[Hop, float]) -> dict[FlowPath, float]:
+def decompose(
+    network: Network, flow: int, loads_mbps: dict[Hop, float], ends: tuple[int, int]
+) -> dict[FlowPath, float]:
     """Turn one flow's load on each hop into routes that form no cycle, widest first."""
     loads = {hop: mbps for hop, mbps in loads_mbps.items() if mbps > NEGLIGIBLE_MBPS}
 
@@ -126,7 +152,7 @@ def decompose(network: Network, flow: int, loads_mbps: dict[Hop, float]) -> dict
 
     while cycle := _find_cycle(network, loads):
         take(cycle)
-    source, target = network.ends[flow]
+    source, target = ends
     routes: dict[FlowPath, float] = {}
     while True:
         node, hops = source, []

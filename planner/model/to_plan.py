@@ -1,9 +1,10 @@
 """From a solution in numbers to a plan in the inventory's names."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from planner.model.connectivity import disconnected_nodes
+from planner.model.default_paths import default_paths
 from planner.model.network import Network
 from planner.model.radio_assignment import map_to_radios
 from planner.model.solution import FlowPath, Solution, as_path, channels_in_use
@@ -32,6 +33,7 @@ def assemble(
         demand_scale=float(f"{solution.scale:.8g}"),
         radios=radios,
         flows=flows,
+        default_paths=default_paths(network, solution),
         failed=network.failed,
         left_out=tuple(network.names[node] for node in disconnected_nodes(network, assigned)),
         positions={name: node.position for name, node in network.inventory.nodes.items() if node.position},
@@ -52,6 +54,7 @@ def planned_flows(
         PlannedFlow(
             source=wanted.source,
             target=wanted.target,
+            protocol="tcp" if wanted.is_tcp else None,
             paths=tuple(paths[flow]),
             backup=as_path(network, backups[flow], 0) if flow in backups else None,
             reason=None if paths[flow] else why_unrouted(network, flow),
@@ -64,25 +67,33 @@ def why_unrouted(network: Network, flow: int) -> str:
     wanted = network.inventory.flows[flow]
     if not wanted.mbps:
         return "it asks for nothing"
-    for name in (wanted.source, wanted.target):
+    ends = [name for name in (wanted.source, wanted.target) if name in network.index]
+    if flow in network.uplink_flows:
+        return f"the uplink of {ends[0]} went to other flows"
+    for name in ends:
         if name in network.failed:
             return f"{name} has failed"
         if not network.usable[network.index[name]]:
             return f"{name} has no radio that can use any of the channels"
         if not network.topology.linked[name]:
             return f"{name} has no links"
+    outside = flow in network.internet_flows
     if flow in network.routable:
-        return "the radios and airtime along its way went to other flows"
-    if not _linked(network, wanted.source, wanted.target, ()):
-        return f"no chain of links joins {wanted.source} to {wanted.target}"
-    if not _linked(network, wanted.source, wanted.target, network.failed):
+        shared = "radios, airtime and uplinks" if outside else "radios and airtime"
+        return f"the {shared} along its way went to other flows"
+    if outside and not network.uplink_mbps:
+        return "every gateway has failed"
+    targets = network.inventory.gateways if outside else ends[1:]
+    if not _linked(network, ends[0], targets, ()):
+        return f"no chain of links joins {ends[0]} to {'a gateway' if outside else ends[1]}"
+    if not _linked(network, ends[0], set(targets) - set(network.failed), network.failed):
         return "every path leads through a failed node"
     return "every path has a link whose ends have no channel in common"
 
 
-def _linked(network: Network, source: str, target: str, avoiding: Sequence[str]) -> bool:
+def _linked(network: Network, source: str, targets: Collection[str], avoiding: Sequence[str]) -> bool:
     seen, queue = {source, *avoiding}, [source]
     for node in queue:
         queue += network.topology.linked[node] - seen
         seen |= network.topology.linked[node]
-    return target in seen
+    return not seen.isdisjoint(targets)

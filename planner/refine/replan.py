@@ -16,10 +16,11 @@ from planner.algorithms.max_min import fairly_rated
 from planner.algorithms.raniwala.schemes import route_on
 from planner.algorithms.registry import find_algorithm
 from planner.model.budget import Budget
-from planner.model.connectivity import candidate, channel_component, renamed_at, renamed_route
+from planner.model.connectivity import channel_component, renamed_at, renamed_route
 from planner.model.network import Network, members
 from planner.model.objective import Objective
 from planner.model.rate_lp import best_rates
+from planner.model.reachability import candidate, requirements
 from planner.model.solution import FlowPath, Solution, as_route, channels_in_use
 from planner.options import PlanOptions
 from planner.plan import Plan, PlannedPath
@@ -53,7 +54,7 @@ class OldPlan:
             paths[flow.source, flow.target] += flow.paths
         routes = (
             as_route(network, flow, path)
-            for flow in network.routable
+            for flow in network.radio_flows
             for path in paths[network.inventory.flows[flow].source, network.inventory.flows[flow].target]
         )
         self.routes = [route for route in routes if route and self._still_works(route)]
@@ -64,7 +65,7 @@ class OldPlan:
         nodes += [network.heads[arc] for arc, _ in route.hops]
         return (
             len(set(nodes)) == len(nodes) > 1
-            and (nodes[0], nodes[-1]) == network.ends[route.flow]
+            and (nodes[0], nodes[-1]) in network.end_choices[route.flow]
             and not any(
                 used & ~old
                 for used, old in zip(channels_in_use(network, [route]), self.assigned, strict=True)
@@ -102,7 +103,8 @@ def replan(
         )
 
     def rate(routes: list[FlowPath]) -> Solution | None:
-        assigned = old.with_idle_radios(channels_in_use(network, routes)) if objective.connected else None
+        connecting = requirements(network, objective)
+        assigned = old.with_idle_radios(channels_in_use(network, routes)) if connecting else None
         solution = candidate(network, routes, objective, assigned)
         return fairly_rated(network, objective, solution)[0] if solution and fair else solution
 
@@ -132,7 +134,7 @@ def _attempts(
     if rerouted:
         yield list(rerouted.rates_mbps)
     yield _relabelled(old, objective, fresh, enough)
-    if not algorithm.searches:
+    if not algorithm.searches or not network.radio_flows:
         return
     if is_provable(network):
         outcome = milp_search.fewest_switches(network, objective, budget.part(0.6), old.assigned, enough)

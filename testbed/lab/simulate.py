@@ -24,10 +24,13 @@ def simulate_plan(
     seed: int,
     warmup_s: float = WARMUP_S,
 ) -> list[tuple[float, float]]:
-    """Send each path's planned rate. Return what each flow sent and what arrived, in Mbit/s."""
+    """Send each path's planned rate. Return what each flow sent and what arrived, in Mbit/s.
+
+    Uplinks are not simulated: a gateway's own flows to and from the internet count as delivered.
+    """
     inventory = at_widths(inventory, plan.widths_mhz)
     radios = radio_indices(inventory)
-    paths = [path for flow in plan.flows for path in flow.paths]
+    paths = [path for flow in plan.flows for path in flow.paths if path.hops]
     phys = {c: band_of(inventory, c).phy for c in {c for path in paths for _, _, c in path.hops}}
     # Radios that no path uses stay off: ns-3 would hand each frame to them only to drop it.
     busy = {(node, channel) for path in paths for a, b, channel in path.hops for node in (a, b)}
@@ -60,5 +63,10 @@ def simulate_plan(
         raise TestbedError(f"ns-3 stopped with status {done.returncode}: {done.stderr.strip()[-500:]}")
     counts = (tuple(map(int, line.split())) for line in done.stdout.splitlines())
     mbps = 8e-6 * DATAGRAM_BYTES / duration_s
-    by_flow = [list(islice(counts, len(flow.paths))) for flow in plan.flows]
-    return [(mbps * sum(n for n, _ in paths), mbps * sum(n for _, n in paths)) for paths in by_flow]
+    figures = []
+    for flow in plan.flows:
+        counted = list(islice(counts, sum(bool(path.hops) for path in flow.paths)))
+        wired_mbps = sum(path.mbps for path in flow.paths if not path.hops)
+        sent, arrived = sum(n for n, _ in counted), sum(n for _, n in counted)
+        figures.append((wired_mbps + mbps * sent, wired_mbps + mbps * arrived))
+    return figures

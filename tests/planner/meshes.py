@@ -120,3 +120,20 @@ def odd_dual_band_document(seed, nodes=5, flows=3):
 def coupling(percent):
     rows = dict.fromkeys(("send_send", "recv_send", "send_recv", "recv_recv"), percent)
     return {"radios": ["wlan0", "wlan1"], **rows}
+
+
+def with_gateways(made, seed):
+    """Add gateways, clients, and flows to and from the internet to a document. Some flows become TCP."""
+    rng = random.Random(f"gateways {seed}")
+    names = list(made["nodes"])
+    for name in rng.sample(names, 2):
+        made["nodes"][name]["gateway"] = rng.choice([True, {"uplink_mbps": rng.choice([1, 3])}])
+    for number, name in enumerate(rng.sample(names, 2)):
+        made["nodes"][name]["clients"] = f"192.168.{number}.0/24"
+    for flow in made["flows"][1:]:
+        flow[rng.choice(["from", "to"])] = "internet"
+    last = made["flows"][-1]
+    made["flows"].append({"from": last["to"], "to": last["from"], "mbps": 1})
+    for flow in made["flows"]:
+        flow["protocol"] = rng.choice(["udp", "tcp"])
+    return made

@@ -8,6 +8,7 @@ import pytest
 from scipy.optimize import linprog
 
 from inventories.model.band import bands_of
+from inventories.model.capacity import tcp_airtime
 from inventories.model.inventory import at_widths
 from inventories.model.phy import overlap
 from inventories.model.topology import topology
@@ -29,6 +30,15 @@ class Air:
         measured = {(q.source, q.target): q.capacity_mbps for q in band.link_quality}
         own_mbps = measured.get((sender, receiver)) or measured.get((receiver, sender))
         return min(band.capacity_mbps, own_mbps or band.capacity_mbps)
+
+    def airtime(self, flow, sender, receiver, channel):
+        """Return what 1 Mbit/s of a flow takes on a hop."""
+        band = self.band[channel]
+        forward, reverse = tcp_airtime(band.phy, band.rts_threshold) if flow.is_tcp else (1, 0)
+        there, back = (
+            self.capacity_mbps(*ends, channel) for ends in ((sender, receiver), (receiver, sender))
+        )
+        return forward / there + reverse / back
 
     def interfere(self, link, channel, other_link, other_channel):
         widths = (self.band[c].phy.width_mhz for c in (channel, other_channel))
@@ -56,17 +66,31 @@ def assert_valid(inventory, plan):
             assert all(b in air.mesh[channel].linked[a] for a, b, channel in path.hops)
         for path in flow.paths:
             for a, b, channel in path.hops:
-                airtime[frozenset((a, b)), channel] += path.mbps / air.capacity_mbps(a, b, channel)
+                airtime[frozenset((a, b)), channel] += path.mbps * air.airtime(wanted, a, b, channel)
     for busy in airtime:
         around = sum(share for other, share in airtime.items() if air.interfere(*busy, *other))
         assert around <= air.available(*busy) + SLACK
+    assert_uplinks_hold(inventory, plan)
     assert plan.goodput_mbps == pytest.approx(sum(flow.mbps for flow in plan.flows), abs=SLACK)
     assert plan.bound_mbps is None or plan.bound_mbps >= plan.goodput_mbps
 
 
-def connected_nodes(inventory, plan):
-    """Return the nodes that the first one reaches over links whose ends share a channel."""
-    air, reached = Air(inventory), list(inventory.nodes)[:1]
+def assert_uplinks_hold(inventory, plan):
+    """Hold each node to the gateway of its default path, and each uplink to its rate."""
+    loads_mbps = defaultdict(float)
+    for flow in plan.flows:
+        for end, node, place in ((flow.source, flow.target, 0), (flow.target, flow.source, -1)):
+            for path in flow.paths if inventory.is_internet(end) else ():
+                assert path.nodes[place] == plan.default_paths[node].nodes[-1]
+                loads_mbps[path.nodes[place], place] += path.mbps
+    for (gateway, _), mbps in loads_mbps.items():
+        assert mbps <= (inventory.nodes[gateway].gateway.uplink_mbps or mbps) + SLACK
+    assert not any(set(path.nodes) & set(plan.failed) for path in plan.default_paths.values())
+
+
+def connected_nodes(inventory, plan, start=None):
+    """Return the nodes that one, by default the first, reaches over links whose ends share a channel."""
+    air, reached = Air(inventory), [start or next(iter(inventory.nodes))]
     for node in reached:
         for channel in filter(None, plan.radios[node].values()):
             near = air.mesh[channel].linked[node]

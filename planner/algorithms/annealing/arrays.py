@@ -13,7 +13,7 @@ from planner.algorithms.annealing import state
 from planner.algorithms.annealing.state import WORD_BITS, Chain, Problem
 from planner.model.conflict_graph import ConflictGraph
 from planner.model.network import Floats, Network
-from planner.model.solution import FlowPath
+from planner.model.solution import FlowPath, uplink_of
 
 _SAVED_PATHS = 24
 _ROWS_AT_ONCE = 500
@@ -51,12 +51,14 @@ def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> P
     exits = np.cumsum([0, *map(len, network.leaving)])
     limits = np.cumsum([0, *map(len, network.limits)])
     groups = np.array([limit for node in network.limits for limit in node], np.int64).reshape(-1, 2)
+    capacities_mbps = [network.capacity_mbps, *([network.tcp_capacity_mbps] if network.is_tcp.any() else [])]
     plain: list[Any] = [
         np.array([arc for leaving in network.leaving for arc, _ in leaving]),
         network.overlaps @ (1 << np.arange(len(network.channels))),
         _distances(network),
-        (network.max_capacity_mbps / network.capacity_mbps).ravel(),
+        (network.max_capacity_mbps / np.array(capacities_mbps)).ravel(),
         np.array([network.graphs.index(graph) * len(arcs) for graph in network.graph_of]),
+        np.array([gateway for choices in _gateway_choices(network) for gateway in choices], np.int64),
     ]
     return Problem(
         channels=len(network.channels),
@@ -90,6 +92,7 @@ def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> P
         limits=records(state.Limit, len(groups), group=groups[:, 0], most=groups[:, 1]),
         overlapping=plain[1],
         distance=plain[2],
+        gateways=plain[5],
     )
 
 
@@ -121,13 +124,50 @@ def _distances(network: Network) -> NDArray[np.int16]:
     return distances
 
 
-def chain_tables(network: Network, paths_per_flow: int, **flow_fields: Floats) -> Chain:
-    """Return a chain with no paths, for the routable flows."""
-    nodes, channels, flows = len(network.names), len(network.channels), network.routable
-    longest = max(network.hops_to_target[flow][network.ends[flow][0]] for flow in flows)
+def _gateway_choices(network: Network) -> list[list[int]]:
+    return [
+        network.gateways_of(outside.node) if (outside := network.internet_flows.get(flow)) else []
+        for flow in network.radio_flows
+    ]
+
+
+def _gateway_fields(network: Network) -> dict[str, Any]:
+    """Return the fields of the flows that put each node on its nearest gateway."""
+    choices = _gateway_choices(network)
+    uplinks, siblings = np.full(len(choices), -1), np.arange(len(choices))
+    of_node = defaultdict(list)
+    for index, flow in enumerate(network.radio_flows):
+        if outside := network.internet_flows.get(flow):
+            uplinks[index] = 2 * choices[index][0] + outside.outbound
+            of_node[outside.node].append(index)
+    for ring in of_node.values():
+        siblings[ring] = np.roll(ring, -1)
+    counts = np.array(list(map(len, choices)))
+    firsts = np.cumsum(counts) - counts
+    return {"uplink": uplinks, "first_gateway": firsts, "gateway_count": counts, "sibling": siblings}
+
+
+def _uplinks(network: Network, scale: float) -> Any:
+    size = 2 * (max(network.uplink_mbps, default=0) + 1)
+    rates_mbps, own_mbps = np.ones(size), np.zeros(size)
+    for gateway, mbps in network.uplink_mbps.items():
+        rates_mbps[2 * gateway : 2 * gateway + 2] = mbps
+    for flow in network.uplink_flows:
+        gateway, outbound = network.internet_flows[flow]
+        own_mbps[2 * gateway + outbound] += scale * network.demands_mbps[flow]
+    capacity, spare = np.array([rates_mbps, np.maximum(rates_mbps - own_mbps, 0)]) / network.max_capacity_mbps
+    return records(state.UplinkState, size, capacity=capacity, spare=spare)
+
+
+def chain_tables(network: Network, paths_per_flow: int, scale: float, **flow_fields: Floats) -> Chain:
+    """Return a chain with no paths, for the flows that need hops. The gateways' own count at `scale`."""
+    nodes, channels, flows = len(network.names), len(network.channels), network.radio_flows
+    longest = max(network.hops_to(target)[source] for f in flows for source, target in network.end_choices[f])
     max_hops = min(nodes - 1, 2 * longest + 12)
     paths = len(flows) * paths_per_flow + _SAVED_PATHS
     sources, targets = np.array(network.ends)[flows].T
+    first_airtime = np.pad(network.is_tcp[flows].repeat(paths_per_flow), (0, _SAVED_PATHS))
+    flow_fields |= _gateway_fields(network)
     sets = 2 * max(int(np.diff(graph.conflicts.indptr).max()) for graph in network.graphs)
 
     def integers(*shape: int) -> Any:
@@ -144,7 +184,8 @@ def chain_tables(network: Network, paths_per_flow: int, **flow_fields: Floats) -
         nodes=records(state.NodeState, nodes),
         node_paths=integers(nodes * channels),
         flows=records(state.FlowState, len(flows), source=sources, target=targets, **flow_fields),
-        paths=records(state.PathState, paths),
+        uplinks=_uplinks(network, scale),
+        paths=records(state.PathState, paths, first_airtime=first_airtime * network.capacity_mbps.size),
         hops=integers(paths, max_hops),
         saved=integers(_SAVED_PATHS),
         changes=records(state.Change, 2 * _SAVED_PATHS * max_hops),
@@ -161,8 +202,10 @@ def write_routes(network: Network, chain: Chain, rates_mbps: Mapping[FlowPath, f
     for route in sorted(rates_mbps, key=lambda route: -rates_mbps[route]):
         if len(route.hops) <= len(chain.hops[0]):
             of_flow[route.flow].append(route)
-    for index, flow in enumerate(network.routable):
+    for index, flow in enumerate(network.radio_flows):
         for path, route in enumerate(of_flow[flow][:each], index * each):
+            if uplink := uplink_of(network, route):
+                state.set_gateway(chain, index, uplink.gateway)
             chain.paths[path]["length"] = len(route.hops)
             chain.hops[path][: len(route.hops)] = [arc << 6 | channel for arc, channel in route.hops]
             state.grant(chain, path, rates_mbps[route] / network.max_capacity_mbps)
@@ -172,7 +215,7 @@ def read_routes(network: Network, chain: Chain) -> list[FlowPath]:
     each = state.paths_per_flow(chain)
     return [
         FlowPath(flow, tuple((int(hop) >> 6, int(hop) & 63) for hop in chain.hops[path][:length]))
-        for index, flow in enumerate(network.routable)
+        for index, flow in enumerate(network.radio_flows)
         for path in range(index * each, (index + 1) * each)
         if (length := chain.paths[path]["length"])
     ]

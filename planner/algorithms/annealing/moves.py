@@ -14,6 +14,7 @@ from planner.algorithms.annealing.state import (
     open_channels,
     paths_per_flow,
     save,
+    set_gateway,
     shift,
     undo,
     uniform,
@@ -35,6 +36,8 @@ _NEW_RATE_SHARE = 0.3
 _WHOLE_PATH_SHARE = 0.1
 _MEAN_SEGMENT_HOPS = 4
 _MAX_DETOUR_HOPS = 20
+_GATEWAY_SHARE = 0.05
+"""How often a flow that has a choice of gateways tries another."""
 
 
 class Schedule(NamedTuple):
@@ -61,7 +64,7 @@ def run(problem: Problem, chain: Chain, schedule: Schedule, steps: int) -> None:
     for step in range(steps):
         if step % _STEPS_BETWEEN_UPDATES == 0:
             update_targets(chain, schedule)
-        status["changes"], status["saved"], status["delta"] = 0, 0, 0.0
+        status["changes"], status["saved"], status["delta"], status["moved_flow"] = 0, 0, 0.0, -1
         allowed = -status["temperature"] * math.log(uniform(status))
         if not move(problem, chain, allowed) or status["delta"] > allowed:
             undo(problem, chain)
@@ -103,6 +106,8 @@ def move(problem: Problem, chain: Chain, allowed: float) -> bool:
     status = chain.status[0]
     each = paths_per_flow(chain)
     flow = below(status, len(chain.flows))
+    if chain.flows[flow]["gateway_count"] > 1 and uniform(status) < _GATEWAY_SHARE:
+        return change_gateway(problem, chain, flow, allowed)
     path = flow * each + below(status, each)
     other = flow * each + below(status, each)
     kind = uniform(status)
@@ -186,6 +191,7 @@ def reroute_segment(problem: Problem, chain: Chain, path: int, first: int, end: 
     flow = chain.flows[path // paths_per_flow(chain)]
     length, rate = chain.paths[path]["length"], chain.paths[path]["rate"]
     status["mark"] += 1
+    status["first_airtime"] = chain.paths[path]["first_airtime"]
     start, finish = flow["source"], flow["target"]
     for position in range(first):
         chain.nodes[start]["mark"] = status["mark"]
@@ -238,6 +244,40 @@ def split(problem: Problem, chain: Chain, path: int, branch: int, allowed: float
     shift(problem, chain, branch, 0, first, rate, 1)
     shift(problem, chain, branch, end, chain.paths[branch]["length"], rate, 1)
     return reroute_segment(problem, chain, branch, first, end, allowed)
+
+
+def change_gateway(problem: Problem, chain: Chain, first: int, allowed: float) -> bool:
+    """Close the paths of a node's internet flows, and give each flow one at another gateway."""
+    status, each = chain.status[0], paths_per_flow(chain)
+    flow = chain.flows[first]
+    gateway = problem.gateways[flow["first_gateway"] + int(flow["gateway_count"] * uniform(status) ** 2)]
+    if gateway == flow["uplink"] >> 1:
+        return False
+    status["moved_flow"], status["old_gateway"] = first, flow["uplink"] >> 1
+    set_gateway(chain, first, gateway)
+    index = first
+    while True:
+        rate = chain.flows[index]["rate"]
+        for path in range(index * each, (index + 1) * each):
+            if chain.paths[path]["length"] or path == index * each:
+                if status["saved"] == len(chain.saved):
+                    return False
+                save(chain, path)
+                shift(problem, chain, path, 0, chain.paths[path]["length"], -chain.paths[path]["rate"], -1)
+                grant(chain, path, 0.0)
+                chain.paths[path]["length"] = 0
+        most, least = unmet_demand(chain, index * each), _MIN_RATE * status["unit"]
+        if rate < least or uniform(status) < 2 * _NEW_RATE_SHARE:
+            rate = max(most * uniform(status), least)
+        grant(chain, index * each, min(rate, most))
+        index = chain.flows[index]["sibling"]
+        if index == first:
+            break
+    while reroute_segment(problem, chain, index * each, 0, 0, allowed):
+        index = chain.flows[index]["sibling"]
+        if index == first:
+            return True
+    return False
 
 
 def displace(problem: Problem, chain: Chain, path: int, allowed: float) -> bool:

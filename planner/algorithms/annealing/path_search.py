@@ -97,7 +97,7 @@ def extend(
         known = reached["mark"] == status["mark"]
         switches = count(1 << channel & ~there & ~problem.node_info[node]["free"])
         switches += count(1 << channel & ~assigned & ~problem.node_info[current >> 1]["free"])
-        airtime = rate * problem.airtime[arc * problem.channels + channel]
+        airtime = rate * problem.airtime[status["first_airtime"] + arc * problem.channels + channel]
         cost = base + status["air_price"] * airtime + noise + status["switch_price"] * switches
         if known and (reached["done"] or reached["cost"] <= cost):
             continue

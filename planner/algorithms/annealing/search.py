@@ -23,10 +23,10 @@ from planner.algorithms.annealing.arrays import (
 from planner.algorithms.annealing.moves import Loop, Schedule
 from planner.algorithms.annealing.state import Chain
 from planner.model.budget import Budget
-from planner.model.connectivity import candidate
 from planner.model.network import Network
 from planner.model.objective import TOLERANCE, Objective
 from planner.model.rate_lp import best_rates
+from planner.model.reachability import candidate, requirements
 from planner.model.solution import FlowPath, Solution
 
 log = logging.getLogger("testbed.plan")
@@ -64,7 +64,7 @@ class Annealer:
         self.network, self.objective, self.retune_cost = network, objective, retune_cost
         self.rng = random.Random(seed)
         self.problem = problem_tables(network, retune_cost.assigned if retune_cost else None)
-        self.demands = network.demands_mbps[network.routable] / network.max_capacity_mbps
+        self.demands = network.demands_mbps[network.radio_flows] / network.max_capacity_mbps
         self.ceilings = np.full(len(self.demands), math.inf)
         self.share, self.floor_share = 0.0, objective.min_share
         if objective.saturate:
@@ -84,7 +84,7 @@ class Annealer:
             if best and best.goodput_mbps >= bound_mbps * (1 - TOLERANCE):
                 break
         found.sort(key=lambda pair: -self._value(pair[0]))
-        leaders = [routes for _, routes in found[: 3 if self.objective.connected else 1]]
+        leaders = [routes for _, routes in found[: 3 if requirements(self.network, self.objective) else 1]]
         return self.objective.best_of(
             self.network, (candidate(self.network, routes, self.objective) for routes in leaders)
         )
@@ -133,10 +133,11 @@ class Annealer:
         least = (
             np.zeros(len(self.demands))
             if floors_mbps is None
-            else floors_mbps[network.routable] / capacity_mbps
+            else floors_mbps[network.radio_flows] / capacity_mbps
         )
         each = 1 if self.objective.single_path else _PATHS_PER_FLOW
-        chain = chain_tables(network, each, demand=self.demands, ceiling=self.ceilings, least=least)
+        scale = start.scale if start and self.objective.saturate else 1
+        chain = chain_tables(network, each, scale, demand=self.demands, ceiling=self.ceilings, least=least)
         status = chain.status[0]
         status["scale"] = (start and start.scale) or 1 / self.demands.max() if self.share else 1
         status["unit"] = min(1, status["scale"] * self.demands.mean())

@@ -4,7 +4,8 @@ This module, `path_search` and `moves` are plain Python that numba can also comp
 dicts when interpreted and a record array when compiled. Rates are in units of the highest link capacity.
 
 The energy is the unmet demand, plus a quadratic penalty on each overloaded interference neighbourhood,
-plus small prices on hops, airtime and channel switches. A cell is one arc on one channel.
+plus what uplinks cannot carry, plus small prices on hops, airtime and channel switches.
+A cell is one arc on one channel.
 """
 
 from typing import NamedTuple, TypedDict
@@ -57,7 +58,7 @@ class Problem(NamedTuple):
     channels: int
     arcs: list[Arc]
     airtime: list[float]
-    """For each cell, the airtime that one unit of rate takes."""
+    """For each cell, the airtime that one unit of rate takes. With TCP flows, the same follows for TCP."""
     conflicts: list[list[ConflictWord]]
     """A row for each arc in each conflict graph."""
     first_row: list[int]
@@ -67,6 +68,8 @@ class Problem(NamedTuple):
     limits: list[Limit]
     overlapping: list[int]
     distance: list[list[int]]
+    gateways: list[int]
+    """Those that each flow to or from the internet may use, nearest first."""
 
 
 class ArcChannel(TypedDict):
@@ -94,17 +97,32 @@ class FlowState(TypedDict):
     floor_weight: float
     """The extra value of each unit of rate below the floor."""
     rate: float
+    uplink: int
+    """Twice the gateway, plus 1 towards the internet. -1 for a flow within the mesh."""
+    first_gateway: int
+    gateway_count: int
+    sibling: int
+    """The next of the node's internet flows, in a ring. They change gateway together."""
+
+
+class UplinkState(TypedDict):
+    rate: float
+    capacity: float
+    spare: float
+    """What the gateway's own flows leave of the capacity."""
 
 
 class PathState(TypedDict):
     length: int
     rate: float
+    first_airtime: int
+    """Where the part of `Problem.airtime` for its flow's protocol begins."""
 
 
 class Change(TypedDict):
     arc: int
     channel: int
-    rate: float
+    airtime: float
     paths: int
 
 
@@ -143,6 +161,11 @@ class ChainState(TypedDict):
     air_price: float
     switch_price: float
     hidden_weight: float
+    first_airtime: int
+    """That of the path for which a search is under way."""
+    moved_flow: int
+    """The flow whose gateway the move under way has changed, or -1."""
+    old_gateway: int
 
 
 class Chain(NamedTuple):
@@ -156,6 +179,7 @@ class Chain(NamedTuple):
     node_paths: list[int]
     """For each node and channel, the hops that need it."""
     flows: list[FlowState]
+    uplinks: list[UplinkState]
     paths: list[PathState]
     """The same number for each flow, then a few in which a move saves those that it alters."""
     hops: list[list[int]]
@@ -248,11 +272,10 @@ def list_inter_radio(problem: Problem, chain: Chain, arc: int, channel: int, fou
     return found
 
 
-def apply(problem: Problem, chain: Chain, arc: int, channel: int, rate: float, paths: int) -> float:
-    """Add a rate, and one path more or fewer, to a cell. Return what that adds to the energy."""
+def apply(problem: Problem, chain: Chain, arc: int, channel: int, airtime: float, paths: int) -> float:
+    """Add airtime, and one path more or fewer, to a cell. Return what that adds to the energy."""
     status, here = chain.status[0], problem.arcs[arc]
     cell = chain.cells[arc * problem.channels + channel]
-    airtime = rate * problem.airtime[arc * problem.channels + channel]
     opening = cell["paths"] == 0
     penalty, around = 0.0, 0.0
     for index in range(list_interferers(problem, chain, arc, channel)):
@@ -286,13 +309,14 @@ def apply(problem: Problem, chain: Chain, arc: int, channel: int, rate: float, p
 
 def shift(problem: Problem, chain: Chain, path: int, first: int, end: int, rate: float, paths: int) -> None:
     """Apply a change to some hops of a path, as part of the move under way."""
-    status = chain.status[0]
+    status, first_airtime = chain.status[0], chain.paths[path]["first_airtime"]
     for position in range(first, end):
-        hop = chain.hops[path][position]
+        arc, channel = chain.hops[path][position] >> 6, chain.hops[path][position] & 63
+        airtime = rate * problem.airtime[first_airtime + arc * problem.channels + channel]
         change = chain.changes[status["changes"]]
-        change["arc"], change["channel"], change["rate"], change["paths"] = hop >> 6, hop & 63, rate, paths
+        change["arc"], change["channel"], change["airtime"], change["paths"] = arc, channel, airtime, paths
         status["changes"] += 1
-        status["delta"] += apply(problem, chain, hop >> 6, hop & 63, rate, paths)
+        status["delta"] += apply(problem, chain, arc, channel, airtime, paths)
 
 
 def paths_per_flow(chain: Chain) -> int:
@@ -307,9 +331,40 @@ def grant(chain: Chain, path: int, rate: float) -> None:
     """Set a path's rate in the flow's total only, and not in the cells."""
     flow = chain.flows[path // paths_per_flow(chain)]
     before = value(flow)
+    if flow["uplink"] >= 0:
+        load_uplink(chain, flow["uplink"], rate - chain.paths[path]["rate"])
     flow["rate"] += rate - chain.paths[path]["rate"]
     chain.paths[path]["rate"] = rate
     chain.status[0]["delta"] += before - value(flow)
+
+
+def load_uplink(chain: Chain, index: int, rate: float) -> None:
+    """Add a rate to an uplink. What does not fit is worth nothing, and beyond the capacity is penalised."""
+    status, uplink = chain.status[0], chain.uplinks[index]
+    before, after = uplink["rate"], uplink["rate"] + rate
+    uplink["rate"] = after
+    lost = max(after - uplink["spare"], 0.0) - max(before - uplink["spare"], 0.0)
+    penalty = quadratic_penalty(after / uplink["capacity"] - 1) - quadratic_penalty(
+        before / uplink["capacity"] - 1
+    )
+    status["delta"] += lost + status["penalty_weight"] * penalty
+
+
+def set_gateway(chain: Chain, first: int, gateway: int) -> None:
+    """Move the ends and the rates of a node's internet flows to a gateway, but not their paths."""
+    index = first
+    while True:
+        flow = chain.flows[index]
+        load_uplink(chain, flow["uplink"], -flow["rate"])
+        flow["uplink"] = 2 * gateway + (flow["uplink"] & 1)
+        load_uplink(chain, flow["uplink"], flow["rate"])
+        if flow["uplink"] & 1:
+            flow["target"] = gateway
+        else:
+            flow["source"] = gateway
+        index = flow["sibling"]
+        if index == first:
+            return
 
 
 def copy_hops(chain: Chain, source: int, target: int) -> None:
@@ -332,8 +387,10 @@ def undo(problem: Problem, chain: Chain) -> None:
     status = chain.status[0]
     for index in range(status["changes"] - 1, -1, -1):
         change = chain.changes[index]
-        apply(problem, chain, change["arc"], change["channel"], -change["rate"], -change["paths"])
+        apply(problem, chain, change["arc"], change["channel"], -change["airtime"], -change["paths"])
     for index in range(status["saved"] - 1, -1, -1):
         spare = len(chain.paths) - 1 - index
         copy_hops(chain, spare, chain.saved[index])
         grant(chain, chain.saved[index], chain.paths[spare]["rate"])
+    if status["moved_flow"] >= 0:
+        set_gateway(chain, status["moved_flow"], status["old_gateway"])

@@ -1,9 +1,11 @@
 """The paper's estimates of link load and link capacity (its equations 2, 3 and 4)."""
 
 from collections import defaultdict
+from statistics import fmean
 
 import numpy as np
 
+from inventories.model.capacity import tcp_airtime
 from planner.model.network import Floats, Ints, Network, members
 
 _TRACE = 1e-6
@@ -12,6 +14,13 @@ _TRACE = 1e-6
 def link_capacity_mbps(network: Network) -> Floats:
     """Return, for each link and channel, the capacity of the worse direction."""
     return np.minimum(network.capacity_mbps[::2], network.capacity_mbps[1::2])
+
+
+def load_factor(network: Network, flow: int) -> float:
+    """Return the load of 1 Mbit/s of a flow, in Mbit/s of UDP. For TCP it is the mean over the bands."""
+    if not network.is_tcp[flow]:
+        return 1.0
+    return fmean(sum(tcp_airtime(band.phy, band.rts_threshold)) for band in network.bands)
 
 
 def pooled_capacities(network: Network) -> Floats:
@@ -27,9 +36,9 @@ def pooled_capacities(network: Network) -> Floats:
 
 
 def path_count_loads(network: Network) -> Floats:
-    """The path-count estimate: each flow spreads evenly over all of its shortest paths."""
+    """The path-count estimate: each flow spreads evenly over its shortest paths, to the nearest gateway."""
     loads = [0.0] * len(network.links)
-    for flow in network.routable:
+    for flow in network.radio_flows:
         source, target = network.ends[flow]
         hops = network.hops_to_target[flow]
         steps = []
@@ -43,7 +52,7 @@ def path_count_loads(network: Network) -> Floats:
                         queue.append(near)
                     paths_to[near] = paths_to.get(near, 0) + paths_to[node]
         paths_from = defaultdict(int, {target: 1})
-        demand_mbps = float(network.demands_mbps[flow])
+        demand_mbps = float(network.demands_mbps[flow]) * load_factor(network, flow)
         for node, arc, near in reversed(steps):
             paths_from[node] += paths_from[near]
             loads[arc // 2] += paths_to[node] * paths_from[near] / paths_to[target] * demand_mbps

@@ -12,10 +12,10 @@ from planner.algorithms.raniwala.channel_assignment import assign_by_load, assig
 from planner.algorithms.raniwala.load_estimation import path_count_loads, pooled_capacities, shared_capacities
 from planner.algorithms.raniwala.routing import MULTIPATH_PARTS, RoutedFlow, requests, route
 from planner.model.budget import Budget
-from planner.model.connectivity import candidate
 from planner.model.network import Floats, Ints, Network
 from planner.model.objective import Objective
 from planner.model.rate_lp import best_rates
+from planner.model.reachability import candidate
 from planner.model.solution import FlowPath, Solution
 from planner.options import PlanOptions
 
@@ -62,7 +62,8 @@ class RaniwalaAlgorithm:
 
     def solve(self, objective: Objective, budget: Budget) -> Solution | None:
         """Return the scheme's routes with the rates that they can carry."""
-        configuration = self.saturated(objective, budget) if objective.saturate else self.configure(1, budget)
+        scaling = objective.saturate and self.network.radio_flows
+        configuration = self.saturated(objective, budget) if scaling else self.configure(1, budget)
         return candidate(self.network, configuration.routes, objective, self.assigned)
 
     def saturated(self, objective: Objective, budget: Budget) -> Configuration:

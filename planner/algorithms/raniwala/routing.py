@@ -5,6 +5,8 @@ import random
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from planner.algorithms.raniwala.gateway_choice import GatewayChoice
+from planner.algorithms.raniwala.load_estimation import load_factor
 from planner.model.network import Floats, Network
 
 MULTIPATH_PARTS = 4
@@ -27,9 +29,16 @@ class RoutedFlow(NamedTuple):
 
 def requests(network: Network, scale: float, parts: int) -> list[RoutedFlow]:
     """Return what is to be routed, in the paper's fixed order: the nearest pairs first."""
-    order = sorted(network.routable, key=lambda flow: network.hops_to_target[flow][network.ends[flow][0]])
+
+    def rank(flow: int) -> tuple[int, float]:
+        # A node's first flow to or from the internet decides its gateway, so that is its largest.
+        size_mbps = network.demands_mbps[flow] if flow in network.internet_flows else 0
+        return network.hops_to_target[flow][network.ends[flow][0]], -size_mbps
+
     return [
-        RoutedFlow(f, scale * float(network.demands_mbps[f]) / parts) for f in order for _ in range(parts)
+        RoutedFlow(flow, scale * float(network.demands_mbps[flow]) * load_factor(network, flow) / parts)
+        for flow in sorted(network.radio_flows, key=rank)
+        for _ in range(parts)
     ]
 
 
@@ -41,14 +50,18 @@ def route(
     A link with no capacity has no channel. With `chance`, the path is drawn from all the shortest ones.
     """
     left = [mbps if mbps > 0 else -math.inf for mbps in capacities_mbps.tolist()]
-    routed = list(grants)
+    routed, gateways = list(grants), GatewayChoice(network)
     for index in sorted(range(len(grants)), key=lambda index: not grants[index].conforms):
         flow, wanted_mbps, _, arcs = grant = grants[index]
-        if not grant.conforms or any(left[arc // 2] < 0 for arc in arcs):
+        if not grant.conforms or any(left[arc // 2] < 0 for arc in arcs) or not gateways.allows(flow, arcs):
             for share in _FALLBACK_SHARES:
-                if arcs := _shortest(network, flow, left, share * wanted_mbps, rng):
+                needed_mbps = share * wanted_mbps
+                choices = gateways.open_ends(flow, needed_mbps)
+                paths = (_shortest(network, ends, left, needed_mbps, rng) for ends in choices)
+                if arcs := min(filter(None, paths), key=len, default=()):
                     break
         granted_mbps = min(wanted_mbps, min((left[arc // 2] for arc in arcs), default=0))
+        granted_mbps = gateways.take(flow, arcs, granted_mbps)
         for arc in arcs:
             left[arc // 2] -= granted_mbps
         routed[index] = RoutedFlow(flow, wanted_mbps, granted_mbps, arcs)
@@ -56,11 +69,11 @@ def route(
 
 
 def _shortest(
-    network: Network, flow: int, left: list[float], needed_mbps: float, rng: random.Random | None
+    network: Network, ends: tuple[int, int], left: list[float], needed_mbps: float, rng: random.Random | None
 ) -> tuple[int, ...]:
     """Search depth first for a path as short as the mesh allows, then for one a hop longer, and so on."""
-    source, target = network.ends[flow]
-    to_go = network.hops_to_target[flow]
+    source, target = ends
+    to_go = network.hops_to(target)
     arrivals: dict[int, int] = {}
     # A hop adds 0, 1 or 2 to the length of the shortest path that can still result.
     stacks: list[list[tuple[int, int]]] = [[(-1, source)], [], []]
