@@ -16,6 +16,7 @@ from playbooks.drivers.emulated import FOLDER, MediumClock
 from playbooks.ssh.connection import Process
 
 MAX_SLOWDOWN = 64
+_STEP = 1.6
 
 _FORWARD_REQUESTS = f"""exec 3>{FOLDER}/slowdown 4<{FOLDER}/slowdown.done
 while read -r request; do echo "$request" >&3; read -r factor <&4; echo "$factor"; done"""
@@ -24,7 +25,14 @@ while read -r request; do echo "$request" >&3; read -r factor <&4; echo "$factor
 @dataclass
 class _Lease:
     process: Process
-    factor: int = 1
+    load: float = 0
+    """The highest so far, so that the samples of a run are taken at one factor where they can be."""
+    floor: int = 1
+    """The least factor that overruns have asked for."""
+    calm_samples: int = 0
+    patience: int = 2
+    """The samples without an overrun after which the floor falls by a step."""
+    has_fallen: bool = False
 
 
 _leases: WeakKeyDictionary[MeshSession, _Lease] = WeakKeyDictionary()
@@ -33,8 +41,8 @@ _leases: WeakKeyDictionary[MeshSession, _Lease] = WeakKeyDictionary()
 def slowdown(session: MeshSession, traffic: Iterable[PathTraffic] | None = None) -> float:
     """Return the wall seconds for each second of the mesh: a whole number, and 1 on hardware.
 
-    Given the traffic that is about to run, the lab first picks a factor that suits it. Once picked,
-    the factor never falls within a session.
+    Given the traffic that is about to run, the lab first picks a factor that suits it. What overruns
+    have added to it is taken back step by step, or one stall of the machine would slow all later samples.
     """
     factor = _read_factor(session)
     if factor is None:
@@ -42,7 +50,12 @@ def slowdown(session: MeshSession, traffic: Iterable[PathTraffic] | None = None)
     if traffic is None:
         return float(factor)
     inventory = at_widths(session.inventory, session.plan.widths_mhz if session.plan else {})
-    return float(_request(session, medium_load(inventory, traffic), at_least=1))
+    lease = _lease(session)
+    lease.load = max(lease.load, medium_load(inventory, traffic))
+    if lease.floor > 1 and lease.calm_samples >= lease.patience:
+        lease.floor, lease.calm_samples, lease.has_fallen = math.floor(lease.floor / _STEP), 0, True
+    lease.calm_samples += 1
+    return float(_request(lease))
 
 
 def slow_down(session: MeshSession) -> bool:
@@ -50,7 +63,11 @@ def slow_down(session: MeshSession) -> bool:
     factor = _read_factor(session)
     if factor is None or factor >= MAX_SLOWDOWN:
         return False
-    return _request(session, 0, at_least=min(MAX_SLOWDOWN, math.ceil(1.6 * factor))) > factor
+    lease = _lease(session)
+    if lease.has_fallen:  # the machine is still as busy, so the next try at a lower factor comes later
+        lease.patience *= 2
+    lease.floor, lease.calm_samples, lease.has_fallen = min(MAX_SLOWDOWN, math.ceil(_STEP * factor)), 0, False
+    return _request(lease) > factor
 
 
 def _read_factor(session: MeshSession) -> int | None:
@@ -59,10 +76,12 @@ def _read_factor(session: MeshSession) -> int | None:
     return MediumClock.parse(session.run(next(iter(session.nodes)), MediumClock.probe).stdout).slowdown
 
 
-def _request(session: MeshSession, load: float, *, at_least: int) -> int:
+def _lease(session: MeshSession) -> _Lease:
     if session not in _leases:
         _leases[session] = _Lease(session.start(next(iter(session.nodes)), _FORWARD_REQUESTS))
-    lease = _leases[session]
-    lease.process.write(f"{load:.3f} {max(at_least, lease.factor)}\n")
-    lease.factor = int(lease.process.readline(30))
-    return lease.factor
+    return _leases[session]
+
+
+def _request(lease: _Lease) -> int:
+    lease.process.write(f"{lease.load:.3f} {lease.floor}\n")
+    return int(lease.process.readline(30))

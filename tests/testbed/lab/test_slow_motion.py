@@ -101,6 +101,18 @@ def test_a_session_slows_the_lab_down_until_it_ends(square):
         eventually(lambda: slowdown(mesh) == usual)
 
 
+def test_the_lab_speeds_up_again_after_a_stall_and_tries_that_later_if_it_was_too_soon(square):
+    with open_mesh(square) as mesh:
+        while slowdown(mesh) < 7:
+            slow_down(mesh)
+        raised = slowdown(mesh)
+        first = [slowdown(mesh, []) for _ in range(3)]
+        slow_down(mesh)
+        second = [slowdown(mesh, []) for _ in range(30)]
+    assert first[0] == first[1] == raised > first[2]
+    assert second[0] == second[3] > second[4] > second[-1] == 1
+
+
 def test_datagrams_that_a_node_was_too_slow_to_read_are_noticed(square):
     flood = (
         "import socket; s = socket.socket(type=socket.SOCK_DGRAM); s.bind(('127.0.0.1', 0));"
