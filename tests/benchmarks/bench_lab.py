@@ -1,6 +1,8 @@
 """The live lab against offline ns-3, and TCP in slow motion against TCP in real time.
 
 usage: python tests/benchmarks/bench_lab.py [CASE]...     (all cases by default)
+
+It exits with 1 if a UDP case is too far from offline ns-3.
 """
 
 import logging
@@ -36,11 +38,17 @@ def grid():
     return inventory, testbed.plan(inventory, algorithm="load-aware", single_path=True)
 
 
+def overloaded(channels, **fields):
+    """A fifth more than the capacity is offered, so that the medium sets the goodput and not the sender."""
+    return lambda: chain(channels, load=1.2, **fields)
+
+
+# Each with the share by which live may differ from offline.
 UDP_CASES = {
-    "n": lambda: chain([1, 6, 11], standard="802.11n", mcs=7),
-    "ac": lambda: chain([36, 149], standard="802.11ac", mcs=4, width_mhz=80),
-    "ax": lambda: chain([36, 149], standard="802.11ax", mcs=7, width_mhz=40, streams=2),
-    "grid": grid,
+    "n": (overloaded([1, 6, 11], standard="802.11n", mcs=7), 0.10),
+    "ac": (overloaded([36, 149], standard="802.11ac", mcs=4, width_mhz=80), 0.10),
+    "ax": (overloaded([36, 149], standard="802.11ax", mcs=7, width_mhz=80, streams=2), 0.10),
+    "grid": (grid, 0.07),
 }
 TCP_CASES = {
     "tcp-square": lambda: (load_inventory("lab4"), SQUARE),
@@ -55,24 +63,35 @@ def live_mbps(inventory, plan, factor=None, **options):
     return flows.goodput_mbps.sum(), flows.slowdown.max()
 
 
+def agrees_with_offline(case):
+    make, tolerance = UDP_CASES[case]
+    inventory, plan = make()
+    offline_mbps = testbed.simulate(inventory, plan, duration_s=3)["delivered_mbps"].sum()
+    mbps, factor = live_mbps(inventory, plan, duration_s=4)
+    error = mbps / offline_mbps - 1
+    figures = f"offline {offline_mbps:.2f}, live {mbps:.2f} Mbit/s ({error:+.1%})"
+    print(f"{case}: {figures} at a slowdown of {factor:g}", flush=True)
+    return abs(error) <= tolerance
+
+
+def show_tcp(case, slowdowns=TCP_SLOWDOWNS):
+    for asked in slowdowns:
+        mbps, factor = live_mbps(*TCP_CASES[case](), asked, protocol="tcp", duration_s=8)
+        print(f"{case}: {mbps:.2f} Mbit/s at a slowdown of {factor:g}", flush=True)
+
+
 def main(cases):
-    for case in cases or [*UDP_CASES, *TCP_CASES]:
-        inventory, plan = (UDP_CASES | TCP_CASES)[case]()
+    if unknown := set(cases) - {*UDP_CASES, *TCP_CASES}:
+        sys.exit(f"there is no case {min(unknown)}. Choose from: {' '.join([*UDP_CASES, *TCP_CASES])}")
+    missed = [case for case in cases if case in UDP_CASES and not agrees_with_offline(case)]
+    for case in cases:
         if case in TCP_CASES:
-            for asked in TCP_SLOWDOWNS:
-                mbps, factor = live_mbps(inventory, plan, asked, protocol="tcp", duration_s=5)
-                print(f"{case}: {mbps:.2f} Mbit/s at a slowdown of {factor:g}", flush=True)
-            continue
-        offline_mbps = testbed.simulate(inventory, plan, duration_s=3)["delivered_mbps"].sum()
-        mbps, factor = live_mbps(inventory, plan, duration_s=4)
-        print(
-            f"{case}: predicted {plan.goodput_mbps:.2f}, offline {offline_mbps:.2f}, live {mbps:.2f} Mbit/s "
-            f"({mbps / offline_mbps - 1:+.1%}) at a slowdown of {factor:g}",
-            flush=True,
-        )
+            show_tcp(case)
+    if missed:
+        sys.exit(f"too far from offline ns-3: {' '.join(missed)}")
 
 
 if __name__ == "__main__":
     logging.basicConfig()
     logging.getLogger("testbed.measure").setLevel(logging.INFO)  # shows rejected samples
-    main(sys.argv[1:])
+    main(sys.argv[1:] or [*UDP_CASES, *TCP_CASES])

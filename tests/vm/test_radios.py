@@ -167,8 +167,11 @@ def test_a_login_that_is_not_root_needs_sudo_without_a_password(bench):
 def test_busybox_nodes_measure_and_capture(bench, tmp_path):
     pair = only(bench, "n1", "n2").replace(flows=[{"from": "n1", "to": "n2", "mbps": 0.2}])
     with testbed.deploy(pair, plan_of({"n1": (1, None), "n2": (1, None)}, [("n1 1 n2", 0.2)])) as deployment:
-        # hwsim has no airtime, so this shows only that what was offered is what is counted.
-        assert deployment.measure(duration_s=3).goodput_mbps[0] == pytest.approx(0.2, rel=0.3)
+        # hwsim has no airtime, so this shows only that what was sent is what is counted. A machine that
+        # is short of processor time sends less than it was asked to.
+        (flow,) = deployment.measure(duration_s=3).itertuples()
+        assert 0 < flow.goodput_mbps == pytest.approx(flow.sent_mbps, rel=0.3)
+        assert flow.sent_mbps < 0.2 * 1.3
         traffic = threading.Thread(target=deployment.run, args=("n1", "ping -c 8 -s 1000 10.77.0.2"))
         traffic.start()
         senders = testbed.capture(pair, "n2", tmp_path / "air.pcap", seconds=3)
