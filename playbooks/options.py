@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from inventories.base.errors import InputError
 
+FEATURES = ("enforce",)
+"""Each is a field of `DeployOptions`, and a keyword of `testbed.deploy`."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class DeployOptions:
@@ -13,6 +16,13 @@ class DeployOptions:
     """Reconfigure a radio even if it carries the SSH connection."""
     revert_after_s: int = 60
     """How long a node waits for a silent controller before it reverts and drops the lock."""
+    enforce: bool = False
+    """Hold each flow to its planned rate."""
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        """The options that stay in force with a plan. The nodes store these names."""
+        return tuple(name for name in FEATURES if getattr(self, name))
 
     def __post_init__(self) -> None:
         if not 3 <= self.revert_after_s <= 86400:

@@ -55,7 +55,7 @@ def slowdown(session: MeshSession, traffic: Iterable[PathTraffic] | None = None)
     if lease.floor > 1 and lease.calm_samples >= lease.patience:
         lease.floor, lease.calm_samples, lease.has_fallen = math.floor(lease.floor / _STEP), 0, True
     lease.calm_samples += 1
-    return float(_request(lease))
+    return float(_request(session))
 
 
 def slow_down(session: MeshSession) -> bool:
@@ -67,7 +67,7 @@ def slow_down(session: MeshSession) -> bool:
     if lease.has_fallen:  # the machine is still as busy, so the next try at a lower factor comes later
         lease.patience *= 2
     lease.floor, lease.calm_samples, lease.has_fallen = min(MAX_SLOWDOWN, math.ceil(_STEP * factor)), 0, False
-    return _request(lease) > factor
+    return _request(session) > factor
 
 
 def _read_factor(session: MeshSession) -> int | None:
@@ -82,6 +82,9 @@ def _lease(session: MeshSession) -> _Lease:
     return _leases[session]
 
 
-def _request(lease: _Lease) -> int:
+def _request(session: MeshSession) -> int:
+    lease = _lease(session)
     lease.process.write(f"{lease.load:.3f} {lease.floor}\n")
-    return int(lease.process.readline(30))
+    factor = int(lease.process.readline(30))
+    session.follow_slowdown(factor)
+    return factor

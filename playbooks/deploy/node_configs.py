@@ -14,11 +14,13 @@ from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.mesh_key import read_key
 from playbooks.drivers.radio_state import RadioConfig, RadioState
 from playbooks.net.iproute import Neighbour
+from playbooks.net.shaping import Shaping
 from playbooks.net.static_routes import Hop, Routing, tuned_links
 from playbooks.node import desired_state
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.radio_limits import choose_mode
 from playbooks.node.state import NodeState
+from playbooks.options import FEATURES
 
 _KEPT_ON_NODES = {
     "widths_mhz",
@@ -41,6 +43,15 @@ def read_fingerprint(text: str) -> str | None:
     """Read the fingerprint with which the nodes hold a plan."""
     fingerprint: str | None = json.loads(text).get("fingerprint")
     return fingerprint
+
+
+def read_features(text: str) -> tuple[str, ...]:
+    """Read the options with which the nodes hold a plan, less any that this version does not know."""
+    return tuple(name for name in json.loads(text).get("features", ()) if name in FEATURES)
+
+
+def slowdown_of(nodes: Iterable[ConnectedNode]) -> int:
+    return max((radio.slowdown for node in nodes for radio in node.listed.values()), default=1)
 
 
 def _links_by_band(inventory: Inventory, plan: Plan) -> list[Hop]:
@@ -83,6 +94,7 @@ class NodeConfigs:
         nodes: Mapping[str, ConnectedNode],
         links: Iterable[tuple[str, str]] | None = None,
         fingerprint: str | None = None,
+        features: Sequence[str] = (),
     ) -> None:
         """Every radio of `nodes` must have been found. `links` stands in for the inventory's topology."""
         if links is None:
@@ -95,7 +107,7 @@ class NodeConfigs:
         if gone := {node for a, b, _ in self.links for node in (a, b)} & set(plan.failed):
             raise InputError(f"the plan routes through {min(gone)}, which it also lists as failed")
         self.mode = choose_mode(inventory, (c for node in nodes.values() for c in node.listed.values()))
-        interfaces = {
+        self.interfaces = interfaces = {
             name: {
                 c: self.radio_on(name, c).interface if name in nodes else ""
                 for c in self.channels(name).values()
@@ -104,7 +116,12 @@ class NodeConfigs:
         }
         self.routing = Routing(inventory, plan, self.links, interfaces)
         kept = plan.model_dump(mode="json", by_alias=True, include=_KEPT_ON_NODES)
-        self._plan_text = json.dumps(kept | {"fingerprint": fingerprint})
+        self._plan_text = json.dumps(
+            kept | {"fingerprint": fingerprint} | ({"features": features} if features else {})
+        )
+        self.shaping = (
+            Shaping(inventory, plan, slowdown_of(nodes.values())) if "enforce" in features else None
+        )
         self._peers: dict[str, list[tuple[str, int]]] = {name: [] for name in inventory.nodes}
         for a, b, channel in self.links:
             self._peers[a].append((b, channel))
@@ -131,6 +148,7 @@ class NodeConfigs:
             self.routing.of_node[name],
             self._neighbours(node),
             self._plan_text,
+            self.shaping.queues(name, self.interfaces[name]) if self.shaping else {},
         )
 
     def _radios(self, node: ConnectedNode) -> dict[str, RadioState]:

@@ -9,12 +9,12 @@ from inventories.model.inventory import Inventory
 from planner.plan import Plan
 from playbooks.deploy.connect import connect
 from playbooks.deploy.counters import Counters, read_counters
-from playbooks.deploy.node_configs import NodeConfigs, read_fingerprint, read_plan
+from playbooks.deploy.node_configs import NodeConfigs, read_fingerprint, read_plan, slowdown_of
 from playbooks.deploy.radio_limits import within_radio_limits
 from playbooks.deploy.verify import verify_by_ping
 from playbooks.errors import NodesError
 from playbooks.net.addressing import Addressing
-from playbooks.node import desired_state
+from playbooks.node import desired_state, queues
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.preflight import Problem, node_problems, radio_problems, refuse
 from playbooks.node.state import NodeState
@@ -38,7 +38,12 @@ def open_mesh(
     with connect(inventory, access, lock=lock, without=without) as fleet:
         if fleet.failures:
             raise NodesError(fleet.failures.values())
-        yield MeshSession(inventory, fleet.nodes, access)
+        session = MeshSession(inventory, fleet.nodes, access)
+        try:
+            yield session
+        finally:
+            if session.is_kept:
+                session.follow_slowdown(None)
 
 
 class MeshSession:
@@ -47,6 +52,8 @@ class MeshSession:
         self._access = access
         self._addressing = Addressing(inventory)
         self.nodes = nodes
+        self._applied: NodeConfigs | None = None
+        self._slowdown = self._usual_slowdown = slowdown_of(nodes.values())
         texts = {node.state.plan for node in nodes.values()}
         text = texts.pop() if len(texts) == 1 else None
         self.plan = read_plan(text) if text else None
@@ -67,6 +74,11 @@ class MeshSession:
     def can_split(self) -> bool:
         """Whether every node can spread one flow's connections over several paths."""
         return all(node.facts.can_split for node in self.nodes.values())
+
+    @property
+    def needs_single_paths(self) -> bool:
+        """A connection takes one path, so only an unsplit flow's rate can be promised to any program."""
+        return self._access.enforce or not self.can_split
 
     @cached_property
     def versions(self) -> dict[str, dict[str, str]]:
@@ -117,7 +129,7 @@ class MeshSession:
         links = None if links is None else list(links)
         self.fingerprint = fingerprint
         layout = self._lay_out(plan, links, verify=verify)
-        self.plan = None
+        self.plan = self._applied = None
         steps: dict[str, list[Step]] = {name: [] for name in self.nodes}
 
         def on_nodes(names: Iterable[str], work: Callable[[ConnectedNode], list[Step]]) -> None:
@@ -136,7 +148,7 @@ class MeshSession:
         on_nodes(self.nodes, lambda node: node.move_to(wanted[node.name]))
         if self._air_macs() != addresses:  # a radio did not take the address that its new interface was given
             on_nodes(self.nodes, lambda node: node.move_to(layout.state_of(node.name)))
-        self.plan = plan
+        self.plan, self._applied = plan, layout
         if verify:
             verify_by_ping(layout)
         return describe(steps)
@@ -148,6 +160,19 @@ class MeshSession:
         except BaseException:
             try_each(self.nodes, lambda name: self.nodes[name].withdraw_confirmation())
             raise
+
+    @property
+    def is_kept(self) -> bool:
+        return all(node.confirmed for node in self.nodes.values())
+
+    def follow_slowdown(self, factor: int | None) -> None:
+        """Fit the enforced rates to a lab's slow motion. None is the factor that it has between sessions."""
+        self._slowdown, was_kept = factor or self._usual_slowdown, self.is_kept
+        if (layout := self._applied) and layout.shaping and layout.shaping.slowdown != self._slowdown:
+            layout.shaping.slowdown = self._slowdown
+            on_each(self.nodes, lambda name: self.nodes[name].move_to(layout.state_of(name)))
+            if was_kept:
+                self.keep()
 
     def _unmanaged(self, node: ConnectedNode) -> NodeState:
         return desired_state.unmanaged(node.state, node.facts, self._inventory, node.needed_releases)
@@ -164,7 +189,9 @@ class MeshSession:
         """Lay the plan onto the nodes, and refuse it while nothing has changed if any node is not ready."""
         inventory, nodes = self._inventory, self.nodes
         refuse({name: node_problems(inventory, node.facts, self._access) for name, node in nodes.items()})
-        layout = NodeConfigs(inventory, plan, nodes, links, self.fingerprint)
+        layout = NodeConfigs(inventory, plan, nodes, links, self.fingerprint, self._access.features)
+        if layout.shaping:
+            layout.shaping.slowdown = self._slowdown
 
         def findings(node: ConnectedNode) -> Iterator[Problem]:
             channels = layout.channels(node.name)
@@ -174,6 +201,8 @@ class MeshSession:
                     yield from radio_problems(
                         inventory, node.facts, radio, card, layout.mode, [channels[radio.name]]
                     )
+            if layout.shaping:
+                yield from queues.problems(node.facts.sections, layout.interfaces[node.name].values())
             if verify and "ping" not in node.facts.tools:
                 yield Problem("ping is missing", "Install it, or pass --no-verify.")
             if layout.routing.of_node[node.name].splits and not node.facts.can_split:

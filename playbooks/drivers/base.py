@@ -79,6 +79,8 @@ class DetectedRadio:
     """The address that it has or will have on the air, where its interface cannot show that yet."""
     remarks: tuple[str, ...] = ()
     """What `check` should say about it."""
+    slowdown: int = 1
+    """How many seconds of the wall clock one second on the air takes."""
 
     @property
     def hardware(self) -> tuple[str, int | None]:

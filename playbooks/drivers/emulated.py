@@ -23,6 +23,7 @@ class Emulated(Driver):
     probe = f"""if [ -r {_OWN_RADIOS} ]; then
         echo "@@ emulated"
         while read -r mac; do read -r state <{FOLDER}/$mac.state; echo "$mac $state"; done <{_OWN_RADIOS}
+        read -r clock <{FOLDER}/counters && echo "$clock"
     fi"""
 
     def detect(
@@ -32,12 +33,15 @@ class Emulated(Driver):
         last_applied: Mapping[str, RadioState],
     ) -> Iterator[DetectedRadio]:
         rows = _rows(sections["emulated"])
+        slowdown = MediumClock(*map(int, rows["medium"])).slowdown if "medium" in rows else None
         for interface in interfaces.values():
             if interface.mac in rows:
                 index, *settings = rows[interface.mac]
                 state = _read_state(interface.up, *settings)
                 modes = frozenset({"ibss", "mesh"})
-                yield DetectedRadio(interface.name, interface.mac, self, state, index, modes)
+                yield DetectedRadio(
+                    interface.name, interface.mac, self, state, index, modes, slowdown=slowdown or 1
+                )
 
     def desired_state(self, radio: DetectedRadio, config: RadioConfig) -> RadioState:
         return _state_for(config.channel, config.phy, config.rts_threshold)

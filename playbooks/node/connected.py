@@ -9,6 +9,7 @@ from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.uci import UciRadio
 from playbooks.drivers.uci_hotplug import FAILURE_PREFIX
 from playbooks.errors import LeftoverError, NodeError, StepError
+from playbooks.net import tc
 from playbooks.node import desired_state, netifd
 from playbooks.node import facts as probing
 from playbooks.node.facts import Facts
@@ -42,9 +43,10 @@ class ConnectedNode:
         self.name = connection.node
         self.connection = connection
         self._inventory = inventory
+        self._reads_queues = access.enforce
         try:
             self.rollback = RollbackSession(Shell(connection), access.revert_after_s)
-            sections = self.rollback.enter(probing.probe(), lock=lock)
+            sections = self.rollback.enter(self._probe(), lock=lock)
         except NodeError as error:
             if "sudo" in error.cause and "Log in" not in error.cause:
                 fix = "Log in as root, or allow sudo with no password."
@@ -131,7 +133,7 @@ class ConnectedNode:
         """Return to the state that was found, drop the lock, and read back."""
         # A manager that has its radio again changes it as it likes.
         managed_again = self.state.releases != self._found.releases or self._final_undo
-        self._learn(self.rollback.leave(probing.probe()))
+        self._learn(self.rollback.leave(self._probe()))
         complaints = re.findall(f"^{FAILURE_PREFIX}(.*)", self.facts.sections["undo log"], re.MULTILINE)
         missed = complaints[0] if complaints else not managed_again and self._shortfall(self._as_found())
         if missed:
@@ -160,7 +162,7 @@ class ConnectedNode:
             self.changed, self.confirmed = True, False
             try:
                 reply = self.rollback.change(
-                    steps, earlier_undo, probing.probe(), ip_batches=self.facts.full_ip
+                    steps, earlier_undo, self._probe(), ip_batches=self.facts.full_ip
                 )
             except StepError as error:
                 said = kernel_messages(self.rollback, self.radios.values())
@@ -176,14 +178,19 @@ class ConnectedNode:
             ]
             if not differing or waited_s == _SETTLE_S:
                 break
-            self._learn(self.rollback.read(f"sleep 1\n{probing.probe()}"))
+            self._learn(self.rollback.read(f"sleep 1\n{self._probe()}"))
         for mac in differing:
             return f"{self.radios[mac].interface} is [{self.state.radios[mac]}], not [{wanted.radios[mac]}]"
         # Others' routes are put back where the kernel allows, and their absence is no failure.
         remaining = self.steps_to(replace(wanted, other_routes=self.state.other_routes))
         return f"`{remaining[0]}` remains to be done" if remaining else None
 
+    def _probe(self) -> str:
+        return probing.probe(with_queues=self._reads_queues)
+
     def _learn(self, sections: ProbeOutput) -> None:
+        # Once they have been read, they are read back too, also after our own are gone.
+        self._reads_queues |= tc.is_installed(sections)
         self.facts = facts = Facts(self.name, sections)
         radios = self._inventory.nodes[self.name].radios
         self.listed = {radio.name: found for radio in radios if (found := facts.find_radio(radio))}

@@ -9,6 +9,7 @@ from playbooks.drivers.radio_state import RadioState
 from playbooks.drivers.uci import UciRadio, unused_state
 from playbooks.net.iproute import Neighbour
 from playbooks.net.static_routes import NodeRouting
+from playbooks.node import queues
 from playbooks.node.facts import Facts
 from playbooks.node.manager_release import ManagerRelease
 from playbooks.node.saved_state import SavedState
@@ -53,6 +54,7 @@ def running(
     routing: NodeRouting,
     neighbours: set[Neighbour],
     plan_text: str,
+    shaped: queues.QueuesByInterface,
 ) -> NodeState:
     """Return the state under a plan. `planned` holds the listed radios; the other `radios` go back."""
     record = SavedState.parse(state.record) if state.record else SavedState(str(inventory.network))
@@ -64,8 +66,10 @@ def running(
         facts, inventory, [radios[mac].interface for mac in planned if mac not in by_netifd], routing.splits
     )
     new = {radios[mac].interface for mac in planned if mac not in record.radios_before}
+    owners_queues = queues.owners(state.queues, record.queues_before, [*record.queues_before, *shaped])
     record = replace(
         record,
+        queues_before={interface: owners_queues[interface] for interface in shaped},
         network=str(inventory.network),
         drivers=record.drivers | {mac: radios[mac].driver.name for mac in planned},
         radios_before=found | record.radios_before,
@@ -85,6 +89,7 @@ def running(
         neighbours=frozenset(neighbours if facts.full_ip else ()),
         routes=frozenset(routing.routes),
         rules=frozenset(routing.rules),
+        queues=owners_queues | dict(shaped),
         record=replace(record, last_applied=states).text(),
         plan=plan_text,
     )
@@ -99,6 +104,7 @@ def as_before(state: NodeState, record: SavedState, radios: Mapping[str, Detecte
         releases=state.releases,
         country=record.country_before or state.country,
         sysctls=record.sysctls_before,
+        queues=queues.owners(state.queues, record.queues_before, record.queues_before),
         other_routes=state.other_routes.union(record.routes_before),
         record=replace(record, last_applied=record.last_applied | states).text(),
     ).with_radios(states, radios)

@@ -10,7 +10,7 @@ from playbooks.drivers.iw_parser import parse_countries
 from playbooks.drivers.registry import DRIVERS
 from playbooks.errors import NodeError
 from playbooks.net import iproute
-from playbooks.node import login_path, network_managers
+from playbooks.node import login_path, network_managers, queues
 from playbooks.node.login_path import LoginPath, find_login_path
 from playbooks.node.saved_state import PLAN_FILE, RECORD_FILE, SavedState
 from playbooks.shell.sections import ProbeOutput
@@ -18,7 +18,7 @@ from playbooks.ssh.connection import MAY_CONFIGURE
 
 SYSCTLS = "/proc/sys/net/ipv4"
 _INTERFACE_SYSCTLS = "forwarding rp_filter send_redirects accept_redirects arp_ignore arp_announce arp_filter"
-_TOOLS = "ip iw iwconfig iperf3 ping tcpdump wpa_supplicant raspi-config"
+_TOOLS = "ip tc iw iwconfig iperf3 ping tcpdump wpa_supplicant raspi-config"
 _FILES = [
     RECORD_FILE,
     PLAN_FILE,
@@ -28,7 +28,7 @@ _FILES = [
 ]
 
 
-def probe() -> str:
+def probe(*, with_queues: bool = False) -> str:
     """Return the shell text whose output `Facts` reads."""
     return "\n".join(
         [
@@ -40,6 +40,7 @@ def probe() -> str:
             *(driver.probe for driver in DRIVERS),
             network_managers.PROBE,
             login_path.PROBE,
+            queues.probe(wanted=with_queues),
         ]
     )
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from inventories.model.inventory import Inventory
 from playbooks.node.facts import Facts
 from playbooks.node.problem import Problem
+from playbooks.node.queues import INSTALL_TC
 from playbooks.node.versions import VERSIONS_PROBE, parse_versions
 from playbooks.shell.sections import ProbeOutput
 
@@ -56,6 +57,8 @@ def _tool_problems(facts: Facts, iperf3_version: str) -> Iterator[Problem]:
         )
     if "tcpdump" not in tools:
         yield Problem("tcpdump is missing", "`testbed capture` and `testbed profile` need it.", blocks=False)
+    if "tc" not in tools:
+        yield Problem("tc is missing", f"`--enforce` needs it. {INSTALL_TC}", blocks=False)
     if "ip" in tools and not facts.can_split:
         fix = "Plans made by deploy and compare keep each flow on one path; ip-full on OpenWrt lifts that."
         yield Problem("its ip or kernel has no multipath routes", fix, blocks=False)

@@ -15,6 +15,7 @@ from inventories.base.errors import TestbedError
 from playbooks.drivers.mesh_key import MeshKey
 from playbooks.drivers.radio_state import Bss, RadioState
 from playbooks.net.iproute import ForeignRoute
+from playbooks.net.tc import Queues, TcEntry
 from playbooks.node.manager_release import ManagerRelease
 
 FOLDER = "/var/run/mesh-testbed"
@@ -36,6 +37,8 @@ class SavedState:
     sysctls_before: dict[str, str] = field(default_factory=dict)
     routes_before: tuple[ForeignRoute, ...] = ()
     country_before: str | None = None
+    queues_before: dict[str, Queues] = field(default_factory=dict)
+    """By interface, for those that have our queues now."""
     driver_data: Json = field(default_factory=dict)
     """By a driver's name, what it saves about the node as a whole. A radio's state has such a place too."""
     as_read: Json = field(default_factory=dict, compare=False, repr=False)
@@ -61,9 +64,14 @@ class SavedState:
             "routes_before": [[route.interface, route.text] for route in self.routes_before],
             "country_before": self.country_before,
             "driver_data": self.driver_data,
+            "queues_before": {
+                interface: [[e.kind, e.parent, e.name, e.settings, e.rounded] for e in entries]
+                for interface, entries in self.queues_before.items()
+            },
         }
-        if not self.driver_data:
-            del stored["driver_data"]
+        for added in ("driver_data", "queues_before"):
+            if not stored[added]:
+                del stored[added]
         return json.dumps(stored, sort_keys=True)
 
     @classmethod
@@ -84,6 +92,10 @@ class SavedState:
                 routes_before=tuple(ForeignRoute(route[0], route[1]) for route in stored["routes_before"]),
                 country_before=stored["country_before"],
                 driver_data=dict(stored.get("driver_data", {})),
+                queues_before={
+                    interface: tuple(TcEntry(*entry[:5]) for entry in entries)
+                    for interface, entries in stored.get("queues_before", {}).items()
+                },
                 as_read=stored,
             )
         except (ValueError, LookupError, TypeError, AttributeError) as error:

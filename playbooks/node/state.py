@@ -11,6 +11,7 @@ from playbooks.net.iproute import Address, ForeignRoute, KernelRoute, Neighbour,
 from playbooks.node import netifd
 from playbooks.node.facts import Facts
 from playbooks.node.manager_release import ManagerRelease
+from playbooks.node.queues import QueuesByInterface, observe_queues
 from playbooks.node.saved_state import PLAN_FILE, RECORD_FILE
 
 
@@ -27,6 +28,8 @@ class NodeState:
     rules: frozenset[Rule] = frozenset()
     other_routes: frozenset[ForeignRoute] = frozenset()
     """Those through the radios."""
+    queues: QueuesByInterface = field(default_factory=dict)
+    """An interface that is not listed keeps what it has."""
     record: str | None = None
     plan: str | None = None
     replay: str | None = None
@@ -49,6 +52,7 @@ def observe(facts: Facts, radios: Mapping[str, DetectedRadio]) -> NodeState:
         radios={mac: radio.state for mac, radio in radios.items()},
         country=facts.country,
         sysctls=facts.sysctls,
+        queues=observe_queues(facts.sections, interfaces),
         other_routes=frozenset(route for route in kernel.other_routes if route.interface in interfaces),
     )
     if record is None:

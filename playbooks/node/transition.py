@@ -7,6 +7,7 @@ from typing import TypeVar
 from playbooks.drivers.base import DetectedRadio, link_step
 from playbooks.drivers.uci_hotplug import set_replay
 from playbooks.net.iproute import Address, KernelRoute, Neighbour, Rule
+from playbooks.node import queues
 from playbooks.node.facts import SYSCTLS
 from playbooks.node.netifd import with_waits
 from playbooks.node.saved_state import PLAN_FILE, RECORD_FILE
@@ -27,6 +28,7 @@ def transition(old: NodeState, new: NodeState, radios: Mapping[str, DetectedRadi
     remade = {step.resets for step in radio_steps if step.resets}
     downed = {radio.interface for radio in radios.values() if link_step(radio, up=False) in radio_steps}
     kept = _undisturbed(old, new, remade, downed)
+    requeued = queues.to_rebuild(old.queues, new.queues, remade)
     # The replay script would race with the steps, so it is off the node while they run.
     replay = old.replay if not radio_steps and old.replay == new.replay else None
 
@@ -34,6 +36,7 @@ def transition(old: NodeState, new: NodeState, radios: Mapping[str, DetectedRadi
     record = new.record or old.record
     yield from _file(RECORD_FILE, old.record, record)
     yield from _replay(old.replay, replay)
+    yield from (step.reversed() for step in queues.adding_steps(old.queues, requeued))
     yield from (step.reversed() for step in reversed(list(_ip_steps(kept, old))))
     yield from _sysctls_lost(old, remade)
 
@@ -43,6 +46,7 @@ def transition(old: NodeState, new: NodeState, radios: Mapping[str, DetectedRadi
     yield from radio_steps
     yield from _sysctl_steps(old, new, remade)
 
+    yield from queues.adding_steps(new.queues, requeued)
     yield from _ip_steps(kept, new)
     yield from (
         with_waits(release).giving_back() for release in reversed(old.releases) if release not in new.releases
@@ -55,6 +59,7 @@ def transition(old: NodeState, new: NodeState, radios: Mapping[str, DetectedRadi
 def replay_script(state: NodeState) -> str:
     """Return one line of shell text that adds whatever part of a state's sysctls and routing is missing."""
     commands = [_set_sysctl(key, value) for key, value in sorted(state.sysctls.items())]
+    commands += queues.replay_commands(state.queues)
     return "; ".join([*commands, *(shell_text(step.command) for step in _ip_steps(NodeState(), state))])
 
 

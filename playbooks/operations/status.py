@@ -9,9 +9,10 @@ from inventories.model.inventory import Inventory
 from inventories.model.phy import channel_at
 from planner.plan import Plan
 from playbooks.deploy.connect import connect
-from playbooks.deploy.node_configs import NodeConfigs, read_plan
+from playbooks.deploy.node_configs import NodeConfigs, read_features, read_plan
 from playbooks.node import preflight
 from playbooks.node.connected import ConnectedNode
+from playbooks.operations.flow_use import FlowUse, read_flow_use
 from playbooks.options import DeployOptions
 from playbooks.shell.steps import describe
 
@@ -38,20 +39,36 @@ class Status:
 
     plan: Plan | None
     nodes: list[NodeStatus]
+    features: tuple[str, ...] = ()
+    """The options of `deploy` that are in force, such as "enforce"."""
+    flows: tuple[FlowUse, ...] = ()
+    """Under `enforce`, what each flow uses of its promise."""
 
 
 def plan_on(nodes: Iterable[ConnectedNode]) -> Plan | None:
     """Return the plan that most nodes hold. One that was down during the last deploy holds an older one."""
+    return read_plan(text) if (text := _plan_text(nodes)) else None
+
+
+def features_on(nodes: Iterable[ConnectedNode]) -> tuple[str, ...]:
+    """Return the options with which that plan was deployed."""
+    return read_features(text) if (text := _plan_text(nodes)) else ()
+
+
+def _plan_text(nodes: Iterable[ConnectedNode]) -> str | None:
     texts = Counter(node.state.plan for node in nodes if node.state.plan)
-    return read_plan(texts.most_common(1)[0][0]) if texts else None
+    return texts.most_common(1)[0][0] if texts else None
 
 
 def read_status(inventory: Inventory, access: DeployOptions) -> Status:
     with connect(inventory, access, lock=False) as fleet:
         nodes = fleet.nodes
-    plan = plan_on(nodes.values())
-    complete = {n: node for n, node in nodes.items() if len(node.listed) == len(inventory.nodes[n].radios)}
-    layout = NodeConfigs(inventory, plan, complete) if plan else None
+        plan, features = plan_on(nodes.values()), features_on(nodes.values())
+        complete = {
+            n: node for n, node in nodes.items() if len(node.listed) == len(inventory.nodes[n].radios)
+        }
+        layout = NodeConfigs(inventory, plan, complete, features=features) if plan else None
+        flows = read_flow_use(layout) if layout else []
 
     def status(name: str) -> NodeStatus:
         if name in fleet.failures:
@@ -72,7 +89,7 @@ def read_status(inventory: Inventory, access: DeployOptions) -> Status:
             name, "drifted" if drift else "deployed", layout.address(name), _channels(node), drift, remark
         )
 
-    return Status(plan, [status(name) for name in inventory.nodes])
+    return Status(plan, [status(name) for name in inventory.nodes], features, tuple(flows))
 
 
 def _channels(node: ConnectedNode) -> dict[str, int | None]:

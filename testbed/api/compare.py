@@ -44,6 +44,7 @@ def compare(
     run_dir: str | Path | None = None,
     resume: str | Path | None = None,
     accept_new_keys: bool = False,
+    enforce: bool = False,
 ) -> Measurement:
     """Measure multi-channel plans against the best single channel, and leave the nodes as they were.
 
@@ -51,7 +52,7 @@ def compare(
     Unless `baseline` is given, the first algorithm also plans for one radio a node on one channel.
     With UDP, each plan is measured at its peak, or at `scale` times the demands. `precision`, such as 0.03,
     adds samples until every interval is that tight or `time_limit_s` has passed. `resume` completes the
-    run in that folder.
+    run in that folder. With `enforce`, each flow offers its demand and is held to its planned rate.
 
     Example:
         >>> import testbed
@@ -75,13 +76,18 @@ def compare(
         "time_limit_s": time_limit_s,
         "scale": scale,
         "seed": seed,
+        "enforce": enforce or None,
     }
+    if enforce and scale is None and protocol != "tcp" and resume is None:
+        options["scale"] = 1  # No plan carries more than it promises, so there is no peak to look for.
     context = prepare_run(
         "compare", inventory, CompareSettings, options, lab=lab, run_dir=run_dir, resume=resume
     )
     to_compare = _PlansToCompare(context.inventory, algorithms, plans, baseline, context.settings.seed)
     run = context.conduct(
-        measure_comparison, DeployOptions(accept_new_keys=accept_new_keys), to_compare.plans_for
+        measure_comparison,
+        DeployOptions(accept_new_keys=accept_new_keys, enforce=context.settings.enforce),
+        to_compare.plans_for,
     )
     return context.result(run)
 
@@ -117,7 +123,7 @@ class _PlansToCompare:
     def plans_for(self, mesh: MeshSession) -> dict[str, Plan]:
         """Return each plan under a name of its own, the baseline first."""
         log.info("Planning")
-        inventory, single_path = mesh.inventory, not mesh.can_split
+        inventory, single_path = mesh.inventory, mesh.needs_single_paths
         baseline = self.baseline or make_baseline(
             inventory, replace(self.baseline_search, single_path=single_path)
         )

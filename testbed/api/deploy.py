@@ -84,17 +84,19 @@ def deploy(
     accept_new_keys: bool = False,
     allow_management_radio: bool = False,
     revert_after_s: int = 60,
+    enforce: bool = False,
 ) -> Iterator[Deployment]:
     """Run a plan on the nodes for the length of a `with` block; without a plan, the best one.
 
     The nodes are locked meanwhile. Unless `Deployment.keep` is called they end as they were found, also
     if this process is killed or cut off for `revert_after_s`. `verify` proves every link and path by
-    traffic. `dry_run` only fills in `Deployment.steps`.
+    traffic. `dry_run` only fills in `Deployment.steps`. `enforce` holds each flow to its planned rate.
     """
     access = DeployOptions(
         accept_new_keys=accept_new_keys,
         allow_management_radio=allow_management_radio,
         revert_after_s=revert_after_s,
+        enforce=enforce,
     )
     inventory = load_inventory(inventory)
     if plan is not None:
@@ -103,6 +105,11 @@ def deploy(
     with reach(inventory, lab) as live, open_mesh(live, access, lock=not dry_run, without=failed) as mesh:
         fingerprint = None if plan else _fingerprint(mesh)
         plan = plan or _plan_for(mesh)
+        if enforce and any(len(flow.paths) > 1 for flow in plan.flows):
+            log.warning(
+                "the plan splits flows, and one connection takes only one path: "
+                "for rates that hold for any program, plan with --single-path"
+            )
         if dry_run:
             yield Deployment(mesh, plan, mesh.preview(plan))
         else:
@@ -112,7 +119,7 @@ def deploy(
 
 def _fingerprint(mesh: MeshSession) -> str:
     planned_from = mesh.inventory.model_dump_json(exclude={"ssh_config": True, "nodes": {"__all__": {"ssh"}}})
-    return hashlib.sha256(f"{planned_from}{mesh.can_split}".encode()).hexdigest()
+    return hashlib.sha256(f"{planned_from}{not mesh.needs_single_paths}".encode()).hexdigest()
 
 
 def _plan_for(mesh: MeshSession) -> Plan:
@@ -123,4 +130,4 @@ def _plan_for(mesh: MeshSession) -> Plan:
     from planner.pipeline import make_plan
 
     log.info("Planning")
-    return make_plan(mesh.inventory, PlanOptions(single_path=not mesh.can_split))
+    return make_plan(mesh.inventory, PlanOptions(single_path=mesh.needs_single_paths))

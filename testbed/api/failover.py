@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from inventories.base.errors import InputError
 from inventories.load import load_inventory
@@ -11,12 +11,9 @@ from inventories.model.inventory import Inventory
 from planner.plan import Plan
 from playbooks.deploy.connect import connect
 from playbooks.errors import NodesError
-from playbooks.operations.status import plan_on
+from playbooks.operations.status import features_on, plan_on
 from playbooks.options import DeployOptions
 from testbed.api.run import require_nodes
-
-if TYPE_CHECKING:
-    pass
 
 log = logging.getLogger("testbed.deploy")
 
@@ -28,14 +25,19 @@ def failover_plan(
 
     Without `failed`, the nodes that do not answer have failed. Deploying the result retunes no radio.
     """
+    return plan_failover(inventory, failed, DeployOptions(accept_new_keys=accept_new_keys))[0]
+
+
+def plan_failover(
+    inventory: Inventory | str | Path, failed: Sequence[str], access: DeployOptions
+) -> tuple[Plan, dict[str, Any]]:
+    """Return that plan, and the keywords of `deploy` that keep the present options in force."""
     from planner.failover import switch_to_backups
 
     inventory = load_inventory(inventory)
     named = require_nodes(inventory, failed)
-    with connect(
-        inventory, DeployOptions(accept_new_keys=accept_new_keys), lock=False, without=named
-    ) as fleet:
-        plan = plan_on(fleet.nodes.values())
+    with connect(inventory, access, lock=False, without=named) as fleet:
+        plan, features = plan_on(fleet.nodes.values()), features_on(fleet.nodes.values())
     if plan is None:
         if fleet.failures:
             raise NodesError(fleet.failures.values())
@@ -43,4 +45,4 @@ def failover_plan(
     if not named:
         for failure in fleet.failures.values():
             log.warning("%s", failure)
-    return switch_to_backups(inventory, plan, named or fleet.failures)
+    return switch_to_backups(inventory, plan, named or fleet.failures), dict.fromkeys(features, True)

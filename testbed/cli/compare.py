@@ -9,7 +9,7 @@ import typer
 import testbed
 from inventories.base.errors import InputError
 from testbed.cli.measure_options import Repeats, Resume, RunDir, Seed, Source, show
-from testbed.cli.options import AcceptNewKeysOption, JsonOption, LabOption
+from testbed.cli.options import AcceptNewKeysOption, EnforceOption, JsonOption, LabOption
 
 
 def compare(
@@ -58,6 +58,7 @@ def compare(
             metavar="FACTOR", help="Multiply all demands by this and measure there, instead of at each peak."
         ),
     ] = None,
+    enforce: EnforceOption = False,
     seed: Seed = None,
     run_dir: RunDir = None,
     resume: Resume = None,
@@ -81,6 +82,7 @@ def compare(
         time_limit_s=time_limit,
         scale=scale,
         seed=seed,
+        enforce=enforce,
         run_dir=run_dir,
         resume=resume,
         accept_new_keys=accept_new_keys,

@@ -9,6 +9,7 @@ import testbed
 from inventories.base.errors import counted
 from testbed.cli.options import (
     AcceptNewKeysOption,
+    EnforceOption,
     InventoryArgument,
     JsonOption,
     LabOption,
@@ -30,6 +31,7 @@ def deploy(
     plan: Annotated[
         Path | None, typer.Option(help="A file from `testbed plan -o`. Default: plan now.")
     ] = None,
+    enforce: EnforceOption = False,
     dry_run: DryRunOption = False,
     no_verify: NoVerifyOption = False,
     revert_after: Annotated[
@@ -51,6 +53,7 @@ def deploy(
         accept_new_keys=accept_new_keys,
         allow_management_radio=allow_management_radio,
         revert_after_s=revert_after,
+        enforce=enforce,
     ) as deployment:
         if not dry_run:
             deployment.keep()

@@ -1,6 +1,6 @@
 """The `failover` command."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -12,9 +12,6 @@ from testbed.cli.options import (
     JsonOption,
     ManagementRadioOption,
 )
-
-if TYPE_CHECKING:
-    pass
 
 
 def failover(
@@ -29,14 +26,18 @@ def failover(
     as_json: JsonOption = False,
 ) -> None:
     """Move flows off failed nodes, onto their backup paths. No radio is retuned."""
+    from playbooks.options import DeployOptions
+    from testbed.api.failover import plan_failover
 
+    plan, in_force = plan_failover(inventory, failed or (), DeployOptions(accept_new_keys=accept_new_keys))
     with testbed.deploy(
         inventory,
-        testbed.failover_plan(inventory, failed or (), accept_new_keys=accept_new_keys),
+        plan,
         verify=not no_verify,
         dry_run=dry_run,
         accept_new_keys=accept_new_keys,
         allow_management_radio=allow_management_radio,
+        **in_force,
     ) as deployment:
         if not dry_run:
             deployment.keep()

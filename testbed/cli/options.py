@@ -13,6 +13,7 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON documen
 LabOption = Annotated[
     bool, typer.Option("--lab", help="Work on an emulated lab that lasts for this command.")
 ]
+EnforceOption = Annotated[bool, typer.Option("--enforce", help="Hold each flow to its planned rate.")]
 AcceptNewKeysOption = Annotated[
     bool, typer.Option("--accept-new-keys", help="Record the host keys of nodes that are not known yet.")
 ]

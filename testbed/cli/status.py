@@ -1,6 +1,7 @@
 """The `status` command."""
 
 from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 import typer
 
@@ -13,6 +14,9 @@ from testbed.cli.options import (
     LabOption,
 )
 from testbed.cli.output import print_json, print_table, say
+
+if TYPE_CHECKING:
+    from playbooks.operations.flow_use import FlowUse
 
 
 def status(
@@ -27,7 +31,16 @@ def status(
     drifted = [node.node for node in found.nodes if node.state == "drifted"]
     if as_json:
         plan = found.plan and found.plan.document()
-        print_json({"drifted": bool(drifted), "nodes": [asdict(node) for node in found.nodes], "plan": plan})
+        nodes, flows = ([asdict(part) for part in parts] for parts in (found.nodes, found.flows))
+        print_json(
+            {
+                "drifted": bool(drifted),
+                "nodes": nodes,
+                "plan": plan,
+                "features": found.features,
+                "flows": flows,
+            }
+        )
     else:
         rows = [[n.node, n.state, n.address or "", channels_text(n.channels)] for n in found.nodes]
         print_table(["node", "state", "address", "channels"], rows, text_columns=4)
@@ -38,4 +51,13 @@ def status(
                 say("\n  ".join([f"\n{node.node} differs from the plan by these steps:", *node.drift]))
         if found.plan is not None:
             say(f"\nDeployed plan: {found.plan.algorithm}, {found.plan.goodput_mbps:.2f} Mbit/s predicted.")
+        if found.flows:
+            say("Each flow is held to its promise. In the last second, in Mbit/s:\n")
+            print_table(["flow", "promised", "used", "dropped packets"], list(map(_use_row, found.flows)))
     raise typer.Exit(1 if any(node.state == "unreachable" for node in found.nodes) else 0)
+
+
+def _use_row(flow: "FlowUse") -> list[str]:
+    name = f"{flow.source} -> {flow.target}" + " (TCP)" * (flow.protocol == "tcp")
+    use = ["unknown"] * 2 if flow.used_mbps is None else [f"{flow.used_mbps:.2f}", str(flow.dropped_packets)]
+    return [name, f"{flow.promised_mbps:.2f}", *use]

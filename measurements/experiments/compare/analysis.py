@@ -1,5 +1,6 @@
 """What a comparison shows: each flow, each plan's total, and the gain."""
 
+import math
 from collections.abc import Iterator
 from statistics import fmean
 
@@ -33,6 +34,7 @@ def summarize_comparison(run: Run) -> RunSummary:
     single, multi = totals[:2]
     summary = {
         "protocol": settings.protocol,
+        "enforced": settings.enforce,
         "baseline": _baseline(run),
         "single_mbps": single["goodput_mbps"],
         "multi_mbps": multi["goodput_mbps"],
@@ -91,11 +93,17 @@ def _flows(run: Run, name: str, settings: CompareSettings) -> Iterator[Row]:
         }
         for key in _FLOW_FIGURES:
             row[key] = known_mean([one[key] for one in figures])
+        row["promised_mbps"] = flow.mbps
         yield row
 
 
 def _predicted_mbps(run: Run, name: str, settings: CompareSettings) -> list[float]:
     plan, scale = run.plans[name], settings.scale or repeat_scale(run, name)
+    if settings.enforce:
+        offered = [
+            scale * flow.mbps if scale and not flow.is_tcp else math.inf for flow in run.inventory.flows
+        ]
+        return [min(flow.mbps, mbps) for flow, mbps in zip(plan.flows, offered, strict=True)]
     if settings.sweeps and (scale is None or scale <= 1):
         # A peak below the inventory's demands must not lower the prediction that it is held against.
         return [flow.mbps for flow in plan.flows]
@@ -125,7 +133,7 @@ def _load_verdict(run: Run, name: str, settings: CompareSettings, estimates: Est
     """Say whether a plan's repeats were at its peak or, at a given scale, in overload."""
     peak, goodputs = estimates.peaks.get(name), estimates.totals_mbps[name]
     overloaded = None
-    if settings.scale is not None and goodputs:
+    if settings.scale is not None and goodputs and not settings.enforce:
         offered_mbps = settings.scale * routed_demand_mbps(run.inventory, run.plans[name])
         overloaded = fmean(goodputs) < _OVERLOADED_BELOW * offered_mbps
     return {"peak_found": peak.doubt is None if peak else None, "overloaded": overloaded}

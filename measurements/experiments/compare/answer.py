@@ -16,6 +16,8 @@ def answer_of(mesh_name: str, summary: Row) -> str:
     where = f"On {mesh_name}"
     if summary["overloaded"] is not None:
         where += f" at {best['offered_mbps']:.2f} Mbit/s offered"
+    if summary["enforced"]:
+        where += ", with each flow held to its planned rate"
     who = counted(best["channels"], "channel")
     if len(candidates) > 1:
         who += f" under plan {best['plan']}, the highest of {len(candidates)},"

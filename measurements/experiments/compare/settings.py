@@ -18,6 +18,8 @@ class CompareSettings(TrafficSettings):
     scale: float | None = Field(None, gt=0, le=1e6, alias="scale")
     """One load for all plans, in place of the search for each one's peak."""
     seed: int = Field(0, alias="seed")
+    enforce: bool = Field(False, alias="enforce")
+    """Whether each flow is held to its planned rate."""
 
     @property
     def sweeps(self) -> bool:

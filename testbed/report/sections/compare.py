@@ -17,8 +17,9 @@ from testbed.report.charts.topology import plan_chart
 _PREDICTED = {
     "udp": "The prediction assumes that each flow sends at its planned rate. In the measurement, all "
     "flows offer the same share of their demands.",
-    "tcp": "The prediction is for UDP, so it leaves out the airtime of TCP's acknowledgements.",
+    "tcp": "The prediction has the airtime of TCP's acknowledgements only for flows with `protocol: tcp`.",
 }
+_ENFORCED = "Each flow was held to the rate that its plan promises, and latency leaves out its wait for that."
 _YES_NO = {True: "yes", False: "no", None: "–"}
 
 
@@ -45,8 +46,9 @@ def _goodput_table(summary: Row) -> ReportTable:
         measured = figure(row["goodput_mbps"]) if row["paths"] else "no path"
         flows.setdefault(row["flow"], [flow_name(row)]).extend([figure(row["predicted_mbps"]), measured])
     footer: dict[str, list[str]] = defaultdict(list)
+    expected = "promised" if summary["enforced"] else "predicted"
     for total in summary["totals"]:
-        headings += [f"{total['plan']}\npredicted", f"{total['plan']}\nmeasured"]
+        headings += [f"{total['plan']}\n{expected}", f"{total['plan']}\nmeasured"]
         for title, cells in _footer(total, summary["totals"][0]).items():
             footer[title] += cells
     footer = {title: cells for title, cells in footer.items() if set(cells) - {"", "–"} or title == "Total"}
@@ -56,7 +58,8 @@ def _goodput_table(summary: Row) -> ReportTable:
         headings,
         [*flows.values(), *([title, *cells] for title, cells in footer.items())],
         totals=len(footer),
-        note=f"Plan single uses only {baseline_name(summary)}. {_PREDICTED[summary['protocol']]}",
+        note=f"Plan single uses only {baseline_name(summary)}. "
+        + (_ENFORCED if summary["enforced"] else _PREDICTED[summary["protocol"]]),
         in_terminal=True,
     )
 
@@ -80,13 +83,14 @@ def _footer(total: Row, single: Row) -> dict[str, tuple[str, str]]:
 
 
 def _flow_table(flows: Sequence[Row]) -> ReportTable:
-    rates = ["Offered\nMbit/s", "Sent\nMbit/s", "Received\nMbit/s", "95% interval"]
+    rates = ["Offered\nMbit/s", "Sent\nMbit/s", "Promised\nMbit/s", "Received\nMbit/s", "95% interval"]
     rows = [
         [
             row["plan"],
             flow_name(row),
             figure(row["offered_mbps"]),
             figure(row["sent_mbps"]),
+            figure(row["promised_mbps"]),
             figure(row["goodput_mbps"]),
             interval(row, "goodput_mbps"),
             *(figure(row[key], 1) for key in ("loss_percent", "unsent_percent", "jitter_ms", "latency_ms")),

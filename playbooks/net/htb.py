@@ -1,0 +1,129 @@
+"""Classes of traffic with their rates, as HTB classes and u32 filters.
+
+These are the two that every kernel with `tc` has, OpenWrt's among them. A class has two leaves, so that its
+bulk traffic cannot starve its SSH sessions, pings and TCP handshakes. Both count toward the class's rate.
+"""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from ipaddress import IPv4Network
+from typing import Literal, NamedTuple
+
+from inventories.model.phy import DATAGRAM_BYTES
+from playbooks.net.tc import Queues, TcEntry, in_order, u32
+
+ROOT = "7700:"
+ANYWHERE = IPv4Network("0.0.0.0/0")
+MAX_CLASSES = 1000
+"""Each takes two of the 2,047 tables that u32 has for an interface."""
+MAX_SSH_PORTS = 8
+
+HEADER_BYTES = {"udp": 42, "tcp": 66}
+"""What `tc` counts for a packet beside its payload: Ethernet, IP, and UDP or TCP with timestamps."""
+_FRAME_BYTES = 1514
+FRAME_PER_PAYLOAD = {
+    "udp": 1 + HEADER_BYTES["udp"] / DATAGRAM_BYTES,
+    "tcp": _FRAME_BYTES / (_FRAME_BYTES - HEADER_BYTES["tcp"]),
+}
+
+_URGENT_SHARE = 0.25
+_BURST_S, _QUEUE_S = 0.02, 0.1
+_LEAST_BURST_FRAMES, _LEAST_QUEUE_FRAMES = 2, 16
+
+Packets = Literal["acks", "tcp", "any"]
+_EVERY, _TCP, _ICMP = (0, 0, 0), (6 << 16, 0xFF0000, 8), (1 << 16, 0xFF0000, 8)
+_UNDER_128_BYTES = (0, 0xFF80, 0)
+_KEYS = {"acks": [_TCP, _UNDER_128_BYTES], "tcp": [_TCP], "any": []}
+
+# Filters are tried in the order of these preferences. Each range has one for every kind of `Packets`.
+_RELAYED, _BETWEEN_NODES, _UNPLANNED_INSIDE, _WITH_INTERNET, _REST, _WITHIN_CLASSES = 1, 2, 5, 6, 9, 10
+
+
+class Match(NamedTuple):
+    source: IPv4Network
+    target: IPv4Network
+    packets: Packets = "any"
+
+
+class TrafficClass(NamedTuple):
+    mbps: float
+    """With all headers."""
+    matches: Sequence[Match]
+
+
+class Sent(NamedTuple):
+    """A class's running totals."""
+
+    size_bytes: int
+    packets: int
+    dropped: int
+
+
+def class_id(number: int, leaf: int = 0) -> str:
+    return f"{ROOT}{4 * (number + 1) + leaf:x}"
+
+
+def queues(classes: Sequence[TrafficClass], radios: Sequence[str], ssh_ports: Sequence[int]) -> Queues:
+    """The last class takes what no other does. What has come in by one of `radios` is in no class."""
+    entries = [TcEntry("qdisc", "root", ROOT, "htb r2q 10 default 0")]
+    entries += [_filter(ROOT, _RELAYED, u32([_EVERY], ROOT, radio)) for radio in radios]
+    last = len(classes) - 1
+    for number, (mbps, matches) in enumerate(classes):
+        entries += _class(number, mbps, ssh_ports)
+        for source, target, packets in matches:
+            first = _WITH_INTERNET if ANYWHERE in (source, target) else _BETWEEN_NODES
+            preference = _UNPLANNED_INSIDE if number == last else first + list(_KEYS).index(packets)
+            keys = [*_address(source, 12), *_address(target, 16), *_KEYS[packets]]
+            entries.append(_filter(ROOT, preference, u32(keys, class_id(number))))
+    return in_order([*entries, _filter(ROOT, _REST, u32([_EVERY], class_id(last)))])
+
+
+def parse_sent(text: str) -> dict[str, Sent]:
+    """Read `tc -s class show`. A class at the top gets the drops of its leaves."""
+    pattern = r"^class htb (\S+) (?:parent )?(\S+) .*\n Sent (\d+) bytes (\d+) pkt \(dropped (\d+)"
+    rows = re.findall(pattern, text, re.MULTILINE)
+    return {
+        name: Sent(int(size), int(packets), sum(int(row[4]) for row in rows if row[1] == name))
+        for name, parent, size, packets, _ in rows
+        if parent == "root"
+    }
+
+
+def _class(number: int, mbps: float, ssh_ports: Sequence[int]) -> Iterator[TcEntry]:
+    whole, urgent, bulk = (class_id(number, leaf) for leaf in range(3))
+    kbps = max(2, math.ceil(1000 * mbps))
+    urgent_kbps = math.ceil(_URGENT_SHARE * kbps)
+    frames_per_s = 125 * kbps / _FRAME_BYTES
+    burst_bytes = round(_FRAME_BYTES * max(_LEAST_BURST_FRAMES, _BURST_S * frames_per_s))
+    rounded = f" burst {burst_bytes}b cburst {burst_bytes}b quantum {_FRAME_BYTES}"
+    yield TcEntry("class", ROOT, whole, f"htb rate {_rate(kbps)} ceil {_rate(kbps)}", rounded)
+    for priority, (leaf, own_kbps) in enumerate([(urgent, urgent_kbps), (bulk, kbps - urgent_kbps)]):
+        settings = f"htb prio {priority} rate {_rate(own_kbps)} ceil {_rate(kbps)}"
+        yield TcEntry("class", whole, leaf, settings, rounded)
+        limit = round(max(_LEAST_QUEUE_FRAMES, _QUEUE_S * frames_per_s))
+        yield TcEntry("qdisc", leaf, f"{leaf.removeprefix(ROOT)}:", f"pfifo limit {limit}")
+
+    # u32 lists the filters of one preference together, whatever their class.
+    preference = _WITHIN_CLASSES + 2 * number
+    ports = [(port << shift, 0xFFFF << shift, 20) for port in ssh_ports for shift in (16, 0)]
+    for keys in (_KEYS["acks"], [_ICMP, _UNDER_128_BYTES], *([_TCP, port] for port in ports)):
+        yield _filter(whole, preference, u32(keys, urgent))
+    yield _filter(whole, preference + 1, u32([_EVERY], bulk))
+
+
+def _filter(parent: str, preference: int, settings: str) -> TcEntry:
+    return TcEntry("filter", parent, str(preference), f"protocol ip {settings}")
+
+
+def _address(prefix: IPv4Network, offset: int) -> list[tuple[int, int, int]]:
+    return [] if prefix == ANYWHERE else [(int(prefix.network_address), int(prefix.netmask), offset)]
+
+
+def _rate(kbps: int) -> str:
+    """Write a rate as `tc` prints it, which is in whole Mbit/s from 1 Gbit/s on."""
+    for unit in ("Kbit", "Mbit"):
+        if kbps < 1000 or (kbps % 1000 and kbps < 1_000_000):
+            return f"{kbps}{unit}"
+        kbps //= 1000
+    return f"{kbps}Gbit"
