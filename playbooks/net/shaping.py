@@ -128,7 +128,7 @@ class Shaping:
 
     def _unplanned(self, node: str, classes: list[TrafficClass]) -> list[Match]:
         """Return matches for what stays inside the mesh, which a flow of `internet` would take in too."""
-        inside = {}
+        inside: dict[Match, None] = {}
         for match in (match for each in classes for match in each.matches):
             if match.target == htb.ANYWHERE:
                 inside |= dict.fromkeys(Match(match.source, prefix) for prefix in self._inside)

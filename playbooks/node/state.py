@@ -28,12 +28,12 @@ class NodeState:
     rules: frozenset[Rule] = frozenset()
     other_routes: frozenset[ForeignRoute] = frozenset()
     """Those through the radios."""
-    queues: QueuesByInterface = field(default_factory=dict)
-    """An interface that is not listed keeps what it has."""
     record: str | None = None
     plan: str | None = None
     replay: str | None = None
     """On OpenWrt, the script that puts the state back each time that netifd brings an interface up."""
+    queues: QueuesByInterface = field(default_factory=dict)
+    """An interface that is not listed keeps what it has."""
 
     def with_radios(
         self, states: Mapping[str, RadioState], radios: Mapping[str, DetectedRadio]

@@ -58,7 +58,7 @@ def transition(old: NodeState, new: NodeState, radios: Mapping[str, DetectedRadi
 
 def replay_script(state: NodeState) -> str:
     """Return one line of shell text that adds whatever part of a state's sysctls and routing is missing."""
-    commands = [_set_sysctl(key, value) for key, value in sorted(state.sysctls.items())]
+    commands: list[str] = [_set_sysctl(key, value) for key, value in sorted(state.sysctls.items())]
     commands += queues.replay_commands(state.queues)
     return "; ".join([*commands, *(shell_text(step.command) for step in _ip_steps(NodeState(), state))])
 
