@@ -148,7 +148,7 @@ class _StreamRun:
             if errors:
                 raw[f"{job}-errors.txt"] = errors
             status = ended[job].status if job in ended else None
-            return Iperf3Process(role, node_of(stream, role), read_log(errors + log)[0], status)
+            return Iperf3Process(role, node_of(stream, role), read_log(f"{log}\n{errors}")[0], status)
 
         logs = []
         for stream, port in self.ports.items():

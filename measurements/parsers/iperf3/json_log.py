@@ -1,12 +1,12 @@
-"""Reading iperf3's JSON, from 3.0 on, as a document or as a stream of events."""
+"""The result of one test from iperf3's JSON, from 3.0 on."""
 
-import json
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from measurements.parsers.iperf3.json_documents import REVERSE, Document
+from measurements.parsers.iperf3.loss import DatagramCounts, loss_percent
 from measurements.parsers.iperf3.result import (
     CUT_SHORT,
     NEVER_STARTED,
@@ -17,63 +17,15 @@ from measurements.parsers.iperf3.result import (
     Iperf3Result,
 )
 
-Document = dict[str, Any]
-
-_OPENING = re.compile(r'\{\s*"(?:(?:start|end)"\s*:\s*\{|intervals"\s*:\s*\[|(?:event|error|title)"\s*:\s*")')
-_NOT_A_NUMBER = re.compile(r'(?<=":)\s*-?(?:nan(?:\(\w+\))?|inf(?:inity)?)(?=\s*[,}])', re.IGNORECASE)
-_STRAY_LINE = re.compile(r"^(?:warning|iperf3): .*$", re.IGNORECASE | re.MULTILINE)
-_REVERSE = "_bidir_reverse"
+_RATE_TOLERANCE = 0.02
 
 
-def json_readings(text: str) -> Iterator[Iperf3Result]:
-    for document in _documents(text):
-        try:
-            yield from _directions(document)
-        except (AttributeError, LookupError, TypeError, ValueError, ArithmeticError):
-            yield Iperf3Result(cause="the JSON does not have iperf3's layout")
-
-
-def _documents(text: str) -> Iterator[Document]:
-    """Yield each test once, whatever stands around it."""
-    seen: list[Document] = []
-    streamed: Document = {}
-    for found in _objects(_NOT_A_NUMBER.sub("null", _STRAY_LINE.sub("", text))):
-        event, data = found.get("event"), found.get("data")
-        if streamed and event in ("start", None):
-            yield streamed
-            streamed = {}
-        if event is None:
-            if found not in seen:
-                seen.append(found)
-                yield found
-        elif event == "interval":
-            streamed.setdefault("intervals", []).append(data)
-        elif event in ("start", "end", "error", "server_output_json"):
-            streamed[event] = data
-    if streamed:
-        yield streamed
-
-
-def _objects(text: str) -> Iterator[Document]:
-    decoder = json.JSONDecoder(object_pairs_hook=_keep_both_directions, strict=False)
-    position = 0
-    while opening := _OPENING.search(text, position):
-        try:
-            found, position = decoder.raw_decode(text, opening.start())
-        except (ValueError, RecursionError):
-            found, position = {"error": "the JSON is cut off or damaged"}, opening.end()
-        if found.keys() & {"start", "end", "intervals", "event", "error"}:
-            yield found
-        else:
-            position = opening.end()
-
-
-def _keep_both_directions(pairs: list[tuple[str, Any]]) -> Document:
-    # Before 3.11, --bidir wrote each total twice under one key.
-    kept: Document = {}
-    for key, value in pairs:
-        kept[key + _REVERSE if key in kept and key.startswith("sum") else key] = value
-    return kept
+def json_results(document: Document) -> list[Iperf3Result]:
+    """Return a result for each direction of the test."""
+    try:
+        return list(_directions(document))
+    except (AttributeError, LookupError, TypeError, ValueError, ArithmeticError):
+        return [Iperf3Result(cause="the JSON does not have iperf3's layout")]
 
 
 def _directions(document: Document) -> Iterator[Iperf3Result]:
@@ -83,6 +35,8 @@ def _directions(document: Document) -> Iterator[Iperf3Result]:
         protocol=str(test.get("protocol", "")).lower() or None,
         version=str(start.get("version", "")).removeprefix("iperf ") or None,
     )
+    if test:
+        known = replace(known, direction="server_to_client" if test.get("reverse") else "client_to_server")
     if error := document.get("error"):
         yield replace(known, cause=str(error).removeprefix("error - "))
     elif not end.keys() & {"sum", "sum_received", "sum_sent"}:
@@ -91,9 +45,12 @@ def _directions(document: Document) -> Iterator[Iperf3Result]:
     else:
         server = "accepted_connection" in start
         receives = server != bool(test.get("reverse"))
+        if is_bidirectional := any(key.endswith(REVERSE) for key in end):
+            known = replace(known, direction="client_to_server")
         yield _direction(document, known, "", server=server, receives=receives)
-        if any(key.endswith(_REVERSE) for key in end):
-            yield _direction(document, known, _REVERSE, server=server, receives=not server)
+        if is_bidirectional:
+            known = replace(known, direction="server_to_client")
+            yield _direction(document, known, REVERSE, server=server, receives=not server)
 
 
 def _direction(
@@ -110,16 +67,16 @@ def _direction(
         # A server prints its log before the client's results reach it.
         if udp:
             return replace(known, cause=SENDER_ONLY)
-        return _rated(known, "sender", sent["bits_per_second"], sent["seconds"])
+        return _rated(known, "sender", _bits_per_second(sent), sent["seconds"])
     if udp:
         counted = received or total
         known = replace(
             known,
-            loss_percent=_number(counted.get("lost_percent")),
+            loss_percent=_loss_percent(document, sent, counted, has_bytes=bool(received)),
             jitter_ms=_number(counted.get("jitter_ms")),
         )
     if received:
-        return _rated(known, "receiver", received["bits_per_second"], received.get("seconds"))
+        return _rated(known, "receiver", _bits_per_second(received), received.get("seconds"))
 
     if (
         receives
@@ -141,6 +98,28 @@ def _direction(
     return _rated(
         known, "derived", offered * (1 - total["lost_packets"] / total["packets"]), total["seconds"]
     )
+
+
+def _bits_per_second(total: Document) -> float | None:
+    """Return iperf3's rate, unless the bytes and seconds beside it say otherwise."""
+    stated, size, seconds = (_number(total.get(key)) for key in ("bits_per_second", "bytes", "seconds"))
+    if size is None or size < 0 or not seconds:
+        return stated
+    counted = 8 * size / seconds
+    return stated if stated and math.isclose(stated, counted, rel_tol=_RATE_TOLERANCE) else counted
+
+
+def _loss_percent(document: Document, sent: Document, counted: Document, *, has_bytes: bool) -> float | None:
+    test = (document.get("start") or {}).get("test_start") or {}
+    counts = DatagramCounts(
+        due=_number(counted.get("packets")),
+        lost=_number(counted.get("lost_packets")),
+        sent_bytes=_number(sent.get("bytes")),
+        received_bytes=_number(counted.get("bytes")) if has_bytes else None,
+        # The two ends stop omitting at different moments, so their counts then differ a little.
+        datagram_bytes=None if test.get("omit") else _number(test.get("blksize")),
+    )
+    return loss_percent(_number(counted.get("lost_percent")), counts)
 
 
 def _length_s(document: Document, total: Document) -> float:

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 Basis = Literal["receiver", "derived", "sender"]
+Direction = Literal["client_to_server", "server_to_client"]
 
 NOTHING_ARRIVED = "the receiver reported no data"
 SENDER_ONLY = "the log has only the sender's side of a UDP test, so what arrived is unknown"
 NEVER_STARTED = "the test never started"
 CUT_SHORT = "the log ends before the test did"
+IPERF2 = "this is the output of iperf 2, which is another program than iperf3"
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Iperf3Result:
     jitter_ms: float | None = None
     intervals: tuple[Interval, ...] = ()
     """What the end that wrote the log counted."""
+    direction: Direction | None = None
 
     @property
     def counted_bytes(self) -> int:

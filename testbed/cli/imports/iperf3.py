@@ -41,10 +41,11 @@ def iperf3(
         [
             name + (f" #{number}" if len(tests) > 1 else ""),
             test["status"],
+            (test["direction"] or "–").replace("_", " "),
             test["cause"] or _BASES[test["basis"]],
             "–" if test["goodput_mbps"] is None else f"{test['goodput_mbps']:.3f}",
         ]
         for name, tests in logs
         for number, test in enumerate(tests, 1)
     ]
-    print_table(["File", "Status", "Basis or cause", "Mbit/s"], rows, text_columns=3)
+    print_table(["File", "Status", "Direction", "Basis or cause", "Mbit/s"], rows, text_columns=4)

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -78,6 +79,10 @@ def test_real_logs_of_both_ends_read_as_what_was_sent(real_logs):
         readings = read_log(client)
         assert [(r.goodput_mbps, r.basis) for r in readings] == [(sent_mbps, "receiver")] * directions, client
         assert {r.protocol for r in readings} == {"udp" if "-u" in options else "tcp"}
+        there, back = "client_to_server", "server_to_client"
+        expected = [there, back] if directions == 2 else [back if "-R" in options else there]
+        assert [r.direction for r in readings] == expected
+        assert [r.direction for r in read_log(server)] == expected or "server-output" in options
         if options == "-u -R":
             assert "only the sender's side" in read_log(server)[0].cause
         elif layout or "server-output" not in options:  # that text goes to the client instead
@@ -102,6 +107,19 @@ def test_a_whole_server_log_inside_a_cut_client_log_gives_the_receivers_figure(r
     cut, inner = read_log(client[: client.rindex("}")])
     assert "cut off" in cut.cause
     assert inner.goodput_mbps == pytest.approx(read_log(server)[0].goodput_mbps)
+
+
+def test_real_logs_in_one_file_keep_every_test_in_order(real_logs):
+    clients = [client for client, _ in real_logs.values()]
+    each = [result for client in clients for result in read_log(client)]
+    assert read_log("".join(clients)) == each
+
+
+@pytest.mark.parametrize("pattern", ["receiver", "sender|receiver", "sec"])
+def test_real_logs_cut_down_with_grep_keep_every_test(real_logs, pattern):
+    clients = [log for (mode, layout), (log, _) in real_logs.items() if not layout and "output" not in mode]
+    kept = "".join(line for line in "".join(clients).splitlines(True) if re.search(pattern, line))
+    assert [r.goodput_mbps for r in read_log(kept)] == [r.goodput_mbps for r in read_log("".join(clients))]
 
 
 def as_events(text):
