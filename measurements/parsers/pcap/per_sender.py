@@ -11,18 +11,18 @@ import pandas as pd
 
 from inventories.base.errors import InputError
 from inventories.model.phy import channel_at
-from measurements.parsers.pcap.radiotap import RadiotapHeader, read_radiotap
-from measurements.parsers.pcap.reader import Packet, packets
+from measurements.parsers.pcap.duration import Duration
+from measurements.parsers.pcap.mac_frame import Frame, read_frame
+from measurements.parsers.pcap.radio_headers import HEADER_READERS, read_radio_header
+from measurements.parsers.pcap.radiotap import RadioHeader
+from measurements.parsers.pcap.reader import packets
 
 log = logging.getLogger("testbed.capture")
 
 MAX_SENDERS = 100_000
 
-_BARE_80211, _RADIOTAP = 105, 127
-_MANAGEMENT, _CONTROL, _DATA = range(3)
-# Trigger, beamforming poll, NDP announcement, block ack and its request, PS-Poll and RTS.
-_CONTROL_WITH_SENDER = {2, 4, 5, 8, 9, 10, 11}
-_CHECKSUM_BYTES = _DELIMITER_BYTES = 4
+_LINK_TYPES = {1: "Ethernet", 113: "packets of `-i any`", 276: "packets of `-i any`"}
+_DELIMITER_BYTES = 4
 _COUNTS = ("frames", "bytes", "retries", "corrupt_frames", "untimed_frames")
 _COLUMNS = {
     "channel": "Int64",
@@ -39,18 +39,18 @@ _COLUMNS = {
 class _Spread:
     count: int = 0
     total: float = 0
-    least: float = math.inf
-    most: float = -math.inf
+    minimum: float = math.inf
+    maximum: float = -math.inf
 
     def add(self, value: float) -> None:
         self.count += 1
         self.total += value
-        self.least, self.most = min(self.least, value), max(self.most, value)
+        self.minimum, self.maximum = min(self.minimum, value), max(self.maximum, value)
 
     def columns(self, name: str) -> dict[str, float]:
         if not self.count:
             return {}
-        return {name: self.total / self.count, f"min_{name}": self.least, f"max_{name}": self.most}
+        return {name: self.total / self.count, f"min_{name}": self.minimum, f"max_{name}": self.maximum}
 
 
 @dataclass(slots=True)
@@ -65,48 +65,43 @@ class _Tally:
 
 
 class _Capture:
-    def __init__(self) -> None:
+    def __init__(self, *, verifies_checksums: bool) -> None:
+        self.verifies_checksums = verifies_checksums
         self.tallies: dict[tuple[int | None, bytes | None], _Tally] = defaultdict(_Tally)
-        self.times = _Spread()
+        self.duration = Duration()
         self.aggregates: dict[int | None, tuple[int | None, int]] = {}
         """Per frequency, the aggregate that is arriving and its bytes so far."""
 
-    def add(self, packet: Packet, reception: RadiotapHeader) -> None:
-        header = packet.content[reception.header_bytes : reception.header_bytes + 16]
-        is_readable = len(header) >= 2 and not header[0] & 3 and not reception.is_corrupt
-        length_bytes = packet.length_bytes - reception.header_bytes
-        length_bytes += 0 if reception.has_checksum else _CHECKSUM_BYTES
-        if is_readable and reception.is_padded and length_bytes > 32:
-            length_bytes -= _padding_bytes(header)
-        tally = self.tallies[reception.frequency_mhz, _sender(header) if is_readable else None]
+    def add(self, time_s: float | None, radio: RadioHeader, frame: Frame) -> None:
+        is_corrupt = frame.is_corrupt or (self.verifies_checksums and frame.checksum_matches is False)
+        tally = self.tallies[radio.frequency_mhz, None if is_corrupt else frame.sender]
         tally.frames += 1
-        tally.bytes += length_bytes
-        tally.retries += is_readable and bool(header[1] & 8)
-        tally.corrupt_frames += not is_readable
-        if reception.signal_dbm is not None:
-            tally.signals.add(reception.signal_dbm)
-        airtime_us = self._airtime_us(reception, length_bytes)
+        tally.bytes += frame.length_bytes
+        tally.retries += frame.is_retry and not is_corrupt
+        tally.corrupt_frames += is_corrupt
+        if radio.signal_dbm is not None:
+            tally.signals.add(radio.signal_dbm)
+        airtime_us = self._airtime_us(radio, frame.length_bytes)
         tally.airtime_us += airtime_us
-        if reception.modulation:
-            tally.rates.add(reception.modulation.rate_mbps)
-        if packet.time_s is not None:
+        if radio.modulation:
+            tally.rates.add(radio.modulation.rate_mbps)
+        if time_s is not None:
             # A frame is stamped when it has arrived, so it began earlier.
-            self.times.add(packet.time_s - airtime_us / 1e6)
-            self.times.add(packet.time_s)
+            self.duration.add(time_s - airtime_us / 1e6, time_s)
 
-    def _airtime_us(self, reception: RadiotapHeader, length_bytes: int) -> float:
-        if not (modulation := reception.modulation):
+    def _airtime_us(self, radio: RadioHeader, length_bytes: int) -> float:
+        if not (modulation := radio.modulation):
             return 0
-        if reception.aggregate is None:
+        if radio.aggregate is None:
             return modulation.airtime_us(length_bytes + _DELIMITER_BYTES * modulation.is_always_aggregate)
-        aggregate, before = self.aggregates.get(reception.frequency_mhz, (None, 0))
-        before = before if aggregate == reception.aggregate else 0
+        aggregate, before = self.aggregates.get(radio.frequency_mhz, (None, 0))
+        before = before if aggregate == radio.aggregate else 0
         after = before + -before % 4 + _DELIMITER_BYTES + length_bytes
-        self.aggregates[reception.frequency_mhz] = reception.aggregate, after
+        self.aggregates[radio.frequency_mhz] = radio.aggregate, after
         return modulation.airtime_us(after) - (modulation.airtime_us(before) if before else 0)
 
     def table(self) -> pd.DataFrame:
-        duration_s = self.times.most - self.times.least if self.times.count else 0.0
+        duration_s = self.duration.seconds()
         rows = [_row(*key, tally, duration_s) for key, tally in self.tallies.items()]
         table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
         order = ["frequency_mhz", "airtime_s", "sender"]
@@ -117,49 +112,49 @@ class _Capture:
 
 def read_capture(path: Path) -> pd.DataFrame:
     """Return one row per channel and sender. Memory grows with the senders, and not with the frames."""
-    capture, malformed, foreign = _Capture(), 0, Counter[int]()
+    # Where no checksum is right, the driver or an anonymiser spoilt them all, and they prove nothing.
+    captures = [_Capture(verifies_checksums=True), _Capture(verifies_checksums=False)]
+    malformed, mismatched, foreign = 0, 0, Counter[int]()
     for packet in packets(path):
-        if packet.link_type not in (_RADIOTAP, _BARE_80211):
+        if packet.link_type not in HEADER_READERS:
             foreign[packet.link_type] += 1
-        elif (
-            reception := read_radiotap(packet.content) if packet.link_type == _RADIOTAP else RadiotapHeader()
-        ):
-            capture.add(packet, reception)
+        elif radio := read_radio_header(packet.link_type, packet.content):
+            frame = read_frame(packet, radio)
+            mismatched += frame.checksum_matches is False and not frame.is_corrupt
+            if frame.checksum_matches:
+                del captures[1:]
+            for capture in captures:
+                capture.add(packet.time_s, radio, frame)
         else:
             malformed += 1
-        if len(capture.tallies) > MAX_SENDERS:
+        if len(captures[-1].tallies) > MAX_SENDERS:
             raise InputError(f"{path}: there are more senders than the limit of {MAX_SENDERS:,}.")
-    if foreign and not capture.tallies:
-        link_type = next(iter(foreign))
-        raise InputError(
-            f"{path}: the capture holds {'Ethernet' if link_type == 1 else f'link type {link_type}'}, and "
-            "no 802.11 frames with radiotap headers. Capture on a monitor interface."
-        )
-    if malformed and not capture.tallies:
-        raise InputError(
-            f"{path}: every radiotap header is malformed or cut off. Capture with -s 256 or more."
-        )
+    capture = captures[-1]
+    if not capture.tallies and (foreign or malformed):
+        raise InputError(f"{path}: {_why_no_frames(foreign)}")
     if foreign or malformed:
         log.warning(
             "Left out %d frames that are not 802.11 or have a bad header.", foreign.total() + malformed
         )
-    return capture.table()
+    if mismatched and not capture.verifies_checksums:
+        log.warning("No frame's checksum is right, so only frames that the driver flagged count as corrupt.")
+    table = capture.table()
+    if (table.groupby("frequency_mhz").airtime_share.sum() > 1.001).any():
+        log.warning(
+            "A channel's airtime exceeds the capture's length. "
+            "If it merges monitors on one channel, frames that both heard count twice."
+        )
+    return table
 
 
-def _sender(header: bytes) -> bytes | None:
-    """Return the transmitter's address. An ACK or a CTS does not carry one."""
-    kind, subtype = header[0] >> 2 & 3, header[0] >> 4
-    if len(header) < 16:
-        return None
-    if kind == _CONTROL and subtype in _CONTROL_WITH_SENDER:
-        return bytes([header[10] & 0xFE]) + header[11:]  # 802.11ac borrows the group bit.
-    return header[10:] if kind in (_MANAGEMENT, _DATA) else None
-
-
-def _padding_bytes(header: bytes) -> int:
-    """Some drivers pad the header to four bytes, which it is not with either QoS or a fourth address."""
-    has_qos, has_fourth_address = bool(header[0] & 0x80), header[1] & 3 == 3
-    return 2 if header[0] >> 2 & 3 == _DATA and has_qos != has_fourth_address else 0
+def _why_no_frames(foreign: Counter[int]) -> str:
+    if not foreign:
+        return "every radio header is malformed, cut off or not for 802.11. Capture with -s 256 or more."
+    link_type = next(iter(foreign))
+    return (
+        f"the capture holds {_LINK_TYPES.get(link_type, f'link type {link_type}')}, and no 802.11 frames "
+        "with radiotap, PPI, Prism or AVS headers. Capture on a monitor interface."
+    )
 
 
 def _row(frequency_mhz: int | None, sender: bytes | None, tally: _Tally, duration_s: float) -> dict[str, Any]:

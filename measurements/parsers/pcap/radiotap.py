@@ -39,12 +39,13 @@ _FIELDS = (
 )
 _SHORT_PREAMBLE, _HAS_CHECKSUM, _IS_PADDED, _BAD_CHECKSUM = 0x02, 0x10, 0x20, 0x40
 _HALF_RATE, _QUARTER_RATE = 0x4000, 0x8000
+_BAD_PLCP = 0x0002
 _NO_FRAME_BIT = 26
 
 _Values = dict[str, tuple[int, ...]]
 
 
-class RadiotapHeader(NamedTuple):
+class RadioHeader(NamedTuple):
     """Any field may be missing from a header, and is then None."""
 
     header_bytes: int = 0
@@ -58,7 +59,7 @@ class RadiotapHeader(NamedTuple):
     is_corrupt: bool = False
 
 
-def read_radiotap(content: bytes) -> RadiotapHeader | None:
+def read_radiotap(content: bytes) -> RadioHeader | None:
     """Return None if the header is malformed or cut off."""
     try:
         version, length, present = struct.unpack_from("<BxHI", content)
@@ -68,12 +69,12 @@ def read_radiotap(content: bytes) -> RadiotapHeader | None:
         values = {name: form.unpack_from(header, at) for name, at, form in _layout(present, start)}
     except (struct.error, IndexError):
         return None
-    if version or len(header) < length:
+    if version or len(header) < length or length < 8:
         return None
     flags = values.get("flags", (0,))[0]
     frequency_mhz, channel_flags = values.get("channel") or values.get("extended_channel", (0, 0))[1::-1]
     signal_dbm = values.get("signal", (0,))[0]
-    return RadiotapHeader(
+    return RadioHeader(
         length,
         frequency_mhz or None,
         signal_dbm if signal_dbm < 0 else None,  # Drivers put 0, or worse, where they measured nothing.
@@ -81,7 +82,7 @@ def read_radiotap(content: bytes) -> RadiotapHeader | None:
         values["aggregate"][0] if "aggregate" in values else None,
         bool(flags & _HAS_CHECKSUM),
         bool(flags & _IS_PADDED),
-        bool(flags & _BAD_CHECKSUM),
+        bool(flags & _BAD_CHECKSUM or values.get("rx_flags", (0,))[0] & _BAD_PLCP),
     )
 
 

@@ -18,7 +18,7 @@ _HEADINGS = ("Channel", "Sender", "Frames", "Airtime ms", "%", "Retries", "Mbit/
 
 def import_pcap(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A pcap or pcapng file with radiotap headers.")
+        Path, typer.Argument(metavar="FILE", help="A pcap or pcapng file from a monitor interface.")
     ],
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="CSV", help="Also write every column here.")

@@ -3,6 +3,7 @@ import json
 import shutil
 import struct
 import subprocess
+import zlib
 from collections import defaultdict
 from random import Random
 from statistics import mean
@@ -54,18 +55,21 @@ def pcap(frames, link_type=127, snap=65535, order="<"):
     return struct.pack(f"{order}IHHIIII", 0xA1B2C3D4, 2, 4, 0, 0, snap, link_type) + b"".join(records)
 
 
-def pcapng(frames):
+def pcapng(frames, *, start_s=0, digits=6, offset_s=0, order="<"):
     def block(kind, body):
         body += bytes(-len(body) % 4)
-        return struct.pack("<II", kind, len(body) + 12) + body + struct.pack("<I", len(body) + 12)
+        return (
+            struct.pack(f"{order}II", kind, len(body) + 12) + body + struct.pack(f"{order}I", len(body) + 12)
+        )
 
-    head = block(0x0A0D0D0A, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1)) + block(
-        1, struct.pack("<HHI", 127, 0, 0)
-    )
+    section = block(0x0A0D0D0A, struct.pack(f"{order}IHHq", 0x1A2B3C4D, 1, 0, -1))
+    interface = block(1, struct.pack(f"{order}HHI HHB3x HHq I", 127, 0, 0, 9, 1, digits, 14, 8, offset_s, 0))
+    stamps = (divmod((start_s - offset_s + n) * 10**digits, 2**32) for n in range(len(frames)))
     packets = (
-        block(6, struct.pack("<5I", 0, 0, n * 10**6, len(f), len(f)) + f) for n, f in enumerate(frames)
+        block(6, struct.pack(f"{order}5I", 0, *stamp, len(f), len(f)) + f)
+        for stamp, f in zip(stamps, frames, strict=True)
     )
-    return head + b"".join(packets)
+    return section + interface + b"".join(packets)
 
 
 @pytest.fixture
@@ -79,10 +83,11 @@ def read(tmp_path):
 
 def assert_agrees_with_tshark(path):
     fields = "radiotap.channel.freq wlan.ta wlan.fc.retry wlan_radio.data_rate radiotap.dbm_antsignal"
-    fields += " wlan_radio.duration radiotap.flags.fcs radiotap.mcs.bw"
+    fields += " wlan_radio.duration radiotap.flags.fcs radiotap.mcs.bw wlan.fcs.status"
     command = [
         "tshark",
         "-n",
+        "-owlan.check_checksum:TRUE",
         "-r",
         path,
         "-T",
@@ -92,8 +97,12 @@ def assert_agrees_with_tshark(path):
         *(f"-e{f}" for f in fields.split()),
     ]
     theirs = defaultdict(list)
-    for line in subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines():
-        mhz, sender, *figures = line.replace("True", "1").replace("False", "0").split("\t")
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+    has_good_checksums = any(line.endswith("\t1") for line in lines)
+    for line in lines:
+        mhz, sender, *figures, checksum = line.replace("True", "1").replace("False", "0").split("\t")
+        if has_good_checksums and checksum == "0":
+            sender, figures[0] = "", "0"
         theirs[int(mhz or 0), sender].append([float(figure) if figure else None for figure in figures])
     table = testbed.import_pcap(path).fillna({"frequency_mhz": 0, "sender": ""})
     ours = {(row.frequency_mhz, row.sender): row for row in table.itertuples()}
@@ -233,3 +242,87 @@ def test_the_command_prints_a_table_json_and_csv(cli, tmp_path):
     assert pd.read_csv(tmp_path / "air.csv").frames.sum() == 4
     document = json.loads(cli("import", "pcap", "air.pcap", "--json").stdout)
     assert [row["sender"] for row in document["senders"]] == [A, None, B]
+
+
+NOW = 1_700_000_000
+
+
+@pytest.mark.parametrize(
+    "second",
+    [
+        pcapng(FRAMES, start_s=NOW + 3),
+        pcapng(FRAMES, start_s=NOW + 3, digits=3, order=">"),
+        pcapng(FRAMES, start_s=NOW + 3, offset_s=NOW),
+    ],
+    ids=["microseconds", "big-endian", "time offset"],
+)
+def test_each_section_of_a_joined_file_has_its_own_clock(read, caplog, second):
+    table = read(pcapng(FRAMES, start_s=NOW, digits=9) + second)
+    assert (table.frames.sum(), round(table.attrs["duration_s"], 2)) == (6, 5)
+    assert not caplog.records
+
+
+def test_pcap_files_joined_with_cat_are_all_read(read, caplog):
+    assert read(pcap(FRAMES) + pcap(FRAMES, order=">") + pcapng(FRAMES) + pcap(FRAMES)).frames.sum() == 12
+    assert not caplog.records
+
+
+def test_a_clock_that_was_set_does_not_stretch_the_capture(read, caplog):
+    table = read(pcapng(FRAMES) + pcapng(FRAMES, start_s=NOW))
+    assert round(table.attrs["duration_s"], 2) == 4
+    assert "time stamps jump" in caplog.text
+    assert round(read(pcapng(FRAMES) + pcapng(FRAMES, start_s=600)).attrs["duration_s"]) == 602
+    assert "no frame for 598 of the capture's 602 s" in caplog.text
+
+
+def signed(content, padding=slice(0)):
+    """Give a frame its checksum, which leaves out the driver's padding."""
+    body = bytearray(content[content[2] : -4])
+    del body[padding]
+    return content[:-4] + struct.pack("<I", zlib.crc32(body))
+
+
+def test_a_wrong_checksum_makes_up_no_sender(read, caplog):
+    good = signed(frame(rate=6))
+    padded = signed(frame(rate=6, kind=0x88, flags=CHECKSUM | 0x20), slice(26, 28))
+    flipped = frame(B, rate=6, retry=True)[:-4] + good[-4:]
+    table = read(pcap([flipped, good, padded, frame(rate=6)])).fillna({"sender": ""})
+    assert table[["sender", "frames", "corrupt_frames", "retries"]].values.tolist() == [
+        [A, 3, 0, 0],
+        ["", 1, 1, 0],
+    ]
+    assert not caplog.records
+    assert list(read(pcap([flipped, flipped])).sender) == [B]
+    assert "No frame's checksum is right" in caplog.text
+
+
+BARE = signed(frame())[frame()[2] :]
+PPI = struct.pack("<BBHI HH8xHHHH2xbb", 0, 0, 32, 105, 2, 20, 1, 22, 2437, 0xA0, -50, -95)
+PRISM = struct.pack("<II16x", 0x44, 144) + b"".join(
+    struct.pack("<IHHi", item << 16 | 0x44, 0, 4, {3: 6, 4: -50, 8: 22}.get(item, 0)) for item in range(1, 11)
+)
+AVS = struct.pack(">II16x 6I ii II", 0x80211001, 64, 4, 6, 110, 0, 0, 2, -50, -95, 2, 1)
+
+
+@pytest.mark.parametrize(
+    ("link_type", "header"), [(192, PPI), (119, PRISM), (163, AVS), (119, AVS)], ids=lambda _: ""
+)
+def test_older_radio_headers_read_as_radiotap_does(read, link_type, header):
+    expected = read(pcap([signed(frame(rate=11, mhz=2437))] * 2))
+    pd.testing.assert_frame_equal(read(pcap([header + BARE] * 2, link_type)), expected)
+
+
+@needs_tshark
+@pytest.mark.slow
+def test_older_radio_headers_merged_by_mergecap_agree_with_tshark(tmp_path):
+    files = {
+        tmp_path / str(kind): pcap([h + BARE], kind) for kind, h in ((192, PPI), (119, PRISM), (163, AVS))
+    }
+    for path, content in files.items():
+        path.write_bytes(content)
+    subprocess.run(["mergecap", "-w", tmp_path / "all", *files], check=True)
+    fields = [f"-ewlan_radio.{name}" for name in ("channel", "data_rate", "signal_dbm")]
+    theirs = subprocess.check_output(["tshark", "-r", tmp_path / "all", "-Tfields", *fields], text=True)
+    assert theirs.split() == ["6", "11", "-50"] * 3
+    ours = testbed.import_pcap(tmp_path / "all")
+    assert ours[["frames", "channel", "min_rate_mbps", "min_signal_dbm"]].values.tolist() == [[3, 6, 11, -50]]
