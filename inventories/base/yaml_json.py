@@ -1,6 +1,7 @@
 """YAML and JSON, read within the limits and with repeated keys refused."""
 
 import json
+import logging
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,6 +12,8 @@ import yaml
 from inventories.base import size_limits
 from inventories.base.encodings import line_at
 from inventories.base.errors import InputError, quoted
+
+log = logging.getLogger("testbed.files")
 
 _TOO_DEEP = f"the nesting is deeper than the limit of {size_limits.NESTING} levels."
 _TOO_MANY = f"there are more values than the limit of {size_limits.VALUES:,}"
@@ -51,14 +54,17 @@ class _Value:
     is_merge_key: bool = False
 
 
-def parse_yaml(text: str, origin: str, most: Mapping[str, int] | None = None) -> Any:
+def parse_yaml(
+    text: str, origin: str, max_entries: Mapping[str, int] | None = None, *, lenient: bool = False
+) -> Any:
     """Return mappings and lists that know their lines. Every scalar stays text, so `010` and `no` survive.
 
-    `most` limits the entries under top-level keys, so that a refusal need not wait for the file's end.
+    `max_entries` limits the entries under top-level keys, so that a refusal need not wait for the file's end.
+    `lenient` reads as Ansible does: any tag passes, and of a repeated key the last counts, with a warning.
     """
     text = text.replace("\u00a0", " ")
     try:
-        return _compose(text, origin, most or {})
+        return _compose(text, origin, max_entries or {}, lenient)
     except yaml.MarkedYAMLError as error:
         raise InputError(_explain_syntax(error, text, origin)) from None
     except yaml.reader.ReaderError as error:
@@ -66,7 +72,7 @@ def parse_yaml(text: str, origin: str, most: Mapping[str, int] | None = None) ->
         raise InputError(f"{origin}:{line}: remove the control character U+{error.character:04X}.") from None
 
 
-def _compose(text: str, origin: str, most: Mapping[str, int]) -> Any:
+def _compose(text: str, origin: str, max_entries: Mapping[str, int], lenient: bool) -> Any:
     # PyYAML's own composer recurses in C, which deep nesting crashes, and it expands merges without limit.
     documents = _Value(YamlList(), 1, None)
     parents, anchors, total = [documents], dict[str | None, _Value](), 0
@@ -75,6 +81,8 @@ def _compose(text: str, origin: str, most: Mapping[str, int]) -> Any:
         if isinstance(event, yaml.CollectionEndEvent):
             value = parents.pop()
         elif isinstance(event, yaml.NodeEvent):
+            if not lenient and (tag := getattr(event, "tag", None)) not in _TAGS:
+                raise InputError(f"{origin}:{line}: the YAML tag {quoted(tag)} is not supported. Remove it.")
             value = _begin(event, line, anchors, origin)
             total += value.size
             if total > size_limits.VALUES:
@@ -88,11 +96,11 @@ def _compose(text: str, origin: str, most: Mapping[str, int]) -> Any:
             continue
         if value.anchor:
             anchors[value.anchor] = value
-        _attach(value, parents[-1], origin)
+        _attach(value, parents[-1], origin, lenient)
         section = parents[1].key.content if len(parents) == 3 and parents[1].key else ""
-        if section in most and len(parents[2].content) > most[section]:
+        if section in max_entries and len(parents[2].content) > max_entries[section]:
             raise InputError(
-                f"{origin}:{line}: there are more {section} than the limit of {most[section]:,}."
+                f"{origin}:{line}: there are more {section} than the limit of {max_entries[section]:,}."
             )
     filled = [index for index, document in enumerate(documents.content) if not isinstance(document, Null)]
     if not filled:
@@ -109,8 +117,6 @@ def _begin(event: Any, line: int, anchors: dict[str | None, _Value], origin: str
             raise InputError(f"{origin}:{line}: the alias *{event.anchor} has no complete anchor before it.")
         original = anchors[event.anchor]
         return _Value(original.content, line, None, original.size, original.height)
-    if event.tag not in _TAGS:
-        raise InputError(f"{origin}:{line}: the YAML tag {quoted(event.tag)} is not supported. Remove it.")
     if not isinstance(event, yaml.ScalarEvent):
         content = YamlMapping() if isinstance(event, yaml.MappingStartEvent) else YamlList()
         return _Value(content, line, event.anchor, height=1)
@@ -124,7 +130,7 @@ def _begin(event: Any, line: int, anchors: dict[str | None, _Value], origin: str
     )
 
 
-def _attach(value: _Value, parent: _Value, origin: str) -> None:
+def _attach(value: _Value, parent: _Value, origin: str, lenient: bool) -> None:
     parent.size += value.size
     if value.height >= parent.height:
         parent.height = value.height + 1
@@ -143,10 +149,11 @@ def _attach(value: _Value, parent: _Value, origin: str) -> None:
             return
         name = str(key.content)
         if name in holder.lines:
-            raise InputError(
-                f"{origin}:{key.line}: the key {quoted(name)} is repeated (first on line "
-                f"{holder.lines[name]}). Remove or rename one of them."
-            )
+            first_line = holder.lines[name]
+            repeat = f"{origin}:{key.line}: the key {quoted(name)} is repeated (first on line {first_line})."
+            if not lenient:
+                raise InputError(f"{repeat} Remove or rename one of them.")
+            log.warning("%s The last one counts.", repeat)
         holder[name], holder.lines[name] = value.content, key.line
 
 

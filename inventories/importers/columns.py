@@ -12,6 +12,9 @@ Kind = Literal["node", "link", "flow"]
 
 _FROM = "from source src sender tx transmitter origin node1 nodea a u start von quelle"
 _TO = "to target dst dest destination receiver rx sink node2 nodeb b v end neighbor neighbour nach ziel"
+_ONLINE = "online isonline status state up isup active isactive enabled alive connected"
+_OFFLINE = "offline down disabled dead inactive"
+_UNIT = "unit units rateunit einheit"
 _NAMES: Mapping[Kind, Mapping[str, str]] = {
     "node": {
         "id": "id nodeid node routerid siteid knoten",
@@ -20,7 +23,11 @@ _NAMES: Mapping[Kind, Mapping[str, str]] = {
         "y": "y posy ypos positiony yposition ycoord ycoordinate coordy locationy northing north",
         "latitude": "latitude lat gpslat gpslatitude breite breitengrad",
         "longitude": "longitude lon lng long gpslon gpslng gpslongitude länge längengrad",
-        "online": "online isonline status",
+        "online": _ONLINE,
+        "offline": _OFFLINE,
+        "gateway": "isgateway gateway isgw gw",
+        "type": "role nodetype type category",
+        "unit": _UNIT,
         "radios": "radios numradios radiocount nics",
         "ssh": "ssh",
     },
@@ -31,18 +38,28 @@ _NAMES: Mapping[Kind, Mapping[str, str]] = {
         "reverse_quality": "reversequality reversedelivery neighborlinkquality neighbourlinkquality nlq",
         "tq": "tq sourcetq",
         "reverse_tq": "targettq",
+        "inverse_tq": "inversetq",
         "etx": "etx",
         "loss": "loss packetloss lossrate",
         "capacity": "capacity",
         "type": "linktype medium technology type kind",
         "wireless": "wireless iswireless wifi",
         "vpn": "vpn isvpn",
-        "online": "status state up active",
+        "online": f"linkstatus linkstate {_ONLINE}",
+        "offline": _OFFLINE,
+        "bidirectional": "bidirect bidirectional isbidirectional twoway",
+        "unit": _UNIT,
     },
     "flow": {
         "from": _FROM,
         "to": _TO,
         "mbps": "mbps demand rate traffic load offeredload bandwidth bitrate datarate throughput value",
+        "unit": _UNIT,
+        "protocol": "protocol proto transport",
+        "direction": "direction dir",
+        "bidirectional": "bidirectional bidir twoway",
+        "online": "enabled active status state",
+        "offline": "disabled inactive",
     },
 }
 NUMBER_UNITS: Mapping[str, units.Units] = {
@@ -50,7 +67,7 @@ NUMBER_UNITS: Mapping[str, units.Units] = {
     **dict.fromkeys(("latitude", "longitude"), dict.fromkeys(("°", "deg", "degrees", "dd", "wgs84"), "1")),
     **dict.fromkeys(("quality", "reverse_quality", "tq", "reverse_tq", "loss"), units.SHARE),
     **dict.fromkeys(("mbps", "capacity"), units.MBPS),
-    **dict.fromkeys(("etx", "radios"), units.PLAIN),
+    **dict.fromkeys(("etx", "inverse_tq", "radios"), units.PLAIN),
 }
 _MEANINGS = {
     kind: {name: (role, rank) for role, names in roles.items() for rank, name in enumerate(names.split())}

@@ -1,22 +1,38 @@
 """One node, link or flow as a file gives it, whatever the file's format."""
 
+import logging
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from inventories.base.errors import InputError, did_you_mean, quoted
-from inventories.base.units import SHARE, DecimalMark, parse_quantity, unit_size
+from inventories.base.errors import InputError, counted, did_you_mean, quoted
+from inventories.base.units import MBPS, SHARE, DecimalMark, Units, is_rate_unit, parse_quantity, unit_size
 from inventories.importers.columns import NUMBER_UNITS, Column, Kind, column, roles_of, squeezed, unit_in
 from inventories.importers.coordinates import parse_degrees
-from inventories.importers.result import Dropped
+from inventories.importers.result import Dropped, some
 from inventories.model.field_types import printable_name
 
+log = logging.getLogger("testbed.import")
+
 BLANK = {"", "-", "–", "—", "?", "na", "n/a", "nan", "null", "none"}
-_TRUTH = {
-    **dict.fromkeys(("true", "yes", "y", "1", "up", "online", "active", "wahr", "ja"), True),
-    **dict.fromkeys(("false", "no", "n", "0", "down", "offline", "inactive", "planned", "falsch"), False),
-}
+_YES = """true yes y t wahr ja on up online active ok okay good enabled alive live running working connected
+    established estab operational symmetric sym aktiv"""
+_NO = """false no n f falsch nein off down offline inactive disabled dead broken failed lost disconnected
+    unreachable blocked removed deleted retired decommissioned planned proposed potential asymmetric asym
+    inaktiv geplant"""
+_TRUTH = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+_MAY_MATTER = re.compile(
+    r"weight|cost|metric|rssi|snr|signal|quality|loss|deliver|unit|direction|stat(e|us)|enabled|active|^band$"
+    r"|freq|channel|rate|bps|throughput|speed|bandwidth",
+    re.IGNORECASE,
+)
+
+
+def truth_of(text: str) -> bool | None:
+    if number := re.fullmatch(r"([01])([.,]0+)?", text):
+        return number[1] == "1"
+    return _TRUTH.get(squeezed(text))
 
 
 @dataclass(slots=True)
@@ -27,6 +43,12 @@ class Entry:
     decimal_mark: DecimalMark = None
     aliases: tuple[str, ...] = ()
     """Further addresses under which links may name a node."""
+    unread: tuple[str, ...] = ()
+    """The headings that have no role."""
+
+    @property
+    def is_down(self) -> bool:
+        return self.truth("online") is False or self.truth("offline") is True
 
     def text(self, role: str) -> str:
         return printable_name(self.cells[role][1]) if role in self.cells else ""
@@ -39,7 +61,7 @@ class Entry:
         return text
 
     def truth(self, role: str) -> bool | None:
-        return _TRUTH.get(squeezed(self.text(role)))
+        return truth_of(self.text(role)) if role in self.cells else None
 
     def number(self, role: str) -> float | None:
         if (text := self.text(role)).lower() in BLANK:
@@ -60,10 +82,20 @@ class Entry:
 
     def _in_unit(self, role: str, text: str, decimal_mark: DecimalMark) -> float:
         units, unit = NUMBER_UNITS[role], self.cells[role][0].unit
+        if units and (beside := self.text("unit").strip("()[]")).lower() not in BLANK:
+            unit = self._unit_beside(beside, unit, units)
         if not text[-1].isdigit() or not units or re.fullmatch(r"-|0\s*(-|–|\.\.)\s*\d+", unit):
             return parse_quantity(text, units, decimal_mark)
         unit_size(unit, units)
         return parse_quantity(f"{text} {unit}".strip(), units, decimal_mark)
+
+    def _unit_beside(self, beside: str, in_heading: str, units: Units) -> str:
+        """Return the unit of a figure in a row that has a column of units."""
+        if not (is_rate_unit(beside) if units is MBPS else beside.lower() in units):
+            return in_heading
+        if in_heading and unit_size(in_heading, units) != unit_size(beside, units):
+            raise ValueError(f"the heading says {in_heading}, but the row says {beside}. Remove one.")
+        return beside
 
     def _heading(self, role: str) -> str:
         return quoted(self.cells[role][0].heading if role in self.cells else role)
@@ -126,4 +158,40 @@ def columns_of(headings: Iterable[str], kind: Kind, chosen: Mapping[str, str]) -
 def entry_of(place: str, attributes: Mapping[str, str], kind: Kind, chosen: Mapping[str, str]) -> Entry:
     texts = list(attributes.values())
     found = columns_of(attributes, kind, chosen)
-    return Entry(place, {column.role: (column, texts[index]) for index, column in found.items()})
+    unread = tuple(heading for index, heading in enumerate(attributes) if index not in found)
+    return Entry(
+        place, {column.role: (column, texts[index]) for index, column in found.items()}, unread=unread
+    )
+
+
+def entry_with(place: str, texts: Mapping[str, str], aliases: Iterable[str] = ()) -> Entry:
+    """Make an entry from the text of each role, for a format that fixes them."""
+    cells = {role: (Column(role, role, 0), text) for role, text in texts.items()}
+    return Entry(place, cells, aliases=tuple(aliases))
+
+
+def warn_of_unknown_states(entries: Sequence[Entry], kind: Kind, roles: Iterable[str]) -> None:
+    for role in roles:
+        unknown = [e for e in entries if e.text(role).lower() not in BLANK and e.truth(role) is None]
+        if unknown:
+            log.warning(
+                "%s: %s is not understood as yes or no, and is ignored for %s: %s",
+                unknown[0].place,
+                quoted(unknown[0].cells[role][0].heading),
+                counted(len(unknown), kind),
+                some(sorted({entry.text(role) for entry in unknown})),
+            )
+
+
+def warn_of_unread(entries: Sequence[Entry], origin: str) -> None:
+    """Name the columns and attributes that may bear on the result, and have no role."""
+    headings = dict.fromkeys(
+        heading
+        for entry in entries
+        for heading in entry.unread
+        if heading != "cost" or not entry.cells.keys() & {"quality", "tq", "inverse_tq", "etx"}
+    )
+    if suspects := [quoted(h) for h in headings if _MAY_MATTER.search(h) and h != "cost_text"]:
+        log.warning(
+            "%s: not read: %s. --columns ROLE=COLUMN gives a column a role.", origin, ", ".join(suspects[:12])
+        )

@@ -17,7 +17,16 @@ class Dropped(NamedTuple):
 
 @dataclass(frozen=True)
 class Imported:
-    """An inventory made from other files, and each thing in them that was left out, with the reason."""
+    r"""An inventory made from other files, and each thing in them that was left out, with the reason.
+
+    >>> import pathlib, testbed
+    >>> _ = pathlib.Path("links.csv").write_text("from,to,type\nhall,mast,wifi\nhall,mast,vpn")
+    >>> imported = testbed.import_topology("links.csv")
+    >>> isinstance(imported, testbed.Imported), list(imported.inventory.nodes)
+    (True, ['hall', 'mast'])
+    >>> imported.dropped
+    (Dropped(kind='link', name='hall – mast', reason='not wireless, of type vpn'),)
+    """
 
     inventory: Inventory
     dropped: tuple[Dropped, ...] = ()

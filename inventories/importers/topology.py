@@ -3,20 +3,16 @@
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from inventories.base.encodings import read_text
-from inventories.base.errors import InputError, counted, did_you_mean, quoted
+from inventories.base.errors import InputError, counted
 from inventories.base.validation_errors import ValidationIssuesError
-from inventories.importers.entries import ParsedGraph, chosen_columns
-from inventories.importers.graphs.graphml import read_graphml
-from inventories.importers.graphs.json_formats import read_graph_json
+from inventories.importers.entries import ParsedGraph
+from inventories.importers.graphs.formats import read_graphs
 from inventories.importers.graphs.links import Links, usable_links
-from inventories.importers.graphs.nodes import collect_nodes
-from inventories.importers.result import Dropped, Imported, summarise
-from inventories.importers.tabular.tables import read_table
+from inventories.importers.graphs.nodes import Nodes, collect_nodes
+from inventories.importers.result import Dropped, Imported, some, summarise
 from inventories.model.field_types import printable_name
 from inventories.model.inventory import Inventory
 from inventories.model.topology import has_topology, topology
@@ -44,24 +40,53 @@ def read_topology(paths: Sequence[Path], options: TopologyOptions) -> Imported:
     if not 0 <= options.min_quality <= 1:
         raise InputError(f"--min-quality is a share from 0 to 1, such as 0.7, not {options.min_quality:g}.")
     origin = ", ".join(map(str, paths))
-    listings = _read_files(paths, options)
-    nodes = collect_nodes(listings, options.use_names)
-    dropped = [entry for listing in listings for entry in listing.dropped]
-    about_links = [listing for listing in listings if listing.links is not None]
+    graphs = read_graphs(paths, options.columns, options.where)
+    nodes = collect_nodes(graphs, options.use_names)
+    dropped = [entry for graph in graphs for entry in graph.dropped]
+    links = _links(graphs, nodes, options, origin, dropped)
+    kept = _kept_nodes(nodes, links, options, dropped)
+    title = graphs[0].title[:100] or printable_name(paths[0].stem)[:100] or None
+    try:
+        inventory = _inventory(title, kept, links, options)
+        if outside := _outside_largest_island(inventory, options, origin):
+            dropped += [Dropped("node", name, "outside the largest island") for name in outside]
+            island = topology(inventory).islands()[0]
+            inventory = _inventory(title, {name: kept[name] for name in island}, links, options)
+    except ValidationIssuesError as error:
+        raise error.in_file(origin) from None
+    _warn_of_poor_links(inventory, options)
+    _warn_of_lost_gateways(nodes, inventory)
+    if options.standard == TopologyOptions.standard:
+        log.info(
+            "Assuming %s, since no standard is read from files. --standard sets another.", options.standard
+        )
+    return Imported(inventory, tuple(dropped))
+
+
+def _links(
+    graphs: list[ParsedGraph], nodes: Nodes, options: TopologyOptions, origin: str, dropped: list[Dropped]
+) -> Links:
+    """Return the usable links. There may be none only if the nodes are to be linked in another way."""
+    about_links = [graph for graph in graphs if graph.links is not None]
     if len(about_links) > 1:
         raise InputError(
             f"{origin}: more than one file lists links. Give one, and any that describe its nodes."
         )
-    links = Links()
-    if about_links:
-        links = usable_links(about_links[0], nodes.names, nodes.offline, options.min_quality, dropped)
+    if not about_links and graphs[0].is_typed:
+        return Links()
+    links = usable_links((about_links or graphs)[0], nodes.names, nodes.offline, options.min_quality, dropped)
     is_placed = any("position" in settings for settings in nodes.settings.values())
-    by_range = options.range_m is not None and not any(listing.links for listing in listings)
-    if not links.usable and not (is_placed and by_range) and (about_links or not listings[0].is_typed):
-        causes = "".join(f"\n  dropped {line}" for line in summarise(dropped))
-        hint = " To link the nodes by distance, give --range." if is_placed and not causes else ""
-        raise InputError(f"{origin}: there are no usable wireless links.{hint}{causes}")
+    by_range = is_placed and options.range_m is not None and not any(graph.links for graph in graphs)
+    if links.usable or by_range:
+        return links
+    causes = "".join(f"\n  dropped {line}" for line in summarise(dropped))
+    hint = " To link the nodes by distance, give --range." if is_placed and not causes else ""
+    raise InputError(f"{origin}: there are no usable wireless links.{hint}{causes}")
 
+
+def _kept_nodes(
+    nodes: Nodes, links: Links, options: TopologyOptions, dropped: list[Dropped]
+) -> dict[str, Any]:
     linked = {name for pair in links.usable for name in pair}
     kept = {}
     for name, settings in nodes.settings.items():
@@ -73,65 +98,37 @@ def read_topology(paths: Sequence[Path], options: TopologyOptions) -> Imported:
             dropped.append(Dropped("node", name, "no position, which --range needs"))
         else:
             kept[name] = {"radios": options.radios} | settings
-    title = listings[0].title[:100] or printable_name(paths[0].stem)[:100] or None
-    try:
-        inventory = _inventory(title, kept, links, options)
-        if not has_topology(inventory):
-            log.warning("The table does not say which nodes link. Give --range, or run `testbed survey`.")
-            return Imported(inventory, tuple(dropped))
-        islands = topology(inventory).islands()
-        if len(islands[0]) < 2:
-            raise InputError(f"{origin}: there are no wireless links: no two nodes are within --range.")
-        if options.largest_island:
-            dropped += [Dropped("node", n, "outside the largest island") for i in islands[1:] for n in i]
-            inventory = _inventory(title, {name: kept[name] for name in islands[0]}, links, options)
-        elif len(islands) > 1:
-            log.warning(
-                "The mesh falls into %d islands, and no flow can cross between them. "
-                "--largest-island keeps only the one of %d nodes.",
-                len(islands),
-                len(islands[0]),
-            )
-    except ValidationIssuesError as error:
-        raise error.in_file(origin) from None
-    _warn_of_poor_links(inventory, options)
-    return Imported(inventory, tuple(dropped))
+    return kept
 
 
-def _read_files(paths: Sequence[Path], options: TopologyOptions) -> list[ParsedGraph]:
-    if len(options.columns) > len(paths) or not paths:
-        raise InputError("give at least one file, and --columns at most once for each.")
-    listings, headings, unused = [], [], dict(options.where)
-    for path, spec in zip_longest(paths, options.columns):
-        text, chosen = read_text(path), chosen_columns(spec or "", ("link", "node"))
-        start = text.lstrip()[:1]
-        if start == "{" or path.suffix.lower() == ".json":
-            listings.append(read_graph_json(text, str(path), chosen))
-        elif start == "<":
-            listings.append(read_graphml(text, str(path), chosen))
-        else:
-            table = read_table(text, str(path), ("link", "node"), chosen)
-            listing = ParsedGraph(is_typed=True, prefers_names=table.kind == "node", may_be_directed=True)
-            records = table.records(unused, listing.dropped)
-            listing.nodes, listing.links = (records, None) if table.kind == "node" else ([], records)
-            listings.append(listing)
-            headings += table.headings
-            unused = {name: value for name, value in unused.items() if table.index_of(name) is None}
-    for name in unused:
-        raise InputError(f"--where: no table has a column {quoted(name)}. {did_you_mean(name, headings)}")
-    return listings
+def _outside_largest_island(inventory: Inventory, options: TopologyOptions, origin: str) -> list[str]:
+    """Return the nodes that --largest-island drops, or warn of them if it is not given."""
+    if not has_topology(inventory):
+        log.warning("The table does not say which nodes link. Give --range, or run `testbed survey`.")
+        return []
+    largest, *others = topology(inventory).islands()
+    if len(largest) < 2:
+        raise InputError(f"{origin}: there are no wireless links: no two nodes are within --range.")
+    if others and not options.largest_island:
+        log.warning(
+            "The mesh falls into %d islands, and no flow can cross between them. "
+            "--largest-island keeps only the one of %d nodes.",
+            1 + len(others),
+            len(largest),
+        )
+    return [name for island in others for name in island] if options.largest_island else []
 
 
 def _inventory(title: str | None, nodes: dict[str, Any], links: Links, options: TopologyOptions) -> Inventory:
-    readings = [reading for reading in links.usable.values() if set(reading.ends) <= nodes.keys()]
+    usable = [link for link in links.usable.values() if set(link.ends) <= nodes.keys()]
     qualities = [
-        {"from": source, "to": target, "delivery": _rounded(share), "capacity_mbps": reading.capacity_mbps}
-        for reading in readings
+        {"from": source, "to": target, "delivery": _rounded(share), "capacity_mbps": link.capacity_mbps}
+        for link in usable
         for (source, target), share in (
-            (reading.ends, reading.forward),
-            (reading.ends[::-1], reading.reverse),
+            (link.ends, link.forward),
+            (link.ends[::-1], link.reverse),
         )
-        if reading.capacity_mbps or _rounded(share)
+        if link.capacity_mbps or _rounded(share)
     ]
     range_m = options.range_m
     inventory = Inventory.model_validate(
@@ -140,7 +137,7 @@ def _inventory(title: str | None, nodes: dict[str, Any], links: Links, options: 
             "standard": options.standard,
             "range_m": None if range_m is None else {"communication": range_m, "interference": 2 * range_m},
             "nodes": nodes,
-            "links": [reading.ends for reading in readings] or None,
+            "links": [link.ends for link in usable] or None,
             "link_quality": qualities,
         }
     )
@@ -166,4 +163,13 @@ def _warn_of_poor_links(inventory: Inventory, options: TopologyOptions) -> None:
         log.warning(
             "Keeping %s on which more than half of the frames are lost. --min-quality 0.5 drops such links.",
             counted(len(poor), "link"),
+        )
+
+
+def _warn_of_lost_gateways(nodes: Nodes, inventory: Inventory) -> None:
+    marked = [name for name, settings in nodes.settings.items() if "gateway" in settings]
+    if marked and not inventory.gateways:
+        log.warning(
+            "Every gateway was dropped (%s). Give `gateway: true` to the nodes that have an uplink.",
+            some(marked),
         )

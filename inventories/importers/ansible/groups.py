@@ -1,18 +1,20 @@
 """The hosts, groups and variables of an Ansible inventory, in INI or YAML."""
 
+import logging
 import re
 import shlex
-import string
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
 from inventories.base import size_limits
 from inventories.base.errors import InputError, did_you_mean, quoted
 from inventories.base.yaml_json import Null, parse_yaml
+from inventories.importers.ansible.ranges import expand_ranges, too_many
 from inventories.model.field_types import tidy_text
 
-_RANGE = re.compile(r"\[([a-zA-Z]|[0-9]{0,9}):([a-zA-Z]|[0-9]{1,9})(?::([0-9]{1,9}))?\]")
+log = logging.getLogger("testbed.import")
+
 _SECTION = re.compile(r"\[\s*([^\s:\]]+)(?::(\w+))?\s*\]\s*(?:[#;].*)?")
 _YAML_START = re.compile(r"---|\{|[^\s=\[#;]+:(\s|$)")
 
@@ -47,26 +49,27 @@ class Groups:
         ):
             pattern = found[1]
             variables = ({"ansible_port": (found[2], place)} if found[2] else {}) | variables
-        for host in _expand(tidy_text(pattern), place):
+        for host in expand_ranges(tidy_text(pattern), place):
             self.groups[group].hosts[host] = None
             self.hosts.setdefault(host, {}).update(variables)
             self.places.setdefault(host, place)
             self.entries += 1 + len(variables)
             if len(self.hosts) > size_limits.NODES or self.entries > size_limits.VALUES:
-                raise _too_many(place)
+                raise too_many(place)
 
 
-def read_groups(text: str, origin: str) -> Groups:
+def read_groups(found: Groups, text: str, origin: str) -> None:
+    """Add a file's hosts and groups to those of the files before it."""
     lines = (line.strip() for line in text.replace("\u00a0", " ").split("\n"))
     first = next((line for line in lines if line and line[0] not in "#;"), "")
-    found = Groups()
+    if not first or (first == "---" and not any(line and line[0] != "#" for line in lines)):
+        return
     if origin.lower().endswith((".yaml", ".yml", ".json")) or _YAML_START.match(first):
-        _read_yaml_groups(found, parse_yaml(text, origin), origin, f"{origin}:1")
+        _read_yaml_groups(found, parse_yaml(text, origin, lenient=True), origin, f"{origin}:1")
     else:
         _read_ini(found, text, origin)
     if len(found.groups) > size_limits.GROUPS:
         raise InputError(f"{origin}: there are more groups than the limit of {size_limits.GROUPS:,}.")
-    return found
 
 
 def yaml_entries(mapping: Any, origin: str, place: str) -> Variables:
@@ -89,6 +92,11 @@ def _read_yaml_groups(found: Groups, groups: Any, origin: str, place: str) -> No
             raise InputError(
                 f"{group_place}: this sets up a plugin. Import `ansible-inventory --list --yaml`."
             )
+        if name == "_meta":  # The JSON of `ansible-inventory --list` keeps the hosts' variables apart.
+            hosts, at = yaml_entries(group, origin, group_place).get("hostvars", (Null(), group_place))
+            for host, (variables, host_place) in yaml_entries(hosts, origin, at).items():
+                found.add_hosts("all", host, _folded(yaml_entries(variables, origin, host_place)), host_place)
+            continue
         own = found.groups[name]
         for key, (content, at) in yaml_entries(group, origin, group_place).items():
             part = key.lower()
@@ -114,7 +122,7 @@ def _read_ini(found: Groups, text: str, origin: str) -> None:
     if text.count("\n") > size_limits.TABLE_ROWS:
         raise InputError(f"{origin}: there are more lines than the limit of {size_limits.TABLE_ROWS:,}.")
     name, part = "ungrouped", "hosts"
-    declared, mentioned = {"all", "ungrouped"}, dict[str, str]()
+    declared, mentioned = set(found.groups), dict[str, str]()
     for number, typed in enumerate(text.replace("\u00a0", " ").split("\n"), 1):
         line, place = typed.strip(), f"{origin}:{number}"
         if not line or line[0] in "#;":
@@ -147,9 +155,8 @@ def _read_ini(found: Groups, text: str, origin: str) -> None:
             assigned = [_assignment(word, place) for word in words]
             keys = [key for key, _ in assigned]
             if len(set(keys)) < len(keys):
-                raise InputError(
-                    f"{place}: the key {quoted(max(keys, key=keys.count))} is repeated. Remove one."
-                )
+                repeated = quoted(Counter(keys).most_common(1)[0][0])
+                log.warning("%s: the key %s is repeated, and the last one counts.", place, repeated)
             found.add_hosts(name, pattern, {key: (value, place) for key, value in assigned}, place)
     for name, place in mentioned.items():
         if name not in declared:
@@ -176,32 +183,3 @@ def _assignment(text: str, place: str) -> tuple[str, str]:
 
 def _folded(variables: Variables) -> Variables:
     return {key.lower(): value for key, value in variables.items()}
-
-
-def _expand(pattern: str, place: str) -> list[str]:
-    """Turn `n[01:03]` into n01, n02 and n03."""
-    hosts, position = [""], 0
-    for found in _RANGE.finditer(pattern):
-        first, last, step = found[1] or "0", found[2], int(found[3] or 1)
-        if first.isdigit() != last.isdigit() or not step:
-            break
-        if first.isdigit():
-            numbers = range(int(first), int(last) + 1, step)[: size_limits.NODES + 1]
-            parts = [str(number).zfill(len(first) if first[0] == "0" else 0) for number in numbers]
-        else:
-            letters = string.ascii_letters
-            parts = list(letters[letters.index(first) : letters.index(last) + 1 : step])
-        if len(hosts) * len(parts) > size_limits.NODES:
-            raise _too_many(place)
-        hosts = [host + pattern[position : found.start()] + part for host in hosts for part in parts]
-        position = found.end()
-    hosts = [host + pattern[position:] for host in hosts]
-    if not hosts or re.search(r"[\[\]]", hosts[0]):
-        raise InputError(f"{place}: {quoted(pattern)} is no [group] and no rising range such as n[01:20].")
-    return hosts
-
-
-def _too_many(place: str) -> InputError:
-    return InputError(
-        f"{place}: past the limit of {size_limits.NODES:,} hosts and {size_limits.VALUES:,} variables."
-    )

@@ -1,7 +1,6 @@
 """Nodes from an Ansible inventory, with variables resolved in Ansible's order."""
 
 import logging
-import os
 import re
 from collections import ChainMap, defaultdict
 from collections.abc import Mapping
@@ -10,11 +9,11 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-from inventories.base.encodings import read_text
 from inventories.base.errors import InputError, counted, did_you_mean, quoted
 from inventories.base.validation_errors import ValidationIssuesError
-from inventories.base.yaml_json import Null, parse_yaml
-from inventories.importers.ansible.groups import Groups, Variables, read_groups, yaml_entries
+from inventories.base.yaml_json import Null
+from inventories.importers.ansible.groups import Groups, Variables
+from inventories.importers.ansible.sources import Sources, read_sources, variables_beside
 from inventories.importers.result import Dropped, Imported, some
 from inventories.model.field_types import SshAddress, parse_ssh, printable_name
 from inventories.model.inventory import Inventory
@@ -43,11 +42,12 @@ _FOR_SSH_CONFIG = (
 
 def read_hosts(path: Path, *, group: str = "all", into: Inventory | None = None) -> Imported:
     """Make a node of each host in a group, or give the nodes of `into` their hosts' addresses."""
-    found = read_groups(read_text(path), str(path))
+    sources = read_sources(path)
+    found = sources.groups
     if group not in found.groups:
         raise InputError(f"{path}: there is no group {quoted(group)}. {did_you_mean(group, found.groups)}")
     nodes, dropped, unused = {}, [], set[str]()
-    for host, (groups, variables) in _resolve(found, path.parent).items():
+    for host, (groups, variables) in _resolve(sources).items():
         connection = _text(variables, "ansible_connection").rpartition(".")[2].lower() or "ssh"
         if group not in groups:
             dropped.append(Dropped("host", host, f"not in the group {group}"))
@@ -63,10 +63,17 @@ def read_hosts(path: Path, *, group: str = "all", into: Inventory | None = None)
         raise InputError(f"{path}: there is no host to import.{cause}")
     if unused:
         log.warning("%s: not imported. Keys and jump hosts go in your ssh_config.", ", ".join(sorted(unused)))
+    for name, (value, place) in sources.config.defaults.items():
+        if name in _READ:
+            log.info("Hosts without %s get %s, as %s says.", name, quoted(value), place)
     _warn_of_misspellings(found)
     try:
         if into is None:
             inventory = Inventory.model_validate({"name": printable_name(path.stem) or None, "nodes": nodes})
+            log.info(
+                "Assuming %s, since Ansible names no standard. Set `standard` to change it.",
+                inventory.standard,
+            )
         else:
             if missing := [name for name, node in into.nodes.items() if name not in nodes and not node.ssh]:
                 log.warning("No host has the name of %s: %s", counted(len(missing), "node"), some(missing))
@@ -78,8 +85,9 @@ def read_hosts(path: Path, *, group: str = "all", into: Inventory | None = None)
     return Imported(inventory, tuple(dropped))
 
 
-def _resolve(found: Groups, folder: Path) -> dict[str, tuple[set[str], Mapping[str, tuple[Any, str]]]]:
+def _resolve(sources: Sources) -> dict[str, tuple[set[str], Mapping[str, tuple[Any, str]]]]:
     """Return each host's groups and variables. A host overrides its groups, and a child its parents."""
+    found, folders = sources.groups, sources.folders
     parents: dict[str, set[str]] = {name: {"all"} - {name} for name in found.groups}
     direct: dict[str, set[str]] = defaultdict(set)
     for name, group in found.groups.items():
@@ -98,11 +106,11 @@ def _resolve(found: Groups, folder: Path) -> dict[str, tuple[set[str], Mapping[s
     except CycleError as error:
         child, parent = error.args[1][1], error.args[1][0]
         place = found.groups[parent].children.get(child) or found.groups[child].children.get(
-            parent, str(folder)
+            parent, str(folders[0])
         )
         raise InputError(f"{place}: the groups contain each other: {' → '.join(error.args[1])}.") from None
 
-    beside = {name: _variables_beside(folder / "group_vars", name) for name in found.groups}
+    beside = {name: variables_beside(folders, "group_vars", name) for name in found.groups}
     inherited: dict[frozenset[str], tuple[set[str], list[Variables]]] = {}
     resolved: dict[str, tuple[set[str], Mapping[str, tuple[Any, str]]]] = {}
     for host, own in found.hosts.items():
@@ -118,28 +126,11 @@ def _resolve(found: Groups, folder: Path) -> dict[str, tuple[set[str], Mapping[s
         }
         resolved[host] = (
             groups,
-            ChainMap(built_in, _variables_beside(folder / "host_vars", host), own, *layers),
+            ChainMap(
+                built_in, variables_beside(folders, "host_vars", host), own, *layers, sources.config.defaults
+            ),
         )
     return resolved
-
-
-def _variables_beside(folder: Path, name: str) -> Variables:
-    """Read group_vars/NAME or host_vars/NAME, which is a YAML file or a folder of them."""
-    if "/" in name or name.startswith(".") or not folder.is_dir():
-        return {}
-    suffixes = ("", ".yml", ".yaml", ".json")
-    candidates = (folder / f"{name}{suffix}" for suffix in suffixes)
-    path = next((path for path in candidates if os.access(path, os.F_OK)), None)
-    variables: Variables = {}
-    for file in sorted(path.rglob("[!.]*[!~]")) if path and path.is_dir() else filter(None, [path]):
-        if not file.is_file() or (file != path and file.suffix not in suffixes):
-            continue
-        text = read_text(file)
-        if text.startswith("$ANSIBLE_VAULT"):
-            log.warning("%s is encrypted, so its variables are not read.", file)
-        elif re.search(r"(?m)^(?!---|\.\.\.)[^\S\n]*[^#\s]", text):
-            variables |= yaml_entries(parse_yaml(text, str(file)), str(file), f"{file}:1")
-    return variables
 
 
 def _node(host: str, variables: Mapping[str, tuple[Any, str]], place: str) -> dict[str, Any]:

@@ -24,7 +24,7 @@ class _Reader:
         self.parser = expat.ParserCreate()
         self.first_line = 0
         self.links: list[Entry] = []
-        self.listing = ParsedGraph(links=self.links, may_be_directed=True)
+        self.graph = ParsedGraph(links=self.links, may_be_directed=True)
         self.names: dict[str, str] = {}
         self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self.elements: list[tuple[str, dict[str, str], list[str]]] = []
@@ -45,7 +45,7 @@ class _Reader:
             raise InputError(
                 f"{self._place()}: this is not valid XML: {expat.ErrorString(error.code)}."
             ) from None
-        return self.listing
+        return self.graph
 
     def _place(self) -> str:
         return f"{self.origin}:{self.first_line + self.parser.CurrentLineNumber}"
@@ -67,7 +67,7 @@ class _Reader:
         elif tag in ("node", "edge"):
             self.owners.append((self._place(), {}))
         elif tag == "hyperedge":
-            self.listing.dropped.append(Dropped("link", self._place(), "a hyperedge is no radio link"))
+            self.graph.dropped.append(Dropped("link", self._place(), "a hyperedge is no radio link"))
 
     def _close(self, name: str) -> None:
         tag, attributes, characters = self.elements.pop()
@@ -82,7 +82,7 @@ class _Reader:
             self.owners[-1][1][self.names.get(key, key)] = text
         elif tag == "nodelabel" and self.owners and text:  # yEd numbers its nodes, and draws their names.
             self.owners[-1][1].setdefault("label", text)
-            self.listing.prefers_names = True
+            self.graph.prefers_names = True
         elif tag in ("node", "edge"):
             place, data = self.owners.pop()
             # Data named id or source must not hide the element's own.
@@ -91,6 +91,6 @@ class _Reader:
             }
             fields = own | self.defaults[tag] | data | own
             if tag == "node":
-                self.listing.nodes.append(entry_of(place, fields, "node", self.chosen))
+                self.graph.nodes.append(entry_of(place, fields, "node", self.chosen))
             else:
                 self.links.append(entry_of(place, fields, "link", self.chosen))

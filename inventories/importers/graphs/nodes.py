@@ -8,8 +8,10 @@ from typing import Any
 
 from inventories.base import size_limits
 from inventories.base.errors import InputError, counted
+from inventories.base.units import METRES
+from inventories.importers.columns import squeezed
 from inventories.importers.coordinates import project
-from inventories.importers.entries import Entry, ParsedGraph, spellings
+from inventories.importers.entries import Entry, ParsedGraph, spellings, warn_of_unknown_states
 from inventories.importers.result import Dropped, some
 
 log = logging.getLogger("testbed.import")
@@ -24,61 +26,69 @@ class Nodes:
     offline: set[str] = field(default_factory=set)
 
 
-def collect_nodes(listings: Sequence[ParsedGraph], use_names: bool | None) -> Nodes:
-    records = _by_id(listings)
+def collect_nodes(graphs: Sequence[ParsedGraph], use_names: bool | None) -> Nodes:
+    entries = _by_id(graphs)
     if use_names is None:
-        use_names = any(listing.prefers_names for listing in listings)
-    nodes = Nodes(names=_names(records, use_names))
-    is_typed = any(listing.is_typed and listing.nodes for listing in listings)
-    positions = _positions(records, is_typed)
-    for id_, record in records.items():
+        use_names = any(graph.prefers_names for graph in graphs)
+    nodes = Nodes(names=_names(entries, use_names))
+    is_typed = any(graph.is_typed and graph.nodes for graph in graphs)
+    positions = _positions(entries, is_typed)
+    for id_, entry in entries.items():
         name = nodes.names[id_]
         settings = {
-            "ssh": record.text("ssh"),
-            "radios": record.text("radios"),
+            "ssh": entry.text("ssh"),
+            "radios": entry.text("radios"),
             "position": positions.get(id_),
         }
         nodes.settings[name] = {key: value for key, value in settings.items() if value}
-        if record.truth("online") is False:
+        # In a meshviewer file `gateway` is the address of the one that a node uses, and says nothing here.
+        if entry.truth("gateway") or squeezed(entry.text("type")) in ("gateway", "gw"):
+            nodes.settings[name]["gateway"] = True
+        if entry.is_down:
             nodes.offline.add(name)
-    labels = Counter(record.text("name") for record in records.values())
-    for id_, record in records.items():
-        label = [record.text("name")] if labels[record.text("name")] == 1 else []
-        for alias in filter(None, (*record.aliases, *label)):
+    states = ("online", "offline", "gateway") if is_typed else ("online", "offline")
+    warn_of_unknown_states(list(entries.values()), "node", states)
+    if units := sorted(
+        {entry.text("unit").lower() for entry in entries.values() if entry.text("x")} - {"", *METRES}
+    ):
+        log.warning("Positions are read as metres where their unit is not understood: %s", some(units))
+    labels = Counter(entry.text("name") for entry in entries.values())
+    for id_, entry in entries.items():
+        label = [entry.text("name")] if labels[entry.text("name")] == 1 else []
+        for alias in filter(None, (*entry.aliases, *label)):
             nodes.names.setdefault(alias, nodes.names[id_])
-    for listing in listings:
-        _add_ends(nodes, listing.links or [], may_be_new=listing.is_typed or not listing.nodes)
+    for graph in graphs:
+        _add_ends(nodes, graph.links or [], may_be_new=graph.is_typed or not graph.nodes)
     return nodes
 
 
-def _by_id(listings: Sequence[ParsedGraph]) -> dict[str, Entry]:
-    records: dict[str, Entry] = {}
-    for listing in listings:
+def _by_id(graphs: Sequence[ParsedGraph]) -> dict[str, Entry]:
+    entries: dict[str, Entry] = {}
+    for graph in graphs:
         places: dict[str, str] = {}
-        for record in listing.nodes:
-            if not (id_ := record.text("id") or record.text("name")):
-                if listing.is_typed:
-                    record.required("id" if "id" in record.cells else "name")
-                listing.dropped.append(Dropped("node", record.place, "it has no id"))
+        for entry in graph.nodes:
+            if not (id_ := entry.text("id") or entry.text("name")):
+                if graph.is_typed:
+                    entry.required("id" if "id" in entry.cells else "name")
+                graph.dropped.append(Dropped("node", entry.place, "it has no id"))
                 continue
-            if listing.is_typed and id_ in places:
-                raise InputError(f"{record.place}: node {id_!r} is repeated from {places[id_]}. Remove one.")
-            places[id_] = record.place
-            first = records.setdefault(id_, record)
-            if first is not record:
-                first.cells = record.cells | first.cells
-                first.decimal_mark = first.decimal_mark or record.decimal_mark
-            _check_count(len(records), record)
-    return records
+            if graph.is_typed and id_ in places:
+                raise InputError(f"{entry.place}: node {id_!r} is repeated from {places[id_]}. Remove one.")
+            places[id_] = entry.place
+            first = entries.setdefault(id_, entry)
+            if first is not entry:
+                first.cells = entry.cells | first.cells
+                first.aliases += entry.aliases
+                first.decimal_mark = first.decimal_mark or entry.decimal_mark
+            _check_count(len(entries), entry)
+    return entries
 
 
-def _names(records: dict[str, Entry], use_names: bool) -> dict[str, str]:
-    wanted = {
-        id_: (use_names and record.text("name")[:100].strip()) or id_ for id_, record in records.items()
-    }
+def _names(entries: dict[str, Entry], use_names: bool) -> dict[str, str]:
+    wanted = {id_: (use_names and entry.text("name")[:100].strip()) or id_ for id_, entry in entries.items()}
     uses = Counter(wanted.values())
     names = {id_: name if uses[name] == 1 else f"{name} ({id_})" for id_, name in wanted.items()}
-    return names if len(set(names.values())) == len(names) else {id_: id_ for id_ in records}
+    return names if len(set(names.values())) == len(names) else {id_: id_ for id_ in entries}
 
 
 def _add_ends(nodes: Nodes, links: list[Entry], *, may_be_new: bool) -> None:
@@ -102,17 +112,17 @@ def _add_ends(nodes: Nodes, links: list[Entry], *, may_be_new: bool) -> None:
         log.warning("Names that differ only in letter case stay separate nodes: %s", some(alike))
 
 
-def _check_count(count: int, record: Entry) -> None:
+def _check_count(count: int, entry: Entry) -> None:
     if count > size_limits.NODES:
-        raise InputError(f"{record.place}: there are more nodes than the limit of {size_limits.NODES:,}.")
+        raise InputError(f"{entry.place}: there are more nodes than the limit of {size_limits.NODES:,}.")
 
 
-def _positions(records: dict[str, Entry], is_typed: bool) -> dict[str, tuple[float, float]]:
+def _positions(entries: dict[str, Entry], is_typed: bool) -> dict[str, tuple[float, float]]:
     # Maps put a node with no fix at latitude and longitude zero.
-    places = {k: p for k, p in _points(records, ("latitude", "longitude"), is_typed).items() if p != (0, 0)}
+    places = {k: p for k, p in _points(entries, ("latitude", "longitude"), is_typed).items() if p != (0, 0)}
     if places:
         return project(places)
-    positions = _points(records, ("x", "y"), is_typed)
+    positions = _points(entries, ("x", "y"), is_typed)
     spans = [max(axis) - min(axis) for axis in zip(*positions.values(), strict=True)]
     if 0 < max(spans, default=0) < 1:
         log.warning("All nodes lie within 1 m. If x and y are degrees, add --columns longitude=x,latitude=y.")
@@ -120,16 +130,16 @@ def _positions(records: dict[str, Entry], is_typed: bool) -> dict[str, tuple[flo
 
 
 def _points(
-    records: dict[str, Entry], axes: tuple[str, str], is_typed: bool
+    entries: dict[str, Entry], axes: tuple[str, str], is_typed: bool
 ) -> dict[str, tuple[float, float]]:
     points, unreadable = {}, []
-    for id_, record in records.items():
+    for id_, entry in entries.items():
         try:
-            first, second = map(record.number, axes)
+            first, second = map(entry.number, axes)
             if first is not None and second is not None:
                 points[id_] = first, second
             elif first is not None or second is not None:
-                raise record.mistake(
+                raise entry.mistake(
                     axes[second is None], "half of the position is missing. Give both, or none."
                 )
         except InputError as error:

@@ -1,4 +1,4 @@
-"""A table of nodes, links or flows, read into records."""
+"""A table of nodes, links or flows, read into entries."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from inventories.base.errors import InputError, did_you_mean, quoted
 from inventories.base.units import is_rate_unit, parse_quantity
 from inventories.importers.columns import NUMBER_UNITS, Column, Kind, squeezed
-from inventories.importers.entries import BLANK, Entry, columns_of
+from inventories.importers.entries import Entry, columns_of
 from inventories.importers.result import Dropped
-from inventories.importers.tabular.csv_rows import Row, Sheet, is_total, read_sheet
+from inventories.importers.tabular.csv_rows import Row, Sheet, is_total
+from inventories.importers.tabular.first_row import has_digit, names_nodes, starts_with_headings
 
 _NEEDED: Mapping[Kind, list[set[str]]] = {
     "link": [{"from", "to"}],
@@ -17,13 +18,14 @@ _NEEDED: Mapping[Kind, list[set[str]]] = {
     "node": [
         {key, *rest}
         for key in ("id", "name")
-        for rest in (("x", "y"), ("latitude", "longitude"), ("ssh",), ("radios",))
-    ],
+        for rest in (("x", "y"), ("latitude", "longitude"), ("ssh",), ("radios",), ("gateway",), ("online",))
+    ]
+    + [{"id", "name"}],
 }
 _EXAMPLES: Mapping[Kind, str] = {
     "link": "links need from and to",
     "flow": "flows need from, to and mbps",
-    "node": "nodes need id or name, with x and y or latitude and longitude",
+    "node": "nodes need id and name, or one of them with x and y or latitude and longitude",
 }
 
 
@@ -34,6 +36,11 @@ class InputTable:
     headings: list[str]
     columns: dict[int, Column]
 
+    @property
+    def has_only_names(self) -> bool:
+        roles = {column.role for column in self.columns.values()}
+        return self.kind == "node" and not roles & {"x", "latitude", "ssh", "radios"}
+
     def index_of(self, name: str) -> int | None:
         """Find a column by its heading, its role or its number."""
         named = [index for index, heading in enumerate(self.headings) if squeezed(heading) == squeezed(name)]
@@ -41,7 +48,7 @@ class InputTable:
         named += [index for index in range(len(self.headings)) if str(index + 1) == name]
         return named[0] if named else None
 
-    def records(self, where: Mapping[str, str], dropped: list[Dropped]) -> list[Entry]:
+    def entries(self, where: Mapping[str, str], dropped: list[Dropped]) -> list[Entry]:
         """Return the rows that have the values in `where`, and add the others to `dropped`."""
         rows, columns = self._without_units_row()
         if rows and _is_totals_row(rows[-1]):
@@ -54,7 +61,9 @@ class InputTable:
             raise InputError(f"{self.sheet.origin}: the table has a header but no rows.")
         numeric = [index for index, column in columns.items() if column.role in NUMBER_UNITS]
         mark = self.sheet.decimal_mark(row.cell(index) for row in rows for index in numeric)
-        records = []
+        read = {*columns, *map(self.index_of, where)}
+        unread = tuple(heading for index, heading in enumerate(self.headings) if index not in read)
+        entries = []
         for row in rows:
             place = f"{self.sheet.origin}:{row.line}"
             if len(row.cells) > len(self.headings):
@@ -62,8 +71,9 @@ class InputTable:
                     f"{place}: the row has {len(row.cells)} cells, but the header has {len(self.headings)}. "
                     f"Put quotes around a value that holds {self.sheet.separator!r}, or name the column."
                 )
-            records.append(Entry(place, {c.role: (c, row.cell(index)) for index, c in columns.items()}, mark))
-        return records
+            cells = {column.role: (column, row.cell(index)) for index, column in columns.items()}
+            entries.append(Entry(place, cells, mark, unread=unread))
+        return entries
 
     def _without_units_row(self) -> tuple[list[Row], dict[int, Column]]:
         rows = self.sheet.body
@@ -71,7 +81,7 @@ class InputTable:
         units = {index: rows[0].cell(index).strip("()[]") for index in numeric} if rows else {}
         is_known = [u.lower() in NUMBER_UNITS[numeric[i].role] or is_rate_unit(u) for i, u in units.items()]
         is_nameless = any(units.values()) and not any(rows[0].cell(i) for i in self.columns if i not in units)
-        if not (any(is_known) or is_nameless) or any(map(_has_digit, units.values())):
+        if not (any(is_known) or is_nameless) or any(map(has_digit, units.values())):
             return rows, self.columns
         named = {i: numeric[i]._replace(unit=unit) for i, unit in units.items() if unit.strip("-")}
         return rows[1:], self.columns | named
@@ -92,11 +102,6 @@ class InputTable:
         return [row for row in rows if row.cell(index) in values]
 
 
-def read_table(text: str, origin: str, kinds: Sequence[Kind], chosen: Mapping[str, str]) -> InputTable:
-    sheet = read_sheet(text, origin, lambda cells: is_header(cells, kinds, chosen))
-    return table_of(sheet, kinds, chosen)
-
-
 def is_header(cells: list[str], kinds: Sequence[Kind], chosen: Mapping[str, str]) -> bool:
     by_heading = {heading: role for heading, role in chosen.items() if not heading.isdecimal()}
     return _kind_of(cells, kinds, by_heading) is not None
@@ -104,8 +109,9 @@ def is_header(cells: list[str], kinds: Sequence[Kind], chosen: Mapping[str, str]
 
 def table_of(sheet: Sheet, kinds: Sequence[Kind], chosen: Mapping[str, str]) -> InputTable:
     """Give each column its role: the one in `chosen`, or else the one that its heading suggests."""
-    if sheet.header and _names_nodes(sheet.header, sheet.body, kinds[0]):
-        sheet = replace(sheet, header=None, body=[sheet.header, *sheet.body])
+    above = [row for row in sheet.titles if len(row.cells) > 1 and not row.cells[0].startswith("#")]
+    if sheet.header and names_nodes(sheet.header, [*above, *sheet.body], kinds[0]):
+        sheet = replace(sheet, header=None, body=[*above, sheet.header, *sheet.body])
     first = sheet.header or (sheet.body[0] if sheet.body else Row(1, []))
     place = f"{sheet.origin}:{first.line}"
     width = max((len(row.cells) for row in sheet.body), default=0)
@@ -126,23 +132,26 @@ def table_of(sheet: Sheet, kinds: Sequence[Kind], chosen: Mapping[str, str]) -> 
     for column in columns.values():
         if list(map(squeezed, headings)).count(squeezed(column.heading)) > 1:
             raise InputError(f"{place}: the column {quoted(column.heading)} is repeated. Rename one of them.")
-    numbers = [first.cell(index) for index, column in columns.items() if column.role in NUMBER_UNITS]
-    is_wordy = any(text.lower() not in BLANK for text in numbers) and not any(map(_has_digit, numbers))
-    if not sheet.header and is_wordy and not _names_nodes(first, sheet.body[1:], kinds[0]):
+    if not sheet.header and starts_with_headings(sheet, columns, kind):
         # Columns were chosen by number, under headings that mean nothing to us.
         return table_of(replace(sheet, header=first, body=sheet.body[1:]), kinds, chosen)
-    return InputTable(sheet, kind, headings, columns)
+    return InputTable(sheet, kind, headings, columns | _told_by_values(sheet, headings, columns, kind))
 
 
-def _names_nodes(header: Row, body: list[Row], kind: Kind) -> bool:
-    """Notice a first row such as `a,b` or `node1,node2,0.9`, which only looks like a header."""
-    found = columns_of(header.cells, kind, {})
-    ends = [index for index, column in found.items() if column.role in ("from", "to")]
-    names = {header.cells[index] for index in ends}
-    is_reused = any(row.cell(index) in names for row in body for index in ends)
-    is_short = all(re.fullmatch(r"\w|node_?\w", name, re.I) for name in names)
-    has_number = any(re.fullmatch(r"[\d.,]+%?", cell) for cell in header.cells)
-    return len(ends) == len(found) == 2 and is_short and (is_reused or has_number)
+def _told_by_values(
+    sheet: Sheet, headings: list[str], taken: dict[int, Column], kind: Kind
+) -> dict[int, Column]:
+    """Find a flow's unit and protocol under any heading, or none."""
+    roles, found = {column.role for column in taken.values()}, {}
+    for index, heading in enumerate(headings if kind == "flow" else ()):
+        values = {row.cell(index) for row in sheet.body} - {""}
+        if index in taken or not values:
+            continue
+        if "unit" not in roles and all(len(value) > 2 and is_rate_unit(value) for value in values):
+            found[index] = Column(heading, "unit", 0)
+        elif "protocol" not in roles and {value.lower() for value in values} <= {"udp", "tcp"}:
+            found[index] = Column(heading, "protocol", 0)
+    return found
 
 
 def _kind_of(headings: list[str], kinds: Sequence[Kind], chosen: Mapping[str, str]) -> Kind | None:
@@ -156,10 +165,6 @@ def _kind_of(headings: list[str], kinds: Sequence[Kind], chosen: Mapping[str, st
 def _is_totals_row(row: Row) -> bool:
     label, *rest = filter(None, row.cells)
     return is_total(label) and all(re.fullmatch(r"[-\d].*", cell) for cell in rest)
-
-
-def _has_digit(text: str) -> bool:
-    return any(map(str.isdigit, text))
 
 
 def _comparable(text: str) -> str | float:

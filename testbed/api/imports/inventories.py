@@ -23,12 +23,19 @@ def import_topology(
     standard: str = "802.11b",
     radios: int = 2,
 ) -> Imported:
-    """Read NetJSON, meshviewer JSON, GraphML or CSV: a file of links, files of nodes, or both.
+    r"""Read a file of links, files of nodes, or both.
+
+    The formats are NetJSON, meshviewer JSON, the output of batadv-vis or olsrd, GraphML and CSV.
 
     `columns` gives roles such as "from=4,to=5,quality=6", for each file in turn. `where` keeps the rows
     of a table that have a value in a column. A link stays if its worse direction delivers the share
     `min_quality`. `range_m` links the nodes of a file without links by their distance. `use_names`
     chooses between the nodes' names and their ids; by default the format decides.
+
+    >>> import pathlib, testbed
+    >>> _ = pathlib.Path("links.csv").write_text("from,to,quality\nhall,mast,0.9\nmast,shed,0.2")
+    >>> testbed.import_topology("links.csv", min_quality=0.7).inventory.links
+    (('hall', 'mast'),)
     """
     options = TopologyOptions(
         columns=[columns] if isinstance(columns, str) else columns,
@@ -46,9 +53,14 @@ def import_topology(
 def import_flows(
     file: str | Path, *, into: str | Path | Inventory, columns: str = "", unit: str = ""
 ) -> Imported:
-    """Replace an inventory's flows with those of a CSV list or matrix.
+    r"""Replace an inventory's flows with those of a CSV list or matrix.
 
     `unit`, such as "kbit/s", is for rates whose unit the file does not give. It defaults to Mbit/s.
+
+    >>> import pathlib, testbed
+    >>> _ = pathlib.Path("traffic.csv").write_text("from,to,rate\nn1,n4,500 kbit/s")
+    >>> [flow.mbps for flow in testbed.import_flows("traffic.csv", into="lab4").inventory.flows]
+    [0.5]
     """
     return read_flows(Path(file), load_inventory(into), columns=columns, unit=unit)
 
@@ -56,10 +68,24 @@ def import_flows(
 def import_hosts(
     file: str | Path, *, group: str = "all", into: str | Path | Inventory | None = None
 ) -> Imported:
-    """Make a node of each host in an Ansible inventory, or give the nodes of `into` their SSH addresses."""
+    """Make a node of each host in an Ansible inventory, or give the nodes of `into` their SSH addresses.
+
+    `file` may also be an inventory folder, or an ansible.cfg that names the inventory.
+
+    >>> import pathlib, testbed
+    >>> _ = pathlib.Path("hosts").write_text("mast ansible_host=mast.example ansible_user=root")
+    >>> testbed.import_hosts("hosts").inventory.nodes["mast"].ssh
+    'root@mast.example'
+    """
     return read_hosts(Path(file), group=group, into=None if into is None else load_inventory(into))
 
 
 def save_inventory(inventory: Inventory, path: str | Path) -> None:
-    """Write an inventory as YAML that loads as the same inventory."""
+    """Write an inventory as YAML that loads as the same inventory.
+
+    >>> import testbed
+    >>> testbed.save_inventory(testbed.load_inventory("lab4"), "mine.yaml")
+    >>> list(testbed.load_inventory("mine.yaml").nodes)
+    ['n1', 'n2', 'n3', 'n4']
+    """
     write_inventory(inventory, Path(path))

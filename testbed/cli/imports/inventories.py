@@ -22,7 +22,11 @@ Output = Annotated[
 
 def import_topology(
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="A file of links, files of nodes, or both.")
+        list[Path],
+        typer.Argument(
+            metavar="FILE...",
+            help="Links, nodes or both, from NetJSON, meshviewer, batadv-vis, olsrd, GraphML or CSV.",
+        ),
     ],
     output: Output = None,
     min_quality: Annotated[
@@ -54,11 +58,11 @@ def import_topology(
         bool | None,
         typer.Option("--names/--ids", help="Call nodes by their names or their ids.", show_default=False),
     ] = None,
-    standard: Annotated[str, typer.Option(metavar="NAME", help="802.11a, 802.11b or 802.11g.")] = "802.11b",
+    standard: Annotated[str, typer.Option(metavar="NAME", help="802.11a, b, g, n, ac or ax.")] = "802.11b",
     radios: Annotated[int, typer.Option(metavar="N", help="Radios in each node.")] = 2,
     as_json: JsonOption = False,
 ) -> None:
-    """Make an inventory from NetJSON, meshviewer JSON, GraphML or CSV."""
+    """Make an inventory from a map, a routing daemon, GraphML or CSV."""
 
     refuse_overwrite(output, *files)
     imported = testbed.import_topology(
@@ -94,7 +98,9 @@ def import_flows(
 
 
 def import_hosts(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="An Ansible inventory, in INI or YAML.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="An Ansible inventory in INI or YAML, or a folder of them.")
+    ],
     output: Output = None,
     group: Annotated[str, typer.Option(metavar="NAME", help="Take only this group's hosts.")] = "all",
     into: Annotated[

@@ -110,7 +110,7 @@ def test_hosts_join_an_inventory_and_secrets_stay_out(read, caplog):
         ("[a:children]\nb\n[b:children]\na", "contain each other"),
         ("n[9:1]", ":1: 'n[9:1]' is no"),
         ("n1 ansible_host", ":1: expected key=value"),
-        ("n1 ansible_port=1 ansible_port=2", ":1: the key 'ansible_port' is repeated"),
+        ("#!/bin/sh\necho {}", "a script, which is never run"),
         ("n1 ansible_port=ssh", "is not a port"),
         ("n1 ansible_host='a b'", "neither [user@]host[:port]"),
         ("n1 ansible_host=\"{{ lookup('env', 'X') }}\"", "only Ansible"),

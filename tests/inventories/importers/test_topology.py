@@ -13,32 +13,14 @@ from hypothesis import strategies as st
 import testbed
 from inventories.model.field_types import printable_name
 from inventories.model.topology import topology
+from tests.support.imported import deliveries, links, reasons
 
 reuses_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 
 
 @pytest.fixture
-def read(tmp_path):
-    def run(*contents, **options):
-        paths = [tmp_path / f"net{index or ''}.txt" for index in range(len(contents))]
-        for path, content in zip(paths, contents, strict=True):
-            text = json.dumps(content) if isinstance(content, dict) else content
-            path.write_bytes(text if isinstance(text, bytes) else text.encode())
-        return testbed.import_topology(*paths, **options)
-
-    return run
-
-
-def links(imported):
-    return {"-".join(sorted(link)) for link in topology(imported.inventory).links}
-
-
-def deliveries(imported):
-    return {f"{q.source}>{q.target}": q.delivery for q in imported.inventory.link_quality}
-
-
-def reasons(imported):
-    return {entry.name: entry.reason for entry in imported.dropped}
+def read(read_topology):
+    return read_topology
 
 
 def netjson(costs, metric="ETX", **extra):

@@ -1,0 +1,81 @@
+"""Links as a matrix, with the nodes along its top and down its side."""
+
+from collections import Counter
+
+from inventories.base.errors import InputError, quoted
+from inventories.importers.columns import NUMBER_UNITS, Column, column
+from inventories.importers.entries import BLANK, Entry, ParsedGraph, entry_with, truth_of
+from inventories.importers.tabular.csv_rows import Row, Sheet, is_total
+
+_MAX_TITLE_ROWS = 10
+
+
+def read_adjacency_matrix(sheet: Sheet) -> ParsedGraph | None:
+    """Return None if the sheet is no matrix. Rows send, and the corner may say what the figures are."""
+    rows = [*sheet.titles, *filter(None, [sheet.header]), *sheet.body]
+    rows = [row for row in rows if not is_total(row.cells[0])]
+    for top, header in enumerate(rows[:_MAX_TITLE_ROWS]):
+        if targets := _targets(header, rows[top + 1 :]):
+            corner = header.cells[0] if len(header.cells) > len(targets) else ""
+            return _graph(sheet, corner, targets, rows[top + 1 :])
+    return None
+
+
+def _targets(header: Row, body: list[Row]) -> list[str]:
+    """Return the names along the top, if they are those down the side."""
+    if len(header.cells) < 2 or not 1 <= len(body) <= len(header.cells):
+        return []
+    sources = {row.cells[0] for row in body}
+    for targets in (header.cells[1:], header.cells):
+        names = {name for name in targets if not is_total(name)}
+        is_part = not header.cells[0] and sources <= names
+        if len(names) > 1 and (sources == names or is_part):
+            # A short list of links may start with a row that names the same nodes.
+            is_list = any(cell in names and not cell.isdecimal() for row in body for cell in row.cells[1:])
+            return [] if is_list else targets
+    return []
+
+
+def _graph(sheet: Sheet, corner: str, targets: list[str], rows: list[Row]) -> ParsedGraph:
+    for names in (targets, [row.cells[0] for row in rows]):
+        name, count = Counter(names).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"{sheet.origin}: the matrix repeats {quoted(name)}. Remove one.")
+    cells = {}
+    for row in rows:
+        if len(row.cells) > len(targets) + 1:
+            raise InputError(f"{sheet.origin}:{row.line}: the row has more cells than the header has nodes.")
+        for target, text in zip(targets, row.cells[1:], strict=False):
+            if target != row.cells[0] and text.lower() not in BLANK and not is_total(target):
+                cells[row.cells[0], target] = f"{sheet.origin}:{row.line}", text
+    figure = column(corner, "link")
+    if not figure or figure.role not in NUMBER_UNITS:
+        figure, cells = _marks(cells)
+    mark = sheet.decimal_mark(text for _, text in cells.values())
+    links = []
+    for (source, target), (place, text) in cells.items():
+        ends = entry_with(place, {"from": source, "to": target}).cells
+        link = Entry(place, ends | ({figure.role: (figure, text)} if figure else {}), mark)
+        # A loss of 0 is a perfect link. Elsewhere 0 stands for none.
+        if not figure or figure.role == "loss" or truth_of(text) is not False:
+            links.append(link)
+    nodes = [entry_with(sheet.origin, {"id": name}) for name in targets if not is_total(name)]
+    return ParsedGraph(nodes, links, is_typed=True, may_be_directed=True)
+
+
+_Cells = dict[tuple[str, str], tuple[str, str]]
+
+
+def _marks(cells: _Cells) -> tuple[Column | None, _Cells]:
+    """Keep the cells that mark a link. Where some lack their mirror image, each counts for one direction."""
+    marked = {}
+    for pair, (place, text) in cells.items():
+        if (is_link := text.lower() == "x" or truth_of(text)) is None:
+            raise InputError(
+                f"{place}: this is a matrix of links, and {quoted(text)} is neither 0 nor 1. Say in its top "
+                "left cell what the figures are: quality, loss, tq, etx or capacity."
+            )
+        if is_link:
+            marked[pair] = place, "1"
+    mirrored = sum(pair[::-1] in marked for pair in marked)
+    return Column("link", "quality", 0) if 0 < mirrored < len(marked) else None, marked

@@ -1,0 +1,180 @@
+"""What one entry of a file says about a link: its medium, its state, and its quality in each direction."""
+
+import logging
+import re
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from inventories.base.errors import InputError, counted
+from inventories.importers.columns import squeezed
+from inventories.importers.entries import Entry, ParsedGraph, warn_of_unknown_states
+from inventories.importers.result import Dropped, some
+
+log = logging.getLogger("testbed.import")
+
+Pair = tuple[str, str]
+
+_WIRELESS = re.compile(r"wifi|wireless|wlan|radio|80211|ghz|ad?hoc|ibss|^(rf|mesh|wds|apclient|air|funk)$")
+_WIRED = re.compile(
+    r"vpn|tunnel|ether|cable|kabel|wired|fib(re|er)|optic|fastd|l2tp|wireguard|vxlan|virtual|copper|dsl"
+    r"|^(other|lan|wan|vlan|gre|gretap|tun|dtd|wire|eth\d*)$"
+)
+_GEPHI_TYPES = ("directed", "undirected", "mixed", "mutual")
+_BROKEN_ETX = 4096  # olsrd's cost for a link that is gone
+_SHARES = ("quality", "reverse_quality", "tq", "reverse_tq", "loss")
+
+
+class LinkEntry(NamedTuple):
+    """One entry of a file. A quality is the share of frames that arrive, or None if it is not known."""
+
+    ends: Pair
+    forward: float | None = None
+    reverse: float | None = None
+    capacity_mbps: float | None = None
+    is_mutual: bool = False
+    """Its figure holds both ways, as an ETX does, unless the other end reports a worse one."""
+    is_whole: bool = False
+    """It joins both ends' reports, so another entry for the pair is a link between other radios."""
+    is_down: bool = False
+
+
+def wireless_entries(
+    graph: ParsedGraph, names: Mapping[str, str], offline: set[str], dropped: list[Dropped]
+) -> Iterator[LinkEntry]:
+    entries = graph.links or []
+    scales = {role: _full_scale(entries, role) for role in _SHARES}
+    unsure, unreadable = [], []
+    for entry in entries:
+        ids = [entry.required(end) if graph.is_typed else entry.text(end) for end in ("from", "to")]
+        source, target = (names.get(id_, id_) for id_ in ids)
+        is_wireless, medium = _medium(entry)
+        if is_wireless is False:
+            reason = f"not wireless, of type {medium}"
+        elif not all(id_ in names for id_ in ids):
+            reason = "an end is not among the file's nodes"
+        elif source == target:
+            reason = "both ends are one node"
+        elif entry.is_down:
+            reason = "marked as down"
+            yield LinkEntry((source, target), is_whole="reverse_tq" in entry.cells, is_down=True)
+        elif source in offline or target in offline:
+            reason = "an end is offline"
+        else:
+            unsure += [medium] if is_wireless is None else []
+            try:
+                yield _measured(entry, (source, target), scales)
+            except InputError as error:
+                if graph.is_typed:
+                    raise
+                unreadable.append(str(error))
+                yield LinkEntry((source, target))
+            continue
+        dropped.append(Dropped("link", f"{source} – {target}", reason))
+    warn_of_unknown_states(entries, "link", ("online", "offline", "wireless", "vpn", "bidirectional"))
+    has_media = any(_medium(entry) != (None, "") for entry in entries)
+    if unsure and (has_media or not graph.is_typed):
+        kinds = sorted(set(unsure) - {""})
+        log.warning(
+            "Taking as wireless %s whose medium the file does not give%s.",
+            counted(len(unsure), "link"),
+            f" (type {some(kinds)})" if kinds else "",
+        )
+    if unreadable:
+        log.warning(
+            "Keeping %s without a quality. First: %s", counted(len(unreadable), "link"), unreadable[0]
+        )
+
+
+def _medium(entry: Entry) -> tuple[bool | None, str]:
+    kind = squeezed(entry.text("type"))
+    if entry.truth("vpn"):
+        return False, "vpn"
+    if (is_wireless := entry.truth("wireless")) is not None:
+        return is_wireless, "wired"
+    if _WIRELESS.search(kind) and "vpn" not in kind:
+        return True, ""
+    if kind in _GEPHI_TYPES:
+        return None, ""
+    return False if _WIRED.search(kind) else None, entry.text("type").lower()[:40]
+
+
+def _full_scale(entries: list[Entry], role: str) -> float:
+    """Tell shares from percentages and from B.A.T.M.A.N.'s 0 to 255, by what most values are."""
+    numbers = []
+    for entry in entries:
+        if role in entry.cells and "%" not in entry.text(role):
+            try:
+                numbers.append(entry.number(role) or 0)
+            except InputError:
+                continue  # It is reported if the link is used.
+    if 2 * sum(number > 1 for number in numbers) <= sum(number > 0 for number in numbers):
+        return 1
+    scale = 255 if role.endswith("tq") or max(numbers) > 100 else 100
+    log.warning("Reading %s as running from 0 to %d, since most values are above 1.", role, scale)
+    return scale
+
+
+def _measured(entry: Entry, ends: Pair, scales: Mapping[str, float]) -> LinkEntry:
+    link = _qualities(entry, LinkEntry(ends, capacity_mbps=_capacity_mbps(entry)), scales)
+    if link.forward is None and link.reverse is not None:
+        link = link._replace(ends=ends[::-1], forward=link.reverse, reverse=None)
+    if entry.truth("bidirectional") is False:
+        return link._replace(reverse=0)
+    is_mutual = entry.truth("bidirectional") or squeezed(entry.text("type")) in ("undirected", "mutual")
+    return link._replace(is_mutual=True) if is_mutual else link
+
+
+def _qualities(entry: Entry, link: LinkEntry, scales: Mapping[str, float]) -> LinkEntry:
+    shares = {role: _share(entry, role, scales[role]) for role in _SHARES if role in entry.cells}
+    for roles in (("quality", "reverse_quality"), ("tq", "reverse_tq")):
+        forward, reverse = map(shares.get, roles)
+        if forward is None and reverse is None:
+            continue
+        # OLSR's link quality is what arrives from the neighbour, and its partner what arrives there.
+        if reverse is not None and entry.cells[roles[1]][0].heading.lower().startswith("n"):
+            forward, reverse = reverse, forward
+        if forward and reverse and _is_broken(entry):
+            forward = reverse = 0
+        return link._replace(forward=forward, reverse=reverse, is_whole="tq" in roles and reverse is not None)
+    if (loss := shares.get("loss")) is not None:
+        return link._replace(forward=1 - loss)
+    for role in ("inverse_tq", "etx"):
+        if (quality := _inverse(entry, role)) is not None:
+            return link._replace(forward=quality, is_mutual=role == "etx")
+    return link
+
+
+def _is_broken(entry: Entry) -> bool:
+    try:
+        return _inverse(entry, "etx") == 0
+    except InputError:
+        return False  # The qualities say enough.
+
+
+def _inverse(entry: Entry, role: str) -> float | None:
+    cost = _BROKEN_ETX if entry.text(role).lower().startswith("inf") else entry.number(role)
+    if not cost:
+        return None
+    if cost < 0.99:
+        raise entry.mistake(
+            role, f"{cost:g} is no {'ETX' if role == 'etx' else '255/TQ'}, which is 1 or more."
+        )
+    return 0 if cost >= _BROKEN_ETX else min(1, 1 / cost)
+
+
+def _share(entry: Entry, role: str, scale: float) -> float | None:
+    if (number := entry.number(role)) is None:
+        return None
+    share = number if "%" in entry.text(role) else number / scale
+    if not 0 <= share <= 1.01:
+        raise entry.mistake(
+            role, f"{entry.text(role)} is not between 0 and {scale:g}. Write a percentage with %."
+        )
+    return min(share, 1)
+
+
+def _capacity_mbps(entry: Entry) -> float | None:
+    capacity = entry.number("capacity")
+    if capacity is not None and capacity < 0:
+        raise entry.mistake("capacity", "must not be negative.")
+    return capacity or None
