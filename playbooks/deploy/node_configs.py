@@ -13,13 +13,17 @@ from planner.validate import require_fits
 from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.mesh_key import read_key
 from playbooks.drivers.radio_state import RadioConfig, RadioState
+from playbooks.net.firewall.rule_set import RuleSet
+from playbooks.net.firewall.rules import accept_rules, gateway_rules
 from playbooks.net.iproute import Neighbour
+from playbooks.net.prefixes import has_wired_side, mesh_prefixes
 from playbooks.net.shaping import Shaping
 from playbooks.net.static_routes import Hop, Routing, tuned_links
 from playbooks.node import desired_state
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.radio_limits import choose_mode
 from playbooks.node.state import NodeState
+from playbooks.node.wired_side import find_ports
 from playbooks.options import FEATURES
 
 _KEPT_ON_NODES = {
@@ -30,6 +34,7 @@ _KEPT_ON_NODES = {
     "demand_scale",
     "radios",
     "flows",
+    "default_paths",
     "failed",
 }
 
@@ -114,7 +119,8 @@ class NodeConfigs:
             }
             for name in inventory.nodes
         }
-        self.routing = Routing(inventory, plan, self.links, interfaces)
+        self.ports = {name: find_ports(inventory, node.facts) for name, node in nodes.items()}
+        self.routing = Routing(inventory, plan, self.links, interfaces, self.ports)
         kept = plan.model_dump(mode="json", by_alias=True, include=_KEPT_ON_NODES)
         self._plan_text = json.dumps(
             kept | {"fingerprint": fingerprint} | ({"features": features} if features else {})
@@ -149,7 +155,15 @@ class NodeConfigs:
             self._neighbours(node),
             self._plan_text,
             self.shaping.queues(name, self.interfaces[name]) if self.shaping else {},
+            self._firewall(name) if has_wired_side(self.inventory) else None,
         )
+
+    def _firewall(self, name: str) -> tuple[RuleSet, ...]:
+        # All radios, used or not, so that another plan leaves the firewall alone.
+        radios = tuple(radio.interface for radio in self.nodes[name].listed.values())
+        node = self.ports[name], radios, mesh_prefixes(self.inventory)
+        firewalls = self.nodes[name].facts.firewalls
+        return tuple(firewalls.rule_sets([*gateway_rules(*node)], [*accept_rules(*node)]))
 
     def _radios(self, node: ConnectedNode) -> dict[str, RadioState]:
         channels, states = self.channels(node.name), {}

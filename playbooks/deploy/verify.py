@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from inventories.model.band import band_of
 from planner.plan import PlannedPath
 from playbooks.deploy.node_configs import NodeConfigs
+from playbooks.deploy.verify_wired import RouteCheck, route_checks
 from playbooks.drivers.base import Station
 from playbooks.drivers.known_limits import mode_fault
 from playbooks.errors import NodeError, NodesError
@@ -34,7 +35,8 @@ echo "@@ answered"
 
 def verify_by_ping(configs: NodeConfigs) -> None:
     paths = _paths(configs)
-    replies = _ping(configs, paths)
+    checks = route_checks(configs)
+    replies = _ping(configs, paths, checks)
     answered = {label for reply in replies.values() for label in reply["answered"].split()}
     # The far end of a link is read last, as it has sent nothing before it answers.
     stations = _read_stations(configs)
@@ -55,6 +57,14 @@ def verify_by_ping(configs: NodeConfigs) -> None:
             failures.append(
                 NodeError(path.nodes[0], f"path {' → '.join(path.nodes)} carries no traffic: {cause}")
             )
+    cause = "the mesh's links work, so a firewall on the way probably drops it"
+    failures = failures or [
+        NodeError(
+            check.node, f"{check.subject} carries no traffic ({check.source} to {check.destination}): {cause}"
+        )
+        for number, check in enumerate(checks)
+        if f"route{number}" not in answered
+    ]
     if failures:
         raise NodesError([*failures, *_kernel_reports(configs, broken)])
     _warn_of_ignored_rates(configs, stations)
@@ -71,7 +81,9 @@ def _paths(configs: NodeConfigs) -> dict[tuple[int, int], PlannedPath]:
     return {(f, p): path for f, flow in enumerate(flows) for p, path in enumerate(flow.paths)}
 
 
-def _ping(configs: NodeConfigs, paths: Mapping[tuple[int, int], PlannedPath]) -> dict[str, ProbeOutput]:
+def _ping(
+    configs: NodeConfigs, paths: Mapping[tuple[int, int], PlannedPath], checks: list[RouteCheck]
+) -> dict[str, ProbeOutput]:
     routing, flow_count = configs.routing, len(configs.plan.flows)
     pings: dict[str, list[list[str]]] = defaultdict(list)
     for number, (a, b, channel) in enumerate(configs.links):
@@ -79,6 +91,8 @@ def _ping(configs: NodeConfigs, paths: Mapping[tuple[int, int], PlannedPath]) ->
     for (flow_index, path_index), path in paths.items():
         ends = routing.addressing.of_path(flow_index, path_index, flow_count)
         pings[path.nodes[0]].append([f"path{flow_index}.{path_index}", *ends])
+    for number, check in enumerate(checks):
+        pings[check.node].append([f"route{number}", check.source, check.destination])
     tries = _TRIES_WITH_SAE if configs.key else _TRIES
 
     def run(name: str) -> ProbeOutput:

@@ -9,6 +9,12 @@ from playbooks.drivers.base import Interface
 MESH_TABLE = 700
 """Holds the shortest routes. The table of the flows from the Nth node is MESH_TABLE + N."""
 FLOW_PRIORITY, MESH_PRIORITY = 7700, 7701
+# The rest are used only in a mesh with gateways or clients.
+MAIN_TABLE, NEAREST_GATEWAY_TABLE = 254, 699
+OWN_NETWORKS_PRIORITY, GATEWAY_PRIORITY, NEAREST_GATEWAY_PRIORITY = 7702, 7703, 7704
+LAST_RESORT_PRIORITY = 32800
+"""After the main table, so a default route of the node's own comes first."""
+WIRED_PRIORITIES = (OWN_NETWORKS_PRIORITY, GATEWAY_PRIORITY, NEAREST_GATEWAY_PRIORITY, LAST_RESORT_PRIORITY)
 
 PROBE = """echo "@@ ip"
 ip -o -4 -batch - 2>/dev/null <<END ||
@@ -21,7 +27,8 @@ END
 { echo "@@ small ip"; ip -o link show; ip -o -4 addr show; ip -4 rule show; ip -4 route show table all; }"""
 
 _OWN_RULE = re.compile(
-    rf"({FLOW_PRIORITY}|{MESH_PRIORITY}): (?:from all )?(?:(from \S+|iif lo) )?lookup (\d+)"
+    rf"({'|'.join(map(str, (FLOW_PRIORITY, MESH_PRIORITY, *WIRED_PRIORITIES)))}): (?:from all )?"
+    r"((?:(?:from|to|iif) \S+ )*)(?:\[detached\] )?lookup (\d+|main)( suppress_prefixlength 0)?"
 )
 _ROUTE_FLAGS = {"linkdown", "dead", "offload", "trap", "rt_offload", "rt_trap"}
 
@@ -76,6 +83,8 @@ class KernelRoute(NamedTuple):
             return words
         if self.source:
             words += ["src", self.source]
+        if not self.hops[0].gateway:
+            return [*words, "dev", self.hops[0].interface]
         if len(self.hops) == 1:
             return [*words, "via", self.hops[0].gateway, "dev", self.hops[0].interface, "onlink"]
         for hop in self.hops:
@@ -97,6 +106,8 @@ class Rule(NamedTuple):
     selector: str
     """Such as "from 10.77.0.1" or "iif lo", or nothing."""
     table: int
+    skips_default: bool = False
+    """Whether the table's default route is passed over."""
 
     def words(self, verb: str) -> list[str]:
         return [
@@ -108,6 +119,7 @@ class Rule(NamedTuple):
             str(self.priority),
             "table",
             str(self.table),
+            *(["suppress_prefixlength", "0"] if self.skips_default else []),
         ]
 
 
@@ -154,13 +166,14 @@ def parse_ip_state(text: str) -> IpState:
         elif words[2] == "inet":
             kernel.addresses.add(Address(words[1], words[3] if "/" in words[3] else f"{words[3]}/32"))
         elif rule := _OWN_RULE.fullmatch(" ".join(words)):
-            kernel.rules.add(Rule(int(rule[1]), (rule[2] or "").removesuffix("/32"), int(rule[3])))
+            selector, table = rule[2].replace("/32 ", " ").strip(), rule[3].replace("main", str(MAIN_TABLE))
+            kernel.rules.add(Rule(int(rule[1]), selector, int(table), bool(rule[4])))
     return kernel
 
 
 def _add_route(kernel: IpState, words: list[str]) -> None:
     table = _after("table", words)
-    if table.isdecimal() and MESH_TABLE <= int(table) < MESH_TABLE + 4096:
+    if table.isdecimal() and NEAREST_GATEWAY_TABLE <= int(table) < MESH_TABLE + 4096:
         kernel.routes.add(_route(int(table), words))
     elif _after("proto", words) != "kernel" and "dev" in words:
         kept = " ".join(word for word in words if word not in _ROUTE_FLAGS)

@@ -1,37 +1,45 @@
 """From a plan to each node's addresses, routes and rules.
 
-Four kinds of traffic are routed:
+Five kinds of traffic are routed:
 
 - Between the addresses of two linked radios, over that link alone. This proves a link.
 - Between a path's own pair of addresses, along that path alone. Measurements use these.
 - From a flow's source to its target, along the flow's paths. Two flows to one target may part ways, so
   these routes stand in a table per source. Where a flow splits, connections spread by the planned rates.
-- Between any other two nodes that the tuned radios connect, along a shortest path.
+- Between any other two nodes that the tuned radios connect, along a shortest path. Where that meets the
+  path from the target's gateway, it follows that one, so these routes need only know the destination.
+- From a node to anywhere else, along its paths to its gateway: the default route in the node's table.
+
+A node's clients are routed as the node is.
 """
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
 
 from inventories.model.inventory import Inventory
 from planner.plan import Plan, PlannedPath
 from playbooks.net.addressing import Addressing
+from playbooks.net.default_paths import gateway_paths, nearest_gateways
 from playbooks.net.iproute import (
     FLOW_PRIORITY,
+    GATEWAY_PRIORITY,
+    LAST_RESORT_PRIORITY,
+    MAIN_TABLE,
     MESH_PRIORITY,
     MESH_TABLE,
+    NEAREST_GATEWAY_PRIORITY,
+    NEAREST_GATEWAY_TABLE,
+    OWN_NETWORKS_PRIORITY,
     Address,
     KernelRoute,
     NextHop,
     Rule,
 )
-
-Hop = tuple[str, str, int]
-"""Sender, receiver and channel."""
-
-_LARGEST_WEIGHT = 100
+from playbooks.net.next_hops import Hop as Hop
+from playbooks.net.next_hops import hop_weights
+from playbooks.net.ports import ClientPort, Ports
+from playbooks.net.prefixes import has_wired_side, prefixes_of
 
 
 @dataclass
@@ -39,6 +47,8 @@ class NodeRouting:
     addresses: set[Address] = field(default_factory=set)
     routes: set[KernelRoute] = field(default_factory=set)
     rules: set[Rule] = field(default_factory=set)
+    sysctls: dict[str, str] = field(default_factory=dict)
+    """Those of the interfaces that are no radios."""
 
     @property
     def splits(self) -> bool:
@@ -49,7 +59,8 @@ def tuned_links(plan: Plan, links: Iterable[tuple[str, str]]) -> list[Hop]:
     """Return each link once for every channel that its ends share, those that carry flows first."""
     channels = {n: set(radios.values()) - {None} for n, radios in plan.radios.items() if n not in plan.failed}
     used = {(min(a, b), max(a, b), c) for flow in plan.flows for path in flow.paths for a, b, c in path.hops}
-    spare = {
+    defaults = {(min(a, b), max(a, b), c) for path in plan.default_paths.values() for a, b, c in path.hops}
+    spare = defaults | {
         (min(a, b), max(a, b), channel)
         for a, b in links
         for channel in channels.get(a, set()) & channels.get(b, set())
@@ -60,7 +71,12 @@ def tuned_links(plan: Plan, links: Iterable[tuple[str, str]]) -> list[Hop]:
 
 class Routing:
     def __init__(
-        self, inventory: Inventory, plan: Plan, links: list[Hop], interfaces: Mapping[str, Mapping[int, str]]
+        self,
+        inventory: Inventory,
+        plan: Plan,
+        links: list[Hop],
+        interfaces: Mapping[str, Mapping[int, str]],
+        ports: Mapping[str, Ports] | None = None,
     ) -> None:
         """`interfaces` holds each node's interface on each of its channels."""
         self.addressing = Addressing(inventory)
@@ -68,6 +84,10 @@ class Routing:
         self._plan = plan
         self._interfaces = interfaces
         self._tables = {name: MESH_TABLE + number for number, name in enumerate(inventory.nodes, 1)}
+        self._prefixes = {name: prefixes_of(inventory, name, self.addressing) for name in inventory.nodes}
+        self._reaching: dict[str, set[str]] = {}
+        nearest = nearest_gateways(inventory.gateways, links)
+        self.gateway_paths = gateway_paths(inventory, plan, nearest)
         self.of_node = {node: NodeRouting() for node in interfaces}
         for node, routing in self.of_node.items():
             # The copy on lo keeps the routes that name the address alive while radios come and go.
@@ -81,14 +101,21 @@ class Routing:
         for a, b, channel in links:
             self._route_link(a, b, channel)
             self._route_link(b, a, channel)
-        self._route_shortest(links)
-        by_pair: dict[tuple[str, str], list[PlannedPath]] = defaultdict(list)
+        self._route_by_destination(links)
         for flow_index, flow in enumerate(plan.flows):
-            by_pair[flow.source, flow.target] += flow.paths
             for path_index, path in enumerate(flow.paths):
                 self._route_path(path, *self.addressing.of_path(flow_index, path_index, len(plan.flows)))
-        for (source, target), paths in by_pair.items():
+        for (source, target), paths in _paths_by_pair(inventory, plan).items():
             self._route_flow(source, target, paths)
+        for node in self.of_node if has_wired_side(inventory) else ():
+            found = (ports or {}).get(node, Ports())
+            self._route_ports(node, found, nearest.get(node))
+            if node in self.gateway_paths:
+                self._route_to_gateway(node, self.gateway_paths[node].up, found.clients)
+
+    def reaches(self, source: str, target: str) -> bool:
+        """Whether the tuned radios connect two different nodes."""
+        return source in self._reaching[target]
 
     def radio_address(self, node: str, channel: int) -> str:
         return self.addressing.of_radio[node, self._plan.radio_on(node, channel)]
@@ -102,20 +129,29 @@ class Routing:
         hop = self._hop(sender, receiver, channel)
         routing.routes.add(KernelRoute(MESH_TABLE, self.radio_address(receiver, channel), (hop,), own))
 
-    def _route_shortest(self, links: list[Hop]) -> None:
+    def _route_by_destination(self, links: list[Hop]) -> None:
         towards: dict[str, dict[str, tuple[NextHop]]] = {node: {} for node in self.of_node}
         for a, b, channel in links:
             towards[b].setdefault(a, (self._hop(a, b, channel),))
             towards[a].setdefault(b, (self._hop(b, a, channel),))
         for target in self.of_node:
-            reached, frontier = {target}, deque([target])
+            onward: dict[str, tuple[NextHop, ...]] = {}
+            frontier = deque([target])
             while frontier:
                 for node, hops in towards[frontier.popleft()].items():
-                    if node not in reached:
-                        reached.add(node)
+                    if node not in onward and node != target:
+                        onward[node] = hops
                         frontier.append(node)
-                        route = KernelRoute(MESH_TABLE, self._address[target], hops, self._address[node])
-                        self.of_node[node].routes.add(route)
+            if target in self.gateway_paths:
+                # No loop can form, as a packet that has met these paths stays on them.
+                onward |= self._weighted_hops(self.gateway_paths[target].down)
+            self._reaching[target] = set(onward)
+            for prefix in self._prefixes[target]:
+                for node, routing in self.of_node.items():
+                    if node in onward:
+                        routing.routes.add(KernelRoute(MESH_TABLE, prefix, onward[node], self._address[node]))
+                    elif node != target and prefix != self._address[target]:
+                        routing.routes.add(KernelRoute(MESH_TABLE, prefix))
 
     def _route_path(self, path: PlannedPath, at_source: str, at_target: str) -> None:
         first, last = path.nodes[0], path.nodes[-1]
@@ -131,36 +167,67 @@ class Routing:
             self.of_node[a].routes.add(onwards)
             self.of_node[b].routes.add(back)
 
+    def _weighted_hops(self, paths: list[PlannedPath]) -> dict[str, tuple[NextHop, ...]]:
+        return {
+            node: tuple(self._hop(*hop, weight) for hop, weight in weights.items())
+            for node, weights in hop_weights(paths).items()
+        }
+
     def _route_flow(self, source: str, target: str, paths: list[PlannedPath]) -> None:
         table = self._tables[source]
-        for node, loads in _loop_free_loads(paths).items():
-            heaviest = max(loads.values())
-            hops = tuple(
-                self._hop(*hop, max(1, round(_LARGEST_WEIGHT * mbps / heaviest)) if len(loads) > 1 else 1)
-                for hop, mbps in sorted(loads.items())
-            )
-            routing = self.of_node[node]
-            routing.routes.add(KernelRoute(table, self._address[target], hops, self._address[node]))
-            # A socket that is not bound has no source address yet when its route is chosen.
-            selector = "iif lo" if node == source else f"from {self._address[source]}"
-            routing.rules.add(Rule(FLOW_PRIORITY, selector, table))
+        for node, hops in self._weighted_hops(paths).items():
+            routing, selectors = self.of_node[node], [f"from {prefix}" for prefix in self._prefixes[source]]
+            routing.routes |= {
+                KernelRoute(table, p, hops, self._address[node]) for p in self._prefixes[target]
+            }
+            if node == source:
+                # A socket that is not bound has no source address yet when its route is chosen.
+                selectors[0] = "iif lo"
+            routing.rules |= {Rule(FLOW_PRIORITY, s, table, bool(self.gateway_paths)) for s in selectors}
+
+    def _route_to_gateway(self, source: str, paths: list[PlannedPath], clients: ClientPort | None) -> None:
+        table = self._tables[source]
+        for node, hops in self._weighted_hops(paths).items():
+            routing, selectors = self.of_node[node], [f"from {prefix}" for prefix in self._prefixes[source]]
+            routing.routes.add(KernelRoute(table, "default", hops, self._address[node]))
+            if node == source:
+                # The node's own address among its clients may be the one that SSH comes to.
+                selectors[1:] = [_sent_by(clients)] if clients else []
+                routing.rules.add(Rule(LAST_RESORT_PRIORITY, "iif lo", table))
+            routing.rules |= {Rule(GATEWAY_PRIORITY, selector, table) for selector in selectors}
+
+    def _route_ports(self, node: str, ports: Ports, nearest: PlannedPath | None) -> None:
+        routing, clients = self.of_node[node], ports.clients
+        routing.sysctls = ports.sysctls
+        # Besides keeping strays off the management network, this is the way back that rp_filter asks for.
+        selectors = [f"iif {interface}" for interface in self._interfaces[node].values()]
+        if nearest is None:
+            routing.routes.add(KernelRoute(NEAREST_GATEWAY_TABLE, "default"))
+        elif nearest.hops:
+            hops = (self._hop(*nearest.hops[0]),)
+            routing.routes.add(KernelRoute(NEAREST_GATEWAY_TABLE, "default", hops, self._address[node]))
+        elif ports.uplink and ports.uplink.next_hop:
+            routing.routes.add(KernelRoute(NEAREST_GATEWAY_TABLE, "default", (ports.uplink.next_hop,)))
+        if clients:
+            routing.rules.add(Rule(OWN_NETWORKS_PRIORITY, f"to {clients.subnet}", MAIN_TABLE))
+            if clients.forwarded_before:
+                routing.rules.add(Rule(OWN_NETWORKS_PRIORITY, _sent_by(clients), MAIN_TABLE, True))
+            if nearest or not clients.forwarded_before:
+                selectors.append(_sent_by(clients))
+        routing.rules |= {Rule(NEAREST_GATEWAY_PRIORITY, s, NEAREST_GATEWAY_TABLE) for s in selectors}
 
 
-def _loop_free_loads(paths: list[PlannedPath]) -> dict[str, dict[Hop, float]]:
-    """Return each node's outgoing loads, less whatever goes round in a circle where paths cross."""
-    loads: dict[str, dict[Hop, float]] = defaultdict(lambda: defaultdict(float))
-    for path in paths:
-        for hop in path.hops:
-            loads[hop[0]][hop] += max(path.mbps, 1e-6)
-    while True:
-        try:
-            TopologicalSorter({node: [hop[1] for hop in hops] for node, hops in loads.items()}).prepare()
-        except CycleError as error:
-            circle = [next(h for h in loads[a] if h[1] == b) for b, a in pairwise(error.args[1])]
-            circling_mbps = min(loads[hop[0]][hop] for hop in circle)
-            for hop in circle:
-                loads[hop[0]][hop] -= circling_mbps
-                if loads[hop[0]][hop] < 1e-9:
-                    del loads[hop[0]][hop]
-        else:
-            return {node: hops for node, hops in loads.items() if hops}
+def _sent_by(clients: ClientPort) -> str:
+    return f"from {clients.subnet} iif {clients.interface}"
+
+
+def _paths_by_pair(inventory: Inventory, plan: Plan) -> dict[tuple[str, str], list[PlannedPath]]:
+    """Return the paths between nodes. TCP's acknowledgements go backwards, unless a flow goes their way."""
+    flows = [f for f in plan.flows if f.paths and not any(map(inventory.is_internet, (f.source, f.target)))]
+    planned: dict[tuple[str, str], list[PlannedPath]] = defaultdict(list)
+    backwards: dict[tuple[str, str], list[PlannedPath]] = defaultdict(list)
+    for flow in flows:
+        planned[flow.source, flow.target] += flow.paths
+        if flow.protocol == "tcp":
+            backwards[flow.target, flow.source] += [path.reversed() for path in flow.paths]
+    return backwards | planned

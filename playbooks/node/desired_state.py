@@ -7,6 +7,7 @@ from inventories.model.inventory import Inventory
 from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.radio_state import RadioState
 from playbooks.drivers.uci import UciRadio, unused_state
+from playbooks.net.firewall.rule_set import RuleSet
 from playbooks.net.iproute import Neighbour
 from playbooks.net.static_routes import NodeRouting
 from playbooks.node import queues
@@ -55,6 +56,7 @@ def running(
     neighbours: set[Neighbour],
     plan_text: str,
     shaped: queues.QueuesByInterface,
+    firewall: tuple[RuleSet, ...] | None = None,
 ) -> NodeState:
     """Return the state under a plan. `planned` holds the listed radios; the other `radios` go back."""
     record = SavedState.parse(state.record) if state.record else SavedState(str(inventory.network))
@@ -65,12 +67,14 @@ def running(
     sysctls = _sysctls(
         facts, inventory, [radios[mac].interface for mac in planned if mac not in by_netifd], routing.splits
     )
+    sysctls |= routing.sysctls
     new = {radios[mac].interface for mac in planned if mac not in record.radios_before}
     owners_queues = queues.owners(state.queues, record.queues_before, [*record.queues_before, *shaped])
     record = replace(
         record,
         queues_before={interface: owners_queues[interface] for interface in shaped},
         network=str(inventory.network),
+        firewall=firewall,
         drivers=record.drivers | {mac: radios[mac].driver.name for mac in planned},
         radios_before=found | record.radios_before,
         sysctls_before={key: state.sysctls[key] for key in sysctls} | record.sysctls_before,
@@ -90,6 +94,7 @@ def running(
         routes=frozenset(routing.routes),
         rules=frozenset(routing.rules),
         queues=owners_queues | dict(shaped),
+        firewall=firewall or (),
         record=replace(record, last_applied=states).text(),
         plan=plan_text,
     )

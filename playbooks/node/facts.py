@@ -10,6 +10,7 @@ from playbooks.drivers.iw_parser import parse_countries
 from playbooks.drivers.registry import DRIVERS
 from playbooks.errors import NodeError
 from playbooks.net import iproute
+from playbooks.net.firewall.detect import Firewalls
 from playbooks.node import login_path, network_managers, queues
 from playbooks.node.login_path import LoginPath, find_login_path
 from playbooks.node.saved_state import PLAN_FILE, RECORD_FILE, SavedState
@@ -70,6 +71,10 @@ class Facts:
     @cached_property
     def kernel(self) -> iproute.IpState:
         return iproute.parse_ip_state(self.sections["ip" if self.full_ip else "small ip"])
+
+    @property
+    def firewalls(self) -> Firewalls:
+        return Firewalls(self.sections)
 
     @cached_property
     def files(self) -> dict[str, str]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from inventories.model.inventory import Inventory
+from playbooks.net.prefixes import has_wired_side
 from playbooks.node.facts import Facts
 from playbooks.node.problem import Problem
 from playbooks.node.queues import INSTALL_TC
@@ -36,7 +37,11 @@ def host_problems(inventory: Inventory, facts: Facts, sections: ProbeOutput) -> 
     by_netifd = any(radio.driver.replaces for radio in facts.radios)
     if inventory.encryption == "sae" and not by_netifd and sections["mesh supplicant"].strip() == "0":
         yield Problem("its wpa_supplicant was built without 802.11s", "Install one that has CONFIG_MESH.")
-    if sections["firewall"].strip() and not {"fw3", "fw4"} & facts.sections.keys():
+    if (
+        sections["firewall"].strip()
+        and not {"fw3", "fw4"} & facts.sections.keys()
+        and not has_wired_side(inventory)
+    ):
         fix = "Let the mesh's network through."
         yield Problem("its firewall drops forwarded traffic by default", fix, blocks=False)
     yield from _systemd_problems(sections)

@@ -15,6 +15,7 @@ from playbooks.node.problem import Problem as Problem
 from playbooks.node.radio_limits import LOCKED_DOMAIN, MODE_NAMES
 from playbooks.node.radio_limits import country_pending as country_pending
 from playbooks.node.radio_limits import radio_problems as radio_problems
+from playbooks.node.wired_side import wired_side_problems
 from playbooks.options import DeployOptions
 
 
@@ -33,6 +34,7 @@ def node_problems(inventory: Inventory, facts: Facts, options: DeployOptions) ->
         yield Problem("ip is missing", "Install iproute2.")
         return
     yield from _address_clashes(inventory, facts)
+    yield from wired_side_problems(inventory, facts)
     if inventory.country and facts.country == LOCKED_DOMAIN:
         yield Problem(
             f"a card's own country has fixed the regulatory domain ({LOCKED_DOMAIN}), so it cannot be set",

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 from inventories.base.errors import TestbedError
 from playbooks.drivers.mesh_key import MeshKey
 from playbooks.drivers.radio_state import Bss, RadioState
+from playbooks.net.firewall.rule_set import RuleSet
 from playbooks.net.iproute import ForeignRoute
 from playbooks.net.tc import Queues, TcEntry
 from playbooks.node.manager_release import ManagerRelease
@@ -41,6 +42,8 @@ class SavedState:
     """By interface, for those that have our queues now."""
     driver_data: Json = field(default_factory=dict)
     """By a driver's name, what it saves about the node as a whole. A radio's state has such a place too."""
+    firewall: tuple[RuleSet, ...] | None = None
+    """The rules that were added. None, unless the mesh has gateways or clients."""
     as_read: Json = field(default_factory=dict, compare=False, repr=False)
     """The file that this state came from, for the keys that this version does not know."""
 
@@ -72,6 +75,10 @@ class SavedState:
         for added in ("driver_data", "queues_before"):
             if not stored[added]:
                 del stored[added]
+        stored.pop("firewall", None)
+        if self.firewall is not None:
+            read = self.as_read.get("firewall", [])
+            stored["firewall"] = [_keeping_unknown(r, read, _dump_rules, _load_rules) for r in self.firewall]
         return json.dumps(stored, sort_keys=True)
 
     @classmethod
@@ -96,6 +103,7 @@ class SavedState:
                     interface: tuple(TcEntry(*entry[:5]) for entry in entries)
                     for interface, entries in stored.get("queues_before", {}).items()
                 },
+                firewall=tuple(map(_load_rules, stored["firewall"])) if "firewall" in stored else None,
                 as_read=stored,
             )
         except (ValueError, LookupError, TypeError, AttributeError) as error:
@@ -124,6 +132,21 @@ def _dump_claim(claim: ManagerRelease) -> Json:
 
 def _load_claim(stored: Json) -> ManagerRelease:
     return ManagerRelease(stored["subject"], stored["holder"], stored["take"], stored["give_back"])
+
+
+def _dump_rules(rules: RuleSet) -> Json:
+    return {
+        "title": rules.title,
+        "mark": rules.mark,
+        "program": rules.program,
+        "count": rules.count,
+        "add": rules.add,
+        "remove": rules.remove,
+    }
+
+
+def _load_rules(stored: Json) -> RuleSet:
+    return RuleSet(*(stored[key] for key in ("title", "mark", "program", "count", "add", "remove")))
 
 
 def _dump_radio(state: RadioState) -> Json:

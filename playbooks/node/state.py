@@ -7,7 +7,17 @@ from socket import inet_aton
 
 from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.radio_state import RadioState
-from playbooks.net.iproute import Address, ForeignRoute, KernelRoute, Neighbour, Rule
+from playbooks.net.firewall.rule_set import RuleSet, in_place
+from playbooks.net.iproute import (
+    MESH_TABLE,
+    NEAREST_GATEWAY_TABLE,
+    WIRED_PRIORITIES,
+    Address,
+    ForeignRoute,
+    KernelRoute,
+    Neighbour,
+    Rule,
+)
 from playbooks.node import netifd
 from playbooks.node.facts import Facts
 from playbooks.node.manager_release import ManagerRelease
@@ -28,6 +38,7 @@ class NodeState:
     rules: frozenset[Rule] = frozenset()
     other_routes: frozenset[ForeignRoute] = frozenset()
     """Those through the radios."""
+    firewall: tuple[RuleSet, ...] = ()
     record: str | None = None
     plan: str | None = None
     replay: str | None = None
@@ -63,6 +74,13 @@ def observe(facts: Facts, radios: Mapping[str, DetectedRadio]) -> NodeState:
     def inside(prefix: str) -> bool:
         return prefix[:1].isdecimal() and first <= inet_aton(prefix.partition("/")[0]) <= last
 
+    is_wired = record.firewall is not None
+
+    def leads_outside(route: KernelRoute) -> bool:
+        """Whether it is one of the mesh's routes to a client subnet, or a default route."""
+        in_shared_table = route.table in (MESH_TABLE, NEAREST_GATEWAY_TABLE)
+        return in_shared_table or any(inside(hop.gateway) for hop in route.hops)
+
     return replace(
         state,
         releases=tuple(netifd.still_held(record.claims, facts.sections)),
@@ -72,8 +90,11 @@ def observe(facts: Facts, radios: Mapping[str, DetectedRadio]) -> NodeState:
             if a.interface in {"lo", *interfaces} and inside(a.prefix) and "/32" in a.prefix
         ),
         neighbours=frozenset(n for n in kernel.neighbours if n.interface in interfaces and inside(n.address)),
-        routes=frozenset(route for route in kernel.routes if inside(route.destination)),
-        rules=frozenset(kernel.rules),
+        routes=frozenset(
+            r for r in kernel.routes if inside(r.destination) or (is_wired and leads_outside(r))
+        ),
+        rules=frozenset(rule for rule in kernel.rules if is_wired or rule.priority not in WIRED_PRIORITIES),
+        firewall=in_place(record.firewall or (), facts.firewalls.listings),
         record=facts.files[RECORD_FILE],
         plan=facts.files.get(PLAN_FILE),
         replay=facts.sections["replay"].strip() or None,

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from playbooks.drivers.base import DetectedRadio, link_step
 from playbooks.drivers.uci_hotplug import set_replay
+from playbooks.net.firewall import rule_set
 from playbooks.net.iproute import Address, KernelRoute, Neighbour, Rule
 from playbooks.node import queues
 from playbooks.node.facts import SYSCTLS
@@ -44,7 +45,10 @@ def transition(old: NodeState, new: NodeState, radios: Mapping[str, DetectedRadi
     if new.country not in (None, old.country):
         yield Step(_country(new.country), _country(old.country), label=f"iw reg set {new.country}")
     yield from radio_steps
+    # An uplink forwards only while a filter stands before it.
+    yield from rule_set.adding_steps(old.firewall, new.firewall)
     yield from _sysctl_steps(old, new, remade)
+    yield from rule_set.removing_steps(old.firewall, new.firewall)
 
     yield from queues.adding_steps(new.queues, requeued)
     yield from _ip_steps(kept, new)

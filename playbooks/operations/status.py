@@ -12,6 +12,7 @@ from playbooks.deploy.connect import connect
 from playbooks.deploy.node_configs import NodeConfigs, read_features, read_plan
 from playbooks.node import preflight
 from playbooks.node.connected import ConnectedNode
+from playbooks.node.wired_side import wired_side_problems
 from playbooks.operations.flow_use import FlowUse, read_flow_use
 from playbooks.options import DeployOptions
 from playbooks.shell.steps import describe
@@ -85,6 +86,8 @@ def read_status(inventory: Inventory, access: DeployOptions) -> Status:
             return NodeStatus(name, "drifted", None, _channels(node), [], str(missing))
         drift = describe({name: node.steps_to(layout.state_of(name))})[name]
         remark = node.lock_holder or (None if node.state.plan else "it holds no plan: was it rebooted?")
+        if problem := next((p for p in wired_side_problems(inventory, node.facts) if p.blocks), None):
+            return NodeStatus(name, "drifted", layout.address(name), _channels(node), [], str(problem))
         return NodeStatus(
             name, "drifted" if drift else "deployed", layout.address(name), _channels(node), drift, remark
         )

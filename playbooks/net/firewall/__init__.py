@@ -1,0 +1,1 @@
+"""What a mesh with gateways or clients needs of a node's firewall."""

@@ -1,0 +1,39 @@
+"""A node's interfaces that lead out of the mesh, as they were found on it."""
+
+from dataclasses import dataclass
+
+from playbooks.net.iproute import NextHop
+
+
+@dataclass(frozen=True)
+class ClientPort:
+    interface: str
+    subnet: str
+    address: str
+    """The node's own, in the subnet."""
+    forwarded_before: bool = False
+    """Whether the node was a router for this interface before the first deploy."""
+
+
+@dataclass(frozen=True)
+class Uplink:
+    interface: str
+    address: str | None
+    nat: bool = True
+    forwarded_before: bool = False
+    next_hop: NextHop | None = None
+    """That of the uplink's default route, if the node itself prefers another."""
+
+
+@dataclass(frozen=True)
+class Ports:
+    clients: ClientPort | None = None
+    uplink: Uplink | None = None
+
+    @property
+    def sysctls(self) -> dict[str, str]:
+        wanted = {f"conf/{port.interface}/forwarding": "1" for port in (self.clients, self.uplink) if port}
+        if self.uplink and self.uplink.next_hop:
+            # The strict check would look for the senders of replies behind the other default route.
+            wanted[f"conf/{self.uplink.interface}/rp_filter"] = "2"
+        return wanted
