@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from inventories.base.errors import InputError, did_you_mean
-from planner.algorithms.registry import ALGORITHMS, find_algorithm
+from planner.algorithms.registry import ALGORITHMS, AlgorithmEntry, find_algorithm
 
-Algorithm = str
 Routing = Literal["shortest", "multipath"]
 InitialLoads = Literal["paths", "capacity"]
 
@@ -16,7 +15,8 @@ InitialLoads = Literal["paths", "capacity"]
 class PlanOptions:
     """The keywords of `testbed.plan`, which describes them."""
 
-    algorithm: str = "best"
+    algorithm: str | AlgorithmEntry = "best"
+    """One of our names, or what `load_algorithm` returns."""
     routing: Routing = "shortest"
     initial_loads: InitialLoads = "paths"
     saturate: float | None = None
@@ -28,6 +28,10 @@ class PlanOptions:
     connected: bool = False
     backup: bool = False
     without: tuple[str, ...] = ()
+
+    @property
+    def algorithm_name(self) -> str:
+        return self.algorithm if isinstance(self.algorithm, str) else self.algorithm.name
 
     def __post_init__(self) -> None:
         algorithm = find_algorithm(self.algorithm)
@@ -51,7 +55,7 @@ class PlanOptions:
             routed = [name for name, entry in ALGORITHMS.items() if entry.takes_routing]
             raise InputError(
                 f"--routing applies only to {', '.join(routed)}; "
-                f"{self.algorithm} chooses its own paths. Add --algorithm load-aware."
+                f"{self.algorithm_name} chooses its own paths. Add --algorithm load-aware."
             )
         if self.routing == "multipath" and (self.single_path or self.backup):
             raise InputError("--routing multipath splits flows, which --single-path and --backup forbid.")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from inventories.model.inventory import Inventory
 from planner import bottlenecks, notes
 from planner.algorithms import feasibility
-from planner.algorithms.registry import find_algorithm
+from planner.algorithms.registry import AlgorithmEntry, find_algorithm
 from planner.model.budget import Budget
 from planner.model.connectivity import with_spare_radios
 from planner.model.headroom import with_headroom
@@ -27,11 +27,16 @@ def make_plan(inventory: Inventory, options: PlanOptions, previous: Plan | None 
     if find_algorithm(options.algorithm).single_channel:
         return make_baseline(inventory, options, previous)
     deployed = {c for radios in previous.radios.values() for c in radios.values()} if previous else ()
+    if isinstance(options.algorithm, AlgorithmEntry):  # a user's code may name any listed channel
+        deployed = set(inventory.channels)
     return _plan(inventory, width_variants(inventory, deployed), options, previous)
 
 
 def make_baseline(inventory: Inventory, options: PlanOptions, previous: Plan | None = None) -> Plan:
     """Plan with the same algorithm and effort on the best single channel, with one radio at each node."""
+    if find_algorithm(options.algorithm).takes_topology:
+        # One channel leaves such an algorithm nothing to assign, and it may count on having several.
+        options = replace(options, algorithm="single")
     variants = single_channel_variants(inventory)
     if len(variants) > 1:
         # Trying the channels comes on top of the search, as a weaker baseline would inflate the gain.
@@ -72,10 +77,11 @@ def _plan(inventory: Inventory, variants: list[Variant], options: PlanOptions, p
 
     solution = replace(solution, assigned=with_spare_radios(network, solution.channels(network)))
     backups = backup_routes(network, solution) if options.backup else {}
-    plan = assemble(network, solution, backups, old.radio_of if old else None)
+    plan = assemble(network, solution, backups, old.radio_of if old else found.radio_of)
     plan = plan.model_copy(
         update={
-            "algorithm": options.algorithm,
+            "algorithm": options.algorithm_name,
+            "algorithm_sha256": find_algorithm(options.algorithm).sha256,
             "bound_mbps": _shown_bound(found.bound_mbps, plan.goodput_mbps),
             "widths_mhz": chosen.variant.widths_mhz,
             # A single-channel variant has dropped the other radios.

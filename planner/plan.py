@@ -78,6 +78,9 @@ class Plan(PlanPart):
 
     format: Literal[1] = 1
     algorithm: str = "custom"
+    """Only a label: nothing is ever run by this name."""
+    algorithm_sha256: str | None = Field(None, exclude_if=lambda sha256: sha256 is None)
+    """The hash of the source of a user's algorithm."""
     goodput_mbps: Mbps
     bound_mbps: Mbps | None = None
     """No plan under the same constraints carries more."""
@@ -123,6 +126,7 @@ class Plan(PlanPart):
         fields = {
             "format": self.format,
             "algorithm": self.algorithm,
+            "algorithm_sha256": self.algorithm_sha256,
             "goodput_mbps": float(self.goodput_mbps),
             "bound_mbps": None if self.bound_mbps is None else float(self.bound_mbps),
             "demand_scale": float(self.demand_scale),

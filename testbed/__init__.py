@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from inventories.importers.result import Imported as Imported
     from inventories.load import load_inventory as load_inventory
     from inventories.model.inventory import Inventory as Inventory
+    from planner.algorithms.custom.topology import Topology as Topology
     from planner.plan import Plan as Plan
     from planner.plan import load_plan as load_plan
     from testbed.api.capture import capture as capture
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from testbed.api.compare import compare as compare
     from testbed.api.deploy import Deployment as Deployment
     from testbed.api.deploy import deploy as deploy
+    from testbed.api.evaluate import evaluate as evaluate
+    from testbed.api.evaluate import topology as topology
     from testbed.api.failover import failover_plan as failover_plan
     from testbed.api.generate import generate_flows as generate_flows
     from testbed.api.generate import generate_mesh as generate_mesh
@@ -53,11 +56,13 @@ _MODULES = {
     "Measurement": "testbed.api.runs",
     "Plan": "planner.plan",
     "TestbedError": "inventories.base.errors",
+    "Topology": "planner.algorithms.custom.topology",
     "capture": "testbed.api.capture",
     "check": "testbed.api.check",
     "compare": "testbed.api.compare",
     "deploy": "testbed.api.deploy",
     "emulate": "testbed.api.lab",
+    "evaluate": "testbed.api.evaluate",
     "failover_plan": "testbed.api.failover",
     "generate_flows": "testbed.api.generate",
     "generate_mesh": "testbed.api.generate",
@@ -84,6 +89,7 @@ _MODULES = {
     "status": "testbed.api.status",
     "stop_lab": "testbed.api.lab",
     "survey": "testbed.api.survey",
+    "topology": "testbed.api.evaluate",
     "write_report": "testbed.api.runs",
 }
 

@@ -24,6 +24,8 @@ class SearchResult:
     notes: tuple[str, ...] = ()
     to_beat: Solution | None = None
     """If given, the rates may be derated for collisions, as long as they still beat this solution."""
+    radio_of: list[dict[int, int]] | None = None
+    """For each node, the radio on which the algorithm wants a channel."""
 
 
 class Algorithm(Protocol):

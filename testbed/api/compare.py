@@ -13,6 +13,7 @@ from measurements.experiments.compare.run import measure_comparison
 from measurements.experiments.compare.settings import BASELINE, CompareSettings
 from measurements.store.run_folder import file_name
 from measurements.store.samples import Protocol, streams_of
+from planner.algorithms.custom.loading import AssignFunction, load_algorithm
 from planner.options import PlanOptions
 from planner.pipeline import make_baseline, make_plan
 from planner.plan import Plan, load_plan
@@ -29,7 +30,7 @@ def compare(
     inventory: Source | None = None,
     *,
     lab: bool = False,
-    algorithms: Sequence[str] = (),
+    algorithms: Sequence[str | AssignFunction] = (),
     plans: Sequence[Plan | str | Path] = (),
     baseline: Plan | str | Path | None = None,
     protocol: Protocol | None = None,
@@ -62,7 +63,7 @@ def compare(
         >>> list(result.tables["totals"].plan)
         ['single', 'best']
     """
-    if isinstance(algorithms, str) or isinstance(plans, str | Path | Plan):
+    if isinstance(algorithms, str) or callable(algorithms) or isinstance(plans, str | Path | Plan):
         raise InputError("algorithms and plans are lists, also if they hold only one.")
     if resume is not None and (algorithms or plans or baseline):
         log.warning("a resumed run keeps its own plans")
@@ -98,7 +99,7 @@ class _PlansToCompare:
     def __init__(
         self,
         inventory: Inventory,
-        algorithms: Sequence[str],
+        algorithms: Sequence[str | AssignFunction],
         plans: Sequence[Plan | str | Path],
         baseline: Plan | str | Path | None,
         seed: int,
@@ -108,7 +109,12 @@ class _PlansToCompare:
                 f"{inventory.name} has no flows to measure. List some, or run `testbed profile`."
             )
         topology(inventory)  # refuses an inventory that has none
-        self.searches = [PlanOptions(algorithm=name, seed=seed) for name in dict.fromkeys(algorithms)]
+        algorithms = list(algorithms)
+        self.searches = [
+            PlanOptions(algorithm=load_algorithm(algorithm), seed=seed)
+            for index, algorithm in enumerate(algorithms)
+            if algorithm not in algorithms[:index]
+        ]
         self.baseline_search = self.searches[0] if self.searches else PlanOptions(seed=seed)
         if not algorithms and not plans:
             self.searches = [self.baseline_search]
@@ -130,7 +136,7 @@ class _PlansToCompare:
         named = {BASELINE: baseline}
         for search in self.searches:
             plan = make_plan(inventory, replace(search, single_path=single_path))
-            named[_free_name(search.algorithm, named)] = plan
+            named[_free_name(Path(plan.algorithm.replace(".py:", "-")).name, named)] = plan
         for name, plan in self.given:
             named[_free_name(name, named)] = plan
         for name, plan in named.items():

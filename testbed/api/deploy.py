@@ -4,12 +4,14 @@ import hashlib
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from inventories.base.errors import counted
+from inventories.base.errors import InputError, counted
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
+from planner.algorithms.custom.loading import AssignFunction, load_algorithm
 from planner.options import PlanOptions
 from planner.plan import Plan, load_plan
 from planner.validate import require_fits
@@ -78,6 +80,7 @@ def deploy(
     inventory: Inventory | str | Path,
     plan: Plan | str | Path | None = None,
     *,
+    algorithm: str | AssignFunction | None = None,
     lab: bool = False,
     verify: bool = True,
     dry_run: bool = False,
@@ -88,6 +91,7 @@ def deploy(
 ) -> Iterator[Deployment]:
     """Run a plan on the nodes for the length of a `with` block; without a plan, the best one.
 
+    `algorithm` makes the plan instead, as in `testbed.plan`.
     The nodes are locked meanwhile. Unless `Deployment.keep` is called they end as they were found, also
     if this process is killed or cut off for `revert_after_s`. `verify` proves every link and path by
     traffic. `dry_run` only fills in `Deployment.steps`. `enforce` holds each flow to its planned rate.
@@ -99,12 +103,15 @@ def deploy(
         enforce=enforce,
     )
     inventory = load_inventory(inventory)
+    if plan is not None and algorithm is not None:
+        raise InputError("--algorithm makes a new plan, so it does not go with --plan.")
+    options = PlanOptions(algorithm=load_algorithm("best" if algorithm is None else algorithm))
     if plan is not None:
         require_fits(inventory, plan := load_plan(plan))
     failed = plan.failed if plan else ()
     with reach(inventory, lab) as live, open_mesh(live, access, lock=not dry_run, without=failed) as mesh:
-        fingerprint = None if plan else _fingerprint(mesh)
-        plan = plan or _plan_for(mesh)
+        fingerprint = None if plan else _fingerprint(mesh, options)
+        plan = plan or _plan_for(mesh, options, fingerprint)
         if enforce and any(len(flow.paths) > 1 for flow in plan.flows):
             log.warning(
                 "the plan splits flows, and one connection takes only one path: "
@@ -117,17 +124,21 @@ def deploy(
             yield Deployment(mesh, plan, mesh.apply(plan, verify=verify, fingerprint=fingerprint))
 
 
-def _fingerprint(mesh: MeshSession) -> str:
+def _fingerprint(mesh: MeshSession, options: PlanOptions) -> str | None:
+    """Return a hash of all that a plan is made from. A user's code may read anything, so it has none."""
+    if not isinstance(options.algorithm, str):
+        return None
     planned_from = mesh.inventory.model_dump_json(exclude={"ssh_config": True, "nodes": {"__all__": {"ssh"}}})
-    return hashlib.sha256(f"{planned_from}{not mesh.needs_single_paths}".encode()).hexdigest()
+    algorithm = "" if options.algorithm == "best" else options.algorithm
+    return hashlib.sha256(f"{planned_from}{not mesh.needs_single_paths}{algorithm}".encode()).hexdigest()
 
 
-def _plan_for(mesh: MeshSession) -> Plan:
+def _plan_for(mesh: MeshSession, options: PlanOptions, fingerprint: str | None) -> Plan:
     # A search against the clock may end on another plan each time, and a second deploy must change nothing.
-    if mesh.plan is not None and mesh.fingerprint == _fingerprint(mesh):
+    if mesh.plan is not None and fingerprint and mesh.fingerprint == fingerprint:
         return mesh.plan
 
     from planner.pipeline import make_plan
 
     log.info("Planning")
-    return make_plan(mesh.inventory, PlanOptions(single_path=mesh.needs_single_paths))
+    return make_plan(mesh.inventory, replace(options, single_path=mesh.needs_single_paths))

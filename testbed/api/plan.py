@@ -6,6 +6,7 @@ from pathlib import Path
 from inventories.base.errors import InputError
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
+from planner.algorithms.custom.loading import AssignFunction, load_algorithm
 from planner.options import InitialLoads, PlanOptions, Routing
 from planner.plan import Plan, load_plan
 
@@ -13,7 +14,7 @@ from planner.plan import Plan, load_plan
 def plan(
     inventory: Inventory | str | Path,
     *,
-    algorithm: str = "best",
+    algorithm: str | AssignFunction = "best",
     routing: Routing = "shortest",
     initial_loads: InitialLoads = "paths",
     saturate: float | None = None,
@@ -34,7 +35,9 @@ def plan(
         inventory: An inventory, its file, or an example's name.
         algorithm: `best` is the strongest search. `exact` is optimal with one path for each flow, up to
             about 9 nodes. `single`, `identical`, `partition` and `load-aware` are from Raniwala et al. 2004.
-        routing: How those four route: each flow on a shortest path, or split over several.
+            `hyacinth`, `tabu` and `clica` are from later papers. Your own is a function that takes a
+            `Topology`, its place as `FILE.py:FUNCTION`, or the name of its entry point.
+        routing: How all but `best` and `exact` route: each flow on a shortest path, or split.
         initial_loads: How they first estimate link load: from shortest-path counts (`paths`), or from
             equal capacity shares (`capacity`).
         saturate: Raise or lower all demands together until the mesh carries only this fraction of them.
@@ -58,7 +61,7 @@ def plan(
         >>> plan.save("plan.json")
     """
     options = PlanOptions(
-        algorithm=algorithm,
+        algorithm=load_algorithm(algorithm),
         routing=routing,
         initial_loads=initial_loads,
         saturate=saturate,

@@ -9,6 +9,7 @@ import pandas as pd
 from inventories.base.errors import InputError
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
+from planner.algorithms.custom.loading import AssignFunction
 from planner.plan import Plan, load_plan
 from planner.validate import require_fits
 from testbed.api.plan import plan as make_plan
@@ -22,6 +23,7 @@ def simulate(
     inventory: Inventory | str | Path,
     plan: Plan | str | Path | None = None,
     *,
+    algorithm: str | AssignFunction | None = None,
     duration_s: float = 10,
     rts: bool | None = None,
     seed: int = 0,
@@ -30,7 +32,8 @@ def simulate(
 
     Args:
         inventory: An inventory, its file, or an example's name.
-        plan: A plan or its file. Without one, `best` plans first.
+        plan: A plan or its file.
+        algorithm: Without a plan, what makes one, as in `testbed.plan`. By default `best`.
         duration_s: The simulated time that is counted, after a second of warm-up.
         rts: Turns RTS/CTS on or off. By default the inventory's `rts_threshold` decides.
         seed: Seeds the traffic and the radios.
@@ -47,10 +50,12 @@ def simulate(
     """
     if not 0 < duration_s < math.inf:
         raise InputError(f"--duration is a number of seconds above 0, not {duration_s}.")
+    if plan is not None and algorithm is not None:
+        raise InputError("--algorithm makes a new plan, so it does not go with --plan.")
     loaded = load_inventory(inventory)
     if plan is None:
         compiled("offline")  # a missing ns-3 should not cost a search
-        plan = make_plan(loaded, seed=seed)
+        plan = make_plan(loaded, algorithm="best" if algorithm is None else algorithm, seed=seed)
     chosen = load_plan(plan)
     require_fits(loaded, chosen)
     threshold = loaded.rts_threshold if rts is None else 0 if rts else None

@@ -17,7 +17,10 @@ def compare(
     lab: LabOption = False,
     algorithm: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="An algorithm to measure; may be repeated. [default: best]"),
+        typer.Option(
+            metavar="NAME",
+            help="An algorithm to measure, or FILE.py:FUNCTION; may be repeated. [default: best]",
+        ),
     ] = None,
     plan: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="A plan to measure; may be repeated.")

@@ -31,6 +31,12 @@ def deploy(
     plan: Annotated[
         Path | None, typer.Option(help="A file from `testbed plan -o`. Default: plan now.")
     ] = None,
+    algorithm: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Without --plan: the algorithm that makes one, or FILE.py:FUNCTION."
+        ),
+    ] = None,
     enforce: EnforceOption = False,
     dry_run: DryRunOption = False,
     no_verify: NoVerifyOption = False,
@@ -47,6 +53,7 @@ def deploy(
     with testbed.deploy(
         inventory,
         plan,
+        algorithm=algorithm,
         lab=lab,
         verify=not no_verify,
         dry_run=dry_run,

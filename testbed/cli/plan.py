@@ -19,12 +19,13 @@ def plan(
         str,
         typer.Option(
             metavar="NAME",
-            help=f"One of {', '.join(ALGORITHMS)}. best is the strongest search. exact is optimal, up to "
-            "about 9 nodes. The first four are from Raniwala et al. 2004.",
+            help=f"One of {', '.join(ALGORITHMS)}; or your own, as FILE.py:FUNCTION or an entry point's "
+            "name. best is the strongest search. exact is optimal, up to about 9 nodes. The first four are "
+            "from Raniwala et al. 2004.",
         ),
     ] = "best",
     routing: Annotated[
-        Routing, typer.Option(help="How those four route: each flow on one path, or split over several.")
+        Routing, typer.Option(help="How all but best and exact route: each flow on one path, or split.")
     ] = "shortest",
     initial_loads: Annotated[
         InitialLoads,

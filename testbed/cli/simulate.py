@@ -17,7 +17,9 @@ def simulate(
     algorithm: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="Without --plan: the algorithm that makes one.", show_default="best"
+            metavar="NAME",
+            help="Without --plan: the algorithm that makes one, or FILE.py:FUNCTION.",
+            show_default="best",
         ),
     ] = None,
     saturate: Annotated[

@@ -38,6 +38,8 @@ def setup_table(run: Run) -> ReportTable:
     for label in LABELS:
         items[label.capitalize()] = ", ".join(sorted({getattr(radio, label) for radio in radios} - {""}))
     items["Settings"] = ", ".join(f"{key} {value}" for key, value in _settings_in_effect(run).items())
+    for plan in run.plans.values():
+        items[f"SHA-256 of {plan.algorithm}"] = plan.algorithm_sha256 or ""
     items["mesh-testbed"] = str(header.versions.get("mesh-testbed", ""))
     items |= _node_versions(run)
     if header.kind == "compare":

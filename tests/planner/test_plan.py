@@ -45,6 +45,7 @@ def test_every_field_of_a_plan_is_saved_under_a_key_that_the_reader_knows(tmp_pa
     document = {
         "format": 1,
         "algorithm": "best",
+        "algorithm_sha256": "ab" * 32,
         "goodput_mbps": 1.0,
         "bound_mbps": 2.0,
         "demand_scale": 0.5,

@@ -4,7 +4,7 @@ from planner.algorithms.base import SearchResult
 from planner.algorithms.raniwala.loop import RaniwalaAlgorithm
 from planner.algorithms.raniwala.static_schemes import identical_assignment, partition_assignment
 from planner.model.budget import Budget
-from planner.model.network import Network
+from planner.model.network import Ints, Network
 from planner.model.objective import Objective
 from planner.options import PlanOptions
 
@@ -22,7 +22,17 @@ def load_aware(network: Network, objective: Objective, options: PlanOptions, bud
 
 
 def route_on(
-    assigned: list[int], network: Network, objective: Objective, options: PlanOptions
+    assigned: list[int],
+    network: Network,
+    objective: Objective,
+    options: PlanOptions,
+    link_channels: Ints | None = None,
 ) -> SearchResult:
-    """Route and rate the flows as the paper does, on a given set of channels for each node."""
-    return SearchResult(RaniwalaAlgorithm(network, options, assigned).solve(objective, Budget()))
+    """Route and rate the flows as the paper does, on a given set of channels for each node.
+
+    With `link_channels`, each link keeps the channel given there, and one without is not used.
+    """
+    scheme = RaniwalaAlgorithm(network, options, assigned)
+    if link_channels is not None:
+        scheme.assign = lambda _network, _loads_mbps: link_channels
+    return SearchResult(scheme.solve(objective, Budget()))

@@ -1,0 +1,71 @@
+"""Calling a function on the topology, then checking, routing and rating what it returns."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from inventories.base.errors import InputError, did_you_mean
+from planner import plan_format
+from planner.algorithms.base import SearchResult
+from planner.algorithms.custom.assignment import ChannelAssignment, by_link, by_node
+from planner.algorithms.custom.topology import Topology
+from planner.algorithms.custom.whole_plan import is_whole_plan, read_routes
+from planner.algorithms.raniwala.schemes import route_on
+from planner.algorithms.registry import AlgorithmEntry
+from planner.model.budget import Budget
+from planner.model.network import Network
+from planner.model.objective import Objective
+from planner.model.reachability import candidate
+from planner.model.solution import FlowPath
+from planner.options import PlanOptions
+from planner.plan import Plan
+
+
+def solve_with(
+    function: Callable[[Topology], object],
+    network: Network,
+    objective: Objective,
+    options: PlanOptions,
+    budget: Budget,
+) -> SearchResult:
+    result = function(Topology(network, options.seed, objective.single_path))
+    with _blaming(options.algorithm_name):
+        assignment, routes = _read(network, result, single_path=objective.single_path)
+    if routes is None:
+        found = route_on(assignment.assigned, network, objective, options, assignment.link_channels)
+    else:
+        found = SearchResult(candidate(network, routes, objective, assignment.assigned))
+    return replace(found, radio_of=assignment.radio_of)
+
+
+@contextmanager
+def _blaming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        what = "assignment" if name == AlgorithmEntry.name else f"result from {name}"
+        raise InputError(f"invalid {what}: {error}") from None
+
+
+def _read(
+    network: Network, result: object, *, single_path: bool
+) -> tuple[ChannelAssignment, list[FlowPath] | None]:
+    given: Mapping[Any, Any]
+    if isinstance(result, Plan):
+        given = result.document()
+    elif isinstance(result, Mapping) and (result or not network.links):
+        given = result
+    else:
+        shown = "empty" if isinstance(result, Mapping) else "None" if result is None else f"{result!r:.60}"
+        raise InputError(f"it is {shown}. Return a mapping from nodes or from links to channels, or a plan.")
+    if not is_whole_plan(network, given):
+        by_links = any(isinstance(key, tuple | frozenset) for key in given)
+        return (by_link if by_links else by_node)(network, given), None
+    for key in given:
+        if key not in plan_format.PLAN_KEYS:
+            raise InputError(f"a plan has no key {key!r}. {did_you_mean(str(key), ('radios', 'flows'))}")
+    assignment = by_node(network, given["radios"])
+    if not given.get("flows"):
+        return assignment, None
+    return assignment, read_routes(network, given, assignment, single_path=single_path)

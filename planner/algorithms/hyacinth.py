@@ -1,0 +1,271 @@
+"""Hyacinth: trees from the gateways, whose nodes each choose a parent and the channels to their children.
+
+Raniwala and Chiueh, "Architecture and Algorithms for an IEEE 802.11-Based Multi-Channel Wireless Mesh
+Network", INFOCOM 2005. It runs here as nodes would run it. In each round every node decides once and
+advertises once, at random times, and it knows of other links only what was last advertised nearby.
+"""
+
+import math
+import random
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from planner.algorithms.custom.topology import Link, Topology
+from planner.algorithms.link_colouring import LinkColouring
+
+MAX_ROUNDS = 50
+HYSTERESIS = 0.9
+"""A node changes only for something that costs less than this share of what it has."""
+USER_WEIGHT = 0.05
+"""A link on a channel counts as this share of the mean demand, besides its traffic."""
+
+
+class HyacinthRun(NamedTuple):
+    channels: dict[Link, int]
+    rounds: int
+    """The last round in which a node changed its parent or a channel."""
+    settled: bool
+
+
+class _Advert(NamedTuple):
+    parent: str
+    hops: int
+    """From the parent to its gateway."""
+    channel: int
+    airtime: float
+    busy: bool
+
+
+def hyacinth(topology: Topology) -> dict[Link, int]:
+    return run_hyacinth(topology).channels
+
+
+def run_hyacinth(topology: Topology) -> HyacinthRun:
+    mesh, rng = _Mesh(topology), random.Random(topology.seed)
+    turns = [(node, action) for node in topology.nodes for action in (mesh.decide, mesh.advertise)]
+    changed = 0
+    for number in range(1, MAX_ROUNDS + 1):
+        before = dict(mesh.up)
+        for node, action in rng.sample(turns, len(turns)):
+            action(node)
+        if mesh.up != before:
+            changed = number
+        elif number == changed + 2:  # one round to advertise the last change, and one to act on it
+            return HyacinthRun(_joined(mesh), changed, True)
+    return HyacinthRun(_joined(mesh), changed, False)
+
+
+class _Mesh:
+    def __init__(self, topology: Topology) -> None:
+        self.topology = topology
+        self.demand_mbps: dict[str, float] = defaultdict(float)
+        for flow in topology.flows:
+            self.demand_mbps[flow.source] += flow.mbps
+            self.demand_mbps[flow.target] += flow.mbps
+        demands = [flow.mbps for flow in topology.flows if flow.mbps] or [1]
+        self.user_mbps = USER_WEIGHT * sum(demands) / len(demands)
+        self.up: dict[str, tuple[str, int]] = {}
+        """Each node's parent, and the channel of its UP radio."""
+        self.children: dict[str, list[str]] = {node: [] for node in topology.nodes}
+        self.hops = dict.fromkeys(_roots(topology, self.demand_mbps), 0)
+        self.adverts: dict[frozenset[str], _Advert] = {}
+        self.advertised: dict[str, list[frozenset[str]]] = defaultdict(list)
+        self._views: dict[tuple[str, int], list[frozenset[str]]] = {}
+
+    def advertise(self, node: str) -> None:
+        for link in self.advertised.pop(node, ()):
+            if link in self.adverts and self.adverts[link].parent == node:
+                del self.adverts[link]
+        for child in self.children[node]:
+            channel, link = self.up[child][1], frozenset((node, child))
+            airtime, busy = self._airtime(node, [child], channel), self._load_mbps(child) > 0
+            self.adverts[link] = _Advert(node, self.hops[node], channel, airtime, busy)
+            self.advertised[node].append(link)
+
+    def decide(self, node: str) -> None:
+        if self.hops.get(node) != 0:
+            self._choose_parent(node)
+        if self.children[node] and not self._switch_channel(node):
+            self._spread_children(node)
+
+    def _choose_parent(self, node: str) -> None:
+        """Take the parent with the fewest hops to a gateway, and among those the least used path."""
+        offers = []
+        for near in self.topology.neighbours(node):
+            nearer = self.hops.get(near, math.inf) < self.hops.get(node, math.inf)
+            if nearer and near != self.up.get(node, ("",))[0] and (channel := self._offer(near, node)):
+                offers.append((self.hops[near] + 1, self._path_use(node, near, channel), near, channel))
+        if offers:
+            hops, use, parent, channel = min(offers)
+            if hops < self.hops.get(node, math.inf) or (
+                self._load_mbps(node) and use < HYSTERESIS * self._path_use(node, *self.up[node])
+            ):
+                self._attach(node, parent, channel)
+
+    def _offer(self, parent: str, child: str) -> int | None:
+        """Return the channel on which a parent would take a child: its UP channel only if nothing else."""
+        groups = self._groups(parent, without=child)
+        up = [self.up[parent][1]] if parent in self.up else []
+        return min(
+            (
+                c
+                for c in self.topology.link_channels((parent, child))
+                if self.topology.fits(parent, [*up, *groups, c])
+            ),
+            key=lambda c: (c in up, self._cost(parent, [*groups.get(c, ()), child], c)),
+            default=None,
+        )
+
+    def _switch_channel(self, node: str) -> bool:
+        groups, switched = self._groups(node), False
+        for old, children in groups.items():
+            others = {*self._groups(node)} - {old} | ({self.up[node][1]} if node in self.up else set())
+            costs = {
+                channel: self._cost(node, children, channel)
+                for channel in self.topology.channels
+                if channel not in others
+                and self.topology.fits(node, [*others, channel])
+                and all(channel in self.topology.link_channels((node, child)) for child in children)
+            }
+            taken, use = self._cost(node, children, old)
+            if costs and min(costs.values()) < (taken, HYSTERESIS * use):
+                switched = True
+                for child in children:
+                    self._attach(child, node, min(costs, key=costs.__getitem__))
+        return switched
+
+    def _spread_children(self, node: str) -> None:
+        for child in self.children[node]:
+            old, new = self.up[child][1], self._offer(node, child)
+            if new and new != old and new != self.up.get(node, ("", 0))[1]:
+                groups = self._groups(node)
+                if self._use(node, [*groups.get(new, ()), child], new) < HYSTERESIS * self._use(
+                    node, groups[old], old
+                ):
+                    self._attach(child, node, new)
+                    return
+
+    def _attach(self, node: str, parent: str, channel: int) -> None:
+        """Tune a node's UP radio. Where that takes a radio from its children, they must move too."""
+        queue: list[tuple[str, str, int | None]] = [(node, parent, channel)]
+        for node, parent, up in queue:
+            if node in self.up:
+                self.children[self.up.pop(node)[0]].remove(node)
+            if up is None:
+                self.hops.pop(node, None)
+                queue += [(child, node, None) for child in self.children[node]]
+                continue
+            self.up[node], self.hops[node] = (parent, up), self.hops[parent] + 1
+            self.children[parent].append(node)
+            kept = [up]
+            for down, children in self._groups(node).items():
+                if self.topology.fits(node, [*kept, down]):
+                    kept.append(down)
+                for child in children:
+                    usable = [
+                        c
+                        for c in (down, *kept[::-1])
+                        if c in kept and c in self.topology.link_channels((node, child))
+                    ]
+                    queue.append((child, node, usable[0] if usable else None))
+
+    def _groups(self, node: str, without: str | None = None) -> dict[int, list[str]]:
+        """Return a node's children on each channel."""
+        groups: dict[int, list[str]] = {}
+        for child in self.children[node]:
+            if child != without:
+                groups.setdefault(self.up[child][1], []).append(child)
+        return groups
+
+    def _load_mbps(self, node: str) -> float:
+        """Return the traffic on a node's link to its parent, which it can count for itself."""
+        below = [node]
+        for member in below:
+            below += self.children[member]
+        return sum(self.demand_mbps[member] for member in below)
+
+    def _airtime(self, node: str, children: list[str], channel: int) -> float:
+        return sum(
+            (self._load_mbps(child) + self.user_mbps)
+            / max(self.topology.capacity_mbps((node, child), channel), 1e-6)
+            for child in children
+        )
+
+    def _heard(self, node: str, channel: int) -> Iterator[_Advert]:
+        """Yield others' adverts for the links that could interfere with one of this node's."""
+        if (node, channel) not in self._views:
+            own = [(node, near) for near in self.topology.neighbours(node)]
+            links = [other for link in own for other in (link, *self.topology.conflicts(link, channel))]
+            self._views[node, channel] = list(
+                map(frozenset, dict.fromkeys(tuple(sorted(link)) for link in links))
+            )
+        overlapping = self.topology.overlapping(channel)
+        for link in self._views[node, channel]:
+            if (advert := self.adverts.get(link)) and advert.parent != node and advert.channel in overlapping:
+                yield advert
+
+    def _use(self, node: str, children: list[str], channel: int) -> float:
+        """Return the airtime that a channel would have to give around a node, with these children on it."""
+        return self._airtime(node, children, channel) + sum(a.airtime for a in self._heard(node, channel))
+
+    def _cost(self, node: str, children: list[str], channel: int) -> tuple[bool, float]:
+        """Return whether a node nearer to a gateway needs the channel, and then its use."""
+        taken = any(advert.busy and advert.hops < self.hops[node] for advert in self._heard(node, channel))
+        return taken, self._use(node, children, channel)
+
+    def _path_use(self, node: str, parent: str, channel: int) -> float:
+        """Ask along the path to the gateway how used its fullest channel would be, with this node on it."""
+        below, use = node, 0.0
+        through, ancestor = set(), node
+        while ancestor in self.up:
+            through.add(ancestor := self.up[ancestor][0])
+        while True:
+            here = self._use(parent, [*self._groups(parent, without=below).get(channel, ()), below], channel)
+            if below != node and below not in through:
+                here += self._load_mbps(node) / max(
+                    self.topology.capacity_mbps((parent, below), channel), 1e-6
+                )
+            use = max(use, here)
+            if parent not in self.up:
+                return use
+            below, (parent, channel) = parent, self.up[parent]
+
+
+def _roots(topology: Topology, demand_mbps: dict[str, float]) -> list[str]:
+    """Return the gateways, and the node with the most traffic in each part of the mesh that has none."""
+    roots, reached = [], set[str]()
+    busiest = sorted(topology.nodes, key=lambda node: -demand_mbps[node])
+    for starts in (topology.gateways, *([node] for node in busiest)):
+        queue = [node for node in starts if node not in reached]
+        roots += queue
+        reached.update(queue)
+        for node in queue:
+            new = [near for near in topology.neighbours(node) if near not in reached]
+            reached.update(new)
+            queue += new
+    return roots
+
+
+def _joined(mesh: _Mesh) -> dict[Link, int]:
+    """Return the trees' links. Where a flow between nodes needs it, links between the trees are added."""
+    topology, colouring = mesh.topology, LinkColouring(mesh.topology)
+    tree = {node: {node} for node in topology.nodes}
+
+    def unite(a: str, b: str) -> None:
+        small, large = sorted((tree[a], tree[b]), key=len)
+        large |= small
+        tree.update(dict.fromkeys(small, large))
+
+    for a, b in topology.links:
+        for child, parent in ((a, b), (b, a)):
+            if child in mesh.up and mesh.up[child][0] == parent:
+                colouring.put((a, b), mesh.up[child][1])
+                unite(a, b)
+    pairs = [(f.source, f.target) for f in topology.flows if f.source in tree and f.target in tree]
+    for a, b in sorted(topology.links, key=lambda link: not colouring.choices(link)):
+        if tree[a] is not tree[b]:
+            stranded = any(tree[end].isdisjoint(mesh.hops) for end in (a, b))
+            if (stranded or any(tree[s] is not tree[t] for s, t in pairs)) and colouring.connect((a, b)):
+                unite(a, b)
+    return colouring.channel
