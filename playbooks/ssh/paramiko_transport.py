@@ -18,6 +18,7 @@ from playbooks.ssh.base import (
     UnsupportedError,
     no_answer,
 )
+from playbooks.ssh.closing_order import silent_after_close
 from playbooks.ssh.config import Host
 from playbooks.ssh.deadlines import Deadlines
 from playbooks.ssh.identities import Identities
@@ -85,7 +86,7 @@ class ParamikoTransport:
 
     def execute(self, command: str) -> "ParamikoChannel":
         with _in_time(self._transport):
-            channel = self._transport.open_session()
+            channel = silent_after_close(self._transport.open_session())
             channel.exec_command(command)
         return ParamikoChannel(channel)
 
@@ -98,7 +99,7 @@ class ParamikoTransport:
             if "Timeout" in str(error):
                 raise TimeoutError from None
             raise OSError(getattr(error, "text", None) or str(error) or CONNECTION_LOST) from None
-        return Link(channel, ParamikoChannel(channel).close)
+        return Link(silent_after_close(channel), ParamikoChannel(channel).close)
 
     def close(self) -> None:
         with suppress(*_LINK_ERRORS):

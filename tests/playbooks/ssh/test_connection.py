@@ -4,8 +4,10 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 
+import paramiko
 import pytest
 
 import testbed
@@ -64,6 +66,26 @@ def test_output_and_status_arrive_whole(connection, site):
         assert b"".join(iter(lambda: process.read(30), b"")) == data
         assert len(process.wait(30).stderr) == 3_000_000
     assert connection.run(f"echo '{'x' * 100_000}\n~.' | wc -c").stdout.strip() == "100004"
+
+
+def test_the_end_of_input_for_a_command_that_has_just_ended_keeps_the_connection(site, monkeypatch):
+    send = paramiko.Transport._send_user_message
+
+    def late(transport, message):
+        if message.asbytes()[:1] == paramiko.common.cMSG_CHANNEL_EOF:
+            (site.folder / "end").touch()
+            time.sleep(0.5)
+        send(transport, message)
+
+    site.start()
+    with site.connector() as connector:
+        connection = connector.connect("node")
+        process = connection.start(f"until [ -e {site.folder}/end ]; do sleep 0.01; done")
+        with monkeypatch.context() as patched:
+            patched.setattr(paramiko.Transport, "_send_user_message", late)
+            process.close_input()
+        assert process.wait(30).status == 0
+        assert connection.run("echo alive").stdout == "alive\n"
 
 
 def test_commands_run_side_by_side_on_one_login_up_to_the_servers_limit(connection, site):
