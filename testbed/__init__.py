@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from testbed.api.lab import lab_slowdown as lab_slowdown
     from testbed.api.lab import start_lab as start_lab
     from testbed.api.lab import stop_lab as stop_lab
+    from testbed.api.lab import wire_lab as wire_lab
     from testbed.api.plan import plan as plan
     from testbed.api.profile import profile as profile
     from testbed.api.reproduce import reproduce as reproduce
@@ -90,6 +91,7 @@ _MODULES = {
     "stop_lab": "testbed.api.lab",
     "survey": "testbed.api.survey",
     "topology": "testbed.api.evaluate",
+    "wire_lab": "testbed.api.lab",
     "write_report": "testbed.api.runs",
 }
 

@@ -1,6 +1,6 @@
 """The emulated lab."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -100,6 +100,26 @@ def lab_slowdown(live: Inventory | str | Path) -> int:
     from testbed.lab import lifecycle
 
     return lifecycle.lab_slowdown(load_inventory(live))
+
+
+def wire_lab(live: Inventory | str | Path, nodes: Sequence[str] | None = None) -> None:
+    """Leave a running lab's management wire plugged in at these nodes only. By default, at all.
+
+    Example:
+        >>> import testbed
+        >>> with testbed.emulate("lab4") as live:
+        ...     testbed.wire_lab(live, ["n1"])
+        ...     [result.node for result in testbed.run(live, "true") if result.status == 0]
+        ['n1']
+    """
+    from testbed.api.run import require_nodes
+    from testbed.lab import lifecycle
+
+    live = load_inventory(live)
+    wired = live.nodes if nodes is None else require_nodes(live, nodes)
+    for state, is_wired in (("up", True), ("down", False)):
+        links = [f"node{index}" for index, name in enumerate(live.nodes) if (name in wired) == is_wired]
+        lifecycle.switch_links(live, state, links)
 
 
 @contextmanager

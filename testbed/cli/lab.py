@@ -40,6 +40,23 @@ def up(
 
 
 @commands.command()
+def wire(
+    live: Annotated[Path, typer.Argument(metavar="LIVE", help="The inventory that `lab up` wrote.")],
+    nodes: Annotated[list[str] | None, typer.Argument(help="The nodes that keep it. By default all.")] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Unplug the management wire from all but some nodes, to try --via."""
+    from inventories.load import load_inventory
+    from testbed.api.lab import wire_lab
+
+    wire_lab(live, nodes or None)
+    if as_json:
+        print_json({"wired": nodes or list(load_inventory(live).nodes)})
+    else:
+        say(f"The wire reaches only {', '.join(nodes)}." if nodes else "The wire reaches every node.")
+
+
+@commands.command()
 def down(
     live: Annotated[Path, typer.Argument(metavar="LIVE", help="The inventory that `lab up` wrote.")],
     as_json: JsonOption = False,

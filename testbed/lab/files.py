@@ -113,7 +113,6 @@ def _sshd_config() -> str:
     folders = f"{os.environ.get('PATH', '')}:{SYSTEM_PATH}".split(":")
     path = ":".join(dict.fromkeys(f for f in folders if re.fullmatch(r'/[^"\\\n]*', f)))
     return f"""\
-AddressFamily inet
 HostKey {NODE_VIEW}/host_key
 AuthorizedKeysFile {NODE_VIEW}/authorized_keys
 PidFile none

@@ -24,6 +24,8 @@ _STOCK_SETTINGS = {
     "ipv4/ping_group_range": f"{namespaces.LAB_UID} {namespaces.LAB_UID}",
     "ipv6/conf/default/disable_ipv6": "1",
 }
+# A radio has its link-local address, as on hardware, but spends no airtime on looking for IPv6 routers.
+_LINK_LOCAL_ONLY = {"router_solicitations": "0", "accept_dad": "0", "disable_ipv6": "0"}
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,11 @@ def management_address(node_index: int) -> str:
 
 
 def apply_stock_settings() -> None:
-    for key, value in _STOCK_SETTINGS.items():
+    _write_settings(_STOCK_SETTINGS)
+
+
+def _write_settings(settings: dict[str, str]) -> None:
+    for key, value in settings.items():
         setting = Path("/proc/sys/net", key)
         if setting.exists():
             setting.write_text(value)
@@ -84,7 +90,15 @@ def wire_node(hub: IPRoute, node_index: int, radios: list[LabRadio], *, default_
             node.route("add", dst="default", gateway=gateway)
         for radio in radios:
             _stop_offloading(radio.interface)
+            _write_settings({f"ipv6/conf/{radio.interface}/{key}": v for key, v in _LINK_LOCAL_ONLY.items()})
     return network
+
+
+def set_hub_links(names: list[str], state: str) -> None:
+    """Plug in (`up`) or unplug (`down`) the hub's end of management links (`nodeN`) or radios (`airN`)."""
+    with IPRoute() as hub:
+        for name in names:
+            hub.link("set", index=socket.if_nametoindex(name), state=state)
 
 
 def lay_cable(hub: IPRoute, networks: list[int], cable: Cable, slowdown: int) -> None:

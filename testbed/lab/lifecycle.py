@@ -60,6 +60,16 @@ def is_running(live: Inventory) -> bool:
     return True
 
 
+def switch_links(live: Inventory, state: str, names: list[str]) -> None:
+    """Have a running lab call `interfaces.set_hub_links`."""
+    folder = _folder_of(live)
+    if not is_running(live):
+        raise InputError(f"the lab of {live.name} is not running.")
+    with connect(str(folder), " ".join([state, *names]).encode()) as supervisor:
+        if supervisor.recv(16) != b"done":
+            raise TestbedError("this lab cannot unplug anything. Start it anew with this version.")
+
+
 def stop_lab(live: Inventory) -> bool:
     """End the lab behind a live inventory. Return whether it was running."""
     folder = _folder_of(live)

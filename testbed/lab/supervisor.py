@@ -146,7 +146,7 @@ def _await_sshd(network: int) -> None:
 
 
 def _serve(server: socket.socket, watched: list[Any]) -> None:
-    """Hand out sockets of the hub's network until asked to stop, or until a watched pipe closes."""
+    """Hand out sockets of the hub's network and switch its links, until told to stop or a pipe closes."""
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     events = select.poll()
     for source in (server, *watched):
@@ -154,8 +154,13 @@ def _serve(server: socket.socket, watched: list[Any]) -> None:
     while all(source == server.fileno() for source, _ in events.poll()):
         with suppress(OSError), server.accept()[0] as client:
             client.settimeout(2)
-            if client.recv(16) == b"stop":
+            request, *names = client.recv(1 << 16).decode().split() or [""]
+            if request == "stop":
                 return
+            if request in ("up", "down"):
+                interfaces.set_hub_links(names, request)
+                client.sendall(b"done")
+                continue
             with socket.socket() as inner:
                 socket.send_fds(client, [b"."], [inner.fileno()])
 

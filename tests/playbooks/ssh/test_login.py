@@ -13,7 +13,7 @@ import pytest
 import testbed
 from playbooks.ssh import transport
 from tests.support.nodes import deployed, eventually, only
-from tests.support.plans import SQUARE
+from tests.support.plans import ONE_CHANNEL, SQUARE
 
 pytestmark = pytest.mark.slow
 
@@ -93,6 +93,14 @@ def test_a_chain_of_jump_hosts_is_followed_through_an_include(square, home):
     far, lost = testbed.run(inventory, "hostname; echo ${SSH_CLIENT%% *}")
     assert far.stdout.split() == ["n3", "10.77.0.2"]
     assert lost.stderr.startswith("jump host middle:2: cannot connect to 10.77.0.2:2")
+
+
+def test_the_radio_that_carries_a_link_local_login_is_not_retuned(square, home):
+    deployed(square, SQUARE)
+    jump = "Host n2\n  HostName fe80::77:ff:fe00:2%%wlan0\n  HostKeyAlias node1.lab.invalid\n  ProxyJump n1\n"
+    (home / "config").write_text(jump + (home / "config").read_text())
+    with pytest.raises(testbed.TestbedError, match=r"^n2: wlan0 carries this SSH connection[^\n]*$"):
+        deployed(square.replace(ssh_config=home / "config"), ONE_CHANNEL)
 
 
 def test_eight_silent_nodes_fail_side_by_side(tmp_path, monkeypatch):
