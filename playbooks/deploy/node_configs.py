@@ -59,7 +59,7 @@ def slowdown_of(nodes: Iterable[ConnectedNode]) -> int:
     return max((radio.slowdown for node in nodes for radio in node.listed.values()), default=1)
 
 
-def _links_by_band(inventory: Inventory, plan: Plan) -> list[Hop]:
+def planned_links(inventory: Inventory, plan: Plan) -> list[Hop]:
     """Return the plan's links, and the spare ones that the band of each shared channel reaches."""
     if not has_topology(inventory):
         return tuned_links(plan, ())
@@ -108,7 +108,7 @@ class NodeConfigs:
         self.key = read_key(inventory)
         self._configs: dict[int, RadioConfig] = {}
         self.inventory, self.plan, self.nodes = inventory, plan, nodes
-        self.links = _links_by_band(inventory, plan) if links is None else tuned_links(plan, links)
+        self.links = planned_links(inventory, plan) if links is None else tuned_links(plan, links)
         if gone := {node for a, b, _ in self.links for node in (a, b)} & set(plan.failed):
             raise InputError(f"the plan routes through {min(gone)}, which it also lists as failed")
         self.mode = choose_mode(inventory, (c for node in nodes.values() for c in node.listed.values()))
