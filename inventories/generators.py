@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 from inventories.base import size_limits
 from inventories.base.errors import InputError, did_you_mean
-from inventories.model.fields import Flow, Range
+from inventories.model.fields import INTERNET, Flow, Range
 from inventories.model.inventory import Inventory
 from inventories.model.node import Node
 from inventories.model.topology import topology
@@ -52,18 +52,25 @@ def generate_mesh(
 
 
 def random_flows(inventory: Inventory, count: int, max_mbps: float, seed: int = 0) -> tuple[Flow, ...]:
-    """Return flows of up to `max_mbps` between distinct random pairs that can reach each other."""
+    """Return flows of up to `max_mbps` between distinct random pairs that can reach each other.
+
+    With gateways, half of the flows are to or from the internet, as far as there are nodes for that.
+    """
     if not 0 < max_mbps < math.inf:
         raise InputError(f"the highest demand is a rate above 0 Mbit/s, not {max_mbps}.")
     islands = topology(inventory).islands()
     pairs = [len(island) * (len(island) - 1) for island in islands]
-    most = min(sum(pairs), size_limits.FLOWS)
+    gateways = set(inventory.gateways if inventory.is_internet(INTERNET) else ())
+    served = [n for island in islands if gateways.intersection(island) for n in island if n not in gateways]
+    outside = [pair for node in served for pair in ((INTERNET, node), (node, INTERNET))]
+    most = min(sum(pairs) + len(outside), size_limits.FLOWS)
     if not 0 <= count <= most:
         raise InputError(f"{inventory.name} can have from 0 to {most} flows, not {count}.")
     rng = random.Random(f"flows {seed}")
+    inside = min(sum(pairs), max(count // 2, count - len(outside)))
+    ends = [_numbered_pair(islands, pair) for pair in rng.sample(range(sum(pairs)), inside)]
     flows = []
-    for pair in rng.sample(range(sum(pairs)), count):
-        source, target = _numbered_pair(islands, pair)
+    for source, target in ends + rng.sample(outside, count - inside):
         mbps = float(f"{max_mbps * rng.randint(1, 300) / 300:.4g}")
         flows.append(Flow(source=source, target=target, mbps=min(mbps, max_mbps)))
     return tuple(flows)

@@ -22,6 +22,20 @@ def backups(without_mbps: float, with_mbps: float) -> str:
     return f"Backups: radios are set aside for the backup paths, {_cost(without_mbps, with_mbps)}"
 
 
+def survival(without_mbps: float, with_mbps: float) -> str:
+    return f"Survival: the channels leave a way round failures, {_cost(without_mbps, with_mbps)}"
+
+
+def single_points_of_failure(nodes: Sequence[str], links: Sequence[str]) -> list[str]:
+    if not nodes and not links:
+        return ["No single failure of a node, link or gateway cuts off another node."]
+    return [
+        f"{kind} that the mesh cannot do without: {', '.join(names)}."
+        for kind, names in (("Nodes", nodes), ("Links", links))
+        if names
+    ]
+
+
 def _cost(without_mbps: float, with_mbps: float) -> str:
     if without_mbps - with_mbps < _NO_COST_MBPS:
         return "with no loss of total goodput."
@@ -69,9 +83,19 @@ def channel_switches(inventory: Inventory, old: Plan, new: Plan, fresh_mbps: flo
     )
 
 
-def missing_backups(plan: Plan) -> list[str]:
-    lacking = [f"{flow.source} -> {flow.target}" for flow in plan.flows if flow.paths and not flow.backup]
-    return [f"No node-disjoint backup was found for: {', '.join(lacking)}."] if lacking else []
+def missing_backups(inventory: Inventory, plan: Plan) -> list[str]:
+    lacking, same_gateway = [], []
+    for flow in plan.flows:
+        if flow.paths and flow.paths[0].hops and not flow.backup:
+            lacking.append(f"{flow.source} -> {flow.target}")
+        for end, place in ((flow.source, 0), (flow.target, -1)):
+            if flow.backup and inventory.is_internet(end) and flow.backup.nodes[place] in flow.paths[0].nodes:
+                same_gateway.append(f"{flow.source} -> {flow.target}")
+    return [
+        f"No {kind} was found for: {', '.join(flows)}."
+        for kind, flows in (("node-disjoint backup", lacking), ("backup at another gateway", same_gateway))
+        if flows
+    ]
 
 
 def access_points(inventory: Inventory, plan: Plan) -> list[str]:

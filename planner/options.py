@@ -27,6 +27,7 @@ class PlanOptions:
     single_path: bool = False
     connected: bool = False
     backup: bool = False
+    survivable: bool = False
     without: tuple[str, ...] = ()
 
     @property

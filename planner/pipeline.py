@@ -18,6 +18,7 @@ from planner.options import PlanOptions
 from planner.plan import Plan
 from planner.refine.backup_paths import backup_routes, prepare_backups
 from planner.refine.replan import OldPlan, replan, require_common_nodes
+from planner.refine.survival import make_survivable, single_points_of_failure
 from planner.selection import TRIAL_SHARE, select
 from planner.variants import Variant, single_channel_variants, width_variants
 
@@ -57,8 +58,17 @@ def _plan(inventory: Inventory, variants: list[Variant], options: PlanOptions, p
     if previous:
         require_common_nodes(inventory, previous)
     budget = Budget(options.time_limit_s, options.work)
-    chosen = select(networks, asked, options, budget.part(0.5) if previous else budget, previous)
+    fresh_budget = budget.part(0.5) if previous else budget
+    first_budget = fresh_budget.part(0.5) if options.survivable else fresh_budget
+    chosen = select(networks, asked, options, first_budget, previous)
     network, found = chosen.network, chosen.result
+    if options.survivable:
+        found = make_survivable(
+            network, asked, options, first_budget if options.work else fresh_budget, found
+        )
+        if len(networks) > 1:  # the note on the choice, and the bound that covers all choices
+            told = dict.fromkeys((chosen.result.notes[0], *found.notes))
+            found = replace(found, notes=tuple(told), bound_mbps=chosen.result.bound_mbps)
     objective, costs = found.objective or asked, list(found.notes)
     solution = fresh = feasibility.require_found(objective, found)
     old = OldPlan(network, previous) if previous else None
@@ -94,7 +104,11 @@ def _plan(inventory: Inventory, variants: list[Variant], options: PlanOptions, p
     if previous:
         costs.append(notes.channel_switches(inventory, previous, plan, fresh.goodput_mbps))
     if options.backup:
-        costs += notes.missing_backups(plan)
+        costs += notes.missing_backups(inventory, plan)
+    if options.survivable:
+        nodes, links = single_points_of_failure(network, solution.channels(network))
+        costs += notes.single_points_of_failure(nodes, links)
+        plan = plan.model_copy(update={"critical_nodes": tuple(nodes)})
     return plan.model_copy(update={"notes": (*limit, *costs, *notes.access_points(inventory, plan))})
 
 

@@ -96,6 +96,8 @@ class Plan(PlanPart):
     """The nodes that the plan does without."""
     left_out: tuple[str, ...] = ()
     """The working nodes that are outside the largest connected component."""
+    critical_nodes: tuple[str, ...] | None = Field(None, exclude_if=lambda nodes: nodes is None)
+    """In a plan made to be survivable: the nodes whose failure still cuts others off. Otherwise None."""
     notes: tuple[str, ...] = ()
     """What limits the result, and what its guarantees cost, in sentences."""
     positions: dict[str, tuple[float, float]] = {}
@@ -136,6 +138,7 @@ class Plan(PlanPart):
             "default_paths": {node: path._document() for node, path in self.default_paths.items()} or None,
             "failed": list(self.failed) or None,
             "left_out": list(self.left_out) or None,
+            "critical_nodes": None if self.critical_nodes is None else list(self.critical_nodes),
             "notes": list(self.notes) or None,
             "positions": {node: list(place) for node, place in self.positions.items()} or None,
             "gap": None if self.gap is None else round(self.gap, 6),

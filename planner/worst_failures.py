@@ -16,9 +16,13 @@ def worst_failures(
 ) -> Iterator[tuple[str | None, Plan]]:
     """Yield the whole mesh's plan, then each failed node with the plan after it, while there are relays.
 
+    Gateways count as relays, except the last one.
     A failure after which the options cannot be met raises a `TestbedError` that names the sequence.
     """
-    ends = {node for flow in inventory.flows for node in (flow.source, flow.target)}
+    ends: set[str] = set()
+    for flow in inventory.flows:
+        pair = {flow.source, flow.target}
+        ends |= pair.difference(inventory.gateways) if any(map(inventory.is_internet, pair)) else pair
     failed = None
     for _ in range(count + 1):
         try:
@@ -28,10 +32,12 @@ def worst_failures(
                 raise
             raise TestbedError(f"after the failure of {', '.join(options.without)}: {error}") from None
         yield failed, plan
+        gateways = set(inventory.gateways).difference(plan.failed)
+        spared = ends | gateways if len(gateways) == 1 else ends
         loads: dict[str, float] = defaultdict(float)
         for path in (path for flow in plan.flows for path in flow.paths):
             for node in path.nodes:
-                if node not in ends:
+                if node not in spared:
                     loads[node] += path.mbps
         if not loads:
             return

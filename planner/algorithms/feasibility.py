@@ -49,6 +49,8 @@ def require_found(objective: Objective, outcome: SearchResult) -> Solution:
         wishes.append(f"gives every flow {objective.min_share:.0%} of its demand")
     if objective.connected:
         wishes.append("connects every node")
+    if objective.survivable:
+        wishes.append("survives any one failure")
     verdict = "there is" if outcome.proved else "found"
     message = f"{verdict} no plan that {' and '.join(wishes)}."
     if objective.min_share and not objective.saturate:

@@ -15,7 +15,7 @@ from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import TOLERANCE, Objective, max_min_key
 from planner.model.rate_lp import fair_rates
-from planner.model.reachability import candidate, requirements
+from planner.model.reachability import candidate, must_connect
 from planner.model.solution import FlowPath, Solution
 from planner.options import PlanOptions
 
@@ -80,7 +80,7 @@ def _fairest(
         )
         routes = Annealer(network, objective, seed).levelled(budget.part(0.8), known[0])
         layouts += [(routes, None), (serving_all.routes, None)]
-    if requirements(network, objective) and not objective.connected:
+    if must_connect(network, objective) and not objective.connected:
         layouts = [
             (list(s.rates_mbps), s.assigned) for s in _connected(network, objective, layouts)
         ] or layouts

@@ -203,9 +203,9 @@ class JointMilp:
             shared[link].append(both := int(program.columns(1)[0]))
             for node in network.links[link]:
                 program.row([both, self.assigned[node][channel]], [1, -1], high=0)
-        for (roots, nodes), tokens in zip(required, all_tokens, strict=True):
+        for (roots, nodes, failed), tokens in zip(required, all_tokens, strict=True):
             for arc, column in enumerate(tokens):
-                both_on = shared[arc // 2]
+                both_on = [] if failed in network.links[arc // 2] else shared[arc // 2]
                 program.row([column, *both_on], [1] + [-len(working)] * len(both_on), high=0)
             for node in sorted(set(working).difference(roots)):
                 arcs = np.array([arc for arc, _ in network.leaving[node]], dtype=np.int64)

@@ -11,7 +11,7 @@ from planner.algorithms.milp import JointMilp
 from planner.model.budget import Budget
 from planner.model.network import Floats, Network
 from planner.model.objective import TOLERANCE, Objective
-from planner.model.reachability import candidate, requirements
+from planner.model.reachability import candidate, must_connect
 from planner.model.solution import Solution
 
 _SLACK = 1e-6
@@ -106,7 +106,7 @@ def _solution(model: JointMilp, values: Floats) -> Solution | None:
 
 
 def _assigned(model: JointMilp, values: Floats) -> list[int] | None:
-    return model.channels(values) if requirements(model.network, model.objective) else None
+    return model.channels(values) if must_connect(model.network, model.objective) else None
 
 
 def _or(values: Floats | None, otherwise: Floats) -> Floats:

@@ -12,6 +12,9 @@ def network_graph(plan: PlanView) -> dict[str, Any]:
         properties: dict[str, Any] = {"radios": radios}
         if name in plan.positions:
             properties["x"], properties["y"] = plan.positions[name]
+        if name in plan.default_paths:
+            gateway = plan.default_paths[name].nodes[-1]
+            properties |= {"gateway": gateway == name, "default_gateway": gateway}
         nodes.append({"id": name, "label": name, "properties": properties})
     links = [
         {

@@ -4,6 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 
+class PathView(Protocol):
+    @property
+    def nodes(self) -> Sequence[str]: ...
+
+
 class FlowView(Protocol):
     @property
     def source(self) -> str: ...
@@ -22,6 +27,8 @@ class PlanView(Protocol):
     def widths_mhz(self) -> Mapping[str, int]: ...
     @property
     def flows(self) -> Sequence[FlowView]: ...
+    @property
+    def default_paths(self) -> Mapping[str, PathView]: ...
     @property
     def failed(self) -> Sequence[str]: ...
     @property

@@ -52,8 +52,9 @@ def plan_svg(plan: PlanView, inventory: Inventory | None = None) -> str:
     height += 20 * math.ceil(len(styles) / per_row) + 6
     title = f"{_text(plan.algorithm)} plan, {plan.goodput_mbps:.2f} Mbit/s predicted"
     caption = f"{title}. Black nodes send or receive."
-    shapes.append(f'<text x="{_MARGIN / 2:.0f}" y="{height:.0f}" fill="#555">{caption}</text>')
-    height += 14
+    for line in (caption, *(["Squares are gateways."] if plan.default_paths else [])):
+        shapes.append(f'<text x="{_MARGIN / 2:.0f}" y="{height:.0f}" fill="#555">{line}</text>')
+        height += 14
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:.0f} {height:.0f}" width="{width:.0f}" '
         f'role="img" font-family="sans-serif" font-size="12" style="max-width:100%;height:auto">'
@@ -102,14 +103,18 @@ def _busy_links(
 def _node(plan: PlanView, node: str, point: Point, is_end: bool) -> str:
     x, y = point
     radios = ", ".join(f"{radio} on {c}" for radio, c in plan.radios.get(node, {}).items() if c is not None)
+    paint = f'fill="{"#000" if is_end else "#fff"}" stroke="#000"'
+    gateway = plan.default_paths[node].nodes[-1] if node in plan.default_paths else None
     if node in plan.failed:
         mark = f'<path d="M{x - 6:.1f} {y - 6:.1f}l12 12m0 -12l-12 12" stroke="#000" stroke-width="2"/>'
+    elif gateway == node:
+        mark = f'<rect x="{x - 7:.1f}" y="{y - 7:.1f}" width="14" height="14" {paint}/>'
     else:
-        mark = (
-            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="6" fill="{"#000" if is_end else "#fff"}" stroke="#000"/>'
-        )
+        mark = f'<circle cx="{x:.1f}" cy="{y:.1f}" r="6" {paint}/>'
     short = node if len(node) <= 14 else node[:13] + "…"
     state = "failed" if node in plan.failed else radios or "no radio in use"
+    if gateway:
+        state += "; a gateway" if gateway == node else f"; to the internet through {gateway}"
     return (
         f"<g><title>{_text(node)}: {_text(state)}</title>"
         f'{mark}<text x="{x + 7:.1f}" y="{y - 9:.1f}" font-size="11">{_text(short)}</text></g>'

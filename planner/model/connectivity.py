@@ -80,19 +80,6 @@ def _grow(network: Network, assigned: list[int], components: Components, start: 
     return grown
 
 
-def most_connected(network: Network) -> list[int]:
-    """Return channels for each node that connect as much of the mesh as merging can, whatever it carries."""
-    assigned = with_spare_radios(network, [0] * len(network.names))
-    while True:
-        gaps = gaps_between(network, Components(network, assigned))
-        changes = (
-            change for find in (_merges, _band_changes) for change in find(network, [], assigned, gaps)
-        )
-        if (merged := next(changes, None)) is None:
-            return assigned
-        assigned = with_spare_radios(network, merged[1])
-
-
 def gaps_between(network: Network, components: Components) -> list[tuple[int, int]]:
     """Return the neighbours that are in different components, each pair in both orders."""
     return [(a, b) for a, b in network.arc if components.of[a] is not components.of[b]]
@@ -108,6 +95,12 @@ def bridge(network: Network, objective: Objective, solution: Solution, a: int, b
         assigned[b] |= choices[0]
         return replace(solution, assigned=assigned)
     return cheapest_merge(network, objective, list(solution.rates_mbps), assigned, [(a, b), (b, a)])
+
+
+def any_merge(network: Network, assigned: list[int], gaps: list[tuple[int, int]]) -> list[int] | None:
+    """Close one of the gaps without regard to traffic, if the radios allow that."""
+    changes = (change for find in (_merges, _band_changes) for change in find(network, [], assigned, gaps))
+    return next((channels for _, channels in changes), None)
 
 
 def cheapest_merge(

@@ -23,6 +23,8 @@ class Objective:
     floors_mbps: Floats | None = None
     """The rate that each flow must get."""
     connected: bool = False
+    survivable: bool = False
+    """Whether the channels must leave a way round any one failure, where links and radios allow one."""
     single_path: bool = False
     headroom: float = 0
     """The share of airtime to leave idle where senders contend."""

@@ -1,7 +1,8 @@
 """Which nodes a plan must connect, and rating routes under that requirement.
 
 Each node must reach a gateway, and nodes with clients each other, as far as links and radios allow.
-`Objective.connected` asks for more: that every node reaches every other.
+`Objective.connected` asks for more: that every node reaches every other. `Objective.survivable`
+asks that the nodes which one failure need not part stay connected after it.
 """
 
 from collections import defaultdict
@@ -10,12 +11,14 @@ from dataclasses import replace
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
+from planner.model.blocks import Blocks
 from planner.model.connectivity import (
     Components,
+    any_merge,
     cheapest_merge,
     disconnected_nodes,
     gaps_between,
-    most_connected,
+    spare_channels,
     with_spare_radios,
 )
 from planner.model.network import Network, members
@@ -25,36 +28,54 @@ from planner.model.solution import FlowPath, Solution, channels_in_use, contenti
 
 
 class Requirement(NamedTuple):
-    """Each of the nodes must reach one of the roots."""
+    """Each of the nodes must reach one of the roots, without the node that has failed."""
 
     roots: list[int]
     nodes: list[int]
+    failed: int | None = None
 
 
-_known: WeakKeyDictionary[Network, list[Requirement]] = WeakKeyDictionary()
+_most_connected: WeakKeyDictionary[Network, dict[bool, list[int]]] = WeakKeyDictionary()
+
+
+def must_connect(network: Network, objective: Objective) -> bool:
+    return objective.connected or objective.survivable or bool(requirements(network, objective))
 
 
 def requirements(network: Network, objective: Objective) -> list[Requirement]:
-    if objective.connected:
-        working = [node for node, name in enumerate(network.names) if name not in network.failed]
-        return [Requirement(working[:1], working[1:])]
-    if network not in _known:
-        _known[network] = _for_gateways_and_clients(network)
-    return _known[network]
-
-
-def _for_gateways_and_clients(network: Network) -> list[Requirement]:
+    working = [node for node, name in enumerate(network.names) if name not in network.failed]
+    found = [Requirement(working[:1], working[1:])] if objective.connected else []
     with_clients = {index for index, node in enumerate(network.inventory.nodes.values()) if node.clients}
-    if not network.uplink_mbps and len(with_clients) < 2:
-        return []
-    found = []
-    for first, component in enumerate(Components(network, most_connected(network)).of):
-        if component[0] == first:
-            clients = sorted(with_clients.intersection(component))
-            gateways = sorted(network.uplink_mbps.keys() & component)
-            found.append(Requirement(gateways, sorted(set(component).difference(gateways))))
-            found.append(Requirement(clients[:1], clients[1:]))
+    if objective.survivable:
+        for block in Blocks(network, most_connected(network, survivable=True)).members:
+            # Any failure leaves the rest of a block connected. A block of two needs its link.
+            for failed in block if len(block) > 2 else [None]:
+                rest = sorted(set(block) - {failed})
+                found.append(Requirement(rest[:1], rest[1:], failed))
+    elif not objective.connected and (network.uplink_mbps or len(with_clients) > 1):
+        for first, component in enumerate(Components(network, most_connected(network)).of):
+            if component[0] == first:
+                clients = sorted(with_clients.intersection(component))
+                gateways = sorted(network.uplink_mbps.keys() & component)
+                found.append(Requirement(gateways, sorted(set(component).difference(gateways))))
+                found.append(Requirement(clients[:1], clients[1:]))
     return [wanted for wanted in found if wanted.roots and wanted.nodes]
+
+
+def most_connected(network: Network, *, survivable: bool = False) -> list[int]:
+    """Return channels that connect as much as merging can, whatever they carry: what is possible."""
+    known = _most_connected.setdefault(network, {})
+    assigned = known.get(survivable) or with_spare_radios(network, [0] * len(network.names))
+    while survivable not in known:
+        if survivable:
+            assigned, gaps = _with_spare_cycles(network, assigned, list(network.arc))
+        else:
+            gaps = gaps_between(network, Components(network, assigned))
+        if merged := any_merge(network, assigned, gaps):
+            assigned = with_spare_radios(network, merged)
+        else:
+            known[survivable] = assigned
+    return list(assigned)
 
 
 def candidate(
@@ -62,21 +83,49 @@ def candidate(
 ) -> Solution | None:
     """Rate routes under the objective. Where nodes must be connected, merge channels at the least cost."""
     solution = final_rates(network, routes, objective)
-    if solution is None or not requirements(network, objective):
+    if solution is None or not must_connect(network, objective):
         return solution and replace(solution, assigned=assigned)
     assigned = assigned or channels_in_use(network, solution.rates_mbps)
-    while (
-        gaps := _open_gaps(network, objective, assigned := with_spare_radios(network, assigned))
-    ) is not None:
+    while True:
+        assigned = with_spare_radios(network, assigned)
+        gaps = _open_gaps(network, objective, assigned)
+        if gaps is None and objective.survivable:
+            possible = Blocks(network, most_connected(network, survivable=True))
+            pairs = [pair for pair in network.arc if possible.together(*pair)]
+            assigned, left = _with_spare_cycles(network, assigned, pairs)
+            gaps = left or None
+        if gaps is None:
+            return replace(solution, assigned=assigned)
         merged = cheapest_merge(network, objective, list(solution.rates_mbps), assigned, gaps)
         if merged is None or merged.assigned is None:
             return None if objective.connected else _on_connecting_channels(network, objective, solution)
         solution, assigned = merged, merged.assigned
-    return replace(solution, assigned=assigned)
+
+
+def _with_spare_cycles(
+    network: Network, channels: list[int], pairs: list[tuple[int, int]]
+) -> tuple[list[int], list[tuple[int, int]]]:
+    """Give spare radios to neighbours that one failure would part. Return the pairs that are left, too."""
+    assigned = list(channels)
+    while True:
+        blocks = Blocks(network, assigned)
+        pairs = [pair for pair in pairs if not blocks.together(*pair)]
+        choices = [
+            ((channel & ~assigned[a] > 0) + (channel & ~assigned[b] > 0), a, b, channel)
+            for a, b in pairs
+            for channel in spare_channels(network, assigned, a, b)
+        ]
+        if not choices:
+            return assigned, pairs
+        _, a, b, channel = min(choices)
+        assigned[a] |= channel
+        assigned[b] |= channel
 
 
 def _open_gaps(network: Network, objective: Objective, assigned: list[int]) -> list[tuple[int, int]] | None:
     """Return the neighbours whose connection would bring a requirement closer, or None if all are met."""
+    if objective.survivable and not objective.connected:
+        return None  # its own gaps include these
     components = Components(network, assigned)
     gaps = gaps_between(network, components)
     if objective.connected:
@@ -85,7 +134,7 @@ def _open_gaps(network: Network, objective: Objective, assigned: list[int]) -> l
     adjacent = defaultdict(list)
     for a, b in gaps:
         adjacent[label[a]].append(label[b])
-    for roots, nodes in requirements(network, objective):
+    for roots, nodes, _ in requirements(network, objective):
         distance = {label[root]: 0 for root in roots}
         if apart := {label[node] for node in nodes} - distance.keys():
             queue = list(distance)
@@ -103,7 +152,7 @@ def _open_gaps(network: Network, objective: Objective, assigned: list[int]) -> l
 
 def _on_connecting_channels(network: Network, objective: Objective, solution: Solution) -> Solution | None:
     """Move the routes to channels that are known to meet the requirements, where no merge does."""
-    assigned, routes = most_connected(network), []
+    assigned, routes = most_connected(network, survivable=objective.survivable), []
     busy: set[tuple[int, int]] = set()
     for flow, hops in solution.rates_mbps:
         shared = [network.common_channels(assigned, *network.links[arc // 2]) for arc, _ in hops]

@@ -21,7 +21,7 @@ _MERGE_HOPS = 50
 def prepare_backups(network: Network, objective: Objective, solution: Solution) -> Solution:
     """Assign spare radios, and merge channels where there are none, until each flow has a second path."""
     solution = replace(solution, assigned=solution.channels(network))
-    for flow in sorted({route.flow for route in solution.rates_mbps}):
+    for flow in sorted({route.flow for route in solution.rates_mbps if route.hops}):
         if not _detour(network, solution, flow, switching=True):
             solution = _moved_aside(network, objective, solution, flow) or solution
         solution = (
@@ -66,40 +66,81 @@ def _moved_aside(network: Network, objective: Objective, solution: Solution, flo
     paths = _disjoint_paths(network, flow)
     if len(paths) < 2 or (opened := _opened(network, objective, solution, paths[0])) is None:
         return None
-    others = [route for route in opened.rates_mbps if route.flow != flow]
-    moved = final_rates(network, [*others, _on_quiet_channels(network, opened, flow, paths[0])], objective)
+    # The path may lead to another gateway, so the node's other internet flows move too.
+    moving, outside = {flow}, network.internet_flows
+    if flow in outside:
+        served = {route.flow for route in opened.rates_mbps}
+        moving = {other for other in served & outside.keys() if outside[other].node == outside[flow].node}
+    routes = [route for route in opened.rates_mbps if route.flow not in moving]
+    routes += [_on_quiet_channels(network, opened, f, _as_sent(network, f, paths[0])) for f in sorted(moving)]
+    moved = final_rates(network, routes, objective)
     return moved and replace(moved, assigned=opened.assigned)
 
 
+def _start_and_goals(network: Network, flow: int) -> tuple[int, set[int]]:
+    """Return the ends for a search. That for an internet flow starts at its node, whichever way it runs."""
+    if outside := network.internet_flows.get(flow):
+        return outside.node, set(network.gateways_of(outside.node))
+    source, target = network.ends[flow]
+    return source, {target}
+
+
+def _as_sent(network: Network, flow: int, arcs: list[int]) -> list[int]:
+    """Turn the arcs of a search into those of the flow, or back."""
+    outside = network.internet_flows.get(flow)
+    return [arc ^ 1 for arc in reversed(arcs)] if outside and not outside.outbound else arcs
+
+
 def _disjoint_paths(network: Network, flow: int) -> list[list[int]]:
-    """Return the arcs of as many paths as share no relay, shortest first."""
+    """Return as many paths as share no relay, nor a gateway if there are several, shortest first."""
     # Each node becomes an entry and an exit, between which only one path fits.
     size = len(network.names)
-    starts = np.array([*range(size), *(size + tail for tail in network.tails)], np.int32)
-    ends = np.array([*range(size, 2 * size), *network.heads], np.int32)
-    graph = sparse.csr_array((np.ones(len(starts), np.int32), (starts, ends)), (2 * size, 2 * size))
-    source, target = network.ends[flow]
-    carried = maximum_flow(graph, size + source, target).flow
+    source, goals = _start_and_goals(network, flow)
+    to_sink = [size + goal for goal in goals] if len(goals) > 1 else []
+    starts = np.array([*range(size), *(size + tail for tail in network.tails), *to_sink], np.int32)
+    ends = np.array([*range(size, 2 * size), *network.heads, *[2 * size] * len(to_sink)], np.int32)
+    graph = sparse.csr_array((np.ones(len(starts), np.int32), (starts, ends)), (2 * size + 1, 2 * size + 1))
+    carried = maximum_flow(graph, size + source, 2 * size if to_sink else min(goals)).flow
 
     def taken_from(node: int) -> list[int]:
         return [arc for arc, near in network.leaving[node] if carried[size + node, near] > 0]
 
     paths = [[arc] for arc in taken_from(source)]
     for path in paths:
-        while network.heads[path[-1]] != target:
+        while network.heads[path[-1]] not in goals:
             path += taken_from(network.heads[path[-1]])
     return sorted(paths, key=len)
 
 
 def _detour(network: Network, solution: Solution, flow: int, *, switching: bool) -> list[int]:
-    assigned = solution.channels(network)
-    source, target = network.ends[flow]
-    taken = {arc for route in solution.rates_mbps if route.flow == flow for arc, _ in route.hops}
-    done = {network.heads[arc] for arc in taken} - {target}
-    queue: list[tuple[int, int, list[int]]] = [(0, source, [])]
+    """Return a path that avoids the flow's relays, and also its gateway if that can be."""
+    start, goals = _start_and_goals(network, flow)
+    routes = [[arc for arc, _ in route.hops] for route in solution.rates_mbps if route.flow == flow]
+    taken = [arc for arcs in routes for arc in _as_sent(network, flow, arcs)]
+    visited = {network.heads[arc] for arc in taken}
+    own = {network.heads[taken[-1]]} if taken else goals
+    for targets in filter(None, (goals - visited - own, own)):
+        avoided = visited - targets
+        if arcs := _cheapest(network, solution, start, targets, avoided, set(taken), switching=switching):
+            return _as_sent(network, flow, arcs)
+    return []
+
+
+def _cheapest(
+    network: Network,
+    solution: Solution,
+    start: int,
+    targets: set[int],
+    avoided: set[int],
+    taken: set[int],
+    *,
+    switching: bool,
+) -> list[int]:
+    assigned, done = solution.channels(network), set(avoided)
+    queue: list[tuple[int, int, list[int]]] = [(0, start, [])]
     while queue:
         cost, node, arcs = heapq.heappop(queue)
-        if node == target:
+        if node in targets:
             return arcs
         if node in done:
             continue

@@ -10,7 +10,7 @@ import numpy as np
 from inventories.base.errors import InputError
 from inventories.model.inventory import Inventory
 from planner.algorithms import milp_search
-from planner.algorithms.annealing.search import Annealer, RetuneCost
+from planner.algorithms.annealing.search import Annealer, SwitchCost
 from planner.algorithms.joint_search import is_provable
 from planner.algorithms.max_min import fairly_rated
 from planner.algorithms.raniwala.schemes import route_on
@@ -20,7 +20,7 @@ from planner.model.connectivity import channel_component, renamed_at, renamed_ro
 from planner.model.network import Network, members
 from planner.model.objective import Objective
 from planner.model.rate_lp import best_rates
-from planner.model.reachability import candidate, requirements
+from planner.model.reachability import candidate, must_connect
 from planner.model.solution import FlowPath, Solution, as_route, channels_in_use
 from planner.options import PlanOptions
 from planner.plan import Plan, PlannedPath
@@ -103,7 +103,7 @@ def replan(
         )
 
     def rate(routes: list[FlowPath]) -> Solution | None:
-        connecting = requirements(network, objective)
+        connecting = must_connect(network, objective)
         assigned = old.with_idle_radios(channels_in_use(network, routes)) if connecting else None
         solution = candidate(network, routes, objective, assigned)
         return fairly_rated(network, objective, solution)[0] if solution and fair else solution
@@ -144,7 +144,7 @@ def _attempts(
             return
     start = best_rates(network, old.routes, replace(objective, floors_mbps=None, min_share=0))
     for index, price in enumerate(_SWITCH_PRICES):
-        annealer = Annealer(network, objective, options.seed, RetuneCost(old.assigned, price))
+        annealer = Annealer(network, objective, options.seed, SwitchCost(old.assigned, price))
         if solution := annealer.most(budget.part(1 / (len(_SWITCH_PRICES) - index)), start):
             yield list(solution.rates_mbps)
 

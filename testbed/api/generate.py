@@ -47,6 +47,8 @@ def generate_flows(
 ) -> Inventory:
     """Return the inventory with random flows in place of its own, between nodes that can reach each other.
 
+    If it has gateways, half of the flows are to or from `internet`.
+
     Example:
         >>> import testbed
         >>> evening = testbed.generate_flows("lab4", flows=6, max_mbps=2, seed=1)

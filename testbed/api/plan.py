@@ -25,6 +25,7 @@ def plan(
     single_path: bool = False,
     connected: bool = False,
     backup: bool = False,
+    survivable: bool = False,
     without: Iterable[str] = (),
     fail_worst: int = 0,
     previous: Plan | str | Path | None = None,
@@ -49,8 +50,9 @@ def plan(
         single_path: Never split a flow, for nodes that have no multipath routes.
         connected: Require that every node is connected to the mesh.
         backup: Give each flow a second path that shares no relay with its first.
+        survivable: Choose channels that leave a way round any one failed node, link or gateway.
         without: Nodes that have failed.
-        fail_worst: Remove the busiest relay and plan again, this many times.
+        fail_worst: Remove the busiest relay or gateway and plan again, this many times.
         previous: A plan, or its file. As few of its radios as possible switch channel.
 
     Example:
@@ -72,6 +74,7 @@ def plan(
         single_path=single_path,
         connected=connected,
         backup=backup,
+        survivable=survivable,
         without=(without,) if isinstance(without, str) else tuple(without),
     )
     loaded, old = load_inventory(inventory), None if previous is None else load_plan(previous)

@@ -65,11 +65,18 @@ def plan(
     backup: Annotated[
         bool, typer.Option("--backup", help="Add a node-disjoint backup to each flow.")
     ] = False,
+    survivable: Annotated[
+        bool,
+        typer.Option(
+            "--survivable",
+            help="Choose channels that leave a way round any one failed node, link or gateway.",
+        ),
+    ] = False,
     without: Annotated[
         list[str] | None, typer.Option(metavar="NODES", help="Failed nodes, separated by commas.")
     ] = None,
     fail_worst: Annotated[
-        int, typer.Option(metavar="N", help="Fail the busiest relay and plan again, N times.")
+        int, typer.Option(metavar="N", help="Fail the busiest relay or gateway and plan again, N times.")
     ] = 0,
     previous: Annotated[
         Path | None,
@@ -111,6 +118,7 @@ def plan(
         single_path=single_path,
         connected=connected,
         backup=backup,
+        survivable=survivable,
         without=[
             name
             for names in without or ()

@@ -14,7 +14,7 @@ COLUMNS = 100
 _MAX_FLOWS = 30
 _MAX_LISTED = 5
 _MAX_NOTE_LINES = 6
-_NAME_COLUMNS = 22
+_NAME_COLUMNS = 20
 _PATH_COLUMNS = 24
 _GAP_COLUMNS = 3
 _HEADINGS = ("Flow", "Path (channels)", "Demand", "Mbit/s")
@@ -36,11 +36,11 @@ def print_plan(inventory: Inventory, plan: Plan, *, details: bool = False) -> No
     print_table(_HEADINGS, [*rows, total], text_columns=2, totals=1)
     say()
 
-    sentences = [_headline(plan), *plan.notes, *_unserved(plan, None)]
+    sentences = [_headline(plan), *_gateways(plan), *plan.notes, *_unserved(plan, None)]
     if details:
         say("\n".join(sentences))
         return
-    brief = [_headline(plan), *plan.notes, *_unserved(plan, _MAX_LISTED)]
+    brief = [_headline(plan), *_gateways(plan), *plan.notes, *_unserved(plan, _MAX_LISTED)]
     for sentence in brief:
         lines = textwrap.wrap(printable(sentence), COLUMNS, subsequent_indent="  ", break_on_hyphens=False)
         shortened |= len(lines) > _MAX_NOTE_LINES
@@ -56,6 +56,19 @@ def _headline(plan: Plan) -> str:
     if plan.gap is not None:
         text += f"; upper bound {plan.bound_mbps:.2f}, gap {plan.gap:.1%}" if plan.gap else "; proved optimal"
     return f"{text}."
+
+
+def _gateways(plan: Plan) -> list[str]:
+    served: dict[str, list[str]] = {node: [] for node, path in plan.default_paths.items() if not path.hops}
+    for node, path in plan.default_paths.items():
+        if path.hops:
+            served[path.nodes[-1]].append(node)
+    parts = [f"{gateway} serves {', '.join(nodes) or 'only itself'}" for gateway, nodes in served.items()]
+    return [f"Gateways: {'; '.join(parts)}."] if parts else []
+
+
+def _name(flow: PlannedFlow, source: str, target: str) -> str:
+    return f"{source} -> {target}{' (TCP)' if flow.protocol == 'tcp' else ''}"
 
 
 def _unserved(plan: Plan, limit: int | None) -> list[str]:
@@ -75,18 +88,21 @@ def _path_rows(flow: PlannedFlow, demand_mbps: float) -> list[Row]:
     paths += [(_hops(flow.backup), "backup")] if flow.backup else []
     (first, first_mbps), *others = paths
     return [
-        (f"{flow.source} -> {flow.target}", first, f"{demand_mbps:.2f}", first_mbps),
+        (_name(flow, flow.source, flow.target), first, f"{demand_mbps:.2f}", first_mbps),
         *(("", hops, "", mbps) for hops, mbps in others),
     ]
 
 
 def _hops(path: PlannedPath) -> str:
-    return path.nodes[0] + "".join(f" ({channel}) {receiver}" for _, receiver, channel in path.hops)
+    hops = "".join(f" ({channel}) {receiver}" for _, receiver, channel in path.hops)
+    return path.nodes[0] + (hops or ", its own uplink")
 
 
 def _summary_row(flow: PlannedFlow, demand_mbps: float) -> Row:
     route = "none"
-    if len(flow.paths) == 1:
+    if flow.paths and not flow.paths[0].hops:
+        route = "its own uplink"
+    elif len(flow.paths) == 1:
         channels = flow.paths[0].channels
         listed = [str(channel) for channel in sorted(set(channels))]
         route = f"{counted(len(channels), 'hop')} ({', '.join(listed)})"
@@ -96,7 +112,7 @@ def _summary_row(flow: PlannedFlow, demand_mbps: float) -> Row:
         route = (
             f"{len(flow.paths)} paths, up to {counted(max(len(path.channels) for path in flow.paths), 'hop')}"
         )
-    return f"{_cut(flow.source)} -> {_cut(flow.target)}", route, f"{demand_mbps:.2f}", f"{flow.mbps:.2f}"
+    return _name(flow, _cut(flow.source), _cut(flow.target)), route, f"{demand_mbps:.2f}", f"{flow.mbps:.2f}"
 
 
 def _cut(name: str) -> str:

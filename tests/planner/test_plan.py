@@ -58,6 +58,7 @@ def test_every_field_of_a_plan_is_saved_under_a_key_that_the_reader_knows(tmp_pa
         "default_paths": {"a": path | {"mbps": 0.0}},
         "failed": ["c"],
         "left_out": ["d"],
+        "critical_nodes": [],
         "notes": ["A note."],
         "positions": {"a": [0.0, 1.0]},
         "gap": 0.5,

@@ -26,7 +26,7 @@ from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import TOLERANCE, Objective
 from planner.model.rate_lp import best_rates
-from planner.model.reachability import candidate, requirements
+from planner.model.reachability import candidate, must_connect
 from planner.model.solution import FlowPath, Solution
 
 log = logging.getLogger("testbed.plan")
@@ -50,7 +50,7 @@ def is_small(network: Network) -> bool:
 
 
 @dataclass(frozen=True)
-class RetuneCost:
+class SwitchCost:
     """Channels that nodes should keep, and what leaving one costs, in units of a flow's mean rate."""
 
     assigned: Sequence[int]
@@ -59,11 +59,11 @@ class RetuneCost:
 
 class Annealer:
     def __init__(
-        self, network: Network, objective: Objective, seed: int, retune_cost: RetuneCost | None = None
+        self, network: Network, objective: Objective, seed: int, switch_cost: SwitchCost | None = None
     ) -> None:
-        self.network, self.objective, self.retune_cost = network, objective, retune_cost
+        self.network, self.objective, self.switch_cost = network, objective, switch_cost
         self.rng = random.Random(seed)
-        self.problem = problem_tables(network, retune_cost.assigned if retune_cost else None)
+        self.problem = problem_tables(network, switch_cost.assigned if switch_cost else None)
         self.demands = network.demands_mbps[network.radio_flows] / network.max_capacity_mbps
         self.ceilings = np.full(len(self.demands), math.inf)
         self.share, self.floor_share = 0.0, objective.min_share
@@ -84,7 +84,7 @@ class Annealer:
             if best and best.goodput_mbps >= bound_mbps * (1 - TOLERANCE):
                 break
         found.sort(key=lambda pair: -self._value(pair[0]))
-        leaders = [routes for _, routes in found[: 3 if requirements(self.network, self.objective) else 1]]
+        leaders = [routes for _, routes in found[: 3 if must_connect(self.network, self.objective) else 1]]
         return self.objective.best_of(
             self.network, (candidate(self.network, routes, self.objective) for routes in leaders)
         )
@@ -172,7 +172,7 @@ class Annealer:
             penalty_weight=between(1.0, 6.0),
             hop_price=0.002,
             air_price=between(0.012, 0.002),
-            switch_price=float(self.retune_cost.price if self.retune_cost else 0),
+            switch_price=float(self.switch_cost.price if self.switch_cost else 0),
             share=float(self.share),
             floor_share=float(self.floor_share),
         )
