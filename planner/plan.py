@@ -74,7 +74,19 @@ class PlannedFlow(PlanPart):
 
 
 class Plan(PlanPart):
-    """Each radio's channel, and each flow's paths and rates."""
+    """Each radio's channel, and each flow's paths and rates.
+
+    Example:
+        >>> import testbed
+        >>> path = {"nodes": ["n1", "n2"], "channels": [6], "mbps": 2}
+        >>> plan = testbed.Plan(
+        ...     goodput_mbps=2,
+        ...     radios={"n1": {"wlan0": 6}, "n2": {"wlan0": 6}},
+        ...     flows=[{"from": "n1", "to": "n2", "paths": [path]}],
+        ... )
+        >>> plan.link_loads_mbps()
+        {('n1', 'n2'): {6: 2.0}}
+    """
 
     format: Literal[1] = 1
     algorithm: str = "custom"

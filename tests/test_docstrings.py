@@ -12,7 +12,7 @@ MEASURING = {"compare", "interference", "load", "Measurement", "profile", "surve
 FUNCTIONS = [
     pytest.param(name, marks=[pytest.mark.airtime] if name in MEASURING else [])
     for name in testbed.__all__
-    if name.islower() or name == "Measurement"
+    if name.islower() or name in ("Measurement", "Plan")
 ]
 
 

@@ -216,6 +216,12 @@ class Network:
         """Return arcs by channels: the goodput of each arc alone, in this flow's protocol."""
         return self.tcp_capacity_mbps if self.is_tcp[flow] else self.capacity_mbps
 
+    def load_factor(self, flow: int) -> float:
+        """Return the load of 1 Mbit/s of a flow, in Mbit/s of UDP. For TCP it is the mean over the bands."""
+        if not self.is_tcp[flow]:
+            return 1.0
+        return float(np.mean([sum(tcp_airtime(band.phy, band.rts_threshold)) for band in self.bands]))
+
     def hops_from(self, start: int) -> dict[int, int]:
         """Return the distance to every node that can be reached, nearest first."""
         hops = {start: 0}

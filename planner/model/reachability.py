@@ -25,6 +25,7 @@ from planner.model.network import Network, members
 from planner.model.objective import Objective
 from planner.model.rate_lp import final_rates
 from planner.model.solution import FlowPath, Solution, channels_in_use, contention
+from planner.model.spanning import spanning_channels
 
 
 class Requirement(NamedTuple):
@@ -65,17 +66,28 @@ def requirements(network: Network, objective: Objective) -> list[Requirement]:
 def most_connected(network: Network, *, survivable: bool = False) -> list[int]:
     """Return channels that connect as much as merging can, whatever they carry: what is possible."""
     known = _most_connected.setdefault(network, {})
-    assigned = known.get(survivable) or with_spare_radios(network, [0] * len(network.names))
-    while survivable not in known:
+    if False not in known:
+        tries = [_merged_up(network, [0] * len(network.names), survivable=False)]
+        if gaps_between(network, Components(network, tries[0])) and (exact := spanning_channels(network)):
+            tries.append(_merged_up(network, exact, survivable=False))
+        known[False] = min(
+            tries, key=lambda assigned: len({part[0] for part in Components(network, assigned).of})
+        )
+    if survivable not in known:
+        known[True] = _merged_up(network, known[False], survivable=True)
+    return list(known[survivable])
+
+
+def _merged_up(network: Network, assigned: list[int], *, survivable: bool) -> list[int]:
+    while True:
+        assigned = with_spare_radios(network, assigned)
         if survivable:
             assigned, gaps = _with_spare_cycles(network, assigned, list(network.arc))
         else:
             gaps = gaps_between(network, Components(network, assigned))
-        if merged := any_merge(network, assigned, gaps):
-            assigned = with_spare_radios(network, merged)
-        else:
-            known[survivable] = assigned
-    return list(assigned)
+        if (merged := any_merge(network, assigned, gaps)) is None:
+            return assigned
+        assigned = merged
 
 
 def candidate(

@@ -1,11 +1,10 @@
 """The paper's estimates of link load and link capacity (its equations 2, 3 and 4)."""
 
 from collections import defaultdict
-from statistics import fmean
 
 import numpy as np
 
-from inventories.model.capacity import tcp_airtime
+from planner.algorithms.raniwala.gateway_choice import GatewayChoice
 from planner.model.network import Floats, Ints, Network, members
 
 _TRACE = 1e-6
@@ -14,13 +13,6 @@ _TRACE = 1e-6
 def link_capacity_mbps(network: Network) -> Floats:
     """Return, for each link and channel, the capacity of the worse direction."""
     return np.minimum(network.capacity_mbps[::2], network.capacity_mbps[1::2])
-
-
-def load_factor(network: Network, flow: int) -> float:
-    """Return the load of 1 Mbit/s of a flow, in Mbit/s of UDP. For TCP it is the mean over the bands."""
-    if not network.is_tcp[flow]:
-        return 1.0
-    return fmean(sum(tcp_airtime(band.phy, band.rts_threshold)) for band in network.bands)
 
 
 def pooled_capacities(network: Network) -> Floats:
@@ -36,11 +28,10 @@ def pooled_capacities(network: Network) -> Floats:
 
 
 def path_count_loads(network: Network) -> Floats:
-    """The path-count estimate: each flow spreads evenly over its shortest paths, to the nearest gateway."""
+    """The path-count estimate: each flow spreads evenly over all of its shortest paths."""
     loads = [0.0] * len(network.links)
-    for flow in network.radio_flows:
-        source, target = network.ends[flow]
-        hops = network.hops_to_target[flow]
+    for flow, (source, target) in GatewayChoice(network).expected_ends():
+        hops = network.hops_to(target)
         steps = []
         paths_to: dict[int, int] = {source: 1}
         queue = [source]
@@ -52,7 +43,7 @@ def path_count_loads(network: Network) -> Floats:
                         queue.append(near)
                     paths_to[near] = paths_to.get(near, 0) + paths_to[node]
         paths_from = defaultdict(int, {target: 1})
-        demand_mbps = float(network.demands_mbps[flow]) * load_factor(network, flow)
+        demand_mbps = float(network.demands_mbps[flow]) * network.load_factor(flow)
         for node, arc, near in reversed(steps):
             paths_from[node] += paths_from[near]
             loads[arc // 2] += paths_to[node] * paths_from[near] / paths_to[target] * demand_mbps

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from planner.algorithms.raniwala.gateway_choice import GatewayChoice
-from planner.algorithms.raniwala.load_estimation import load_factor
 from planner.model.network import Floats, Network
 
 MULTIPATH_PARTS = 4
@@ -36,7 +35,7 @@ def requests(network: Network, scale: float, parts: int) -> list[RoutedFlow]:
         return network.hops_to_target[flow][network.ends[flow][0]], -size_mbps
 
     return [
-        RoutedFlow(flow, scale * float(network.demands_mbps[flow]) * load_factor(network, flow) / parts)
+        RoutedFlow(flow, scale * float(network.demands_mbps[flow]) * network.load_factor(flow) / parts)
         for flow in sorted(network.radio_flows, key=rank)
         for _ in range(parts)
     ]
