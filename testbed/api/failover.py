@@ -23,7 +23,15 @@ def failover_plan(
 ) -> Plan:
     """Return the plan that the nodes run, with the flows that cross failed nodes on their backup paths.
 
-    Without `failed`, the nodes that do not answer have failed. Deploying the result retunes no radio.
+    Without `failed`, the nodes that do not answer have failed. Deploying the result switches no channel.
+
+    Example:
+        >>> import testbed
+        >>> with testbed.emulate("lab4") as live:
+        ...     with testbed.deploy(live, testbed.plan(live, algorithm="identical", backup=True)):
+        ...         moved = testbed.failover_plan(live, ["n3"])
+        >>> moved.failed, any("n3" in path.nodes for flow in moved.flows for path in flow.paths)
+        (('n3',), False)
     """
     return plan_failover(inventory, failed, DeployOptions(accept_new_keys=accept_new_keys))[0]
 
