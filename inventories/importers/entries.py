@@ -30,7 +30,7 @@ _MAY_MATTER = re.compile(
 
 
 def truth_of(text: str) -> bool | None:
-    if number := re.fullmatch(r"([01])([.,]0+)?", text):
+    if number := re.fullmatch(r"([01])([.,]0+)?([eE][-+]?0+)?", text):
         return number[1] == "1"
     return _TRUTH.get(squeezed(text))
 

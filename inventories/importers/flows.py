@@ -123,9 +123,10 @@ def _mbps(entry: Entry, unit: str) -> float:
 
 
 def _unit_in_titles(sheet: Sheet) -> str:
-    """Find the unit in a title such as `Traffic in kbit/s`, or in the corner of a matrix."""
+    """Find the unit in a title or comment such as `Traffic in kbit/s`, or in the corner of a matrix."""
     corner = sheet.header.cells[:1] if sheet.header else []
-    titles = " ".join(corner + [cell for row in sheet.titles for cell in row.cells])
+    titles = " ".join(corner + [cell for row in (*sheet.titles, *sheet.comments) for cell in row.cells])
+    titles = re.sub(r"(?i)\b(?:(k)ilo|(m)ega|(g)iga)(bit|byte)s?", r"\1\2\3\4", titles)
     units = [word for word in re.findall("[A-Za-z/]{3,12}", titles) if is_rate_unit(word)]
     if units:
         log.info("Rates with no unit of their own are in %s, as the table's heading says.", units[0])

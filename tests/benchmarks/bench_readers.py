@@ -62,14 +62,29 @@ def capture(count):
     return struct.pack("<IHHIIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 127) + b"".join(records)
 
 
+def iperf3_json(count):
+    """Every tenth test is cut off."""
+    total = {"seconds": 1, "bytes": 500_000, "bits_per_second": 4e6}
+    starts = ({"timestamp": {"timesecs": n}, "test_start": {"protocol": "TCP"}} for n in range(count))
+    tests = (json.dumps({"start": start, "end": {"sum_received": total}}, indent=1) for start in starts)
+    return "\n".join(test if n % 10 else test[:100] for n, test in enumerate(tests))
+
+
+def olsrd(count):
+    rows = (f"2001:db8::{a[1:]}\t2001:db8::{b[1:]}\t0.900\t0.800\t1.388\n" for a, b in grid(count)[1])
+    return "Table: Topology\nDest. IP\tLast hop IP\tLQ\tNLQ\tCost\n" + "".join(rows)
+
+
 READERS = [
     ("inventory", "nodes", 1000, inventory, testbed.load_inventory),
     ("meshviewer", "nodes", 1000, meshviewer, testbed.import_topology),
     ("GraphML", "nodes", 1000, graphml, testbed.import_topology),
+    ("olsrd", "nodes", 1000, olsrd, testbed.import_topology),
     ("CSV links", "nodes", 1000, table, testbed.import_topology),
     ("CSV flows", "flows", 1000, flows, lambda path: testbed.import_flows(path, into="lab4")),
     ("Ansible", "hosts", 1000, hosts, testbed.import_hosts),
     ("pcap", "frames", 10_000, capture, testbed.import_pcap),
+    ("iperf3 JSON", "tests", 1000, iperf3_json, testbed.import_iperf3),
 ]
 
 

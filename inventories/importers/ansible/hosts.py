@@ -48,10 +48,9 @@ def read_hosts(path: Path, *, group: str = "all", into: Inventory | None = None)
         raise InputError(f"{path}: there is no group {quoted(group)}. {did_you_mean(group, found.groups)}")
     nodes, dropped, unused = {}, [], set[str]()
     for host, (groups, variables) in _resolve(sources).items():
-        connection = _text(variables, "ansible_connection").rpartition(".")[2].lower() or "ssh"
         if group not in groups:
             dropped.append(Dropped("host", host, f"not in the group {group}"))
-        elif connection not in _OVER_SSH:
+        elif (connection := _connection(variables)) not in _OVER_SSH:
             dropped.append(Dropped("host", host, f"reached by {connection}, not by SSH"))
         elif into and host not in into.nodes:
             dropped.append(Dropped("host", host, "no node has this name"))
@@ -131,6 +130,10 @@ def _resolve(sources: Sources) -> dict[str, tuple[set[str], Mapping[str, tuple[A
             ),
         )
     return resolved
+
+
+def _connection(variables: Mapping[str, tuple[Any, str]]) -> str:
+    return _text(variables, "ansible_connection").rpartition(".")[2].lower() or "ssh"
 
 
 def _node(host: str, variables: Mapping[str, tuple[Any, str]], place: str) -> dict[str, Any]:

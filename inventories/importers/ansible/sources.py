@@ -41,8 +41,7 @@ def read_sources(path: Path) -> Sources:
     for source in paths:
         for file in _files(source) if source.is_dir() else [source]:
             text = read_text(file)
-            if text.startswith(("#!", "$ANSIBLE_VAULT")):
-                kind = "a script, which is never run" if text.startswith("#!") else "encrypted"
+            if kind := _unreadable_kind(file, text):
                 raise InputError(f"{file}: this is {kind}. Import `ansible-inventory --list --yaml`.")
             read_groups(groups, text, str(file))
     folders = [source if source.is_dir() else source.parent for source in paths]
@@ -53,6 +52,14 @@ def read_sources(path: Path) -> Sources:
                     "%s belongs to the playbooks and not to the inventory, so it is not read.", of_playbooks
                 )
     return Sources(groups, list(dict.fromkeys(folders)), config)
+
+
+def _unreadable_kind(file: Path, text: str) -> str | None:
+    if text.startswith("#!"):
+        return "a script, which is never run"
+    if text.startswith("$ANSIBLE_VAULT"):
+        return "encrypted"
+    return "TOML" if file.suffix == ".toml" else None
 
 
 def _files(folder: Path) -> Iterator[Path]:

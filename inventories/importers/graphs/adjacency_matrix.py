@@ -4,7 +4,7 @@ from collections import Counter
 
 from inventories.base.errors import InputError, quoted
 from inventories.importers.columns import NUMBER_UNITS, Column, column
-from inventories.importers.entries import BLANK, Entry, ParsedGraph, entry_with, truth_of
+from inventories.importers.entries import BLANK, Entry, ParsedGraph, entry_with, spellings, truth_of
 from inventories.importers.tabular.csv_rows import Row, Sheet, is_total
 
 _MAX_TITLE_ROWS = 10
@@ -18,22 +18,37 @@ def read_adjacency_matrix(sheet: Sheet) -> ParsedGraph | None:
         if targets := _targets(header, rows[top + 1 :]):
             corner = header.cells[0] if len(header.cells) > len(targets) else ""
             return _graph(sheet, corner, targets, rows[top + 1 :])
+        if _lacks_side(header, body := rows[top + 1 :]):
+            named = [Row(row.line, [name, *row.cells]) for name, row in zip(header.cells, body, strict=True)]
+            return _graph(sheet, "", header.cells, named)
     return None
+
+
+def _lacks_side(header: Row, body: list[Row]) -> bool:
+    """Notice a square of figures under names, with nothing on its diagonal."""
+    return (
+        2 < len(header.cells) == len(body)
+        and all(len(name) < 2 or not column(name, "link") for name in header.cells)
+        and all(truth_of(row.cell(index) or "0") is False for index, row in enumerate(body))
+        and not any(cell[:1].isalpha() for row in body for cell in row.cells)
+    )
 
 
 def _targets(header: Row, body: list[Row]) -> list[str]:
     """Return the names along the top, if they are those down the side."""
-    if len(header.cells) < 2 or not 1 <= len(body) <= len(header.cells):
+    if len(header.cells) < 2 or not 1 <= len(body) <= len(header.cells) + 2:
         return []
-    sources = {row.cells[0] for row in body}
-    for targets in (header.cells[1:], header.cells):
-        names = {name for name in targets if not is_total(name)}
-        is_part = not header.cells[0] and sources <= names
-        if len(names) > 1 and (sources == names or is_part):
-            # A short list of links may start with a row that names the same nodes.
-            is_list = any(cell in names and not cell.isdecimal() for row in body for cell in row.cells[1:])
-            return [] if is_list else targets
-    return []
+    sources = {row.cells[0] for row in body} - {""}
+    spelt = spellings(sources)
+    top = [spelt.get(name) or spelt.get(name.casefold(), name) for name in header.cells]
+    targets = top if top[0] in sources else top[1:]
+    names = {name for name in targets if not is_total(name)}
+    shared = len(sources & names)
+    if len(names) < 2 or 2 * shared <= len(sources) or (shared < 2 and header.cells[0]):
+        return []
+    # A short list of links may start with a row that names the same nodes.
+    is_list = any(cell in names and not cell.isdecimal() for row in body for cell in row.cells[1:])
+    return [] if is_list else targets
 
 
 def _graph(sheet: Sheet, corner: str, targets: list[str], rows: list[Row]) -> ParsedGraph:

@@ -66,13 +66,24 @@ def usable_links(
             reason = "heard in one direction only" if better else "nothing arrives"
         dropped.append(Dropped("link", name, reason))
         links.faint += [pair] if better else []
+    _warn_of_assumed_quality(links, half_known)
+    return links
+
+
+def _warn_of_assumed_quality(links: Links, half_known: list[str]) -> None:
+    unmeasured = [" – ".join(link.ends) for link in links.usable.values() if link.forward is None]
+    if 0 < len(unmeasured) < len(links.usable):
+        log.warning(
+            "Taking as lossless %s for which the file gives no quality (%s).",
+            counted(len(unmeasured), "link"),
+            some(unmeasured),
+        )
     if half_known:
         log.warning(
             "Taking %s measured in one direction only to be as good in the other (%s).",
             counted(len(half_known), "link"),
             some(half_known),
         )
-    return links
 
 
 def _joined(group: list[LinkEntry]) -> tuple[LinkEntry, int]:

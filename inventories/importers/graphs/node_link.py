@@ -83,8 +83,9 @@ def _links(
         is_pair = isinstance(link, list) and len(link) == 2
         attributes = _attributes(dict(zip(("source", "target"), link, strict=True)) if is_pair else link)
         for end in ("source", "target"):
-            index = folded(link).get(end)
-            if by_index and type(index) is int and 0 <= index < len(nodes):
+            position = re.fullmatch(r"([0-9]{1,9})(\.0)?", as_text(folded(link).get(end)))
+            is_number = is_old_map or not isinstance(folded(link).get(end), str)
+            if by_index and is_number and position and (index := int(position[1])) < len(nodes):
                 attributes[end] = nodes[index].text("id") or nodes[index].text("name")
         if is_old_map and "tq" in attributes:
             attributes["inverse_tq"] = attributes.pop("tq")

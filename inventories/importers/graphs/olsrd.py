@@ -18,8 +18,7 @@ _ENDS = {
     "topology": ("lasthopip", "destinationip", "tcedgecost"),
     "links": ("localip", "remoteip", "linkcost"),
 }
-# Smart gateways announce their bandwidth in a prefix of zeros, and IPv6 gateways may announce 2000::/3.
-_DEFAULT_ROUTES = ("0.0.0.0/0", "0.0.0.0/0.0.0.0", "0.0.0.0/1", "::/0", "::ffff:0.0.0.0/96", "2000::/3")
+_DEFAULT_ROUTES = ("0.0.0.0/0", "0.0.0.0/1", "::/0", "::ffff:0.0.0.0/96", "2000::/3")
 _MAX_ETX = 101
 """olsrd uses no link below a quality of 0.1 each way. A higher cost is in the old unit of 1/1024."""
 
@@ -80,7 +79,10 @@ def read_jsoninfo(document: Mapping[str, Any], origin: str) -> ParsedGraph:
         aliases = as_list(row.get("aliases"))
         tables.aliases[main] += (as_text(folded(alias).get("ipaddress", alias)) for alias in aliases)
     for row in map(folded, _json_table(document, "hna")):
-        if f"{as_text(row.get('destination'))}/{as_text(row.get('genmask'))}" in _DEFAULT_ROUTES:
+        if (
+            f"{as_text(row.get('destination'))}/{as_text(row.get('genmask'))}".removesuffix(".0")
+            in _DEFAULT_ROUTES
+        ):
             tables.gateways.add(as_text(row.get("gateway")))
     return tables.graph(origin)
 

@@ -34,6 +34,7 @@ class Sheet:
     titles: list[Row]
     header: Row | None
     body: list[Row]
+    comments: list[Row]
 
     def decimal_mark(self, numbers: Iterable[str]) -> DecimalMark:
         """Return the mark that the table's numbers show, which settles what 1,500 means."""
@@ -64,13 +65,14 @@ def read_sheet(text: str, origin: str, is_header: Callable[[list[str]], bool]) -
     if text.count('"') % 2 and "\n" in rows[-1].cells[-1]:
         raise InputError(f"{origin}:{rows[-1].line}: a quote opens here and never closes.")
     top = next((index for index, row in enumerate(rows[:_TOP_ROWS]) if is_header(row.cells)), None)
+    comments = list(filter(_is_comment, rows))
     if top is None:
         body = [row for row in rows if not _is_comment(row)]
         top = next((index for index, row in enumerate(body) if len(row.cells) > 1), 0)
-        return Sheet(origin, separator, body[:top], None, body[top:])
+        return Sheet(origin, separator, body[:top], None, body[top:], comments)
     header = rows[top]
     body = [row for row in rows[top + 1 :] if not _is_comment(row) and row.cells != header.cells]
-    return Sheet(origin, separator, rows[:top], header, body)
+    return Sheet(origin, separator, rows[:top], header, body, comments)
 
 
 def is_total(label: str) -> bool:

@@ -27,7 +27,7 @@ def starts_with_headings(sheet: Sheet, columns: dict[int, Column], kind: Kind) -
     if names_nodes(first, rest, kind):
         return False
     figures = [first.cell(index) for index, column in columns.items() if column.role in NUMBER_UNITS]
-    if any(map(has_digit, figures)):
+    if any(has_digit(text) and not re.match(r"[^\W\d]{2}", text) for text in figures):
         return False
     if any(text.lower() not in BLANK for text in figures):
         return True

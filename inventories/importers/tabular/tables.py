@@ -112,6 +112,8 @@ def table_of(sheet: Sheet, kinds: Sequence[Kind], chosen: Mapping[str, str]) -> 
     above = [row for row in sheet.titles if len(row.cells) > 1 and not row.cells[0].startswith("#")]
     if sheet.header and names_nodes(sheet.header, [*above, *sheet.body], kinds[0]):
         sheet = replace(sheet, header=None, body=[*above, sheet.header, *sheet.body])
+    if "node" in kinds and (names := _list_of_names(sheet)):
+        return names
     first = sheet.header or (sheet.body[0] if sheet.body else Row(1, []))
     place = f"{sheet.origin}:{first.line}"
     width = max((len(row.cells) for row in sheet.body), default=0)
@@ -136,6 +138,16 @@ def table_of(sheet: Sheet, kinds: Sequence[Kind], chosen: Mapping[str, str]) -> 
         # Columns were chosen by number, under headings that mean nothing to us.
         return table_of(replace(sheet, header=first, body=sheet.body[1:]), kinds, chosen)
     return InputTable(sheet, kind, headings, columns | _told_by_values(sheet, headings, columns, kind))
+
+
+def _list_of_names(sheet: Sheet) -> InputTable | None:
+    if sheet.header or not sheet.body or any(len(row.cells) > 1 for row in sheet.body):
+        return None
+    header, *body = sheet.body
+    columns = columns_of(header.cells, "node", {})
+    if not columns or columns[0].role not in ("id", "name"):
+        return None
+    return InputTable(replace(sheet, header=header, body=body), "node", header.cells, columns)
 
 
 def _told_by_values(

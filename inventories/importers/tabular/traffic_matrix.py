@@ -70,7 +70,7 @@ def matrix_entries(sheet: Sheet, header: Row, nodes: Mapping[str, str]) -> Itera
     """Rows send and columns receive, unless the corner or a title says the opposite."""
     side, top = _FROM, _TO
     if _rows_receive(sheet, "" if find_node(header.cells[0], nodes) else header.cells[0]):
-        log.info("%s: the rows receive and the columns send, as the table's heading says.", sheet.origin)
+        log.warning("%s: the rows receive and the columns send, as the table's heading says.", sheet.origin)
         side, top = top, side
     targets = header.cells if find_node(header.cells[0], nodes) else header.cells[1:]
     rows = [row for row in sheet.body if not _is_margin(row.cells[0], nodes)]
@@ -113,7 +113,9 @@ def _rows_receive(sheet: Sheet, corner: str) -> bool:
             return (ends[0] == "to") == (axes[0] == "rows")
         if ends and text is corner:
             return ends[0] == "to"
-    return False
+    # A lone word above the names along the top says what they are.
+    above = sheet.titles[-1].cells if sheet.titles else [""]
+    return not above[0] and _end("".join(above).lower().strip(":")) == "from"
 
 
 def _end(word: str) -> str | None:

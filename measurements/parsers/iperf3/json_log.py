@@ -32,8 +32,8 @@ def _directions(document: Document) -> Iterator[Iperf3Result]:
     start, end = document.get("start") or {}, document.get("end") or {}
     test = start.get("test_start") or {}
     known = Iperf3Result(
-        protocol=str(test.get("protocol", "")).lower() or None,
-        version=str(start.get("version", "")).removeprefix("iperf ") or None,
+        protocol=str(test.get("protocol") or "").lower() or None,
+        version=str(start.get("version") or "").removeprefix("iperf ") or None,
     )
     if test:
         known = replace(known, direction="server_to_client" if test.get("reverse") else "client_to_server")
@@ -142,7 +142,7 @@ def _interval(counted: Document) -> Interval:
 
 def _rated(known: Iperf3Result, basis: Basis, bits_per_second: Any, seconds: Any) -> Iperf3Result:
     rate = _number(bits_per_second)
-    if rate is None or rate <= 0:
+    if rate is None or rate / 1e6 <= 0:
         return replace(known, cause=NOTHING_ARRIVED, loss_percent=None, jitter_ms=None)
     return replace(known, goodput_mbps=rate / 1e6, basis=basis, seconds=_number(seconds))
 

@@ -13,7 +13,7 @@ _COLOUR = re.compile(r"\x1b\[[\d;]{0,20}[mK]")
 
 def read_log(log: str) -> list[Iperf3Result]:
     """Return a result for each test in a log and each of its directions, in order, and at least one."""
-    text = _COLOUR.sub("", log.replace("\r", "")).replace("\u00a0", " ")
+    text = _COLOUR.sub("", log.replace("\r", "")).replace("\u00a0", " ").replace("–", "-")
     if results := _results(text):
         return results
     if '"bits_per_second"' in text:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 _OPENS = re.compile(r"(Connecting to host )|Accepted connection from ")
+_TITLE = re.compile(r"(?:^| )(\S{1,100}):  (?=\[|Connecting to|Reverse mode|- - |iperf Done|Server output)")
 _CLOSES = re.compile(r"iperf Done\.|Server listening on \d")
 _ERROR = re.compile(r"iperf3: (?:(?:parameter )?error - (.+)|(interrupt - .+|the \w+ has .+))")
 _NOT_CONNECTED = re.compile(r"unable to connect to server|server is busy|unable to send control message")
@@ -81,6 +82,12 @@ class TextTest:
             [row for row in self.rows if not row.is_total] if self.labelled else self.rows[: self.last_rule]
         )
 
+    def is_over_before_error(self, cause: str) -> bool:
+        """An interrupted test prints its totals and then its error. Any other error prevents the totals."""
+        if self.labelled:
+            return "terminated" not in cause and "interrupt" not in cause
+        return bool(self.rows and _NOT_CONNECTED.search(cause))
+
     def is_over_before(self, row: Row) -> bool:
         if not self.labelled or not row.is_total:
             return bool(self.labelled)
@@ -92,17 +99,21 @@ class TextTest:
 
 
 def split_tests(text: str) -> Iterator[TextTest]:
-    splitter = _Splitter()
+    tests: list[TextTest] = []
+    # Clients that run at once with --title mix their lines. Errors and a server's text carry no title.
+    by_title = {"": (splitter := _Splitter(tests))}
     for line in text.split("\n"):
         # What is left of a damaged JSON document may quote a server's text.
         if '"server_output_text"' not in line:
-            splitter.add(line[:_MAX_LINE_CHARACTERS])
-    return iter(splitter.tests)
+            if title := _TITLE.search(line := line[:_MAX_LINE_CHARACTERS]):
+                splitter = by_title.setdefault(title[1], _Splitter(tests))
+            splitter.add(line)
+    return iter(tests)
 
 
 class _Splitter:
-    def __init__(self) -> None:
-        self.tests: list[TextTest] = []
+    def __init__(self, tests: list[TextTest]) -> None:
+        self.tests = tests
         self.running: TextTest | None = None
         self.is_echo = False
         """Within the server's text, which --get-server-output repeats at the client."""
@@ -150,7 +161,7 @@ class _Splitter:
         if self.is_listening and self.tests and cause.startswith("interrupt"):
             return  # A server that is stopped while it waits has lost no test.
         test = self.running
-        if not test or test.is_iperf2 or (test.rows and _NOT_CONNECTED.search(cause)):
+        if not test or test.is_iperf2 or test.is_over_before_error(cause):
             test = self._start()
         test.error, self.running = cause, None
 

@@ -13,7 +13,7 @@ from inventories.base.errors import InputError
 from inventories.model.phy import channel_at
 from measurements.parsers.pcap.duration import Duration
 from measurements.parsers.pcap.mac_frame import Frame, read_frame
-from measurements.parsers.pcap.radio_headers import HEADER_READERS, read_radio_header
+from measurements.parsers.pcap.radio_headers import HEADER_READERS, SILENT_ON_CHECKSUMS, read_radio_header
 from measurements.parsers.pcap.radiotap import RadioHeader
 from measurements.parsers.pcap.reader import packets
 
@@ -115,11 +115,16 @@ def read_capture(path: Path) -> pd.DataFrame:
     # Where no checksum is right, the driver or an anonymiser spoilt them all, and they prove nothing.
     captures = [_Capture(verifies_checksums=True), _Capture(verifies_checksums=False)]
     malformed, mismatched, foreign = 0, 0, Counter[int]()
+    with_checksums = set[int]()
     for packet in packets(path):
         if packet.link_type not in HEADER_READERS:
             foreign[packet.link_type] += 1
         elif radio := read_radio_header(packet.link_type, packet.content):
+            if packet.link_type in with_checksums:
+                radio = radio._replace(has_checksum=True)
             frame = read_frame(packet, radio)
+            if frame.checksum_matches and packet.link_type in SILENT_ON_CHECKSUMS:
+                with_checksums.add(packet.link_type)
             mismatched += frame.checksum_matches is False and not frame.is_corrupt
             if frame.checksum_matches:
                 del captures[1:]

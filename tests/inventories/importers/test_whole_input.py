@@ -58,11 +58,25 @@ def test_the_worse_report_of_each_direction_counts(read_topology, content, there
         "from,to,enabled\na,b,1.0\nb,c,0.0",
         "from,to,bidirectional\na,b,true\nb,c,false",
         "Survey\n,a,b,c\na,0,1,0\nb,1,0,1\nc,0,0,0",
+        "a,b,c\n0,1,0\n1,0,0\n0,0,0",
+        "node,a,b,c\na,,x\nb,x",
+        ",A,B,C\na,0,1.000000e+00,0\nb,1,0,0",
+        {"batadv": {"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": 0.0, "target": "1"}]}},
         "a b c\na 0 1 0\nb 0 0 0\nc 0 0 0",
     ],
 )
-def test_a_link_that_is_dead_one_way_is_dropped(read_topology, content):
+def test_only_the_link_that_works_both_ways_is_kept(read_topology, content):
     assert links(read_topology(content)) == {"a-b"}
+
+
+def test_a_list_of_names_goes_with_links_but_not_alone(read_topology):
+    assert reasons(read_topology("from,to\na,b", "name\na\nb\nc")) == {"c": "no usable wireless link"}
+    with pytest.raises(testbed.InputError, match="only names nodes"):
+        read_topology("Id,Label\n0,a\n1,b")
+
+
+def test_a_heading_with_digits_above_a_chosen_column(read_topology):
+    assert links(read_topology("x1,x2,TQ (0-255)\np,q,200", columns="from=1,to=2,tq=3")) == {"p-q"}
 
 
 def test_a_dead_parallel_link_leaves_the_live_one(read_topology):
@@ -83,6 +97,7 @@ def test_a_matrix_of_unnamed_figures_is_refused(read_topology):
         (netjson("airtime", ("a", "b", 7)), {}, "not read: 'cost'"),
         ("Near,Far\na,b\nb,c", {"columns": "from=1,to=2"}, "no other row names 'Near' or 'Far'"),
         (netjson("etx", ("b", "c", 1), gateway=True), {}, "Every gateway was dropped (a)"),
+        (netjson("etx", ("a", "b", 1.5), ("b", "c", 0)), {}, "lossless 1 link for which the file gives no"),
         ("from,to\na,b", {}, "Assuming 802.11b"),
     ],
 )
@@ -135,6 +150,8 @@ TO_LIBRARY = ["mast library 1", "shed library 2"]
     ("text", "expected"),
     [
         ((INPUTS / "flow-unit.csv").read_text(), ["library mast 0.5", "mast shed 2"]),
+        ("# in kilobits per second\nlibrary,mast,500", ["library mast 0.5"]),
+        (",From\n,mast,shed\nlibrary,1,2", TO_LIBRARY),
         ("library,mast,500,kbit/s,TCP", ["library mast 0.5 tcp"]),
         ("from,to,rate,measure\nlibrary,mast,500,kbps", ["library mast 0.5"]),
         (

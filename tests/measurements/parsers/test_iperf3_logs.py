@@ -18,6 +18,7 @@ ERROR_EVENTS = (
 EVENTS = "".join((INPUTS / "test-counted-twice.log").read_text().splitlines(True)[:3])
 ROW = "[  5]   0.00-1.00   sec   488 KBytes  4.00 Mbits/sec    {}\n"
 SERVED = "Accepted connection from 192.0.2.1, port 40000\n" + ROW.format("receiver")
+SERVED_CLIENT = ["Connecting to host mast.example\n", *map(ROW.format, ("", "sender", "receiver"))]
 LISTENING = "Server listening on 5201\n"
 
 
@@ -55,6 +56,9 @@ def test_each_test_of_a_file_counts_once(name, expected):
         ((LISTENING + SERVED) * 2 + LISTENING + "iperf3: interrupt - the server has terminated", [4, 4]),
         (SERVED + LISTENING + "iperf3: error - unable to receive cookie", [4, "unable to receive cookie"]),
         ("12:00:01 roof:  " + ROW.format("\x1b[01;31m\x1b[Kreceiver\x1b[m\x1b[K"), [4]),
+        (SERVED + "iperf3: error - out of memory", [4, "out of memory"]),
+        (SERVED + "iperf3: the client has terminated", ["the client has terminated"]),
+        ("".join(f"{title}:  {line}" for line in SERVED_CLIENT for title in "ab"), [4, 4]),
         (ROW.replace("4.00 M", "0.00 G").format("receiver"), [4]),
     ],
     ids=lambda _: "",

@@ -326,3 +326,8 @@ def test_older_radio_headers_merged_by_mergecap_agree_with_tshark(tmp_path):
     assert theirs.split() == ["6", "11", "-50"] * 3
     ours = testbed.import_pcap(tmp_path / "all")
     assert ours[["frames", "channel", "min_rate_mbps", "min_signal_dbm"]].values.tolist() == [[3, 6, 11, -50]]
+
+
+def test_a_right_checksum_shows_that_bare_frames_have_them(read):
+    table = read(pcap([BARE, BARE.replace(b"\x0a", b"\x0b", 1)], 105))
+    assert (list(table.sender.dropna()), table.corrupt_frames.sum(), table.bytes.sum()) == ([A], 1, 200)
