@@ -70,16 +70,10 @@ def iperf3_json(count):
     return "\n".join(test if n % 10 else test[:100] for n, test in enumerate(tests))
 
 
-def olsrd(count):
-    rows = (f"2001:db8::{a[1:]}\t2001:db8::{b[1:]}\t0.900\t0.800\t1.388\n" for a, b in grid(count)[1])
-    return "Table: Topology\nDest. IP\tLast hop IP\tLQ\tNLQ\tCost\n" + "".join(rows)
-
-
 READERS = [
     ("inventory", "nodes", 1000, inventory, testbed.load_inventory),
     ("meshviewer", "nodes", 1000, meshviewer, testbed.import_topology),
     ("GraphML", "nodes", 1000, graphml, testbed.import_topology),
-    ("olsrd", "nodes", 1000, olsrd, testbed.import_topology),
     ("CSV links", "nodes", 1000, table, testbed.import_topology),
     ("CSV flows", "flows", 1000, flows, lambda path: testbed.import_flows(path, into="lab4")),
     ("Ansible", "hosts", 1000, hosts, testbed.import_hosts),

@@ -92,7 +92,8 @@ def _read_yaml_groups(found: Groups, groups: Any, origin: str, place: str) -> No
             raise InputError(
                 f"{group_place}: this sets up a plugin. Import `ansible-inventory --list --yaml`."
             )
-        if name == "_meta":  # The JSON of `ansible-inventory --list` keeps the hosts' variables apart.
+        # The JSON of `ansible-inventory --list` keeps the hosts' variables apart.
+        if name == "_meta" and name not in found.groups:
             hosts, at = yaml_entries(group, origin, group_place).get("hostvars", (Null(), group_place))
             for host, (variables, host_place) in yaml_entries(hosts, origin, at).items():
                 found.add_hosts("all", host, _folded(yaml_entries(variables, origin, host_place)), host_place)
@@ -115,6 +116,7 @@ def _read_yaml_groups(found: Groups, groups: Any, origin: str, place: str) -> No
                     )
             else:
                 own.children |= {child: child_place for child, (_, child_place) in entries.items()}
+                found.groups |= {child: Group() for child in entries if child not in found.groups}
                 _read_yaml_groups(found, content, origin, at)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from inventories.base.encodings import read_text
+from inventories.base.encodings import read_text, unreadable
 from inventories.base.errors import InputError
 from inventories.base.yaml_json import parse_yaml
 from inventories.importers.ansible.config import FILE_NAME, AnsibleConfig, find_config, read_config
@@ -30,6 +30,13 @@ class Sources(NamedTuple):
 
 
 def read_sources(path: Path) -> Sources:
+    try:
+        return _read_sources(path)
+    except OSError as error:
+        raise unreadable(Path(error.filename or path), error) from None
+
+
+def _read_sources(path: Path) -> Sources:
     own_config = path / FILE_NAME if path.is_dir() else path
     paths = [path]
     if own_config.name == FILE_NAME and own_config.is_file():
@@ -63,8 +70,6 @@ def _unreadable_kind(file: Path, text: str) -> str | None:
 
 
 def _files(folder: Path) -> Iterator[Path]:
-    if not os.access(folder, os.R_OK | os.X_OK):
-        raise InputError(f"{folder}: Permission denied.")
     for path in sorted(folder.iterdir()):
         if _SKIPPED.search(path.name):
             continue
@@ -88,7 +93,7 @@ def variables_beside(folders: list[Path], kind: str, name: str) -> Variables:
 
 
 def _variable_files(folder: Path, name: str) -> list[Path]:
-    if "/" in name or name.startswith(".") or not folder.is_dir():
+    if "/" in name or name.startswith(".") or not name.isprintable() or not folder.is_dir():
         return []
     candidates = (folder / f"{name}{suffix}" for suffix in _VARIABLE_SUFFIXES)
     path = next((path for path in candidates if os.access(path, os.F_OK)), None)

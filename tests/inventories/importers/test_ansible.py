@@ -85,6 +85,13 @@ def test_variables_beside_the_file_count_in_ansibles_order(read, tmp_path):
     assert addresses(read(text)) == {"n1": "everyone@n1:1", "n2": "own@n2:2", "n3": "everyone@n3:3"}
 
 
+def test_names_that_no_file_can_have(read, tmp_path):
+    (tmp_path / "group_vars").mkdir()
+    assert addresses(read('---\n"a\\0b": {hosts: [n1]}')) == {"n1": "n1"}
+    with pytest.raises(testbed.InputError, match="too long"):
+        testbed.import_hosts(tmp_path / ("x" * 300))
+
+
 def test_of_two_groups_the_later_name_wins_unless_priority_says_otherwise(read):
     text = "[b]\nn\n[a]\nn\n[b:vars]\nansible_user=b\n[a:vars]\nansible_user=a\n"
     assert addresses(read(text)) == {"n": "b@n"}
@@ -116,6 +123,7 @@ def test_hosts_join_an_inventory_and_secrets_stay_out(read, caplog):
         ("n1 ansible_host=\"{{ lookup('env', 'X') }}\"", "only Ansible"),
         ("all:\n  host:\n    n1:", ":2: unknown key 'host' in the group 'all'. Did you mean 'hosts'?"),
         ("[mesh]", "no host"),
+        ("all:\n  children:\n    _meta:", "no host"),
     ],
 )
 def test_a_refusal_names_its_cause(read, text, message):
