@@ -58,7 +58,8 @@ def _machine_on(ports, folder):
         "-initrd",
         folder / "initramfs",
     ]
-    command += ["-append", f"console=ttyS0 quiet panic=-1 {_FOR_SPEED}"]
+    # On a busy host the first timer ticks come late, which the kernel would take for a fault and panic.
+    command += ["-append", f"console=ttyS0 quiet panic=-1 no_timer_check {_FOR_SPEED}"]
     hosts = ""
     for node, port in zip(NODES, ports, strict=True):
         command += ["-netdev", f"user,id={node},restrict=on,ipv6=off,hostfwd=tcp:127.0.0.1:{port}-:22"]
