@@ -58,14 +58,13 @@ def _plan(inventory: Inventory, variants: list[Variant], options: PlanOptions, p
     if previous:
         require_common_nodes(inventory, previous)
     budget = Budget(options.time_limit_s, options.work)
-    fresh_budget = budget.part(0.5) if previous else budget
-    first_budget = fresh_budget.part(0.5) if options.survivable else fresh_budget
-    chosen = select(networks, asked, options, first_budget, previous)
+    chosen = select(networks, asked, options, budget.part(0.5) if previous else budget, previous)
     network, found = chosen.network, chosen.result
     if options.survivable:
-        found = make_survivable(
-            network, asked, options, first_budget if options.work else fresh_budget, found
-        )
+        # This comes on top of the search, as a weaker ordinary plan would hide some of the cost.
+        with budget.clock.stopped():
+            further = Budget(options.time_limit_s, options.work).part(0.5)
+            found = make_survivable(network, asked, options, further, found)
         if len(networks) > 1:  # the note on the choice, and the bound that covers all choices
             told = dict.fromkeys((chosen.result.notes[0], *found.notes))
             found = replace(found, notes=tuple(told), bound_mbps=chosen.result.bound_mbps)

@@ -36,11 +36,11 @@ def print_plan(inventory: Inventory, plan: Plan, *, details: bool = False) -> No
     print_table(_HEADINGS, [*rows, total], text_columns=2, totals=1)
     say()
 
-    sentences = [_headline(plan), *_gateways(plan), *plan.notes, *_unserved(plan, None)]
+    sentences = [_headline(plan), *_gateways(plan, None), *plan.notes, *_unserved(plan, None)]
     if details:
         say("\n".join(sentences))
         return
-    brief = [_headline(plan), *_gateways(plan), *plan.notes, *_unserved(plan, _MAX_LISTED)]
+    brief = [_headline(plan), *_gateways(plan, _MAX_LISTED), *plan.notes, *_unserved(plan, _MAX_LISTED)]
     for sentence in brief:
         lines = textwrap.wrap(printable(sentence), COLUMNS, subsequent_indent="  ", break_on_hyphens=False)
         shortened |= len(lines) > _MAX_NOTE_LINES
@@ -58,12 +58,16 @@ def _headline(plan: Plan) -> str:
     return f"{text}."
 
 
-def _gateways(plan: Plan) -> list[str]:
+def _gateways(plan: Plan, limit: int | None) -> list[str]:
+    """Name the nodes that each gateway serves, or beyond a limit count them."""
     served: dict[str, list[str]] = {node: [] for node, path in plan.default_paths.items() if not path.hops}
     for node, path in plan.default_paths.items():
         if path.hops:
             served[path.nodes[-1]].append(node)
-    parts = [f"{gateway} serves {', '.join(nodes) or 'only itself'}" for gateway, nodes in served.items()]
+    parts = []
+    for gateway, nodes in served.items():
+        names = counted(len(nodes), "node") if limit and len(nodes) > limit else ", ".join(nodes)
+        parts.append(f"{gateway} serves {names or 'only itself'}")
     return [f"Gateways: {'; '.join(parts)}."] if parts else []
 
 

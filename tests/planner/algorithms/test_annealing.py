@@ -16,15 +16,19 @@ from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import Objective
 from planner.model.rate_lp import neighbourhoods_of
-from planner.model.solution import channels_in_use
-from tests.planner.meshes import odd_document, odd_dual_band_document
+from planner.model.solution import channels_in_use, ends_of, on_one_gateway, uplink_of
+from tests.planner.meshes import odd_document, odd_dual_band_document, with_gateways
 
 pytestmark = pytest.mark.slow
 
 SMALL = testbed.generate_mesh(rows=4, columns=4, flows=12, max_mbps=6)
 
 
-@pytest.mark.parametrize("make_document", [odd_document, odd_dual_band_document])
+def gateway_document(seed, **size):
+    return with_gateways(odd_dual_band_document(seed, **size), seed)
+
+
+@pytest.mark.parametrize("make_document", [odd_document, odd_dual_band_document, gateway_document])
 @pytest.mark.parametrize("seed", range(6))
 def test_the_airtime_in_a_chain_agrees_with_the_model_after_many_moves(make_document, seed):
     document = make_document(seed, nodes=20, flows=8)
@@ -55,6 +59,13 @@ def test_the_airtime_in_a_chain_agrees_with_the_model_after_many_moves(make_docu
     assert hops
     assert network.has_hops(hops)
     assert np.allclose([booked[hop] for hop in hops], [excess[arc // 2, c] for arc, c in hops], atol=1e-6)
+    assert on_one_gateway(network, routes) == routes
+    uplinks_mbps = np.zeros(len(chain.uplinks))
+    for route, mbps in zip(routes, rates_mbps, strict=True):
+        assert ends_of(network, route) in network.end_choices[route.flow]
+        if uplink := uplink_of(network, route):
+            uplinks_mbps[2 * uplink.gateway + uplink.outbound] += mbps
+    assert np.allclose(chain.uplinks["rate"] * network.max_capacity_mbps, uplinks_mbps, atol=1e-6)
 
 
 def test_the_interpreted_loop_finds_what_the_compiled_one_does(monkeypatch):

@@ -28,9 +28,9 @@ def test_a_generated_mesh_plans_without_named_nodes(cli):
 def test_a_large_plan_is_summarised_in_100_columns_unless_details_are_asked_for(cli, tmp_path):
     names = [f"community-node-with-a-long-name-{number}" for number in range(60)]
     inventory = testbed.Inventory(
-        nodes={name: {} for name in names},
+        nodes={name: {"gateway": name == names[0]} for name in names},
         links=list(pairwise(names[:40])),
-        flows=[{"from": names[0], "to": name, "mbps": 1} for name in names[1:50]],
+        flows=[{"from": names[0], "to": name, "mbps": 1, "protocol": "tcp"} for name in names[1:50]],
     )
     testbed.save_inventory(inventory, tmp_path / "mesh.yaml")
     summary, details = (
@@ -38,7 +38,7 @@ def test_a_large_plan_is_summarised_in_100_columns_unless_details_are_asked_for(
     )
     assert max(map(len, summary.splitlines())) <= 100
     assert len(summary.splitlines()) < 60
-    assert all(text in summary for text in ("19 more flows", "and 15 more.", "--details"))
+    assert all(text in summary for text in ("19 more flows", "and 15 more.", "serves 39 nodes", "--details"))
     assert all(name in details for name in names)
     assert f"{names[0]} (1) {names[1]}" in details
 
