@@ -1,6 +1,6 @@
 """The whole of `compare` on meshes whose true peaks are known. Only taking and storing a sample is made up.
 
-To print the table of docs/measurements.md: python -m tests.measurements.experiments.compare.simulation 300
+For the table of docs/statistics.md: python -m tests.measurements.experiments.compare.simulation RUNS NOISE...
 """
 
 import logging
@@ -109,14 +109,9 @@ PAIRS = [("sharp", "sharp"), ("sharp", "flat"), ("flat", "sharp"), ("sharp", "le
 
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    for settings in ({}, {"precision": 0.03}):
-        for noise in (0.01, 0.03, 0.05):
+    for noise in map(float, sys.argv[2:]):
+        for settings in ({"precision": 0.03}, {}):
             for curves in PAIRS:
                 figures = study(curves, noise, int(sys.argv[1]), **settings)
-                print(
-                    settings,
-                    noise,
-                    *curves,
-                    *(f"{key} {value:.3f}" for key, value in figures.items()),
-                    flush=True,
-                )
+                columns = (f"{key} {value:.3f}" for key, value in figures.items())
+                print(settings, noise, *curves, *columns, flush=True)
