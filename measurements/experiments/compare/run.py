@@ -19,9 +19,9 @@ log = logging.getLogger("testbed.compare")
 # A sweep adds samples while its load is expected to miss the peak by more than the first share.
 # For the second, smaller share, it adds only a few.
 _ACCEPTED_SHORTFALL, _DESIRED_SHORTFALL = 0.007, 0.004
-_FEW_SAMPLES = 3
+_FEW_SAMPLES = 5
 # Without --precision, a sweep settles for a wider interval after so many samples, or fewer in slow motion.
-_BUDGET_SAMPLES, _MIN_BUDGET_SAMPLES, _TOLERABLE_SHORTFALL = 14, 8, 0.1
+_BUDGET_SAMPLES, _MIN_BUDGET_SAMPLES, _TOLERABLE_SHORTFALL = 20, 8, 0.1
 _MAX_ADDED_SAMPLES, _MAX_ADDED_SAMPLES_FOR_PRECISION = 24, 40
 
 
