@@ -6,8 +6,16 @@
 folder=$(mktemp -d "${TMPDIR:-/tmp}/testbed-jobs.XXXXXX") || exit
 : >"$folder/running"
 
-# find_children PID...: sets children_PID for each. OpenWrt has no /proc/PID/task/PID/children.
+# find_children PID...: sets children_PID for each.
 find_children() {
+    if test -e /proc/$$/task/$$/children; then
+        for pid; do
+            eval "children_$pid="
+            read -r "children_$pid" <"/proc/$pid/task/$pid/children"
+        done
+        return
+    fi
+    # OpenWrt's kernel has no such files, and searching all processes takes longer.
     parents=
     for pid; do
         parents=$parents${parents:+|}$pid

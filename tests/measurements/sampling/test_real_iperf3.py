@@ -63,7 +63,7 @@ def test_a_round_trip_of_600_ms(protocol, ssh_round_trip_s):
 
 @pytest.mark.parametrize("protocol", ["udp", "tcp"])
 def test_a_one_core_router_with_openwrts_busybox(pair, tmp_path, protocol):
-    """Its `sleep` takes whole seconds, it has no `nice`, and its iperf3 is a slow wrapper."""
+    """Its `sleep` takes whole seconds, it lacks `nice` and lists of children, and iperf3 is a wrapper."""
     busybox = shutil.which("busybox") or pytest.skip("BusyBox is not installed")
     tools = tmp_path / "bin"
     tools.mkdir()
@@ -72,6 +72,7 @@ def test_a_one_core_router_with_openwrts_busybox(pair, tmp_path, protocol):
     for node in "ab":
         pair.shells[node] = [*one_core(), busybox, "sh"]
         pair.profiles[node] = f"""PATH={tools}
+            test() {{ case $2 in /proc/*/children) return 1 ;; esac; [ "$@" ]; }}
             sleep() {{ case $1 in *.*) echo "$1" >>{tmp_path}/refused; return 1 ;; esac
                 exec {busybox} sleep $1; }}"""
         wrap_iperf3(pair, node, tmp_path, f'{busybox} sleep 1; {IPERF3} "$@"; exit')
