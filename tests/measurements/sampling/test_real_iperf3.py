@@ -93,10 +93,10 @@ def test_a_sender_that_cannot_keep_up_is_named(pair):
 
 
 def test_a_receiver_that_cannot_keep_up_is_named(pair, tmp_path):
-    busy_core = " ".join(one_core())
-    rival = f"{busy_core} timeout 2 sh -c 'while :; do :; done' >/dev/null &"
-    wrap_iperf3(pair, "b", tmp_path, f'{rival}\nexec {busy_core} chrt --idle 0 {IPERF3} "$@"')
-    assert "b" in measured(pair, stream(200)).cpu_limited
+    """It gets no processor for half a second, in the middle of the sample."""
+    pause = "(sleep 1.5; kill -STOP $$; sleep 0.5; kill -CONT $$) >/dev/null &"
+    wrap_iperf3(pair, "b", tmp_path, f'{pause}\nexec {IPERF3} "$@"')
+    assert "b" in measured(pair, stream(50), duration_s=3).cpu_limited
 
 
 @pytest.mark.parametrize("offered_mbps", [2, 20])
