@@ -27,7 +27,8 @@ def cpu_limited_nodes(traffic: StreamLogs, results: Sequence[StreamResult]) -> t
 
 
 def _limiting(traffic: StreamLogs, log: StreamLog, result: StreamResult) -> Iterator[str]:
-    protocol, loads, offered_mbps = traffic.schedule.protocol, traffic.loads, log.stream.offered_mbps
+    protocol, loads = traffic.schedule.protocol_of(log.stream), traffic.loads
+    offered_mbps = log.stream.offered_mbps
     if offered_mbps is not None and result.goodput_mbps >= (1 - _SHORTFALL_PERCENT / 100) * offered_mbps:
         return
     sender, receiver = loads.get(log.sender.node), loads.get(log.receiver.node)

@@ -29,11 +29,12 @@ def run_streams(
     mesh: MeshSession, streams: Sequence[Stream], settings: TrafficSettings, slowdown: float
 ) -> StreamLogs:
     """Run streams whose rates and times are given in the mesh's time."""
-    slowest = Schedule(settings, slowdown, _MAX_ROUND_TRIP_S * slowdown)
+    schedule = Schedule(settings, slowdown, has_tcp_flows=any(s.protocol == "tcp" for s in streams))
+    slowest = replace(schedule, round_trip_s=_MAX_ROUND_TRIP_S * slowdown)
     busy_s = (MESSAGES + 1) * slowest.handshake_step_s + slowest.duration_s + slowest.closing_s
     nodes = {node: "" for stream in streams for node in stream.nodes}
     with Jobs.started(mesh, nodes, busy_s) as jobs:
-        return _StreamRun(mesh, streams, Schedule(settings, slowdown), jobs).run()
+        return _StreamRun(mesh, streams, schedule, jobs).run()
 
 
 class _StreamRun:
@@ -97,7 +98,7 @@ class _StreamRun:
             else:
                 options = f"-c {target} -B {source} {load_options(stream, schedule)}"
             command = f"iperf3 -J -p {port} -i {interval_s:g} {options}"
-            if role == "sender" and schedule.protocol == "tcp":
+            if role == "sender" and schedule.protocol_of(stream) == "tcp":
                 # It spins while its receiver is paused. Later the kernel's buffer sets its pace.
                 command = f"at_low_priority {command}"
             self.jobs.tell(node_of(stream, role), f"launch {stream.name}-{role} {command}")
@@ -170,6 +171,6 @@ def load_options(stream: Stream, schedule: Schedule) -> str:
     """Return the client's options that set the load. Defaults differ between versions, so none is used."""
     # To iperf3, a rate of 0 means no limit.
     rate = 0 if stream.offered_mbps is None else max(1, round(stream.offered_mbps * 1e6 / schedule.slowdown))
-    if schedule.protocol == "udp":
+    if schedule.protocol_of(stream) == "udp":
         return f"-t {schedule.duration_s} -b {rate} -u -l {DATAGRAM_BYTES}"
     return f"-t {schedule.duration_s} -b {rate} -l {TCP_BLOCK_BYTES} -C {schedule.settings.congestion}"

@@ -27,10 +27,15 @@ class Schedule:
     """Of the slowest path while it is idle."""
     ssh_round_trip_s: float = 0
     """To the node that takes longest to answer."""
+    has_tcp_flows: bool = False
 
     @property
     def protocol(self) -> Protocol:
-        return self.settings.protocol
+        """The one whose needs set the times."""
+        return "tcp" if self.has_tcp_flows else self.settings.protocol
+
+    def protocol_of(self, stream: Stream) -> Protocol:
+        return stream.protocol or self.settings.protocol
 
     @property
     def warmup_s(self) -> float:

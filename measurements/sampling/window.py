@@ -60,7 +60,7 @@ def stream_result(log: StreamLog, window: Window, schedule: Schedule) -> StreamR
     """Return a stream's figures in the mesh's time."""
     sent, received = log.sender.result.intervals, log.receiver.result.intervals
     unsent = _unsent_share(log, window, schedule)
-    if schedule.protocol == "udp":
+    if schedule.protocol_of(log.stream) == "udp":
         loss = _udp_loss_share(log, window)
         if unsent:
             loss = unsent + (1 - unsent) * (loss or 0)
@@ -102,7 +102,7 @@ def _unsent_share(log: StreamLog, window: Window, schedule: Schedule) -> float |
     bytes_per_s = log.stream.offered_mbps * 1e6 / 8 / schedule.slowdown
     due = bytes_per_s * window.seconds
     missing = min(due - window.bytes_in(sent), bytes_per_s * schedule.duration_s - sum(i.bytes for i in sent))
-    block = DATAGRAM_BYTES if schedule.protocol == "udp" else TCP_BLOCK_BYTES
+    block = DATAGRAM_BYTES if schedule.protocol_of(log.stream) == "udp" else TCP_BLOCK_BYTES
     return missing / due if missing > max(_PACING_SLACK_BLOCKS * block, _PACING_SLACK_SHARE * due) else 0.0
 
 

@@ -82,6 +82,13 @@ class TrafficSettings(Settings):
             )
         return settings
 
+    @staticmethod
+    def for_tcp_flows(options: dict[str, Any]) -> dict[str, Any]:
+        """Return options with TCP's default times, for samples in which only some flows are TCP."""
+        times = {key: options.get(key) for key in ("duration_s", "warmup_s")}
+        tcp = TrafficSettings.given(protocol="tcp", **times)
+        return options | {"duration_s": tcp.duration_s, "warmup_s": tcp.warmup_s}
+
     @model_validator(mode="before")
     @classmethod
     def _default_times(cls, options: dict[str, Any]) -> dict[str, Any]:
@@ -110,6 +117,8 @@ class Stream(StoredModel):
     channels: tuple[int, ...] = Field(alias="channels")
     offered_mbps: float | None = Field(alias="offered_mbps")
     """None lets TCP take what it can."""
+    protocol: Protocol | None = Field(None, alias="protocol", exclude_if=lambda protocol: protocol is None)
+    """Set for a flow that is TCP whatever the sample's own protocol."""
 
     @property
     def name(self) -> str:
@@ -208,16 +217,24 @@ def known_mean(values: Sequence[float | None], weights: Sequence[float] | None =
 
 
 def streams_of(plan: Plan, offered_mbps: Sequence[float | None]) -> list[Stream]:
-    """Share each flow's offered load among its paths, as the plan shares its rate."""
+    """Share each flow's offered load among its paths, as the plan shares its rate.
+
+    A path without a hop, as from a gateway to its own uplink, has nothing to measure.
+    """
     streams = []
     for index, (flow, mbps) in enumerate(zip(plan.flows, offered_mbps, strict=True)):
         for number, path in enumerate(flow.paths):
             share = path.mbps / flow.mbps if flow.mbps else 1 / len(flow.paths)
-            if share and mbps != 0:
+            if share and mbps != 0 and path.hops:
                 offer = None if mbps is None else mbps * share
                 streams.append(
                     Stream(
-                        flow=index, path=number, nodes=path.nodes, channels=path.channels, offered_mbps=offer
+                        flow=index,
+                        path=number,
+                        nodes=path.nodes,
+                        channels=path.channels,
+                        offered_mbps=offer,
+                        protocol="tcp" if flow.protocol == "tcp" else None,
                     )
                 )
     return streams

@@ -4,11 +4,14 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from inventories.base.errors import InputError
+from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
 from inventories.model.topology import topology
 from measurements.experiments.compare.analysis import channels_in_use
+from measurements.experiments.compare.gateway_flows import without_local_flows
 from measurements.experiments.compare.run import measure_comparison
 from measurements.experiments.compare.settings import BASELINE, CompareSettings
 from measurements.store.run_folder import file_name
@@ -79,7 +82,9 @@ def compare(
         "seed": seed,
         "enforce": enforce or None,
     }
-    if enforce and scale is None and protocol != "tcp" and resume is None:
+    if inventory is not None and resume is None:
+        options = _for_protocols(inventory := load_inventory(inventory), options)
+    if enforce and scale is None and options["protocol"] != "tcp" and resume is None:
         options["scale"] = 1  # No plan carries more than it promises, so there is no peak to look for.
     context = prepare_run(
         "compare", inventory, CompareSettings, options, lab=lab, run_dir=run_dir, resume=resume
@@ -91,6 +96,16 @@ def compare(
         to_compare.plans_for,
     )
     return context.result(run)
+
+
+def _for_protocols(inventory: Inventory, options: dict[str, Any]) -> dict[str, Any]:
+    """Flows that are all TCP take what they can. Among UDP flows, TCP flows offer their share of the load."""
+    is_tcp = [flow.is_tcp for flow in inventory.flows if flow.mbps]
+    if not any(is_tcp) or options["protocol"] == "tcp":
+        return options
+    if all(is_tcp) and options["protocol"] is None and options["scale"] is None:
+        return options | {"protocol": "tcp"}
+    return CompareSettings.for_tcp_flows(options)
 
 
 class _PlansToCompare:
@@ -139,6 +154,7 @@ class _PlansToCompare:
             named[_free_name(Path(plan.algorithm.replace(".py:", "-")).name, named)] = plan
         for name, plan in self.given:
             named[_free_name(name, named)] = plan
+        named = {name: without_local_flows(plan, name) for name, plan in named.items()}
         for name, plan in named.items():
             if not streams_of(plan, [flow.mbps for flow in inventory.flows]):
                 raise InputError(f"plan {name} has no path for any flow, so there is nothing to measure.")

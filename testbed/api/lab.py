@@ -9,6 +9,7 @@ from inventories.base.errors import InputError
 from inventories.dump import write_inventory
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
+from playbooks.net.prefixes import has_wired_side
 
 
 @contextmanager
@@ -130,3 +131,16 @@ def reach(inventory: Inventory | str | Path, lab: bool) -> Iterator[Inventory]:
             yield live
     else:
         yield load_inventory(inventory)
+
+
+def with_lab_hosts(inventory: Inventory, lab: bool) -> Inventory:
+    """Return the inventory with a lab's client and internet hosts among its nodes, if it stands for a lab."""
+    if not has_wired_side(inventory):
+        return inventory
+    from testbed.lab import lifecycle
+
+    if not lab and not lifecycle.is_lab(inventory):
+        return inventory
+    from testbed.lab.wired_hosts import with_wired_hosts
+
+    return with_wired_hosts(inventory)

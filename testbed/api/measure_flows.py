@@ -2,7 +2,7 @@
 
 import logging
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from inventories.base.errors import InputError, TestbedError
 from measurements.sampling.sample import cpu_warning, retries_exhausted, take_sample
@@ -28,14 +28,20 @@ def measure(
     """Run the deployed plan's flows at once, and return a row for each.
 
     Each flow is offered its planned rate, or with `scale` that many times its demand. TCP without a
-    `scale` takes what it can. The columns are flow, source, target, planned_mbps, offered_mbps,
+    `scale` takes what it can. A flow with `protocol: tcp` is TCP in either case. One between a gateway and
+    its own uplink crosses no radio, and has no figures.
+
+    The columns are flow, source, target, planned_mbps, offered_mbps,
     goodput_mbps, loss_percent, jitter_ms, latency_ms, sent_mbps, unsent_percent, slowdown (the lab's slow
     motion, or 1) and cpu_limited (whether a processor on the flow's paths limited the sample). Every figure
     is in the mesh's time. A failure raises TestbedError.
     """
-    settings = TrafficSettings.given(protocol=protocol, duration_s=duration_s, warmup_s=warmup_s)
     if (plan := mesh.plan) is None:
         raise InputError("no plan is deployed on this mesh, so it has no flows to measure.")
+    options: dict[str, Any] = {"protocol": protocol, "duration_s": duration_s, "warmup_s": warmup_s}
+    if protocol != "tcp" and any(flow.protocol == "tcp" for flow in plan.flows):
+        options = TrafficSettings.for_tcp_flows(options)
+    settings = TrafficSettings.given(**options)
     offers: list[float | None] = [flow.mbps if protocol == "udp" else None for flow in plan.flows]
     if scale is not None:
         if not 0 < scale < math.inf:
@@ -55,10 +61,15 @@ def measure(
     if sample.cpu_limited:
         log.warning("%s", cpu_warning(sample.cpu_limited))
     limited = {stream.flow for stream in streams if set(stream.nodes) & set(sample.cpu_limited)}
+
+    def figures(index: int) -> dict[str, float | None]:
+        paths, measured = plan.flows[index].paths, sample.flow_figures(index)
+        return dict.fromkeys(measured) if paths and not any(path.hops for path in paths) else measured
+
     return frame(
         [
             {"flow": index + 1, "source": flow.source, "target": flow.target, "planned_mbps": flow.mbps}
-            | sample.flow_figures(index)
+            | figures(index)
             | {"slowdown": sample.slowdown, "cpu_limited": index in limited}
             for index, flow in enumerate(plan.flows)
         ]

@@ -8,7 +8,7 @@ from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
 from playbooks.operations.run import CommandResult, run_everywhere, script_of
 from playbooks.options import DeployOptions
-from testbed.api.lab import reach
+from testbed.api.lab import reach, with_lab_hosts
 
 
 def run(
@@ -24,7 +24,8 @@ def run(
     """Run shell text, or a list of a program and its arguments, on all nodes at once or on the named ones.
 
     Returns one result for each node, with its `node`, `status`, `stdout` and `stderr`. If a node cannot be
-    reached or runs out of time, its status is None and `stderr` says why.
+    reached or runs out of time, its status is None and `stderr` says why. In a lab, `nodes` may also name
+    the hosts `NODE-client` and `internet`.
 
     Example:
         >>> import testbed
@@ -34,12 +35,13 @@ def run(
         n2 0 n2
     """
     inventory = load_inventory(inventory)
-    names = require_nodes(inventory, nodes or list(inventory.nodes))
+    names = require_nodes(with_lab_hosts(inventory, lab), nodes or list(inventory.nodes))
     if not timeout_s > 0:
         raise InputError(f"the timeout must be above 0 s, not {timeout_s}")
     with reach(inventory, lab) as live:
         options = DeployOptions(accept_new_keys=accept_new_keys)
-        return run_everywhere(live, options, names, script_of(command), root=root, timeout_s=timeout_s)
+        hosts = with_lab_hosts(live, lab)
+        return run_everywhere(hosts, options, names, script_of(command), root=root, timeout_s=timeout_s)
 
 
 def require_nodes(inventory: Inventory, names: Sequence[str]) -> list[str]:

@@ -19,15 +19,15 @@ def ssh(
     """Open a shell on a node. Exits with the shell's status."""
     from inventories.load import load_inventory
     from playbooks.ssh.config import ssh_arguments
-    from testbed.api.lab import reach
+    from testbed.api.lab import reach, with_lab_hosts
     from testbed.api.run import require_nodes
     from testbed.lab.dependencies import require_programs
 
     loaded = load_inventory(inventory)
-    require_nodes(loaded, [node])
+    require_nodes(with_lab_hosts(loaded, lab), [node])
     words = require_programs("ssh")
     with reach(loaded, lab) as live:
-        if (destination := live.nodes[node].ssh) is None:
+        if (destination := with_lab_hosts(live, lab).nodes[node].ssh) is None:
             raise InputError(f"node {node} has no `ssh` address. Add one, or pass --lab.")
         words += ssh_arguments(live.ssh_config, destination)
         status = subprocess.call([*words, *([script_from(command)] if command else [])])

@@ -16,9 +16,10 @@ from testbed.lab.dependencies import SYSTEM_PATH
 from testbed.lab.expected_load import expected_load
 from testbed.lab.interfaces import MANAGEMENT_INTERFACE, management_address
 from testbed.lab.medium_config import describe_medium, emulated_mac, radio_indices
+from testbed.lab.names import node_aliases, plain_names
 from testbed.lab.namespaces import LAB_UID
 from testbed.lab.supervisor import NODE_VIEW
-from testbed.lab.wired_hosts import wired_hosts
+from testbed.lab.wired_hosts import cables_of, wired_hosts
 
 _INTERFACE_NAME = rf"(?a)(?!(lo|all|default|{MANAGEMENT_INTERFACE})$)\w[\w.-]{{0,14}}"
 
@@ -27,11 +28,11 @@ def write_files(
     folder: Path, inventory: Inventory, *, medium: Path, sshd: str, temporary: bool, slowdown: int | None
 ) -> Inventory:
     """Write a lab's files, and return the inventory through which its nodes are reached."""
-    hosts = _plain_names(list(inventory.nodes), r"\w[\w.-]{0,62}", "node")
+    hosts = node_aliases(inventory)
     indices = radio_indices(inventory)
     layout, nodes, ports = [], {}, {}
     for (name, node), host in zip(inventory.nodes.items(), hosts, strict=True):
-        interfaces = _plain_names([radio.name for radio in node.radios], _INTERFACE_NAME, "radio")
+        interfaces = plain_names([radio.name for radio in node.radios], _INTERFACE_NAME, "radio")
         wired, radios = [], []
         for radio, interface in zip(node.radios, interfaces, strict=True):
             index = indices[name, radio.name]
@@ -46,7 +47,7 @@ def write_files(
             if port and port.interface
         }
         nodes[name] = node.model_copy(update={"ssh": host, "radios": tuple(radios), **renamed})
-    others, cables = wired_hosts(inventory.model_copy(update={"nodes": nodes}), ports)
+    others = wired_hosts(inventory)
     layout += [{"hostname": _ascii(host), "radios": [], "default_route": False} for host in others]
 
     files = {
@@ -54,7 +55,7 @@ def write_files(
         "layout.json": json.dumps(
             {
                 "nodes": layout,
-                "cables": cables,
+                "cables": cables_of(inventory, ports),
                 "medium": str(medium),
                 "load": 0 if slowdown else expected_load(inventory),
                 "min_slowdown": slowdown or 1,
@@ -89,12 +90,6 @@ def _port_names(node: Node, radios: list[str]) -> dict[str, str]:
             choices = [port.interface or "", *(f"{stem}{number}" for number in range(len(taken) + 1))]
             names[key] = next(c for c in choices if re.fullmatch(_INTERFACE_NAME, c) and c not in taken)
     return names
-
-
-def _plain_names(names: list[str], pattern: str, stem: str) -> list[str]:
-    """Keep the names that fit a pattern, and number the others."""
-    spare = (name for number in range(2 * len(names)) if (name := f"{stem}{number}") not in names)
-    return [name if re.fullmatch(pattern, name) else next(spare) for name in names]
 
 
 def _new_key(path: Path) -> str:

@@ -90,8 +90,12 @@ def stop_lab(live: Inventory) -> bool:
     return True
 
 
+def is_lab(inventory: Inventory) -> bool:
+    return inventory.ssh_config is not None and inventory.ssh_config.parent.name.startswith(_FOLDER_PREFIX)
+
+
 def _folder_of(live: Inventory) -> Path:
-    if live.ssh_config is None or not live.ssh_config.parent.name.startswith(_FOLDER_PREFIX):
+    if live.ssh_config is None or not is_lab(live):
         raise InputError(f"{live.name} is not a live inventory: give the file that `testbed lab up` wrote")
     return live.ssh_config.parent
 

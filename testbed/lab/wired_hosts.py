@@ -8,9 +8,11 @@ from typing import Any
 from inventories.base.errors import InputError
 from inventories.model.fields import INTERNET
 from inventories.model.inventory import Inventory
+from inventories.model.node import Node
 from inventories.model.topology import topology
 from playbooks.net.prefixes import prefixes_of
 from testbed.lab.interfaces import Cable, CableEnd
+from testbed.lab.names import node_aliases
 
 INTERNET_ADDRESS = "203.0.113.1"
 
@@ -18,14 +20,30 @@ INTERNET_ADDRESS = "203.0.113.1"
 _LAB_NETWORK, _UPLINKS = IPv4Network("198.18.0.0/15"), IPv4Network("198.19.0.0/16")
 
 
-def wired_hosts(live: Inventory, ports: dict[str, dict[str, str]]) -> tuple[list[str], list[dict[str, Any]]]:
-    """Return the hosts' names, and the cables to them. In a cable, the hosts are numbered after the nodes.
+def wired_hosts(inventory: Inventory) -> list[str]:
+    """Return the hosts' names, which suit an ssh_config and are no node's."""
+    aliases = dict(zip(inventory.nodes, node_aliases(inventory), strict=True))
+    hosts = [f"{aliases[name]}-client" for name, node in inventory.nodes.items() if node.clients]
+    hosts += [INTERNET] if inventory.gateways else []
+    for number in range(len(hosts)):
+        while hosts[number] in (*inventory.nodes, *aliases.values(), *hosts[:number]):
+            hosts[number] += "-host"
+    return hosts
+
+
+def with_wired_hosts(inventory: Inventory) -> Inventory:
+    """Return a lab's inventory with these hosts among its nodes, only to log in to them."""
+    hosts = {host: Node(ssh=host) for host in wired_hosts(inventory)}
+    return inventory.model_copy(update={"nodes": inventory.nodes | hosts})
+
+
+def cables_of(inventory: Inventory, ports: dict[str, dict[str, str]]) -> list[dict[str, Any]]:
+    """Return the cables to the hosts, which are numbered after the nodes.
 
     `ports` holds each node's interfaces, under the keys `clients` and `gateway`.
     """
-    hosts: list[str] = []
-    cables = []
-    for index, (name, node) in enumerate(live.nodes.items()):
+    cables: list[Cable] = []
+    for index, (name, node) in enumerate(inventory.nodes.items()):
         if node.clients:
             subnet = node.clients.subnet
             if subnet.overlaps(_LAB_NETWORK) or subnet.overlaps(IPv4Network(INTERNET_ADDRESS)):
@@ -34,39 +52,31 @@ def wired_hosts(live: Inventory, ports: dict[str, dict[str, str]]) -> tuple[list
                     f"{_LAB_NETWORK} and {INTERNET_ADDRESS}. Give them another subnet."
                 )
             router, client = (f"{subnet[number]}/{subnet.prefixlen}" for number in (1, 2))
-            far = CableEnd(len(live.nodes) + len(hosts), "eth0", client, ["default"])
+            far = CableEnd(len(inventory.nodes) + len(cables), "eth0", client, ["default"])
             cables.append(Cable(CableEnd(index, ports[name]["clients"], router, []), far))
-            hosts.append(f"{node.ssh}-client")
 
-    internet, routed = len(live.nodes) + len(hosts), _routed_prefixes(live)
-    for index, (name, node) in enumerate(live.nodes.items()):
+    internet, routed = len(inventory.nodes) + len(cables), _routed_prefixes(inventory)
+    for index, (name, node) in enumerate(inventory.nodes.items()):
         if node.gateway:
             provider, own = (f"{_UPLINKS[4 * index + number]}/30" for number in (1, 2))
             near = CableEnd(index, ports[name]["gateway"], own, ["default"])
             far = CableEnd(internet, f"eth{index}", provider, routed.get(name, []), INTERNET_ADDRESS)
             cables.append(Cable(near, far, node.gateway.uplink_mbps))
-    hosts += [INTERNET] if live.gateways else []
-
-    taken = {node.ssh for node in live.nodes.values()}
-    for number in range(len(hosts)):
-        while hosts[number] in taken:
-            hosts[number] += "-host"
-        taken.add(hosts[number])
-    return hosts, [asdict(cable) for cable in cables]
+    return [asdict(cable) for cable in cables]
 
 
-def _routed_prefixes(live: Inventory) -> dict[str, list[str]]:
+def _routed_prefixes(inventory: Inventory) -> dict[str, list[str]]:
     """Return what the internet host routes through each gateway without NAT: the nodes nearest to it."""
-    nearest = {name: name for name, node in live.nodes.items() if node.gateway and not node.gateway.nat}
-    neighbours: dict[str, list[str]] = {name: [] for name in live.nodes}
-    for a, b in topology(live).links if nearest else ():
+    nearest = {name: name for name, node in inventory.nodes.items() if node.gateway and not node.gateway.nat}
+    neighbours: dict[str, list[str]] = {name: [] for name in inventory.nodes}
+    for a, b in topology(inventory).links if nearest else ():
         neighbours[a].append(b)
         neighbours[b].append(a)
     frontier = deque(nearest)
     routed: dict[str, list[str]] = {gateway: [] for gateway in nearest}
     while frontier:
         node = frontier.popleft()
-        routed[nearest[node]] += prefixes_of(live, node)
+        routed[nearest[node]] += prefixes_of(inventory, node)
         for neighbour in neighbours[node]:
             if neighbour not in nearest:
                 nearest[neighbour] = nearest[node]

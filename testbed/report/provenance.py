@@ -66,7 +66,7 @@ def _bands(run: Run) -> dict[str, str]:
 def _settings_in_effect(run: Run) -> dict[str, Any]:
     settings = run.header.settings
     idle = {"benches"}
-    if settings.get("protocol") == "udp":
+    if settings.get("protocol") == "udp" and not any(flow.is_tcp for flow in run.inventory.flows):
         idle.add("congestion")
     if settings.get("precision") is None:
         idle.add("time_limit_s")

@@ -9,6 +9,7 @@ from inventories.model.inventory import at_widths
 from measurements import statistics
 from measurements.experiments.compare.answer import answer_of, warnings_of
 from measurements.experiments.compare.estimates import Estimates, repeat_scale
+from measurements.experiments.compare.gateway_flows import CROSSES_NO_RADIO
 from measurements.experiments.compare.prediction import predicted_mbps, routed_demand_mbps
 from measurements.experiments.compare.run import measure_comparison
 from measurements.experiments.compare.settings import BASELINE, CompareSettings
@@ -94,6 +95,7 @@ def _flows(run: Run, name: str, settings: CompareSettings) -> Iterator[Row]:
         for key in _FLOW_FIGURES:
             row[key] = known_mean([one[key] for one in figures])
         row["promised_mbps"] = flow.mbps
+        row["protocol"] = "tcp" if flow.protocol == "tcp" else settings.protocol
         yield row
 
 
@@ -112,7 +114,11 @@ def _predicted_mbps(run: Run, name: str, settings: CompareSettings) -> list[floa
 
 def _total(run: Run, name: str, flows: list[Row], estimates: Estimates) -> Row:
     scale = repeat_scale(run, name)
-    with_demand = [row for row, flow in zip(flows, run.inventory.flows, strict=True) if flow.mbps]
+    demands_mbps = [
+        0 if planned.reason == CROSSES_NO_RADIO else flow.mbps
+        for flow, planned in zip(run.inventory.flows, run.plans[name].flows, strict=True)
+    ]
+    with_demand = [row for row, mbps in zip(flows, demands_mbps, strict=True) if mbps]
     sent = [row["sent_mbps"] for row in flows]
     return {
         "plan": name,
@@ -120,7 +126,7 @@ def _total(run: Run, name: str, flows: list[Row], estimates: Estimates) -> Row:
         "channels": len(channels_in_use(run.plans[name])),
         "repeats": len(estimates.totals_mbps[name]),
         "scale": scale,
-        "offered_mbps": None if scale is None else scale * sum(flow.mbps for flow in run.inventory.flows),
+        "offered_mbps": None if scale is None else scale * sum(demands_mbps),
         "predicted_mbps": sum(row["predicted_mbps"] for row in flows),
         **with_interval("goodput_mbps", estimates.total(name)),
         **with_interval("gain", estimates.gain(name)),

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from inventories.model.inventory import Inventory, at_widths
+from measurements.experiments.compare.gateway_flows import without_uplinks
 from planner.model.network import Network
 from planner.model.objective import Objective
 from planner.model.rate_lp import best_rates, final_rates
@@ -19,7 +20,7 @@ _MAX_OVERLOAD = 2
 
 def predicted_mbps(inventory: Inventory, plan: Plan, scale: float | None) -> list[float]:
     """Return each flow's rate. A scale of None stands for flows that take what they can."""
-    network = Network(at_widths(inventory, plan.widths_mhz))
+    network = Network(without_uplinks(at_widths(inventory, plan.widths_mhz), plan))
     network.demands_mbps *= scale or _unlimited(network)
     routes, solution = routes_of(network, plan.flows), None
     planned_mbps = np.array([flow.mbps for flow in plan.flows])
@@ -38,7 +39,7 @@ def routed_demand_mbps(inventory: Inventory, plan: Plan) -> float:
 
 def saturation_scales(inventory: Inventory, plan: Plan) -> tuple[float, float]:
     """Return the scale at which the plan should begin to lose traffic, and that at which it is full."""
-    network = Network(at_widths(inventory, plan.widths_mhz))
+    network = Network(without_uplinks(at_widths(inventory, plan.widths_mhz), plan))
     demands_mbps, routes = network.demands_mbps, routes_of(network, plan.flows)
 
     def carried_mbps(scale: float) -> float:

@@ -126,6 +126,9 @@ class _Comparison:
         else:
             offers = [scale * flow.mbps for flow in self.run.inventory.flows]
             title += f" at {sum(filter(None, offers)):.2f} Mbit/s offered"
+        if self.settings.enforce:
+            flows = self.run.inventory.flows
+            offers = [None if f.is_tcp and f.mbps else mbps for f, mbps in zip(flows, offers, strict=True)]
         streams = streams_of(self.run.plans[name], offers)
         deploy = partial(self._deploy, name)
         return self.recorder.record_streams(

@@ -3,7 +3,7 @@
 from itertools import permutations
 
 from inventories.base.errors import counted
-from inventories.model.fields import Flow
+from inventories.model.fields import INTERNET
 from inventories.model.inventory import Inventory
 from measurements.experiments.kind import MeasurementKind
 from measurements.experiments.profile.run import ProfileSettings, measure_profile
@@ -15,7 +15,7 @@ def summarize_profile(run: Run) -> RunSummary:
     settings = ProfileSettings(**run.header.settings)
     demands: list[Row] = []
     for sample in run.accepted("watch"):
-        for source, target in permutations(run.inventory.nodes, 2):
+        for source, target in permutations(dict.fromkeys([*run.inventory.nodes, INTERNET]), 2):
             mbps = sample.figures.get(source, {}).get(target, 0)
             if mbps > 0 and mbps >= settings.min_mbps:
                 demands.append({"source": source, "target": target, "mbps": mbps})
@@ -29,8 +29,12 @@ def summarize_profile(run: Run) -> RunSummary:
 
 
 def profiled(inventory: Inventory, summary: Row) -> Inventory:
+    """Return the inventory with the measured flows. A pair whose flow was TCP stays so."""
+    tcp = {(flow.source, flow.target): {"protocol": "tcp"} for flow in inventory.flows if flow.is_tcp}
     flows = [
-        Flow(source=d["source"], target=d["target"], mbps=float(f"{d['mbps']:.4g}")) for d in summary["flows"]
+        {"from": d["source"], "to": d["target"], "mbps": float(f"{d['mbps']:.4g}")}
+        | tcp.get((d["source"], d["target"]), {})
+        for d in summary["flows"]
     ]
     return inventory.replace(flows=flows)
 

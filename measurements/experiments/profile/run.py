@@ -6,11 +6,14 @@ import shlex
 import time
 from collections import Counter, defaultdict
 from collections.abc import Container, Mapping
+from functools import cache
 from ipaddress import IPv4Address
 from pathlib import Path
 
 from pydantic import Field
 
+from inventories.model.fields import INTERNET
+from inventories.model.inventory import Inventory
 from measurements.sampling.recorder import Recorder
 from measurements.sampling.remote_jobs import Jobs
 from measurements.store.samples import Fault, Sample, SampleKey, Settings
@@ -22,6 +25,7 @@ _WATCH = Path(__file__).with_name("watch.sh")
 # tcpdump needs a moment to start, and holds packets back for up to a second.
 _LEAD_S, _TRAIL_S = 2, 2
 _MAX_MISSED_SHARE = 0.02
+_BROADCAST = "255.255.255.255"
 _ADDRESS = re.compile(r"\binet ([\d.]+)")
 _TALLY = re.compile(r"^tally (in|out) (\S+) (\d+\.\d+\.\d+\.\d+) (\d+)$", re.MULTILINE)
 _COMPLAINT = re.compile(r"^(?:.*not found|awk: .*)$", re.MULTILINE)
@@ -39,10 +43,11 @@ def measure_profile(recorder: Recorder) -> None:
     recorder.record(SampleKey(phase="watch"), title, lambda: _watch(recorder.mesh, duration_s))
 
 
-def node_traffic(outputs: Mapping[str, str]) -> dict[str, Counter[str]]:
+def node_traffic(outputs: Mapping[str, str], inventory: Inventory | None = None) -> dict[str, Counter[str]]:
     """Return the bytes that each node offered each other, from every node's addresses and tallies.
 
-    An address that is no node's belongs to a host behind the node where its traffic enters or leaves.
+    A client counts for its node. Any other address belongs to a host behind the node where its traffic
+    enters or leaves, which at a gateway is `internet`.
     """
     claims: dict[str, set[str]] = defaultdict(set)
     sent: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
@@ -54,15 +59,31 @@ def node_traffic(outputs: Mapping[str, str]) -> dict[str, Counter[str]]:
             (sent if way == "out" else received)[source, target][node] += int(size)
     owners = {address: next(iter(nodes)) for address, nodes in claims.items() if len(nodes) == 1}
 
+    subnets = (
+        [(n.clients.subnet, name) for name, n in inventory.nodes.items() if n.clients] if inventory else []
+    )
+    # A node that is called `internet` has taken the word.
+    gateways = inventory.gateways if inventory and inventory.is_internet(INTERNET) else ()
+
+    @cache
+    def owner(address: str) -> str | None:
+        among_clients = (name for subnet, name in subnets if IPv4Address(address) in subnet)
+        return next(among_clients, None) or owners.get(address)
+
+    def end(address: str, node: str) -> str:
+        return INTERNET if node in gateways and owner(address) is None else node
+
     traffic: dict[str, Counter[str]] = defaultdict(Counter)
     for (source, target), senders in sent.items():
-        if IPv4Address(target).is_multicast or (target.endswith(".255") and target not in owners):
-            continue
         takers = received[source, target]
-        first = owners.get(source) or _busiest(senders, but=takers)
-        last = owners.get(target) or _busiest(takers, but=senders)
-        if first and last and first != last:
-            traffic[first][last] += senders[first]
+        # On the internet, and in a subnet wider than /24, such an address may be a host's.
+        is_routed = owner(target) or (target != _BROADCAST and takers.keys() & gateways)
+        if IPv4Address(target).is_multicast or (target.endswith(".255") and not is_routed):
+            continue
+        first = owner(source) or _busiest(senders, but=takers)
+        last = owner(target) or _busiest(takers, but=senders)
+        if first and last and first != last and end(source, first) != end(target, last):
+            traffic[end(source, first)][end(target, last)] += senders[first]
     return traffic
 
 
@@ -102,7 +123,7 @@ def _watch(mesh: MeshSession, duration_s: int) -> Sample:
             )
     figures = {
         source: {target: 8 * size / (wall_s / factor) / 1e6 for target, size in targets.items()}
-        for source, targets in node_traffic(outputs).items()
+        for source, targets in node_traffic(outputs, mesh.inventory).items()
     }
     return sample.model_copy(update={"window_s": duration_s, "figures": figures})
 

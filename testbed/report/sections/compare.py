@@ -46,6 +46,7 @@ def _goodput_table(summary: Row) -> ReportTable:
         measured = figure(row["goodput_mbps"]) if row["paths"] else "no path"
         flows.setdefault(row["flow"], [flow_name(row)]).extend([figure(row["predicted_mbps"]), measured])
     footer: dict[str, list[str]] = defaultdict(list)
+    protocols = sorted({row["protocol"].upper() for row in summary["flows"]}, reverse=True)
     expected = "promised" if summary["enforced"] else "predicted"
     for total in summary["totals"]:
         headings += [f"{total['plan']}\n{expected}", f"{total['plan']}\nmeasured"]
@@ -54,7 +55,7 @@ def _goodput_table(summary: Row) -> ReportTable:
     footer = {title: cells for title, cells in footer.items() if set(cells) - {"", "–"} or title == "Total"}
     return ReportTable(
         "goodput",
-        f"{summary['protocol'].upper()} goodput in Mbit/s",
+        f"{' and '.join(protocols)} goodput in Mbit/s",
         headings,
         [*flows.values(), *([title, *cells] for title, cells in footer.items())],
         totals=len(footer),
