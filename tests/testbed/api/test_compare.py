@@ -45,7 +45,7 @@ def test_the_square_lands_near_the_papers_table_3(cli, tmp_path):
     done = cli("compare", "lab4", "--lab", "--repeats", 2, "--json", timeout=900)
     result = json.loads(done.stdout)
 
-    assert result["emulated"]
+    assert result["emulated"] and result["peak_found"] and result["baseline"]["channel"] == 1
     assert result["single_mbps"] == pytest.approx(3.34, rel=0.15)
     assert result["multi_mbps"] == pytest.approx(8.80, rel=0.15)
     assert 2.4 <= result["gain"] <= 3.25
