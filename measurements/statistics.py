@@ -87,9 +87,6 @@ def round_order(conditions: Sequence[T], seed: int, repeat: int) -> list[T]:
     return order[turn:] + order[:turn]
 
 
-shuffled = round_order
-
-
 def _variance(values: Sequence[float]) -> float:
     centre = fmean(values)
     return math.fsum((value - centre) ** 2 for value in values) / (len(values) - 1)

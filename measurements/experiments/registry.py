@@ -83,9 +83,6 @@ def _cpu_warnings(run: Run) -> Iterator[str]:
         )
 
 
-findings = summarize
-
-
 def write_tables(run: Run) -> None:
     for name, rows in summarize(run).tables.items():
         if rows:

@@ -63,7 +63,6 @@ class Recorder:
         deploy: Callable[[], object],
         *,
         may_lose_control: bool = False,
-        may_starve: bool = False,
         amend: Callable[[Sample], Sample] = lambda sample: sample,
     ) -> Sample:
         """Record a sample of traffic. `deploy` runs before each try, and `amend` may add to its result."""
@@ -75,4 +74,4 @@ class Recorder:
             except NodeError as error:
                 return failure(error, streams)
 
-        return self.record(key, title, take, may_lose_control=may_lose_control or may_starve)
+        return self.record(key, title, take, may_lose_control=may_lose_control)

@@ -49,10 +49,10 @@ def measure_interference(recorder: Recorder) -> None:
         for name in settings.setups
     }
     for repeat in range(1, settings.repeats + 1):
-        for name in statistics.shuffled(list(settings.setups), settings.seed, repeat):
+        for name in statistics.round_order(list(settings.setups), settings.seed, repeat):
             setup = settings.setups[name]
             place = f"{setup.node} on channels {setup.channels[0]}/{setup.channels[1]}"
-            for row in statistics.shuffled(ROWS, settings.seed, repeat):
+            for row in statistics.round_order(ROWS, settings.seed, repeat):
                 case = "/".join(row)
                 saturators[name].record(
                     SampleKey(phase="repeat", plan=name, case=case, repeat=repeat),
