@@ -84,8 +84,7 @@ def test_sae_secures_links_keeps_its_key_secret_and_rolls_back_to_the_old_key(be
     assert sh(pair, "n2", "grep -rl '#c ' /run/mesh-testbed | xargs stat -c %a").split() == ["600"]
 
     key_file.write_text("another passphrase")
-    # On its own channel n3 would try the other key, and then shun n2 for some tens of seconds.
-    with testbed.deploy(only(pair, "n2"), plan_of({"n2": (None, 149)})) as other:
+    with testbed.deploy(only(pair, "n2"), plan_of({"n2": (None, 40)})) as other:
         assert any(step.startswith("store the key") for step in other.steps["n2"])
     key_file.write_text(PASSPHRASE)
     assert [node.drift for node in testbed.status(pair).nodes] == [[], []]
