@@ -17,7 +17,7 @@ def bench(machine):
     """The square on hwsim radios. Every test must leave it as it booted."""
     inventory, booted = machine
     yield inventory
-    now = snapshot(inventory, first="cd /usr/sbin; rm -f iw iwconfig iwlist nft nmcli ubus fw4")
+    now = snapshot(inventory, first="cd /usr/sbin; rm -f tc iw iwconfig iwlist nft nmcli ubus fw4")
     if now != booted:
         testbed.restore(inventory)
         now = snapshot(inventory)

@@ -35,6 +35,12 @@ PROGRAMS = ["iw", "iperf3", "dropbear", "sudo", "tcpdump", "wpa_supplicant", "Ne
 OPTIONAL = ["iwconfig", "iwlist", "nft", "nmcli", "hostapd", "flock"]
 MODULES = ["virtio_pci", "virtio_net", "mac80211_hwsim", "nf_tables", "bridge"]
 MODULES += ["ctr", "ccm", "cmac", "gcm", "ghash_generic"]  # mac80211 encrypts with these
+OPTIONAL += ["tc"]
+MODULES += [
+    "cls_u32",
+    "cls_fw",
+    *(f"sch_{name}" for name in ["htb", "fq_codel", "fq", "sfq", "cake", "netem", "prio", "hfsc"]),
+]
 
 
 def output_of(*command, **options):

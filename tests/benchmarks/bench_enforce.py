@@ -1,0 +1,91 @@
+"""What flows get of their promise in the live lab, when they ask for more and `--enforce` holds them to it.
+
+usage: python tests/benchmarks/bench_enforce.py [tcp] [grid] [rts]     (all cases by default)
+
+It exits with 1 if a case misses its aim.
+"""
+
+import json
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
+
+import testbed
+from tests.support.chains import chain
+
+SECONDS, WARMUP_S = 20, 4
+STANDARDS = [
+    (1, {"standard": "802.11b"}),
+    (1, {"standard": "802.11g"}),
+    (36, {"standard": "802.11a"}),
+    (1, {"standard": "802.11n", "mcs": 7}),
+    (36, {"standard": "802.11ac", "mcs": 4, "width_mhz": 80}),
+    (36, {"standard": "802.11ax", "mcs": 7, "streams": 2}),
+]
+
+
+def by_hand(mesh, slowdown, port, flow):
+    """Run plain iperf3 between the nodes' ordinary addresses, and return what the receiver got."""
+    mesh.run(flow.target, f"iperf3 -s -1 -D -p {port}; sleep 1")
+    times = f"-t {SECONDS * slowdown} -O {WARMUP_S * slowdown}"
+    done = mesh.run(flow.source, f"iperf3 -J -c {mesh.address(flow.target)} -p {port} {times}")
+    return slowdown * json.loads(done.stdout)["end"]["sum_received"]["bits_per_second"] / 1e6
+
+
+def tcp():
+    """A chain of five, with a greedy TCP flow from each node to its end."""
+    names = [f"n{number}" for number in range(5)]
+    flows = [{"from": name, "to": names[0], "mbps": 4} for name in names[1:]]
+    for_udp = testbed.Inventory(nodes=dict.fromkeys(names), links=list(pairwise(names)), flows=flows)
+    inventory = for_udp.replace(flows=[flow | {"protocol": "tcp"} for flow in flows])
+    with testbed.emulate(inventory) as live, testbed.deploy(live, enforce=True) as mesh:
+        plan, slowdown = mesh.plan, testbed.lab_slowdown(live)
+        with ThreadPoolExecutor(len(flows)) as pool:
+            got = list(
+                pool.map(lambda n: by_hand(mesh, slowdown, 5301 + n, plan.flows[n]), range(len(flows)))
+            )
+    for flow, mbps in zip(plan.flows, got, strict=True):
+        print(f"tcp   {flow.source}: {mbps:.2f} of {flow.mbps:.2f} Mbit/s, {mbps / flow.mbps:.1%}")
+    share = plan.goodput_mbps / testbed.plan(for_udp).goodput_mbps
+    print(f"tcp   the promises are {share:.1%} of the plan for UDP")
+    return share >= 0.7 and all(mbps >= 0.9 * flow.mbps for flow, mbps in zip(plan.flows, got, strict=True))
+
+
+def grid():
+    """A 4 x 4 grid, on which every UDP flow offers three times its rate, with and without --enforce."""
+    inventory = testbed.generate_mesh(rows=4, columns=4, flows=10, seed=1)
+    plan = testbed.plan(inventory, single_path=True)
+    asked = [{"from": flow.source, "to": flow.target, "mbps": flow.mbps} for flow in plan.flows]
+    with testbed.emulate(inventory.replace(flows=asked)) as live:
+        for enforce in (False, True):
+            with testbed.deploy(live, plan, enforce=enforce) as mesh:
+                flows = mesh.measure(scale=3, duration_s=10).query("planned_mbps > 0")
+            total = flows.goodput_mbps.sum() / plan.goodput_mbps
+            worst = (flows.goodput_mbps / flows.planned_mbps).min()
+            print(
+                f"grid  {enforce=!s:5}: {total:.1%} of {plan.goodput_mbps:.2f} Mbit/s, worst flow {worst:.1%}"
+            )
+    return total >= 0.95 and worst >= 0.85
+
+
+def rts():
+    """One link with RTS/CTS, offered its promise."""
+    shares = []
+    for channel, fields in STANDARDS:
+        inventory, _ = chain([channel], load=2, rts_threshold=0, **fields)
+        with testbed.deploy(inventory, lab=True) as mesh:
+            (flow,) = mesh.measure().itertuples()
+        shares.append(flow.goodput_mbps / flow.planned_mbps)
+        print(
+            f"rts   {fields['standard']:8}: {flow.goodput_mbps:.2f} of {flow.planned_mbps:.2f}, {shares[-1]:.1%}"
+        )
+    return min(shares) >= 0.97
+
+
+if __name__ == "__main__":
+    cases = {case.__name__: case for case in (tcp, grid, rts)}
+    missed = [name for name in sys.argv[1:] or cases if not cases[name]()]
+    sys.exit(f"missed: {', '.join(missed)}" if missed else 0)
