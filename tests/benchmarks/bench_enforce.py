@@ -79,9 +79,8 @@ def rts():
         with testbed.deploy(inventory, lab=True) as mesh:
             (flow,) = mesh.measure().itertuples()
         shares.append(flow.goodput_mbps / flow.planned_mbps)
-        print(
-            f"rts   {fields['standard']:8}: {flow.goodput_mbps:.2f} of {flow.planned_mbps:.2f}, {shares[-1]:.1%}"
-        )
+        figures = f"{flow.goodput_mbps:.2f} of {flow.planned_mbps:.2f} Mbit/s, {shares[-1]:.1%}"
+        print(f"rts   {fields['standard']:8}: {figures}")
     return min(shares) >= 0.97
 
 
