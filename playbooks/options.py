@@ -16,6 +16,8 @@ class DeployOptions:
     """Reconfigure a radio even if it carries the SSH connection."""
     revert_after_s: int = 60
     """How long a node waits for a silent controller before it reverts and drops the lock."""
+    via: str | None = None
+    """The one node that the controller can reach. The others are reached from it, through the mesh."""
     enforce: bool = False
     """Hold each flow to its planned rate."""
 

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from inventories.base.errors import InputError
 from inventories.model.inventory import Inventory
@@ -13,8 +14,13 @@ from playbooks.node.connected import ConnectedNode
 from playbooks.options import DeployOptions
 from playbooks.shell.parallel import try_each
 from playbooks.ssh.config import Host, split_destination
-from playbooks.ssh.connection import Connection, naming
+from playbooks.ssh.connection import Connection, Shell, naming
 from playbooks.ssh.transport import Hop, TransportFactory
+
+if TYPE_CHECKING:
+    from playbooks.via.in_band import InBand
+
+_ONE_HOP_S = 6
 
 log = logging.getLogger("testbed.deploy")
 
@@ -23,12 +29,15 @@ log = logging.getLogger("testbed.deploy")
 class Connections:
     nodes: dict[str, ConnectedNode]
     failures: dict[str, NodeError]
+    in_band: "InBand | None" = None
+    """Set if the nodes are reached through the mesh."""
 
 
 class Connector:
     """Opens connections to the named nodes of an inventory."""
 
     def __init__(self, inventory: Inventory, options: DeployOptions, names: Collection[str]) -> None:
+        names = inventory.nodes if options.via is not None else names  # any node may be needed as a relay
         if unreachable := [name for name in names if inventory.nodes[name].ssh is None]:
             raise InputError(
                 f"{inventory.name}: node {unreachable[0]} has no `ssh` address. "
@@ -56,8 +65,12 @@ class Connector:
         """
         with naming(name):
             host = self._host(name)
-            hop = Hop(through.transport, address, port or host.port)
+            hop = Hop(through.transport, address, port or host.port, _ONE_HOP_S)
             return Connection(name, self._transports.connect(host, hop), self._sudo)
+
+    def port(self, name: str) -> int:
+        with naming(name):
+            return self._host(name).port
 
     def close(self) -> None:
         self._transports.close()
@@ -70,20 +83,34 @@ class Connector:
 
 @contextmanager
 def connect(
-    inventory: Inventory, options: DeployOptions, *, lock: bool, without: Collection[str] = ()
+    inventory: Inventory,
+    options: DeployOptions,
+    *,
+    lock: bool,
+    without: Collection[str] = (),
+    only: Collection[str] | None = None,
 ) -> Iterator[Connections]:
-    """Yield the nodes that answered, and why others did not. What is not confirmed is undone at the end."""
+    """Yield the nodes that answered, and why others did not. What is not confirmed is undone at the end.
+
+    The nodes in `without` are not contacted. Those outside `only` may serve as relays.
+    """
     require_known_drivers(inventory)
-    names = [name for name in inventory.nodes if name not in without]
+    names = [name for name in only or inventory.nodes if name not in without]
     with closing(Connector(inventory, options, names)) as connector:
         reached: list[ConnectedNode] = []
 
-        def reach(name: str) -> ConnectedNode:
-            reached.append(node := ConnectedNode(inventory, connector.connect(name), options, lock=lock))
+        def enter(connection: Connection, shell: Shell | None = None) -> ConnectedNode:
+            reached.append(node := ConnectedNode(inventory, connection, options, lock=lock, shell=shell))
             return node
 
         try:
-            connections = Connections(*try_each(names, reach))
+            if options.via is None:
+                connections = Connections(*try_each(names, lambda name: enter(connector.connect(name))))
+            else:
+                from playbooks.via.in_band import InBand
+
+                in_band = InBand(inventory, options, connector, names, enter, without)
+                connections = Connections(in_band.nodes, in_band.failures, in_band)
             try:
                 yield connections
             except BaseException:
@@ -108,10 +135,11 @@ def _leave(connections: Connections, options: DeployOptions) -> list[NodeError]:
         elif connections.nodes[name].rollback.locked:
             connections.nodes[name].rollback.leave()
 
-    _, failures = try_each(connections.nodes, leave)
+    in_band = connections.in_band
+    failures = in_band.leave(leave) if in_band else try_each(connections.nodes, leave)[1]
     by_itself = f". If it is still running, it reverts by itself within {options.revert_after_s} s."
     return [
-        error if isinstance(error, LeftoverError) else NodeError(name, error.cause + by_itself)
+        error if isinstance(error, LeftoverError) else NodeError(name, error.cause.rstrip(".") + by_itself)
         for name, error in failures.items()
         if name in reverting
     ]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from inventories.base.errors import InputError, did_you_mean
 from inventories.model.inventory import Inventory
@@ -24,6 +25,9 @@ from playbooks.shell.parallel import on_each, try_each
 from playbooks.shell.steps import Changes, Step, describe
 from playbooks.ssh.connection import Output, Process
 
+if TYPE_CHECKING:
+    from playbooks.via.in_band import InBand
+
 
 @contextmanager
 def open_mesh(
@@ -32,13 +36,14 @@ def open_mesh(
     *,
     lock: bool = True,
     without: Collection[str] = (),
+    only: Collection[str] | None = None,
 ) -> Iterator["MeshSession"]:
     """Connect to every node. Unless `MeshSession.keep` is called, they always end as they were found."""
     access = access or DeployOptions()
-    with connect(inventory, access, lock=lock, without=without) as fleet:
+    with connect(inventory, access, lock=lock, without=without, only=only) as fleet:
         if fleet.failures:
             raise NodesError(fleet.failures.values())
-        session = MeshSession(inventory, fleet.nodes, access)
+        session = MeshSession(inventory, fleet.nodes, access, fleet.in_band)
         try:
             yield session
         finally:
@@ -47,7 +52,14 @@ def open_mesh(
 
 
 class MeshSession:
-    def __init__(self, inventory: Inventory, nodes: dict[str, ConnectedNode], access: DeployOptions) -> None:
+    def __init__(
+        self,
+        inventory: Inventory,
+        nodes: dict[str, ConnectedNode],
+        access: DeployOptions,
+        in_band: "InBand | None" = None,
+    ) -> None:
+        self.in_band = in_band
         self._inventory = inventory
         self._access = access
         self._addressing = Addressing(inventory)
@@ -145,7 +157,11 @@ class MeshSession:
         addresses = self._air_macs()
         # A node's state names its peers' addresses, so all are worked out before any node changes.
         wanted = {name: layout.state_of(name) for name in self.nodes}
-        on_nodes(self.nodes, lambda node: node.move_to(wanted[node.name]))
+        if self.in_band:
+            for name, made in self.in_band.move_to(layout, wanted, has_own_links=links is not None).items():
+                steps[name] += made
+        else:
+            on_nodes(self.nodes, lambda node: node.move_to(wanted[node.name]))
         if self._air_macs() != addresses:  # a radio did not take the address that its new interface was given
             on_nodes(self.nodes, lambda node: node.move_to(layout.state_of(node.name)))
         self.plan, self._applied = plan, layout
@@ -155,11 +171,10 @@ class MeshSession:
 
     def keep(self) -> None:
         """Make the changes outlast the connection. If any node cannot be told, none keeps them."""
-        try:
-            on_each(self.nodes, lambda name: self.nodes[name].confirm())
-        except BaseException:
-            try_each(self.nodes, lambda name: self.nodes[name].withdraw_confirmation())
-            raise
+        if self.in_band:
+            self.in_band.confirm()
+        else:
+            self._confirm_each()
 
     @property
     def is_kept(self) -> bool:
@@ -173,6 +188,13 @@ class MeshSession:
             on_each(self.nodes, lambda name: self.nodes[name].move_to(layout.state_of(name)))
             if was_kept:
                 self.keep()
+
+    def _confirm_each(self) -> None:
+        try:
+            on_each(self.nodes, lambda name: self.nodes[name].confirm())
+        except BaseException:
+            try_each(self.nodes, lambda name: self.nodes[name].withdraw_confirmation())
+            raise
 
     def _unmanaged(self, node: ConnectedNode) -> NodeState:
         return desired_state.unmanaged(node.state, node.facts, self._inventory, node.needed_releases)
@@ -189,6 +211,8 @@ class MeshSession:
         """Lay the plan onto the nodes, and refuse it while nothing has changed if any node is not ready."""
         inventory, nodes = self._inventory, self.nodes
         refuse({name: node_problems(inventory, node.facts, self._access) for name, node in nodes.items()})
+        if self.in_band and links is not None:
+            plan = self.in_band.with_relays(plan, links)
         layout = NodeConfigs(inventory, plan, nodes, links, self.fingerprint, self._access.features)
         if layout.shaping:
             layout.shaping.slowdown = self._slowdown
@@ -212,4 +236,6 @@ class MeshSession:
                 )
 
         refuse({name: findings(node) for name, node in nodes.items()})
+        if self.in_band:
+            self.in_band.require_reach(layout, has_own_links=links is not None)
         return layout

@@ -41,14 +41,20 @@ class ConnectedNode:
     state: NodeState
 
     def __init__(
-        self, inventory: Inventory, connection: Connection, access: DeployOptions, *, lock: bool
+        self,
+        inventory: Inventory,
+        connection: Connection,
+        access: DeployOptions,
+        *,
+        lock: bool,
+        shell: Shell | None = None,
     ) -> None:
         self.name = connection.node
         self.connection = connection
         self._inventory = inventory
         self._reads_queues = access.enforce
         try:
-            self.rollback = RollbackSession(Shell(connection), access.revert_after_s)
+            self.rollback = RollbackSession(shell or Shell(connection), access.revert_after_s)
             sections = self.rollback.enter(self._probe(), lock=lock)
         except NodeError as error:
             if "sudo" in error.cause and "Log in" not in error.cause:
@@ -123,6 +129,10 @@ class ConnectedNode:
         self._final_undo = [step.reversed() for step in reversed(steps)]
         self._found, self._own_sysctls = self.state, set()
         return steps
+
+    def steps_from_found(self) -> list[Step]:
+        """Return the steps that would bring a node that has reverted to its present state again."""
+        return list(transition(self._as_found(), self.state, self.radios))
 
     def confirm(self) -> None:
         self.rollback.confirm()

@@ -52,7 +52,8 @@ def node_problems(inventory: Inventory, facts: Facts, options: DeployOptions) ->
         yield from (Problem(remark, blocks=False) for remark in found.remarks)
         if not found.driver.replaces:
             yield from _ownership(facts, radio.name, found, {r.interface for r in listed.values()})
-        if (how := facts.carries_ssh(found)) and not options.allow_management_radio:
+        may_carry_ssh = options.allow_management_radio or options.via not in (None, facts.node)
+        if (how := facts.carries_ssh(found)) and not may_carry_ssh:
             yield Problem(
                 f"{radio.name} {how}",
                 "Reach the node another way, take the radio out of the inventory, "

@@ -24,8 +24,12 @@ _LOST_LOCK = "its lock ran out and it has reverted, as it heard nothing from thi
 
 
 @cache
+def script_text(path: Path) -> str:
+    return re.sub(r"(?m)^\s*#.*\n|^ +", "", path.read_text())
+
+
 def _functions() -> str:
-    return re.sub(r"(?m)^\s*#.*\n|^ +", "", Path(__file__).with_name("rollback.sh").read_text())
+    return script_text(Path(__file__).with_name("rollback.sh"))
 
 
 def _owner() -> str:
@@ -44,9 +48,18 @@ class RollbackSession:
         self._left = threading.Event()
         self.locked = False
 
-    def enter(self, probe: str, *, lock: bool) -> ProbeOutput:
+    @property
+    def token(self) -> str:
+        return self._token
+
+    @property
+    def functions(self) -> str:
+        """rollback.sh with this session's settings, for any shell that is to act for it."""
         settings = {"dir": FOLDER, "token": self._token, "owner": _owner(), "lease": str(self._lease_s)}
-        script = "".join(f"{name}={shlex.quote(value)}\n" for name, value in settings.items()) + _functions()
+        return "".join(f"{name}={shlex.quote(value)}\n" for name, value in settings.items()) + _functions()
+
+    def enter(self, probe: str, *, lock: bool) -> ProbeOutput:
+        script = self.functions
         action = "take_lock && echo taken" if lock else "show_lock"
         sections = self.read(f'{script}echo; echo "@@ lock"; {action}\n{probe}', 70 if lock else 20)
         if not lock:

@@ -7,6 +7,8 @@ from playbooks.errors import LockedError, NodesError
 from playbooks.options import DeployOptions
 from playbooks.shell.parallel import try_each
 from playbooks.shell.steps import Changes, Step, describe
+from playbooks.via.restore import restore_from_afar
+from playbooks.via.vote import FORGET_VOTES
 
 
 def restore_nodes(inventory: Inventory, access: DeployOptions) -> Changes:
@@ -19,10 +21,13 @@ def restore_nodes(inventory: Inventory, access: DeployOptions) -> Changes:
             node = fleet.nodes[name]
             steps = node.restore()
             node.confirm()
+            node.rollback.read(FORGET_VOTES)
             return steps
 
-        restored, failures = try_each(fleet.nodes, restore)
-        if failures := fleet.failures | failures:
+        told, untold = restore_from_afar(fleet.in_band, access) if fleet.in_band else ({}, {})
+        restored, failures = try_each([name for name in fleet.nodes if name not in told | untold], restore)
+        restored |= told
+        if failures := fleet.failures | untold | failures:
             others = f"\nRestored: {', '.join(restored)}." if restored else ""
             raise TestbedError(f"{NodesError(failures.values())}{others}")
     return describe(restored)

@@ -37,8 +37,13 @@ def run_everywhere(
     timeout_s: float,
 ) -> list[CommandResult]:
     with closing(Connector(inventory, options, names)) as connector:
+        log_in = connector.connect
+        if options.via is not None:
+            from playbooks.via.reach import Reached
+
+            log_in = Reached(inventory, connector, options.via, names).connection
         outputs, failures = try_each(
-            names, lambda name: connector.connect(name).run(script, root=root, timeout_s=timeout_s)
+            names, lambda name: log_in(name).run(script, root=root, timeout_s=timeout_s)
         )
     return [
         CommandResult(name, None, "", failures[name].cause)

@@ -140,33 +140,43 @@ class Shell:
     Its first argument is the SSH_CONNECTION of the login, which sudo would drop.
     """
 
+    _unsent: str
+    _failure: NodeError | None
+
     def __init__(self, connection: Connection) -> None:
         self.node = connection.node
-        self._connection = connection
-        self._process = connection.start_sh('-s -- "$SSH_CONNECTION"', root=True)
         self._marker = secrets.token_hex(12)
-        self._unsent = _PROLOGUE
         self._turn = threading.Lock()
-        self._failure: NodeError | None = None
+        self._open(connection)
 
     def run(self, script: str, *, timeout_s: float = 20) -> Output:
         """Run a script, with its error output mixed into the standard output."""
         with self._turn:
-            if self._failure is not None:
-                raise self._failure
-            try:
-                # The shell reads a whole group before it runs any of it, so half a script never runs.
-                group = f"{{ {script}\n}} </dev/null 2>&1; printf '\\n%s %s\\n' {self._marker} $?\n"
-                with suppress(NodeError):  # the reading below finds the better cause, such as sudo's words
-                    self._process.write(self._unsent + group)
-                self._unsent = ""
-                text = self._process.read_until(f"\n{self._marker} ".encode(), timeout_s)
-                return Output(int(self._process.readline(timeout_s)), text, "")
-            except NodeError as error:
-                # A late answer would be taken for the next script's. Closing also makes the node revert.
-                self._failure = error
-                self._connection.close()
-                raise
+            return self.exchange(script, timeout_s)
+
+    def exchange(self, script: str, timeout_s: float) -> Output:
+        """Like `run`, for a caller that has kept other threads out."""
+        if self._failure is not None:
+            raise self._failure
+        try:
+            # The shell reads a whole group before it runs any of it, so half a script never runs.
+            group = f"{{ {script}\n}} </dev/null 2>&1; printf '\\n%s %s\\n' {self._marker} $?\n"
+            with suppress(NodeError):  # the reading below finds the better cause, such as sudo's words
+                self._process.write(self._unsent + group)
+            self._unsent = ""
+            text = self._process.read_until(f"\n{self._marker} ".encode(), timeout_s)
+            return Output(int(self._process.readline(timeout_s)), text, "")
+        except NodeError as error:
+            # A late answer would be taken for the next script's. Closing also makes the node revert.
+            self._failure = error
+            self._connection.close()
+            raise
+
+    def _open(self, connection: Connection) -> None:
+        self._process = connection.start_sh('-s -- "$SSH_CONNECTION"', root=True)
+        self._connection = connection
+        self._unsent = _PROLOGUE
+        self._failure = None
 
 
 @contextmanager

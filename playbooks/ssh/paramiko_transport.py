@@ -4,6 +4,7 @@ import logging
 import socket
 import threading
 from collections.abc import Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from typing import cast
 
@@ -91,15 +92,22 @@ class ParamikoTransport:
         return ParamikoChannel(channel)
 
     def forward(self, address: str, port: int, timeout_s: float) -> Link:
+        opened: Future[Link] = Future()
+
+        def open_link() -> None:
+            try:
+                channel = self._transport.open_channel("direct-tcpip", (address, port), ("127.0.0.1", 0))
+                opened.set_result(Link(silent_after_close(channel), ParamikoChannel(channel).close))
+            except _LINK_ERRORS as error:
+                opened.set_exception(OSError(getattr(error, "text", None) or str(error) or CONNECTION_LOST))
+
+        threading.Thread(target=open_link, daemon=True).start()
         try:
-            channel = self._transport.open_channel(
-                "direct-tcpip", (address, port), ("127.0.0.1", 0), timeout=timeout_s
-            )
-        except (EOFError, paramiko.SSHException) as error:
-            if "Timeout" in str(error):
-                raise TimeoutError from None
-            raise OSError(getattr(error, "text", None) or str(error) or CONNECTION_LOST) from None
-        return Link(silent_after_close(channel), ParamikoChannel(channel).close)
+            return opened.result(timeout_s)
+        except TimeoutError:
+            # The host goes on trying. Dropbear turns away an address that has five idle connections to it.
+            opened.add_done_callback(lambda late: None if late.exception() else late.result().close())
+            raise
 
     def close(self) -> None:
         with suppress(*_LINK_ERRORS):

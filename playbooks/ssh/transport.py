@@ -40,6 +40,8 @@ class Hop:
     through: Transport
     address: str
     port: int
+    timeout_s: float | None = None
+    """How long that one TCP connection may take, unless the host has a ConnectTimeout."""
 
 
 class TransportFactory:
@@ -185,6 +187,8 @@ def _timeouts_s(host: Host) -> tuple[float, float]:
 
 def _reach(host: Host, hop: Hop | None, timeout_s: float) -> Link:
     place = f"{hop.address}:{hop.port}" if hop and hop.address != host.hostname else host.place
+    if hop and hop.timeout_s and not host.number("ConnectTimeout"):
+        timeout_s = hop.timeout_s
     try:
         return hop.through.forward(hop.address, hop.port, timeout_s) if hop else open_link(host, timeout_s)
     except TimeoutError:

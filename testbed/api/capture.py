@@ -27,6 +27,7 @@ def capture(
     channel: int | None = None,
     seconds: int = 10,
     accept_new_keys: bool = False,
+    via: str | None = None,
 ) -> pd.DataFrame:
     """Record the frames that a radio hears into a new pcap file, and return what `import_pcap` does.
 
@@ -53,9 +54,8 @@ def capture(
     if output.exists():
         raise InputError(f"{output} exists already, and a capture cannot be taken again: choose another name")
 
-    others = inventory.nodes.keys() - {node}
     with open_mesh(
-        inventory, DeployOptions(accept_new_keys=accept_new_keys), lock=False, without=others
+        inventory, DeployOptions(accept_new_keys=accept_new_keys, via=via), lock=False, only=[node]
     ) as mesh:
         log.info("Capturing on %s of %s for %d s", mesh.interface(node, radio), node, seconds)
         output.parent.mkdir(parents=True, exist_ok=True)

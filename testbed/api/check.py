@@ -13,6 +13,7 @@ def check(
     *,
     lab: bool = False,
     accept_new_keys: bool = False,
+    via: str | None = None,
     allow_management_radio: bool = False,
 ) -> list[NodeCheck]:
     """Say for every node whether it is ready, and what to fix if not. Nothing on the nodes changes.
@@ -22,6 +23,8 @@ def check(
         >>> [node.problems for node in testbed.check("lab4", lab=True)]
         [[], [], [], []]
     """
-    options = DeployOptions(accept_new_keys=accept_new_keys, allow_management_radio=allow_management_radio)
+    options = DeployOptions(
+        accept_new_keys=accept_new_keys, via=via, allow_management_radio=allow_management_radio
+    )
     with reach(inventory, lab) as live:
         return check_nodes(live, options)

@@ -48,6 +48,7 @@ def compare(
     run_dir: str | Path | None = None,
     resume: str | Path | None = None,
     accept_new_keys: bool = False,
+    via: str | None = None,
     enforce: bool = False,
 ) -> Measurement:
     """Measure multi-channel plans against the best single channel, and leave the nodes as they were.
@@ -92,7 +93,7 @@ def compare(
     to_compare = _PlansToCompare(context.inventory, algorithms, plans, baseline, context.settings.seed)
     run = context.conduct(
         measure_comparison,
-        DeployOptions(accept_new_keys=accept_new_keys, enforce=context.settings.enforce),
+        DeployOptions(accept_new_keys=accept_new_keys, via=via, enforce=context.settings.enforce),
         to_compare.plans_for,
     )
     return context.result(run)

@@ -85,6 +85,7 @@ def deploy(
     verify: bool = True,
     dry_run: bool = False,
     accept_new_keys: bool = False,
+    via: str | None = None,
     allow_management_radio: bool = False,
     revert_after_s: int = 60,
     enforce: bool = False,
@@ -95,9 +96,11 @@ def deploy(
     The nodes are locked meanwhile. Unless `Deployment.keep` is called they end as they were found, also
     if this process is killed or cut off for `revert_after_s`. `verify` proves every link and path by
     traffic. `dry_run` only fills in `Deployment.steps`. `enforce` holds each flow to its planned rate.
+    `via` names the one node that can be reached directly; the others are reached through the mesh.
     """
     access = DeployOptions(
         accept_new_keys=accept_new_keys,
+        via=via,
         allow_management_radio=allow_management_radio,
         revert_after_s=revert_after_s,
         enforce=enforce,

@@ -19,7 +19,11 @@ log = logging.getLogger("testbed.deploy")
 
 
 def failover_plan(
-    inventory: Inventory | str | Path, failed: Sequence[str] = (), *, accept_new_keys: bool = False
+    inventory: Inventory | str | Path,
+    failed: Sequence[str] = (),
+    *,
+    accept_new_keys: bool = False,
+    via: str | None = None,
 ) -> Plan:
     """Return the plan that the nodes run, with the flows that cross failed nodes on their backup paths.
 
@@ -33,7 +37,7 @@ def failover_plan(
         >>> moved.failed, any("n3" in path.nodes for flow in moved.flows for path in flow.paths)
         (('n3',), False)
     """
-    return plan_failover(inventory, failed, DeployOptions(accept_new_keys=accept_new_keys))[0]
+    return plan_failover(inventory, failed, DeployOptions(accept_new_keys=accept_new_keys, via=via))[0]
 
 
 def plan_failover(

@@ -42,6 +42,7 @@ def interference(
     run_dir: str | Path | None = None,
     resume: str | Path | None = None,
     accept_new_keys: bool = False,
+    via: str | None = None,
 ) -> Measurement:
     """Measure how two radios of one node interfere, while each fills a link to a peer of its own.
 
@@ -101,7 +102,9 @@ def interference(
         recording.settings = recording.settings.model_copy(update={"setups": setups})
         return {name: plan for name, (_, plan) in zip(names, found, strict=True)}
 
-    run = recording.conduct(measure_interference, DeployOptions(accept_new_keys=accept_new_keys), prepare)
+    run = recording.conduct(
+        measure_interference, DeployOptions(accept_new_keys=accept_new_keys, via=via), prepare
+    )
     return recording.result(run, with_coupling)
 
 

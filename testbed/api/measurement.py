@@ -18,6 +18,7 @@ def run_measurement(
     run_dir: str | Path | None = None,
     resume: str | Path | None = None,
     accept_new_keys: bool = False,
+    via: str | None = None,
     **options: Any,
 ) -> Measurement:
     """Run the measurement that the registry lists under `name`. `options` are the fields of its settings."""
@@ -25,4 +26,6 @@ def run_measurement(
     for option in options.keys() - (known := kind.settings.model_fields.keys()):
         raise InputError(f"{name} has no option {option!r}. {did_you_mean(option, known)}".strip())
     context = prepare_run(name, inventory, kind.settings, options, lab=lab, run_dir=run_dir, resume=resume)
-    return context.result(context.conduct(kind.measure, DeployOptions(accept_new_keys=accept_new_keys)))
+    return context.result(
+        context.conduct(kind.measure, DeployOptions(accept_new_keys=accept_new_keys, via=via))
+    )

@@ -22,6 +22,7 @@ def profile(
     run_dir: str | Path | None = None,
     resume: str | Path | None = None,
     accept_new_keys: bool = False,
+    via: str | None = None,
 ) -> Measurement:
     """Watch a running mesh for the traffic between its nodes, and change nothing on them.
 
@@ -39,7 +40,7 @@ def profile(
         "profile", inventory, ProfileSettings, options, lab=lab, run_dir=run_dir, resume=resume, output=output
     )
     result = context.result(
-        context.conduct(measure_profile, DeployOptions(accept_new_keys=accept_new_keys)), profiled
+        context.conduct(measure_profile, DeployOptions(accept_new_keys=accept_new_keys, via=via)), profiled
     )
     if not result.inventory.flows:
         log.warning("no traffic between nodes crossed the radios, so the new inventory has no flows")

@@ -12,6 +12,20 @@ if TYPE_CHECKING:
     pass
 
 
-def restore(inventory: Inventory | str | Path, *, accept_new_keys: bool = False) -> dict[str, list[str]]:
-    """Bring back the state from before the first deploy, and return each node's steps."""
-    return restore_nodes(load_inventory(inventory), DeployOptions(accept_new_keys=accept_new_keys))
+def restore(
+    inventory: Inventory | str | Path,
+    *,
+    accept_new_keys: bool = False,
+    via: str | None = None,
+    allow_management_radio: bool = False,
+) -> dict[str, list[str]]:
+    """Bring back the state from before the first deploy, and return each node's steps.
+
+    With `via` that cuts off all other nodes, so it is refused without `allow_management_radio`.
+    """
+    return restore_nodes(
+        load_inventory(inventory),
+        DeployOptions(
+            accept_new_keys=accept_new_keys, via=via, allow_management_radio=allow_management_radio
+        ),
+    )

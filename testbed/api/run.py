@@ -20,6 +20,7 @@ def run(
     timeout_s: float = 600,
     lab: bool = False,
     accept_new_keys: bool = False,
+    via: str | None = None,
 ) -> list[CommandResult]:
     """Run shell text, or a list of a program and its arguments, on all nodes at once or on the named ones.
 
@@ -39,7 +40,7 @@ def run(
     if not timeout_s > 0:
         raise InputError(f"the timeout must be above 0 s, not {timeout_s}")
     with reach(inventory, lab) as live:
-        options = DeployOptions(accept_new_keys=accept_new_keys)
+        options = DeployOptions(accept_new_keys=accept_new_keys, via=via)
         hosts = with_lab_hosts(live, lab)
         return run_everywhere(hosts, options, names, script_of(command), root=root, timeout_s=timeout_s)
 

@@ -63,6 +63,10 @@ class RunContext(Generic[Own]):
                 run = self.resumed or self._create(mesh, prepare(mesh))
                 if not self.resumed:
                     stack.enter_context(run.locked())
+                if access.via is not None and lock:
+                    log.warning(
+                        "With --via the logins share the air with what is measured, and all nodes stay on it"
+                    )
                 log.info("Storing the run in %s", run.folder)
                 measure(Recorder(mesh, run, lambda: write_tables(run)))
                 run.update(finished=True)

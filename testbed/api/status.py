@@ -8,7 +8,13 @@ from playbooks.options import DeployOptions
 from testbed.api.lab import reach
 
 
-def status(inventory: Inventory | str | Path, *, lab: bool = False, accept_new_keys: bool = False) -> Status:
+def status(
+    inventory: Inventory | str | Path,
+    *,
+    lab: bool = False,
+    accept_new_keys: bool = False,
+    via: str | None = None,
+) -> Status:
     """Return the plan that the nodes hold, and how far each has drifted from it."""
     with reach(inventory, lab) as live:
-        return read_status(live, DeployOptions(accept_new_keys=accept_new_keys))
+        return read_status(live, DeployOptions(accept_new_keys=accept_new_keys, via=via))

@@ -23,6 +23,7 @@ def survey(
     run_dir: str | Path | None = None,
     resume: str | Path | None = None,
     accept_new_keys: bool = False,
+    via: str | None = None,
 ) -> Measurement:
     """Measure which nodes link and how well, which only interfere, and how busy each channel is.
 
@@ -48,5 +49,5 @@ def survey(
         return surveyed(given, summary)
 
     return recording.result(
-        recording.conduct(measure_survey, DeployOptions(accept_new_keys=accept_new_keys)), amend
+        recording.conduct(measure_survey, DeployOptions(accept_new_keys=accept_new_keys, via=via)), amend
     )

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import testbed
-from testbed.cli.options import AcceptNewKeysOption, InventoryArgument, JsonOption, NodeArgument
+from testbed.cli.options import AcceptNewKeysOption, InventoryArgument, JsonOption, NodeArgument, ViaOption
 
 
 def capture(
@@ -17,6 +17,7 @@ def capture(
     channel: Annotated[int | None, typer.Option(help="For a radio that is on no channel.")] = None,
     seconds: Annotated[int, typer.Option(help="How long to record.")] = 10,
     accept_new_keys: AcceptNewKeysOption = False,
+    via: ViaOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Record what a radio hears, and sum it up by channel and sender."""
@@ -30,5 +31,6 @@ def capture(
         channel=channel,
         seconds=seconds,
         accept_new_keys=accept_new_keys,
+        via=via,
     )
     print_capture(senders, as_json=as_json)

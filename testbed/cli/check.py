@@ -12,6 +12,7 @@ from testbed.cli.options import (
     JsonOption,
     LabOption,
     ManagementRadioOption,
+    ViaOption,
 )
 from testbed.cli.output import print_json, say
 
@@ -20,13 +21,18 @@ def check(
     inventory: InventoryArgument,
     allow_management_radio: ManagementRadioOption = False,
     accept_new_keys: AcceptNewKeysOption = False,
+    via: ViaOption = None,
     lab: LabOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Say whether each node is ready, and what to fix."""
 
     checks = testbed.check(
-        inventory, lab=lab, accept_new_keys=accept_new_keys, allow_management_radio=allow_management_radio
+        inventory,
+        lab=lab,
+        accept_new_keys=accept_new_keys,
+        via=via,
+        allow_management_radio=allow_management_radio,
     )
     ready = sum(node.ready for node in checks)
     if as_json:

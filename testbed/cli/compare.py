@@ -9,7 +9,7 @@ import typer
 import testbed
 from inventories.base.errors import InputError
 from testbed.cli.measure_options import Repeats, Resume, RunDir, Seed, Source, show
-from testbed.cli.options import AcceptNewKeysOption, EnforceOption, JsonOption, LabOption
+from testbed.cli.options import AcceptNewKeysOption, EnforceOption, JsonOption, LabOption, ViaOption
 
 
 def compare(
@@ -66,6 +66,7 @@ def compare(
     run_dir: RunDir = None,
     resume: Resume = None,
     accept_new_keys: AcceptNewKeysOption = False,
+    via: ViaOption = None,
     json: JsonOption = False,
 ) -> None:
     """Measure multi-channel plans against the best single channel."""
@@ -89,6 +90,7 @@ def compare(
         run_dir=run_dir,
         resume=resume,
         accept_new_keys=accept_new_keys,
+        via=via,
     )
     show(result, json)
 

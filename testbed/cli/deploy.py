@@ -14,6 +14,7 @@ from testbed.cli.options import (
     JsonOption,
     LabOption,
     ManagementRadioOption,
+    ViaOption,
 )
 from testbed.cli.output import print_json, print_table, say
 
@@ -45,6 +46,7 @@ def deploy(
     ] = 60,
     allow_management_radio: ManagementRadioOption = False,
     accept_new_keys: AcceptNewKeysOption = False,
+    via: ViaOption = None,
     lab: LabOption = False,
     as_json: JsonOption = False,
 ) -> None:
@@ -58,6 +60,7 @@ def deploy(
         verify=not no_verify,
         dry_run=dry_run,
         accept_new_keys=accept_new_keys,
+        via=via,
         allow_management_radio=allow_management_radio,
         revert_after_s=revert_after,
         enforce=enforce,

@@ -11,6 +11,7 @@ from testbed.cli.options import (
     InventoryArgument,
     JsonOption,
     ManagementRadioOption,
+    ViaOption,
 )
 
 
@@ -23,19 +24,23 @@ def failover(
     no_verify: NoVerifyOption = False,
     allow_management_radio: ManagementRadioOption = False,
     accept_new_keys: AcceptNewKeysOption = False,
+    via: ViaOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Move flows off failed nodes, onto their backup paths. No radio is retuned."""
     from playbooks.options import DeployOptions
     from testbed.api.failover import plan_failover
 
-    plan, in_force = plan_failover(inventory, failed or (), DeployOptions(accept_new_keys=accept_new_keys))
+    plan, in_force = plan_failover(
+        inventory, failed or (), DeployOptions(accept_new_keys=accept_new_keys, via=via)
+    )
     with testbed.deploy(
         inventory,
         plan,
         verify=not no_verify,
         dry_run=dry_run,
         accept_new_keys=accept_new_keys,
+        via=via,
         allow_management_radio=allow_management_radio,
         **in_force,
     ) as deployment:

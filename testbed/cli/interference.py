@@ -8,7 +8,7 @@ import typer
 import testbed
 from inventories.base.errors import InputError
 from testbed.cli.measure_options import Duration, Output, Repeats, Resume, RunDir, Seed, Source, show
-from testbed.cli.options import AcceptNewKeysOption, JsonOption, LabOption
+from testbed.cli.options import AcceptNewKeysOption, JsonOption, LabOption, ViaOption
 
 Label = Annotated[
     str | None,
@@ -49,6 +49,7 @@ def interference(
     run_dir: RunDir = None,
     resume: Resume = None,
     accept_new_keys: AcceptNewKeysOption = False,
+    via: ViaOption = None,
     json: JsonOption = False,
 ) -> None:
     """Measure how two radios of one node interfere with each other."""
@@ -71,6 +72,7 @@ def interference(
         run_dir=run_dir,
         resume=resume,
         accept_new_keys=accept_new_keys,
+        via=via,
     )
     show(result, json)
 

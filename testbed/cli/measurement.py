@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from testbed.cli.measure_options import Resume, RunDir, Source, show
-from testbed.cli.options import AcceptNewKeysOption, JsonOption, LabOption
+from testbed.cli.options import AcceptNewKeysOption, JsonOption, LabOption, ViaOption
 
 _SHARED_OPTIONS = {
     "inventory": (Source, None),
@@ -14,6 +14,7 @@ _SHARED_OPTIONS = {
     "run_dir": (RunDir, None),
     "resume": (Resume, None),
     "accept_new_keys": (AcceptNewKeysOption, False),
+    "via": (ViaOption, None),
     "json": (JsonOption, False),
 }
 

@@ -17,6 +17,10 @@ EnforceOption = Annotated[bool, typer.Option("--enforce", help="Hold each flow t
 AcceptNewKeysOption = Annotated[
     bool, typer.Option("--accept-new-keys", help="Record the host keys of nodes that are not known yet.")
 ]
+ViaOption = Annotated[
+    str | None,
+    typer.Option("--via", metavar="NODE", help="Reach the other nodes through the mesh, from this one."),
+]
 ManagementRadioOption = Annotated[
     bool, typer.Option("--allow-management-radio", help="Use a radio even if it carries the SSH connection.")
 ]

@@ -6,7 +6,7 @@ import typer
 
 import testbed
 from testbed.cli.measure_options import Output, Resume, RunDir, Source, show
-from testbed.cli.options import AcceptNewKeysOption, JsonOption, LabOption
+from testbed.cli.options import AcceptNewKeysOption, JsonOption, LabOption, ViaOption
 
 
 def profile(
@@ -25,6 +25,7 @@ def profile(
     run_dir: RunDir = None,
     resume: Resume = None,
     accept_new_keys: AcceptNewKeysOption = False,
+    via: ViaOption = None,
     json: JsonOption = False,
 ) -> None:
     """Record a running mesh's traffic as flows. Needs tcpdump on the nodes."""
@@ -38,5 +39,6 @@ def profile(
         run_dir=run_dir,
         resume=resume,
         accept_new_keys=accept_new_keys,
+        via=via,
     )
     show(result, json)

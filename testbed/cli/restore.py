@@ -1,6 +1,8 @@
 """The `restore` command."""
 
-from typing import TYPE_CHECKING
+from typing import Annotated
+
+import typer
 
 import testbed
 from inventories.base.errors import counted
@@ -9,16 +11,18 @@ from testbed.cli.options import (
     InventoryArgument,
     JsonOption,
     LabOption,
+    ViaOption,
 )
 from testbed.cli.output import print_json, say
-
-if TYPE_CHECKING:
-    pass
 
 
 def restore(
     inventory: InventoryArgument,
     accept_new_keys: AcceptNewKeysOption = False,
+    via: ViaOption = None,
+    allow_management_radio: Annotated[
+        bool, typer.Option("--allow-management-radio", help="With --via: go on, though nodes are cut off.")
+    ] = False,
     lab: LabOption = False,
     as_json: JsonOption = False,
 ) -> None:
@@ -26,7 +30,9 @@ def restore(
     from testbed.api.lab import reach
 
     with reach(inventory, lab) as live:
-        steps = testbed.restore(live, accept_new_keys=accept_new_keys)
+        steps = testbed.restore(
+            live, accept_new_keys=accept_new_keys, via=via, allow_management_radio=allow_management_radio
+        )
     changed = sum(map(len, steps.values()))
     if as_json:
         print_json({"changed": changed, "steps": steps})

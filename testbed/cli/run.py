@@ -9,7 +9,7 @@ import typer
 
 import testbed
 from inventories.base.errors import InputError
-from testbed.cli.options import AcceptNewKeysOption, InventoryArgument, JsonOption, LabOption
+from testbed.cli.options import AcceptNewKeysOption, InventoryArgument, JsonOption, LabOption, ViaOption
 from testbed.cli.output import note, print_json, say
 
 COMMAND_HELP = "The command, after `--`: one quoted piece of shell text, or a program and its arguments."
@@ -24,6 +24,7 @@ def run(
     root: Annotated[bool, typer.Option("--root", help="Run as root, with sudo if needed.")] = False,
     timeout: Annotated[float, typer.Option(metavar="SECONDS", help="How long each node may take.")] = 600,
     accept_new_keys: AcceptNewKeysOption = False,
+    via: ViaOption = None,
     lab: LabOption = False,
     as_json: JsonOption = False,
 ) -> None:
@@ -46,6 +47,7 @@ def run(
         timeout_s=timeout,
         lab=lab,
         accept_new_keys=accept_new_keys,
+        via=via,
     )
     if as_json:
         print_json([asdict(result) for result in results])

@@ -12,6 +12,7 @@ from testbed.cli.options import (
     InventoryArgument,
     JsonOption,
     LabOption,
+    ViaOption,
 )
 from testbed.cli.output import print_json, print_table, say
 
@@ -22,12 +23,13 @@ if TYPE_CHECKING:
 def status(
     inventory: InventoryArgument,
     accept_new_keys: AcceptNewKeysOption = False,
+    via: ViaOption = None,
     lab: LabOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Show the deployed plan, and where nodes have drifted from it."""
 
-    found = testbed.status(inventory, lab=lab, accept_new_keys=accept_new_keys)
+    found = testbed.status(inventory, lab=lab, accept_new_keys=accept_new_keys, via=via)
     drifted = [node.node for node in found.nodes if node.state == "drifted"]
     if as_json:
         plan = found.plan and found.plan.document()

@@ -6,7 +6,7 @@ import typer
 
 import testbed
 from testbed.cli.measure_options import Duration, Output, Resume, RunDir, Source, show
-from testbed.cli.options import AcceptNewKeysOption, JsonOption, LabOption
+from testbed.cli.options import AcceptNewKeysOption, JsonOption, LabOption, ViaOption
 
 
 def survey(
@@ -29,6 +29,7 @@ def survey(
     run_dir: RunDir = None,
     resume: Resume = None,
     accept_new_keys: AcceptNewKeysOption = False,
+    via: ViaOption = None,
     json: JsonOption = False,
 ) -> None:
     """Measure links, interferers and busy channels, and write a new inventory."""
@@ -43,5 +44,6 @@ def survey(
         run_dir=run_dir,
         resume=resume,
         accept_new_keys=accept_new_keys,
+        via=via,
     )
     show(result, json)

@@ -1,0 +1,141 @@
+"""Logging in from the first node outwards. Each login runs inside that of a neighbour, like a ProxyJump."""
+
+import logging
+import queue
+import threading
+import time
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from itertools import product
+from typing import TYPE_CHECKING
+
+from playbooks.errors import NodeError
+from playbooks.net.static_routes import Hop
+from playbooks.ssh.connection import Connection
+from playbooks.via.hops import Hops
+
+if TYPE_CHECKING:
+    from playbooks.deploy.connect import Connector
+
+log = logging.getLogger("testbed.deploy")
+
+_RETRY_PAUSE_S = 0.3
+
+Enter = Callable[[Connection], object]
+"""The first use of a new login. If it raises NodeError, the login does not count."""
+
+
+class FinalError(NodeError):
+    """The node answered, and another try would end the same way."""
+
+
+@dataclass(frozen=True)
+class Login:
+    connection: Connection
+    depth: int = 0
+    hop: Hop | None = None
+    address: str = ""
+    port: int = 0
+
+    @property
+    def is_link_local(self) -> bool:
+        return "%" in self.address
+
+
+class LoginTree:
+    def __init__(self, connector: "Connector", first: str) -> None:
+        self._connector = connector
+        self.first = first
+        self.logins: dict[str, Login] = {}
+        self._earlier: dict[str, Login] = {}
+
+    def children(self, name: str) -> list[str]:
+        return [child for child, login in self.logins.items() if login.hop and login.hop[0] == name]
+
+    def log_in_first(self, enter: Enter) -> None:
+        enter(connection := self._connector.connect(self.first))
+        self.logins[self.first] = Login(connection)
+
+    def cut_back(self) -> None:
+        """Forget all logins but the first."""
+        self._earlier |= self.logins
+        self.logins = {self.first: self.logins[self.first]}
+
+    def grow(
+        self, hops: Hops, names: Collection[str], enter: Enter, *, until_s: float | None = None
+    ) -> dict[str, NodeError]:
+        """Log in to the nodes side by side, and return why any could not be reached.
+
+        Each hop is tried once or, for nodes that are still changing, until a time on the monotonic clock.
+        """
+        untried = {name: list(hops.to[name]) for name in names if name not in self.logins}
+        failures: dict[str, NodeError] = {}
+        outcomes: queue.SimpleQueue[tuple[str, Login | BaseException]] = queue.SimpleQueue()
+        busy: set[str] = set()
+
+        def attempt(hop: Hop) -> None:
+            try:
+                time.sleep(_RETRY_PAUSE_S * (until_s is not None and hop[1] in failures))
+                outcomes.put((hop[1], self._log_in(hops, hop, enter, is_changing=until_s is not None)))
+            except BaseException as error:
+                outcomes.put((hop[1], error))
+
+        while True:
+            may_repeat = until_s is not None and time.monotonic() < until_s
+            for name in untried.keys() - busy:
+                if may_repeat and not self._nearest(untried[name]):
+                    untried[name] = list(hops.to[name])
+                if hop := self._nearest(untried[name]):
+                    untried[name].remove(hop)
+                    busy.add(name)
+                    threading.Thread(target=attempt, args=(hop,), daemon=True).start()
+            if not busy:
+                break
+            name, outcome = outcomes.get()
+            busy.remove(name)
+            if isinstance(outcome, Login):
+                self.logins[name] = outcome
+            elif isinstance(outcome, NodeError):
+                failures[name] = outcome
+            else:
+                raise outcome
+            if isinstance(outcome, Login | FinalError):
+                del untried[name]
+        missing = [name for name in names if name not in self.logins]
+        return {name: failures.get(name) or _cut_off(name, hops) for name in missing}
+
+    def _nearest(self, hops: list[Hop]) -> Hop | None:
+        usable = [hop for hop in hops if hop[0] in self.logins]
+        return min(usable, key=lambda hop: self.logins[hop[0]].depth, default=None)
+
+    def _log_in(self, hops: Hops, hop: Hop, enter: Enter, *, is_changing: bool) -> Login:
+        near, name, channel = hop
+        sender, earlier = self.logins[near], self._earlier.get(name)
+        addresses = list(hops.addresses(hop, sender.connection))
+        if earlier and not earlier.is_link_local:
+            addresses.reverse()
+        # The port in a node's settings may be that of a forwarder, which the mesh goes round.
+        ports = [earlier.port] if earlier else dict.fromkeys([self._connector.port(name), 22])
+        causes = []
+        for address, port in product(addresses, ports):
+            try:
+                connection = self._connector.connect_through(name, sender.connection, address, port)
+            except NodeError as error:
+                if not is_changing and not error.cause.startswith(("cannot connect", "no answer")):
+                    raise FinalError(name, error.cause) from None
+                causes.append(error.cause)
+                continue
+            try:
+                enter(connection)
+            except NodeError as error:
+                connection.close()
+                raise (error if is_changing else FinalError(name, error.cause)) from None
+            log.debug("Reached %s from %s, at %s on channel %d", name, near, address, channel)
+            return Login(connection, sender.depth + 1, hop, address, port)
+        raise NodeError(name, f"it was not reached from {near} on channel {channel} ({'; '.join(causes)})")
+
+
+def _cut_off(name: str, hops: Hops) -> NodeError:
+    if neighbours := ", ".join(dict.fromkeys(hop[0] for hop in hops.to[name])):
+        return NodeError(name, f"it lies behind nodes that were not reached ({neighbours})")
+    return NodeError(name, "the plan gives it no link, so it cannot be reached through the mesh")

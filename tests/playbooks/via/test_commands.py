@@ -1,0 +1,143 @@
+"""Every command, on a chain of five with a wire to its first node only."""
+
+import json
+
+import pytest
+
+import testbed
+from tests.playbooks.via.faults import set_radios, wired_to_first
+from tests.playbooks.via.meshes import CHAIN, CHAIN_NEW, CHAIN_OLD, GRID, GRID_NEW, GRID_OLD
+from tests.support.nodes import deployed, eventually, sh, snapshot
+from tests.support.plans import plan_of
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def lab():
+    with testbed.emulate(CHAIN) as live:
+        yield live, snapshot(live)
+
+
+@pytest.fixture
+def chain(lab):
+    live, _ = lab
+    deployed(live, CHAIN_OLD, verify=False)
+    with wired_to_first(live):
+        yield live
+
+
+def said(live, script, **options):
+    return {r.node: r.stdout.strip() or r.stderr for r in testbed.run(live, script, via="a", **options)}
+
+
+def by_wire(live):
+    testbed.wire_lab(live)
+    shown = snapshot(live, "ls /var/run/mesh-testbed\n")
+    testbed.wire_lab(live, ["a"])
+    return shown
+
+
+def test_a_chain_moves_to_other_channels_and_ends_as_if_by_wire(chain, cli, tmp_path):
+    testbed.save_inventory(chain, tmp_path / "live.yaml")
+    CHAIN_NEW.save(tmp_path / "new.json")
+    assert [r.node for r in testbed.run(chain, "true") if r.status == 0] == ["a"]
+    assert json.loads(cli("deploy", "live.yaml", "--plan", "new.json", "--via", "a", "--json").stdout)[
+        "verified"
+    ]
+    status = testbed.status(chain, via="a")
+    assert {node.node: node.channels for node in status.nodes} == CHAIN_NEW.radios
+    assert {node.state for node in status.nodes} == {"deployed"}
+    assert not any(deployed(chain, CHAIN_NEW, via="a").values())
+    assert cli("ssh", "live.yaml", "e", "--via", "a", "--", "hostname; exit 3", status=3).stdout == "e\n"
+
+    through_the_mesh = by_wire(chain)
+    testbed.wire_lab(chain)
+    testbed.restore(chain)
+    deployed(chain, CHAIN_NEW, verify=False)
+    assert by_wire(chain) == through_the_mesh
+
+
+def test_a_grid_moves_its_links_to_other_radios_and_a_block_that_keeps_nothing_moves_them_back():
+    with testbed.emulate(GRID) as live:
+        deployed(live, GRID_OLD, verify=False)
+        before = by_wire(live)
+        with testbed.deploy(live, GRID_NEW, via="a") as deployment:
+            assert deployment.run("e", "echo $SSH_CONNECTION").stdout.split()[2].endswith("%wlan0")
+            assert (
+                "52"
+                in deployment.run(
+                    "e", "cat /run/mesh-lab/radios/$(head -1 /run/emulated-radios).state"
+                ).stdout.split()
+            )
+        assert by_wire(live) == before
+
+        # With a relay dead, its neighbours are reached the other way round.
+        set_radios(live, "down", "b")
+        reached = said(live, "hostname", nodes=["c", "b"])
+        assert reached["c"] == "c"
+        assert "it was not reached from" in reached["b"]
+
+
+def test_a_new_link_that_carries_nothing_brings_all_back_to_the_old_plan(chain):
+    before = by_wire(chain)
+    set_radios(chain, "down", "e", "wlan1")
+    try:
+        with pytest.raises(testbed.TestbedError, match=r"^e: it was not reached from d on channel 48"):
+            deployed(chain, CHAIN_NEW, via="a", revert_after_s=8)
+    finally:
+        set_radios(chain, "up", "e", "wlan1")
+    assert by_wire(chain) == before
+
+
+def test_nodes_are_reached_without_routes_or_without_ipv6(chain):
+    testbed.wire_lab(chain)
+    testbed.run(chain, "ip route flush table 700; ip route flush table 701", nodes=["a", "b"])
+    switch = "for each in /proc/sys/net/ipv6/conf/wlan*; do echo {} >$each/disable_ipv6; done"
+    sh(chain, "d", switch.format(1))
+    try:
+        testbed.wire_lab(chain, ["a"])
+        seen = {node: text.split()[2] for node, text in said(chain, "echo $SSH_CONNECTION").items()}
+        assert [node for node, address in seen.items() if address.startswith("fe80::")] == ["b", "c"]
+        assert [node for node, address in seen.items() if address.startswith("10.77.64.")] == ["d", "e"]
+        assert all(deployed(chain, CHAIN_NEW, via="a").values())
+    finally:
+        testbed.wire_lab(chain)
+        sh(chain, "d", switch.format(0))
+
+
+def test_each_hop_checks_its_host_key_and_gets_no_agent(chain, tmp_path):
+    folder = chain.ssh_config.parent
+    wrong = (folder / "authorized_keys").read_text()
+    (tmp_path / "wrong").write_text(f"node2.lab.invalid {wrong}")
+    config = (
+        f"ForwardAgent yes\nHost c\nUserKnownHostsFile {tmp_path}/wrong\nHost *\nInclude {chain.ssh_config}"
+    )
+    (tmp_path / "config").write_text(config)
+    seen = said(chain.replace(ssh_config=tmp_path / "config"), 'echo "agent:$SSH_AUTH_SOCK"')
+    assert (seen["a"], seen["b"]) == ("agent:", "agent:")
+    assert "the host key of node2.lab.invalid has changed" in seen["c"]
+    assert seen["d"] == "it lies behind nodes that were not reached (c, e)"
+
+
+def test_what_would_strand_a_node_is_refused_before_any_change(chain):
+    before = by_wire(chain)
+    split = plan_of({"a": (48, None), "b": (48, None), "c": (48, None), "d": (52, None), "e": (52, None)})
+    with pytest.raises(testbed.InputError, match="no link would lead from a to d, e"):
+        deployed(chain.replace(flows=()), split, via="a")
+    with pytest.raises(testbed.InputError, match="the only known way to b, c, d, e"):
+        testbed.restore(chain, via="a")
+    with pytest.raises(testbed.InputError, match="there is no node 'z'"):
+        testbed.check(chain, via="z")
+    assert [node.problems for node in testbed.check(chain, via="a")] == [[]] * 5
+    with pytest.raises(testbed.TestbedError, match="c: wlan0 is emulated and has no monitor mode"):
+        testbed.capture(chain, "c", chain.ssh_config.with_name("air.pcap"), via="a")
+    assert by_wire(chain) == before
+
+
+def test_a_restore_that_may_cut_nodes_off_restores_them_all(chain, lab):
+    assert all(testbed.restore(chain, via="a", allow_management_radio=True).values())
+    assert "a runs no plan, so no link leads here" in said(chain, "hostname")["b"]
+    testbed.wire_lab(chain)
+    eventually(lambda: snapshot(chain) == lab[1])
+    eventually(lambda: not any(r.stdout for r in testbed.run(chain, "ls /var/run/mesh-testbed")))
