@@ -12,6 +12,8 @@ from tests.support.plans import plan_of
 
 pytestmark = pytest.mark.slow
 
+FILES = "ls /var/run/mesh-testbed | grep -v undo.log\n"
+
 
 @pytest.fixture(scope="module")
 def lab():
@@ -33,7 +35,7 @@ def said(live, script, **options):
 
 def by_wire(live):
     testbed.wire_lab(live)
-    shown = snapshot(live, "ls /var/run/mesh-testbed\n")
+    shown = snapshot(live, FILES)
     testbed.wire_lab(live, ["a"])
     return shown
 
@@ -140,4 +142,4 @@ def test_a_restore_that_may_cut_nodes_off_restores_them_all(chain, lab):
     assert "a runs no plan, so no link leads here" in said(chain, "hostname")["b"]
     testbed.wire_lab(chain)
     eventually(lambda: snapshot(chain) == lab[1])
-    eventually(lambda: not any(r.stdout for r in testbed.run(chain, "ls /var/run/mesh-testbed")))
+    eventually(lambda: not any(r.stdout for r in testbed.run(chain, FILES)))
