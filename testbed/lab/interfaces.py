@@ -24,8 +24,13 @@ _STOCK_SETTINGS = {
     "ipv4/ping_group_range": f"{namespaces.LAB_UID} {namespaces.LAB_UID}",
     "ipv6/conf/default/disable_ipv6": "1",
 }
-# A radio has its link-local address, as on hardware, but spends no airtime on looking for IPv6 routers.
-_LINK_LOCAL_ONLY = {"router_solicitations": "0", "accept_dad": "0", "disable_ipv6": "0"}
+# A radio has its link-local address, as on hardware, but sends nothing for it once it has come up.
+_LINK_LOCAL_ONLY = {
+    "router_solicitations": "0",
+    "accept_dad": "0",
+    "mldv2_unsolicited_report_interval": "1",
+    "disable_ipv6": "0",
+}
 
 
 @dataclass(frozen=True)
