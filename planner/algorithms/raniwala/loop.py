@@ -58,6 +58,8 @@ class RaniwalaAlgorithm:
         )
         self.multipath = options.routing == "multipath"
         self.rng = random.Random(options.seed) if self.multipath else None
+        self.scatter = True
+        """See `route`."""
         self.spread_mbps = path_count_loads(network)
 
     def solve(self, objective: Objective, budget: Budget) -> Solution | None:
@@ -87,7 +89,9 @@ class RaniwalaAlgorithm:
         if self.options.initial_loads == "paths":
             loads = scale * self.spread_mbps
         else:
-            loads = self.loads_mbps(route(self.network, wanted, pooled_capacities(self.network), self.rng))
+            loads = self.loads_mbps(
+                route(self.network, wanted, pooled_capacities(self.network), self.rng, scatter=self.scatter)
+            )
         best = latest = self._round(loads, wanted)
         converging, stale = True, 0
         for _ in range(_MAX_ROUNDS):
@@ -109,4 +113,5 @@ class RaniwalaAlgorithm:
     def _round(self, loads_mbps: Floats, grants: list[RoutedFlow]) -> Configuration:
         channels = self.assign(self.network, loads_mbps)
         capacities = shared_capacities(self.network, channels, loads_mbps)
-        return Configuration(channels, capacities, route(self.network, grants, capacities, self.rng))
+        routed = route(self.network, grants, capacities, self.rng, scatter=self.scatter)
+        return Configuration(channels, capacities, routed)

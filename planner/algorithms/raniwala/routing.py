@@ -42,14 +42,22 @@ def requests(network: Network, scale: float, parts: int) -> list[RoutedFlow]:
 
 
 def route(
-    network: Network, grants: Sequence[RoutedFlow], capacities_mbps: Floats, rng: random.Random | None
+    network: Network,
+    grants: Sequence[RoutedFlow],
+    capacities_mbps: Floats,
+    rng: random.Random | None,
+    *,
+    scatter: bool = True,
 ) -> list[RoutedFlow]:
     """Keep the paths of the grants that conform, and give the others a shortest feasible path.
 
-    A link with no capacity has no channel. With `chance`, the path is drawn from all the shortest ones.
+    A link with no capacity has no channel. With `rng`, the path is drawn from all the shortest ones.
+    A part of a flow that finds no feasible path joins the flow's first path, as the paper opens only paths
+    with sufficient bandwidth. With `scatter` it takes a path of its own.
     """
     left = [mbps if mbps > 0 else -math.inf for mbps in capacities_mbps.tolist()]
     routed, gateways = list(grants), GatewayChoice(network)
+    first_path: dict[int, tuple[int, ...]] = {}
     for index in sorted(range(len(grants)), key=lambda index: not grants[index].conforms):
         flow, wanted_mbps, _, arcs = grant = grants[index]
         if not grant.conforms or any(left[arc // 2] < 0 for arc in arcs) or not gateways.allows(flow, arcs):
@@ -57,8 +65,10 @@ def route(
                 needed_mbps = share * wanted_mbps
                 choices = gateways.open_ends(flow, needed_mbps)
                 paths = (_shortest(network, ends, left, needed_mbps, rng) for ends in choices)
-                if arcs := min(filter(None, paths), key=len, default=()):
+                if arcs := min(filter(None, paths), key=len, default=first_path.get(flow, ())):
                     break
+        if not scatter:
+            first_path.setdefault(flow, arcs)
         granted_mbps = min(wanted_mbps, min((left[arc // 2] for arc in arcs), default=0))
         granted_mbps = gateways.take(flow, arcs, granted_mbps)
         for arc in arcs:

@@ -5,7 +5,7 @@ from planner.algorithms.raniwala.loop import RaniwalaAlgorithm
 from planner.algorithms.raniwala.static_schemes import identical_assignment, partition_assignment
 from planner.model.budget import Budget
 from planner.model.network import Ints, Network
-from planner.model.objective import Objective
+from planner.model.objective import TOLERANCE, Objective
 from planner.options import PlanOptions
 
 
@@ -18,7 +18,16 @@ def partition(network: Network, objective: Objective, options: PlanOptions, budg
 
 
 def load_aware(network: Network, objective: Objective, options: PlanOptions, budget: Budget) -> SearchResult:
-    return SearchResult(RaniwalaAlgorithm(network, options).solve(objective, Budget()))
+    solution = RaniwalaAlgorithm(network, options).solve(objective, Budget())
+    if options.routing == "multipath":
+        # Scattered parts give the rates more paths to choose from, which pays on a small mesh. On a large
+        # one they load nearly every link, and the radios then leave little choice of channels.
+        scheme = RaniwalaAlgorithm(network, options)
+        scheme.scatter = False
+        other = scheme.solve(objective, Budget())
+        if other and (not solution or objective.value(other) > objective.value(solution) * (1 + TOLERANCE)):
+            solution = other
+    return SearchResult(solution)
 
 
 def route_on(

@@ -49,3 +49,13 @@ def test_multipath_spreads_a_flow_that_one_path_cannot_carry():
     )
     assert (len(shortest.flows[0].paths), len(spread.flows[0].paths)) == (1, 2)
     assert spread.goodput_mbps > shortest.goodput_mbps
+
+
+@pytest.mark.slow
+def test_multipath_routing_does_not_lose_a_large_mesh_its_channels():
+    grid = testbed.generate_mesh("square", rows=10, columns=10, flows=20, seed=7001)
+    shortest, multipath = (
+        testbed.plan(grid, algorithm="load-aware", routing=routing, saturate=0.75).goodput_mbps
+        for routing in ("shortest", "multipath")
+    )
+    assert multipath > 0.8 * shortest
