@@ -11,7 +11,8 @@ from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
 from measurements.store.csv_export import csv_text
 from testbed.reproduction.claims import judge
-from testbed.reproduction.experiments import Study
+from testbed.reproduction.experiments import BUSIEST_LINK_MBPS, Study
+from testbed.reproduction.later_papers import clica_rows, hyacinth_rows, tabu_rows
 from testbed.reproduction.plots import PLOTTED, plot
 
 log = logging.getLogger("testbed.reproduce")
@@ -24,7 +25,7 @@ def reproduce(
     profiles: int = 10,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """Write the paper's Figures 8 to 14 as plots and CSV tables.
+    """Write the paper's Figures 8 to 14 as plots and CSV tables, and test its claims and later papers'.
 
     Args:
         folder: Where they go, with `claims.csv`.
@@ -33,13 +34,14 @@ def reproduce(
         seed: Seeds the traffic and every random choice.
 
     Returns:
-        A row for each of the paper's claims: `figure`, `claim`, `paper`, `ours` and `holds`.
+        A row for each claim: `figure`, `claim`, `paper`, `ours`, `holds` and `source`. The source is
+        Raniwala, or else Hyacinth, Tabu or CLICA, whose claims have the figure 0.
 
     Example:
         >>> import testbed
         >>> claims = testbed.reproduce("reproduction", profiles=1)
         >>> list(claims.columns)
-        ['figure', 'claim', 'paper', 'ours', 'holds']
+        ['figure', 'claim', 'paper', 'ours', 'holds', 'source']
     """
     if profiles < 1:
         raise InputError(f"--traffic-matrices (--profiles) is a number from 1 up, not {profiles}.")
@@ -49,10 +51,14 @@ def reproduce(
         "figure08": study.schemes("shortest"),
         "figure09": study.schemes("multipath"),
         "figure10": study.link_loads(),
+        "figure10_light": study.link_loads(BUSIEST_LINK_MBPS),
         "figure11": study.resources(),
         "figure12": study.pairs(),
         "topologies": study.topologies(),
         "figure14": study.failures(),
+        "hyacinth": hyacinth_rows(study),
+        "tabu": tabu_rows(study),
+        "clica": clica_rows(study),
     }
     Path(folder).mkdir(parents=True, exist_ok=True)
     tables = {}

@@ -28,14 +28,17 @@ def reproduce(
     seed: SeedOption = 0,
     as_json: JsonOption = False,
 ) -> None:
-    """Regenerate the paper's Figures 8 to 14, and test its claims."""
+    """Regenerate the paper's Figures 8 to 14, and test its claims and those of later papers."""
     claims = testbed.reproduce(output, roofnet=roofnet, profiles=profiles, seed=seed).to_dict("records")
     if as_json:
         print_json({"folder": output, "claims": claims})
         return
     print_table(
         ("Figure", "Claim", "Paper", "Ours", "Verdict"),
-        [(str(c["figure"]), c["claim"], c["paper"], c["ours"], _VERDICTS[c["holds"]]) for c in claims],
+        [
+            (str(c["figure"] or c["source"]), c["claim"], c["paper"], c["ours"], _VERDICTS[c["holds"]])
+            for c in claims
+        ],
         text_columns=5,
     )
     say(f"\nOur figures are predicted goodput, not measurements. Plots and tables are in {output}.")

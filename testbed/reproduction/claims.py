@@ -1,9 +1,11 @@
-"""The paper's claims, each beside what our experiments gave and the test that it is held to."""
+"""The papers' claims, each beside what our experiments gave and the test that it is held to."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import pandas as pd
+
+from testbed.reproduction.experiments import BUSIEST_LINK_MBPS
 
 _LEEWAY = 0.1
 """How far a figure may miss the paper's and still count as the same."""
@@ -11,16 +13,27 @@ _LEEWAY = 0.1
 
 class PaperClaim(NamedTuple):
     figure: int
+    """0 for the claim of a later paper."""
     claim: str
     paper: str
     ours: str
     holds: bool | None
     """None where the experiment was not run."""
+    source: str = "Raniwala"
 
 
 def judge(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.DataFrame(
-        [*_gains(tables), *_balance(tables["figure10"]), *_resources(tables), *_robustness(tables)]
+        [
+            *_gains(tables),
+            *_balance(tables["figure10"], ""),
+            *_balance(tables["figure10_light"], f", {BUSIEST_LINK_MBPS} Mbit/s at most"),
+            *_resources(tables),
+            *_robustness(tables),
+            *_hyacinth(tables["hyacinth"]),
+            *_tabu(tables["tabu"]),
+            *_clica(tables["clica"]),
+        ]
     )
 
 
@@ -47,14 +60,14 @@ def _gains(tables: Mapping[str, pd.DataFrame]) -> Iterator[PaperClaim]:
     )
 
 
-def _balance(links: pd.DataFrame) -> Iterator[PaperClaim]:
+def _balance(links: pd.DataFrame, load: str) -> Iterator[PaperClaim]:
     aware, blind = (links["ratio"][links["algorithm"] == name] for name in ("load-aware", "partition"))
     within = float((aware <= 1 + _LEEWAY).mean())
     ours = f"{within:.0%} up to {1 + _LEEWAY}; at most {aware.max():.1f}"
-    yield PaperClaim(10, "Load ÷ capacity, load-aware", "near or under 1", ours, within >= 1 - _LEEWAY)
+    yield PaperClaim(10, f"Load ÷ capacity, load-aware{load}", "near or under 1", ours, within >= 1 - _LEEWAY)
     over = float((blind > 1).mean())
     ours = f"{over:.0%} over 1; {blind.min():.1f}–{blind.max():.1f}"
-    yield PaperClaim(10, "Load ÷ capacity, partition", "most over 1; 0.5–8.9", ours, over > 0.5)
+    yield PaperClaim(10, f"Load ÷ capacity, partition{load}", "most over 1; 0.5–8.9", ours, over > 0.5)
 
 
 def _resources(tables: Mapping[str, pd.DataFrame]) -> Iterator[PaperClaim]:
@@ -90,3 +103,36 @@ def _robustness(tables: Mapping[str, pd.DataFrame]) -> Iterator[PaperClaim]:
     yield PaperClaim(
         14, "Goodput after 10% of nodes fail", "falls gracefully", f"{kept:.0%} is left", kept >= 0.5
     )
+
+
+def _hyacinth(table: pd.DataFrame) -> Iterator[PaperClaim]:
+    grid, prototype = (table[table["setting"] == setting] for setting in ("60 nodes", "9 nodes"))
+    gain = _gain(grid, "hyacinth")
+    yield PaperClaim(0, "Gain on 60 nodes", "6–7×", f"{gain:.1f}×", 6 <= gain <= 7, "Hyacinth")
+    gain, paper = _gain(prototype, "hyacinth"), 55.58 / 11.32
+    similar = abs(gain / paper - 1) <= 2 * _LEEWAY
+    yield PaperClaim(0, "Gain on 9 nodes", f"{paper:.1f}×", f"{gain:.1f}×", similar, "Hyacinth")
+    runs = grid[grid["algorithm"] == "hyacinth"]
+    ours = (
+        f"{runs['settled'].sum()} of {len(runs)}, in {runs['rounds'].min():.0f}–{runs['rounds'].max():.0f} "
+        f"rounds; {_gain(grid, 'hyacinth') / _gain(grid):.0%} of load-aware"
+    )
+    yield PaperClaim(0, "Runs on local views", "they settle", ours, bool(runs["settled"].all()), "Hyacinth")
+
+
+def _tabu(table: pd.DataFrame) -> Iterator[PaperClaim]:
+    means = table.groupby("channels").mean()
+    for whole, name in (("pairs", "all pairs"), ("bound", "the bound")):
+        gaps = (means["conflicting"] - means["bound"]) / means[whole]
+        ours = f"{100 * gaps.min():.1f}–{gaps.max():.1%}"
+        yield PaperClaim(0, f"Gap to the bound, of {name}", "1–4%", ours, bool(gaps.max() <= 0.04), "Tabu")
+
+
+def _clica(table: pd.DataFrame) -> Iterator[PaperClaim]:
+    goodput = table.pivot_table(index="profile", columns="channels", values="goodput_mbps")
+    for channels, radios, paper in ((3, 2, 3), (12, 3, 9)):
+        gains = goodput[channels] / goodput[1]
+        claim, ours = f"Gain of {channels} channels, {radios} radios", f"{gains.min():.1f}–{gains.max():.1f}×"
+        yield PaperClaim(
+            0, claim, f"up to {paper}×", ours, bool(gains.max() >= (1 - _LEEWAY) * paper), "CLICA"
+        )

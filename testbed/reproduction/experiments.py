@@ -14,6 +14,7 @@ from planner.algorithms.registry import PAPER_ALGORITHMS
 from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import Objective
+from planner.model.rate_lp import best_rates
 from planner.options import PlanOptions, Routing
 from planner.pipeline import make_plan
 from planner.worst_failures import worst_failures
@@ -21,9 +22,11 @@ from planner.worst_failures import worst_failures
 Row = dict[str, str | float]
 
 SATURATION = 0.75
-_MAX_MBPS = 3
+BUSIEST_LINK_MBPS = 3.9
+"""All that the paper says of the load in Figure 10."""
+MAX_MBPS = 3
 _SIDE = 10
-_PAIRS = 20
+PAIRS = 20
 _ROOFNET_PAIRS = 10
 _FAILURES = 10
 
@@ -33,6 +36,7 @@ class Study:
 
     def __init__(self, profiles: int, seed: int) -> None:
         self.seeds = {profile: 1000 * seed + profile for profile in range(1, profiles + 1)}
+        self.half_of_seeds = dict(list(self.seeds.items())[: (profiles + 1) // 2])
         self.options = PlanOptions(algorithm="load-aware", saturate=SATURATION, seed=seed)
 
     def schemes(self, routing: Routing) -> Iterator[Row]:
@@ -42,17 +46,26 @@ class Study:
                 goodput_mbps = self._goodput_mbps(inventory, algorithm, routing)
                 yield {"profile": profile, "algorithm": algorithm, "goodput_mbps": goodput_mbps}
 
-    def link_loads(self) -> Iterator[Row]:
-        """Figure 10: under one traffic profile, each link's load against its share of its channel."""
+    def link_loads(self, busiest_mbps: float | None = None) -> Iterator[Row]:
+        """Figure 10: under one traffic profile, each link's load against its share of its channel.
+
+        The load saturates `load-aware`, or else puts `busiest_mbps` on the busiest link of its routes.
+        """
         network = Network(next(self._loaded(_mesh()))[1])
-        saturated = RaniwalaAlgorithm(network, self.options).solve(Objective(SATURATION), Budget())
+        aware, objective = RaniwalaAlgorithm(network, self.options), Objective(SATURATION)
+        planned = aware.saturated(objective, Budget())
+        saturated = best_rates(network, planned.routes, objective)
         assert saturated is not None
-        fixed_channels = {"partition": partition_assignment(network, self.options.seed), "load-aware": None}
-        for algorithm, assigned in fixed_channels.items():
-            scheme = RaniwalaAlgorithm(network, self.options, assigned)
-            configuration = scheme.configure(saturated.scale, Budget())
-            loads = scheme.loads_mbps(configuration.grants)
-            capacities = shared_capacities(network, configuration.channels, loads)
+        demands_mbps = network.demands_mbps
+        unscaled = aware.loads_mbps([g._replace(wanted_mbps=demands_mbps[g.flow]) for g in planned.grants])
+        scale = busiest_mbps / unscaled.max() if busiest_mbps else saturated.scale
+        blind = RaniwalaAlgorithm(network, self.options, partition_assignment(network, self.options.seed))
+        routed = blind.configure(scale, Budget())
+        for algorithm, channels, loads in (
+            ("partition", routed.channels, blind.loads_mbps(routed.grants)),
+            ("load-aware", planned.channels, scale * unscaled),
+        ):
+            capacities = shared_capacities(network, channels, loads)
             for link in loads.nonzero()[0]:
                 yield {
                     "algorithm": algorithm,
@@ -90,7 +103,7 @@ class Study:
     def topologies(self) -> Iterator[Row]:
         """The other topologies that the paper mentions beside Figure 13."""
         for shape in ("hexagonal", "incomplete"):
-            for row in self._against_one_channel(_mesh(shape), _PAIRS, half=True):
+            for row in self._against_one_channel(_mesh(shape), PAIRS, half=True):
                 yield {"topology": shape, **row}
 
     def failures(self) -> Iterator[Row]:
@@ -115,11 +128,10 @@ class Study:
                 yield {"profile": profile, "algorithm": algorithm, "goodput_mbps": goodput_mbps}
 
     def _loaded(
-        self, mesh: Inventory, pairs: int = _PAIRS, *, half: bool = False
+        self, mesh: Inventory, pairs: int = PAIRS, *, half: bool = False
     ) -> Iterator[tuple[int, Inventory]]:
-        for profile, seed in self.seeds.items():
-            if not half or 2 * profile <= len(self.seeds) + 1:
-                yield profile, mesh.replace(flows=random_flows(mesh, pairs, _MAX_MBPS, seed))
+        for profile, seed in (self.half_of_seeds if half else self.seeds).items():
+            yield profile, mesh.replace(flows=random_flows(mesh, pairs, MAX_MBPS, seed))
 
     def _goodput_mbps(self, inventory: Inventory, algorithm: str, routing: Routing = "shortest") -> float:
         return make_plan(inventory, replace(self.options, algorithm=algorithm, routing=routing)).goodput_mbps

@@ -22,7 +22,7 @@ _LINES = {
     "figure13": ("profile", "Traffic profile, Roofnet", "algorithm"),
     "figure14": ("failed", "Busiest relays failed, of 100 nodes", "profile"),
 }
-PLOTTED = (*_LINES, "figure10")
+PLOTTED = (*_LINES, "figure10", "figure10_light")
 
 
 def plot(name: str, table: pd.DataFrame, file_format: str) -> bytes:
