@@ -34,6 +34,8 @@ def runnable(page):
 @pytest.mark.parametrize("page", [case for page in PAGES for case in runnable(page)])
 def test_the_code_on_a_page_runs(page, tmp_path):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    if page.stem == "architecture":  # its examples import the project's own modules
+        environment["PYTHONPATH"] = str(ROOT)
     options = {"cwd": tmp_path, "env": environment, "stdin": subprocess.DEVNULL, "capture_output": True}
     try:
         for kind, text in blocks(page):
