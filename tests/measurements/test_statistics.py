@@ -81,3 +81,4 @@ def test_a_one_sided_error_moves_only_its_own_end():
     assert (up.value, up.low, up.high) == pytest.approx((2, estimate.low, 2 * math.exp(0.06)))
     assert (down.value, down.low, down.high) == pytest.approx((2, 2 * math.exp(-0.06), estimate.high))
     assert Estimate(2).widened(up=(0.01, 0.05)) == Estimate(2)
+    assert Estimate(2, 0, 5).widened(down=(0.01, 0.05)) == Estimate(2, 0, 5)

@@ -91,9 +91,7 @@ def _peak(run: Run, name: str) -> Peak:
     heavier = [sample for sample in run.accepted("sweep", name) if (sample.key.scale or 0) > scale]
     doubt = None
     if not sweep.brackets(scale):
-        if heavier and scale < min(own for own, _ in sweep.samples):
-            doubt = "no lighter load gave a sample"
-        elif any(failed > scale for failed in sweep.failed):
+        if any(failed > scale for failed in sweep.failed):
             doubt = "the samples at heavier loads failed"
         else:
             doubt = "its goodput was still rising at the heaviest load that was tried"

@@ -43,6 +43,7 @@ def load(*, busy=0.0, interrupts=0.0, unsent=0, unread=0, dropped=0):
         (TCP, GREEDY, {"a": load(busy=1, unsent=30_000)}, ""),
         (TCP, GREEDY, {"c": load(busy=1, unread=10**6)}, "c"),
         (TCP, GREEDY, {"c": load(busy=1)}, ""),
+        (TCP, GREEDY, {"c": (load(busy=1)[0], load(busy=1, unread=10**6)[1])}, ""),  # full only once
         (TCP, GREEDY, {"c": load(unread=10**6)}, ""),
         (UDP, UNSENT, {"a": (parse_load(""), parse_load(""))}, ""),
     ],

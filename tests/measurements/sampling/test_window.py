@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
@@ -73,3 +74,10 @@ def test_slow_motion_gives_every_figure_in_the_meshs_time():
     assert window == Window(4, 16)
     assert (got.goodput_mbps, got.sent_mbps, got.unsent_percent) == pytest.approx((16, 16, 50))
     assert (got.latency_ms, got.jitter_ms) == (5, 1.5)
+
+
+def test_an_interval_counts_by_the_share_of_it_that_lies_in_the_window():
+    intervals = [
+        SimpleNamespace(start_s=start_s, end_s=start_s + 0.25, bytes=100) for start_s in (0, 0.25, 0.5)
+    ]
+    assert Window(0.2, 0.6).bytes_in(intervals) == pytest.approx(20 + 100 + 40)
