@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from ipaddress import IPv4Network
 from typing import Literal
 
-from playbooks.net.ports import Ports
+from playbooks.net.ports import ClientPort, Ports
 
 Hook = Literal["input", "forward", "postrouting"]
 Match = Literal["reply", "unsolicited", "invalid", "icmp"]
@@ -41,7 +42,15 @@ def gateway_rules(ports: Ports, radios: tuple[str, ...], mesh: tuple[str, ...]) 
     if uplink.nat:
         # NAT passes over what belongs to no connection, which would leave with its private address.
         yield FirewallRule("forward", "drop", outbound=wan, sources=mesh, match="invalid")
-        yield FirewallRule("postrouting", "masquerade", outbound=wan, sources=mesh)
+        yield FirewallRule("postrouting", "masquerade", outbound=wan, sources=_translated(mesh, clients))
+
+
+def _translated(mesh: tuple[str, ...], clients: ClientPort | None) -> tuple[str, ...]:
+    """Leave out the gateway's address among its clients: NAT would break an SSH login to it."""
+    if clients is None:
+        return mesh
+    others = IPv4Network(clients.subnet).address_exclude(IPv4Network(clients.address))
+    return (*(prefix for prefix in mesh if prefix != clients.subnet), *map(str, sorted(others)))
 
 
 def accept_rules(ports: Ports, radios: tuple[str, ...], mesh: tuple[str, ...]) -> Iterator[FirewallRule]:
