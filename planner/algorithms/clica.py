@@ -9,7 +9,7 @@ import random
 import numpy as np
 
 from planner.algorithms.custom.topology import Link, Topology
-from planner.algorithms.link_colouring import LinkColouring
+from planner.algorithms.link_colouring import LinkColouring, outwards
 
 
 def clica(topology: Topology) -> dict[Link, int]:
@@ -23,7 +23,8 @@ class _Clica:
         """For each link, the column of its channel."""
 
     def run(self) -> dict[Link, int]:
-        for node in self._by_priority():
+        nodes = self.topology.nodes
+        for node in outwards(self.topology, random.Random(self.topology.seed).sample(nodes, len(nodes))):
             for link in self.colouring.links_of[node]:
                 if link not in self.colouring.channel and (choices := self._choices(link)):
                     self._colour(link, self._least_conflicting(link, choices))
@@ -33,25 +34,12 @@ class _Clica:
                 self.colouring.connect(link)
         return self.colouring.channel
 
-    def _by_priority(self) -> list[str]:
-        """Return the nodes by their hops from a gateway, or else from a random node."""
-        nodes, order = self.topology.nodes, dict[str, None]()
-        shuffled = random.Random(self.topology.seed).sample(nodes, len(nodes))
-        for starts in (self.topology.gateways, *([node] for node in shuffled)):
-            queue = [node for node in starts if node not in order]
-            order |= dict.fromkeys(queue)
-            for node in queue:
-                new = [near for near in self.topology.neighbours(node) if near not in order]
-                order |= dict.fromkeys(new)
-                queue += new
-        return list(order)
-
     def _choices(self, link: Link) -> list[int]:
         choices = self.colouring.choices(link)
         return [c for c in choices if all(c in self.colouring.at[node] for node in link)] or choices
 
     def _least_conflicting(self, link: Link, choices: list[int]) -> int:
-        """Return the channel that leaves the most hindered link around here with the fewest conflicts."""
+        """Return the channel that leaves the lowest peak of conflicts among the links around here."""
         colouring = self.colouring
 
         def cost(channel: int) -> tuple[int, int]:

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from planner.algorithms.custom.topology import Link, Topology
-from planner.algorithms.link_colouring import LinkColouring
+from planner.algorithms.link_colouring import LinkColouring, outwards
 
 MAX_ROUNDS = 50
 HYSTERESIS = 0.9
@@ -68,7 +68,9 @@ class _Mesh:
         self.up: dict[str, tuple[str, int]] = {}
         """Each node's parent, and the channel of its UP radio."""
         self.children: dict[str, list[str]] = {node: [] for node in topology.nodes}
-        self.hops = dict.fromkeys(_roots(topology, self.demand_mbps), 0)
+        # In a part of the mesh that has no gateway, the node with the most traffic stands in for one.
+        busiest = sorted(topology.nodes, key=lambda node: -self.demand_mbps[node])
+        self.hops = {node: 0 for node, hops in outwards(topology, busiest).items() if hops == 0}
         self.adverts: dict[frozenset[str], _Advert] = {}
         self.advertised: dict[str, list[frozenset[str]]] = defaultdict(list)
         self._views: dict[tuple[str, int], list[frozenset[str]]] = {}
@@ -230,21 +232,6 @@ class _Mesh:
             if parent not in self.up:
                 return use
             below, (parent, channel) = parent, self.up[parent]
-
-
-def _roots(topology: Topology, demand_mbps: dict[str, float]) -> list[str]:
-    """Return the gateways, and the node with the most traffic in each part of the mesh that has none."""
-    roots, reached = [], set[str]()
-    busiest = sorted(topology.nodes, key=lambda node: -demand_mbps[node])
-    for starts in (topology.gateways, *([node] for node in busiest)):
-        queue = [node for node in starts if node not in reached]
-        roots += queue
-        reached.update(queue)
-        for node in queue:
-            new = [near for near in topology.neighbours(node) if near not in reached]
-            reached.update(new)
-            queue += new
-    return roots
 
 
 def _joined(mesh: _Mesh) -> dict[Link, int]:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from inventories.base.errors import InputError, did_you_mean
+from inventories.base.errors import InputError, counted, did_you_mean
 from planner import plan_format
 from planner.algorithms.base import SearchResult
 from planner.algorithms.custom.assignment import ChannelAssignment, by_link, by_node
@@ -17,7 +17,7 @@ from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import Objective
 from planner.model.reachability import candidate
-from planner.model.solution import FlowPath
+from planner.model.solution import FlowPath, Solution
 from planner.options import PlanOptions
 from planner.plan import Plan
 
@@ -36,7 +36,18 @@ def solve_with(
         found = route_on(assignment.assigned, network, objective, options, assignment.link_channels)
     else:
         found = SearchResult(candidate(network, routes, objective, assignment.assigned))
-    return replace(found, radio_of=assignment.radio_of)
+    return replace(found, radio_of=assignment.radio_of, notes=_changes(network, assignment, found.solution))
+
+
+def _changes(network: Network, assignment: ChannelAssignment, solution: Solution | None) -> tuple[str, ...]:
+    """Say so if the plan is not of the given channels, so that nobody takes its goodput for theirs."""
+    final = solution.channels(network) if solution else assignment.assigned
+    moved = [network.names[node] for node, given in enumerate(assignment.assigned) if given & ~final[node]]
+    if not moved:
+        return ()
+    names = ", ".join(moved[:8]) + ", …" * (len(moved) > 8)
+    count = counted(len(moved), "node")
+    return (f"The assignment left nodes unconnected, so channels were changed at {count}: {names}.",)
 
 
 @contextmanager

@@ -84,3 +84,13 @@ def test_hyacinth_joins_its_trees_for_a_flow_between_them():
     assert len(hyacinth(testbed.topology(chain))) == 4
     across = chain.replace(flows=[{"from": "a", "to": "f", "mbps": 1}])
     assert len(hyacinth(testbed.topology(across))) == 5
+
+
+@pytest.mark.parametrize("name", ["hyacinth", "tabu", "clica"])
+def test_tcp_from_two_gateways_reaches_every_router_of_two_bands(name):
+    routers = meshes.dual_band("a-b-c-d-e-f-a b-e", slow={"channels": [1, 6]}, fast={"channels": [36, 149]})
+    flows = [{"from": "internet", "to": node, "mbps": 2, "protocol": "tcp"} for node in "abcef"]
+    inventory = with_gateways(routers, "a", "d").replace(flows=flows)
+    plan = testbed.plan(inventory, algorithm=name)
+    assert_valid(inventory, plan)
+    assert plan.goodput_mbps == pytest.approx(10)

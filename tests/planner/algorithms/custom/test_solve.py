@@ -121,3 +121,22 @@ def test_radios_and_links_are_held_to_their_bands(given, message):
 def test_a_path_may_not_cross_a_failed_node():
     with pytest.raises(testbed.InputError, match="through b, which has failed"):
         testbed.evaluate(SQUARE, whole(("abc", [1, 6])), without="b")
+
+
+def with_gateway(*flows):
+    return mesh("a-b-c-d", radios=1, nodes={"a": {"radios": 1, "gateway": True}}).replace(flows=flows)
+
+
+def test_a_whole_plan_may_lead_tcp_from_the_internet():
+    inventory = with_gateway({"from": "internet", "to": "b", "mbps": 9, "protocol": "tcp"})
+    plan = testbed.evaluate(inventory, whole(("ab", [1]), radios=dict.fromkeys("abcd", 1)))
+    assert plan.flows == testbed.plan(inventory, algorithm="single").flows
+    assert 4 < plan.goodput_mbps < 5
+
+
+def test_the_plan_says_when_a_way_to_the_gateway_changed_the_channels():
+    plan = testbed.evaluate(
+        with_gateway({"from": "c", "to": "d", "mbps": 1}), {"a": 1, "b": 1, "c": 6, "d": 6}
+    )
+    assert not plan.left_out
+    assert any("channels were changed at 2 nodes" in note for note in plan.notes)
