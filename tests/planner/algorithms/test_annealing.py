@@ -96,8 +96,11 @@ import importlib, sys
 jit = importlib.import_module(sys.argv[1] + "planner.algorithms.annealing.jit")
 print(jit.cached_loop(0, 0, 0, 0), jit._dispatcher()._cache._cache_file._index_name)
 """
+    env = os.environ | {"PYTHONPATH": str((tmp_path / "outer").resolve())}  # an install offers only `testbed`
     (found, plain), (other_found, other) = (
-        subprocess.check_output([sys.executable, "-c", script, prefix], cwd=tmp_path, text=True).split()
+        subprocess.check_output(
+            [sys.executable, "-c", script, prefix], cwd=tmp_path, env=env, text=True
+        ).split()
         for prefix in ("", "outer.")
     )
     folder = Path(jit._dispatcher().stats.cache_path)
