@@ -7,7 +7,7 @@ acknowledgements count on the links of its path. No uplink carries more than its
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
@@ -38,8 +38,8 @@ class Neighbourhoods(NamedTuple):
     used: list[tuple[int, int]]
     airtime: sparse.csr_array
     """Neighbourhoods by routes: what 1 Mbit/s on the route takes there."""
-    senders: Ints
-    """How many nodes send in each."""
+    count_senders: Callable[[], Ints]
+    """Returns how many nodes send in each. Most ratings do without that."""
 
 
 def neighbourhoods_of(network: Network, routes: Sequence[FlowPath]) -> Neighbourhoods:
@@ -52,25 +52,27 @@ def neighbourhoods_of(network: Network, routes: Sequence[FlowPath]) -> Neighbour
     if tcp.any():
         capacities_mbps[tcp] = network.tcp_capacity_mbps[arcs[tcp], on[tcp]]
     own = sparse.csr_array((1 / capacities_mbps, (rows, columns)), (len(position), len(routes)))
-    tails = np.array([network.tails[arc] for arc in (*arcs, *arcs[tcp] ^ 1)], np.int64)
-    sending = sparse.csr_array(
-        (np.ones(len(tails)), (np.concatenate([rows, rows[tcp]]), tails)), (len(position), len(network.names))
-    )
     used = list(position)
     links, channels = np.array(used, dtype=np.int64).reshape(-1, 2).T
     pairs = []
     for graph in network.graphs:
         near = graph.conflicts[links][:, links].tocoo()
         shared = network.overlaps[channels[near.row], channels[near.col]]
-        shared &= np.isin(channels, graph.channels)[near.row]
+        if len(network.graphs) > 1:
+            shared &= np.isin(channels, graph.channels)[near.row]
         pairs.append(np.array([near.row[shared], near.col[shared]]))
     row, column = np.hstack(pairs)
     weights = sparse.csr_array((np.ones(len(row)), (row, column)), shape=(len(used), len(used)))
     if any(network.couplings):
         weights = weights.maximum(_inter_radio_weights(network, used))
-    return Neighbourhoods(
-        used, sparse.csr_array(weights @ own), np.diff(sparse.csr_array(weights @ sending).indptr)
-    )
+
+    def count_senders() -> Ints:
+        tails = np.array(network.tails, np.int64)[np.concatenate([arcs, arcs[tcp] ^ 1])]
+        places = (np.concatenate([rows, rows[tcp]]), tails)
+        sending = sparse.csr_array((np.ones(len(tails)), places), (len(used), len(network.names)))
+        return np.asarray(np.diff(sparse.csr_array(weights @ sending).indptr), np.int64)
+
+    return Neighbourhoods(used, sparse.csr_array(weights @ own), count_senders)
 
 
 def _inter_radio_weights(network: Network, used: list[tuple[int, int]]) -> sparse.csr_array:
@@ -98,10 +100,10 @@ class RateProgram:
         program.set(presolve="off")
         self.rates, self.scale = objective.add_to(program, network)
         self.columns = program.columns(len(self.routes))
-        self.used, airtime, senders = neighbourhoods_of(network, self.routes)
-        available = np.array([network.available_airtime[used] for used in self.used]) * (
-            1 - objective.headroom * (senders > 1)
-        )
+        self.used, airtime, count_senders = neighbourhoods_of(network, self.routes)
+        available = np.array([network.available_airtime[used] for used in self.used])
+        if objective.headroom:
+            available *= 1 - objective.headroom * (count_senders() > 1)
         self.rows = program.rows(airtime, self.columns, available)
         of_flow, of_uplink = defaultdict(list), defaultdict(list)
         for route, column in zip(self.routes, self.columns, strict=True):
