@@ -21,6 +21,7 @@ PACKAGES = [
     "dbus-system-bus-common",
     "dropbear-bin",
     "hostapd",
+    "iptables",
     "iw",
     "network-manager",
     "nftables",
@@ -41,6 +42,9 @@ MODULES += [
     "cls_fw",
     *(f"sch_{name}" for name in ["htb", "fq_codel", "fq", "sfq", "cake", "netem", "prio", "hfsc"]),
 ]
+GATEWAY_MODULES = ["veth", "nft_chain_nat", "nft_ct", "nft_masq", "iptable_filter", "iptable_nat"]
+GATEWAY_MODULES += ["xt_MASQUERADE", "xt_comment", "xt_conntrack"]
+IPTABLES_EXTENSIONS = ["standard", "comment", "conntrack", "icmp", "MASQUERADE"]
 
 
 def output_of(*command, **options):
@@ -104,6 +108,10 @@ def build(scratch):
     for name in PROGRAMS + OPTIONAL:
         install(program(name), f"{'opt' if name in OPTIONAL else 'usr/bin'}/{name}")
     install(program("ip"), "full/ip")
+    install(program("xtables-legacy-multi"), "opt/iptables")
+    for name in IPTABLES_EXTENSIONS:
+        for extension in parts.glob(f"**/xtables/lib[xi]*t_{name}.so"):
+            install(extension, extension.relative_to(parts))
     install(program("dash"), "full/sh")
     for plugin in [*parts.glob("**/libnm-device-plugin-wifi.so"), *parts.glob("**/sudoers.so")]:
         install(plugin, plugin.relative_to(parts))
@@ -116,7 +124,15 @@ def build(scratch):
     modules = next(parts.glob("**/lib/modules/*"))
     output_of("depmod", "--basedir", modules.parents[2], modules.name)
     listing = output_of(
-        "modprobe", "-d", modules.parents[2], "-S", modules.name, "--show-depends", "-a", *MODULES
+        "modprobe",
+        "-d",
+        modules.parents[2],
+        "-S",
+        modules.name,
+        "--show-depends",
+        "-a",
+        *MODULES,
+        *GATEWAY_MODULES,
     )
     for number, path in enumerate(dict.fromkeys(re.findall(r"insmod (\S+)", listing))):
         unpack = {".xz": "xzcat", ".zst": "zstdcat"}.get(Path(path).suffix, "cat")
