@@ -4,6 +4,7 @@ import os
 import socket
 import subprocess
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -58,7 +59,8 @@ def command_link(command: Sequence[str], process_group: int | None = None) -> Li
             proxy = subprocess.Popen(
                 command, stdin=end, stdout=end, stderr=errors, process_group=process_group
             )
-        opened.callback(proxy.wait)
+        # Waiting for each of many proxies in turn would hold up the exit.
+        opened.callback(lambda: threading.Thread(target=proxy.wait, daemon=True).start())
         opened.callback(proxy.kill)
 
         def complaint() -> str:

@@ -24,6 +24,7 @@ from playbooks.ssh.config import Host, SshConfig
 from playbooks.ssh.known_hosts import HostKeyError, KnownKeys, type_for
 from playbooks.ssh.links import Link, open_link
 from playbooks.ssh.openssh_transport import OpenSshTransport, live_master
+from playbooks.ssh.paramiko_import import import_paramiko
 
 if TYPE_CHECKING:
     from playbooks.ssh.identities import Identities
@@ -162,6 +163,7 @@ class TransportFactory:
 
     def _load_identities(self) -> "Identities":
         with self._lock:
+            import_paramiko()
             from playbooks.ssh.identities import Identities
 
             self._identities = self._identities or Identities()

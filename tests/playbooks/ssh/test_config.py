@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import sys
 from types import SimpleNamespace
 
 import pytest
@@ -99,3 +100,15 @@ def test_keys_kept_only_under_another_home_are_still_found(tmp_path, monkeypatch
     monkeypatch.setenv("LOGNAME", "someone")
     host = SshConfig(None).host("mast")
     assert (host.port, host.known_hosts[0]) == (7, tmp_path / ".ssh/known_hosts")
+
+
+@pytest.mark.slow
+def test_paramiko_loads_without_invoke_and_its_own_match_exec_still_works():
+    program = """if True:
+        import sys
+        from playbooks.ssh.paramiko_import import import_paramiko
+        import_paramiko()
+        assert "paramiko" in sys.modules and "invoke" not in sys.modules
+        config = sys.modules["paramiko"].SSHConfig.from_text('Match exec "true"\\n  Port 7')
+        print(config.lookup("roof.example")["port"])"""
+    assert subprocess.check_output([sys.executable, "-c", program], stdin=subprocess.DEVNULL) == b"7\n"
