@@ -15,7 +15,6 @@ A node's clients are routed as the node is.
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
 
 from inventories.model.inventory import Inventory
 from planner.plan import Plan, PlannedPath
@@ -24,13 +23,8 @@ from playbooks.net.default_paths import gateway_paths, nearest_gateways
 from playbooks.net.iproute import (
     FLOW_PRIORITY,
     GATEWAY_PRIORITY,
-    LAST_RESORT_PRIORITY,
-    MAIN_TABLE,
     MESH_PRIORITY,
     MESH_TABLE,
-    NEAREST_GATEWAY_PRIORITY,
-    NEAREST_GATEWAY_TABLE,
-    OWN_NETWORKS_PRIORITY,
     Address,
     KernelRoute,
     NextHop,
@@ -38,21 +32,9 @@ from playbooks.net.iproute import (
 )
 from playbooks.net.next_hops import Hop as Hop
 from playbooks.net.next_hops import hop_weights
+from playbooks.net.node_routing import NodeRouting
 from playbooks.net.ports import ClientPort, Ports
 from playbooks.net.prefixes import has_wired_side, prefixes_of
-
-
-@dataclass
-class NodeRouting:
-    addresses: set[Address] = field(default_factory=set)
-    routes: set[KernelRoute] = field(default_factory=set)
-    rules: set[Rule] = field(default_factory=set)
-    sysctls: dict[str, str] = field(default_factory=dict)
-    """Those of the interfaces that are no radios."""
-
-    @property
-    def splits(self) -> bool:
-        return any(len(route.hops) > 1 for route in self.routes)
 
 
 def tuned_links(plan: Plan, links: Iterable[tuple[str, str]]) -> list[Hop]:
@@ -109,7 +91,8 @@ class Routing:
             self._route_flow(source, target, paths)
         for node in self.of_node if has_wired_side(inventory) else ():
             found = (ports or {}).get(node, Ports())
-            self._route_ports(node, found, nearest.get(node))
+            first_hop = tuple(self._hop(*hop) for hop in nearest[node].hops[:1]) if node in nearest else None
+            self.of_node[node].route_ports(found, interfaces[node].values(), self._address[node], first_hop)
             if node in self.gateway_paths:
                 self._route_to_gateway(node, self.gateway_paths[node].up, found.clients)
 
@@ -188,37 +171,12 @@ class Routing:
     def _route_to_gateway(self, source: str, paths: list[PlannedPath], clients: ClientPort | None) -> None:
         table = self._tables[source]
         for node, hops in self._weighted_hops(paths).items():
-            routing, selectors = self.of_node[node], [f"from {prefix}" for prefix in self._prefixes[source]]
+            routing = self.of_node[node]
             routing.routes.add(KernelRoute(table, "default", hops, self._address[node]))
             if node == source:
-                # The node's own address among its clients may be the one that SSH comes to.
-                selectors[1:] = [_sent_by(clients)] if clients else []
-                routing.rules.add(Rule(LAST_RESORT_PRIORITY, "iif lo", table))
-            routing.rules |= {Rule(GATEWAY_PRIORITY, selector, table) for selector in selectors}
-
-    def _route_ports(self, node: str, ports: Ports, nearest: PlannedPath | None) -> None:
-        routing, clients = self.of_node[node], ports.clients
-        routing.sysctls = ports.sysctls
-        # Besides keeping strays off the management network, this is the way back that rp_filter asks for.
-        selectors = [f"iif {interface}" for interface in self._interfaces[node].values()]
-        if nearest is None:
-            routing.routes.add(KernelRoute(NEAREST_GATEWAY_TABLE, "default"))
-        elif nearest.hops:
-            hops = (self._hop(*nearest.hops[0]),)
-            routing.routes.add(KernelRoute(NEAREST_GATEWAY_TABLE, "default", hops, self._address[node]))
-        elif ports.uplink and ports.uplink.next_hop:
-            routing.routes.add(KernelRoute(NEAREST_GATEWAY_TABLE, "default", (ports.uplink.next_hop,)))
-        if clients:
-            routing.rules.add(Rule(OWN_NETWORKS_PRIORITY, f"to {clients.subnet}", MAIN_TABLE))
-            if clients.forwarded_before:
-                routing.rules.add(Rule(OWN_NETWORKS_PRIORITY, _sent_by(clients), MAIN_TABLE, True))
-            if nearest or not clients.forwarded_before:
-                selectors.append(_sent_by(clients))
-        routing.rules |= {Rule(NEAREST_GATEWAY_PRIORITY, s, NEAREST_GATEWAY_TABLE) for s in selectors}
-
-
-def _sent_by(clients: ClientPort) -> str:
-    return f"from {clients.subnet} iif {clients.interface}"
+                routing.use_own_default(table, self._address[node], clients)
+            else:
+                routing.rules |= {Rule(GATEWAY_PRIORITY, f"from {p}", table) for p in self._prefixes[source]}
 
 
 def _paths_by_pair(inventory: Inventory, plan: Plan) -> dict[tuple[str, str], list[PlannedPath]]:

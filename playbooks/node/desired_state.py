@@ -9,7 +9,7 @@ from playbooks.drivers.radio_state import RadioState
 from playbooks.drivers.uci import UciRadio, unused_state
 from playbooks.net.firewall.rule_set import RuleSet
 from playbooks.net.iproute import Neighbour
-from playbooks.net.static_routes import NodeRouting
+from playbooks.net.node_routing import NodeRouting
 from playbooks.node import queues
 from playbooks.node.facts import Facts
 from playbooks.node.manager_release import ManagerRelease

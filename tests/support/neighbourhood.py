@@ -40,10 +40,22 @@ def changed(inventory, **nodes):
     )
 
 
+def _ssh(live, host):
+    # A login costs more than most scripts do. The shared connections end with the lab.
+    shared = [
+        "-o",
+        "ControlMaster=auto",
+        "-o",
+        "ControlPersist=60",
+        "-S",
+        f"{live.ssh_config.parent}/%n.socket",
+    ]
+    return ["ssh", "-F", live.ssh_config, *shared, host]
+
+
 def on_host(live, host, script, check=True):
     """Run shell text on any host of a lab, with OpenSSH."""
-    command = ["ssh", "-n", "-F", live.ssh_config, host, script]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    done = subprocess.run([*_ssh(live, host), script], input="", capture_output=True, text=True, timeout=120)
     assert done.returncode == 0 or not check, done
     return done.stdout
 
@@ -56,10 +68,12 @@ def answers(live, host, *addresses, within_s=20):
 
 def seen_as(live, host):
     """Return the address under which a host's TCP connection arrives at the internet host."""
+    connections = f"ss -Htn state established src {INTERNET}:22"
+    on_host(live, "internet", f"while {connections} | grep -q .; do sleep 0.1; done")
     connect = f"exec 3<>/dev/tcp/{INTERNET}/22; read <&3; echo up; cat"
-    command = ["ssh", "-F", live.ssh_config, host, f"timeout 60 bash -c '{connect}'"]
+    command = [*_ssh(live, host), f"timeout 60 bash -c '{connect}'"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as client:
         assert client.stdout.readline() == "up\n"
-        listing = on_host(live, "internet", f"ss -Htn state established src {INTERNET}")
+        listing = on_host(live, "internet", connections)
     (address,) = set(re.findall(r":22\s+([\d.]+):", listing))
     return address

@@ -149,14 +149,14 @@ def test_an_inventory_that_has_lost_its_gateways_and_clients_leaves_none_of_thei
 
 
 def test_verification_finds_a_rule_that_drops_what_is_bound_for_the_internet(chain):
-    rule = f"add rule ip own on ip daddr {EAST} drop"
+    rule = f"add rule ip own on ip daddr {EAST} reject"
     sh(
         chain,
         "n5",
         f"nft 'add table ip own; add chain ip own on {{ type filter hook input priority 0; }}; {rule}'",
     )
-    with pytest.MonkeyPatch.context() as patch, pytest.raises(testbed.TestbedError) as caught:
-        patch.setattr("playbooks.deploy.verify._TRIES", 4)
+    sh(chain, "n5", "echo 0 >/proc/sys/net/ipv4/icmp_ratelimit")  # so that each ping fails at once
+    with pytest.raises(testbed.TestbedError) as caught:
         deployed(chain, NEAREST)
     sh(chain, "n5", "nft delete table ip own")
     assert "n6: its default route to n5 carries no traffic" in str(caught.value)
