@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from inventories.base.errors import InputError
 
-FEATURES = ("enforce",)
+FEATURES = ("enforce", "persist")
 """Each is a field of `DeployOptions`, and a keyword of `testbed.deploy`."""
 
 
@@ -18,6 +18,8 @@ class DeployOptions:
     """How long a node waits for a silent controller before it reverts and drops the lock."""
     via: str | None = None
     """The one node that the controller can reach. The others are reached from it, through the mesh."""
+    persist: bool = False
+    """Store a confirmed plan on the nodes' disks, so that they boot into it."""
     enforce: bool = False
     """Hold each flow to its planned rate."""
 

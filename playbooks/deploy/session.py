@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from inventories.base.errors import InputError, did_you_mean
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
+from playbooks.deploy import persist
 from playbooks.deploy.connect import connect
 from playbooks.deploy.counters import Counters, read_counters
 from playbooks.deploy.node_configs import NodeConfigs, read_fingerprint, read_plan, slowdown_of
@@ -127,7 +128,7 @@ class MeshSession:
         for name, node in self.nodes.items():
             if node.has_radios_outside_uci:
                 changes[name] = ["give the radios back to netifd, and then deploy the plan through UCI"]
-        return changes
+        return self._with_storing(changes, layout)
 
     def apply(
         self,
@@ -167,14 +168,33 @@ class MeshSession:
         self.plan, self._applied = plan, layout
         if verify:
             verify_by_ping(layout)
-        return describe(steps)
+        return self._with_storing(describe(steps), layout)
 
     def keep(self) -> None:
         """Make the changes outlast the connection. If any node cannot be told, none keeps them."""
+        if self._access.persist:
+            self.store()
         if self.in_band:
             self.in_band.confirm()
         else:
             self._confirm_each()
+        if self._access.persist:
+            persist.adopt(self.nodes)
+        else:
+            stored = [name for name, node in self.nodes.items() if persist.has_plan(node)]
+            persist.warn_of_older_plan(self.nodes, self._states(stored))
+
+    def store(self) -> None:
+        """Write the applied plan to the nodes' disks. They boot into it only once they are confirmed."""
+        persist.stage(self.nodes, self._states(self.nodes))
+
+    def _states(self, names: Iterable[str]) -> dict[str, NodeState]:
+        return {name: self._applied.state_of(name) for name in names} if self._applied else {}
+
+    def _with_storing(self, changes: Changes, layout: NodeConfigs) -> Changes:
+        if not self._access.persist:
+            return changes
+        return persist.with_storing(changes, self.nodes, {name: layout.state_of(name) for name in self.nodes})
 
     @property
     def is_kept(self) -> bool:
@@ -213,6 +233,8 @@ class MeshSession:
         refuse({name: node_problems(inventory, node.facts, self._access) for name, node in nodes.items()})
         if self.in_band and links is not None:
             plan = self.in_band.with_relays(plan, links)
+        if self._access.persist:
+            persist.require_disks(nodes)
         layout = NodeConfigs(inventory, plan, nodes, links, self.fingerprint, self._access.features)
         if layout.shaping:
             layout.shaping.slowdown = self._slowdown

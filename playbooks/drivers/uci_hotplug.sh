@@ -219,7 +219,9 @@ configured_radios() { uci -q show wireless | sed -n 's/^wireless\.mesh_testbed_\
 uninstall() {
     [ -z "$(configured_radios)" ] || return 0
     if [ -e /etc/config/firewall ]; then
-        for name in mesh_testbed mesh_testbed_input mesh_testbed_forward; do remove_section "firewall.$name"; done
+        for name in $(uci -q show firewall | sed -n 's/^firewall\.\(mesh_testbed[^.=]*\)=.*/\1/p'); do
+            remove_section "firewall.$name"
+        done
         reload_firewall
         # A reload empties a zone's chains, but leaves them standing.
         for chain in $(nft list table inet fw4 2>/dev/null | sed -n "s/.*chain \([a-z_]*_$zone\) .*/\1/p"); do

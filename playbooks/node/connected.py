@@ -65,6 +65,7 @@ class ConnectedNode:
         self._found = self.state
         self._own_sysctls: set[str] = set()
         self._final_undo: list[Step] = []
+        self._staged: list[Step] = []
         self.changed = self.confirmed = False
         self.lock_holder = None if lock else describe_lock(sections)
 
@@ -74,6 +75,22 @@ class ConnectedNode:
 
     def steps_to(self, wanted: NodeState) -> list[Step]:
         return list(transition(self.state, wanted, self.radios))
+
+    def stage(self, step: Step) -> None:
+        """Make a step that is no part of the state, and that lasts only if the node is confirmed."""
+        self._staged = [step]
+        self._make(self._staged)
+
+    def _make(self, steps: list[Step]) -> None:
+        """Make steps that undo themselves, along with all earlier ones, unless they are confirmed."""
+        earlier_undo = self.steps_to(self._as_found()) + self._final_undo if self.changed else []
+        self.changed, self.confirmed = True, False
+        try:
+            reply = self.rollback.change(steps, earlier_undo, self._probe(), ip_batches=self.facts.full_ip)
+        except StepError as error:
+            said = kernel_messages(self.rollback, self.radios.values())
+            raise NodeError(self.name, error.cause + said) from None
+        self._learn(reply)
 
     def move_to(self, wanted: NodeState) -> list[Step]:
         """Change the node, and read back that every change took effect."""
@@ -132,7 +149,7 @@ class ConnectedNode:
 
     def steps_from_found(self) -> list[Step]:
         """Return the steps that would bring a node that has reverted to its present state again."""
-        return list(transition(self._as_found(), self.state, self.radios))
+        return list(transition(self._as_found(), self.state, self.radios)) + self._staged
 
     def confirm(self) -> None:
         self.rollback.confirm()
@@ -168,19 +185,10 @@ class ConnectedNode:
 
     def _change(self, wanted: NodeState) -> list[Step]:
         if steps := self.steps_to(wanted):
-            earlier_undo = self.steps_to(self._as_found()) + self._final_undo if self.changed else []
             self._own_sysctls |= {
                 key for key, value in wanted.sysctls.items() if self.state.sysctls.get(key) != value
             }
-            self.changed, self.confirmed = True, False
-            try:
-                reply = self.rollback.change(
-                    steps, earlier_undo, self._probe(), ip_batches=self.facts.full_ip
-                )
-            except StepError as error:
-                said = kernel_messages(self.rollback, self.radios.values())
-                raise NodeError(self.name, error.cause + said) from None
-            self._learn(reply)
+            self._make(steps)
         return steps
 
     def _shortfall(self, wanted: NodeState) -> str | None:

@@ -11,7 +11,7 @@ from playbooks.drivers.registry import DRIVERS
 from playbooks.errors import NodeError
 from playbooks.net import iproute
 from playbooks.net.firewall.detect import Firewalls
-from playbooks.node import login_path, network_managers, queues
+from playbooks.node import boot_service, login_path, network_managers, queues
 from playbooks.node.login_path import LoginPath, find_login_path
 from playbooks.node.saved_state import PLAN_FILE, RECORD_FILE, SavedState
 from playbooks.shell.sections import ProbeOutput
@@ -40,6 +40,7 @@ def probe(*, with_queues: bool = False) -> str:
             f'echo "@@ files"; grep -s . {" ".join(_FILES)}',
             *(driver.probe for driver in DRIVERS),
             network_managers.PROBE,
+            boot_service.PROBE,
             login_path.PROBE,
             queues.probe(wanted=with_queues),
         ]
@@ -107,6 +108,10 @@ class Facts:
 
     def find_radio(self, radio: Radio) -> DetectedRadio | None:
         """Return what an inventory's radio stands for on this node."""
+        # The kernel may have dealt out the names anew since the plan was stored.
+        stored_mac = self.record.radio_macs.get(radio.name) if self.record else None
+        if not radio.mac and any(found.mac == stored_mac for found in self.radios):
+            radio = radio.model_copy(update={"mac": stored_mac})
         meant = [
             found
             for found in self.radios

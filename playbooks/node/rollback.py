@@ -14,7 +14,7 @@ from pathlib import Path
 
 from playbooks.drivers.uci_hotplug import FAILURE_PREFIX
 from playbooks.errors import LockedError, NodeError, StepError
-from playbooks.node.saved_state import FOLDER
+from playbooks.node.saved_state import FOLDER, STORED_FOLDER
 from playbooks.shell.sections import ProbeOutput
 from playbooks.shell.steps import Step, batches, culprit, doing, undoing
 from playbooks.ssh.connection import Shell
@@ -30,6 +30,12 @@ def script_text(path: Path) -> str:
 
 def _functions() -> str:
     return script_text(Path(__file__).with_name("rollback.sh"))
+
+
+def shell_functions(token: str, owner: str, lease_s: int) -> str:
+    """Return rollback.sh, with the variables that it needs."""
+    settings = {"dir": FOLDER, "stored": STORED_FOLDER, "token": token, "owner": owner, "lease": str(lease_s)}
+    return "".join(f"{name}={shlex.quote(value)}\n" for name, value in settings.items()) + _functions()
 
 
 def _owner() -> str:
@@ -55,8 +61,7 @@ class RollbackSession:
     @property
     def functions(self) -> str:
         """rollback.sh with this session's settings, for any shell that is to act for it."""
-        settings = {"dir": FOLDER, "token": self._token, "owner": _owner(), "lease": str(self._lease_s)}
-        return "".join(f"{name}={shlex.quote(value)}\n" for name, value in settings.items()) + _functions()
+        return shell_functions(self._token, _owner(), self._lease_s)
 
     def enter(self, probe: str, *, lock: bool) -> ProbeOutput:
         script = self.functions
@@ -118,6 +123,10 @@ class RollbackSession:
     def confirm(self) -> None:
         if self._shell.run("renew && reached kept" if self._steps_sent else "renew").status:
             raise NodeError(self._shell.node, _LOST_LOCK)
+
+    def adopt_boot_script(self) -> None:
+        if (done := self._shell.run('adopt_boot_script "$token" 2>&1', timeout_s=60)).status:
+            raise NodeError(self._shell.node, f"its boot script could not be replaced: {done.stdout.strip()}")
 
     def withdraw_confirmation(self) -> None:
         if self._steps_sent:

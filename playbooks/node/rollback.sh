@@ -1,5 +1,5 @@
 # What keeps a node safe while a controller works on it. It runs in the controller's one shell on the
-# node, after $dir, $token, $owner and $lease are set. It needs only BusyBox.
+# node, after $dir, $stored, $token, $owner and $lease are set. It needs only BusyBox.
 #
 #   lock            "TOKEN EXPIRY PID OWNER". The expiry counts in the node's uptime, so clocks may differ.
 #   undo.TOKEN      a script that brings back what the controller found
@@ -55,9 +55,13 @@ revert() {
         sh "$dir/undoing" >"$dir/undo.log" 2>&1 </dev/null
         rm -f "$dir/undoing" "$dir/progress.$1"
     elif [ "$progress" = kept ]; then
+        adopt_boot_script "$1"
         rm -f "$dir/undo.$1" "$dir/progress.$1"
     fi
 }
+
+# One rename, so that a power cut leaves either the old plan or the new one.
+adopt_boot_script() { [ ! -e "$stored/next.$1" ] || { mv "$stored/next.$1" "$stored/boot.sh" && sync; }; }
 
 leave() {
     trap '' HUP INT PIPE TERM

@@ -21,6 +21,8 @@ from playbooks.node.manager_release import ManagerRelease
 
 FOLDER = "/var/run/mesh-testbed"
 RECORD_FILE, PLAN_FILE = f"{FOLDER}/record.json", f"{FOLDER}/plan.json"
+STORED_FOLDER = "/etc/mesh-testbed"
+"""What `deploy --persist` keeps over a reboot."""
 FORMAT = 1
 
 Json = dict[str, Any]
@@ -44,6 +46,8 @@ class SavedState:
     """By a driver's name, what it saves about the node as a whole. A radio's state has such a place too."""
     firewall: tuple[RuleSet, ...] | None = None
     """The rules that were added. None, unless the mesh has gateways or clients."""
+    radio_macs: dict[str, str] = field(default_factory=dict)
+    """After a boot into a stored plan, the radios that the inventory's names meant when it was stored."""
     as_read: Json = field(default_factory=dict, compare=False, repr=False)
     """The file that this state came from, for the keys that this version does not know."""
 
@@ -79,6 +83,8 @@ class SavedState:
         if self.firewall is not None:
             read = self.as_read.get("firewall", [])
             stored["firewall"] = [_keeping_unknown(r, read, _dump_rules, _load_rules) for r in self.firewall]
+        if self.radio_macs:
+            stored["radio_macs"] = self.radio_macs
         return json.dumps(stored, sort_keys=True)
 
     @classmethod
@@ -104,6 +110,7 @@ class SavedState:
                     for interface, entries in stored.get("queues_before", {}).items()
                 },
                 firewall=tuple(map(_load_rules, stored["firewall"])) if "firewall" in stored else None,
+                radio_macs=dict(stored.get("radio_macs", {})),
                 as_read=stored,
             )
         except (ValueError, LookupError, TypeError, AttributeError) as error:

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from inventories.model.inventory import Inventory
 from inventories.model.phy import channel_at
 from planner.plan import Plan
+from playbooks.deploy import persist
 from playbooks.deploy.connect import connect
 from playbooks.deploy.node_configs import NodeConfigs, read_features, read_plan
 from playbooks.node import preflight
@@ -32,6 +33,8 @@ class NodeStatus:
     drift: list[str]
     """The steps that would bring the node back to the plan."""
     remark: str | None = None
+    boots_into: Literal["this plan", "another plan"] | None = None
+    """What `deploy --persist` has stored on the node, if anything."""
 
 
 @dataclass(frozen=True)
@@ -92,7 +95,14 @@ def read_status(inventory: Inventory, access: DeployOptions) -> Status:
             name, "drifted" if drift else "deployed", layout.address(name), _channels(node), drift, remark
         )
 
-    return Status(plan, [status(name) for name in inventory.nodes], features, tuple(flows))
+    def with_stored_plan(found: NodeStatus) -> NodeStatus:
+        node = nodes.get(found.node)
+        if node is None or not persist.has_plan(node):
+            return found
+        is_same = layout and found.address and persist.boots_into(node, layout.state_of(found.node))
+        return replace(found, boots_into="this plan" if is_same else "another plan")
+
+    return Status(plan, [with_stored_plan(status(name)) for name in inventory.nodes], features, tuple(flows))
 
 
 def _channels(node: ConnectedNode) -> dict[str, int | None]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from inventories.base.errors import InputError
 from playbooks.errors import NodeError
-from playbooks.node import desired_state
+from playbooks.node import boot_service, desired_state
 from playbooks.options import DeployOptions
 from playbooks.shell.steps import Script, Step
 from playbooks.ssh.connection import Output
@@ -52,7 +52,8 @@ def _start_restore(in_band: InBand, name: str) -> list[Step]:
     # If a step fails, the node never gets to confirm itself, and stays in the mesh.
     with shell.diverted(detach):
         confirm = Step(Script(f"reached kept; {FORGET_VOTES}"))
+        forget = [Step(boot_service.REMOVE)] if boot_service.has_files(node.facts.sections) else []
         node.rollback.change(
-            [*steps, confirm], [], 'leave; rm "$dir/running.$token"', ip_batches=node.facts.full_ip
+            [*steps, *forget, confirm], [], 'leave; rm "$dir/running.$token"', ip_batches=node.facts.full_ip
         )
     return steps

@@ -89,6 +89,7 @@ def deploy(
     allow_management_radio: bool = False,
     revert_after_s: int = 60,
     enforce: bool = False,
+    persist: bool = False,
 ) -> Iterator[Deployment]:
     """Run a plan on the nodes for the length of a `with` block; without a plan, the best one.
 
@@ -97,6 +98,7 @@ def deploy(
     if this process is killed or cut off for `revert_after_s`. `verify` proves every link and path by
     traffic. `dry_run` only fills in `Deployment.steps`. `enforce` holds each flow to its planned rate.
     `via` names the one node that can be reached directly; the others are reached through the mesh.
+    With `persist`, `Deployment.keep` also stores the plan on the nodes, which then boot into it.
     """
     access = DeployOptions(
         accept_new_keys=accept_new_keys,
@@ -104,6 +106,7 @@ def deploy(
         allow_management_radio=allow_management_radio,
         revert_after_s=revert_after_s,
         enforce=enforce,
+        persist=persist,
     )
     inventory = load_inventory(inventory)
     if plan is not None and algorithm is not None:
@@ -125,6 +128,8 @@ def deploy(
         else:
             log.info("Deploying to %s", counted(len(mesh.nodes), "node"))
             yield Deployment(mesh, plan, mesh.apply(plan, verify=verify, fingerprint=fingerprint))
+            if persist and not mesh.is_kept:
+                log.warning("The plan is neither kept nor stored, as `Deployment.keep` was not called")
 
 
 def _fingerprint(mesh: MeshSession, options: PlanOptions) -> str | None:

@@ -41,6 +41,7 @@ def deploy(
     enforce: EnforceOption = False,
     dry_run: DryRunOption = False,
     no_verify: NoVerifyOption = False,
+    persist: Annotated[bool, typer.Option("--persist", help="Keep the plan over a reboot.")] = False,
     revert_after: Annotated[
         int, typer.Option(metavar="SECONDS", help="How long a node waits for a silent controller.")
     ] = 60,
@@ -64,10 +65,13 @@ def deploy(
         allow_management_radio=allow_management_radio,
         revert_after_s=revert_after,
         enforce=enforce,
+        persist=persist,
     ) as deployment:
         if not dry_run:
             deployment.keep()
     print_deployment(deployment, dry_run=dry_run, verified=not (dry_run or no_verify), as_json=as_json)
+    if persist and not (dry_run or as_json):
+        say("The nodes will boot into this plan.")
 
 
 def print_deployment(deployment: "Deployment", *, dry_run: bool, verified: bool, as_json: bool) -> None:

@@ -56,6 +56,9 @@ def status(
         if found.flows:
             say("Each flow is held to its promise. In the last second, in Mbit/s:\n")
             print_table(["flow", "promised", "used", "dropped packets"], list(map(_use_row, found.flows)))
+        for stored in ("this plan", "another plan"):
+            if names := [node.node for node in found.nodes if node.boots_into == stored]:
+                say(f"After a reboot, {', '.join(names)} will run {stored}, stored by `deploy --persist`.")
     raise typer.Exit(1 if any(node.state == "unreachable" for node in found.nodes) else 0)
 
 

@@ -35,6 +35,7 @@ PROGRAMS = ["iw", "iperf3", "dropbear", "sudo", "tcpdump", "wpa_supplicant", "Ne
 # Every probe would run these, and starting a program is slow here. A test links what it needs into /usr/sbin.
 OPTIONAL = ["iwconfig", "iwlist", "nft", "nmcli", "hostapd", "flock"]
 MODULES = ["virtio_pci", "virtio_net", "mac80211_hwsim", "nf_tables", "bridge"]
+MODULES += ["virtio_blk", "ext4"]
 MODULES += ["ctr", "ccm", "cmac", "gcm", "ghash_generic"]  # mac80211 encrypts with these
 OPTIONAL += ["tc"]
 MODULES += [

@@ -6,7 +6,7 @@ import time
 from contextlib import ExitStack, contextmanager
 
 import testbed
-from tests.vm.image import archive, built_image
+from tests.vm.image import archive, built_image, output_of
 
 NODES = ["n1", "n2", "n3", "n4"]
 # With random addresses, QEMU would translate a program anew each time that it starts. The kernel's other
@@ -22,6 +22,26 @@ def square_on(ssh_config):
     square = testbed.load_inventory("lab4")
     nodes = {name: node.model_copy(update={"ssh": name}) for name, node in square.nodes.items()}
     return square.replace(ssh_config=ssh_config, nodes=nodes)
+
+
+def cut_power(inventory):
+    """Reset the machine, which loses all that has not reached its disk, and wait until it has booted."""
+    folder = inventory.ssh_config.parent
+    started = _console(folder).count("is up")
+    reset = "(sleep 1; echo b >/proc/sysrq-trigger) </dev/null >/dev/null 2>&1 &"
+    subprocess.run(["ssh", "-q", "-n", "-F", inventory.ssh_config, NODES[0], reset], check=True)
+    _wait_for_nodes(folder, started + len(NODES))
+
+
+def _console(folder):
+    return (folder / "console").read_text(errors="replace")
+
+
+def _wait_for_nodes(folder, starts, is_running=lambda: True):
+    deadline = time.monotonic() + 400
+    while (console := _console(folder)).count("is up") < starts:
+        assert is_running() and "Kernel panic" not in console and time.monotonic() < deadline, console
+        time.sleep(0.2)
 
 
 @contextmanager
@@ -49,7 +69,9 @@ def _machine_on(ports, folder):
     (extra / "authorized_keys").write_text((folder / "key.pub").read_text())
     (folder / "initramfs").write_bytes((image / "initramfs").read_bytes() + archive(extra))
 
-    command = ["qemu-system-x86_64", "-m", "768", "-display", "none", "-no-reboot"]
+    command = ["qemu-system-x86_64", "-m", "768", "-display", "none"]
+    output_of("mkfs.ext4", "-q", folder / "disk", "16M")
+    command += ["-drive", f"file={folder}/disk,format=raw,if=virtio"]
     command += [
         "-serial",
         f"file:{folder}/console",
@@ -59,7 +81,7 @@ def _machine_on(ports, folder):
         folder / "initramfs",
     ]
     # On a busy host the first timer ticks come late, which the kernel would take for a fault and panic.
-    command += ["-append", f"console=ttyS0 quiet panic=-1 no_timer_check {_FOR_SPEED}"]
+    command += ["-append", f"console=ttyS0 quiet no_timer_check {_FOR_SPEED}"]
     hosts = ""
     for node, port in zip(NODES, ports, strict=True):
         command += ["-netdev", f"user,id={node},restrict=on,ipv6=off,hostfwd=tcp:127.0.0.1:{port}-:22"]
@@ -73,12 +95,9 @@ def _machine_on(ports, folder):
     (folder / "console").touch()
     with subprocess.Popen(command, stdin=subprocess.DEVNULL) as machine:
         try:
-            deadline = time.monotonic() + 400
-            while (console := (folder / "console").read_text(errors="replace")).count("is up") < len(NODES):
-                assert machine.poll() is None and time.monotonic() < deadline, console
-                time.sleep(0.2)
+            _wait_for_nodes(folder, len(NODES), lambda: machine.poll() is None)
             # The nodes share one host key, which dropbear makes at the first login.
-            subprocess.run(["ssh", "-q", "-n", "-F", folder / "ssh_config", NODES[0], "true"], check=True)
+            subprocess.run(["ssh", "-q", "-n", "-F", folder / "ssh_config", NODES[0], "sync"], check=True)
             yield folder / "ssh_config"
         finally:
             machine.kill()
