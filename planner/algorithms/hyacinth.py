@@ -7,8 +7,7 @@ advertises once, at random times, and it knows of other links only what was last
 
 import math
 import random
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from planner.algorithms.custom.topology import Link, Topology
@@ -17,6 +16,8 @@ from planner.algorithms.link_colouring import LinkColouring, outwards
 MAX_ROUNDS = 50
 HYSTERESIS = 0.9
 """A node changes only for something that costs less than this share of what it has."""
+MAX_TRIES = 2
+"""How often a link is put on one channel by choice. Nodes whose children must follow them would else flap."""
 USER_WEIGHT = 0.05
 """A link on a channel counts as this share of the mean demand, besides its traffic."""
 
@@ -29,7 +30,6 @@ class HyacinthRun(NamedTuple):
 
 
 class _Advert(NamedTuple):
-    parent: str
     hops: int
     """From the parent to its gateway."""
     channel: int
@@ -71,19 +71,31 @@ class _Mesh:
         # In a part of the mesh that has no gateway, the node with the most traffic stands in for one.
         busiest = sorted(topology.nodes, key=lambda node: -self.demand_mbps[node])
         self.hops = {node: 0 for node, hops in outwards(topology, busiest).items() if hops == 0}
-        self.adverts: dict[frozenset[str], _Advert] = {}
-        self.advertised: dict[str, list[frozenset[str]]] = defaultdict(list)
-        self._views: dict[tuple[str, int], list[frozenset[str]]] = {}
+        self.sent: dict[str, dict[str, _Advert]] = defaultdict(dict)
+        """Each node's last advert for each child."""
+        self.heard: dict[tuple[str, int], dict[Link, _Advert]] = defaultdict(dict)
+        """All that a node knows of others' links on a channel."""
+        self.tries: Counter[tuple[str, str, int]] = Counter()
+        self._loads_mbps: dict[str, float] = {}
 
     def advertise(self, node: str) -> None:
-        for link in self.advertised.pop(node, ()):
-            if link in self.adverts and self.adverts[link].parent == node:
-                del self.adverts[link]
+        old, new = self.sent[node], {}
         for child in self.children[node]:
-            channel, link = self.up[child][1], frozenset((node, child))
-            airtime, busy = self._airtime(node, [child], channel), self._load_mbps(child) > 0
-            self.adverts[link] = _Advert(node, self.hops[node], channel, airtime, busy)
-            self.advertised[node].append(link)
+            channel, busy = self.up[child][1], self._load_mbps(child) > 0
+            new[child] = _Advert(self.hops[node], channel, self._airtime(node, [child], channel), busy)
+        for child, advert in old.items():
+            for heard in self._listeners((node, child), advert.channel) if advert != new.get(child) else ():
+                del heard[node, child]
+        for child, advert in new.items():
+            for heard in self._listeners((node, child), advert.channel) if advert != old.get(child) else ():
+                heard[node, child] = advert
+        self.sent[node] = new
+
+    def _listeners(self, link: Link, channel: int) -> list[dict[Link, _Advert]]:
+        """Return the views of the nodes that have a link with which this one could interfere."""
+        nodes = {end for other in (link, *self.topology.conflicts(link, channel)) for end in other}
+        nodes.remove(link[0])
+        return [self.heard[node, c] for c in self.topology.overlapping(channel) for node in nodes]
 
     def decide(self, node: str) -> None:
         if self.hops.get(node) != 0:
@@ -93,15 +105,21 @@ class _Mesh:
 
     def _choose_parent(self, node: str) -> None:
         """Take the parent with the fewest hops to a gateway, and among those the least used path."""
-        offers = []
-        for near in self.topology.neighbours(node):
-            nearer = self.hops.get(near, math.inf) < self.hops.get(node, math.inf)
-            if nearer and near != self.up.get(node, ("",))[0] and (channel := self._offer(near, node)):
-                offers.append((self.hops[near] + 1, self._path_use(node, near, channel), near, channel))
+        own, current = self.hops.get(node, math.inf), self.up[node][0] if node in self.up else None
+        # A node without traffic gains only from a shorter path.
+        most = own if self._load_mbps(node) else own - 1
+        offers = [
+            (self.hops[near] + 1, self._path_use(node, near, channel), near, channel)
+            for near in self.topology.neighbours(node)
+            if near != current
+            and self.hops.get(near, math.inf) < most
+            and (channel := self._offer(near, node))
+        ]
         if offers:
             hops, use, parent, channel = min(offers)
-            if hops < self.hops.get(node, math.inf) or (
-                self._load_mbps(node) and use < HYSTERESIS * self._path_use(node, *self.up[node])
+            if hops < own or (
+                self._may_try(parent, [node], channel)
+                and use < HYSTERESIS * self._path_use(node, *self.up[node])
             ):
                 self._attach(node, parent, channel)
 
@@ -109,12 +127,9 @@ class _Mesh:
         """Return the channel on which a parent would take a child: its UP channel only if nothing else."""
         groups = self._groups(parent, without=child)
         up = [self.up[parent][1]] if parent in self.up else []
+        working = self.topology.link_channels((parent, child))
         return min(
-            (
-                c
-                for c in self.topology.link_channels((parent, child))
-                if self.topology.fits(parent, [*up, *groups, c])
-            ),
+            (c for c in working if self.topology.fits(parent, [*up, *groups, c])),
             key=lambda c: (c in up, self._cost(parent, [*groups.get(c, ()), child], c)),
             default=None,
         )
@@ -127,6 +142,7 @@ class _Mesh:
                 channel: self._cost(node, children, channel)
                 for channel in self.topology.channels
                 if channel not in others
+                and self._may_try(node, children, channel)
                 and self.topology.fits(node, [*others, channel])
                 and all(channel in self.topology.link_channels((node, child)) for child in children)
             }
@@ -138,18 +154,22 @@ class _Mesh:
         return switched
 
     def _spread_children(self, node: str) -> None:
+        groups, up = self._groups(node), self.up[node][1] if node in self.up else None
         for child in self.children[node]:
             old, new = self.up[child][1], self._offer(node, child)
-            if new and new != old and new != self.up.get(node, ("", 0))[1]:
-                groups = self._groups(node)
-                if self._use(node, [*groups.get(new, ()), child], new) < HYSTERESIS * self._use(
-                    node, groups[old], old
-                ):
+            if new and new not in (old, up) and self._may_try(node, [child], new):
+                use = self._use(node, [*groups.get(new, ()), child], new)
+                if use < HYSTERESIS * self._use(node, groups[old], old):
                     self._attach(child, node, new)
                     return
 
+    def _may_try(self, node: str, children: list[str], channel: int) -> bool:
+        return all(self.tries[node, child, channel] < MAX_TRIES for child in children)
+
     def _attach(self, node: str, parent: str, channel: int) -> None:
         """Tune a node's UP radio. Where that takes a radio from its children, they must move too."""
+        self._loads_mbps.clear()
+        self.tries[parent, node, channel] += 1
         queue: list[tuple[str, str, int | None]] = [(node, parent, channel)]
         for node, parent, up in queue:
             if node in self.up:
@@ -165,11 +185,8 @@ class _Mesh:
                 if self.topology.fits(node, [*kept, down]):
                     kept.append(down)
                 for child in children:
-                    usable = [
-                        c
-                        for c in (down, *kept[::-1])
-                        if c in kept and c in self.topology.link_channels((node, child))
-                    ]
+                    working = self.topology.link_channels((node, child))
+                    usable = [c for c in (down, *kept[::-1]) if c in kept and c in working]
                     queue.append((child, node, usable[0] if usable else None))
 
     def _groups(self, node: str, without: str | None = None) -> dict[int, list[str]]:
@@ -182,38 +199,29 @@ class _Mesh:
 
     def _load_mbps(self, node: str) -> float:
         """Return the traffic on a node's link to its parent, which it can count for itself."""
-        below = [node]
-        for member in below:
-            below += self.children[member]
-        return sum(self.demand_mbps[member] for member in below)
+        if node not in self._loads_mbps:
+            below = [node]
+            for member in below:
+                below += self.children[member]
+            self._loads_mbps[node] = sum(self.demand_mbps[member] for member in below)
+        return self._loads_mbps[node]
 
     def _airtime(self, node: str, children: list[str], channel: int) -> float:
-        return sum(
-            (self._load_mbps(child) + self.user_mbps)
-            / max(self.topology.capacity_mbps((node, child), channel), 1e-6)
-            for child in children
-        )
+        loads_mbps = {(node, child): self._load_mbps(child) + self.user_mbps for child in children}
+        return sum(mbps / self._capacity_mbps(link, channel) for link, mbps in loads_mbps.items())
 
-    def _heard(self, node: str, channel: int) -> Iterator[_Advert]:
-        """Yield others' adverts for the links that could interfere with one of this node's."""
-        if (node, channel) not in self._views:
-            own = [(node, near) for near in self.topology.neighbours(node)]
-            links = [other for link in own for other in (link, *self.topology.conflicts(link, channel))]
-            self._views[node, channel] = list(
-                map(frozenset, dict.fromkeys(tuple(sorted(link)) for link in links))
-            )
-        overlapping = self.topology.overlapping(channel)
-        for link in self._views[node, channel]:
-            if (advert := self.adverts.get(link)) and advert.parent != node and advert.channel in overlapping:
-                yield advert
+    def _capacity_mbps(self, link: Link, channel: int) -> float:
+        return max(self.topology.capacity_mbps(link, channel), 1e-6)  # other networks may take all of it
 
     def _use(self, node: str, children: list[str], channel: int) -> float:
         """Return the airtime that a channel would have to give around a node, with these children on it."""
-        return self._airtime(node, children, channel) + sum(a.airtime for a in self._heard(node, channel))
+        others = sum(advert.airtime for advert in self.heard[node, channel].values())
+        return self._airtime(node, children, channel) + others
 
     def _cost(self, node: str, children: list[str], channel: int) -> tuple[bool, float]:
         """Return whether a node nearer to a gateway needs the channel, and then its use."""
-        taken = any(advert.busy and advert.hops < self.hops[node] for advert in self._heard(node, channel))
+        adverts = self.heard[node, channel].values()
+        taken = any(advert.busy and advert.hops < self.hops[node] for advert in adverts)
         return taken, self._use(node, children, channel)
 
     def _path_use(self, node: str, parent: str, channel: int) -> float:
@@ -225,9 +233,7 @@ class _Mesh:
         while True:
             here = self._use(parent, [*self._groups(parent, without=below).get(channel, ()), below], channel)
             if below != node and below not in through:
-                here += self._load_mbps(node) / max(
-                    self.topology.capacity_mbps((parent, below), channel), 1e-6
-                )
+                here += self._load_mbps(node) / self._capacity_mbps((parent, below), channel)
             use = max(use, here)
             if parent not in self.up:
                 return use

@@ -94,3 +94,9 @@ def test_tcp_from_two_gateways_reaches_every_router_of_two_bands(name):
     plan = testbed.plan(inventory, algorithm=name)
     assert_valid(inventory, plan)
     assert plan.goodput_mbps == pytest.approx(10)
+
+
+def test_hyacinth_settles_where_children_must_follow_their_parents_channel():
+    chain = with_gateways(meshes.mesh("a-b-c-d", radios=1), "a")
+    run = run_hyacinth(testbed.topology(chain.replace(flows=[{"from": "internet", "to": "d", "mbps": 1}])))
+    assert run.settled and len(run.channels) == 3 and len(set(run.channels.values())) == 1
