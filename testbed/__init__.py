@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from testbed.api.deploy import deploy as deploy
     from testbed.api.evaluate import evaluate as evaluate
     from testbed.api.evaluate import topology as topology
+    from testbed.api.experiment import experiment as experiment
     from testbed.api.failover import failover_plan as failover_plan
     from testbed.api.generate import generate_flows as generate_flows
     from testbed.api.generate import generate_mesh as generate_mesh
@@ -64,6 +65,7 @@ _MODULES = {
     "deploy": "testbed.api.deploy",
     "emulate": "testbed.api.lab",
     "evaluate": "testbed.api.evaluate",
+    "experiment": "testbed.api.experiment",
     "failover_plan": "testbed.api.failover",
     "generate_flows": "testbed.api.generate",
     "generate_mesh": "testbed.api.generate",

@@ -11,7 +11,7 @@ import logging
 import os
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -93,21 +93,23 @@ class Run:
         self.header = self.header.model_copy(update=changes)
         save_text(self.folder / "run.json", self.header.model_dump_json(indent=1, by_alias=True) + "\n")
 
-    @contextmanager
-    def locked(self) -> Iterator[None]:
-        descriptor = os.open(self.folder, os.O_RDONLY)
+    def locked(self) -> AbstractContextManager[None]:
+        return locked_folder(self.folder)
+
+
+@contextmanager
+def locked_folder(folder: Path) -> Iterator[None]:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
         try:
-            try:
-                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(
-                    f"{self.folder}: another command is still measuring into this run."
-                ) from None
-            except OSError:
-                pass  # Some network file systems cannot lock a folder.
-            yield
-        finally:
-            os.close(descriptor)
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"{folder}: another command is still measuring into this run.") from None
+        except OSError:
+            pass  # Some network file systems cannot lock a folder.
+        yield
+    finally:
+        os.close(descriptor)
 
 
 def require_unused(folder: Path) -> None:

@@ -1,6 +1,7 @@
 """How long a search may go on: a time, or an amount of work that makes it repeatable."""
 
 import math
+import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -46,3 +47,7 @@ class Budget:
 
     def at_least(self, seconds: float) -> "Budget":
         return replace(self, until_s=max(self.until_s, self.clock() + seconds))
+
+
+def usable_cores() -> int:
+    return (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()) or 1

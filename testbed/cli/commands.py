@@ -11,6 +11,7 @@ from testbed.cli.capture import capture
 from testbed.cli.check import check
 from testbed.cli.compare import compare
 from testbed.cli.deploy import deploy
+from testbed.cli.experiment import experiment
 from testbed.cli.failover import failover
 from testbed.cli.init import init
 from testbed.cli.interference import interference
@@ -37,6 +38,7 @@ TASKS: dict[str, dict[str, Callable[..., None] | typer.Typer]] = {
     "Plan": {
         "plan": plan,
         "simulate": simulate,
+        "experiment": experiment,
         "reproduce": reproduce,
     },
     "Deploy": {

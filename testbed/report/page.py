@@ -2,7 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol
 
@@ -42,19 +43,36 @@ def view_of(kind: str) -> View:
 
 
 def write_report(runs: Sequence[Run], path: Path, export: Path | None = None) -> None:
-    many = len(runs) > 1
+    title = ", ".join(dict.fromkeys(f"{run.inventory.name} {run.header.kind}" for run in runs))
+    with _drawing():
+        _write_page(title, *_contents(runs), path, export, many=len(runs) > 1)
+
+
+def write_section(make: Callable[[], Section], path: Path, export: Path) -> None:
+    """Write a page of one section. `make` is called here, so that it draws in the report's style."""
+    with _drawing():
+        section = make()
+        _write_page(section.title, section.answer, [section], path, export, many=False)
+
+
+@contextmanager
+def _drawing() -> Iterator[None]:
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         # The browser sets the text, in a font that has the letter.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        answer, sections = _contents(runs)
-        title = ", ".join(dict.fromkeys(f"{run.inventory.name} {run.header.kind}" for run in runs))
-        page = _template().render(
-            title=title, answer=answer, sections=sections, many=many, emulated=EMULATED, svg=_inline_svg
-        )
-        save_text(path, page)
-        if export is not None:
-            for section in sections:
-                export_section(section, export, prefix=f"{section.name}-" if many else "")
+        yield
+
+
+def _write_page(
+    title: str, answer: str, sections: list[Section], path: Path, export: Path | None, *, many: bool
+) -> None:
+    page = _template().render(
+        title=title, answer=answer, sections=sections, many=many, emulated=EMULATED, svg=_inline_svg
+    )
+    save_text(path, page)
+    if export is not None:
+        for section in sections:
+            export_section(section, export, prefix=f"{section.name}-" if many else "")
 
 
 def _contents(runs: Sequence[Run]) -> tuple[str, list[Section]]:

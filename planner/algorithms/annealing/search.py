@@ -3,7 +3,6 @@
 import copy
 import logging
 import math
-import os
 import random
 import threading
 from collections.abc import Sequence
@@ -22,7 +21,7 @@ from planner.algorithms.annealing.arrays import (
 )
 from planner.algorithms.annealing.moves import Loop, Schedule
 from planner.algorithms.annealing.state import Chain
-from planner.model.budget import Budget
+from planner.model.budget import Budget, usable_cores
 from planner.model.network import Network
 from planner.model.objective import TOLERANCE, Objective
 from planner.model.rate_lp import best_rates
@@ -202,5 +201,4 @@ class Cooling:
 
 
 def _cores() -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, _MAX_CHAINS)
+    return min(usable_cores(), _MAX_CHAINS)

@@ -1,0 +1,1 @@
+"""Experiments: every combination of some inventories, algorithms, settings and seeds."""
