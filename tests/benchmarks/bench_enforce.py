@@ -55,10 +55,11 @@ def tcp():
 
 
 def grid():
-    """A 4 x 4 grid, on which every UDP flow offers three times its rate, with and without --enforce."""
+    """A saturated 4 x 4 grid, on which every UDP flow offers three times its rate, with and without --enforce."""
     inventory = testbed.generate_mesh(rows=4, columns=4, flows=10, seed=1)
-    plan = testbed.plan(inventory, single_path=True)
+    plan = testbed.plan(inventory, single_path=True, saturate=0.75, time_limit_s=3)
     asked = [{"from": flow.source, "to": flow.target, "mbps": flow.mbps} for flow in plan.flows]
+    plan = plan.model_copy(update={"demand_scale": 1})
     with testbed.emulate(inventory.replace(flows=asked)) as live:
         for enforce in (False, True):
             with testbed.deploy(live, plan, enforce=enforce) as mesh:
