@@ -55,7 +55,7 @@ def tcp():
 
 
 def grid():
-    """A saturated 4 x 4 grid, on which every UDP flow offers three times its rate, with and without --enforce."""
+    """A saturated 4 x 4 grid, where each flow offers three times its rate, without and with --enforce."""
     inventory = testbed.generate_mesh(rows=4, columns=4, flows=10, seed=1)
     plan = testbed.plan(inventory, single_path=True, saturate=0.75, time_limit_s=3)
     asked = [{"from": flow.source, "to": flow.target, "mbps": flow.mbps} for flow in plan.flows]
