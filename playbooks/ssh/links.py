@@ -38,8 +38,10 @@ def open_link(host: Host, timeout_s: float) -> Link:
     if host.proxy_command is not None:
         shell = os.environ.get("SHELL", "")
         shell = shell if Path(shell).name in ("bash", "ksh", "zsh") else "/bin/sh"
+        # With a socket for its input, bash takes itself for a remote shell and reads .bashrc.
+        options = ["--norc", "-c"] if Path(shell).name == "bash" else ["-c"]
         # Ctrl-C reaches the proxy too, and the connection is needed afterwards to put the node back.
-        return command_link([shell, "-c", f"trap '' INT; exec {host.proxy_command}"])
+        return command_link([shell, *options, f"trap '' INT; exec {host.proxy_command}"])
     for _ in range(host.number("ConnectionAttempts") - 1):
         try:
             return _tcp_link(host, timeout_s)

@@ -240,6 +240,17 @@ def test_common_settings_work_on_a_machine_without_ssh(site, name, monkeypatch):
     assert site.log_in() == "paramiko"
 
 
+def test_a_proxy_command_does_not_run_the_users_bashrc(site, monkeypatch):
+    (site.folder / "home").mkdir()
+    (site.folder / "home/.bashrc").write_text(f"touch {site.folder}/sourced\n")
+    for name, value in {"SHELL": "/bin/bash", "HOME": f"{site.folder}/home", "SHLVL": "0"}.items():
+        monkeypatch.setenv(name, value)
+    site.client.append(f"ProxyCommand ssh -F {site.config} -oProxyCommand=none -W %h:%p gate")
+    site.start()
+    assert site.log_in() == "paramiko"
+    assert not (site.folder / "sourced").exists()
+
+
 def test_a_key_encrypted_with_gcm_opens_with_its_passphrase(site, monkeypatch):
     use_key(site, "-N", "secret", "-a", "1", "-Z", "aes256-gcm@openssh.com")
     site.start()
