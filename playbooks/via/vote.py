@@ -18,7 +18,7 @@ from playbooks.shell.steps import doing, write_line
 log = logging.getLogger("testbed.deploy")
 
 FORGET_VOTES = f"""for mark in $(sort -u {FOLDER}/marks 2>/dev/null); do
-    ip route del local "$mark" dev lo
+    ip route del local "$mark" dev lo table local
 done
 rm -f {FOLDER}/marks {FOLDER}/vote.*/state {FOLDER}/unclaimed.log"""
 """Safe only when no node needs to ask for an outcome any more, or on a node that leaves the mesh."""

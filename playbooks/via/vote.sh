@@ -29,7 +29,8 @@ prepare() {
 
 commit() { renew && set_state new && { reached kept; announce "$new_mark"; true; }; }
 
-announce() { echo "$1" >>"$dir/marks"; ip route add local "$1" dev lo; }
+# BusyBox would put the route in the main table, which comes after the mesh's.
+announce() { echo "$1" >>"$dir/marks"; ip route add local "$1" dev lo table local; }
 
 settle() {
     renew
