@@ -36,7 +36,7 @@ def sweep(mesh, cases):
                         print(mesh, *case, outcomes[case], file=sys.stderr, flush=True)
                 except queue.Empty:
                     return
-                except AssertionError as error:
+                except (AssertionError, testbed.TestbedError) as error:
                     outcomes[case] = "FAILED"
                     print(mesh, *case, "FAILED", str(error)[:2000], file=sys.stderr, flush=True)
 
