@@ -26,6 +26,12 @@ def survival(without_mbps: float, with_mbps: float) -> str:
     return f"Survival: the channels leave a way round failures, {_cost(without_mbps, with_mbps)}"
 
 
+def survival_notes(notes: Sequence[str]) -> list[str]:
+    """Return those of a plan's notes that `survival` and `single_points_of_failure` wrote."""
+    marks = ("Survival: ", "No single failure ", " that the mesh cannot do without: ")
+    return [note for note in notes if any(mark in note for mark in marks)]
+
+
 def single_points_of_failure(nodes: Sequence[str], links: Sequence[str]) -> list[str]:
     if not nodes and not links:
         return ["No single failure of a node, link or gateway cuts off another node."]

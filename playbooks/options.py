@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from inventories.base.errors import InputError
 
-FEATURES = ("enforce", "persist")
+FEATURES = ("enforce", "heal", "persist")
 """Each is a field of `DeployOptions`, and a keyword of `testbed.deploy`."""
 
 
@@ -22,6 +22,8 @@ class DeployOptions:
     """Store a confirmed plan on the nodes' disks, so that they boot into it."""
     enforce: bool = False
     """Hold each flow to its planned rate."""
+    heal: bool = False
+    """Have the nodes route round a failure by themselves."""
 
     @property
     def features(self) -> tuple[str, ...]:

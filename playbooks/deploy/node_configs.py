@@ -8,8 +8,13 @@ from inventories.base.errors import InputError
 from inventories.model.band import band_of, bands_of
 from inventories.model.inventory import Inventory, at_widths
 from inventories.model.topology import has_topology, topology
+from planner.notes import survival_notes
 from planner.plan import Plan
 from planner.validate import require_fits
+from playbooks.babel.healing import Healing
+from playbooks.babel.onward_hops import OnwardHops
+from playbooks.babel.plain import plain_service
+from playbooks.babel.service import BabelService
 from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.mesh_key import read_key
 from playbooks.drivers.radio_state import RadioConfig, RadioState
@@ -26,6 +31,9 @@ from playbooks.node.state import NodeState
 from playbooks.node.wired_side import find_ports
 from playbooks.options import FEATURES
 
+PLAIN_BABEL = "babel"
+"""Among the features: babeld routes the measured traffic, whatever paths the plan has."""
+
 _KEPT_ON_NODES = {
     "widths_mhz",
     "format",
@@ -36,6 +44,7 @@ _KEPT_ON_NODES = {
     "flows",
     "default_paths",
     "failed",
+    "critical_nodes",
 }
 
 
@@ -114,7 +123,7 @@ class NodeConfigs:
         self.mode = choose_mode(inventory, (c for node in nodes.values() for c in node.listed.values()))
         self.interfaces = interfaces = {
             name: {
-                c: self.radio_on(name, c).interface if name in nodes else ""
+                c: self.radio_on(name, c).interface if name in nodes else f"channel{c}"
                 for c in self.channels(name).values()
             }
             for name in inventory.nodes
@@ -122,6 +131,8 @@ class NodeConfigs:
         self.ports = {name: find_ports(inventory, node.facts) for name, node in nodes.items()}
         self.routing = Routing(inventory, plan, self.links, interfaces, self.ports)
         kept = plan.model_dump(mode="json", by_alias=True, include=_KEPT_ON_NODES)
+        if "heal" in features:
+            kept["notes"] = survival_notes(plan.notes)
         self._plan_text = json.dumps(
             kept | {"fingerprint": fingerprint} | ({"features": features} if features else {})
         )
@@ -132,6 +143,14 @@ class NodeConfigs:
         for a, b, channel in self.links:
             self._peers[a].append((b, channel))
             self._peers[b].append((a, channel))
+        self.is_routed_by_babel = PLAIN_BABEL in features
+        self.babel_slowdown = slowdown_of(nodes.values())
+        onward = OnwardHops(inventory, self.routing, self.links) if "heal" in features else None
+        self.healing = {
+            name: Healing(inventory, self.routing, onward, name, interfaces[name], self.ports[name])
+            for name in nodes
+            if onward and interfaces[name]
+        }
 
     def channels(self, node: str) -> dict[str, int]:
         """Return the channel of each radio that the plan uses."""
@@ -145,7 +164,7 @@ class NodeConfigs:
 
     def state_of(self, name: str) -> NodeState:
         node = self.nodes[name]
-        return desired_state.running(
+        state = desired_state.running(
             desired_state.unmanaged(node.state, node.facts, self.inventory, node.needed_releases),
             node.facts,
             self.inventory,
@@ -157,6 +176,12 @@ class NodeConfigs:
             self.shaping.queues(name, self.interfaces[name]) if self.shaping else {},
             self._firewall(name) if has_wired_side(self.inventory) else None,
         )
+        return replace(state, babel=self._babel(name))
+
+    def _babel(self, name: str) -> BabelService | None:
+        if self.is_routed_by_babel and (interfaces := self.interfaces[name]):
+            return plain_service(self.inventory, self.routing.of_node[name], interfaces, self.babel_slowdown)
+        return self.healing[name].service(self.babel_slowdown) if name in self.healing else None
 
     def _firewall(self, name: str) -> tuple[RuleSet, ...]:
         # All radios, used or not, so that another plan leaves the firewall alone.

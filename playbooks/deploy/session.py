@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from inventories.base.errors import InputError, did_you_mean
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
+from playbooks.babel.preflight import babel_problems
+from playbooks.babel.verify import verify_neighbours
 from playbooks.deploy import persist
 from playbooks.deploy.connect import connect
 from playbooks.deploy.counters import Counters, read_counters
@@ -82,6 +84,10 @@ class MeshSession:
     @property
     def emulated(self) -> bool:
         return any(c.driver.emulated for node in self.nodes.values() for c in node.listed.values())
+
+    @property
+    def heals(self) -> bool:
+        return self._access.heal
 
     @property
     def can_split(self) -> bool:
@@ -168,6 +174,7 @@ class MeshSession:
         self.plan, self._applied = plan, layout
         if verify:
             verify_by_ping(layout)
+            verify_neighbours(self.nodes, layout.healing, layout.babel_slowdown)
         return self._with_storing(describe(steps), layout)
 
     def keep(self) -> None:
@@ -238,6 +245,7 @@ class MeshSession:
         layout = NodeConfigs(inventory, plan, nodes, links, self.fingerprint, self._access.features)
         if layout.shaping:
             layout.shaping.slowdown = self._slowdown
+        layout.babel_slowdown = self._slowdown if layout.is_routed_by_babel else self._usual_slowdown
 
         def findings(node: ConnectedNode) -> Iterator[Problem]:
             channels = layout.channels(node.name)
@@ -249,6 +257,9 @@ class MeshSession:
                     )
             if layout.shaping:
                 yield from queues.problems(node.facts.sections, layout.interfaces[node.name].values())
+            if layout.healing or layout.is_routed_by_babel:
+                interfaces = layout.interfaces[node.name].values()
+                yield from babel_problems(node.facts, interfaces, heals=bool(layout.healing))
             if verify and "ping" not in node.facts.tools:
                 yield Problem("ping is missing", "Install it, or pass --no-verify.")
             if layout.routing.of_node[node.name].splits and not node.facts.can_split:

@@ -15,6 +15,8 @@ OWN_NETWORKS_PRIORITY, GATEWAY_PRIORITY, NEAREST_GATEWAY_PRIORITY = 7702, 7703, 
 LAST_RESORT_PRIORITY = 32800
 """After the main table, so a default route of the node's own comes first."""
 WIRED_PRIORITIES = (OWN_NETWORKS_PRIORITY, GATEWAY_PRIORITY, NEAREST_GATEWAY_PRIORITY, LAST_RESORT_PRIORITY)
+BABEL_TABLE, ANNOUNCED_TABLE = 177, 178
+"""What babeld has learnt, and what it announces. It keeps only 8 bits of a table's number."""
 
 PROBE = """echo "@@ ip"
 ip -o -4 -batch - 2>/dev/null <<END ||
@@ -143,6 +145,7 @@ class IpState:
     routes: set[KernelRoute] = field(default_factory=set)
     """Those in the harness's tables."""
     other_routes: set[ForeignRoute] = field(default_factory=set)
+    uses_babel_tables: bool = False
 
 
 def parse_ip_state(text: str) -> IpState:
@@ -175,6 +178,8 @@ def _add_route(kernel: IpState, words: list[str]) -> None:
     table = _after("table", words)
     if table.isdecimal() and NEAREST_GATEWAY_TABLE <= int(table) < MESH_TABLE + 4096:
         kernel.routes.add(_route(int(table), words))
+    elif table in (str(BABEL_TABLE), str(ANNOUNCED_TABLE)):
+        kernel.uses_babel_tables = True
     elif _after("proto", words) != "kernel" and "dev" in words:
         kept = " ".join(word for word in words if word not in _ROUTE_FLAGS)
         kernel.other_routes.add(ForeignRoute(_after("dev", words), kept))

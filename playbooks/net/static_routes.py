@@ -67,6 +67,8 @@ class Routing:
         self._interfaces = interfaces
         self._tables = {name: MESH_TABLE + number for number, name in enumerate(inventory.nodes, 1)}
         self._prefixes = {name: prefixes_of(inventory, name, self.addressing) for name in inventory.nodes}
+        self.hop_at: dict[tuple[str, str, str], Hop] = {}
+        """Each direction of each link, by its sender, and the address and interface that its routes name."""
         self._reaching: dict[str, set[str]] = {}
         nearest = nearest_gateways(inventory.gateways, links)
         self.gateway_paths = gateway_paths(inventory, plan, nearest)
@@ -110,6 +112,7 @@ class Routing:
         own, routing = self.radio_address(sender, channel), self.of_node[sender]
         routing.addresses.add(Address("lo", f"{own}/32"))
         hop = self._hop(sender, receiver, channel)
+        self.hop_at[sender, hop.gateway, hop.interface] = sender, receiver, channel
         routing.routes.add(KernelRoute(MESH_TABLE, self.radio_address(receiver, channel), (hop,), own))
 
     def _route_by_destination(self, links: list[Hop]) -> None:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from inventories.base.errors import TestbedError
 from inventories.model.node import Radio
+from playbooks.babel import service
 from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.iw_parser import parse_countries
 from playbooks.drivers.registry import DRIVERS
@@ -19,12 +20,13 @@ from playbooks.ssh.connection import MAY_CONFIGURE
 
 SYSCTLS = "/proc/sys/net/ipv4"
 _INTERFACE_SYSCTLS = "forwarding rp_filter send_redirects accept_redirects arp_ignore arp_announce arp_filter"
-_TOOLS = "ip tc iw iwconfig iperf3 ping tcpdump wpa_supplicant raspi-config"
+_TOOLS = "ip tc iw iwconfig iperf3 ping tcpdump wpa_supplicant raspi-config babeld nft"
 _FILES = [
     RECORD_FILE,
     PLAN_FILE,
     f"{SYSCTLS}/fib_multipath_hash_policy {SYSCTLS}/fib_multipath_hash_seed",
     *(f"{SYSCTLS}/conf/*/{key}" for key in _INTERFACE_SYSCTLS.split()),
+    "/proc/sys/net/ipv6/conf/*/disable_ipv6",
     "/sys/class/net/*/phy80211/rfkill*/soft /sys/class/net/*/phy80211/rfkill*/hard",
 ]
 
@@ -42,6 +44,7 @@ def probe(*, with_queues: bool = False) -> str:
             network_managers.PROBE,
             boot_service.PROBE,
             login_path.PROBE,
+            service.PROBE,
             queues.probe(wanted=with_queues),
         ]
     )

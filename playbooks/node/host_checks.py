@@ -64,6 +64,9 @@ def _tool_problems(facts: Facts, iperf3_version: str) -> Iterator[Problem]:
         yield Problem("tcpdump is missing", "`testbed capture` and `testbed profile` need it.", blocks=False)
     if "tc" not in tools:
         yield Problem("tc is missing", f"`--enforce` needs it. {INSTALL_TC}", blocks=False)
+    if missing := [tool for tool in ("babeld", "nft") if tool not in tools]:
+        problem = f"{' and '.join(missing)} {'is' if len(missing) == 1 else 'are'} missing"
+        yield Problem(problem, "`--heal` needs the packages babeld and nftables.", blocks=False)
     if "ip" in tools and not facts.can_split:
         fix = "Plans made by deploy and compare keep each flow on one path; ip-full on OpenWrt lifts that."
         yield Problem("its ip or kernel has no multipath routes", fix, blocks=False)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from ipaddress import IPv4Network
 from socket import inet_aton
 
+from playbooks.babel.service import BabelService, observe_service
 from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.radio_state import RadioState
 from playbooks.net.firewall.rule_set import RuleSet, in_place
@@ -45,6 +46,7 @@ class NodeState:
     """On OpenWrt, the script that puts the state back each time that netifd brings an interface up."""
     queues: QueuesByInterface = field(default_factory=dict)
     """An interface that is not listed keeps what it has."""
+    babel: BabelService | None = None
 
     def with_radios(
         self, states: Mapping[str, RadioState], radios: Mapping[str, DetectedRadio]
@@ -95,6 +97,7 @@ def observe(facts: Facts, radios: Mapping[str, DetectedRadio]) -> NodeState:
         ),
         rules=frozenset(rule for rule in kernel.rules if is_wired or rule.priority not in WIRED_PRIORITIES),
         firewall=in_place(record.firewall or (), facts.firewalls.listings),
+        babel=observe_service(facts.sections),
         record=facts.files[RECORD_FILE],
         plan=facts.files.get(PLAN_FILE),
         replay=facts.sections["replay"].strip() or None,

@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeVar
 
+from playbooks.babel.service import starting_steps, stopping_steps
 from playbooks.drivers.base import DetectedRadio, link_step
 from playbooks.drivers.uci_hotplug import set_replay
 from playbooks.net.firewall import rule_set
@@ -32,11 +33,14 @@ def transition(old: NodeState, new: NodeState, radios: Mapping[str, DetectedRadi
     requeued = queues.to_rebuild(old.queues, new.queues, remade)
     # The replay script would race with the steps, so it is off the node while they run.
     replay = old.replay if not radio_steps and old.replay == new.replay else None
+    # babeld may not notice that the kernel has dropped its routes along with a radio.
+    restarts_babel = old.babel != new.babel or bool(radio_steps)
 
     # The record is the first thing on a node and the last thing off it.
     record = new.record or old.record
     yield from _file(RECORD_FILE, old.record, record)
     yield from _replay(old.replay, replay)
+    yield from stopping_steps(old.babel if restarts_babel else None)
     yield from (step.reversed() for step in queues.adding_steps(old.queues, requeued))
     yield from (step.reversed() for step in reversed(list(_ip_steps(kept, old))))
     yield from _sysctls_lost(old, remade)
@@ -55,6 +59,7 @@ def transition(old: NodeState, new: NodeState, radios: Mapping[str, DetectedRadi
     yield from (
         with_waits(release).giving_back() for release in reversed(old.releases) if release not in new.releases
     )
+    yield from starting_steps(new.babel if restarts_babel else None)
     yield from _replay(replay, new.replay)
     yield from _file(PLAN_FILE, old.plan, new.plan)
     yield from _file(RECORD_FILE, record, new.record)

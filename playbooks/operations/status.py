@@ -89,6 +89,8 @@ def read_status(inventory: Inventory, access: DeployOptions) -> Status:
             return NodeStatus(name, "drifted", None, _channels(node), [], str(missing))
         drift = describe({name: node.steps_to(layout.state_of(name))})[name]
         remark = node.lock_holder or (None if node.state.plan else "it holds no plan: was it rebooted?")
+        if name in layout.healing and not drift:
+            remark = remark or layout.healing[name].describe(node.facts.sections["babel dead"].split())
         if problem := next((p for p in wired_side_problems(inventory, node.facts) if p.blocks), None):
             return NodeStatus(name, "drifted", layout.address(name), _channels(node), [], str(problem))
         return NodeStatus(

@@ -43,6 +43,11 @@ class Deployment:
     def emulated(self) -> bool:
         return self._mesh.emulated
 
+    @property
+    def heals(self) -> bool:
+        """Whether the nodes route round a failure by themselves."""
+        return self._mesh.heals
+
     def address(self, node: str) -> str:
         """Return a node's address in the mesh."""
         return self._mesh.address(node)
@@ -90,6 +95,7 @@ def deploy(
     revert_after_s: int = 60,
     enforce: bool = False,
     persist: bool = False,
+    heal: bool = False,
 ) -> Iterator[Deployment]:
     """Run a plan on the nodes for the length of a `with` block; without a plan, the best one.
 
@@ -97,6 +103,7 @@ def deploy(
     The nodes are locked meanwhile. Unless `Deployment.keep` is called they end as they were found, also
     if this process is killed or cut off for `revert_after_s`. `verify` proves every link and path by
     traffic. `dry_run` only fills in `Deployment.steps`. `enforce` holds each flow to its planned rate.
+    With `heal`, the nodes route round a dead node, link or gateway by themselves.
     `via` names the one node that can be reached directly; the others are reached through the mesh.
     With `persist`, `Deployment.keep` also stores the plan on the nodes, which then boot into it.
     """
@@ -107,11 +114,14 @@ def deploy(
         revert_after_s=revert_after_s,
         enforce=enforce,
         persist=persist,
+        heal=heal,
     )
     inventory = load_inventory(inventory)
     if plan is not None and algorithm is not None:
         raise InputError("--algorithm makes a new plan, so it does not go with --plan.")
-    options = PlanOptions(algorithm=load_algorithm("best" if algorithm is None else algorithm))
+    options = PlanOptions(
+        algorithm=load_algorithm("best" if algorithm is None else algorithm), survivable=heal
+    )
     if plan is not None:
         require_fits(inventory, plan := load_plan(plan))
     failed = plan.failed if plan else ()
@@ -123,6 +133,8 @@ def deploy(
                 "the plan splits flows, and one connection takes only one path: "
                 "for rates that hold for any program, plan with --single-path"
             )
+        if heal and fingerprint is None and plan.critical_nodes is None:
+            log.warning("the plan may leave no way round a failure: make it with --survivable")
         if dry_run:
             yield Deployment(mesh, plan, mesh.preview(plan))
         else:
@@ -138,6 +150,7 @@ def _fingerprint(mesh: MeshSession, options: PlanOptions) -> str | None:
         return None
     planned_from = mesh.inventory.model_dump_json(exclude={"ssh_config": True, "nodes": {"__all__": {"ssh"}}})
     algorithm = "" if options.algorithm == "best" else options.algorithm
+    algorithm += " survivable" * options.survivable
     return hashlib.sha256(f"{planned_from}{not mesh.needs_single_paths}{algorithm}".encode()).hexdigest()
 
 

@@ -7,6 +7,7 @@ import typer
 
 import testbed
 from inventories.base.errors import counted
+from planner.notes import survival_notes
 from testbed.cli.options import (
     AcceptNewKeysOption,
     EnforceOption,
@@ -39,6 +40,9 @@ def deploy(
         ),
     ] = None,
     enforce: EnforceOption = False,
+    heal: Annotated[
+        bool, typer.Option("--heal", help="Have the nodes route round a failure by themselves, with babeld.")
+    ] = False,
     dry_run: DryRunOption = False,
     no_verify: NoVerifyOption = False,
     persist: Annotated[bool, typer.Option("--persist", help="Keep the plan over a reboot.")] = False,
@@ -66,6 +70,7 @@ def deploy(
         revert_after_s=revert_after,
         enforce=enforce,
         persist=persist,
+        heal=heal,
     ) as deployment:
         if not dry_run:
             deployment.keep()
@@ -88,6 +93,8 @@ def print_deployment(deployment: "Deployment", *, dry_run: bool, verified: bool,
         for node, lines in steps.items():
             say("\n  ".join([f"{node}:", *(lines or ["no change"])]))
         say(f"Dry run: {counted(changed, 'step')} would be made. Nothing was changed.")
+        for note in survival_notes(plan.notes) if deployment.heals else ():
+            say(note)
         return
     rows = [
         [node, addresses[node], channels_text(plan.radios.get(node, {})), str(len(steps[node]))]
@@ -105,6 +112,8 @@ def print_deployment(deployment: "Deployment", *, dry_run: bool, verified: bool,
     for flow in plan.flows:
         if not flow.paths:
             say(f"Flow {flow.source} -> {flow.target} has no path: {flow.reason or 'the plan has none'}.")
+    if deployment.heals:
+        say("\n".join(["The nodes route round a failure by themselves.", *survival_notes(plan.notes)]))
     if deployment.emulated:
         say("The radios are emulated.")
 

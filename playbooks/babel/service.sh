@@ -1,0 +1,102 @@
+# Starts and stops babeld, with the rules that lead to its routes. It needs only BusyBox.
+# watcher.sh comes before this text, and before that these settings:
+#
+#   run        the folder of this script, and of all that it writes
+#   config     babeld's configuration
+#   routes     the table that babeld writes, and `announced` the one that it reads
+#   entries    rules and routes, a line each: "rule|route WORDS"
+#   opening    the rules that let babeld's packets through OpenWrt's firewall
+
+fail() { echo "mesh-testbed: $*" >&2; exit 1; }
+
+# A process id may have been given out again, so the command line must be ours too.
+is_running() { { read -r pid <"$run/$1.pid" && grep -q "$run/" "/proc/$pid/cmdline"; } 2>/dev/null; }
+
+start_babeld() {
+    printf '%s\n' "$config" >"$run/babeld.conf"
+    # One that was killed has left its routes behind.
+    ip -4 route flush table "$routes" proto 42
+    babeld -c "$run/babeld.conf" -I '' -S "$run/seqno" >>"$run/log" 2>&1 &
+    echo $! >"$run/babeld.pid"
+} 2>/dev/null
+
+stop_babeld() {
+    waited=0
+    while is_running babeld; do
+        if [ $((waited += 1)) -lt 6 ]; then kill "$pid"; else kill -9 "$pid"; fi
+        pause
+    done
+}
+
+# OpenWrt's sleep takes no fractions.
+pause() { sleep 0.3 2>/dev/null || sleep 1; }
+
+each_entry() {
+    printf '%s\n' "$entries" | {
+        result=0
+        while read -r kind words; do ip "$kind" "$1" $words || result=1; done
+        return $result
+    }
+}
+
+has_entries() {
+    found=$({ ip -4 rule show; ip -4 route show table "$routes"; ip -4 route show table "$announced"; } |
+        grep -c -e "^$priorities:" -e 'metric 9999')
+    [ "$found" -ge "$entry_count" ]
+}
+
+opened_handles() { nft -a list chain inet fw4 input 2>/dev/null | sed -n 's/.*"mesh-testbed babel" # handle //p'; }
+open_firewall() {
+    ! command -v fw4 >/dev/null || [ -n "$(opened_handles)" ] || printf '%s\n' "$opening" | nft -f - 2>/dev/null
+}
+
+# Reloading a firewall or restarting the network takes these away.
+repair() {
+    has_detours || load_detours
+    open_firewall
+    has_entries || { stop_babeld; each_entry add; start_babeld; }
+}
+
+watch() {
+    ticks=0
+    while [ -e "$run/service.sh" ]; do
+        if is_running babeld; then kill -USR1 "$pid"; else start_babeld; fi
+        sleep "$tick_s"
+        look
+        [ $((ticks += 1)) -lt 5 ] || { ticks=0; repair; }
+    done
+}
+
+start() {
+    stop
+    : >"$run/addresses"
+    load_detours || fail "nftables refused the rules for detours"
+    each_entry add && { [ -z "$uplink" ] || announce_default add; } || fail "ip refused the rules for babeld"
+    open_firewall
+    start_babeld
+    pause
+    is_running babeld || fail "babeld did not start: $(cat "$run/log")"
+    sh "$run/service.sh" watch >/dev/null 2>&1 &
+    echo $! >"$run/watcher.pid"
+}
+
+stop() {
+    ! is_running watcher || kill -9 "$pid"
+    stop_babeld
+    [ -z "$table" ] || nft delete table ip "$table"
+    each_entry del
+    for family in -4 -6; do
+        ip $family route flush table "$routes"
+        ip $family route flush table "$announced"
+    done
+    for handle in $(opened_handles); do nft delete rule inet fw4 input handle "$handle"; done
+    for file in "$run"/*; do [ "$file" = "$run/service.sh" ] || rm -f "$file"; done
+} 2>/dev/null
+
+# The watcher brings back all the rest by itself.
+status() { ! is_running watcher || echo running; }
+
+# Until babeld has set its handler, the signal that asks for its tables would end it.
+trap '' HUP USR1
+exec </dev/null
+"$1"
