@@ -13,6 +13,7 @@ _MIN_COUNTED_SHARE = 0.95
 _MAX_SENT_PER_BYTE = 1.7
 _MAX_ACKS_PER_BYTE = 0.15
 _BACKGROUND_BYTES_PER_S = 12_500
+_MAX_SENT_PER_LOGIN_BYTE = 2  # its packets are small
 
 Radio = tuple[str, str]
 """A node, and one of its radios."""
@@ -32,8 +33,12 @@ def path_mismatch(
             old, new = (counters.interfaces[node].get(interface, idle) for counters in (before, after))
             sent[node, radio] = new.tx_bytes - old.tx_bytes
             received[node, radio] = new.rx_bytes - old.rx_bytes
+    beside_logins = sent.copy()
+    for (node, channel), count in (after.login_bytes - before.login_bytes).items():
+        for radio in (radio for radio, tuned in mesh.plan.radios[node].items() if tuned == channel):
+            beside_logins[node, radio] -= _MAX_SENT_PER_LOGIN_BYTE * count
     elapsed_s = after.asked_at_s - before.asked_at_s
-    return _shortfall(mesh.plan, logs, sent, received) or _excess(mesh.plan, logs, sent, elapsed_s)
+    return _shortfall(mesh.plan, logs, sent, received) or _excess(mesh.plan, logs, beside_logins, elapsed_s)
 
 
 def _hops(plan: Plan, log: StreamLog) -> list[tuple[Radio, Radio]]:

@@ -15,6 +15,7 @@ from playbooks.options import DeployOptions
 from playbooks.shell.parallel import try_each
 from playbooks.ssh.config import Host, split_destination
 from playbooks.ssh.connection import Connection, Shell, naming
+from playbooks.ssh.metered import Meter
 from playbooks.ssh.transport import Hop, TransportFactory
 
 if TYPE_CHECKING:
@@ -56,7 +57,12 @@ class Connector:
             return Connection(name, self._transports.connect(self._host(name)), self._sudo)
 
     def connect_through(
-        self, name: str, through: Connection, address: str, port: int | None = None
+        self,
+        name: str,
+        through: Connection,
+        address: str,
+        port: int | None = None,
+        meter: Meter | None = None,
     ) -> Connection:
         """Open a new connection to a node, at an address that another node can reach.
 
@@ -65,7 +71,7 @@ class Connector:
         """
         with naming(name):
             host = self._host(name)
-            hop = Hop(through.transport, address, port or host.port, _ONE_HOP_S)
+            hop = Hop(through.transport, address, port or host.port, _ONE_HOP_S, meter)
             return Connection(name, self._transports.connect(host, hop), self._sudo)
 
     def port(self, name: str) -> int:

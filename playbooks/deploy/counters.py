@@ -1,8 +1,9 @@
 """The running totals of every interface and radio in a mesh."""
 
 import time
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from playbooks.drivers.base import ChannelSurvey
 from playbooks.drivers.emulated import MediumClock
@@ -39,6 +40,8 @@ class Counters:
     answered_at_s: float
     datagrams: DatagramCounters = DatagramCounters(0, 0)
     """Of all nodes together, and only in the lab."""
+    login_bytes: Counter[tuple[str, int]] = field(default_factory=Counter)
+    """What logins through the mesh have carried, by node and channel."""
 
     def fault_since(self, before: "Counters") -> str | None:
         """Return why figures taken between two readings cannot be trusted, if the lab fell behind."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -125,7 +126,8 @@ class MeshSession:
         return self._node(node).connection.start(script, root=root)
 
     def read_counters(self) -> Counters:
-        return read_counters(self.nodes)
+        counters = read_counters(self.nodes)
+        return replace(counters, login_bytes=self.in_band.tree.carried_bytes()) if self.in_band else counters
 
     def preview(self, plan: Plan) -> Changes:
         """Return the steps that `apply` would make."""

@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,6 +23,7 @@ from playbooks.ssh.base import (
 from playbooks.ssh.config import Host, SshConfig
 from playbooks.ssh.known_hosts import HostKeyError, KnownKeys, type_for
 from playbooks.ssh.links import Link, open_link
+from playbooks.ssh.metered import Meter, MeteredStream
 from playbooks.ssh.openssh_transport import OpenSshTransport, live_master
 from playbooks.ssh.paramiko_import import import_paramiko
 
@@ -43,6 +44,7 @@ class Hop:
     port: int
     timeout_s: float | None = None
     """How long that one TCP connection may take, unless the host has a ConnectTimeout."""
+    meter: Meter | None = None
 
 
 class TransportFactory:
@@ -192,11 +194,12 @@ def _reach(host: Host, hop: Hop | None, timeout_s: float) -> Link:
     if hop and hop.timeout_s and not host.number("ConnectTimeout"):
         timeout_s = hop.timeout_s
     try:
-        return hop.through.forward(hop.address, hop.port, timeout_s) if hop else open_link(host, timeout_s)
+        link = hop.through.forward(hop.address, hop.port, timeout_s) if hop else open_link(host, timeout_s)
     except TimeoutError:
         raise no_answer(place, timeout_s) from None
     except OSError as error:
         raise SshError(f"cannot connect to {place}: {error.strerror or error}") from None
+    return replace(link, stream=MeteredStream(link.stream, hop.meter)) if hop and hop.meter else link
 
 
 def _retrying(attempt: Callable[[], Transport]) -> Transport:

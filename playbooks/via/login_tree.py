@@ -4,14 +4,16 @@ import logging
 import queue
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from typing import TYPE_CHECKING
 
 from playbooks.errors import NodeError
 from playbooks.net.static_routes import Hop
 from playbooks.ssh.connection import Connection
+from playbooks.ssh.metered import Meter
 from playbooks.via.hops import Hops
 
 if TYPE_CHECKING:
@@ -36,6 +38,7 @@ class Login:
     hop: Hop | None = None
     address: str = ""
     port: int = 0
+    meter: Meter = field(default_factory=Meter)
 
     @property
     def is_link_local(self) -> bool:
@@ -51,6 +54,15 @@ class LoginTree:
 
     def children(self, name: str) -> list[str]:
         return [child for child, login in self.logins.items() if login.hop and login.hop[0] == name]
+
+    def carried_bytes(self) -> Counter[tuple[str, int]]:
+        """Return what the logins have sent and received so far, by node and channel."""
+        carried: Counter[tuple[str, int]] = Counter()
+        for login in self.logins.values():
+            if login.hop:
+                for end in login.hop[:2]:
+                    carried[end, login.hop[2]] += login.meter.sent_bytes + login.meter.received_bytes
+        return carried
 
     def log_in_first(self, enter: Enter) -> None:
         enter(connection := self._connector.connect(self.first))
@@ -116,10 +128,10 @@ class LoginTree:
             addresses.reverse()
         # The port in a node's settings may be that of a forwarder, which the mesh goes round.
         ports = [earlier.port] if earlier else dict.fromkeys([self._connector.port(name), 22])
-        causes = []
+        causes, meter = [], Meter()
         for address, port in product(addresses, ports):
             try:
-                connection = self._connector.connect_through(name, sender.connection, address, port)
+                connection = self._connector.connect_through(name, sender.connection, address, port, meter)
             except NodeError as error:
                 if not is_changing and not error.cause.startswith(("cannot connect", "no answer")):
                     raise FinalError(name, error.cause) from None
@@ -131,7 +143,7 @@ class LoginTree:
                 connection.close()
                 raise (error if is_changing else FinalError(name, error.cause)) from None
             log.debug("Reached %s from %s, at %s on channel %d", name, near, address, channel)
-            return Login(connection, sender.depth + 1, hop, address, port)
+            return Login(connection, sender.depth + 1, hop, address, port, meter)
         raise NodeError(name, f"it was not reached from {near} on channel {channel} ({'; '.join(causes)})")
 
 
