@@ -18,6 +18,17 @@ def require_fits(inventory: Inventory, plan: Plan) -> None:
             raise InputError(f"the plan does not fit {inventory.name}: {fault}")
 
 
+def with_flows_of(inventory: Inventory, plan: Plan) -> Inventory:
+    """Return the inventory, with the plan's flows at their planned rates if it was made for other traffic."""
+    if [(f.source, f.target) for f in inventory.flows] == [(f.source, f.target) for f in plan.flows]:
+        return inventory
+    for end in (end for flow in plan.flows for end in (flow.source, flow.target)):
+        if end not in inventory.nodes and not (inventory.is_internet(end) and inventory.gateways):
+            return inventory  # it was made for another mesh, as `require_fits` will say
+    flows = [{"from": f.source, "to": f.target, "mbps": f.mbps, "protocol": f.protocol} for f in plan.flows]
+    return inventory.replace(flows=flows)
+
+
 def _width_faults(inventory: Inventory, plan: Plan) -> Iterator[str]:
     bands = declared_bands(inventory)
     for name, width_mhz in plan.widths_mhz.items():

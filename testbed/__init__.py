@@ -36,6 +36,8 @@ if TYPE_CHECKING:
     from testbed.api.lab import start_lab as start_lab
     from testbed.api.lab import stop_lab as stop_lab
     from testbed.api.lab import wire_lab as wire_lab
+    from testbed.api.operate import operate as operate
+    from testbed.api.operate import operate_unit as operate_unit
     from testbed.api.plan import plan as plan
     from testbed.api.profile import profile as profile
     from testbed.api.reproduce import reproduce as reproduce
@@ -80,6 +82,8 @@ _MODULES = {
     "load": "testbed.api.runs",
     "load_inventory": "inventories.load",
     "load_plan": "planner.plan",
+    "operate": "testbed.api.operate",
+    "operate_unit": "testbed.api.operate",
     "plan": "testbed.api.plan",
     "profile": "testbed.api.profile",
     "reproduce": "testbed.api.reproduce",

@@ -8,6 +8,7 @@ from typing import Literal
 from inventories.model.inventory import Inventory
 from inventories.model.phy import channel_at
 from planner.plan import Plan
+from planner.validate import with_flows_of
 from playbooks.deploy import persist
 from playbooks.deploy.connect import connect
 from playbooks.deploy.node_configs import NodeConfigs, read_features, read_plan
@@ -71,7 +72,9 @@ def read_status(inventory: Inventory, access: DeployOptions) -> Status:
         complete = {
             n: node for n, node in nodes.items() if len(node.listed) == len(inventory.nodes[n].radios)
         }
-        layout = NodeConfigs(inventory, plan, complete, features=features) if plan else None
+        layout = (
+            NodeConfigs(with_flows_of(inventory, plan), plan, complete, features=features) if plan else None
+        )
         flows = read_flow_use(layout) if layout else []
 
     def status(name: str) -> NodeStatus:

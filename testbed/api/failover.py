@@ -9,6 +9,7 @@ from inventories.base.errors import InputError
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
+from planner.validate import with_flows_of
 from playbooks.deploy.connect import connect
 from playbooks.errors import NodesError
 from playbooks.operations.status import features_on, plan_on
@@ -57,4 +58,5 @@ def plan_failover(
     if not named:
         for failure in fleet.failures.values():
             log.warning("%s", failure)
-    return switch_to_backups(inventory, plan, named or fleet.failures), dict.fromkeys(features, True)
+    moved = switch_to_backups(with_flows_of(inventory, plan), plan, named or fleet.failures)
+    return moved, dict.fromkeys(features, True)

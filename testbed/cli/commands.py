@@ -16,6 +16,7 @@ from testbed.cli.failover import failover
 from testbed.cli.init import init
 from testbed.cli.interference import interference
 from testbed.cli.measurement import measurement_command
+from testbed.cli.operate import operate
 from testbed.cli.plan import plan
 from testbed.cli.profile import profile
 from testbed.cli.report import report
@@ -46,6 +47,7 @@ TASKS: dict[str, dict[str, Callable[..., None] | typer.Typer]] = {
         "deploy": deploy,
         "status": status,
         "failover": failover,
+        "operate": operate,
         "restore": restore,
     },
     "Measure": {

@@ -28,6 +28,7 @@ def failover(
     as_json: JsonOption = False,
 ) -> None:
     """Move flows off failed nodes, onto their backup paths. No radio is retuned."""
+    from planner.validate import with_flows_of
     from playbooks.options import DeployOptions
     from testbed.api.failover import plan_failover
 
@@ -35,7 +36,7 @@ def failover(
         inventory, failed or (), DeployOptions(accept_new_keys=accept_new_keys, via=via)
     )
     with testbed.deploy(
-        inventory,
+        with_flows_of(testbed.load_inventory(inventory), plan),
         plan,
         verify=not no_verify,
         dry_run=dry_run,

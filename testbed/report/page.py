@@ -48,7 +48,7 @@ def write_report(runs: Sequence[Run], path: Path, export: Path | None = None) ->
         _write_page(title, *_contents(runs), path, export, many=len(runs) > 1)
 
 
-def write_section(make: Callable[[], Section], path: Path, export: Path) -> None:
+def write_section(make: Callable[[], Section], path: Path, export: Path | None = None) -> None:
     """Write a page of one section. `make` is called here, so that it draws in the report's style."""
     with _drawing():
         section = make()

@@ -9,6 +9,7 @@ from collections.abc import Container, Mapping
 from functools import cache
 from ipaddress import IPv4Address
 from pathlib import Path
+from typing import Literal
 
 from pydantic import Field
 
@@ -27,7 +28,7 @@ _LEAD_S, _TRAIL_S = 2, 2
 _MAX_MISSED_SHARE = 0.02
 _BROADCAST = "255.255.255.255"
 _ADDRESS = re.compile(r"\binet ([\d.]+)")
-_TALLY = re.compile(r"^tally (in|out) (\S+) (\d+\.\d+\.\d+\.\d+) (\d+)$", re.MULTILINE)
+_TALLY = re.compile(r"^tally (in|out|tcp) (\S+) (\d+\.\d+\.\d+\.\d+) (\d+)$", re.MULTILINE)
 _COMPLAINT = re.compile(r"^(?:.*not found|awk: .*)$", re.MULTILINE)
 
 
@@ -43,20 +44,25 @@ def measure_profile(recorder: Recorder) -> None:
     recorder.record(SampleKey(phase="watch"), title, lambda: _watch(recorder.mesh, duration_s))
 
 
-def node_traffic(outputs: Mapping[str, str], inventory: Inventory | None = None) -> dict[str, Counter[str]]:
+def node_traffic(
+    outputs: Mapping[str, str],
+    inventory: Inventory | None = None,
+    count: Literal["out", "in", "tcp"] = "out",
+) -> dict[str, Counter[str]]:
     """Return the bytes that each node offered each other, from every node's addresses and tallies.
 
     A client counts for its node. Any other address belongs to a host behind the node where its traffic
-    enters or leaves, which at a gateway is `internet`.
+    enters or leaves, which at a gateway is `internet`. With `count`, the bytes are those that arrived
+    (`in`), or those that were offered by TCP (`tcp`).
     """
     claims: dict[str, set[str]] = defaultdict(set)
-    sent: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
-    received: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    tallies: dict[str, dict[tuple[str, str], Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
+    sent, received = tallies["out"], tallies["in"]
     for node, output in outputs.items():
         for address in _ADDRESS.findall(output):
             claims[address].add(node)
         for way, source, target, size in _TALLY.findall(output):
-            (sent if way == "out" else received)[source, target][node] += int(size)
+            tallies[way][source, target][node] += int(size)
     owners = {address: next(iter(nodes)) for address, nodes in claims.items() if len(nodes) == 1}
 
     subnets = (
@@ -83,7 +89,8 @@ def node_traffic(outputs: Mapping[str, str], inventory: Inventory | None = None)
         first = owner(source) or _busiest(senders, but=takers)
         last = owner(target) or _busiest(takers, but=senders)
         if first and last and first != last and end(source, first) != end(target, last):
-            traffic[end(source, first)][end(target, last)] += senders[first]
+            size_bytes = tallies[count][source, target][last if count == "in" else first]
+            traffic[end(source, first)][end(target, last)] += size_bytes
     return traffic
 
 
@@ -91,11 +98,9 @@ def _busiest(counted: Counter[str], *, but: Container[str]) -> str | None:
     return next((node for node, _ in counted.most_common() if node not in but), None)
 
 
-def _watch(mesh: MeshSession, duration_s: int) -> Sample:
-    # Jobs become files, which a node's own name might not suit.
-    tags = {node: f"node{number}" for number, node in enumerate(mesh.inventory.nodes, 1)}
-    factor = slowdown(mesh)
-    wall_s = math.ceil(duration_s * factor)
+def read_tallies(mesh: MeshSession, wall_s: int) -> dict[str, str]:
+    """Watch the radios of the connected nodes, and return what `node_traffic` takes."""
+    tags = _tags(mesh)
     busy_s = _LEAD_S + wall_s + _TRAIL_S
     scripts = {node: _script(mesh, node, tag, wall_s) for node, tag in tags.items()}
     with Jobs.started(mesh, scripts, busy_s, root=True) as jobs:
@@ -113,14 +118,31 @@ def _watch(mesh: MeshSession, duration_s: int) -> Sample:
             raise NodeError(node, f"tcpdump, which watches its radios, ended early: {said}")
         if complaint := _COMPLAINT.search(outputs[node]):
             raise NodeError(node, f"cannot watch its radios: {complaint[0]}")
-    raw = {f"{tags[node]}.txt": text for node, text in outputs.items()}
-    sample = Sample(traffic_s=duration_s, slowdown=factor, raw=raw)
+    return outputs
+
+
+def missed_packets(outputs: Mapping[str, str]) -> str | None:
+    """Say so if tcpdump missed too many packets for the tallies to be trusted."""
     for node, output in outputs.items():
         seen, missed = _packets(output, "captured"), _packets(output, "dropped by kernel")
         if missed > _MAX_MISSED_SHARE * (seen + missed):
-            return sample.rejected(
-                Fault.COUNTER_MISMATCH, f"tcpdump on {node} missed {missed} of {seen + missed} packets"
-            )
+            return f"tcpdump on {node} missed {missed} of {seen + missed} packets"
+    return None
+
+
+def _tags(mesh: MeshSession) -> dict[str, str]:
+    # Jobs become files, which a node's own name might not suit.
+    return {node: f"node{n}" for n, node in enumerate(mesh.inventory.nodes, 1) if node in mesh.nodes}
+
+
+def _watch(mesh: MeshSession, duration_s: int) -> Sample:
+    factor = slowdown(mesh)
+    wall_s = math.ceil(duration_s * factor)
+    outputs = read_tallies(mesh, wall_s)
+    raw = {f"{tag}.txt": outputs[node] for node, tag in _tags(mesh).items()}
+    sample = Sample(traffic_s=duration_s, slowdown=factor, raw=raw)
+    if reason := missed_packets(outputs):
+        return sample.rejected(Fault.COUNTER_MISMATCH, reason)
     figures = {
         source: {target: 8 * size / (wall_s / factor) / 1e6 for target, size in targets.items()}
         for source, targets in node_traffic(outputs, mesh.inventory).items()

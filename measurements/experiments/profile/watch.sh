@@ -1,6 +1,7 @@
 # The steps of remote_jobs.sh that count a node's traffic. The caller sets $node, $interfaces, $lead_s, $duration_s.
 
 # tally MAC FROM_TIME: adds up the payload that tcpdump shows, per direction and pair of addresses.
+# What goes out by TCP is also added up on its own.
 tally() {
     awk -v mac="$1" -v from="$2" -v to=$(($2 + duration_s)) '
         function host(address, part) {
@@ -12,7 +13,10 @@ tally() {
             for (at = 6; at < NF && $at != ">"; at++) continue
             # Ethernet, IP and UDP headers take 42 bytes. For TCP, tcpdump gives the payload itself.
             bytes = $(at + 2) == "tcp" ? $(at + 3) + 0 : $(at - 2) - 42
-            if (bytes > 0) sum[($2 == mac ? "out " : "in ") host($(at - 1)) " " host($(at + 1))] += bytes
+            if (bytes <= 0) next
+            pair = host($(at - 1)) " " host($(at + 1))
+            sum[($2 == mac ? "out " : "in ") pair] += bytes
+            if ($2 == mac && $(at + 2) == "tcp") sum["tcp " pair] += bytes
         }
         END { for (key in sum) printf "tally %s %.0f\n", key, sum[key] }'
 }
