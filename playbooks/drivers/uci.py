@@ -34,6 +34,7 @@ class Uci(Driver):
 
     name = "uci"
     replaces = "iw"
+    sets_basic_rates = True
     probe = f"""if [ -d /sys/class/ieee80211 ] && command -v uci >/dev/null; then
     {uci_config.PROBE}
     {uci_hotplug.PROBE}

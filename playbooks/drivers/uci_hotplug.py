@@ -10,6 +10,7 @@ SCRIPT_FILE = "/etc/hotplug.d/iface/90-mesh-testbed"
 FAILURE_PREFIX = "mesh-testbed: "
 """Starts each line with which the script says why it has failed."""
 
+_DRAFT_FILE = "/etc/hotplug.d/mesh-testbed.new"
 _FOLDER = "/var/run/mesh-testbed"
 _REPLAY_FILE = f"{_FOLDER}/replay"
 
@@ -28,10 +29,10 @@ def script_md5() -> str:
 
 def install() -> Script:
     # A shell reads its script as it goes, so one that is running must keep the old file.
-    write = write_line(f"{SCRIPT_FILE}.new", _script())
-    return Script(
-        f"mkdir -p {SCRIPT_FILE.rpartition('/')[0]} && {write} && mv {SCRIPT_FILE}.new {SCRIPT_FILE}"
-    )
+    write = write_line(_DRAFT_FILE, _script())
+    # Just after a boot, the old one may be taking itself away.
+    replace = f"flock {_FOLDER} mv {_DRAFT_FILE} {SCRIPT_FILE}"
+    return Script(f"mkdir -p {SCRIPT_FILE.rpartition('/')[0]} && {write} && {replace}")
 
 
 def call(*words: str) -> list[str]:

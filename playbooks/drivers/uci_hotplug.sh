@@ -145,37 +145,52 @@ unconfigure() {
 }
 
 finish() {
-    [ -s "$dir/finish.$1" ] || return 0
+    radio=$1
+    [ -s "$dir/finish.$radio" ] || return 0
     ifname= key_file= network_lines=
-    . "$dir/finish.$1"
+    . "$dir/finish.$radio"
     [ -n "$ifname" ] || return 0
-    within 20 is_joined || return 1
-    read -r index <"/sys/class/net/$ifname/ifindex"
-    if [ "$(cat "$dir/finished.$1" 2>/dev/null)" != "$index" ]; then
+    within 30 is_joined || return 1
+    if ! is_finished; then
+        # A second after a network's interface has appeared, netifd sets the radio up once more.
+        sleep 2
+        within 60 is_settled && within 30 is_joined || return 1
+        read -r index <"/sys/class/net/$ifname/ifindex"
         if ubus list "wpa_supplicant.$ifname" >/dev/null 2>&1; then
-            amend_supplicant || return 1
+            within 5 amend_supplicant && before_join || return 1
         elif [ -n "$key_file" ]; then
             # Without wpad-mesh, netifd has started the mesh with no encryption.
             ip link set dev "$ifname" down
-            return 1
+            fail "netifd started $ifname with no encryption. Install a wpad-mesh package."
         else
             rejoin || return 1
         fi
-        echo "$index" >"$dir/finished.$1"
-        within 20 is_joined || return 1
+        echo "$index" >"$dir/finished.$radio"
+        within 30 is_joined || return 1
     fi
     tune
 }
 
-amend_supplicant() {
+is_finished() { [ "$(cat "$dir/finished.$radio" 2>/dev/null)" = "$(cat "/sys/class/net/$ifname/ifindex")" ]; }
+
+# netifd's own file goes back as soon as ours has been read. That takes the key away, and netifd would
+# restart the interface if it found the file changed. This fails if netifd has written it meanwhile.
+amend_supplicant() (
     file=/var/run/wpa_supplicant-$ifname.conf
-    (umask 077; awk -v key_file="$key_file" -v lines="$network_lines" '
+    umask 077
+    cp -p "$file" "$file.netifd" && awk -v key_file="$key_file" -v lines="$network_lines" '
         /^[ \t]*sae_password=/ { getline key <key_file; $0 = "\tsae_password=\"" key "\"" }
-        /^}/ { print lines }
-        { print }' "$file" >"$dir/supplicant") && cat "$dir/supplicant" >"$file"
-    rm -f "$dir/supplicant"
+        /^}/ { print lines "\n# mesh-testbed" }
+        { print }' "$file" >"$file.new" || exit
+    # wpa_supplicant runs as this user, where OpenWrt has jails.
+    chown network "$file.new" 2>/dev/null
+    mv "$file.new" "$file"
     ubus call "wpa_supplicant.$ifname" reload
-}
+    status=$?
+    grep -qx '# mesh-testbed' "$file" || { rm -f "$file.netifd"; exit 1; }
+    mv "$file.netifd" "$file"
+    exit $status
+)
 
 reload_firewall() {
     # Both refuse while the firewall is stopped, and so leave it stopped.
@@ -233,7 +248,7 @@ uninstall() {
 
 interface_came_up() {
     if [ -e "$dir/record.json" ]; then
-        case $INTERFACE in mesh_testbed_*) finish "${INTERFACE#mesh_testbed_}" ;; esac
+        case $INTERFACE in mesh_testbed_*) (finish "${INTERFACE#mesh_testbed_}") ;; esac
         [ ! -e "$dir/replay" ] || sh "$dir/replay"
     else
         # The router has rebooted. Whatever is left of the mesh was committed by someone else.
@@ -244,7 +259,7 @@ interface_came_up() {
 
 exec </dev/null
 [ "$1" != iface ] || [ "$ACTION" = ifup ] || exit 0
-[ ! -d "$dir" ] || { exec 9<"$dir"; flock 9; }
+mkdir -p -m 700 "$dir" && exec 9<"$dir" && flock 9
 case $1 in
 iface) [ ! -e "$self" ] || interface_came_up >/dev/null 2>&1 ;;
 *) "$@" ;;

@@ -74,9 +74,8 @@ def finishing_script(radio: DetectedRadio, state: RadioState) -> str:
         "network_lines": "\\n".join(_supplicant_lines(state)),
     }
     lines = [f"{name}={shlex.quote(value)}" for name, value in settings.items()]
-    return "\n".join(
-        [*lines, _function("rejoin", [leave, *joining[: join_at + 1]]), _function("tune", tuning)]
-    )
+    functions = {"before_join": joining[:join_at], "rejoin": [leave, *joining[: join_at + 1]], "tune": tuning}
+    return "\n".join([*lines, *(_function(name, steps) for name, steps in functions.items())])
 
 
 def _supplicant_lines(state: RadioState) -> list[str]:
