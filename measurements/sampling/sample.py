@@ -27,6 +27,7 @@ def take_sample(mesh: MeshSession, streams: Sequence[Stream], settings: TrafficS
     """Run streams of the deployed plan at once. The result says so if it was rejected or failed."""
     try:
         factor = slowdown(mesh, streams)
+        mesh.await_routes()
         before = mesh.read_counters()
         traffic = run_streams(mesh, streams, settings, factor)
         return _judged(mesh, traffic, before, mesh.read_counters())
@@ -51,7 +52,7 @@ def _judged(mesh: MeshSession, traffic: StreamLogs, before: Counters, after: Cou
     if window.seconds < schedule.min_window_s:
         reason = f"the flows started so far apart that all ran together for only {window_s:.1f} s"
         return sample.rejected(Fault.CONTROL_LOST, reason)
-    if mismatch := path_mismatch(mesh, traffic.logs, before, after):
+    if not mesh.is_routed_by_babel and (mismatch := path_mismatch(mesh, traffic.logs, before, after)):
         return sample.rejected(Fault.COUNTER_MISMATCH, mismatch)
     results = tuple(stream_result(one, window, schedule) for one in traffic.logs)
     limiting = cpu_limited_nodes(traffic, results)

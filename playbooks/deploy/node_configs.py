@@ -13,7 +13,7 @@ from planner.plan import Plan
 from planner.validate import require_fits
 from playbooks.babel.healing import Healing
 from playbooks.babel.onward_hops import OnwardHops
-from playbooks.babel.plain import plain_service
+from playbooks.babel.plain import plain_service, without_rp_filter
 from playbooks.babel.service import BabelService
 from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.mesh_key import read_key
@@ -144,6 +144,9 @@ class NodeConfigs:
             self._peers[a].append((b, channel))
             self._peers[b].append((a, channel))
         self.is_routed_by_babel = PLAIN_BABEL in features
+        for name, node in nodes.items() if self.is_routed_by_babel else ():
+            radios = [self.radio_on(name, channel) for channel in interfaces[name]]
+            self.routing.of_node[name].sysctls |= without_rp_filter(radios, node.facts.sysctls)
         self.babel_slowdown = slowdown_of(nodes.values())
         onward = OnwardHops(inventory, self.routing, self.links) if "heal" in features else None
         self.healing = {

@@ -1,5 +1,6 @@
 """A connected mesh: deploying plans to it, and running things on it."""
 
+import time
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,12 +10,13 @@ from typing import TYPE_CHECKING
 from inventories.base.errors import InputError, did_you_mean
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
+from playbooks.babel.convergence import await_convergence
 from playbooks.babel.preflight import babel_problems
 from playbooks.babel.verify import verify_neighbours
 from playbooks.deploy import persist
 from playbooks.deploy.connect import connect
 from playbooks.deploy.counters import Counters, read_counters
-from playbooks.deploy.node_configs import NodeConfigs, read_fingerprint, read_plan, slowdown_of
+from playbooks.deploy.node_configs import PLAIN_BABEL, NodeConfigs, read_fingerprint, read_plan, slowdown_of
 from playbooks.deploy.radio_limits import within_radio_limits
 from playbooks.deploy.verify import verify_by_ping
 from playbooks.errors import NodesError
@@ -69,6 +71,7 @@ class MeshSession:
         self._addressing = Addressing(inventory)
         self.nodes = nodes
         self._applied: NodeConfigs | None = None
+        self._applied_at_s = 0.0
         self._slowdown = self._usual_slowdown = slowdown_of(nodes.values())
         texts = {node.state.plan for node in nodes.values()}
         text = texts.pop() if len(texts) == 1 else None
@@ -145,11 +148,15 @@ class MeshSession:
         verify: bool = True,
         links: Iterable[tuple[str, str]] | None = None,
         fingerprint: str | None = None,
+        by_babel: bool = False,
     ) -> Changes:
-        """Move every node to a plan. `links` stands in for the inventory's topology."""
+        """Move every node to a plan. `links` stands in for the inventory's topology.
+
+        With `by_babel`, measured traffic takes babeld's routes, and only the ends of the plan's paths count.
+        """
         links = None if links is None else list(links)
         self.fingerprint = fingerprint
-        layout = self._lay_out(plan, links, verify=verify)
+        layout = self._lay_out(plan, links, verify=verify, by_babel=by_babel)
         self.plan = self._applied = None
         steps: dict[str, list[Step]] = {name: [] for name in self.nodes}
 
@@ -162,7 +169,7 @@ class MeshSession:
         managed = [name for name, node in self.nodes.items() if self._unmanaged(node) != node.state]
         on_nodes(managed, lambda node: node.unmanage(self._unmanaged(node)))
         if borrowed or managed:
-            layout = self._lay_out(plan, links, verify=verify)
+            layout = self._lay_out(plan, links, verify=verify, by_babel=by_babel)
         addresses = self._air_macs()
         # A node's state names its peers' addresses, so all are worked out before any node changes.
         wanted = {name: layout.state_of(name) for name in self.nodes}
@@ -173,11 +180,21 @@ class MeshSession:
             on_nodes(self.nodes, lambda node: node.move_to(wanted[node.name]))
         if self._air_macs() != addresses:  # a radio did not take the address that its new interface was given
             on_nodes(self.nodes, lambda node: node.move_to(layout.state_of(node.name)))
-        self.plan, self._applied = plan, layout
+        self.plan, self._applied, self._applied_at_s = plan, layout, time.monotonic()
         if verify:
+            self.await_routes()
             verify_by_ping(layout)
             verify_neighbours(self.nodes, layout.healing, layout.babel_slowdown)
         return self._with_storing(describe(steps), layout)
+
+    @property
+    def is_routed_by_babel(self) -> bool:
+        return self._applied is not None and self._applied.is_routed_by_babel
+
+    def await_routes(self) -> None:
+        """Where babeld routes, wait until it has converged: after its start, or after a load."""
+        if self._applied and self._applied.is_routed_by_babel:
+            await_convergence(self._applied, self._applied_at_s)
 
     def keep(self) -> None:
         """Make the changes outlast the connection. If any node cannot be told, none keeps them."""
@@ -210,13 +227,17 @@ class MeshSession:
         return all(node.confirmed for node in self.nodes.values())
 
     def follow_slowdown(self, factor: int | None) -> None:
-        """Fit the enforced rates to a lab's slow motion. None is the factor that it has between sessions."""
+        """Fit enforced rates and babeld's timers to a lab's slow motion. None is its usual factor."""
         self._slowdown, was_kept = factor or self._usual_slowdown, self.is_kept
         if (layout := self._applied) and layout.shaping and layout.shaping.slowdown != self._slowdown:
             layout.shaping.slowdown = self._slowdown
             on_each(self.nodes, lambda name: self.nodes[name].move_to(layout.state_of(name)))
             if was_kept:
                 self.keep()
+        elif layout and layout.is_routed_by_babel and layout.babel_slowdown != self._slowdown:
+            layout.babel_slowdown = self._slowdown
+            on_each(self.nodes, lambda name: self.nodes[name].move_to(layout.state_of(name)))
+            self._applied_at_s = time.monotonic()
 
     def _confirm_each(self) -> None:
         try:
@@ -236,7 +257,9 @@ class MeshSession:
             raise InputError(f"there is no node {name!r}. {did_you_mean(name, self.nodes)}")
         return self.nodes[name]
 
-    def _lay_out(self, plan: Plan, links: list[tuple[str, str]] | None, *, verify: bool) -> NodeConfigs:
+    def _lay_out(
+        self, plan: Plan, links: list[tuple[str, str]] | None, *, verify: bool, by_babel: bool = False
+    ) -> NodeConfigs:
         """Lay the plan onto the nodes, and refuse it while nothing has changed if any node is not ready."""
         inventory, nodes = self._inventory, self.nodes
         refuse({name: node_problems(inventory, node.facts, self._access) for name, node in nodes.items()})
@@ -244,7 +267,8 @@ class MeshSession:
             plan = self.in_band.with_relays(plan, links)
         if self._access.persist:
             persist.require_disks(nodes)
-        layout = NodeConfigs(inventory, plan, nodes, links, self.fingerprint, self._access.features)
+        features = (PLAIN_BABEL,) if by_babel else self._access.features
+        layout = NodeConfigs(inventory, plan, nodes, links, self.fingerprint, features)
         if layout.shaping:
             layout.shaping.slowdown = self._slowdown
         layout.babel_slowdown = self._slowdown if layout.is_routed_by_babel else self._usual_slowdown

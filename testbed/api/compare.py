@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from inventories.base.errors import InputError
 from inventories.load import load_inventory
@@ -13,15 +13,18 @@ from inventories.model.topology import topology
 from measurements.experiments.compare.analysis import channels_in_use
 from measurements.experiments.compare.gateway_flows import without_local_flows
 from measurements.experiments.compare.run import measure_comparison
-from measurements.experiments.compare.settings import BASELINE, CompareSettings
+from measurements.experiments.compare.settings import BABEL, BASELINE, CompareSettings
 from measurements.store.run_folder import file_name
 from measurements.store.samples import Protocol, streams_of
 from planner.algorithms.custom.loading import AssignFunction, load_algorithm
 from planner.options import PlanOptions
 from planner.pipeline import make_baseline, make_plan
 from planner.plan import Plan, load_plan
+from planner.shared_channels import plan_shared_channels
 from planner.validate import require_fits
+from playbooks.babel.preflight import babel_problems
 from playbooks.deploy.session import MeshSession
+from playbooks.node.preflight import refuse
 from playbooks.options import DeployOptions
 from testbed.api.run_context import Source, prepare_run
 from testbed.api.runs import Measurement
@@ -50,6 +53,7 @@ def compare(
     accept_new_keys: bool = False,
     via: str | None = None,
     enforce: bool = False,
+    against: Literal["babel"] | None = None,
 ) -> Measurement:
     """Measure multi-channel plans against the best single channel, and leave the nodes as they were.
 
@@ -58,6 +62,7 @@ def compare(
     With UDP, each plan is measured at its peak, or at `scale` times the demands. `precision`, such as 0.03,
     adds samples until every interval is that tight or `time_limit_s` has passed. `resume` completes the
     run in that folder. With `enforce`, each flow offers its demand and is held to its planned rate.
+    `against="babel"` adds what community meshes run: all nodes on the same channels, routed by babeld.
 
     Example:
         >>> import testbed
@@ -82,6 +87,7 @@ def compare(
         "scale": scale,
         "seed": seed,
         "enforce": enforce or None,
+        "against": against,
     }
     if inventory is not None and resume is None:
         options = _for_protocols(inventory := load_inventory(inventory), options)
@@ -90,7 +96,9 @@ def compare(
     context = prepare_run(
         "compare", inventory, CompareSettings, options, lab=lab, run_dir=run_dir, resume=resume
     )
-    to_compare = _PlansToCompare(context.inventory, algorithms, plans, baseline, context.settings.seed)
+    to_compare = _PlansToCompare(
+        context.inventory, algorithms, plans, baseline, context.settings.seed, context.settings.against
+    )
     run = context.conduct(
         measure_comparison,
         DeployOptions(accept_new_keys=accept_new_keys, via=via, enforce=context.settings.enforce),
@@ -119,7 +127,9 @@ class _PlansToCompare:
         plans: Sequence[Plan | str | Path],
         baseline: Plan | str | Path | None,
         seed: int,
+        against: str | None = None,
     ) -> None:
+        self.against = against
         if not any(flow.mbps for flow in inventory.flows):
             raise InputError(
                 f"{inventory.name} has no flows to measure. List some, or run `testbed profile`."
@@ -144,17 +154,23 @@ class _PlansToCompare:
 
     def plans_for(self, mesh: MeshSession) -> dict[str, Plan]:
         """Return each plan under a name of its own, the baseline first."""
+        if self.against:
+            refuse({name: babel_problems(node.facts, (), heals=False) for name, node in mesh.nodes.items()})
         log.info("Planning")
         inventory, single_path = mesh.inventory, mesh.needs_single_paths
         baseline = self.baseline or make_baseline(
             inventory, replace(self.baseline_search, single_path=single_path)
         )
         named = {BASELINE: baseline}
+        if self.against:
+            named[BABEL] = plan_shared_channels(inventory).model_copy(update={"algorithm": BABEL})
         for search in self.searches:
             plan = make_plan(inventory, replace(search, single_path=single_path))
             named[_free_name(Path(plan.algorithm.replace(".py:", "-")).name, named)] = plan
         for name, plan in self.given:
             named[_free_name(name, named)] = plan
+        if self.against:
+            named[BABEL] = named.pop(BABEL)  # last, as the summary's gain is that of the second plan
         named = {name: without_local_flows(plan, name) for name, plan in named.items()}
         for name, plan in named.items():
             if not streams_of(plan, [flow.mbps for flow in inventory.flows]):

@@ -31,6 +31,10 @@ def compare(
             metavar="FILE", help="A single-channel plan to measure against. [default: the best one]"
         ),
     ] = None,
+    against: Annotated[
+        str | None,
+        typer.Option(metavar="babel", help="Also measure all nodes on the same channels, routed by babeld."),
+    ] = None,
     protocol: Annotated[str | None, typer.Option(metavar="udp|tcp", help="[default: udp]")] = None,
     duration: Annotated[
         int | None,
@@ -77,6 +81,7 @@ def compare(
         algorithms=algorithm or [],
         plans=plan or [],
         baseline=baseline,
+        against=cast("Literal['babel'] | None", against),
         protocol=cast("Literal['udp', 'tcp'] | None", protocol),
         duration_s=duration,
         warmup_s=warmup,

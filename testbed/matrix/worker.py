@@ -42,7 +42,7 @@ def main() -> None:
     for line in sys.stdin:
         step, keywords = json.loads(line)
         try:
-            figures = {"plan": plan, "simulate": simulate}[step](**keywords)  # type: ignore[operator]
+            figures = plan(**keywords) if step == "plan" else simulate(**keywords)
         except testbed.TestbedError as error:
             figures = {"error": str(error)}
         print(json.dumps(figures), file=answers, flush=True)

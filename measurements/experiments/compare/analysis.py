@@ -12,7 +12,7 @@ from measurements.experiments.compare.estimates import Estimates, repeat_scale
 from measurements.experiments.compare.gateway_flows import CROSSES_NO_RADIO
 from measurements.experiments.compare.prediction import predicted_mbps, routed_demand_mbps
 from measurements.experiments.compare.run import measure_comparison
-from measurements.experiments.compare.settings import BASELINE, CompareSettings
+from measurements.experiments.compare.settings import BABEL, BASELINE, CompareSettings
 from measurements.experiments.kind import MeasurementKind
 from measurements.store.run_folder import Run
 from measurements.store.samples import known_mean
@@ -32,6 +32,8 @@ def summarize_comparison(run: Run) -> RunSummary:
         own = list(_flows(run, name, settings))
         flows += own
         totals.append(_total(run, name, own, estimates) | _load_verdict(run, name, settings, estimates))
+    for total in totals if settings.against else ():
+        total |= with_interval("gain_over_babel", estimates.gain(total["plan"], over=BABEL))
     single, multi = totals[:2]
     summary = {
         "protocol": settings.protocol,
@@ -48,6 +50,12 @@ def summarize_comparison(run: Run) -> RunSummary:
         "totals": totals,
         "flows": flows,
     }
+    if settings.against:
+        babel = next(total for total in totals if total["plan"] == BABEL)
+        channels = sorted(channels_tuned(run.plans[BABEL]))
+        babel["channels"] = len(channels)
+        summary |= {"against": BABEL, "babel_channels": channels, "babel_mbps": babel["goodput_mbps"]}
+        summary |= {key: value for key, value in multi.items() if key.startswith("gain_over_babel")}
     tables = {"totals": totals, "flows": flows, "flow_samples": list(_flow_samples(run))}
     warnings = tuple(warnings_of(summary, estimates.peaks))
     return RunSummary(answer_of(run.inventory.name, summary), summary, tables, warnings)
@@ -55,6 +63,10 @@ def summarize_comparison(run: Run) -> RunSummary:
 
 def channels_in_use(plan: Plan) -> set[int]:
     return {channel for loads in plan.link_loads_mbps().values() for channel in loads}
+
+
+def channels_tuned(plan: Plan) -> set[int]:
+    return {channel for radios in plan.radios.values() for channel in radios.values() if channel}
 
 
 def _baseline(run: Run) -> Row:

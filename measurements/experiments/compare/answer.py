@@ -9,6 +9,8 @@ from measurements.store.summary import Row, interval
 
 def answer_of(mesh_name: str, summary: Row) -> str:
     single, *candidates = summary["totals"]
+    babel = next((total for total in candidates if total["plan"] == summary.get("against")), None)
+    candidates = [total for total in candidates if total is not babel]
     measured = [total for total in candidates if total["gain"] is not None]
     if not measured:
         return f"The comparison on {mesh_name} has no gain to show yet."
@@ -24,6 +26,20 @@ def answer_of(mesh_name: str, summary: Row) -> str:
     return (
         f"{where}, {who} carried {best['goodput_mbps']:.2f} Mbit/s against {single['goodput_mbps']:.2f} "
         f"on {baseline_name(summary)} alone: a gain of {best['gain']:.2f}×{_qualifier(single, best)}."
+    ) + (_against_babel(summary, babel, best) if babel else "")
+
+
+def babel_name(summary: Row) -> str:
+    *others, last = map(str, summary["babel_channels"])
+    return f"channels {', '.join(others)} and {last}" if others else f"channel {last}"
+
+
+def _against_babel(summary: Row, babel: Row, best: Row) -> str:
+    if best["gain_over_babel"] is None:
+        return ""
+    return (
+        f" With all nodes on {babel_name(summary)}, babeld carried {babel['goodput_mbps']:.2f} Mbit/s: "
+        f"a gain over that of {best['gain_over_babel']:.2f}×{_qualifier(babel, best, 'gain_over_babel')}."
     )
 
 
@@ -49,12 +65,12 @@ def warnings_of(summary: Row, peaks: Mapping[str, Peak]) -> Iterator[str]:
         yield "The intervals are wider than --precision asked for."
 
 
-def _qualifier(single: Row, best: Row) -> str:
+def _qualifier(single: Row, best: Row, gain: str = "gain") -> str:
     if missed := [total["plan"] for total in (single, best) if total["peak_found"] is False]:
         return f" at the loads tried, but the peak of plan {' and plan '.join(missed)} was not found"
     text = " (one repeat gives no interval)"
-    if best["gain_low"] is not None:
-        text = f" (95% interval {interval(best, 'gain')})"
+    if best[f"{gain}_low"] is not None:
+        text = f" (95% interval {interval(best, gain)})"
     if single["overloaded"] or best["overloaded"]:
         text += " in overload, which is not the gain between the peaks"
     return text

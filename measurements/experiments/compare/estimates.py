@@ -63,13 +63,13 @@ class Estimates:
         estimate = statistics.mean(self.totals_mbps[name], self._level)
         return estimate if scatter_only or not estimate else estimate.widened(up=self._shortfall(name))
 
-    def gain(self, name: str, *, scatter_only: bool = False) -> Estimate | None:
-        if name == BASELINE:
+    def gain(self, name: str, *, over: str = BASELINE, scatter_only: bool = False) -> Estimate | None:
+        if name == over:
             return None
-        estimate = statistics.ratio(self.totals_mbps[name], self.totals_mbps[BASELINE], self._level)
+        estimate = statistics.ratio(self.totals_mbps[name], self.totals_mbps[over], self._level)
         if scatter_only or not estimate:
             return estimate
-        return estimate.widened(down=self._shortfall(BASELINE), up=self._shortfall(name))
+        return estimate.widened(down=self._shortfall(over), up=self._shortfall(name))
 
     def are_within(self, precision: float, *, scatter_only: bool = False) -> bool:
         """Say whether every total and gain is known that closely."""

@@ -138,5 +138,6 @@ class _Comparison:
     def _deploy(self, name: str) -> None:
         plan = self.run.plans[name]
         if name not in self.verified or self.recorder.mesh.plan != plan:
-            self.recorder.mesh.apply(plan, verify=name not in self.verified)
+            by_babel = name == self.settings.against
+            self.recorder.mesh.apply(plan, verify=name not in self.verified, by_babel=by_babel)
             self.verified.add(name)

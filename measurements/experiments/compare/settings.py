@@ -1,6 +1,6 @@
 """The options of a comparison."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -8,6 +8,8 @@ from measurements.store.samples import Repeats, TrafficSettings
 
 BASELINE = "single"
 """The name of the single-channel plan."""
+BABEL = "babel"
+"""The name of the mesh on shared channels that babeld routes, in a run that has one."""
 
 
 class CompareSettings(TrafficSettings):
@@ -20,6 +22,8 @@ class CompareSettings(TrafficSettings):
     seed: int = Field(0, alias="seed")
     enforce: bool = Field(False, alias="enforce")
     """Whether each flow is held to its planned rate."""
+    against: Literal["babel"] | None = Field(None, alias="against")
+    """What to measure beside the plans and the single channel."""
 
     @property
     def sweeps(self) -> bool:
@@ -29,4 +33,6 @@ class CompareSettings(TrafficSettings):
     def _scale_only_udp(self) -> Self:
         if self.scale is not None and self.protocol == "tcp":
             raise ValueError("a scale applies only to UDP: TCP flows take what they can.")
+        if self.enforce and self.against:
+            raise ValueError("--enforce does not go with --against: babeld has no planned rates to hold.")
         return self

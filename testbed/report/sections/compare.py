@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from matplotlib.ticker import MaxNLocator
 
-from measurements.experiments.compare.answer import baseline_name
+from measurements.experiments.compare.answer import babel_name, baseline_name
 from measurements.experiments.compare.estimates import sweep_of
 from measurements.store.run_folder import Run
 from measurements.store.summary import Row, figure, interval
@@ -20,6 +20,9 @@ _PREDICTED = {
     "tcp": "The prediction has the airtime of TCP's acknowledgements only for flows with `protocol: tcp`.",
 }
 _ENFORCED = "Each flow was held to the rate that its plan promises, and latency leaves out its wait for that."
+_BABEL = (
+    " Under babel, all nodes are on {} and babeld routes. Its prediction is for well-spread shortest paths."
+)
 _YES_NO = {True: "yes", False: "no", None: "–"}
 
 
@@ -30,7 +33,8 @@ def tables(summary: Row) -> Iterator[ReportTable]:
 
 def charts(run: Run, summary: Row) -> Iterator[Chart]:
     for name in list(run.plans)[1:]:
-        yield plan_chart(run.inventory, run.plans[name], name)
+        if name != summary.get("against"):  # its paths are not those that babeld took
+            yield plan_chart(run.inventory, run.plans[name], name)
     if run.accepted("sweep") or run.accepted("repeat"):
         yield _load_curve(run) if summary["protocol"] == "udp" else _repeat_curve(run)
     if flows := [row for row in summary["flows"] if row["goodput_mbps"] is not None]:
@@ -60,7 +64,8 @@ def _goodput_table(summary: Row) -> ReportTable:
         [*flows.values(), *([title, *cells] for title, cells in footer.items())],
         totals=len(footer),
         note=f"Plan single uses only {baseline_name(summary)}. "
-        + (_ENFORCED if summary["enforced"] else _PREDICTED[summary["protocol"]]),
+        + (_ENFORCED if summary["enforced"] else _PREDICTED[summary["protocol"]])
+        + (_BABEL.format(babel_name(summary)) if summary.get("against") else ""),
         in_terminal=True,
     )
 
@@ -75,11 +80,21 @@ def _footer(total: Row, single: Row) -> dict[str, tuple[str, str]]:
         "Total, 95% interval": ("", interval(total, "goodput_mbps")),
         "Gain": gain,
         "Gain, 95% interval": gain_interval,
+        **_over_babel(total),
         "Peak found": ("", _YES_NO[total["peak_found"]]),
         "Overloaded": ("", _YES_NO[total["overloaded"]]),
         "Offered": ("", figure(total["offered_mbps"])),
         "Sent": ("", figure(total["sent_mbps"])),
         "Jain's fairness": ("", figure(total["jain_index"])),
+    }
+
+
+def _over_babel(total: Row) -> dict[str, tuple[str, str]]:
+    if "gain_over_babel" not in total:
+        return {}
+    return {
+        "Gain over babel": ("", figure(total["gain_over_babel"])),
+        "Gain over babel, 95% interval": ("", interval(total, "gain_over_babel")),
     }
 
 

@@ -1,0 +1,101 @@
+"""`deploy --heal` with the real babeld. tests/benchmarks/bench_heal.py tries every failure, and times it."""
+
+from unittest.mock import patch
+
+import pytest
+
+import testbed
+from playbooks.node.connected import ConnectedNode
+from playbooks.shell.steps import Script, Step
+from tests.support import failures as grid
+from tests.support.neighbourhood import INTERNET, answers, on_host, seen_as
+from tests.support.nodes import deployed, eventually, snapshot
+
+pytestmark = pytest.mark.slow
+
+LEFT_BEHIND = "ip -6 route show table all | grep fd6d; nft list tables; ls /var/run/mesh-testbed/babel; "
+LEFT_BEHIND += "grep :1E10 /proc/net/udp6; "  # babeld's port
+
+
+@pytest.fixture(scope="module")
+def lab():
+    with testbed.emulate(grid.GRID, slowdown=1) as live:
+        yield live
+
+
+@pytest.fixture
+def live(lab):
+    before = snapshot(lab, LEFT_BEHIND)
+    yield lab
+    testbed.restore(lab)
+    assert snapshot(lab, LEFT_BEHIND) == before
+
+
+@pytest.mark.airtime
+def test_the_nodes_route_round_a_relay_and_an_uplink_and_return_to_the_plan(live):
+    deployed(live, grid.PLAN, heal=True)
+    assert not any(deployed(live, grid.PLAN, heal=True, verify=False).values())
+    testbed.run(live, grid.COUNT_LOOPS)
+    n3, usual_gateway = grid.addresses(live)["n3"], seen_as(live, "n4-client")
+
+    with grid.dead_node(live, "n2"):
+        assert not answers(live, "n1", n3, within_s=1)
+        eventually(lambda: answers(live, "n1", n3, within_s=2))
+        eventually(lambda: answers(live, "n3-client", "192.168.4.2", within_s=2))
+        status = {node.node: node for node in testbed.status(live).nodes}
+        assert status["n1"].state == "deployed"
+        assert status["n1"].remark == "the mesh routes round its link to n2 on channel 6"
+    eventually(lambda: not grid.detours(live))
+    assert "ttl=63" in on_host(live, "n1", f"ping -c 1 -w 20 {n3}")
+
+    with grid.silent_uplink(live, "n1"):
+        eventually(lambda: answers(live, "n4-client", INTERNET, within_s=2))
+        assert seen_as(live, "n4-client") != usual_gateway
+    assert grid.looped_packets(live) == 0
+    testbed.run(live, "nft delete table ip loops")
+
+
+def test_the_count_of_loops_sees_one(live):
+    deployed(live, grid.PLAN, verify=False)
+    testbed.run(live, grid.COUNT_LOOPS)
+    n3 = grid.addresses(live)["n3"]
+    way_back = on_host(live, "n2", f"ip route get {grid.addresses(live)['n1']}").split()[1:5]
+    on_host(live, "n2", f"ip route add {n3} {' '.join(way_back)} onlink table 9; ip rule add pref 9 table 9")
+    eventually(lambda: not answers(live, "n1", n3, within_s=1) and grid.looped_packets(live))
+    on_host(live, "n2", "ip rule del pref 9; ip route flush table 9")
+    testbed.run(live, "nft delete table ip loops")
+
+
+def test_a_failed_deploy_stops_the_daemons_that_it_started(live):
+    def with_fault(node, wanted, steps_to=ConnectedNode.steps_to):
+        fault = [Step(Script("false"), label="last")] * (node.name == "n5" and not node.changed)
+        return steps_to(node, wanted) + fault
+
+    before = snapshot(live, LEFT_BEHIND)
+    with (
+        patch.object(ConnectedNode, "steps_to", with_fault),
+        pytest.raises(testbed.TestbedError, match="n5: `last` failed"),
+    ):
+        deployed(live, grid.PLAN, heal=True)
+    assert snapshot(live, LEFT_BEHIND) == before
+
+
+def test_a_deploy_without_heal_ends_it_and_a_dead_watcher_is_drift(live):
+    deployed(live, grid.PLAN, verify=False)
+    bare = [reply.stdout for reply in testbed.run(live, LEFT_BEHIND)]
+    deployed(live, grid.PLAN, heal=True, verify=False)
+    on_host(live, "n2", "kill -9 $(cat /var/run/mesh-testbed/babel/watcher.pid)")
+    status = testbed.status(live)
+    assert status.features == ("heal",)
+    assert [node.node for node in status.nodes if node.state == "drifted"] == ["n2"]
+
+    deployed(live, grid.PLAN, verify=False)
+    assert [reply.stdout for reply in testbed.run(live, LEFT_BEHIND)] == bare
+
+
+def test_a_radio_without_ipv6_is_refused_before_anything_changes(live):
+    switch = "/proc/sys/net/ipv6/conf/wlan0/disable_ipv6"
+    on_host(live, "n4", f"echo 1 >{switch}")
+    with pytest.raises(testbed.TestbedError, match="n4: --heal needs IPv6 on wlan0"):
+        deployed(live, grid.PLAN, heal=True)
+    on_host(live, "n4", f"echo 0 >{switch}")
