@@ -192,7 +192,7 @@ class MeshSession:
         return self._applied is not None and self._applied.is_routed_by_babel
 
     def await_routes(self) -> None:
-        """Where babeld routes, wait until it has converged: after its start, or after a load."""
+        """Where babeld routes, wait until it has converged."""
         if self._applied and self._applied.is_routed_by_babel:
             await_convergence(self._applied, self._applied_at_s)
 

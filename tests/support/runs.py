@@ -24,12 +24,14 @@ class MadeUpMesh:
 
     emulated = True
     nodes = {}
+    is_routed_by_babel, babel_starts = False, 0
 
     def __init__(self, inventory, answer):
         self.inventory, self.answer, self.plan = inventory, answer, None
 
-    def apply(self, plan, **options):
-        self.plan = plan
+    def apply(self, plan, by_babel=False, **options):
+        self.babel_starts += by_babel and not self.is_routed_by_babel
+        self.plan, self.is_routed_by_babel = plan, by_babel
 
     def take_sample(self, streams, method):
         answer = self.answer(self.plan, streams)

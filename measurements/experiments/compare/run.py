@@ -136,8 +136,11 @@ class _Comparison:
         )
 
     def _deploy(self, name: str) -> None:
-        plan = self.run.plans[name]
-        if name not in self.verified or self.recorder.mesh.plan != plan:
-            by_babel = name == self.settings.against
-            self.recorder.mesh.apply(plan, verify=name not in self.verified, by_babel=by_babel)
+        plan, mesh = self.run.plans[name], self.recorder.mesh
+        by_babel = name == self.settings.against
+        if by_babel and mesh.is_routed_by_babel:
+            # An overload drives all routes onto one channel, where they stay. The next sample must not pay.
+            mesh.apply(plan, verify=False)
+        if by_babel or name not in self.verified or mesh.plan != plan:
+            mesh.apply(plan, verify=name not in self.verified, by_babel=by_babel)
             self.verified.add(name)
