@@ -5,10 +5,13 @@ import json
 import pytest
 
 import testbed
+from playbooks.node.connected import ConnectedNode
+from playbooks.shell.steps import Script, Step
 from tests.playbooks.via.faults import set_radios, wired_to_first
 from tests.playbooks.via.meshes import CHAIN, CHAIN_NEW, CHAIN_OLD, GRID, GRID_NEW, GRID_OLD
 from tests.support.nodes import deployed, eventually, sh, snapshot
 from tests.support.plans import plan_of
+from tests.support.sshd import NEEDS_SSH
 
 pytestmark = pytest.mark.slow
 
@@ -89,6 +92,23 @@ def test_a_new_link_that_carries_nothing_brings_all_back_to_the_old_plan(chain):
             deployed(chain, CHAIN_NEW, via="a", revert_after_s=8)
     finally:
         set_radios(chain, "up", "e", "wlan1")
+    assert by_wire(chain) == before
+
+
+def test_a_step_that_fails_far_out_is_named_also_over_the_ssh_program(chain, tmp_path, monkeypatch):
+    def with_fault(node, wanted, steps_to=ConnectedNode.steps_to):
+        fault = [Step(Script("echo no memory; false"), label="last")] * (
+            node.name == "c" and not node.changed
+        )
+        return steps_to(node, wanted) + fault
+
+    before = by_wire(chain)
+    (tmp_path / "config").write_text(
+        f"Host b d\n{NEEDS_SSH}\nKexAlgorithms -sntrup*\nHost *\nInclude {chain.ssh_config}"
+    )
+    monkeypatch.setattr(ConnectedNode, "steps_to", with_fault)
+    with pytest.raises(testbed.TestbedError, match=r"^c: `last` failed: no memory$"):
+        deployed(chain.replace(ssh_config=tmp_path / "config"), CHAIN_NEW, via="a")
     assert by_wire(chain) == before
 
 
