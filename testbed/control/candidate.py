@@ -40,7 +40,8 @@ def next_plan(
         single_path=True,
         # Traffic that has no route is never sent, so the loop would never learn of it.
         connected=not disconnected_nodes(network, network.usable),
-        survivable="heal" in features,
+        # Without a wire, a node that a death cuts off cannot be given another channel.
+        survivable="heal" in features or is_in_band,
         backup=deployed is not None and any(flow.backup for flow in deployed.flows),
     )
     plan = _with_last_channels(make_plan(inventory, options, deployed), deployed)
@@ -102,3 +103,10 @@ def retuned_radios(old: Plan | None, new: Plan) -> int:
         for radio, channel in radios.items()
         if channel is not None
     )
+
+
+def moved_to_other_gateways(old: Plan | None, new: Plan) -> list[str]:
+    before = {node: path.nodes[-1] for node, path in old.default_paths.items()} if old else {}
+    return [
+        node for node, path in new.default_paths.items() if before.get(node) not in (None, path.nodes[-1])
+    ]

@@ -9,7 +9,7 @@ from planner.options import PlanOptions
 from planner.plan import Plan
 from planner.validate import with_flows_of
 from testbed.control import policy
-from testbed.control.candidate import next_plan, retuned_radios
+from testbed.control.candidate import moved_to_other_gateways, next_plan, retuned_radios
 from testbed.control.folder import LoopFolder
 from testbed.control.forecast import Forecast
 from testbed.control.nodes import BusyError, Findings, Nodes
@@ -152,6 +152,8 @@ class Loop:
         self._facts |= {"cause": cause, "retuned_radios": retuned}
         if plan is not self._forced and (until := self.state.barred_until_round(key, is_urgent=is_urgent)):
             return "wait", f"{why} After a revert, this change must wait until round {until}."
+        if moved := moved_to_other_gateways(found.plan, plan):
+            why += f" It gives {', '.join(moved)} another gateway, which breaks open connections."
         if self._settings.dry_run:
             return "deploy", f"{why} It would retune {counted(retuned, 'radio')}."
 
@@ -180,7 +182,14 @@ class Loop:
         remembered = [after] if after is not None else self.state.history[-1:] if is_urgent else []
         self.state = self.state.under(plan).but(history=tuple(map(tuple, remembered)), reverts_in_a_row=0)
         self._folder.save_plan(with_flows_of(found.inventory, plan), plan)
-        return "deploy", why + (f" It then delivered {delivered_mbps(after):.2f} Mbit/s." if after else "")
+        return "deploy", why if before is None or after is None else f"{why} {_result(before, after)}"
+
+
+def _result(before: Traffic, after: Traffic) -> str:
+    """A flow may have ended by itself or through the outage. A revert would not bring it back."""
+    said = f"It then delivered {delivered_mbps(after):.2f} Mbit/s."
+    stopped = [f"{source} -> {target}" for source, target in policy.stopped_flows(before, after)]
+    return f"{said} Nothing more was sent for {', '.join(stopped)}." if stopped else said
 
 
 def _lost_route(found: Findings, plan: Plan, traffic: Traffic) -> str | None:

@@ -118,3 +118,9 @@ def harm(before: Traffic, after: Traffic) -> str | None:
         if mbps >= _LARGE_FLOW * total_mbps and (own_mbps := now[source, target].delivered_mbps) < mbps / 4:
             return f"{source} -> {target} got {own_mbps:.2f} Mbit/s, where the old plan gave it {mbps:.2f}"
     return None
+
+
+def stopped_flows(before: Traffic, after: Traffic) -> list[Ends]:
+    """Return the large flows that no longer send."""
+    now, least_mbps = by_ends(after), _LARGE_FLOW * delivered_mbps(before)
+    return [flow.ends for flow in before if flow.ends not in now and flow.delivered_mbps >= least_mbps]

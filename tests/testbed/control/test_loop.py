@@ -132,6 +132,16 @@ def test_a_plan_that_does_worse_is_reverted_and_barred_for_longer_each_time(crow
 def test_less_demand_during_the_verification_is_no_reason_to_revert(crowded):
     crowded.during_trial = lambda: setattr(crowded, "flows", {("n1", "n2"): 0.5})
     assert crowded.rounds(2) == ["wait", "deploy"]
+    assert crowded.decisions[1].reason.endswith("Nothing more was sent for n2 -> n3, n3 -> n4.")
+
+
+def test_the_log_names_the_nodes_that_get_another_gateway(tmp_path):
+    nodes = {name: {"gateway": name in ("n1", "n4")} for name in SQUARE.nodes}
+    chain = SQUARE.replace(nodes=nodes, links=[*pairwise(nodes)], range_m=None, flows=[])
+    mesh = Mesh(tmp_path, ACROSS, "single")
+    mesh.set(inventory=chain, plan=testbed.plan(chain, algorithm="single"), silent=("n1",))
+    assert mesh.rounds(1, dry_run=True) == ["deploy"]
+    assert "It gives n2 another gateway" in mesh.decisions[0].reason
 
 
 @pytest.mark.parametrize(
