@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from planner import notes
+from planner.algorithms import radio_bound
 from planner.algorithms.annealing.search import is_small
 from planner.algorithms.base import SearchResult
 from planner.algorithms.joint_search import search
@@ -14,11 +15,16 @@ from planner.model.objective import Objective
 from planner.model.solution import Solution
 from planner.options import PlanOptions
 
+_BOUND_SHARE = 0.2
+
 
 def solve(network: Network, objective: Objective, options: PlanOptions, budget: Budget) -> SearchResult:
     start, budget = warm_start(network, objective, options, budget)
     if start.proved:
         return start
+    # Branch and bound has no measure of work that would keep its time short.
+    is_tightened = len(network.names) <= radio_bound.MAX_NODES and not budget.steps
+    whole, budget = budget, budget.part(1 - _BOUND_SHARE) if is_tightened else budget
     known = [start.solution] if start.solution else []
     if options.saturate is None and options.min_share is None:
         found, unfair_mbps = search_fairly(network, objective, budget, options.seed, known, start.bound_mbps)
@@ -26,6 +32,9 @@ def solve(network: Network, objective: Objective, options: PlanOptions, budget: 
             found = replace(found, notes=(notes.fairness(unfair_mbps, found.solution.goodput_mbps),))
     else:
         found = search(network, objective, budget, options.seed, known, start.bound_mbps)
+    if is_tightened and found.solution and not found.proved:
+        bound_mbps = radio_bound.radio_bound_mbps(network, objective, whole, found.solution.goodput_mbps)
+        found = replace(found, bound_mbps=min(found.bound_mbps, bound_mbps))
     if found.proved or is_small(network):
         return found
     return replace(found, to_beat=start.solution or Solution(scale=0))
