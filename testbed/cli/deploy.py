@@ -7,7 +7,6 @@ import typer
 
 import testbed
 from inventories.base.errors import counted
-from planner.notes import survival_notes
 from testbed.cli.options import (
     AcceptNewKeysOption,
     EnforceOption,
@@ -80,6 +79,8 @@ def deploy(
 
 
 def print_deployment(deployment: "Deployment", *, dry_run: bool, verified: bool, as_json: bool) -> None:
+    from planner.notes import survival_notes
+
     steps, plan = deployment.steps, deployment.plan
     changed = sum(map(len, steps.values()))
     addresses = {node: deployment.address(node) for node in steps}

@@ -49,7 +49,8 @@ class Air:
 
     def available(self, link, channel):
         width_mhz = self.band[channel].phy.width_mhz
-        parts = [c for c in range(1, 178) if overlap(channel, c, width_mhz)] if width_mhz > 20 else [channel]
+        real = [*range(1, 14), *range(36, 145, 4), *range(149, 178, 4)]
+        parts = [c for c in real if overlap(channel, c, width_mhz)] if width_mhz > 20 else [channel]
         return 1 - max(self.inventory.foreign_share(node, part) for node in link for part in parts)
 
 

@@ -90,3 +90,9 @@ def test_every_public_name_loads_and_is_documented():
     for name in testbed.__all__:
         assert getattr(testbed, name).__doc__, name
         assert f"`{name}" in manual, name
+
+
+def test_the_command_starts_without_its_heavy_libraries():
+    script = "import sys, testbed.cli.main; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert not {"numpy", "scipy", "highspy", "numba", "pandas", "paramiko", "matplotlib"} & {*loaded.split()}

@@ -25,12 +25,16 @@ AS_PLANNED = {"a0": (0, 4.2), "b0": (4.2, 0), "b1": (0, 4.2), "c0": (4.2, 0)}
 
 class Mesh:
     plan = PLAN
+    is_routed_by_babel = False
 
     def __init__(self):
         self.factor, self.late_ms, self.radios, self.readings = 1, 0, AS_PLANNED, 0
 
     def interface(self, node, radio):
         return radio
+
+    def await_routes(self):
+        """A plan's routes stand at once."""
 
     def slow_down(self):
         self.factor, self.late_ms = 2 * self.factor, 0

@@ -11,6 +11,7 @@ from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.iw import Iw
 from playbooks.drivers.radio_state import RadioConfig, RadioState
 from playbooks.drivers.uci import Uci, UciRadio, unused_state
+from playbooks.net.firewall.rule_set import RuleSet
 from playbooks.net.iproute import Address, ForeignRoute, KernelRoute, Neighbour, NextHop, Rule
 from playbooks.node.manager_release import ManagerRelease
 from playbooks.node.state import NodeState
@@ -31,6 +32,7 @@ BOOTED = NodeState(
     sysctls={f"conf/{name}/forwarding": "0" for name in ("all", "wlan0", "wlan1")},
 )
 RELEASES = [ManagerRelease(name, "a manager", f"take {name}", f"give {name}") for name in "xy"]
+RULE_SETS = [RuleSet("rules", mark, "nft", 1, f"take {mark}", f"give {mark}") for mark in ("m1", "m2")]
 PHYS = [PhyMode("802.11g", "2.4", rate_mbps=12), PhyMode("802.11n", "2.4", 20, 1, mcs=3)]
 
 
@@ -71,7 +73,10 @@ def random_state(rng, like=BOOTED):
         some(routes),
         some([Rule(7701, "", 700), Rule(7700, "iif lo", 701)]),
         frozenset(foreign),
-        *(rng.choice(texts) for texts in (["r1", "r2"], ["p1", "p2", None], ["s1", "s2", None])),
+        firewall=tuple(sorted(some(RULE_SETS), key=RULE_SETS.index)),
+        record=rng.choice(["r1", "r2"]),
+        plan=rng.choice(["p1", "p2", None]),
+        replay=rng.choice(["s1", "s2", None]),
     )
 
 
@@ -101,7 +106,7 @@ def test_the_steps_are_accepted_and_reach_the_new_state():
         assert set(node.routes.values()) == routes, seed
         assert node.rules == {tuple(rule.words("add")[3:]) for rule in new.rules}, seed
         assert (node.sysctls, node.country) == (new.sysctls, new.country), seed
-        assert node.taken == {release.subject for release in new.releases}, seed
+        assert node.taken == {*(r.subject for r in new.releases), *(r.mark for r in new.firewall)}, seed
         assert [node.files.get(path) for path in (RECORD, PLAN, REPLAY)] == [new.record, new.plan, new.replay]
         assert node.snapshot() == node_in(new).snapshot(), seed
 
