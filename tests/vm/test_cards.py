@@ -48,7 +48,7 @@ def test_an_unknown_card_without_a_rate_mask_fails_with_the_way_round(pair):
 
 def test_a_card_that_ignores_the_mask_is_found_out_at_either_end_of_a_link(pair, caplog):
     wrap(pair, "n3", "ath9k_htc", named=False)
-    with testbed.deploy(pair.replace(standard="802.11n", mcs=0, streams=2), LINK):
+    with testbed.deploy(pair.replace(standard="802.11n", mcs=5, streams=2), LINK):
         pass
     (warning,) = [record.message for record in caplog.records if record.levelname == "WARNING"]
     assert warning.startswith("n3: wlan0 sends to n2 at ")
