@@ -106,6 +106,12 @@ def deploy(
     With `heal`, the nodes route round a dead node, link or gateway by themselves.
     `via` names the one node that can be reached directly; the others are reached through the mesh.
     With `persist`, `Deployment.keep` also stores the plan on the nodes, which then boot into it.
+
+    Example:
+        >>> import testbed
+        >>> with testbed.deploy("lab4", lab=True) as mesh:
+        ...     mesh.run("n1", f"ping -c 1 -W 5 {mesh.address('n3')}").status
+        0
     """
     access = DeployOptions(
         accept_new_keys=accept_new_keys,

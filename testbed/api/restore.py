@@ -1,15 +1,11 @@
 """Taking a plan off the nodes."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
 from playbooks.operations.restore import restore_nodes
 from playbooks.options import DeployOptions
-
-if TYPE_CHECKING:
-    pass
 
 
 def restore(
@@ -22,6 +18,14 @@ def restore(
     """Bring back the state from before the first deploy, and return each node's steps.
 
     With `via` that cuts off all other nodes, so it is refused without `allow_management_radio`.
+
+    Example:
+        >>> import testbed
+        >>> with testbed.emulate("lab4") as live:
+        ...     with testbed.deploy(live, verify=False) as mesh:
+        ...         mesh.keep()
+        ...     [node for node, steps in testbed.restore(live).items() if steps]
+        ['n1', 'n2', 'n3', 'n4']
     """
     return restore_nodes(
         load_inventory(inventory),

@@ -15,6 +15,15 @@ def status(
     accept_new_keys: bool = False,
     via: str | None = None,
 ) -> Status:
-    """Return the plan that the nodes hold, and how far each has drifted from it."""
+    """Return the plan that the nodes hold, and how far each has drifted from it.
+
+    Example:
+        >>> import testbed
+        >>> with testbed.emulate("lab4") as live:
+        ...     with testbed.deploy(live, verify=False) as mesh:
+        ...         mesh.keep()
+        ...     {node.state for node in testbed.status(live).nodes}
+        {'deployed'}
+    """
     with reach(inventory, lab) as live:
         return read_status(live, DeployOptions(accept_new_keys=accept_new_keys, via=via))

@@ -47,7 +47,9 @@ def busy_radios(inventory, node, script, least_bytes):
     """Return the (node, interface) pairs that sent at least so much while a script ran."""
     before = sent_bytes(inventory)
     sh(inventory, node, script)
-    return {key for key, total in sent_bytes(inventory).items() if total - before[key] >= least_bytes}
+    sent = {key: total - before[key] for key, total in sent_bytes(inventory).items()}
+    # The logins themselves go by the management wire.
+    return {(node, name) for (node, name), size in sent.items() if size >= least_bytes and name != "mgmt0"}
 
 
 def eventually(condition, within_s=90):

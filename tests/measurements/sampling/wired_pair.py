@@ -77,6 +77,7 @@ class Shell:
 
 class WiredPair:
     emulated = False
+    is_routed_by_babel = False
 
     def __init__(self, holders, ssh_delay_s):
         self.holders, self.ssh_delay_s = holders, ssh_delay_s
@@ -103,6 +104,9 @@ class WiredPair:
     def start(self, node, script, *, root=False):
         command = [*self.enter(node), *self.shells[node], "-c", f"{self.profiles[node]}\n{script}"]
         return Shell(node, command, self.ssh_delay_s)
+
+    def await_routes(self):
+        """The routes are static."""
 
     def interface(self, node, radio):
         return radio
