@@ -33,6 +33,7 @@ _RETURN_TICKS, _RETURN_TICKS_PER_HOP = 4, 2
 _MEMORY_S = 2
 _MARK = 0x7700
 _TABLE = "mesh_testbed_detours"
+_MULTICAST = "224.0.0.0/3"
 _PRIVATE = ("10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16")
 # The id, which some senders leave at 0, and the 8 bytes after the header, with a checksum or sequence number.
 # They pass through the mark, as nft 1.0.6 crashes when it lists a set of raw bytes.
@@ -141,6 +142,8 @@ class Healing:
                 f"meta mark {_MARK:#x} oifname {radios} jump once",
             ],
         }
+        if self._ports.uplink:
+            parts["chain leaving"].append(self._dropping_unplanned(radios))
         if self._ports.uplink and self._ports.uplink.nat:
             parts["chain untrack"] = [
                 "type filter hook prerouting priority -300;",
@@ -148,6 +151,13 @@ class Healing:
             ]
         bodies = ("\n".join([f"{name} {{", *lines, "}"]) for name, lines in parts.items())
         return "\n".join([f"table ip {_TABLE} {{", *bodies, "}"])
+
+    def _dropping_unplanned(self, radios: str) -> str:
+        """A gateway's last rule would send packets back to nodes that have not yet heard of its loss."""
+        passing = self._onward.passing[self._node]
+        senders = f"ip saddr {_set(self._mesh)}" + (f" ip saddr != {_set(passing)}" if passing else "")
+        outside = f"ip daddr != {_set(self._mesh)} ip daddr != {_MULTICAST}"
+        return f"meta mark != {_MARK:#x} oifname {radios} {senders} {outside} counter drop"
 
     def _diverting(self, traffic: Iterable[Traffic]) -> Iterator[str]:
         """Yield the rules for this traffic, which end in the verdict that watcher.sh gives them."""

@@ -7,6 +7,7 @@ other and the internet. `load` breaks nothing, and looks for detours while the f
 It exits with 1 if a case misses its aim.
 """
 
+import re
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -111,7 +112,7 @@ def load():
                 said = mesh.run(
                     source, f"iperf3 -f m -c {mesh.address(flow.target)} -p {port} {offer}"
                 ).stdout
-                return next((line.split()[-6] for line in said.splitlines() if "receiver" in line), "?")
+                return next(iter(re.findall(r"([\d.]+) Mbits/sec.*receiver", said)), "?")
 
             with ThreadPoolExecutor(4) as pool:
                 got = list(pool.map(send, range(len(grid.PLAN.flows))))

@@ -5,6 +5,7 @@ from unittest.mock import patch
 import pytest
 
 import testbed
+from playbooks.net.iproute import BABEL_TABLE
 from playbooks.node.connected import ConnectedNode
 from playbooks.shell.steps import Script, Step
 from tests.support import failures as grid
@@ -53,6 +54,19 @@ def test_the_nodes_route_round_a_relay_and_an_uplink_and_return_to_the_plan(live
         assert seen_as(live, "n4-client") != usual_gateway
     assert grid.looped_packets(live) == 0
     testbed.run(live, "nft delete table ip loops")
+
+
+def test_a_gateway_that_loses_its_default_route_sends_nothing_back_the_way_it_came(live):
+    """Babel may give it a way to the other gateway before the word has reached the senders."""
+    deployed(live, grid.PLAN, heal=True, verify=False)
+    testbed.run(live, grid.COUNT_LOOPS)
+    way_back = " ".join(on_host(live, "n1", f"ip route get {grid.addresses(live)['n4']}").split()[1:5])
+    on_host(live, "n1", f"ip route add default {way_back} onlink table {BABEL_TABLE} metric 5")
+    with grid.lost_default_route(live, "n1"):
+        assert not answers(live, "n4-client", INTERNET, within_s=1)
+    looped = grid.looped_packets(live)
+    testbed.run(live, "nft delete table ip loops")
+    assert looped == 0
 
 
 def test_the_count_of_loops_sees_one(live):
