@@ -63,6 +63,7 @@ def test_an_installed_package_claims_one_name_and_runs_the_comparison(source, tm
     assert "nodes" in json.loads(run(program, "schema", cwd=tmp_path))["properties"]
 
 
+@pytest.mark.slow
 def test_the_inner_packages_are_imported_only_in_the_form_that_the_wheel_rewrites():
     files = [file for package in (*INNER, "testbed") for file in (ROOT / package).rglob("*.py")]
     plain_imports = [

@@ -31,6 +31,7 @@ def runnable(page):
     return [pytest.param(page, id=page.stem, marks=[pytest.mark.airtime] if measures else [])] if code else []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [case for page in PAGES for case in runnable(page)])
 def test_the_code_on_a_page_runs(page, tmp_path):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
@@ -49,6 +50,7 @@ def test_the_code_on_a_page_runs(page, tmp_path):
             subprocess.run(["testbed", "lab", "down", "live.yaml"], **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_commands_that_cannot_run_here_exist_with_their_options(page):
     shown = "".join(text for kind, text in blocks(page) if kind == "console").replace("\\\n", " ")

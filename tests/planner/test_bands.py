@@ -21,6 +21,7 @@ def test_three_routers_in_a_row(fast, mbps):
     assert (plan.goodput_mbps, plan.gap) == (pytest.approx(mbps), 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["identical", "load-aware", "exact", "best"])
 @pytest.mark.parametrize("radios", [DUAL, 2])
 @pytest.mark.parametrize(
@@ -110,6 +111,7 @@ def test_an_access_point_takes_airtime_and_its_channel_is_told():
     assert "Access points that keep their channel, on radios without mesh: a (wlan0)." in single.notes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_random_meshes_pass_the_outside_checker(check_plan, algorithm):
     documents = [dual_band_document(seed) for seed in range(6)]
@@ -131,6 +133,7 @@ def test_backups_failover_and_replanning_keep_to_each_bands_links(algorithm, see
     assert_valid(changed, testbed.plan(changed, algorithm=algorithm, previous=plan, work=4000))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("document", [dual_band_document, odd_dual_band_document])
 @pytest.mark.parametrize("seed", range(8))
 def test_exact_equals_brute_force_and_best_lies_between_that_and_its_bound(document, seed):

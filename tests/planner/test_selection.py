@@ -35,6 +35,7 @@ def used_channels(plan):
     return {channel for radios in plan.radios.values() for channel in radios.values()} - {None}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["load-aware", "exact", "best"])
 @pytest.mark.parametrize(("inventory", "width_mhz"), [(PAIR, 80), (CROWD, 20)], ids=["pair", "crowd"])
 def test_the_width_that_carries_the_most_is_chosen_and_explained(algorithm, inventory, width_mhz):

@@ -52,6 +52,7 @@ def test_the_bound_and_the_annealer_tell_the_protocols_apart():
     assert found.goodput_mbps == pytest.approx(0.99 * C)
 
 
+@pytest.mark.slow
 def test_four_tcp_flows_along_a_chain_get_over_70_percent_of_what_udp_does():
     flows = [(source, "e", 4) for source in "abcd"]
     tcp, udp = (with_tcp("a-b-c-d-e", *flows, udp=count) for count in (0, 4))

@@ -22,6 +22,7 @@ def name(options):
     return "-".join(options.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", VARIANTS, ids=name)
 @pytest.mark.parametrize("saturate", [None, 0.75])
 def test_random_meshes_pass_the_outside_checker(check_plan, options, saturate):
@@ -31,6 +32,7 @@ def test_random_meshes_pass_the_outside_checker(check_plan, options, saturate):
         assert check_plan(document, plan.document(), saturate or 0) > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [v for v in VARIANTS if v["algorithm"] != "exact"], ids=name)
 @pytest.mark.parametrize("scenario", ["grid-0", "roofnet-0"])
 def test_scenarios_pass_the_outside_checker(shared, check_plan, options, scenario):
@@ -39,6 +41,7 @@ def test_scenarios_pass_the_outside_checker(shared, check_plan, options, scenari
     assert check_plan(yaml.safe_load(file.read_text()), plan.document(), 0.75) > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", VARIANTS, ids=name)
 def test_irregular_meshes_get_valid_plans(options):
     carried_mbps = 0

@@ -26,6 +26,7 @@ def test_help_loads_no_heavy_library():
     assert modules.isdisjoint(HEAVY)
 
 
+@pytest.mark.slow
 def test_planning_loads_nothing_of_the_lab():
     modules = imported_by("plan", "lab4")
     assert any(module.endswith("planner.pipeline") for module in modules)
@@ -42,6 +43,7 @@ def test_the_shell_completes_commands():
     assert subprocess.check_output([program], env=os.environ | asking, text=True).split() == ["deploy"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -71,6 +73,7 @@ def test_a_reader_that_has_gone_causes_no_complaint():
     assert done.stderr == b""
 
 
+@pytest.mark.slow
 def test_a_narrow_terminal_without_colour_loses_no_figure(tmp_path):
     terminal = os.environ | {"COLUMNS": "44", "NO_COLOR": "1", "TERM": "xterm"}
     command = ["script", "-qec", f"{sys.executable} -m testbed plan lab4", os.devnull]

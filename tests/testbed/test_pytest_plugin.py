@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 import testbed
 from tests.support.nodes import snapshot
 from tests.support.plans import ONE_CHANNEL
@@ -14,6 +16,7 @@ def run_pytest(folder, source, *options):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
 
 
+@pytest.mark.slow
 def test_with_no_options_the_mesh_is_an_emulated_lab4_and_says_so(tmp_path):
     source = (
         "def test_it(mesh):\n    assert mesh.run('n1', ['ping', '-c3', mesh.address('n3')]).status == 0\n"
@@ -33,6 +36,7 @@ def test_given_nodes_run_the_given_plan_and_are_restored_after_a_failure(square,
     assert snapshot(square) == before
 
 
+@pytest.mark.slow
 def test_a_bad_inventory_stops_the_run_with_its_cause(tmp_path):
     printed = run_pytest(tmp_path, "def test_it(mesh):\n    assert mesh\n", "--testbed", "lab5")
     assert "lab4" in printed

@@ -46,6 +46,7 @@ def cap():
     resource.setrlimit(resource.RLIMIT_CPU, (15, 15))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_input_past_a_limit_is_refused(cli, tmp_path, case):
     command, content = CASES[case]

@@ -9,6 +9,7 @@ import testbed
 from inventories.model.topology import topology
 
 
+@pytest.mark.slow
 def test_topology_hosts_and_flows_make_an_inventory_that_plans(cli, tmp_path):
     (tmp_path / "links.csv").write_text("from,to,type\n010,no,wifi\nno,küche,wifi\nküche,vm,vpn\n")
     (tmp_path / "hosts").write_text("[mesh]\n010 ansible_host=a.example\nno ansible_host=b.example\n")
@@ -45,6 +46,7 @@ def test_reading_files_needs_no_numerical_library():
 ROOFNET = "--columns from=4,to=5,quality=6 --columns id=1,lat=2,lon=3 --where 1=606062403 --min-quality 0.7"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("files", "options", "nodes", "links"),
     [

@@ -243,6 +243,7 @@ def test_the_largest_island(read):
 names = st.text(min_size=1, max_size=8).map(lambda text: printable_name(f"n{text}"))
 
 
+@pytest.mark.slow
 @reuses_folder
 @given(st.lists(names, min_size=2, max_size=6, unique_by=str.casefold), st.sampled_from(",;\t"))
 def test_every_format_gives_the_same_chain(read, chain, separator):

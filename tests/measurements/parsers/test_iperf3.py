@@ -72,6 +72,7 @@ def real_logs(tmp_path_factory):
     return {case: both.result() for case, both in logs.items()}
 
 
+@pytest.mark.slow
 def test_real_logs_of_both_ends_read_as_what_was_sent(real_logs):
     for (options, layout), (client, server) in real_logs.items():
         directions = 2 if "--bidir" in options else 1

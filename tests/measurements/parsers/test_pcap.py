@@ -144,6 +144,7 @@ def test_generated_frames_agree_with_tshark(tmp_path):
     assert_agrees_with_tshark(tmp_path / "air.pcapng")
 
 
+@pytest.mark.slow
 @needs_tshark
 @pytest.mark.parametrize(
     "name", ["ch6_mixed_225", "ext_bitmap_assoc", "ht_mcs_stbc_data", "mesh_80211s_mgmt"]
@@ -236,6 +237,7 @@ def test_any_damage_is_read_or_refused(read, container, where, damage):
         assert "air.pcap" in str(refusal)
 
 
+@pytest.mark.slow
 def test_the_command_prints_a_table_json_and_csv(cli, tmp_path):
     (tmp_path / "air.pcap").write_bytes(pcap([*FRAMES, frame(kind=0xD4, size=14)]))
     assert f"36        {B}" in cli("import", "pcap", "air.pcap", "-o", "air.csv").stdout

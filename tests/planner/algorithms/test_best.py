@@ -42,6 +42,7 @@ def test_the_search_stops_at_the_bound():
     assert (plan.goodput_mbps, plan.gap) == (pytest.approx(2 * star.capacity_mbps), 0)
 
 
+@pytest.mark.slow
 def test_a_short_search_beats_the_strongest_reading_of_the_paper(shared):
     with (shared / "scenarios/reference.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["scenario"] in ("grid-3", "scattered-0")]

@@ -38,6 +38,7 @@ def test_saturate_finds_the_highest_scale(algorithm, options, scale):
     assert testbed.plan(CHAIN, algorithm=algorithm, **options).demand_scale == pytest.approx(scale)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_no_flow_starves_in_an_overloaded_grid_and_most_goodput_is_kept(seed):
     grid = testbed.generate_mesh(rows=5, columns=5, flows=25, max_mbps=9)

@@ -15,6 +15,7 @@ def gateway_document(seed, **size):
     return meshes.with_gateways(meshes.dual_band_document(seed, **size), seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "document",
     [

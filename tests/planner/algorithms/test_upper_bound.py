@@ -12,6 +12,7 @@ from planner.model.objective import Objective
 from tests.planner.meshes import dual_band_document, odd_document, odd_dual_band_document, random_document
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "document", [random_document, odd_document, dual_band_document, odd_dual_band_document]
 )

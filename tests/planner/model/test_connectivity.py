@@ -27,6 +27,7 @@ def test_connected_joins_every_node_at_a_price(algorithm):
     assert (plan.goodput_mbps, plan.left_out) == (pytest.approx(C), ())
 
 
+@pytest.mark.slow
 def test_connected_holds_for_an_annealed_grid():
     grid = testbed.generate_mesh(rows=5, columns=5, flows=15)
     plan = testbed.plan(grid, saturate=0.75, connected=True, work=40_000)

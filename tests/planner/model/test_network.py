@@ -9,6 +9,7 @@ from tests.planner.meshes import C, coupling, mesh
 RELAYED = ("a", "c", 2 * C)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["load-aware", "exact", "best"])
 @pytest.mark.parametrize(
     ("fields", "share"),
@@ -32,6 +33,7 @@ def test_a_relay_carries_what_its_hardware_allows(algorithm, fields, share):
     assert plan.goodput_mbps == pytest.approx(share * C)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 @pytest.mark.parametrize(
     ("measured_mbps", "there_mbps", "back_mbps"),

@@ -107,6 +107,7 @@ def flows_of(draw):
     return flows
 
 
+@pytest.mark.slow
 @given(flows_of())
 def test_whatever_is_connected_arrives_without_a_loop_and_each_node_keeps_to_one_gateway(flows):
     routing = routing_of(flows)

@@ -12,6 +12,7 @@ def retuned(steps):
     return [step for made in steps.values() for step in made if step.startswith("tune")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("named", [True, False], ids=["named", "found by its silence"])
 def test_failover_moves_a_flow_to_its_backup_without_retuning(cli, tmp_path, named):
     inventory = testbed.load_inventory("lab4").replace(flows=[{"from": "n1", "to": "n3", "mbps": 2}])

@@ -9,6 +9,7 @@ import pytest
 import testbed
 
 
+@pytest.mark.slow
 def test_plan_prints_and_writes_all_that_was_asked_for(cli, tmp_path):
     done = cli("plan", "lab4", "-o", "plan.json", "--svg", "plan.svg", "--netjson", "graph.json")
     assert "best: 8.91 Mbit/s predicted; proved optimal." in done.stdout
@@ -17,6 +18,7 @@ def test_plan_prints_and_writes_all_that_was_asked_for(cli, tmp_path):
     assert json.loads((tmp_path / "graph.json").read_text())["type"] == "NetworkGraph"
 
 
+@pytest.mark.slow
 def test_a_generated_mesh_plans_without_named_nodes(cli):
     cli("generate", "mesh", "hexagonal", "--rows", 3, "--columns", 4, "--flows", 0, "-o", "bare.yaml")
     cli("generate", "flows", "bare.yaml", "--flows", 5, "-o", "mesh.yaml")
@@ -25,6 +27,7 @@ def test_a_generated_mesh_plans_without_named_nodes(cli):
     assert (plan["format"], plan["failed"], len(plan["flows"])) == (1, ["n1", "n5"], 5)
 
 
+@pytest.mark.slow
 def test_a_large_plan_is_summarised_in_100_columns_unless_details_are_asked_for(cli, tmp_path):
     names = [f"community-node-with-a-long-name-{number}" for number in range(60)]
     inventory = testbed.Inventory(
@@ -43,6 +46,7 @@ def test_a_large_plan_is_summarised_in_100_columns_unless_details_are_asked_for(
     assert f"{names[0]} (1) {names[1]}" in details
 
 
+@pytest.mark.slow
 def test_iterations_and_work_are_one_option(cli):
     for spelling in ("--iterations", "--work"):
         assert "--iterations (--work) is a number" in cli("plan", "lab4", spelling, 0, status=2).stderr
@@ -76,6 +80,7 @@ def test_bad_options_are_refused_with_the_cause(options, cause):
         testbed.plan("lab4", **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("files", "options"),
     [

@@ -95,6 +95,7 @@ def test_a_lasting_gain_is_deployed_in_the_second_round_also_across_restarts(cro
     assert "12.00 Mbit/s instead of 5.94" in logged[1]["reason"]
 
 
+@pytest.mark.slow
 def test_noise_in_an_overloaded_mesh_changes_nothing(tmp_path):
     usual = {(flow.source, flow.target): flow.mbps for flow in SQUARE.flows}
     mesh, noise = Mesh(tmp_path, usual), random.Random(0)
@@ -117,6 +118,7 @@ def test_a_dry_run_says_what_it_would_do(crowded):
     assert (crowded.tried, crowded.decisions[1].shown_action) == ([], "would deploy")
 
 
+@pytest.mark.slow
 def test_a_plan_that_does_worse_is_reverted_and_barred_for_longer_each_time(crowded):
     old, crowded.share_on_trial = crowded.findings.plan, 0.3
     actions = crowded.rounds(2) + crowded.rounds(14)
@@ -144,6 +146,7 @@ def test_the_log_names_the_nodes_that_get_another_gateway(tmp_path):
     assert "It gives n2 another gateway" in mesh.decisions[0].reason
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("error", "then"),
     [(NodeError("n1", "link carries no traffic"), "wait"), (UnmeasuredError("lag"), "revert")],
@@ -186,6 +189,7 @@ def test_a_dead_node_without_a_wire_keeps_a_neighbour_on_its_channels(tmp_path, 
     assert set(new.radios["n1"].values()) == ({1, 6} if is_in_band else {6, 11})
 
 
+@pytest.mark.slow
 def test_a_dead_node_is_planned_round_and_taken_back_once_it_stays(tmp_path):
     mesh = Mesh(tmp_path, ACROSS)
     old = mesh.findings.plan
@@ -232,6 +236,7 @@ def test_enforced_flows_get_room_to_grow(tmp_path):
     assert mesh.findings.plan.goodput_mbps == pytest.approx(4)
 
 
+@pytest.mark.slow
 def test_the_loop_resumes_after_a_kill_in_mid_change_and_a_torn_log(crowded, tmp_path):
     crowded.during_trial = raising(KeyboardInterrupt())
     with pytest.raises(KeyboardInterrupt):

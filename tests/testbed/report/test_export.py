@@ -14,6 +14,7 @@ def exported(runs, tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_every_figure_is_an_svg_and_a_pdf_that_says_it_is_emulated(exported):
     for name in ("mesh-_mine", "load", "flows", "predicted"):
         assert "emulated radios" in ElementTree.parse(exported / f"{name}.svg").getroot().itertext()
@@ -34,6 +35,7 @@ def test_no_name_breaks_a_markdown_table(exported):
     assert "<img" not in text and "emulated" in text
 
 
+@pytest.mark.slow
 def test_no_name_breaks_a_latex_table(exported):
     text = (exported / "goodput.tex").read_text()
     rows = [line for line in text.splitlines() if line.endswith(r"\\")]

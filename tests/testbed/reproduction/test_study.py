@@ -20,6 +20,7 @@ def study(tmp_path_factory):
     return folder, claims, {file.stem: pd.read_csv(file) for file in folder.glob("*.csv")}
 
 
+@pytest.mark.slow
 def test_every_figure_has_its_plot_and_table_and_the_claims_follow_from_them(study):
     folder, claims, tables = study
     for figure in range(8, 15):

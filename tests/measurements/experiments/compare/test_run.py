@@ -85,6 +85,7 @@ def test_a_load_at_which_iperf3_loses_control_is_left_out_of_the_sweep(tmp_path)
     assert summary["single_mbps"] == pytest.approx(3, rel=0.04) and summary["rejected"] > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("taken", [0, 4, 13])
 def test_a_resumed_run_takes_only_what_is_missing(tmp_path, taken):
     steady = collapsing(noise=lambda: 1)
