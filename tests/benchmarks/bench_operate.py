@@ -264,7 +264,7 @@ CASES = {
     "shift": on_grid(shift),
     "shift-enforce": on_grid(shift, enforce=True),
     "shift-heal": on_grid(shift, heal=True),
-    "shift-via": on_grid(shift, via="a"),
+    "shift-via": on_grid(shift, via="a", enforce=True),
     "steady": on_grid(steady),
     "forced": on_grid(forced),
     "dead": on_grid(dead),
