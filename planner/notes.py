@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from inventories.base.errors import counted
 from inventories.model.band import Band, band_of
 from inventories.model.inventory import Inventory
-from planner.model.headroom import HEADROOM
 from planner.plan import Plan
 
 UNPROVED = "The search ended before it proved the optimum; this is the best plan it found."
@@ -51,9 +50,9 @@ def _cost(without_mbps: float, with_mbps: float) -> str:
     )
 
 
-def headroom(without_mbps: float, with_mbps: float) -> str:
+def headroom(share: float, without_mbps: float, with_mbps: float) -> str:
     return (
-        f"Where senders share a channel, {HEADROOM:.0%} of its airtime is left for their collisions. "
+        f"Where senders share a channel, {share:.0%} of its airtime is left for their collisions. "
         f"That holds back {without_mbps - with_mbps:.2f} Mbit/s."
     )
 

@@ -9,7 +9,7 @@ from planner.algorithms import feasibility
 from planner.algorithms.registry import AlgorithmEntry, find_algorithm
 from planner.model.budget import Budget
 from planner.model.connectivity import with_spare_radios
-from planner.model.headroom import with_headroom
+from planner.model.headroom import HEADROOM, with_headroom
 from planner.model.network import Network
 from planner.model.objective import TOLERANCE, Objective
 from planner.model.solution import Solution
@@ -81,7 +81,7 @@ def _plan(inventory: Inventory, variants: list[Variant], options: PlanOptions, p
         network, objective, solution, advise=chosen.variant.channel is None, optimal=found.proved
     )
     if found.to_beat and (derated := with_headroom(network, objective, solution, found.to_beat)):
-        costs.append(notes.headroom(solution.goodput_mbps, derated.goodput_mbps))
+        costs.append(notes.headroom(HEADROOM, solution.goodput_mbps, derated.goodput_mbps))
         solution = derated
 
     solution = replace(solution, assigned=with_spare_radios(network, solution.channels(network)))

@@ -22,9 +22,7 @@ Mbps = Annotated[float, Field(ge=0)]
 
 
 class PlanPart(BaseModel):
-    model_config = ConfigDict(
-        frozen=True, allow_inf_nan=False, populate_by_name=True, use_attribute_docstrings=True
-    )
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, populate_by_name=True)
 
 
 class PlannedPath(PlanPart):

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 import typer
 
-from testbed.cli.main import app
+from testbed.cli.commands import build_app
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -55,7 +55,8 @@ def test_the_code_on_a_page_runs(page, tmp_path):
 def test_commands_that_cannot_run_here_exist_with_their_options(page):
     shown = "".join(text for kind, text in blocks(page) if kind == "console").replace("\\\n", " ")
     for line in re.findall(r"^(?:\$ )?testbed (.*)", shown, re.MULTILINE):
-        command, words = typer.main.get_command(app), shlex.split(line.partition(" -- ")[0], comments=True)
+        command = typer.main.get_command(build_app())
+        words = shlex.split(line.partition(" -- ")[0], comments=True)
         while hasattr(command, "commands"):
             command = command.commands[words.pop(0)]
         known = {

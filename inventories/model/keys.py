@@ -27,7 +27,7 @@ class InventoryModel(BaseModel):
         extra="forbid",
         allow_inf_nan=False,
         populate_by_name=True,
-        use_attribute_docstrings=True,
+        defer_build=True,
         revalidate_instances="always",
     )
 

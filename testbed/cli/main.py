@@ -6,36 +6,11 @@ import logging
 import os
 import signal
 import sys
-from typing import Annotated, NoReturn
-
-import typer
+from typing import NoReturn
 
 from inventories.base.errors import InputError, TestbedError
 from testbed.cli.commands import build_app
-from testbed.cli.output import accept_any_text, note, print_json, say
-
-app = build_app()
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
-
-        say(f"mesh-testbed {version('mesh-testbed')}")
-        raise typer.Exit
-
-
-@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-    debug: Annotated[bool, typer.Option("--debug", help="Show details and tracebacks.")] = False,
-) -> None:
-    """Plan, deploy and measure multi-radio wireless meshes.
-
-    Try it without hardware: testbed compare lab4 --lab
-    """
+from testbed.cli.output import accept_any_text, note, print_json
 
 
 class _Progress(logging.Handler):
@@ -45,8 +20,10 @@ class _Progress(logging.Handler):
 
 def main() -> NoReturn:
     # Collecting garbage while libraries load, and again at the exit, would take a fifth of a short command.
-    gc.set_threshold(100_000)
+    gc.set_threshold(300_000)
     atexit.register(gc.freeze)
+    # pydantic would search every installed package for plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
 
     accept_any_text()
 
@@ -64,6 +41,7 @@ def main() -> NoReturn:
             signal.signal(ending, signal.default_int_handler)
 
     try:
+        app = build_app(own[0] if own else None)
         app(own + arguments[end:], prog_name="testbed")
     except SystemExit as leaving:
         if leaving.code == 130:

@@ -33,6 +33,14 @@ def test_planning_loads_nothing_of_the_lab():
     assert modules.isdisjoint({"testbed.lab.build", "pyroute2", "paramiko"})
 
 
+def test_deploying_a_given_plan_loads_no_solver_and_no_other_command(square, tmp_path):
+    testbed.save_inventory(square, live := tmp_path / "live.yaml")
+    testbed.plan("lab4", algorithm="identical").save(plan := tmp_path / "plan.json")
+    modules = imported_by("deploy", live, "--plan", plan, "--no-verify")
+    assert "paramiko.transport" in modules
+    assert modules.isdisjoint({"numpy", "scipy", "highspy", "networkx", "testbed.cli.measure_options"})
+
+
 def test_version(cli):
     assert cli("--version").stdout == f"mesh-testbed {version('mesh-testbed')}\n"
 
@@ -96,6 +104,6 @@ def test_every_public_name_loads_and_is_documented():
 
 
 def test_the_command_starts_without_its_heavy_libraries():
-    script = "import sys, testbed.cli.main; print(*sys.modules)"
+    script = "import sys, testbed.cli.main as m; m.build_app(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert not {"numpy", "scipy", "highspy", "numba", "pandas", "paramiko", "matplotlib"} & {*loaded.split()}

@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 import testbed
-from testbed.cli.main import app
+from testbed.cli.commands import build_app
 from tests.support.plans import SQUARE
 from tests.support.runs import complete, new_comparison
 
@@ -59,13 +59,13 @@ def folder(tmp_path, monkeypatch):
 )
 def test_bad_input_is_named_and_leaves_no_run(folder, command, message):
     with pytest.raises(testbed.InputError, match=message):
-        CliRunner().invoke(app, command.split(), catch_exceptions=False)
+        CliRunner().invoke(build_app(), command.split(), catch_exceptions=False)
     assert not (folder / "runs").exists()
 
 
 def test_a_file_that_is_no_log_fails_alone(folder):
     (folder / "packed.gz").write_bytes(b"\x1f\x8b\0\0")
-    result = CliRunner().invoke(app, ["import", "iperf3", "packed.gz", "idle.yaml", "--json"])
+    result = CliRunner().invoke(build_app(), ["import", "iperf3", "packed.gz", "idle.yaml", "--json"])
     packed, other = json.loads(result.stdout)
     assert (packed["status"], other["status"], other["goodput_mbps"]) == ("failed", "failed", None)
     assert "gzip" in packed["cause"] and "not an iperf3 log" in other["cause"]
