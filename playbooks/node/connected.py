@@ -10,7 +10,6 @@ from playbooks.drivers.uci import UciRadio
 from playbooks.drivers.uci_hotplug import FAILURE_PREFIX
 from playbooks.errors import LeftoverError, NodeError, StepError
 from playbooks.net import tc
-from playbooks.net.firewall.detect import firewall_probe
 from playbooks.net.prefixes import has_wired_side
 from playbooks.node import desired_state, netifd
 from playbooks.node import facts as probing
@@ -19,7 +18,6 @@ from playbooks.node.kernel_log import kernel_messages
 from playbooks.node.manager_release import ManagerRelease
 from playbooks.node.network_managers import SharedManagerError, radio_release
 from playbooks.node.rollback import RollbackSession, describe_lock
-from playbooks.node.saved_state import RECORD_FILE
 from playbooks.node.state import NodeState, observe
 from playbooks.node.transition import interface_of, transition
 from playbooks.options import DeployOptions
@@ -207,9 +205,11 @@ class ConnectedNode:
         return f"`{remaining[0]}` remains to be done" if remaining else None
 
     def _probe(self) -> str:
-        is_wired, is_gateway = has_wired_side(self._inventory), self.name in self._inventory.gateways
-        firewalls = firewall_probe(RECORD_FILE, is_wired=is_wired, is_gateway=is_gateway)
-        return "\n".join([probing.probe(with_queues=self._reads_queues), firewalls])
+        return probing.probe(
+            with_queues=self._reads_queues,
+            is_wired=has_wired_side(self._inventory),
+            is_gateway=self.name in self._inventory.gateways,
+        )
 
     def _learn(self, sections: ProbeOutput) -> None:
         # Once they have been read, they are read back too, also after our own are gone.

@@ -11,11 +11,11 @@ from playbooks.drivers.iw_parser import parse_countries
 from playbooks.drivers.registry import DRIVERS
 from playbooks.errors import NodeError
 from playbooks.net import iproute
-from playbooks.net.firewall.detect import Firewalls
+from playbooks.net.firewall.detect import Firewalls, firewall_probe
 from playbooks.node import boot_service, login_path, network_managers, queues
 from playbooks.node.login_path import LoginPath, find_login_path
 from playbooks.node.saved_state import PLAN_FILE, RECORD_FILE, SavedState
-from playbooks.shell.sections import ProbeOutput
+from playbooks.shell.sections import ProbeOutput, in_one_write
 from playbooks.ssh.connection import MAY_CONFIGURE
 
 SYSCTLS = "/proc/sys/net/ipv4"
@@ -31,10 +31,14 @@ _FILES = [
 ]
 
 
-def probe(*, with_queues: bool = False) -> str:
-    """Return the shell text whose output `Facts` reads."""
-    return "\n".join(
+def probe(*, with_queues: bool = False, is_wired: bool = False, is_gateway: bool = False) -> str:
+    """Return the shell text whose output `Facts` reads.
+
+    It runs at least twice in every deploy, so it starts a program only for what the shell cannot do.
+    """
+    script = "\n".join(
         [
+            f"saved=; [ ! -r {RECORD_FILE} ] || read -r saved <{RECORD_FILE}",
             'echo; echo "@@ tools"',
             f"for tool in {_TOOLS}; do command -v $tool >/dev/null && echo $tool; done",
             f"{MAY_CONFIGURE} && echo privileges",
@@ -46,8 +50,10 @@ def probe(*, with_queues: bool = False) -> str:
             login_path.PROBE,
             service.PROBE,
             queues.probe(wanted=with_queues),
+            firewall_probe(is_wired=is_wired, is_gateway=is_gateway),
         ]
     )
+    return f"{login_path.LOOK_UP_ROUTE}\n{in_one_write(script)}"
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,16 @@ from playbooks.shell.sections import ProbeOutput
 
 # $1 is the login's SSH_CONNECTION, taken before sudo could drop it. The route is looked up only once, as it
 # must describe the node before any change. `ip route get` refuses a zone, and takes ::ffff:A.B.C.D for IPv6.
-PROBE = """echo "@@ login"; echo "$1"
-login_peer=${1%% *}; login_peer=${login_peer%%[%]*}
-[ -z "$1" ] || echo "${way_home=$(ip route get "${login_peer#::ffff:}" 2>&1)}"
+LOOK_UP_ROUTE = """login_peer=${1%% *}; login_peer=${login_peer%%[%]*}
+[ -z "$1" ] || login_route=${login_route-$(ip route get "${login_peer#::ffff:}" 2>&1)}"""
+PROBE = """echo "@@ login"; echo "$1"; echo "$login_route"
 echo "@@ login ipv6"
 case $1 in *:*) cat /proc/net/if_inet6 2>/dev/null; ip -o link show ;; esac
 echo "@@ login lower"; echo /sys/class/net/*/lower_*
-echo "@@ login tunnels"; grep -sv -e '^1$' -e '^80[123]$' /sys/class/net/*/type /dev/null
+echo "@@ login tunnels"
+for path in /sys/class/net/*/type; do
+    read -r type <"$path" && case $type in 1 | 80[123]) ;; *) echo "$path:$type" ;; esac
+done 2>/dev/null
 for path in /sys/class/net/*/phy80211; do name=${path%/*}; name=${name##*/}
     [ -e "/sys/class/net/$name/brport" ] || continue
     echo "@@ stations $name"

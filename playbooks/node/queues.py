@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from playbooks.net import htb, tc
 from playbooks.net.tc import Queues
 from playbooks.node.problem import Problem
-from playbooks.node.saved_state import RECORD_FILE
 from playbooks.shell.sections import ProbeOutput
 from playbooks.shell.steps import Step, shell_text
 
@@ -15,10 +14,10 @@ INSTALL_TC = "Install iproute2, or tc-tiny and kmod-sched-core on OpenWrt."
 
 
 def probe(*, wanted: bool) -> str:
-    """Unless they are `wanted`, queues are read only where a deploy has changed them."""
+    """Unless they are `wanted`, queues are read only where the record in $saved says that they changed."""
     if wanted:
         return tc.PROBE
-    return f"if grep -qs queues_before {RECORD_FILE}; then\n{tc.PROBE}\nfi"
+    return f"case $saved in *queues_before*)\n{tc.PROBE}\nesac"
 
 
 def observe_queues(sections: ProbeOutput, interfaces: Iterable[str]) -> dict[str, Queues]:

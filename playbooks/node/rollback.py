@@ -16,7 +16,7 @@ from playbooks.drivers.uci_hotplug import FAILURE_PREFIX
 from playbooks.errors import LockedError, NodeError, StepError
 from playbooks.node.saved_state import FOLDER, STORED_FOLDER
 from playbooks.shell.sections import ProbeOutput
-from playbooks.shell.steps import Step, batches, culprit, doing, undoing
+from playbooks.shell.steps import SilentScript, Step, batches, culprit, doing, undoing
 from playbooks.ssh.connection import Shell
 
 _CHANGE_S = 90
@@ -98,10 +98,15 @@ class RollbackSession:
             f"printf '%s\\n' {shlex.quote(chr(10).join(undo))} >\"$dir/next\" &&",
             'mv "$dir/next" "$dir/undo.$token" && start_timer || { echo "@@ no undo"; return; }',
         ]
+        may_have_printed = True
         for number, batch in work:
-            outcome = "" if batch[0].may_fail else f' || {{ echo; echo "@@ failed {number}"; return; }}'
-            line = f'echo "@@ step {number}"; reached {number} && {doing(batch)}{outcome}'
-            script += [f"renew {batch[0].wait_s}", line, "renew"] if batch[0].wait_s else [line]
+            first = batch[0]
+            # Each heading costs an SSH packet, and serves only to set earlier steps' output apart.
+            heading = f'echo "@@ step {number}"; ' * may_have_printed
+            may_have_printed = first.may_fail or not isinstance(first.command, SilentScript)
+            outcome = "" if first.may_fail else f' || {{ echo; echo "@@ failed {number}"; return; }}'
+            line = f"{heading}reached {number} && {doing(batch)}{outcome}"
+            script += [f"renew {first.wait_s}", line, "renew"] if first.wait_s else [line]
         sections = self.read("\n".join([*script, "}", "work", probe]), _CHANGE_S + wait_s)
 
         if "lost" in sections:
@@ -112,7 +117,7 @@ class RollbackSession:
             )
         for number, batch in work:
             if f"failed {number}" in sections:
-                said = sections[f"step {number}"].strip()
+                said = last_step_output(sections)
                 reason = (
                     re.sub(r"\s*Command failed -:\d+", "", said.removeprefix(FAILURE_PREFIX))
                     or "it gave no reason"
@@ -147,6 +152,11 @@ class RollbackSession:
         with suppress(NodeError):  # the next real call reports it
             while not self._left.wait(min(10, self._lease_s / 4)):
                 self._shell.run("renew", timeout_s=max(20, self._lease_s / 2))
+
+
+def last_step_output(sections: ProbeOutput) -> str:
+    """Return what a change printed last. It ends at the first step that fails."""
+    return [*sections.under("step").values()][-1].strip()
 
 
 def describe_lock(sections: ProbeOutput) -> str | None:

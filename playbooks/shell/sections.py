@@ -3,6 +3,14 @@
 import re
 
 
+def in_one_write(probe: str) -> str:
+    """Return shell text that runs a probe in a subshell, and prints all of its output at the end.
+
+    Each write would otherwise travel as an SSH packet of its own, which costs more than most commands.
+    """
+    return "\n".join(["probe() {", probe, "}", r"""printf '%s\n' "$(probe "$@" 2>&1)" """])
+
+
 class ProbeOutput(dict[str, str]):
     """The text under each "@@ HEADING" line. A heading that is absent has no text."""
 

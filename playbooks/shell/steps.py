@@ -13,6 +13,10 @@ class Script(str):
     """Shell text, already quoted. Any other command is a list of words, which are quoted when it is sent."""
 
 
+class SilentScript(Script):
+    """One that prints nothing unless it fails."""
+
+
 Command = Sequence[str] | Script
 
 
@@ -56,7 +60,7 @@ def shell_text(command: Command) -> str:
 
 
 def write_line(path: str, text: str) -> Script:
-    return Script(f"printf '%s\\n' {shlex.quote(text)} >{shlex.quote(path)}")
+    return SilentScript(f"printf '%s\\n' {shlex.quote(text)} >{shlex.quote(path)}")
 
 
 def batches(steps: Sequence[Step], ip_batches: bool) -> list[list[Step]]:

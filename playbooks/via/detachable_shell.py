@@ -1,6 +1,5 @@
 """The controller's side of detach.sh: a node's shell that can be left at work, and be taken up again."""
 
-import re
 import shlex
 import threading
 import time
@@ -9,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from playbooks.errors import NodeError
-from playbooks.node.rollback import script_text
+from playbooks.node.rollback import last_step_output, script_text
 from playbooks.node.saved_state import FOLDER
 from playbooks.shell.sections import ProbeOutput
 from playbooks.ssh.connection import Connection, Output, Shell
@@ -79,8 +78,9 @@ class DetachableShell(Shell):
         self._await(connection, functions, ("gone",), until_s)
         log = f"{FOLDER}/unclaimed.log"
         sections = ProbeOutput(self.exchange(f"cat {log}; rm -f {log}", 20).stdout)
-        failed = next(iter(sections.under("failed")), None)
-        return failed and (re.sub(r"\s+", " ", sections[f"step {failed}"]).strip() or "it gave no reason")
+        if not sections.under("failed"):
+            return None
+        return " ".join(last_step_output(sections).split()) or "it gave no reason"
 
     def _await(self, connection: Connection, functions: str, states: tuple[str, ...], until_s: float) -> str:
         self._open(connection)

@@ -9,13 +9,12 @@ from playbooks.net.firewall.rules import FirewallRule
 from playbooks.shell.sections import ProbeOutput
 
 
-def firewall_probe(record_file: str, *, is_wired: bool, is_gateway: bool) -> str:
-    """Return shell text that lists the firewalls, if the mesh needs them or a deploy has changed them.
+def firewall_probe(*, is_wired: bool, is_gateway: bool) -> str:
+    """Return shell text that lists the firewalls, if the mesh needs them or the record in $saved has rules.
 
     Listing a table of the legacy iptables loads it, so none is listed without need.
     """
-    return f"""is_wired={"1" * is_wired} is_gateway={"1" * is_gateway} saved=
-[ ! -r {record_file} ] || read -r saved <{record_file}
+    return f"""is_wired={"1" * is_wired} is_gateway={"1" * is_gateway}
 case $saved in *MASQUERADE*) is_wired=1 is_gateway=1 ;; *'"firewall": '*) is_wired=1 ;; esac
 if [ -n "$is_wired" ]; then
     echo "@@ rules nft"; nft -st list ruleset || nft -s list ruleset
@@ -30,7 +29,7 @@ if [ -n "$is_wired" ]; then
         echo "@@ rules $program"; $program -w -S
         [ -z "$is_gateway" ] || ! $program -w -t nat -S || echo "@@ nat $program"
     done
-fi 2>/dev/null; unset version"""
+fi 2>/dev/null"""
 
 
 @dataclass(frozen=True)

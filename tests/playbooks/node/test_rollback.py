@@ -9,8 +9,11 @@ import pytest
 
 import testbed
 from playbooks.deploy.connect import Connector
+from playbooks.errors import StepError
+from playbooks.node.rollback import RollbackSession
 from playbooks.options import DeployOptions
-from playbooks.shell.steps import Script, Step
+from playbooks.shell.steps import Script, Step, write_line
+from playbooks.ssh.connection import Shell
 from tests.playbooks.faults import (
     VICTIM,
     PastTheEndError,
@@ -142,3 +145,17 @@ def test_a_node_whose_management_link_is_cut_reverts_by_its_timer(lab):
         eventually(lambda: testbed.run(live, "rm /run/mended", nodes=["b"])[0].status == 0)
         deployment.keep()
     assert states() == old
+
+
+def test_a_step_that_fails_is_blamed_only_for_its_own_output(lab):
+    noisy = Step(Script("echo noise"), Script(":"))
+    lost = Step(write_line("/absent/first", "x"), may_fail=True)
+    silent, failing = (Step(write_line(path, "x")) for path in ("/dev/null", "/absent/second"))
+    with closing(Connector(lab[0], DeployOptions(), ["a"])) as connector:
+        guard = RollbackSession(Shell(connector.connect("a")), lease_s=60)
+        guard.enter("", lock=True)
+        for earlier in ([], [noisy], [lost], [silent], [noisy, silent, silent], [silent, lost]):
+            with pytest.raises(StepError, match=r"/absent/second` failed: .*/absent/second") as caught:
+                guard.change([*earlier, failing], [], "", ip_batches=True)
+            assert "noise" not in str(caught.value) and "first" not in str(caught.value)
+        guard.leave()
