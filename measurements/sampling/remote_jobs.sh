@@ -109,12 +109,15 @@ show_load() {
 # collect MARKER
 collect() {
     echo collecting
+    marker=$1
+    set -- /dev/null
     for file in "$folder"/*.out; do
         [ -s "$file" ] || continue
         name=${file##*/}
-        printf '\n%s %s\n' "$1" "${name%.out}"
-        cat "$file"
+        printf '\n%s %s\n' "$marker" "${name%.out}" >"$file.heading" || exit
+        set -- "$@" "$file.heading" "$file"
     done
+    cat "$@"
     exit 0
 }
 

@@ -28,9 +28,9 @@ def take_sample(mesh: MeshSession, streams: Sequence[Stream], settings: TrafficS
     try:
         factor = slowdown(mesh, streams)
         mesh.await_routes()
-        before = mesh.read_counters()
+        before = mesh.read_counters(with_airtime=False)
         traffic = run_streams(mesh, streams, settings, factor)
-        return _judged(mesh, traffic, before, mesh.read_counters())
+        return _judged(mesh, traffic, before, mesh.read_counters(with_airtime=False))
     except NodeError as error:
         return failure(error, streams)
 

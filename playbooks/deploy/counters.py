@@ -56,11 +56,12 @@ class Counters:
         return None
 
 
-def read_counters(nodes: Mapping[str, ConnectedNode]) -> Counters:
+def read_counters(nodes: Mapping[str, ConnectedNode], *, with_airtime: bool) -> Counters:
     def ask(name: str) -> ProbeOutput:
         radios = nodes[name].listed.values()
         probes = ['echo "@@ interfaces"; cat /proc/net/dev']
-        probes += [f'echo "@@ radio {index}"; {r.driver.survey_probe(r)}' for index, r in enumerate(radios)]
+        if with_airtime:
+            probes += [f'echo "@@ radio {i}"; {r.driver.survey_probe(r)}' for i, r in enumerate(radios)]
         if any(radio.driver.emulated for radio in radios):
             probes.append(f'echo "@@ medium"; {MediumClock.probe}')
             probes.append('echo "@@ udp"; grep ^Udp: /proc/net/snmp')
@@ -73,7 +74,7 @@ def read_counters(nodes: Mapping[str, ConnectedNode]) -> Counters:
         name: {
             radio: totals
             for index, (radio, detected) in enumerate(nodes[name].listed.items())
-            if (totals := detected.driver.parse_survey(detected, sections[f"radio {index}"]))
+            if with_airtime and (totals := detected.driver.parse_survey(detected, sections[f"radio {index}"]))
         }
         for name, sections in replies.items()
     }

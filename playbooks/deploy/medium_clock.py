@@ -73,7 +73,8 @@ def slow_down(session: MeshSession) -> bool:
 def _read_factor(session: MeshSession) -> int | None:
     if not session.emulated:
         return None
-    return MediumClock.parse(session.run(next(iter(session.nodes)), MediumClock.probe).stdout).slowdown
+    node = next(iter(session.nodes.values()))
+    return MediumClock.parse(node.rollback.read(f'echo "@@ clock"; {MediumClock.probe}')["clock"]).slowdown
 
 
 def _lease(session: MeshSession) -> _Lease:

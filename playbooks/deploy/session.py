@@ -128,8 +128,8 @@ class MeshSession:
     def start(self, node: str, script: str, *, root: bool = False) -> Process:
         return self._node(node).connection.start(script, root=root)
 
-    def read_counters(self) -> Counters:
-        counters = read_counters(self.nodes)
+    def read_counters(self, *, with_airtime: bool = True) -> Counters:
+        counters = read_counters(self.nodes, with_airtime=with_airtime)
         return replace(counters, login_bytes=self.in_band.tree.carried_bytes()) if self.in_band else counters
 
     def preview(self, plan: Plan) -> Changes:

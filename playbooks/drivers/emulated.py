@@ -12,6 +12,7 @@ from playbooks.shell.steps import Script, Step
 
 FOLDER = "/run/mesh-lab/radios"
 _OWN_RADIOS = "/run/emulated-radios"
+_READ_CLOCK = f'read -r clock <{FOLDER}/counters && echo "$clock"'
 _RTS_OFF = 65535
 _RATE_CONTROL = -1
 _MAX_LATE_SHARE = 0.05
@@ -23,7 +24,7 @@ class Emulated(Driver):
     probe = f"""if [ -r {_OWN_RADIOS} ]; then
         echo "@@ emulated"
         while read -r mac; do read -r state <{FOLDER}/$mac.state; echo "$mac $state"; done <{_OWN_RADIOS}
-        read -r clock <{FOLDER}/counters && echo "$clock"
+        {_READ_CLOCK}
     fi"""
 
     def detect(
@@ -75,7 +76,7 @@ class MediumClock:
     """None, like `mesh_ms`, in a lab that an earlier release started. Such a lab knows only real time."""
     mesh_ms: int | None = None
 
-    probe = f"grep ^medium {FOLDER}/counters"
+    probe = _READ_CLOCK
 
     @classmethod
     def parse(cls, text: str) -> "MediumClock":

@@ -10,7 +10,7 @@ Document = dict[str, Any]
 REVERSE = "_bidir_reverse"
 
 _OPENING = re.compile(r'\{\s*"(?:(?:start|end)"\s*:\s*\{|intervals"\s*:\s*\[|(?:event|error|title)"\s*:\s*")')
-_NOT_A_NUMBER = re.compile(r'(?<=":)\s*-?(?:nan(?:\(\w+\))?|inf(?:inity)?)(?=\s*[,}])', re.IGNORECASE)
+_NOT_A_NUMBER = re.compile(r'":\s*-?(?:nan(?:\(\w+\))?|inf(?:inity)?)(?=\s*[,}])', re.IGNORECASE)
 _STRAY_LINE = re.compile(r"^(?:warning|iperf3): .*$", re.IGNORECASE | re.MULTILINE)
 _EVENTS = ("start", "interval", "error", "server_output_json", "end")
 
@@ -61,7 +61,7 @@ def _joined_events(parts: Iterator[Document | str]) -> Iterator[Document | str]:
 
 
 def _objects_and_text(log: str) -> Iterator[Document | str]:
-    log = _NOT_A_NUMBER.sub("null", log)
+    log = _NOT_A_NUMBER.sub('":null', log)
     # Standard error may be mixed into a document. Blanking its lines keeps the offsets.
     blanked = _STRAY_LINE.sub(lambda line: " " * len(line[0]), log)
     position = text_start = 0

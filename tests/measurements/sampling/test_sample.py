@@ -39,7 +39,7 @@ class Mesh:
     def slow_down(self):
         self.factor, self.late_ms = 2 * self.factor, 0
 
-    def read_counters(self):
+    def read_counters(self, with_airtime):
         is_after = self.readings % 2
         self.readings += 1
         interfaces = defaultdict(dict)
