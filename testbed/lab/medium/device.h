@@ -92,6 +92,10 @@ inline ns3::Ptr<ns3::WifiNetDevice> makeDevice(int radio, const Band& band, int 
     }
     int queuePackets = band.aggregates() ? kAggregatingQueuePackets : kQueuePackets;
     ns3::Config::SetDefault("ns3::WifiMacQueue::MaxSize", ns3::QueueSizeValue(ns3::QueueSize(ns3::PACKETS, queuePackets)));
+    // After its usual 1 ms, a sender goes on without block acks. If the peer's agreement then comes after all,
+    // the peer waits for frames that it has already passed on, and holds back the next 64. So the sender waits
+    // for longer than the 500 ms that the answer can stay in a queue.
+    ns3::Config::SetDefault("ns3::QosTxop::AddBaResponseTimeout", ns3::TimeValue(ns3::MilliSeconds(510)));
     ns3::WifiMacHelper mac;
     mac.SetType("ns3::AdhocWifiMac", "QosSupported", ns3::BooleanValue(band.aggregates()));
     ns3::WifiHelper wifi;

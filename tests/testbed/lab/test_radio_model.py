@@ -109,3 +109,17 @@ def test_leakage_crosses_bands():
         *chain([1, 36], bands=bands, nodes={"n0": {}, "n1": {"leakage": leakage}, "n2": {}})
     )
     assert leaking < 0.8 * apart
+
+
+def test_a_busy_channel_that_delays_the_start_of_block_acks_holds_back_no_light_flow():
+    pairs = [(f"a{number}", f"b{number}") for number in range(150)]
+    radios = {node: (36,) for pair in pairs for node in pair}
+    inventory = Inventory(
+        **AC,
+        channels=[36],
+        foreign_load={36: 0.7},
+        nodes={node: {"radios": 1} for node in radios},
+        links=pairs,
+    )
+    plan = plan_of(radios, *([(f"{a} 36 {b}", 0.3)] for pair in pairs for a, b in (pair, pair[::-1])))
+    assert min(delivered_mbps(inventory, plan)) > 0.2
