@@ -25,6 +25,16 @@ def until(condition):
         time.sleep(0.01)
 
 
+def end(process):
+    """OpenSSH 9.2's ssh can miss a SIGTERM that comes just before it starts to wait."""
+
+    def has_ended():
+        process.terminate()
+        return process.poll() is not None
+
+    until(has_ended)
+
+
 def processes_naming(text):
     found = []
     for path in Path("/proc").glob("[0-9]*/cmdline"):
@@ -75,7 +85,7 @@ class Site(ExitStack):
 
     def spawn(self, *command, **options):
         process = self.enter_context(subprocess.Popen(command, stdout=subprocess.DEVNULL, **options))
-        self.callback(process.terminate)
+        self.callback(end, process)
         return process
 
     def agent(self, *keys, confirmed=()):

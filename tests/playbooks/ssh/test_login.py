@@ -78,7 +78,7 @@ def test_a_key_in_the_agent_logs_in(square, home, monkeypatch):
             (home / "config").write_text("IdentitiesOnly no\n" + (home / "config").read_text())
             assert log_in(square, home) == "n1"
         finally:
-            agent.terminate()
+            agent.kill()
 
 
 def test_a_chain_of_jump_hosts_is_followed_through_an_include(square, home):
