@@ -16,9 +16,9 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Whatever needs the lab or the test machine is slow."""
+    """Whatever needs a lab, the test machine or a browser is slow."""
     for item in items:
-        if {"square_lab", "machine"} & set(item.fixturenames):
+        if {"square_lab", "lab", "machine", "browser"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
 
 

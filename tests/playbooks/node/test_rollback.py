@@ -73,7 +73,6 @@ def processes():
 FAILS = ["ip", "link", "set", "dev", "absent", "up"]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "message"),
     [
@@ -93,7 +92,6 @@ def test_a_fault_at_any_step_sends_all_nodes_back(move, fault, message):
     assert place > 20
 
 
-@pytest.mark.slow
 def test_a_controller_killed_at_any_step_leaves_all_nodes_as_they_were(move, processes, tmp_path):
     live, states, _ = move
     old = states()
@@ -110,7 +108,6 @@ def test_a_controller_killed_at_any_step_leaves_all_nodes_as_they_were(move, pro
         assert states() == old, f"after {place} steps"
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("fault", [drop_connection, kill_controller])
 def test_a_fault_between_any_two_exchanges_leaves_each_node_whole(move, processes, fault):
     live, states, reset = move
@@ -128,7 +125,6 @@ def test_a_fault_between_any_two_exchanges_leaves_each_node_whole(move, processe
     assert {(0, 0), (1, 1)} <= outcomes
 
 
-@pytest.mark.slow
 def test_a_node_whose_management_link_is_cut_reverts_by_its_timer(lab):
     live, states = lab
     testbed.restore(live)

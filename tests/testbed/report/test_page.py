@@ -53,7 +53,6 @@ def texts(browser, selector):
     )
 
 
-@pytest.mark.slow
 def test_a_comparison_opens_with_its_answer_and_has_every_part(browser, runs, comparison):
     show(browser, comparison)
     gain = testbed.load(runs / "compare")["totals"].gain[1]
@@ -84,7 +83,6 @@ def test_names_stay_text(browser, comparison, odd_names):
     assert {odd_names["n2"], odd_names["n3"], "_mine"} <= set(texts(browser, "svg text"))
 
 
-@pytest.mark.slow
 def test_the_page_needs_nothing_but_itself(browser, everything):
     browser.get_log("browser")
     show(browser, everything)
@@ -92,7 +90,6 @@ def test_the_page_needs_nothing_but_itself(browser, everything):
     assert browser.get_log("browser") == []
 
 
-@pytest.mark.slow
 def test_a_phone_shows_it_without_scrolling_sideways(browser, everything):
     show(browser, everything, width=360)
     assert browser.execute_script("return document.documentElement.scrollWidth") <= 360
@@ -102,7 +99,6 @@ def test_a_phone_shows_it_without_scrolling_sideways(browser, everything):
     assert len(widths) > 10 and min(widths) > 300
 
 
-@pytest.mark.slow
 def test_print_cuts_off_no_table(browser, everything):
     show(browser, everything, width=700)  # A4 within its margins
     browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
@@ -113,7 +109,6 @@ def test_print_cuts_off_no_table(browser, everything):
         browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
 
 
-@pytest.mark.slow
 def test_antennas_stand_side_by_side_with_the_paper_and_a_verdict(browser, runs, tmp_path):
     show(browser, testbed.write_report(runs / "internal", runs / "external", output=tmp_path / "both.html"))
     (answer,) = texts(browser, "h1")
