@@ -82,3 +82,14 @@ def test_a_one_sided_error_moves_only_its_own_end():
     assert (down.value, down.low, down.high) == pytest.approx((2, 2 * math.exp(-0.06), estimate.high))
     assert Estimate(2).widened(up=(0.01, 0.05)) == Estimate(2)
     assert Estimate(2, 0, 5).widened(down=(0.01, 0.05)) == Estimate(2, 0, 5)
+
+
+def test_an_error_whose_mean_is_zero_still_widens_and_nothing_widens_a_goodput_of_zero():
+    estimate = Estimate(2, 2 * math.exp(-0.03), 2 * math.exp(0.03)).widened(down=(0, 0.04), up=(0, 0.04))
+    assert (estimate.low, estimate.high) == pytest.approx((2 * math.exp(-0.05), 2 * math.exp(0.05)))
+    assert Estimate(0, 0, 0).widened(up=(0.01, 0.05)) == Estimate(0, 0, 0)
+
+
+def test_a_gain_needs_samples_of_both_plans_however_little_they_carry():
+    assert ratio([], [1.0]) is None and ratio([1.0], []) is None
+    assert ratio([0.03], [0.01]) == Estimate(pytest.approx(3))

@@ -1,10 +1,11 @@
 import socket
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from measurements.sampling.cpu_limit import cpu_limited_nodes
-from measurements.sampling.node_load import CoreTicks, NodeLoad, Socket, parse_load
+from measurements.sampling.node_load import CoreTicks, NodeLoad, Socket, load_order, parse_load
 from measurements.sampling.stream_logs import StreamLogs
 from measurements.sampling.window import Window, stream_result
 from tests.measurements.sampling.made_up_logs import PORT, TCP, UDP, stream_log
@@ -39,6 +40,15 @@ def load(*, busy=0.0, interrupts=0.0, unsent=0, unread=0, dropped=0):
         (UDP, LOST, {"c": load(dropped=3)}, ""),
         (UDP, LOST, {"b": load(busy=1, interrupts=0.9)}, "b"),
         (UDP, LOST, {"b": load(busy=1, interrupts=0.5)}, ""),
+        (UDP, {"received": [0.96] * 4}, {"c": load(dropped=30)}, "c"),  # 4% short, 1.1% dropped
+        (UDP, {"received": [0.98] * 4}, {"c": load(dropped=30)}, ""),
+        (UDP, {"received": [0.96] * 4}, {"c": load(dropped=20)}, ""),
+        (UDP, LOST | {"sent": [0.96] * 4}, {"a": load(busy=1)}, "a"),
+        (UDP, LOST | {"sent": []}, {"a": load(busy=1)}, ""),
+        (UDP, UNSENT, {"a": (load(busy=1)[0], load(busy=1, unsent=110_000)[1])}, ""),  # it waited once
+        (UDP, UNSENT, {"a": tuple(replace(one, sockets=()) for one in load(busy=1))}, ""),
+        (UDP, UNSENT, {"a": (load()[0], replace(load()[0], cores={}))}, ""),  # the second reading is lost
+        (TCP, GREEDY, {"c": load(busy=1, unread=70_000)}, "c"),
         (TCP, GREEDY, {"a": load(busy=1)}, "a"),
         (TCP, GREEDY, {"a": load(busy=1, unsent=30_000)}, ""),
         (TCP, GREEDY, {"c": load(busy=1, unread=10**6)}, "c"),
@@ -66,6 +76,12 @@ def test_the_kernels_own_tables_are_read():
         (full,), (server,) = (found.on_port(one.getsockname()[1]) for one in (udp, tcp))
     assert full.receive_queue_bytes >= 1470 and 40 < full.dropped_datagrams < 50 and not full.listening
     assert server.listening and not server.dropped_datagrams and found.cores
+
+
+def test_ports_and_queues_are_hexadecimal():
+    line = "  7: 0100007F:4E21 0200007F:A0B1 01 00010A00:000000FF 00:00000000 00000000 0 0 5 1 0 20 4 0 10 -1"
+    assert parse_load(line).sockets == (Socket((20001, 41137), False, 68096, 255, 0),)
+    assert load_order([20001, 255]) == "show_load '4E21|00FF'"
 
 
 def test_guest_time_is_not_counted_twice():

@@ -18,6 +18,9 @@ from tests.measurements.sampling.made_up_logs import stream_log
         ({"sender": (1, "unable to connect: Connection timed out")}, "a.*timed out", True),
         ({"receiver": (0, NOTHING_ARRIVED)}, "b.*no data", True),
         ({"sender": (None, ""), "connected": False}, "a.*handshake", True),
+        ({"sender": (None, ""), "receiver": (1, "no memory"), "connected": False}, "b.*memory", False),
+        ({"sender": (1, "no memory"), "receiver": (137, "empty")}, "b.*signal 9", False),
+        ({"sender": (None, ""), "receiver": (1, "the client has terminated")}, "b.*terminated", False),
         ({"sender": (None, "")}, "a.*did not finish", True),
     ],
 )

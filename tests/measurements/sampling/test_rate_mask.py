@@ -4,7 +4,12 @@ import pytest
 
 import testbed
 from inventories.model.phy import PhyMode
-from measurements.sampling.rate_mask import mask_warnings, max_goodput_mbps, with_tx_rates
+from measurements.sampling.rate_mask import (
+    evidence_against_mask,
+    mask_warnings,
+    max_goodput_mbps,
+    with_tx_rates,
+)
 from measurements.store.samples import Sample, StreamResult
 from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.iw import Iw
@@ -22,6 +27,7 @@ PEER = "02:00:00:00:00:01"
         (PhyMode("802.11a", "5", rate_mbps=6), 5.4, 7.7),
         (PhyMode("802.11g", "2.4", rate_mbps=54), 30, 50),
         (PhyMode("802.11n", "5", mcs=3), 27, 35),
+        (PhyMode("802.11ac", "5", mcs=3), 27, 35),
         (PhyMode("802.11ax", "5", mcs=7), 81, 100),
     ],
 )
@@ -55,3 +61,13 @@ def test_the_driver_is_asked_whether_the_rate_held(rate, rate_limit, tx_mbps, wa
     sample = Sample(results=[StreamResult(stream=stream_log().stream, goodput_mbps=4, **figures)])
     said = list(mask_warnings(mesh.inventory, [with_tx_rates(mesh, sample)]))
     assert [warning in sentence for sentence in said] == [True] if warning else not said
+
+
+@pytest.mark.parametrize(
+    ("rate", "goodput_mbps", "is_evidence"), [({}, 9.8, False), ({}, 10, True), ({"mcs": "auto"}, 100, False)]
+)
+def test_more_goodput_than_a_fixed_rate_allows_is_evidence(rate, goodput_mbps, is_evidence):
+    """At 11 Mbit/s a datagram and its headers take 1,116 µs, and the shortest overhead 110."""
+    result = SimpleNamespace(stream=stream_log().stream, goodput_mbps=goodput_mbps)
+    evidence = evidence_against_mask(testbed.Inventory(nodes={"a": {}}, **rate), Sample(), result)
+    assert bool(evidence) == is_evidence

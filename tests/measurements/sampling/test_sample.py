@@ -1,6 +1,6 @@
 """Which samples are accepted, judged on made-up logs and counters."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -29,12 +29,13 @@ class Mesh:
 
     def __init__(self):
         self.factor, self.late_ms, self.radios, self.readings = 1, 0, AS_PLANNED, 0
+        self.has_routes, self.logins = False, {}
 
     def interface(self, node, radio):
         return radio
 
     def await_routes(self):
-        """A plan's routes stand at once."""
+        self.has_routes = True
 
     def slow_down(self):
         self.factor, self.late_ms = 2 * self.factor, 0
@@ -47,7 +48,9 @@ class Mesh:
             rx, tx = (round(9e6 + is_after * mb * 1e6) for mb in megabytes)
             interfaces[node][f"wlan{index}"] = InterfaceCounters(rx, 0, tx, 0)
         at_s = 100 + 4 * is_after
-        return Counters(interfaces, {}, MediumClock(1000 * at_s, is_after * self.late_ms, 0), at_s, at_s)
+        clock = MediumClock(1000 * at_s, is_after * self.late_ms, 0)
+        logins = Counter({place: 10**6 + is_after * count for place, count in self.logins.items()})
+        return Counters(interfaces, {}, clock, at_s, at_s, login_bytes=logins)
 
 
 @pytest.fixture
@@ -61,6 +64,7 @@ def mesh(monkeypatch):
 def take(mesh, monkeypatch):
     def take(skew_s=0, loads=None, **traffic):
         def run_streams(mesh, streams, settings, factor):
+            assert mesh.has_routes
             each_second = [1 / factor] * 4 * factor
             log = stream_log(**{"nodes": "abc", "received": each_second, "sent": each_second} | traffic)
             return StreamLogs([log], replace(UDP, slowdown=factor), skew_s, loads or {}, {"log.json": "{}"})
@@ -121,6 +125,20 @@ def test_the_radios_counters_must_agree_with_the_plan(mesh, take, radios, reason
         assert take().status == "ok"
 
 
+@pytest.mark.parametrize(
+    ("logins", "status"),
+    [({("a", 11): 100_000}, "ok"), ({("a", 11): 90_000}, "rejected"), ({("a", 1): 100_000}, "rejected")],
+)
+def test_logins_through_the_mesh_explain_twice_their_bytes_on_their_own_radio(mesh, take, logins, status):
+    mesh.radios, mesh.logins = AS_PLANNED | {"a1": (0, 0.26)}, logins
+    assert take().status == status
+
+
+def test_babeld_may_take_any_path(mesh, take):
+    mesh.radios, mesh.is_routed_by_babel = AS_PLANNED | {"a0": (0, 0), "a1": (0, 4.2)}, True
+    assert take().status == "ok"
+
+
 def test_a_sample_limited_by_a_processor_is_kept_marked_and_warned_of(take, caplog):
     sample = recorder().record(KEY, "Try", lambda: take(received=[0.5] * 4, loads={"c": load(dropped=900)}))
     assert (sample.goodput_mbps, sample.cpu_limited) == (pytest.approx(4), ("c",))
@@ -132,6 +150,9 @@ def test_a_node_that_fails_is_named_with_the_flows_that_need_it():
     assert (
         sampling.failure(NodeError("c", "gone"), streams).reason
         == "node c failed while measuring flow c -> d: gone"
+    )
+    assert (
+        "measuring flows a -> b, c -> d: gone" in sampling.failure(NodeError("z", "gone"), streams[:2]).reason
     )
     assert "4 -> x and 2 more: gone" in sampling.failure(NodeError("a", "gone"), streams).reason
 
@@ -169,3 +190,14 @@ def test_a_key_is_measured_once_and_an_optional_sample_is_tried_twice():
     assert [sample.key for sample in recording.run.samples] == [other, other, KEY]
     with pytest.raises(testbed.TestbedError, match="Try: gone"):
         recorder().record(KEY, "Try", lambda: Sample(status="failed", reason="gone"))
+
+
+def test_each_try_is_deployed_stored_and_shown(monkeypatch, caplog, take):
+    answers, events = [Sample().rejected(Fault.CONTROL_LOST, "it was lost")] * 3 + [take()], []
+    monkeypatch.setattr("measurements.sampling.recorder.take_sample", lambda *_: answers.pop(0))
+    recording = replace(recorder(), stored=lambda: events.append("stored"))
+    with caplog.at_level("INFO", "testbed"):
+        recording.record_streams(KEY, "Try", [], UDP.settings, lambda: events.append("deployed"))
+        recording.record(SampleKey(phase="listen"), "Listening", Sample)
+    assert events == ["deployed", "stored"] * 4 + ["stored"]
+    assert caplog.messages == ["Try: rejected, because it was lost"] * 3 + ["Try: 8.00 Mbit/s", "Listening"]

@@ -5,7 +5,8 @@ import pytest
 import testbed
 from measurements.sampling import pings
 from measurements.sampling.iperf3_runner import load_options
-from measurements.sampling.schedule import small_packet_airtime_s
+from measurements.sampling.schedule import Schedule, small_packet_airtime_s
+from measurements.store.samples import TrafficSettings
 from tests.measurements.sampling.made_up_logs import TCP, UDP, stream_log
 
 
@@ -18,6 +19,11 @@ from tests.measurements.sampling.made_up_logs import TCP, UDP, stream_log
         (replace(UDP, round_trip_s=0.6, ssh_round_trip_s=0.6), (4, 1, 1.5, 20, 18)),
         (replace(UDP, round_trip_s=2), (6, 1, 1.5, 28, 26)),
         (replace(TCP, round_trip_s=0.6), (9, 4.8, 1.5, 14, 12)),
+        (replace(UDP, round_trip_s=0.75), (4, 1, 1.5, 15.5, 13.5)),  # a quarter of the window
+        (replace(UDP, round_trip_s=0.8), (5, 1, 1.5, 16, 14)),
+        (replace(UDP, has_tcp_flows=True, round_trip_s=0.6), (9, 4.8, 1.5, 14, 12)),
+        (Schedule(TrafficSettings(protocol="tcp", duration_s=4, warmup_s=0), 1, 0.1), (4, 0, 2, 9, 7)),
+        (Schedule(TrafficSettings(duration_s=4, warmup_s=0), 1, 2), (6, 0, 2, 28, 26)),
         (replace(UDP, slowdown=5, round_trip_s=1), (20, 5, 7.5, 50, 40)),
     ],
 )
@@ -45,6 +51,16 @@ def test_pings_fall_inside_the_window_and_take_little_airtime(factor):
     assert [pings.affordable_pings(udp, airtime_s) for airtime_s in (0.0001, 0.01, 1)] == [3, 2, 1]
     assert pings.affordable_pings(tcp, 1) == 2
     assert f"-W {10 * factor} " in pings.ping_command("a", "b", factor)
+
+
+def test_a_tcp_flow_among_udp_flows_stays_tcp():
+    stream = stream_log().stream.model_copy(update={"protocol": "tcp"})
+    assert load_options(stream, UDP) == "-t 4 -b 8000000 -l 8192 -C reno"
+
+
+def test_a_long_sample_spreads_its_pings_further():
+    times_s = pings.ping_times_s(Schedule(TrafficSettings(duration_s=100, warmup_s=19.6)))
+    assert times_s[:40] == pytest.approx([19.8 + 2 * number for number in range(40)]) and len(times_s) <= 41
 
 
 def test_each_hop_costs_the_airtime_of_its_own_band():

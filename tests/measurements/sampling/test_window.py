@@ -81,3 +81,22 @@ def test_an_interval_counts_by_the_share_of_it_that_lies_in_the_window():
         SimpleNamespace(start_s=start_s, end_s=start_s + 0.25, bytes=100) for start_s in (0, 0.25, 0.5)
     ]
     assert Window(0.2, 0.6).bytes_in(intervals) == pytest.approx(20 + 100 + 40)
+
+
+@pytest.mark.parametrize(("megabytes", "unsent_percent"), [(0.0241, 0), (0.0239, 4.4)])
+def test_a_third_datagram_that_is_missing_counts_as_never_sent(megabytes, unsent_percent):
+    log = stream_log(sent=[megabytes] * 4, offered_mbps=0.2)
+    assert stream_result(log, WINDOW, UDP).unsent_percent == pytest.approx(unsent_percent)
+
+
+@pytest.mark.parametrize(("offered_mbps", "loss_percent"), [(8, 100), (None, None)])
+def test_a_stream_that_sent_nothing_in_the_window_has_no_made_up_figures(offered_mbps, loss_percent):
+    log = replace(stream_log([1, 0, 0, 0], sent=[1, 0, 0, 0], offered_mbps=offered_mbps), round_trips_ms=[])
+    for schedule in (UDP, TCP) if offered_mbps is None else (UDP,):
+        got = stream_result(log, WINDOW, schedule)
+        assert (got.goodput_mbps, got.loss_percent, got.latency_ms) == (0, loss_percent, None)
+
+
+def test_all_is_lost_if_nothing_of_a_light_stream_arrives():
+    log = stream_log([0] * 4, sent=[1e-5] * 4, offered_mbps=8e-5)
+    assert stream_result(log, WINDOW, UDP).loss_percent == 100

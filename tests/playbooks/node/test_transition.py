@@ -7,12 +7,14 @@ from dataclasses import replace
 import pytest
 
 from inventories.model.phy import PhyMode
+from playbooks.babel.service import BabelService
 from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.iw import Iw
 from playbooks.drivers.radio_state import RadioConfig, RadioState
 from playbooks.drivers.uci import Uci, UciRadio, unused_state
 from playbooks.net.firewall.rule_set import RuleSet
 from playbooks.net.iproute import Address, ForeignRoute, KernelRoute, Neighbour, NextHop, Rule
+from playbooks.net.tc import TcEntry
 from playbooks.node.manager_release import ManagerRelease
 from playbooks.node.state import NodeState
 from playbooks.node.transition import replay_script, transition
@@ -145,6 +147,48 @@ def test_retuning_one_radio_leaves_the_routes_of_the_others_alone():
                     str(step) for step in steps if str(step).startswith(("ip route add", "ip addr", "sysctl"))
                 ]
                 assert all(radio.interface in text for text in added)
+
+
+@pytest.mark.parametrize(
+    ("change", "expected"),
+    [
+        ({"plan": "another"}, ""),
+        ({"babel": None}, "stop"),
+        ({"babel": BabelService("another")}, "stop, start"),
+        ({"radios": {"a": replace(IDLE, up=True)}}, "replay, stop, radio, start, replay"),
+        ({"replay": "another", "rules": frozenset([Rule(7701, "", 700)])}, "replay, rule, replay"),
+        ({"queues": {"wlan0": ()}}, "unqueue"),
+        (
+            {"queues": {"wlan0": (TcEntry("qdisc", "root", "2:", "sfq"),)}, "country": "DE"},
+            "unqueue, country, queue",
+        ),
+        ({"releases": ()}, "give y, give x"),
+    ],
+)
+def test_babeld_queues_and_the_replay_script_are_off_while_what_they_rest_on_changes(change, expected):
+    queues = {"wlan0": (TcEntry("qdisc", "root", "1:", "sfq"),)}
+    old = replace(BOOTED, babel=BabelService("one"), queues=queues, replay="one", releases=tuple(RELEASES))
+    beginnings = {
+        "stop babeld": "stop",
+        "start babeld": "start",
+        "ip link set": "radio",
+        "ip rule": "rule",
+        "iw reg": "country",
+        "tc qdisc del": "unqueue",
+        "tc on": "queue",
+        "hand x": "give x",
+        "hand y": "give y",
+        "write the replay": "replay",
+    }
+    steps = list(transition(old, replace(old, **change), RADIOS))
+    words = [word for step in steps for start, word in beginnings.items() if str(step).startswith(start)]
+    assert ", ".join(words) == expected
+    assert all(step.undo and step.bookkeeping == str(step).startswith("write") for step in steps)
+
+
+def test_a_node_whose_country_was_unknown_goes_back_to_the_world_domain():
+    (step,) = transition(replace(BOOTED, country=None), replace(BOOTED, country="DE"), RADIOS)
+    assert step.undo.startswith("iw reg set 00 ")
 
 
 def test_only_the_routes_of_others_may_fail():

@@ -32,6 +32,10 @@ def test_empty_words_and_words_with_spaces_are_quoted(words):
     assert shlex.split(shell_text(words)) == words
 
 
+def test_a_script_is_sent_as_it_is():
+    assert shell_text(Script("a | b")) == "a | b"
+
+
 def test_a_batch_of_ip_takes_the_plain_characters_and_no_other():
     assert {c for c in CHARACTERS if len(batches([ip(f"a{c}b")] * 2, ip_batches=True)) == 1} == PLAIN
 

@@ -1,4 +1,5 @@
 import math
+from itertools import cycle
 
 import numpy
 import pytest
@@ -127,6 +128,51 @@ def test_a_peak_is_bracketed_only_by_accepted_samples_on_both_sides():
     sweep = Sweep(1, [(1, 1), (2, 0.9)], failed=[0.5, 3])
     assert [sweep.brackets(scale) for scale in (0.9, 1.5, 2, 2.5)] == [False, True, False, False]
     assert not Sweep(1, [(1, 1), (2, 1.5)]).brackets(1.5), "goodput is still rising"
+
+
+def test_saturation_points_that_differ_by_a_tenth_are_both_tried():
+    assert shared_scales([1, 1.1]) == [1, 1.1]
+
+
+def test_of_two_loads_that_carry_the_same_the_lighter_is_chosen():
+    assert Sweep(1, [(0.5, 0.5), (1, 1), (1.5, 1), (2, 1), (4, 1)] * 4).peak_scale() < 1.5
+
+
+def test_goodput_that_gains_a_twentieth_from_twice_the_load_is_still_rising():
+    assert [Sweep(1, [(1, 1), (2, mbps)]).brackets(1.5) for mbps in (1.03, 1.05)] == [True, False]
+
+
+def test_a_sweep_moves_outward_until_it_offers_six_times_the_best_goodput():
+    assert Sweep(2, [(1, 2), (2, 4)]).next_scale() == pytest.approx(2.6, rel=0.02)
+    assert Sweep(2, [(2, 2), (4, 1)]).next_scale() < 2
+    rising = [(1, 2), (4, 3), (10, 4)]
+    assert (last := Sweep(2, rising).next_scale()) == pytest.approx(12, rel=0.02)
+    assert Sweep(2, [*rising, (last, 4.036)]).next_scale() is None
+
+
+def test_a_sweep_gives_up_after_five_failed_loads():
+    samples, failed = [(1, 1), (2, 2)], [3, 4, 5, 6, 7]
+    assert Sweep(1, samples, failed[:4]).next_scale() and Sweep(1, samples, failed).next_scale() is None
+
+
+@pytest.mark.parametrize(("heavier", "onset"), [(2.1, None), (2.42, 2.2), (8, 2.24)])
+def test_the_onset_lies_halfway_to_the_next_load_and_at_most_12_percent_up(heavier, onset):
+    assert Sweep(3, [(2, 6), (heavier, 5)]).untried_onset() == onset
+
+
+def test_scatter_alone_can_leave_a_peak_unknown():
+    wobble = cycle([1, 0.75, 0.9, 1.2, 0.7])
+    result = simulate(mesh_with(("sharp", "sharp"), (3, 8), lambda: next(wobble)))[1]
+    assert result.summary["peak_found"] is False and "the samples scatter too much" in result.warnings[0]
+
+
+def test_one_heavier_sample_that_no_processor_limited_is_enough():
+    run, _ = simulate(LAB4)
+    heaviest = max(run.accepted("sweep", "best"), key=lambda sample: sample.key.scale)
+    run.samples[:] = [
+        s if s is heaviest else s.model_copy(update={"cpu_limited": ("n2",)}) for s in run.samples
+    ]
+    assert [total["peak_found"] for total in summarize_comparison(run).summary["totals"]] == [False, True]
 
 
 def test_the_shared_scales_join_the_saturation_points_in_steps_of_at_most_two():
