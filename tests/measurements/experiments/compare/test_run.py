@@ -1,4 +1,4 @@
-from itertools import chain, repeat
+from itertools import chain, groupby, repeat
 from random import Random
 
 import pytest
@@ -7,7 +7,7 @@ import testbed
 from measurements.experiments.registry import summarize
 from measurements.store.run_folder import read_run
 from measurements.store.samples import Fault, Sample, SampleKey, TrafficSettings, streams_of
-from tests.support.runs import collapsing, complete, new_comparison, recording
+from tests.support.runs import MadeUpMesh, collapsing, complete, new_comparison, recording
 
 OVERRUN = Sample().rejected(Fault.EMULATOR_OVERRUN, "the medium lagged")
 CONTROL_LOST = Sample().rejected(Fault.CONTROL_LOST, "iperf3 did not finish in time")
@@ -127,3 +127,48 @@ def test_a_resumed_run_keeps_the_load_of_its_repeats(tmp_path):
     complete(run)
     assert {(sample.key.plan, sample.key.scale) for sample in run.samples} == {("single", 0.2), ("best", 0.6)}
     assert summarize(run).summary["peak_found"] is False
+
+
+def test_each_sample_runs_on_its_own_plan_which_is_verified_once(tmp_path, monkeypatch):
+    applied, apply = [], MadeUpMesh.apply
+
+    def noted(mesh, plan, *, verify, by_babel):
+        applied.append((plan.goodput_mbps, verify))
+        apply(mesh, plan, by_babel=by_babel)
+
+    monkeypatch.setattr(MadeUpMesh, "apply", noted)
+    run = new_comparison(tmp_path, scale=0.1, repeats=4)
+    complete(run, lambda plan, streams: [plan.goodput_mbps / len(streams)] * len(streams))
+
+    planned = [run.plans[sample.key.plan].goodput_mbps for sample in run.samples]
+    assert len(set(planned)) == 2 and [sample.goodput_mbps for sample in run.samples] == pytest.approx(
+        planned
+    )
+    assert applied == [(mbps, number < 2) for number, (mbps, _) in enumerate(groupby(planned))]
+
+
+@pytest.mark.parametrize(
+    ("settings", "offers_mbps"),
+    [
+        ({"protocol": "tcp"}, [None, None]),
+        ({"scale": 0.5}, [1.5, 1.5]),
+        ({"scale": 0.5, "enforce": True}, [None, 1.5]),
+    ],
+)
+def test_a_flow_without_demand_offers_nothing_and_enforced_tcp_takes_what_it_can(
+    tmp_path, settings, offers_mbps
+):
+    run = new_comparison(tmp_path, repeats=1, **settings)
+    changes = [{"protocol": "tcp"}, {}, {"mbps": 0, "protocol": "tcp"}, {"mbps": 0}]
+    flows = [
+        flow.model_copy(update=change) for flow, change in zip(run.inventory.flows, changes, strict=True)
+    ]
+    run.inventory = run.inventory.replace(flows=flows)
+    assert [result.stream.offered_mbps for result in complete(run).samples[0].results] == offers_mbps
+
+
+def test_a_resumed_run_completes_the_round_that_it_was_in(tmp_path):
+    run = complete(new_comparison(tmp_path, scale=0.1, repeats=3))
+    del run.samples[-1]
+    run.header.settings["repeats"] = 1
+    assert [number for number, _ in repeats_of(complete(run))] == [1, 1, 2, 2, 3, 3]
