@@ -46,7 +46,7 @@ class ModelledNodes:
         self.streams = {stream.name: stream for stream in streams}
         self.now_s, self.pairs, self.orders, self.questions = 100.0, {}, [], 0
         self.round_trips_s = {node: 0.002 for stream in streams for node in stream.nodes}
-        self.ended, self.obeyed_at_s, self.outputs = {}, {}, defaultdict(str)
+        self.ended, self.obeys_at_s, self.obeyed_at_s, self.outputs = {}, {}, {}, defaultdict(str)
         self.stopped_by_s, self.exits = 0, {}
         """By job: its status and its time, which may lie ahead."""
         self.closing_s, self.ping_ms, self.lost = 0.1, dict.fromkeys(self.streams, 7), ()
@@ -73,7 +73,8 @@ class ModelledNodes:
         return True
 
     def await_obeyed(self):
-        self.sleep(max(0, *(at_s - self.now_s for at_s in self.obeyed_at_s.values())))
+        self.sleep(max(0, *(at_s - self.now_s for at_s in self.obeys_at_s.values())))
+        self.obeyed_at_s = dict(self.obeys_at_s)
 
     def have_obeyed(self, order):
         self.orders.append((self.now_s, None, order))
@@ -84,7 +85,7 @@ class ModelledNodes:
 
     def tell(self, node, order):
         self.orders.append((self.now_s, node, order))
-        self.obeyed_at_s[node] = self.now_s + self.round_trips_s[node]
+        self.obeys_at_s[node] = self.now_s + self.round_trips_s[node]
         verb, subject, rest = order.split(" ", 2)
         getattr(self, f"_{verb}")(node, subject, rest)
         self.sleep(0)
@@ -132,7 +133,7 @@ class ModelledNodes:
 
     def _signal(self, node, signal, pattern):
         if signal == "STOP":
-            self.stopped_by_s = max(self.stopped_by_s, self.obeyed_at_s[node])
+            self.stopped_by_s = max(self.stopped_by_s, self.obeys_at_s[node])
         assert signal == "STOP" or self.now_s >= self.stopped_by_s - 1e-9, "both ends may be running"
         for job, pair, role in self._ends_on(node):
             if fnmatch.fnmatch(job, pattern.strip("'")):

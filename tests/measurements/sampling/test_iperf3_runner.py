@@ -77,10 +77,12 @@ def test_a_receiver_that_obeys_late_counts_as_skew(nodes):
 
     def slowly(node, order):
         tell(node, order)
-        nodes.obeyed_at_s[node] += 0.4 * order.startswith(f"signal CONT {SHORT.name}")
+        nodes.obeys_at_s[node] += 0.4 * order.startswith(f"signal CONT {SHORT.name}")
 
-    nodes.tell = slowly
-    assert run().skew_s == pytest.approx(0.4 + starts_s(nodes)[0] - starts_s(nodes)[1])
+    nodes.tell, nodes.streams[LONG.name] = slowly, LONG.model_copy(update={"nodes": tuple("cadbe")})
+    assert run(list(nodes.streams.values())).skew_s == pytest.approx(
+        0.4 + starts_s(nodes)[0] - starts_s(nodes)[1]
+    )
 
 
 def test_no_sender_starts_before_every_receiver_listens(nodes):

@@ -17,12 +17,12 @@ SHARED_LOADS = 3
 def added_samples(monkeypatch):
     """Return how many samples each sweep adds, if they never change what is known of the peak."""
 
-    def added(shortfall, *, brackets=True, slowdown=1, answer=STEADY, **settings):
+    def added(shortfall, *, brackets=True, slowdown=1, answer=STEADY, onset=None, **settings):
         def sweep_of(stored, name):
             stored.header = stored.header.model_copy(update={"slowdown": slowdown})
             return SimpleNamespace(
                 samples=estimates.sweep_of(stored, name).samples,
-                untried_onset=lambda: None,
+                untried_onset=lambda: onset,
                 shortfall=lambda scale: shortfall,
                 brackets=lambda scale: brackets,
                 peak_scale=lambda: 0.2,
@@ -46,6 +46,7 @@ def added_samples(monkeypatch):
         ((0.008, 0.1), {"slowdown": 4}, 8),
         ((0.008, 0.11), {}, 24),
         ((0, 0), {"brackets": False}, 24),
+        ((0, 0), {"onset": 0.15}, 24),
         ((0.004, 0.015), {"precision": 0.03}, 0),
         ((0.004, 0.016), {"precision": 0.03, "time_limit_s": 1000}, 40),
         ((0.008, 0.015), {"precision": 0.03, "time_limit_s": 1000}, 40),

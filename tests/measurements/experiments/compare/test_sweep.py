@@ -115,7 +115,10 @@ def test_a_plan_that_carries_nothing_ends_the_run():
 
 
 def test_a_plan_that_fails_at_every_predicted_load_is_tried_at_lighter_ones():
-    summary = simulate(failing(2, math.inf, mesh_with(("sharp", "sharp"), (3, 1))))[1].summary
+    run, result = simulate(failing(1.4, math.inf, mesh_with(("sharp", "sharp"), (3, 1))))
+    summary, scales = result.summary, dict.fromkeys(s.key.scale for s in run.samples if s.key.plan == "best")
+    first, _, _, half, eighth, *_ = scales
+    assert (half, eighth) == (first / 2, first / 8)
     assert summary["peak_found"] and summary["multi_mbps"] == pytest.approx(1, rel=0.02)
 
 
@@ -134,8 +137,8 @@ def test_saturation_points_that_differ_by_a_tenth_are_both_tried():
     assert shared_scales([1, 1.1]) == [1, 1.1]
 
 
-def test_of_two_loads_that_carry_the_same_the_lighter_is_chosen():
-    assert Sweep(1, [(0.5, 0.5), (1, 1), (1.5, 1), (2, 1), (4, 1)] * 4).peak_scale() < 1.5
+def test_of_loads_that_carry_nearly_the_same_a_light_one_is_chosen():
+    assert Sweep(1, [(0.5, 0.5), (1, 1), (1.5, 1.002), (2, 1.003), (4, 1.006)] * 4).peak_scale() < 1.5
 
 
 def test_goodput_that_gains_a_twentieth_from_twice_the_load_is_still_rising():
