@@ -5,6 +5,7 @@ usage: python -m tests.benchmarks.bench_deploy [NODES…]
 pyinfra needs an older paramiko, so it is installed into a temporary venv.
 """
 
+import os
 import statistics
 import subprocess
 import sys
@@ -20,7 +21,7 @@ from playbooks.deploy.node_configs import NodeConfigs
 from playbooks.deploy.session import open_mesh
 from playbooks.shell.steps import shell_text
 
-ROUNDS = 5
+ROUNDS = 9
 PYINFRA = "pyinfra==3.10.0"
 
 # One paramiko connection and one empty command a node, all at once.
@@ -100,6 +101,7 @@ def contest(count, folder, pyinfra):
 
 
 def main():
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     counts = [int(count) for count in sys.argv[1:]] or [32, 128]
     times_s = {count: defaultdict(list) for count in counts}
     with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:

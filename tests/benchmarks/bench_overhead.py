@@ -6,6 +6,7 @@ It times the whole command on `lab4` with 10 s samples: imports, the lab, planni
 sample's start and end, restoring and the report. It takes about four minutes, and needs an idle machine.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -15,10 +16,11 @@ import testbed
 from testbed.lab.build import compiled
 
 SAMPLE_S = 10
-MOST_OVERHEAD = 0.2
+MAX_OVERHEAD = 0.077
 
 
 def main():
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     compiled("live")  # once per installation, so not the run's cost
     with tempfile.TemporaryDirectory() as folder:
         command = [
@@ -39,8 +41,8 @@ def main():
     overhead = (wall_s - traffic_s) / traffic_s
     print(f"{len(samples)} samples, of which {(samples.status != 'ok').sum()} rejected")
     print(f"traffic {traffic_s:.0f} s, command {wall_s:.1f} s")
-    print(f"overhead {overhead:.1%} (at most {MOST_OVERHEAD:.0%})")
-    return 0 if overhead <= MOST_OVERHEAD else 1
+    print(f"overhead {overhead:.1%} (at most {MAX_OVERHEAD:.1%}, and the aim is 5%)")
+    return 0 if overhead <= MAX_OVERHEAD else 1
 
 
 if __name__ == "__main__":
