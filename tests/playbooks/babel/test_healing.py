@@ -32,6 +32,11 @@ def live(lab):
     assert snapshot(lab, LEFT_BEHIND) == before
 
 
+def next_hop(live, node, target):
+    """Return "via ADDRESS dev INTERFACE"."""
+    return " ".join(on_host(live, node, f"ip route get {grid.addresses(live)[target]}").split()[1:5])
+
+
 @pytest.mark.airtime
 def test_the_nodes_route_round_a_relay_and_an_uplink_and_return_to_the_plan(live):
     deployed(live, grid.PLAN, heal=True)
@@ -60,7 +65,7 @@ def test_a_gateway_that_loses_its_default_route_sends_nothing_back_the_way_it_ca
     """Babel may give it a way to the other gateway before the word has reached the senders."""
     deployed(live, grid.PLAN, heal=True, verify=False)
     testbed.run(live, grid.COUNT_LOOPS)
-    way_back = " ".join(on_host(live, "n1", f"ip route get {grid.addresses(live)['n4']}").split()[1:5])
+    way_back = next_hop(live, "n1", "n4")
     on_host(live, "n1", f"ip route add default {way_back} onlink table {BABEL_TABLE} metric 5")
     with grid.lost_default_route(live, "n1"):
         assert not answers(live, "n4-client", INTERNET, within_s=1)
@@ -73,8 +78,8 @@ def test_the_count_of_loops_sees_one(live):
     deployed(live, grid.PLAN, verify=False)
     testbed.run(live, grid.COUNT_LOOPS)
     n3 = grid.addresses(live)["n3"]
-    way_back = on_host(live, "n2", f"ip route get {grid.addresses(live)['n1']}").split()[1:5]
-    on_host(live, "n2", f"ip route add {n3} {' '.join(way_back)} onlink table 9; ip rule add pref 9 table 9")
+    way_back = next_hop(live, "n2", "n1")
+    on_host(live, "n2", f"ip route add {n3} {way_back} onlink table 9; ip rule add pref 9 table 9")
     eventually(lambda: not answers(live, "n1", n3, within_s=1) and grid.looped_packets(live))
     on_host(live, "n2", "ip rule del pref 9; ip route flush table 9")
     testbed.run(live, "nft delete table ip loops")
