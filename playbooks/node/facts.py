@@ -27,8 +27,15 @@ _FILES = [
     f"{SYSCTLS}/fib_multipath_hash_policy {SYSCTLS}/fib_multipath_hash_seed",
     *(f"{SYSCTLS}/conf/*/{key}" for key in _INTERFACE_SYSCTLS.split()),
     "/proc/sys/net/ipv6/conf/*/disable_ipv6",
-    "/sys/class/net/*/phy80211/rfkill*/soft /sys/class/net/*/phy80211/rfkill*/hard",
+    "$rfkill",
 ]
+# Listing /sys/class/net takes time for the interfaces of every namespace on a machine, so it is done once.
+_SHARED_VARIABLES = f"""saved= nets= rfkill=
+[ ! -r {RECORD_FILE} ] || read -r saved <{RECORD_FILE}
+for net in /sys/class/net/*; do
+    nets="$nets $net"
+    [ ! -e "$net/phy80211" ] || rfkill="$rfkill $net/phy80211/rfkill*/soft $net/phy80211/rfkill*/hard"
+done"""
 
 
 def probe(*, with_queues: bool = False, is_wired: bool = False, is_gateway: bool = False) -> str:
@@ -38,7 +45,7 @@ def probe(*, with_queues: bool = False, is_wired: bool = False, is_gateway: bool
     """
     script = "\n".join(
         [
-            f"saved=; [ ! -r {RECORD_FILE} ] || read -r saved <{RECORD_FILE}",
+            _SHARED_VARIABLES,
             'echo; echo "@@ tools"',
             f"for tool in {_TOOLS}; do command -v $tool >/dev/null && echo $tool; done",
             f"{MAY_CONFIGURE} && echo privileges",

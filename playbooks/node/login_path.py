@@ -12,16 +12,18 @@ from playbooks.shell.sections import ProbeOutput
 # must describe the node before any change. `ip route get` refuses a zone, and takes ::ffff:A.B.C.D for IPv6.
 LOOK_UP_ROUTE = """login_peer=${1%% *}; login_peer=${login_peer%%[%]*}
 [ -z "$1" ] || login_route=${login_route-$(ip route get "${login_peer#::ffff:}" 2>&1)}"""
+# $nets lists the folders in /sys/class/net.
 PROBE = """echo "@@ login"; echo "$1"; echo "$login_route"
 echo "@@ login ipv6"
 case $1 in *:*) cat /proc/net/if_inet6 2>/dev/null; ip -o link show ;; esac
-echo "@@ login lower"; echo /sys/class/net/*/lower_*
+echo "@@ login lower"
+for net in $nets; do for path in "$net"/lower_*; do [ ! -L "$path" ] || echo "$path"; done; done
 echo "@@ login tunnels"
-for path in /sys/class/net/*/type; do
-    read -r type <"$path" && case $type in 1 | 80[123]) ;; *) echo "$path:$type" ;; esac
+for net in $nets; do
+    read -r type <"$net/type" && case $type in 1 | 80[123]) ;; *) echo "$net/type:$type" ;; esac
 done 2>/dev/null
-for path in /sys/class/net/*/phy80211; do name=${path%/*}; name=${name##*/}
-    [ -e "/sys/class/net/$name/brport" ] || continue
+for net in $nets; do name=${net##*/}
+    [ -e "$net/phy80211" ] && [ -e "$net/brport" ] || continue
     echo "@@ stations $name"
     iw dev "$name" station dump 2>&1 | grep -v '^[[:space:]]'
 done"""
