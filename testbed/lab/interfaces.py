@@ -23,10 +23,6 @@ _STOCK_SETTINGS = {
     "ipv4/conf/default/rp_filter": "1",
     "ipv4/ping_group_range": f"{namespaces.LAB_UID} {namespaces.LAB_UID}",
     "ipv6/conf/default/disable_ipv6": "1",
-    # From Linux 6.1 on, a node then has a small table of sockets of its own, as a router has. Listing its
-    # sockets would otherwise search the host's table, which is slow.
-    "ipv4/tcp_child_ehash_entries": "1024",
-    "ipv4/udp_child_hash_entries": "256",
 }
 # A radio has its link-local address, as on hardware, but sends nothing for it once it has come up.
 _LINK_LOCAL_ONLY = {

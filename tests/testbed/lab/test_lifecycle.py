@@ -126,13 +126,6 @@ def test_a_lab_stays_up_for_stock_clients_until_it_is_taken_down(cli, tmp_path, 
     assert "down already" in cli("lab", "down", "live.yaml").stdout
 
 
-def test_a_node_has_a_table_of_sockets_of_its_own(square):
-    size = Path("/proc/sys/net/ipv4/tcp_ehash_entries")
-    if not size.exists():
-        pytest.skip("before Linux 6.1, all namespaces share one table")
-    assert int(sh(square, "n1", f"cat {size}")) == 1024  # a shared table's size is shown as negative
-
-
 def test_a_missing_program_is_named_with_its_package(monkeypatch):
     which = shutil.which
     monkeypatch.setattr(
