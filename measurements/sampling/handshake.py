@@ -8,6 +8,7 @@ end has a message waiting. When every handshake lacks only its last message, all
 import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from itertools import count
 
 from measurements.sampling.node_load import Socket, load_order, parse_load
 from measurements.sampling.remote_jobs import Jobs
@@ -31,7 +32,7 @@ class Handshakes:
     def await_listening(self, limit_s: float) -> bool:
         return self._await("receiver", lambda socket: socket.listening, limit_s)
 
-    def exchange(self, launch_senders: Callable[[], None], step_limit_s: float) -> bool:
+    def exchange(self, launch_senders: Callable[[], None], round_trip_s: float, step_limit_s: float) -> bool:
         """Bring every handshake to its last message, and leave the receivers paused there."""
         running: Role = "sender"
         paused: Role = "receiver"
@@ -42,6 +43,9 @@ class Handshakes:
                 launch_senders()
             else:
                 self._signal("CONT", running)
+            # Listing sockets takes a node milliseconds, so it is not asked before the message can be there.
+            self._jobs.await_obeyed()
+            self._jobs.wait_until(self._has_failed, time.monotonic() + min(round_trip_s, _MAX_POLL_GAP_S))
             if not self._await(paused, _has_unread_data, step_limit_s):
                 return False
             running, paused = paused, running
@@ -81,7 +85,7 @@ class Handshakes:
         The controller does the waiting, because `sleep` on a small router takes only whole seconds.
         """
         started_s, self.stuck = time.monotonic(), list(self._ports)
-        while True:
+        for poll in count():
             ports = defaultdict(list)
             for stream in self.stuck:
                 ports[node_of(stream, role)].append(self._ports[stream])
@@ -95,11 +99,14 @@ class Handshakes:
             ]
             now_s = time.monotonic()
             if not self.stuck or self._has_failed() or now_s > started_s + limit_s:
-                return not self.stuck and not self._has_failed()
+                break
+            if poll == 0:
+                continue
             # A slow node gets at least as long for its iperf3 as it spent on the question.
             worked_s = now_s - asked_s - max(self._jobs.round_trips_s[node] for node in ports)
             gap_s = max(_MIN_POLL_GAP_S, worked_s, min(_MAX_POLL_GAP_S, (now_s - started_s) / 4))
             self._jobs.wait_until(self._has_failed, now_s + gap_s)
+        return not self.stuck and not self._has_failed()
 
 
 def _has_unread_data(socket: Socket) -> bool:

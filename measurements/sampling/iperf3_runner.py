@@ -69,13 +69,15 @@ class _StreamRun:
         self._launch("receiver")
         for stream in self.streams:
             self._ping(stream, "idle")
-        if not self.handshakes.await_listening(self.schedule.handshake_step_s):
-            return False
         self._fit_schedule_to_paths()
-        return self.handshakes.exchange(lambda: self._launch("sender"), self.schedule.handshake_step_s)
+        step_s = self.schedule.handshake_step_s
+        return self.handshakes.await_listening(step_s) and self.handshakes.exchange(
+            lambda: self._launch("sender"), self.schedule.round_trip_s, step_s
+        )
 
     def _fit_schedule_to_paths(self) -> None:
         """A path that does not answer its ping in time is taken to be a fast one that lost the ping."""
+        self.jobs.await_obeyed()
         ssh_round_trip_s = max(self.jobs.round_trips_s.values())
         names = {f"{stream.name}-idle" for stream in self.streams}
         self.jobs.wait_until(
