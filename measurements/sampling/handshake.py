@@ -8,9 +8,10 @@ end has a message waiting. When every handshake lacks only its last message, all
 import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import count
 
-from measurements.sampling.node_load import Socket, load_order, parse_load
+from measurements.sampling.node_load import listening_order, parse_load, unread_order
 from measurements.sampling.remote_jobs import Jobs
 from measurements.sampling.stream_logs import Role, node_of
 from measurements.store.samples import Stream
@@ -30,7 +31,7 @@ class Handshakes:
         """The streams whose last step did not come about in time."""
 
     def await_listening(self, limit_s: float) -> bool:
-        return self._await("receiver", lambda socket: socket.listening, limit_s)
+        return self._await("receiver", listening_order, limit_s)
 
     def exchange(self, launch_senders: Callable[[], None], round_trip_s: float, step_limit_s: float) -> bool:
         """Bring every handshake to its last message, and leave the receivers paused there."""
@@ -46,7 +47,8 @@ class Handshakes:
             # Listing sockets takes a node milliseconds, so it is not asked before the message can be there.
             self._jobs.await_obeyed()
             self._jobs.wait_until(self._has_failed, time.monotonic() + min(round_trip_s, _MAX_POLL_GAP_S))
-            if not self._await(paused, _has_unread_data, step_limit_s):
+            order = partial(unread_order, with_udp=message == MESSAGES - 1)
+            if not self._await(paused, order, step_limit_s):
                 return False
             running, paused = paused, running
         return True
@@ -79,8 +81,8 @@ class Handshakes:
         for node in {node_of(stream, role) for stream in self._ports}:
             self._jobs.tell(node, f"signal {signal} '*-{role}'")
 
-    def _await(self, role: Role, is_ready: Callable[[Socket], bool], limit_s: float) -> bool:
-        """Ask the nodes until one socket of each stream is ready.
+    def _await(self, role: Role, order_for: Callable[[list[int]], str], limit_s: float) -> bool:
+        """Ask the nodes until they have named a socket of each stream.
 
         The controller does the waiting, because `sleep` on a small router takes only whole seconds.
         """
@@ -90,12 +92,12 @@ class Handshakes:
             for stream in self.stuck:
                 ports[node_of(stream, role)].append(self._ports[stream])
             asked_s = time.monotonic()
-            answers = self._jobs.ask({node: load_order(own) for node, own in ports.items()})
+            answers = self._jobs.ask({node: order_for(own) for node, own in ports.items()})
             loads = {node: parse_load(text) for node, text in answers.items()}
             self.stuck = [
                 stream
                 for stream in self.stuck
-                if not any(map(is_ready, loads[node_of(stream, role)].on_port(self._ports[stream])))
+                if not loads[node_of(stream, role)].on_port(self._ports[stream])
             ]
             now_s = time.monotonic()
             if not self.stuck or self._has_failed() or now_s > started_s + limit_s:
@@ -107,7 +109,3 @@ class Handshakes:
             gap_s = max(_MIN_POLL_GAP_S, worked_s, min(_MAX_POLL_GAP_S, (now_s - started_s) / 4))
             self._jobs.wait_until(self._has_failed, now_s + gap_s)
         return not self.stuck and not self._has_failed()
-
-
-def _has_unread_data(socket: Socket) -> bool:
-    return socket.receive_queue_bytes > 0 and not socket.listening

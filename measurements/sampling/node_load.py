@@ -1,11 +1,11 @@
 """Reading a node's sockets and processor time from /proc/net/tcp, /proc/net/udp and /proc/stat."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 _SOCKET = re.compile(
-    r"^ *\d+: \w+:(?P<local>\w{4}) \w+:(?P<remote>\w{4}) (?P<state>\w\w) "
+    r"^ *\d+: \w+:(?P<local>\w{4}) \w+:(?P<remote>\w{4}) \w\w "
     r"(?P<tx>\w+):(?P<rx>\w+) (?P<rest>.*)",
     re.MULTILINE,
 )
@@ -19,7 +19,6 @@ _UDP_COLUMNS = 8
 class Socket:
     ports: tuple[int, int]
     """The local port and the remote one."""
-    listening: bool
     send_queue_bytes: int
     receive_queue_bytes: int
     dropped_datagrams: int
@@ -47,7 +46,23 @@ class NodeLoad:
 
 def load_order(ports: Iterable[int]) -> str:
     """Return the order for remote_jobs.sh whose output `parse_load` reads."""
-    return f"show_load '{'|'.join(f'{port:04X}' for port in ports)}'"
+    return f"show_load '{_any_of(ports)}'"
+
+
+def listening_order(ports: Collection[int]) -> str:
+    """Return the order that prints the sockets that listen on some ports."""
+    return f"find_sockets {len(ports)} ':({_any_of(ports)}) [0:]+ {_LISTEN} ' tcp"
+
+
+def unread_order(ports: Collection[int], *, with_udp: bool) -> str:
+    """Return the order that prints sockets with unread data: one at least, if the ports have any."""
+    # The queue of a socket that listens counts connections, not bytes.
+    pattern = f":({_any_of(ports)}) ([0-9A-F:]{{13}} )?0[1-9B] [0-9A-F]{{8}}:0*[1-9A-F]"
+    return f"find_sockets {len(ports)} '{pattern}' {'udp ' * with_udp}tcp"
+
+
+def _any_of(ports: Iterable[int]) -> str:
+    return "|".join(f"{port:04X}" for port in ports)
 
 
 def parse_load(text: str) -> NodeLoad:
@@ -63,7 +78,6 @@ def _socket(line: re.Match[str]) -> Socket:
     rest = line["rest"].split()
     return Socket(
         ports=(int(line["local"], 16), int(line["remote"], 16)),
-        listening=line["state"] == _LISTEN,
         send_queue_bytes=int(line["tx"], 16),
         receive_queue_bytes=int(line["rx"], 16),
         dropped_datagrams=int(rest[-1]) if len(rest) == _UDP_COLUMNS else 0,

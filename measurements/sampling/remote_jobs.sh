@@ -106,6 +106,16 @@ show_load() {
     grep -hE "^cpu[0-9]|:($1) " /proc/stat /proc/net/udp /proc/net/tcp
 }
 
+# find_sockets COUNT PATTERN TABLE...: prints the first matches of the first table that has any.
+# Each read of a table searches all of the kernel's buckets, also the one that only finds its end.
+find_sockets() {
+    count=$1 pattern=$2
+    shift 2
+    for table; do
+        grep -m "$count" -E "$pattern" "/proc/net/$table" && return
+    done
+}
+
 # collect MARKER
 collect() {
     echo collecting

@@ -3,6 +3,7 @@
 import fnmatch
 import math
 import re
+import shlex
 from collections import defaultdict
 
 from measurements.sampling.remote_jobs import JobExit
@@ -33,10 +34,9 @@ class Iperf3Pair:
     def sockets(self, role, now_s):
         """A listening socket's queue counts connections that wait, which is no message."""
         unread = role == self.reader and self.arrives_s <= now_s
-        lines = [f"0: 0:{self.port:04X} 0:0000 0A 0:1 rest"] * (role == "receiver")
-        return lines * self.listens + [f"1: 0:{self.port:04X} 0:0001 01 0:{int(unread)} rest"] * bool(
-            self.sent
-        )
+        listening = f"0: 0100007F:{self.port:04X} 00000000:0000 0A 00000000:00000001 rest"
+        connected = f"1: 0100007F:{self.port:04X} 0100007F:0001 01 00000000:{unread:08X} rest"
+        return [listening] * (role == "receiver" and self.listens) + [connected] * bool(self.sent)
 
 
 class ModelledNodes:
@@ -114,7 +114,11 @@ class ModelledNodes:
                 self.outputs[j] for j in jobs if self.streams[j.rpartition("-")[0]].nodes[0] == node
             )
         ends = [(pair, role) for _, pair, role in self._ends_on(node) if f"{pair.port:04X}" in order]
-        return "\n".join(line for pair, role in ends for line in pair.sockets(role, self.now_s))
+        lines = [line for pair, role in ends for line in pair.sockets(role, self.now_s)]
+        if order.startswith("find_sockets"):
+            _, count, pattern, *_ = shlex.split(order)
+            lines = [line for line in lines if re.search(pattern, line)][: int(count)]
+        return "\n".join(lines)
 
     def _launch(self, node, job, command):
         name, _, role = job.rpartition("-")

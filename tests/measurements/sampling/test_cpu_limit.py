@@ -16,10 +16,10 @@ UNSENT, LOST, GREEDY = {"sent": HALF, "received": HALF}, {"received": HALF}, {"o
 
 def load(*, busy=0.0, interrupts=0.0, unsent=0, unread=0, dropped=0):
     """Return two readings of a node with two cores, of which one is idle."""
-    unrelated = Socket((1, 2), False, 10**6, 10**6, 0)
+    unrelated = Socket((1, 2), 10**6, 10**6, 0)
     cores = {"cpu0": CoreTicks(600, round(300 - 100 * busy), round(50 + 100 * interrupts))}
     return tuple(
-        NodeLoad((unrelated, Socket((9, PORT), False, unsent, unread, drops)), ticks)
+        NodeLoad((unrelated, Socket((9, PORT), unsent, unread, drops)), ticks)
         for drops, ticks in (
             (1000, dict.fromkeys(("cpu0", "cpu1"), CoreTicks(500, 200, 50))),
             (1000 + dropped, cores | {"cpu1": CoreTicks(600, 300, 50)}),
@@ -74,13 +74,13 @@ def test_the_kernels_own_tables_are_read():
             "".join(Path("/proc", name).read_text() for name in ("stat", "net/udp", "net/tcp"))
         )
         (full,), (server,) = (found.on_port(one.getsockname()[1]) for one in (udp, tcp))
-    assert full.receive_queue_bytes >= 1470 and 40 < full.dropped_datagrams < 50 and not full.listening
-    assert server.listening and not server.dropped_datagrams and found.cores
+    assert full.receive_queue_bytes >= 1470 and 40 < full.dropped_datagrams < 50
+    assert not server.dropped_datagrams and found.cores
 
 
 def test_ports_and_queues_are_hexadecimal():
     line = "  7: 0100007F:4E21 0200007F:A0B1 01 00010A00:000000FF 00:00000000 00000000 0 0 5 1 0 20 4 0 10 -1"
-    assert parse_load(line).sockets == (Socket((20001, 41137), False, 68096, 255, 0),)
+    assert parse_load(line).sockets == (Socket((20001, 41137), 68096, 255, 0),)
     assert load_order([20001, 255]) == "show_load '4E21|00FF'"
 
 
