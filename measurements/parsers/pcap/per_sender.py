@@ -47,6 +47,11 @@ class _Spread:
         self.total += value
         self.minimum, self.maximum = min(self.minimum, value), max(self.maximum, value)
 
+    def merge(self, other: "_Spread") -> None:
+        self.count += other.count
+        self.total += other.total
+        self.minimum, self.maximum = min(self.minimum, other.minimum), max(self.maximum, other.maximum)
+
     def columns(self, name: str) -> dict[str, float]:
         if not self.count:
             return {}
@@ -63,18 +68,35 @@ class _Tally:
     rates: _Spread = field(default_factory=_Spread)
     signals: _Spread = field(default_factory=_Spread)
 
+    def merge(self, other: "_Tally", *, as_corrupt: bool) -> None:
+        self.frames += other.frames
+        self.bytes += other.bytes
+        self.retries += 0 if as_corrupt else other.retries
+        self.corrupt_frames += other.frames if as_corrupt else other.corrupt_frames
+        self.airtime_us += other.airtime_us
+        self.rates.merge(other.rates)
+        self.signals.merge(other.signals)
+
 
 class _Capture:
-    def __init__(self, *, verifies_checksums: bool) -> None:
-        self.verifies_checksums = verifies_checksums
+    def __init__(self) -> None:
+        self.verifies_checksums = False
+        """Where no checksum is right, the driver or an anonymiser spoilt them all, and they prove nothing."""
         self.tallies: dict[tuple[int | None, bytes | None], _Tally] = defaultdict(_Tally)
+        self.mismatched: dict[tuple[int | None, bytes | None], _Tally] = defaultdict(_Tally)
+        """Frames with a wrong checksum, until it is known whether any is right."""
         self.duration = Duration()
         self.aggregates: dict[int | None, tuple[int | None, int]] = {}
         """Per frequency, the aggregate that is arriving and its bytes so far."""
 
     def add(self, time_s: float | None, radio: RadioHeader, frame: Frame) -> None:
-        is_corrupt = frame.is_corrupt or (self.verifies_checksums and frame.checksum_matches is False)
-        tally = self.tallies[radio.frequency_mhz, None if is_corrupt else frame.sender]
+        if frame.checksum_matches and not self.verifies_checksums:
+            self.verifies_checksums = True
+            self._merge_mismatched()
+        is_mismatched = frame.checksum_matches is False
+        is_corrupt = frame.is_corrupt or (self.verifies_checksums and is_mismatched)
+        tallies = self.mismatched if is_mismatched and not is_corrupt else self.tallies
+        tally = tallies[radio.frequency_mhz, None if is_corrupt else frame.sender]
         tally.frames += 1
         tally.bytes += frame.length_bytes
         tally.retries += frame.is_retry and not is_corrupt
@@ -89,6 +111,12 @@ class _Capture:
             # A frame is stamped when it has arrived, so it began earlier.
             self.duration.add(time_s - airtime_us / 1e6, time_s)
 
+    def _merge_mismatched(self) -> None:
+        as_corrupt = self.verifies_checksums
+        for (frequency_mhz, sender), tally in self.mismatched.items():
+            self.tallies[frequency_mhz, None if as_corrupt else sender].merge(tally, as_corrupt=as_corrupt)
+        self.mismatched.clear()
+
     def _airtime_us(self, radio: RadioHeader, length_bytes: int) -> float:
         if not (modulation := radio.modulation):
             return 0
@@ -101,6 +129,7 @@ class _Capture:
         return modulation.airtime_us(after) - (modulation.airtime_us(before) if before else 0)
 
     def table(self) -> pd.DataFrame:
+        self._merge_mismatched()
         duration_s = self.duration.seconds()
         rows = [_row(*key, tally, duration_s) for key, tally in self.tallies.items()]
         table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
@@ -111,9 +140,8 @@ class _Capture:
 
 
 def read_capture(path: Path) -> pd.DataFrame:
-    """Return one row per channel and sender. Memory grows with the senders, and not with the frames."""
-    # Where no checksum is right, the driver or an anonymiser spoilt them all, and they prove nothing.
-    captures = [_Capture(verifies_checksums=True), _Capture(verifies_checksums=False)]
+    """Return one row per channel and sender. Memory grows with senders and minutes, not with frames."""
+    capture = _Capture()
     malformed, mismatched, foreign = 0, 0, Counter[int]()
     with_checksums = set[int]()
     for packet in packets(path):
@@ -126,16 +154,13 @@ def read_capture(path: Path) -> pd.DataFrame:
             if frame.checksum_matches and packet.link_type in SILENT_ON_CHECKSUMS:
                 with_checksums.add(packet.link_type)
             mismatched += frame.checksum_matches is False and not frame.is_corrupt
-            if frame.checksum_matches:
-                del captures[1:]
-            for capture in captures:
-                capture.add(packet.time_s, radio, frame)
+            capture.add(packet.time_s, radio, frame)
         else:
             malformed += 1
-        if len(captures[-1].tallies) > MAX_SENDERS:
+        if max(len(capture.tallies), len(capture.mismatched)) > MAX_SENDERS:
             raise InputError(f"{path}: there are more senders than the limit of {MAX_SENDERS:,}.")
-    capture = captures[-1]
-    if not capture.tallies and (foreign or malformed):
+    table = capture.table()
+    if table.empty and (foreign or malformed):
         raise InputError(f"{path}: {_why_no_frames(foreign)}")
     if foreign or malformed:
         log.warning(
@@ -143,7 +168,6 @@ def read_capture(path: Path) -> pd.DataFrame:
         )
     if mismatched and not capture.verifies_checksums:
         log.warning("No frame's checksum is right, so only frames that the driver flagged count as corrupt.")
-    table = capture.table()
     if (table.groupby("frequency_mhz").airtime_share.sum() > 1.001).any():
         log.warning(
             "A channel's airtime exceeds the capture's length. "
