@@ -5,7 +5,7 @@ import testbed
 from testbed.reproduction import experiments
 from testbed.reproduction.claims import judge
 
-pytestmark = pytest.mark.xdist_group("study")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("study")]
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +20,6 @@ def study(tmp_path_factory):
     return folder, claims, {file.stem: pd.read_csv(file) for file in folder.glob("*.csv")}
 
 
-@pytest.mark.slow
 def test_every_figure_has_its_plot_and_table_and_the_claims_follow_from_them(study):
     folder, claims, tables = study
     for figure in range(8, 15):
