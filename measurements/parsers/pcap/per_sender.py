@@ -95,8 +95,10 @@ class _Capture:
             self._merge_mismatched()
         is_mismatched = frame.checksum_matches is False
         is_corrupt = frame.is_corrupt or (self.verifies_checksums and is_mismatched)
-        tallies = self.mismatched if is_mismatched and not is_corrupt else self.tallies
-        tally = tallies[radio.frequency_mhz, None if is_corrupt else frame.sender]
+        key = radio.frequency_mhz, None if is_corrupt else frame.sender
+        tally = self.tallies[key]  # every sender has one, which the limit on senders counts
+        if is_mismatched and not is_corrupt:
+            tally = self.mismatched[key]
         tally.frames += 1
         tally.bytes += frame.length_bytes
         tally.retries += frame.is_retry and not is_corrupt
@@ -114,6 +116,8 @@ class _Capture:
     def _merge_mismatched(self) -> None:
         as_corrupt = self.verifies_checksums
         for (frequency_mhz, sender), tally in self.mismatched.items():
+            if not self.tallies[frequency_mhz, sender].frames:
+                del self.tallies[frequency_mhz, sender]
             self.tallies[frequency_mhz, None if as_corrupt else sender].merge(tally, as_corrupt=as_corrupt)
         self.mismatched.clear()
 
@@ -142,7 +146,7 @@ class _Capture:
 def read_capture(path: Path) -> pd.DataFrame:
     """Return one row per channel and sender. Memory grows with senders and minutes, not with frames."""
     capture = _Capture()
-    malformed, mismatched, foreign = 0, 0, Counter[int]()
+    malformed, foreign = 0, Counter[int]()
     with_checksums = set[int]()
     for packet in packets(path):
         if packet.link_type not in HEADER_READERS:
@@ -153,21 +157,20 @@ def read_capture(path: Path) -> pd.DataFrame:
             frame = read_frame(packet, radio)
             if frame.checksum_matches and packet.link_type in SILENT_ON_CHECKSUMS:
                 with_checksums.add(packet.link_type)
-            mismatched += frame.checksum_matches is False and not frame.is_corrupt
             capture.add(packet.time_s, radio, frame)
         else:
             malformed += 1
-        if max(len(capture.tallies), len(capture.mismatched)) > MAX_SENDERS:
+        if len(capture.tallies) > MAX_SENDERS:
             raise InputError(f"{path}: there are more senders than the limit of {MAX_SENDERS:,}.")
-    table = capture.table()
-    if table.empty and (foreign or malformed):
+    if not capture.tallies and (foreign or malformed):
         raise InputError(f"{path}: {_why_no_frames(foreign)}")
     if foreign or malformed:
         log.warning(
             "Left out %d frames that are not 802.11 or have a bad header.", foreign.total() + malformed
         )
-    if mismatched and not capture.verifies_checksums:
+    if capture.mismatched:
         log.warning("No frame's checksum is right, so only frames that the driver flagged count as corrupt.")
+    table = capture.table()
     if (table.groupby("frequency_mhz").airtime_share.sum() > 1.001).any():
         log.warning(
             "A channel's airtime exceeds the capture's length. "

@@ -298,6 +298,14 @@ def test_a_wrong_checksum_makes_up_no_sender(read, caplog):
     assert "No frame's checksum is right" in caplog.text
 
 
+def test_senders_with_a_wrong_checksum_and_with_none_share_one_limit(read, monkeypatch):
+    monkeypatch.setattr("measurements.parsers.pcap.per_sender.MAX_SENDERS", 1)
+    wrong, unchecked = frame(B, rate=6)[:-4] + b"junk", frame(rate=6, flags=0)
+    assert list(read(pcap([wrong, frame(B, rate=6, flags=0)])).frames) == [2]
+    with pytest.raises(testbed.InputError, match="more senders than the limit"):
+        read(pcap([wrong, unchecked]))
+
+
 BARE = signed(frame())[frame()[2] :]
 PPI = struct.pack("<BBHI HH8xHHHH2xbb", 0, 0, 32, 105, 2, 20, 1, 22, 2437, 0xA0, -50, -95)
 PRISM = struct.pack("<II16x", 0x44, 144) + b"".join(
