@@ -10,10 +10,10 @@ from inventories.base.errors import InputError
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
 from inventories.model.topology import topology
-from measurements.experiments.compare.analysis import channels_in_use
-from measurements.experiments.compare.gateway_flows import without_local_flows
-from measurements.experiments.compare.run import measure_comparison
-from measurements.experiments.compare.settings import BABEL, BASELINE, CompareSettings
+from measurements.kinds.compare.analysis import channels_in_use
+from measurements.kinds.compare.gateway_flows import without_local_flows
+from measurements.kinds.compare.run import measure_comparison
+from measurements.kinds.compare.settings import BABEL, BASELINE, CompareSettings
 from measurements.store.run_folder import file_name
 from measurements.store.samples import Protocol, streams_of
 from planner.algorithms.custom.loading import AssignFunction, load_algorithm

@@ -10,10 +10,10 @@ from inventories.base.errors import InputError
 from inventories.model.band import Band, bands_of
 from inventories.model.inventory import Inventory
 from inventories.model.topology import has_topology, topology
-from measurements.experiments.interference.analysis import with_coupling
-from measurements.experiments.interference.run import InterferenceSettings, measure_interference
-from measurements.experiments.interference.setups import RadioPairSetup, require_known, setups_of
-from measurements.experiments.survey.run import find_neighbours
+from measurements.kinds.interference.analysis import with_coupling
+from measurements.kinds.interference.run import InterferenceSettings, measure_interference
+from measurements.kinds.interference.setups import RadioPairSetup, require_known, setups_of
+from measurements.kinds.survey.run import find_neighbours
 from measurements.sampling.link_test import permitted_inventory
 from measurements.store.run_folder import file_name
 from planner.plan import Plan

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from inventories.base.errors import InputError, did_you_mean
-from measurements.experiments.registry import kind_named
+from measurements.kinds.registry import kind_named
 from playbooks.options import DeployOptions
 from testbed.api.run_context import Source, prepare_run
 from testbed.api.runs import Measurement

@@ -21,10 +21,10 @@ from playbooks.deploy.connect import Connector
 from playbooks.options import DeployOptions
 from testbed.api.lab import reach
 from testbed.api.run import require_nodes
-from testbed.control.folder import LoopFolder
-from testbed.control.policy import LoopSettings
-from testbed.control.state import Decision
-from testbed.control.unit import unit_text
+from testbed.operate.folder import LoopFolder
+from testbed.operate.policy import LoopSettings
+from testbed.operate.state import Decision
+from testbed.operate.unit import unit_text
 
 log = logging.getLogger("testbed.operate")
 
@@ -107,9 +107,9 @@ def operate(
     name = f"operate-{file_name(inventory.name)}" + "-lab" * lab + "-dry-run" * dry_run
     folder = LoopFolder(Path("runs", name) if run_dir is None else Path(run_dir))
 
-    from testbed.control.loop import Loop  # loads the solver
-    from testbed.control.nodes import Nodes
-    from testbed.control.report import ROUNDS_SHOWN, summary, write_report
+    from testbed.operate.loop import Loop  # loads the solver
+    from testbed.operate.nodes import Nodes
+    from testbed.operate.report import ROUNDS_SHOWN, summary, write_report
 
     with reach(inventory, lab) as live:
         Connector(live, access, live.nodes).close()  # refuses addresses that no round could use

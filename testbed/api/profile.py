@@ -3,8 +3,8 @@
 import logging
 from pathlib import Path
 
-from measurements.experiments.profile.analysis import profiled
-from measurements.experiments.profile.run import ProfileSettings, measure_profile
+from measurements.kinds.profile.analysis import profiled
+from measurements.kinds.profile.run import ProfileSettings, measure_profile
 from playbooks.options import DeployOptions
 from testbed.api.run_context import Source, prepare_run
 from testbed.api.runs import Measurement

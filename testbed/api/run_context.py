@@ -14,7 +14,7 @@ from inventories.base.errors import InputError
 from inventories.dump import write_inventory
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
-from measurements.experiments.registry import kind_named, require_consistent, summarize, write_tables
+from measurements.kinds.registry import kind_named, require_consistent, summarize, write_tables
 from measurements.sampling.recorder import Recorder
 from measurements.store.run_folder import Header, Run, create_run, read_run, require_unused
 from measurements.store.samples import Settings

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from inventories.base.atomic_write import refuse_overwrite
 from inventories.base.errors import InputError
 from inventories.model.inventory import Inventory
-from measurements.experiments.registry import frames, require_consistent
+from measurements.kinds.registry import frames, require_consistent
 from measurements.store.run_folder import Run, read_run
 
 if TYPE_CHECKING:

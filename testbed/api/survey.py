@@ -5,8 +5,8 @@ from typing import Any
 
 from inventories.base.errors import TestbedError
 from inventories.model.inventory import Inventory
-from measurements.experiments.survey.run import SurveySettings, measure_survey
-from measurements.experiments.survey.to_inventory import surveyed
+from measurements.kinds.survey.run import SurveySettings, measure_survey
+from measurements.kinds.survey.to_inventory import surveyed
 from playbooks.options import DeployOptions
 from testbed.api.run_context import Source, prepare_run
 from testbed.api.runs import Measurement

@@ -21,7 +21,7 @@ _SHARED_OPTIONS = {
 
 def measurement_command(name: str) -> Any:
     """Return the command, or None if no kind of measurement has that name."""
-    from measurements.experiments.registry import KINDS
+    from measurements.kinds.registry import KINDS
     from testbed.api.measurement import run_measurement
 
     if name not in KINDS:

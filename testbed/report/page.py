@@ -11,7 +11,7 @@ import jinja2
 import matplotlib
 
 from inventories.base.atomic_write import save_text
-from measurements.experiments.registry import summarize
+from measurements.kinds.registry import summarize
 from measurements.store.run_folder import Run
 from measurements.store.summary import EMULATED, Row, slow_motion_note
 from testbed.report.blocks import Chart, ReportTable, Section

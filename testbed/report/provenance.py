@@ -7,7 +7,7 @@ from typing import Any
 from inventories.base.errors import counted
 from inventories.model.band import bands_of
 from inventories.model.inventory import at_widths
-from measurements.experiments.interference.setups import LABELS
+from measurements.kinds.interference.setups import LABELS
 from measurements.store.run_folder import Run
 from testbed.report.blocks import ReportTable
 

@@ -5,13 +5,13 @@ from itertools import count
 from unittest.mock import patch
 
 import testbed
-from measurements.experiments.compare.run import measure_comparison
-from measurements.experiments.compare.settings import CompareSettings
-from measurements.experiments.interference.run import InterferenceSettings, measure_interference
-from measurements.experiments.interference.setups import setups_of
-from measurements.experiments.profile.run import ProfileSettings
-from measurements.experiments.registry import write_tables
-from measurements.experiments.survey.run import SurveySettings, measure_survey
+from measurements.kinds.compare.run import measure_comparison
+from measurements.kinds.compare.settings import CompareSettings
+from measurements.kinds.interference.run import InterferenceSettings, measure_interference
+from measurements.kinds.interference.setups import setups_of
+from measurements.kinds.profile.run import ProfileSettings
+from measurements.kinds.registry import write_tables
+from measurements.kinds.survey.run import SurveySettings, measure_survey
 from measurements.sampling.recorder import Recorder
 from measurements.store.run_folder import Header, create_run
 from measurements.store.samples import Sample, SampleKey, StreamResult
@@ -125,9 +125,7 @@ def survey_run(folder, inventory, delivery, sensed):
         return Sample(figures={} if sensed is None else {"6": dict.fromkeys(tuned, 0.25)})
 
     with (
-        patch.multiple(
-            "measurements.experiments.survey.broadcast_probes", broadcast=broadcast, listen=listen
-        ),
+        patch.multiple("measurements.kinds.survey.broadcast_probes", broadcast=broadcast, listen=listen),
         recording(run, lambda plan, streams: [6 * delivery[streams[0].nodes]]) as recorder,
     ):
         measure_survey(recorder)

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from statistics import fmean
 
-from measurements.experiments.interference.analysis import shows_coupling, verdict
-from measurements.experiments.interference.run import JOINT_ROWS
-from measurements.experiments.interference.setups import LABELS
+from measurements.kinds.interference.analysis import shows_coupling, verdict
+from measurements.kinds.interference.run import JOINT_ROWS
+from measurements.kinds.interference.setups import LABELS
 from measurements.store.summary import Row, figure
 from testbed.report.blocks import Chart, ReportTable, Section
 from testbed.report.charts.plots import Bar, bars

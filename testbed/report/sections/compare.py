@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from matplotlib.ticker import MaxNLocator
 
-from measurements.experiments.compare.answer import babel_name, baseline_name
-from measurements.experiments.compare.estimates import sweep_of
+from measurements.kinds.compare.answer import babel_name, baseline_name
+from measurements.kinds.compare.estimates import sweep_of
 from measurements.store.run_folder import Run
 from measurements.store.summary import Row, figure, interval
 from testbed.report.blocks import Chart, ReportTable, flow_name

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from measurements.experiments.interference.run import JOINT_ROWS
-from measurements.experiments.interference.setups import LABELS
+from measurements.kinds.interference.run import JOINT_ROWS
+from measurements.kinds.interference.setups import LABELS
 from measurements.store.run_folder import Run, file_name
 from measurements.store.samples import known_mean
 from measurements.store.summary import Row, figure, interval

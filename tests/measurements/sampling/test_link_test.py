@@ -1,7 +1,7 @@
 from types import SimpleNamespace
 
 import testbed
-from measurements.experiments.survey.broadcast_probes import listening_rounds
+from measurements.kinds.survey.broadcast_probes import listening_rounds
 from measurements.sampling.link_test import permitted_inventory
 from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.radio_state import RadioState

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import testbed
-from measurements.experiments.compare.prediction import predicted_mbps
+from measurements.kinds.compare.prediction import predicted_mbps
 from measurements.store.samples import TrafficSettings, streams_of
 from planner.plan import PlannedFlow
 from testbed.api.compare import _for_protocols

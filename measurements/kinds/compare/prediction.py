@@ -1,0 +1,74 @@
+"""What the planner's model expects of a plan's paths when all demands are scaled."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from inventories.model.inventory import Inventory, at_widths
+from measurements.kinds.compare.gateway_flows import without_uplinks
+from planner.model.network import Network
+from planner.model.objective import Objective
+from planner.model.rate_lp import best_rates, final_rates
+from planner.model.solution import routes_of
+from planner.plan import Plan
+
+_NEARLY_FULL = 0.97
+# Beyond this, a sweep would overload all other flows only to fill a tiny one.
+_MAX_OVERLOAD = 2
+
+
+def predicted_mbps(inventory: Inventory, plan: Plan, scale: float | None) -> list[float]:
+    """Return each flow's rate. A scale of None stands for flows that take what they can."""
+    network = Network(without_uplinks(at_widths(inventory, plan.widths_mhz), plan))
+    network.demands_mbps *= scale or _unlimited(network)
+    routes, solution = routes_of(network, plan.flows), None
+    planned_mbps = np.array([flow.mbps for flow in plan.flows])
+    if np.all(planned_mbps <= network.demands_mbps):
+        # More demand takes from no flow its planned rate.
+        solution = final_rates(network, routes, Objective(floors_mbps=0.9999 * planned_mbps))
+    solution = solution or final_rates(network, routes, Objective())
+    assert solution is not None  # no rate at all always fits
+    return [round(float(mbps), 6) for mbps in solution.flow_mbps(network)]
+
+
+def routed_demand_mbps(inventory: Inventory, plan: Plan) -> float:
+    """Return what a plan is offered at scale 1. A flow without a path sends nothing."""
+    return sum(wanted.mbps for wanted, flow in zip(inventory.flows, plan.flows, strict=True) if flow.paths)
+
+
+def saturation_scales(inventory: Inventory, plan: Plan) -> tuple[float, float]:
+    """Return the scale at which the plan should begin to lose traffic, and that at which it is full."""
+    network = Network(without_uplinks(at_widths(inventory, plan.widths_mhz), plan))
+    demands_mbps, routes = network.demands_mbps, routes_of(network, plan.flows)
+
+    def carried_mbps(scale: float) -> float:
+        network.demands_mbps = scale * demands_mbps
+        solution = best_rates(network, routes, Objective())
+        return solution.goodput_mbps if solution else 0.0
+
+    demand_mbps = routed_demand_mbps(inventory, plan)
+    max_mbps = carried_mbps(_unlimited(network))
+    if not max_mbps:
+        return 1.0, 1.0
+    filling = max_mbps / demand_mbps
+    onset = _lowest_scale(lambda s: carried_mbps(s) < 0.999 * s * demand_mbps, filling / 1000, filling)
+    full = _lowest_scale(lambda s: carried_mbps(s) >= _NEARLY_FULL * max_mbps, onset, _MAX_OVERLOAD * filling)
+    return onset, full
+
+
+def _lowest_scale(is_enough: Callable[[float], bool], low: float, high: float) -> float:
+    while high / low > 1.01:
+        middle = math.sqrt(low * high)
+        if is_enough(middle):
+            high = middle
+        else:
+            low = middle
+    return high
+
+
+def _unlimited(network: Network) -> float:
+    """Return a scale at which every flow asks for more than its source's radios can send."""
+    inventory = network.inventory
+    radios = max(len(node.radios) for node in inventory.nodes.values())
+    return radios * network.max_capacity_mbps / min(flow.mbps for flow in inventory.flows if flow.mbps)

@@ -1,0 +1,115 @@
+"""Measuring a mesh's topology on each band: channel utilisation, then reach, then each link's capacity."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import partial
+from itertools import combinations
+
+from pydantic import Field
+
+from inventories.model.band import Band, bands_of
+from inventories.model.inventory import Inventory
+from measurements.kinds.survey import broadcast_probes
+from measurements.sampling.link_test import Assignment, one_hop_plan, permitted_inventory
+from measurements.sampling.recorder import Recorder
+from measurements.sampling.saturation import LinkSaturator
+from measurements.store.run_folder import Run
+from measurements.store.samples import SampleKey, TrafficSettings
+from planner.plan import Plan
+from playbooks.deploy.session import MeshSession
+
+Pair = tuple[str, str]
+
+_NEIGHBOUR_FRAMES = 20
+_MIN_NEIGHBOUR_DELIVERY = 0.5
+
+
+class SurveySettings(TrafficSettings):
+    """Measure which nodes link and interfere, and how busy each channel is."""
+
+    frames: int = Field(200, ge=10, le=100_000, alias="frames")
+    """The broadcasts that each node sends."""
+    min_delivery: float = Field(0.3, gt=0, le=1, alias="min_delivery")
+    """A link delivers at least this share of them in both directions."""
+
+
+def measure_survey(recorder: Recorder) -> None:
+    run, mesh = recorder.run, recorder.mesh
+    settings, inventory = SurveySettings(**run.header.settings), permitted_inventory(mesh)
+    for number, assignment in enumerate(broadcast_probes.listening_rounds(inventory), 1):
+        recorder.record(
+            SampleKey(phase="listen", case=str(number)),
+            f"Listening for other networks, round {number}",
+            partial(broadcast_probes.listen, mesh, assignment, settings.duration_s),
+        )
+    busy = foreign_shares(run)
+    busiest = {channel: max(at_nodes.values()) for channel, at_nodes in busy.items()}
+    for band in bands_of(inventory).values():
+        rounds = dict(broadcast_probes.probing_rounds(inventory, band, busiest))
+        for channel, assignment in rounds.items():
+            probe = partial(broadcast_probes.broadcast, mesh, assignment)
+            for node in assignment:
+                recorder.record(
+                    SampleKey(phase="broadcast", plan=str(channel), case=node),
+                    f"{node} broadcasts on channel {channel}",
+                    partial(probe, node, settings.frames, busy.get(channel, {})),
+                )
+        links = linked_pairs(inventory.nodes, shares(run, band, "delivery"), settings.min_delivery)
+        _measure_capacities(recorder, settings, links, rounds)
+
+
+def _measure_capacities(
+    recorder: Recorder, settings: SurveySettings, waiting: list[Pair], rounds: Mapping[int, Assignment]
+) -> None:
+    def deploy(plan: Plan) -> None:
+        if recorder.mesh.plan != plan:
+            recorder.mesh.apply(plan, verify=False, links=[(flow.source, flow.target) for flow in plan.flows])
+
+    for channel, assignment in rounds.items():
+        links = [link for link in waiting if assignment.keys() >= set(link)]
+        waiting = [link for link in waiting if link not in links]
+        hops = [(*ends, channel) for link in links for ends in (link, link[::-1])]
+        plan = one_hop_plan(recorder.run.inventory, assignment, hops)
+        saturator = LinkSaturator(recorder, plan, settings, partial(deploy, plan))
+        for flow, (source, target, _) in enumerate(hops):
+            saturator.record(
+                SampleKey(phase="capacity", plan=str(channel), case=f"{source} -> {target}"),
+                f"Link {source} -> {target} on channel {channel} ({flow + 1} of {len(hops)})",
+                [flow],
+                may_lose_control=True,
+            )
+
+
+def foreign_shares(run: Run) -> dict[int, dict[str, float]]:
+    """Return, per channel and node, the share of airtime that other networks take."""
+    busy: dict[int, dict[str, float]] = defaultdict(dict)
+    for sample in run.accepted("listen"):
+        for channel, at_nodes in sample.figures.items():
+            busy[int(channel)] |= at_nodes
+    return dict(busy)
+
+
+def shares(run: Run, band: Band, quantity: str) -> dict[Pair, float]:
+    """Return each sender and listener's "delivery" or "sensed", on the band's first channel that both had."""
+    return {
+        (sample.key.case, listener): share
+        for sample in reversed(run.accepted("broadcast"))
+        if int(sample.key.plan) in band.channels
+        for listener, share in sample.figures[quantity].items()
+    }
+
+
+def linked_pairs(nodes: Iterable[str], delivery: Mapping[Pair, float], min_delivery: float) -> list[Pair]:
+    pairs = combinations(nodes, 2)
+    return [(a, b) for a, b in pairs if min(delivery.get((a, b), 0), delivery.get((b, a), 0)) >= min_delivery]
+
+
+def find_neighbours(mesh: MeshSession, inventory: Inventory, band: Band, node: str) -> list[str]:
+    """Return the nodes that receive most of a node's broadcasts on a band, the best first."""
+    delivery: dict[str, float] = {}
+    for _, assignment in broadcast_probes.probing_rounds(inventory, band, {}):
+        if node in assignment:
+            sample = broadcast_probes.broadcast(mesh, assignment, node, _NEIGHBOUR_FRAMES, {})
+            delivery = sample.figures["delivery"] | delivery
+    near = [peer for peer, share in delivery.items() if share >= _MIN_NEIGHBOUR_DELIVERY]
+    return sorted(near, key=lambda peer: -delivery[peer])

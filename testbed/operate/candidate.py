@@ -1,0 +1,112 @@
+"""The plan that would follow the deployed one."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from inventories.model.inventory import Inventory, at_widths
+from planner.algorithms.registry import AlgorithmEntry
+from planner.model.connectivity import disconnected_nodes
+from planner.model.headroom import HEADROOM
+from planner.model.network import Network
+from planner.model.objective import Objective
+from planner.model.rate_lp import final_rates
+from planner.model.solution import routes_of
+from planner.model.to_plan import planned_flows, total_mbps
+from planner.options import PlanOptions
+from planner.pipeline import make_plan
+from planner.plan import Plan
+from playbooks.deploy.node_configs import planned_links
+from testbed.operate.traffic import Traffic, with_traffic
+
+_SPARE_STEPS = (1.25, 1.5, 2, 4)
+
+
+def next_plan(
+    inventory: Inventory,
+    traffic: Traffic,
+    deployed: Plan | None,
+    dead: Collection[str],
+    features: Collection[str],
+    options: PlanOptions,
+    *,
+    is_in_band: bool = False,
+) -> Plan:
+    """Plan for the traffic, with as few switches of channel as can be, and keep the plan's safeguards."""
+    inventory = with_traffic(inventory, traffic)
+    network = Network(inventory, dead)
+    options = replace(
+        options,
+        without=tuple(dead),
+        single_path=True,
+        # Traffic that has no route is never sent, so the loop would never learn of it.
+        connected=not disconnected_nodes(network, network.usable),
+        # Without a wire, a node that a death cuts off cannot be given another channel.
+        survivable="heal" in features or is_in_band,
+        backup=deployed is not None and any(flow.backup for flow in deployed.flows),
+    )
+    plan = _with_last_channels(make_plan(inventory, options, deployed), deployed)
+    if deployed and is_in_band and _linked(inventory, deployed, dead) - _linked(inventory, plan, dead):
+        # A dead node has no wire. If all its neighbours left its channels, it could never be taken back.
+        channels = {
+            name: [channel for channel in radios.values() if channel is not None]
+            for name, radios in deployed.radios.items()
+            if name not in dead
+        }
+        rerouting = AlgorithmEntry(lambda _: channels, takes_topology=True, name=plan.algorithm or "custom")
+        options = replace(options, algorithm=rerouting, survivable=False)
+        plan = make_plan(at_widths(inventory, deployed.widths_mhz), options, deployed)
+        plan = _with_last_channels(plan, deployed).model_copy(update={"widths_mhz": deployed.widths_mhz})
+    return _with_spare_airtime(inventory, plan) if "enforce" in features else plan
+
+
+def _with_last_channels(plan: Plan, deployed: Plan | None) -> Plan:
+    """A dead node comes back on the channels that it had, and --via looks for it there."""
+    last = {name: deployed.radios[name] for name in plan.failed if deployed and name in deployed.radios}
+    return plan.model_copy(update={"radios": plan.radios | last})
+
+
+def _linked(inventory: Inventory, plan: Plan, dead: Collection[str]) -> set[tuple[str, str]]:
+    """Return the dead nodes that would have a link to a working one, each with the widths that it needs."""
+    links = planned_links(inventory, plan.model_copy(update={"failed": ()}))
+    widths = str(sorted(plan.widths_mhz.items()))
+    return {(a if a in dead else b, widths) for a, b, _ in links if (a in dead) != (b in dead)}
+
+
+def _with_spare_airtime(inventory: Inventory, plan: Plan) -> Plan:
+    """Share out the airtime that is left, or the queues would cut off every rise above the measured rate."""
+    network = Network(at_widths(inventory, plan.widths_mhz), plan.failed)
+    routes, demands_mbps = routes_of(network, plan.flows), network.demands_mbps
+    rates_mbps, raised = 0 * demands_mbps + [flow.mbps for flow in plan.flows], None
+    for factor in _SPARE_STEPS if routes else ():
+        network.demands_mbps = factor * demands_mbps
+        objective = Objective(floors_mbps=rates_mbps * (1 - 1e-6), headroom=HEADROOM)
+        if (solution := final_rates(network, routes, objective)) is None:
+            break
+        rates_mbps, raised = solution.flow_mbps(network), solution
+    if raised is None:
+        return plan
+    flows = tuple(
+        old.model_copy(update={"paths": new.paths}) if old.paths else old
+        for old, new in zip(plan.flows, planned_flows(network, raised, {}), strict=True)
+    )
+    return plan.model_copy(update={"flows": flows, "goodput_mbps": total_mbps(flows), "bound_mbps": None})
+
+
+def retuned_radios(old: Plan | None, new: Plan) -> int:
+    """Count the working radios that get another channel or width, or are switched off."""
+    if old is None:
+        return 0
+    return sum(
+        channel != new.radios.get(node, {}).get(radio) or old.widths_mhz != new.widths_mhz
+        for node, radios in old.radios.items()
+        if node not in (*old.failed, *new.failed)
+        for radio, channel in radios.items()
+        if channel is not None
+    )
+
+
+def moved_to_other_gateways(old: Plan | None, new: Plan) -> list[str]:
+    before = {node: path.nodes[-1] for node, path in old.default_paths.items()} if old else {}
+    return [
+        node for node, path in new.default_paths.items() if before.get(node) not in (None, path.nodes[-1])
+    ]

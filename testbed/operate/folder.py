@@ -1,0 +1,82 @@
+"""The loop's files. A kill at any moment leaves them readable."""
+
+import fcntl
+import os
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from inventories.base.atomic_write import save_text
+from inventories.base.errors import InputError, TestbedError
+from inventories.dump import write_inventory
+from inventories.model.inventory import Inventory
+from planner.plan import Plan
+from testbed.operate.state import Decision, LoopState
+
+
+class LoopFolder:
+    def __init__(self, path: Path) -> None:
+        self.path, self.report = path, path / "report.html"
+        self._state, self._log = path / "state.json", path / "decisions.jsonl"
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        # A kill during the very first write leaves a hidden draft.
+        if self.path.is_file() or (any(self.path.glob("[!.]*")) and not self._state.exists()):
+            raise InputError(f"{self.path} is in use. Name a new or empty folder, or the loop's own.")
+        self.path.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(self.path, os.O_RDONLY)
+        try:
+            try:
+                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise TestbedError(f"{self.path}: another `testbed operate` is running on it.") from None
+            except OSError:
+                pass  # Some network file systems cannot lock a folder. The nodes' lock still holds.
+            yield
+        finally:
+            os.close(descriptor)
+
+    def resume(self, mesh: str) -> LoopState:
+        """Return the stored state, or a new one. The log gets a decision that a kill kept from it."""
+        if not self._state.exists():
+            self.save(LoopState(mesh=mesh))
+        try:
+            state = LoopState.model_validate_json(self._state.read_bytes())
+        except ValidationError as error:
+            first = error.errors()[0]
+            fault = " ".join([*map(str, first["loc"][:1]), first["msg"].lower()])
+            raise InputError(f"{self._state} cannot be read ({fault}). Choose another --run-dir.") from None
+        if state.mesh != mesh:
+            raise InputError(f"{self.path} belongs to the mesh {state.mesh}. Choose another --run-dir.")
+        if state.last and self.decisions(1) != [state.last]:
+            self.append(state.last)
+        return state
+
+    def save(self, state: LoopState) -> None:
+        save_text(self._state, state.model_dump_json() + "\n")
+
+    def append(self, decision: Decision) -> None:
+        with self._log.open("a+b") as file:
+            file.seek(max(0, file.tell() - 1))
+            is_cut_off = file.read() not in (b"", b"\n")
+            file.write(b"\n" * is_cut_off + decision.model_dump_json().encode() + b"\n")
+            file.flush()
+            os.fsync(file.fileno())
+
+    def decisions(self, most: int) -> list[Decision]:
+        """Return the latest decisions. A line that was cut off is passed over."""
+        found = []
+        with suppress(FileNotFoundError), self._log.open("rb") as file:
+            for line in deque(file, most):
+                with suppress(ValidationError):
+                    found.append(Decision.model_validate_json(line))
+        return found
+
+    def save_plan(self, inventory: Inventory, plan: Plan) -> None:
+        """Write the deployed plan, and the inventory that it fits."""
+        write_inventory(inventory, self.path / "inventory.yaml", "With the flows that plan.json has.")
+        plan.save(self.path / "plan.json")

@@ -1,0 +1,160 @@
+"""The loop's two visits to the nodes: looking, without their lock, and changing, with it."""
+
+import shlex
+import time
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+from inventories.base.errors import TestbedError
+from inventories.model.inventory import Inventory
+from planner.plan import Plan
+from planner.validate import with_flows_of
+from playbooks.deploy.connect import connect
+from playbooks.deploy.node_configs import NodeConfigs, planned_links
+from playbooks.deploy.session import MeshSession, open_mesh
+from playbooks.errors import LockedError, NodeError, NodesError
+from playbooks.net.addressing import Addressing
+from playbooks.node.connected import ConnectedNode
+from playbooks.operations.status import features_on, plan_on
+from playbooks.options import DeployOptions
+from playbooks.shell.parallel import try_each
+from playbooks.shell.steps import describe
+from testbed.operate.traffic import Traffic
+from testbed.operate.watch import watch
+
+_PINGS = 5
+
+
+class BusyError(TestbedError):
+    """Someone else is working on the nodes."""
+
+
+@dataclass(frozen=True)
+class Findings:
+    """How the nodes stand at the start of a round."""
+
+    inventory: Inventory
+    """Held to the channels that the radios allow."""
+    plan: Plan | None
+    features: tuple[str, ...] = ()
+    silent: tuple[str, ...] = ()
+    """The nodes that give no login."""
+    alive: tuple[str, ...] = ()
+    """Those among them that answer their neighbours' pings."""
+    drifted: tuple[str, ...] = ()
+    why_silent: str = ""
+    emulated: bool = False
+    is_in_band: bool = False
+    """Whether the nodes are reached through the mesh."""
+
+
+class Visit:
+    """Open logins to the nodes that answer."""
+
+    def __init__(self, mesh: MeshSession, findings: Findings) -> None:
+        self._mesh, self.findings = mesh, findings
+
+    def measure(self, duration_s: int) -> Traffic:
+        assert self.findings.plan is not None
+        return watch(self._mesh, self.findings.plan, duration_s, enforce="enforce" in self.findings.features)
+
+
+class Trial:
+    """Locked nodes. They go back to what they ran unless `keep` is called, also if this process dies."""
+
+    def __init__(self, mesh: MeshSession, plan: Plan, *, enforce: bool) -> None:
+        self._mesh, self._plan, self._enforce = mesh, plan, enforce
+
+    def deploy(self) -> float:
+        """Return the seconds from the first change until every link and path had carried a ping."""
+        started_s = time.monotonic()
+        self._mesh.apply(self._plan)
+        return time.monotonic() - started_s
+
+    def measure(self, duration_s: int) -> Traffic:
+        return watch(self._mesh, self._plan, duration_s, enforce=self._enforce)
+
+    @property
+    def has_changed_nodes(self) -> bool:
+        return any(node.changed for node in self._mesh.nodes.values())
+
+    def keep(self) -> None:
+        self._mesh.keep()
+
+
+class Nodes:
+    def __init__(self, inventory: Inventory, access: DeployOptions) -> None:
+        self._inventory, self._access = inventory, access
+
+    @contextmanager
+    def visit(self) -> Iterator[Visit]:
+        with connect(self._inventory, self._access, lock=False) as fleet:
+            nodes = fleet.nodes
+            if not nodes:
+                raise NodesError(fleet.failures.values())
+            for name, node in nodes.items():
+                if node.lock_holder:
+                    raise BusyError(f"{name}: {node.lock_holder}")
+            plan, features = plan_on(nodes.values()), features_on(nodes.values())
+            mesh = MeshSession(self._inventory, nodes, self._access, fleet.in_band)
+            findings = Findings(
+                inventory=mesh.inventory,
+                plan=plan,
+                features=features,
+                silent=tuple(name for name in self._inventory.nodes if name in fleet.failures),
+                alive=self._answering_pings(plan, nodes, fleet.failures) if plan else (),
+                drifted=self._drifted(plan, features, nodes) if plan else (),
+                why_silent=str(next(iter(fleet.failures.values()), "")),
+                emulated=mesh.emulated,
+                is_in_band=fleet.in_band is not None,
+            )
+            yield Visit(mesh, findings)
+
+    @contextmanager
+    def trial(self, plan: Plan, instead_of: Plan | None, features: Collection[str]) -> Iterator[Trial]:
+        in_force: dict[str, Any] = dict.fromkeys(features, True)
+        inventory, access = with_flows_of(self._inventory, plan), replace(self._access, **in_force)
+        try:
+            with open_mesh(inventory, access, without=plan.failed) as mesh:
+                # Another controller may have come and gone since the visit.
+                if instead_of and instead_of not in (plan_on([node]) for node in mesh.nodes.values()):
+                    raise BusyError("someone else has deployed another plan meanwhile.")
+                yield Trial(mesh, plan, enforce="enforce" in features)
+        except NodesError as error:
+            for failure in error.failures:
+                if isinstance(failure, LockedError):
+                    raise BusyError(str(failure)) from None
+            raise
+
+    def _drifted(
+        self, plan: Plan, features: tuple[str, ...], nodes: Mapping[str, ConnectedNode]
+    ) -> tuple[str, ...]:
+        working = {name: node for name, node in nodes.items() if name not in plan.failed}
+        for name, node in working.items():
+            for radio in self._inventory.nodes[name].radios:
+                if radio.name not in node.listed:
+                    raise NodeError(name, f"its radio {radio.name} is gone. `testbed check` says more.")
+        layout = NodeConfigs(with_flows_of(self._inventory, plan), plan, working, features=features)
+        steps = describe({name: node.steps_to(layout.state_of(name)) for name, node in working.items()})
+        return tuple(name for name, node in working.items() if steps[name] or plan_on([node]) != plan)
+
+    def _answering_pings(
+        self, plan: Plan, nodes: Mapping[str, ConnectedNode], silent: Collection[str]
+    ) -> tuple[str, ...]:
+        """A node that has only lost its management wire, or its sshd, still carries traffic."""
+        pairs = {pair for a, b, _ in planned_links(self._inventory, plan) for pair in ((a, b), (b, a))}
+        asked = {name: [far for far in silent if (name, far) in pairs] for name in nodes}
+        addresses = Addressing(self._inventory).of_node
+
+        def ping(name: str) -> list[str]:
+            script = "".join(
+                f"ping -c {_PINGS} -W 1 {shlex.quote(addresses[far])} >/dev/null 2>&1 && echo {index} &\n"
+                for index, far in enumerate(asked[name])
+            )
+            said = nodes[name].connection.run(f"{script}wait", timeout_s=30, root=True).stdout
+            return [asked[name][int(index)] for index in said.split()]
+
+        replies, _ = try_each([name for name in nodes if asked[name]], ping)
+        return tuple(name for name in silent if any(name in answered for answered in replies.values()))
