@@ -13,7 +13,7 @@ from inventories.model.node import Node
 
 # Written even at their defaults, so that a reader needs no knowledge of those.
 _ALWAYS = ("name", "standard", "channels", "rate_mbps", "capacity_mbps", "flows")
-_ONE_ENTRY_A_LINE = ("bands", "nodes", "links", "hears", "link_quality", "flows")
+_ONE_ENTRY_A_LINE = ("bands", "nodes", "links", "hears", "link_quality", "signals", "flows")
 _LINE_CHARACTERS = 110
 _TAG = "tag:yaml.org,2002:"
 
@@ -26,6 +26,8 @@ def inventory_yaml(inventory: Inventory, comment: str = "") -> str:
     fields["nodes"] = {name: _node(inventory.nodes[name], node) for name, node in fields["nodes"].items()}
     if inventory.bands and inventory.channels == inventory.replace(channels=None).channels:
         del fields["channels"]  # The bands have them.
+    if inventory.propagation and inventory.signals is None:
+        fields["propagation"] = inventory.propagation.model_dump()
     if inventory.foreign_load:
         fields["foreign_load"] = inventory.foreign_load
     root = yaml.MappingNode(f"{_TAG}map", [], flow_style=False)

@@ -31,6 +31,7 @@ METRES: Units = {
 SHARE: Units = {"%": "0.01", "percent": "0.01", "pct": "0.01"}
 PERCENT: Units = {"%": "1"}
 DBM: Units = {"dbm": "1"}
+DB: Units = {"db": "1"}
 MHZ: Units = {"mhz": "1"}
 BYTES: Units = {"b": "1", "bytes": "1"}
 PLAIN: Units = {}

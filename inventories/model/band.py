@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from inventories.model.capacity import default_capacity_mbps
-from inventories.model.fields import BandSettings, InventoryFields, LinkQuality, Range
+from inventories.model.fields import BandSettings, InventoryFields, LinkQuality, Propagation, Range, Signal
 from inventories.model.node import Radio
 from inventories.model.phy import STANDARDS, Ghz, PhyMode, ghz_of, overlap
 
 DEFAULT_STANDARD = "802.11b"
+DEFAULT_NOISE_DBM = -94.0
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,19 @@ class Band:
     hears: tuple[tuple[str, str], ...] | None
     link_quality: tuple[LinkQuality, ...]
     rts_threshold: int | None = None
+    noise_dbm: float = DEFAULT_NOISE_DBM
+    """In 20 MHz."""
+    signals: tuple[Signal, ...] | None = None
+    propagation: Propagation | None = None
+
+    @property
+    def has_signals(self) -> bool:
+        """Whether signals, measured or made up, decide who reaches and disturbs whom."""
+        return self.signals is not None or self.propagation is not None
+
+    @property
+    def fading_db(self) -> float:
+        return (self.propagation or Propagation()).fading_db
 
     @property
     def capacity_mbps(self) -> float:
@@ -103,6 +117,9 @@ def _resolve(inventory: InventoryFields, name: str, settings: BandSettings) -> B
         given("hears"),
         given("link_quality"),
         inventory.rts_threshold,
+        given("noise_dbm") or DEFAULT_NOISE_DBM,
+        given("signals"),
+        given("propagation"),
     )
 
 

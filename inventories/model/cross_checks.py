@@ -19,6 +19,7 @@ def inconsistencies(inventory: InventoryFields) -> Iterator[ValidationIssue]:
     yield from _topology(inventory, (), inventory)
     for name, settings in inventory.bands.items():
         yield from _topology(inventory, ("bands", name), settings)
+    yield from _positions(inventory)
 
     owners: dict[str, str] = {}
     for name, node in inventory.nodes.items():
@@ -80,9 +81,22 @@ def _topology(
         )
     for key, pairs in (("links", part.links), ("hears", part.hears)):
         yield from _ends((*place, key), pairs or (), (0, 1), inventory.nodes, "node")
-    measured = [(link.source, link.target) for link in part.link_quality or ()]
-    yield from _ends((*place, "link_quality"), measured, _FROM_TO, inventory.nodes, "node")
-    yield from _repeats((*place, "link_quality"), measured, "this direction")
+    for key, entries in (("link_quality", part.link_quality), ("signals", part.signals)):
+        measured = [(entry.source, entry.target) for entry in entries or ()]
+        yield from _ends((*place, key), measured, _FROM_TO, inventory.nodes, "node")
+        yield from _repeats((*place, key), measured, "this direction")
+
+
+def _positions(inventory: InventoryFields) -> Iterator[ValidationIssue]:
+    unplaced = next((name for name, node in inventory.nodes.items() if node.position is None), None)
+    for name, band in declared_bands(inventory).items():
+        if unplaced is not None and band.propagation and band.signals is None:
+            is_own = name in inventory.bands and inventory.bands[name].propagation
+            yield ValidationIssue(
+                ("bands", name, "propagation") if is_own else ("propagation",),
+                f"needs every node's position, and {unplaced} has none. Add it, or give `signals`.",
+            )
+            return
 
 
 def _foreign_load(

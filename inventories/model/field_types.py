@@ -240,6 +240,17 @@ Percent = Annotated[
 Power = Annotated[
     int, Field(ge=0, le=36), _number(units.DBM), _schema("integer", "dBm", minimum=0, maximum=36)
 ]
+ReceivedPower = Annotated[
+    float, Field(ge=-150, le=10), _number(units.DBM), _schema("number", "dBm", minimum=-150, maximum=10)
+]
+NoisePower = Annotated[
+    float, Field(ge=-130, le=-30), _number(units.DBM), _schema("number", "dBm", minimum=-130, maximum=-30)
+]
+Deviation = Annotated[
+    float, Field(ge=0, le=30), _number(units.DB), _schema("number", "dB", minimum=0, maximum=30)
+]
+Exponent = Annotated[float, Field(ge=1, le=10), _number(), _schema("number", "", minimum=1, maximum=10)]
+Seed = Annotated[int, Field(ge=0, lt=2**53), _number(), _schema("integer", "", minimum=0)]
 FrameBytes = Annotated[
     int,
     Field(ge=0, le=65535),

@@ -49,6 +49,32 @@ class LinkQuality(InventoryModel):
     """What the link carries alone, where that is less than the inventory's capacity."""
 
 
+class Signal(InventoryModel):
+    """How strongly one node receives another."""
+
+    source: Name = Field(alias="from")
+    target: Name = Field(alias="to")
+    dbm: field_types.ReceivedPower
+    """The mean received power."""
+    delivery: Annotated[Share | None, OMIT_UNSET] = None
+    """The share of broadcasts at the lowest rate that arrived."""
+    tx_power_dbm: Annotated[field_types.Power | None, OMIT_UNSET] = None
+    """The sender's power when this was measured. If the inventory gives it another, the signal moves too."""
+
+
+class Propagation(InventoryModel):
+    """Makes up signals from positions. Beside `signals`, only `fading_db` counts."""
+
+    exponent: field_types.Exponent = 3
+    """The path-loss exponent: 2 in free space, 3 to 4 among walls."""
+    shadowing_db: field_types.Deviation = 6
+    """The standard deviation from pair to pair."""
+    fading_db: field_types.Deviation = 2
+    """The standard deviation from frame to frame."""
+    seed: field_types.Seed = 1
+    """Decides which pairs are shadowed."""
+
+
 class Flow(InventoryModel):
     """Traffic from one node to another. `internet` at one end stands for any gateway."""
 
@@ -89,6 +115,12 @@ class BandSettings(InventoryModel):
     """The pairs that interfere on this band."""
     link_quality: Annotated[tuple[LinkQuality, ...], FAIL_FAST] | None = None
     """What was measured on single links of this band."""
+    noise_dbm: Annotated[field_types.NoisePower | None, OMIT_UNSET] = None
+    """The noise floor in 20 MHz on this band. Defaults to -94."""
+    signals: Annotated[Annotated[tuple[Signal, ...], FAIL_FAST] | None, OMIT_UNSET] = None
+    """Each direction in which anything was decoded on this band. Interference then follows from these."""
+    propagation: Annotated[Propagation | None, OMIT_UNSET] = None
+    """Makes up signals from positions on this band."""
 
 
 class InventoryFields(InventoryModel):
@@ -144,6 +176,12 @@ class InventoryFields(InventoryModel):
     """The pairs that interfere. Otherwise from positions and range; with neither, those within two hops."""
     link_quality: Annotated[tuple[LinkQuality, ...], FAIL_FAST] = ()
     """What was measured on single links."""
+    noise_dbm: Annotated[field_types.NoisePower | None, OMIT_UNSET] = None
+    """The noise floor in 20 MHz. Defaults to -94."""
+    signals: Annotated[Annotated[tuple[Signal, ...], FAIL_FAST] | None, OMIT_UNSET] = None
+    """Each direction in which anything was decoded. Interference then follows from these."""
+    propagation: Annotated[Propagation | None, OMIT_UNSET] = None
+    """Makes up signals from positions."""
     flows: Annotated[tuple[Flow, ...], FAIL_FAST] = ()
     """The traffic to plan for."""
 

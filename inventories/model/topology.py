@@ -45,7 +45,10 @@ class Topology:
 
 
 def has_topology(inventory: Inventory) -> bool:
-    return all(band.links is not None or _is_placed(inventory, band) for band in bands_of(inventory).values())
+    return all(
+        band.links is not None or band.has_signals or _is_placed(inventory, band)
+        for band in bands_of(inventory).values()
+    )
 
 
 def topology(inventory: Inventory, band: Band | None = None) -> Topology:
@@ -60,6 +63,8 @@ def topology(inventory: Inventory, band: Band | None = None) -> Topology:
 
 
 def _on_band(inventory: Inventory, band: Band) -> Topology:
+    if band.has_signals:
+        return _from_signals(inventory, band)
     ranges = band.range_m if _is_placed(inventory, band) else None
     if band.links is None and ranges is None:
         unplaced = [name for name, node in inventory.nodes.items() if node.position is None]
@@ -69,9 +74,7 @@ def _on_band(inventory: Inventory, band: Band) -> Topology:
             f"{inventory.name}: which nodes link{where} is unknown: there are no links, and {lack}. "
             "List the links, give range_m and every position, or measure them with `testbed survey`."
         )
-    # An empty list means no links within a band, but at the top of an inventory it gives way to the range.
-    is_own = band.name in inventory.bands and inventory.bands[band.name].links is not None
-    if band.links or is_own or ranges is None:
+    if _lists_links(inventory, band) or ranges is None:
         linked = _neighbours(inventory, band.links or ())
     else:
         linked = _neighbours(inventory, _pairs_within(inventory, ranges.communication))
@@ -82,6 +85,21 @@ def _on_band(inventory: Inventory, band: Band) -> Topology:
     else:
         heard = _within_two_hops(inventory, linked)
     return Topology(linked, {node: heard[node] | linked[node] | {node} for node in linked})
+
+
+def _from_signals(inventory: Inventory, band: Band) -> Topology:
+    from inventories.model.reception import Reception  # loads NumPy
+
+    reception = Reception(inventory, band)
+    linked = _neighbours(inventory, band.links or () if _lists_links(inventory, band) else reception.links())
+    heard = _neighbours(inventory, reception.sensing_pairs())
+    return Topology(linked, {node: heard[node] | linked[node] | {node} for node in linked})
+
+
+def _lists_links(inventory: Inventory, band: Band) -> bool:
+    """An empty list means no links within a band, but at the top of an inventory it says nothing."""
+    is_own = band.name in inventory.bands and inventory.bands[band.name].links is not None
+    return bool(band.links) or is_own
 
 
 def _is_placed(inventory: Inventory, band: Band) -> bool:
