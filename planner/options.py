@@ -2,37 +2,26 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import get_args
 
 from inventories.base.errors import InputError, did_you_mean
-from planner.algorithms.registry import ALGORITHMS, AlgorithmEntry, find_algorithm
-
-Routing = Literal["shortest", "multipath"]
-InitialLoads = Literal["paths", "capacity"]
+from planner.algorithms.options import AlgorithmOptions
+from planner.algorithms.options import InitialLoads as InitialLoads
+from planner.algorithms.options import Routing as Routing
+from planner.algorithms.registry import ALGORITHMS, find_algorithm
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlanOptions:
+class PlanOptions(AlgorithmOptions):
     """The keywords of `testbed.plan`, which describes them."""
 
-    algorithm: str | AlgorithmEntry = "best"
-    """One of our names, or what `load_algorithm` returns."""
-    routing: Routing = "shortest"
-    initial_loads: InitialLoads = "paths"
-    saturate: float | None = None
-    min_share: float | None = None
     time_limit_s: float = 10
     work: int | None = None
-    seed: int = 0
     single_path: bool = False
     connected: bool = False
     backup: bool = False
     survivable: bool = False
     without: tuple[str, ...] = ()
-
-    @property
-    def algorithm_name(self) -> str:
-        return self.algorithm if isinstance(self.algorithm, str) else self.algorithm.name
 
     def __post_init__(self) -> None:
         algorithm = find_algorithm(self.algorithm)

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 from inventories.model.inventory import Inventory
-from planner import bottlenecks, notes
-from planner.algorithms import feasibility
+from planner import notes
+from planner.advice import bottlenecks
 from planner.algorithms.registry import AlgorithmEntry, find_algorithm
 from planner.model.budget import Budget
 from planner.model.connectivity import with_spare_radios
@@ -19,8 +19,9 @@ from planner.plan import Plan
 from planner.refine.backup_paths import backup_routes, prepare_backups
 from planner.refine.replan import OldPlan, replan, require_common_nodes
 from planner.refine.survival import make_survivable, single_points_of_failure
-from planner.selection import TRIAL_SHARE, select
-from planner.variants import Variant, single_channel_variants, width_variants
+from planner.search import feasibility
+from planner.variants.narrowing import Variant, single_channel_variants, width_variants
+from planner.variants.selection import TRIAL_SHARE, select
 
 
 def make_plan(inventory: Inventory, options: PlanOptions, previous: Plan | None = None) -> Plan:

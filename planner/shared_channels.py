@@ -8,7 +8,7 @@ from planner.model.external_load import external_utilisation
 from planner.options import PlanOptions
 from planner.pipeline import make_plan
 from planner.plan import Plan
-from planner.variants import width_variants
+from planner.variants.narrowing import width_variants
 
 _OPTIONS = PlanOptions(algorithm="identical", single_path=True)
 _MAX_LISTED, _MAX_TRIED = 2000, 6

@@ -3,22 +3,22 @@
 from dataclasses import replace
 
 from planner import notes
-from planner.algorithms import radio_bound
-from planner.algorithms.annealing.search import is_small
-from planner.algorithms.base import SearchResult
-from planner.algorithms.joint_search import search
 from planner.algorithms.max_min import search_fairly
+from planner.algorithms.options import AlgorithmOptions
 from planner.algorithms.warm_start import warm_start
+from planner.bounds import radio_bound
 from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import Objective
 from planner.model.solution import Solution
-from planner.options import PlanOptions
+from planner.search.annealing.search import is_small
+from planner.search.joint_search import search
+from planner.search.result import SearchResult
 
 _BOUND_SHARE = 0.2
 
 
-def solve(network: Network, objective: Objective, options: PlanOptions, budget: Budget) -> SearchResult:
+def solve(network: Network, objective: Objective, options: AlgorithmOptions, budget: Budget) -> SearchResult:
     start, budget = warm_start(network, objective, options, budget)
     if start.proved:
         return start

@@ -5,10 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.algorithms import milp_search
-from planner.algorithms.annealing.search import Annealer
-from planner.algorithms.base import SearchResult
-from planner.algorithms.joint_search import is_provable, search
+from planner.algorithms.options import AlgorithmOptions
 from planner.algorithms.raniwala.loop import RaniwalaAlgorithm
 from planner.algorithms.raniwala.static_schemes import identical_assignment
 from planner.model.budget import Budget
@@ -17,7 +14,10 @@ from planner.model.objective import TOLERANCE, Objective, max_min_key
 from planner.model.rate_lp import fair_rates
 from planner.model.reachability import candidate, must_connect
 from planner.model.solution import FlowPath, Solution
-from planner.options import PlanOptions
+from planner.search import milp_search
+from planner.search.annealing.search import Annealer
+from planner.search.joint_search import is_provable, search
+from planner.search.result import SearchResult
 
 _SURVIVING_SHARE = 0.01
 
@@ -75,7 +75,7 @@ def _fairest(
     )
     layouts = [(list(s.rates_mbps), s.assigned) for s in (*known, proof.solution) if s]
     if not proof.proved:
-        serving_all = RaniwalaAlgorithm(network, PlanOptions(), identical_assignment(network)).configure(
+        serving_all = RaniwalaAlgorithm(network, AlgorithmOptions(), identical_assignment(network)).configure(
             1, Budget(0)
         )
         routes = Annealer(network, objective, seed).levelled(budget.part(0.8), known[0])

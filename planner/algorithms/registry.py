@@ -5,14 +5,9 @@ Nothing here runs a user's code, so a name from any file is safe to look up. See
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from inventories.base.errors import InputError, did_you_mean
-
-if TYPE_CHECKING:
-    from planner.algorithms.base import Algorithm
 
 
 @dataclass(frozen=True)
@@ -28,23 +23,11 @@ class AlgorithmEntry:
     single_channel: bool = False
     """Whether it is given one channel, and one radio at each node."""
     takes_topology: bool = False
-    """Whether it takes a `Topology`, as a user's function does. Otherwise it is as in base.py."""
+    """Whether it takes a `Topology`, as a user's function does. Otherwise it is as in solver.py."""
     name: str = "custom"
     """What plans call an algorithm that is not listed here."""
     sha256: str | None = None
     """The hash of such an algorithm's source."""
-
-    def load(self) -> "Algorithm":
-        function = self.source
-        if isinstance(function, str):
-            module, _, name = function.partition(":")
-            function = getattr(import_module(f".{module}", __package__), name)
-        assert callable(function)
-        if self.takes_topology:
-            from planner.algorithms.custom.solve import solve_with
-
-            return partial(solve_with, function)
-        return function
 
 
 ALGORITHMS = {

@@ -1,13 +1,13 @@
 """What `exact` and `best` do first: run load-aware, which they must not fall below, and compute a bound."""
 
-from planner.algorithms.base import SearchResult
+from planner.algorithms.options import AlgorithmOptions
 from planner.algorithms.raniwala.loop import RaniwalaAlgorithm
-from planner.algorithms.upper_bound import upper_bound_mbps
+from planner.bounds.upper_bound import upper_bound_mbps
 from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import Objective
 from planner.model.reachability import candidate
-from planner.options import PlanOptions
+from planner.search.result import SearchResult
 
 _LOAD_AWARE_GRACE_S = 3.0
 """Under a shorter time limit, load-aware may still take this long."""
@@ -16,7 +16,7 @@ _MIN_SEARCH_SHARE = 0.3
 
 
 def warm_start(
-    network: Network, objective: Objective, options: PlanOptions, budget: Budget
+    network: Network, objective: Objective, options: AlgorithmOptions, budget: Budget
 ) -> tuple[SearchResult, Budget]:
     """Return load-aware's solution with a bound, and the budget that is left for the search."""
     if not network.radio_flows:

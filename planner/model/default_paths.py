@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Sequence
 
 from planner.model.network import Network, members
-from planner.model.solution import Hop, Solution, contention
+from planner.model.solution import NumberedHop, Solution, contention
 from planner.plan import PlannedPath
 
 
@@ -32,10 +32,10 @@ def default_paths(network: Network, solution: Solution) -> dict[str, PlannedPath
 
 
 def _to_nearest_gateway(
-    network: Network, assigned: Sequence[int], busy: set[Hop]
-) -> dict[int, tuple[Hop, ...]]:
+    network: Network, assigned: Sequence[int], busy: set[NumberedHop]
+) -> dict[int, tuple[NumberedHop, ...]]:
     """Grow trees from the gateways, along the paths that take the least airtime."""
-    ways: dict[int, tuple[Hop, ...]] = {}
+    ways: dict[int, tuple[NumberedHop, ...]] = {}
     queue = [(0.0, gateway, -1) for gateway in network.uplink_mbps]
     while queue:
         airtime, node, taken = heapq.heappop(queue)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from inventories.model.inventory import Inventory
 
 
-class Uplink(NamedTuple):
+class UplinkDirection(NamedTuple):
     """One direction of a gateway's uplink."""
 
     gateway: int
@@ -26,8 +26,8 @@ class InternetFlow(NamedTuple):
     def ends(self, gateway: int) -> tuple[int, int]:
         return (self.node, gateway) if self.outbound else (gateway, self.node)
 
-    def uplink(self, ends: tuple[int, int]) -> Uplink:
-        return Uplink(ends[self.outbound], self.outbound)
+    def uplink(self, ends: tuple[int, int]) -> UplinkDirection:
+        return UplinkDirection(ends[self.outbound], self.outbound)
 
 
 def uplink_rates_mbps(inventory: Inventory, failed: Collection[str]) -> dict[int, float]:

@@ -23,7 +23,7 @@ from inventories.model.topology import Topology, topology
 from planner.model.conflict_graph import ConflictGraph
 from planner.model.external_load import external_utilisation
 from planner.model.gateways import internet_flows, uplink_rates_mbps
-from planner.model.radio_limits import channel_limits, inter_radio_interference, union
+from planner.model.node_radios import channel_limits, inter_radio_interference, union
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

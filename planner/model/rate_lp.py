@@ -110,10 +110,8 @@ class RateProgram:
             of_flow[route.flow].append(column)
             if (uplink := uplink_of(network, route)) and network.uplink_mbps[uplink.gateway] < math.inf:
                 of_uplink[uplink].append(column)
-        self.uplink_rows = {
-            uplink: program.row(columns, high=network.uplink_mbps[uplink.gateway])
-            for uplink, columns in of_uplink.items()
-        }
+        for uplink, columns in of_uplink.items():
+            program.row(columns, high=network.uplink_mbps[uplink.gateway])
         self.flows = sorted(of_flow)
         for flow, rate in enumerate(self.rates):
             program.row([rate, *of_flow[flow]], [-1] + [1] * len(of_flow[flow]), 0, 0)
@@ -183,9 +181,6 @@ def final_rates(network: Network, routes: Iterable[FlowPath], objective: Objecti
     if redrawn.keys() == solution.rates_mbps.keys():
         return solution
     return final_rates(network, redrawn, objective) or replace(solution, rates_mbps=redrawn)
-
-
-settled = final_rates
 
 
 def fair_rates(network: Network, routes: Iterable[FlowPath]) -> Solution:

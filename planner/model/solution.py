@@ -9,19 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.model.gateways import Uplink
+from planner.model.gateways import UplinkDirection
 from planner.model.network import Floats, Network
 from planner.plan import PlannedFlow, PlannedPath
 
 NEGLIGIBLE_MBPS = 1e-6
 
-Hop = tuple[int, int]
+NumberedHop = tuple[int, int]
 """An arc and its channel."""
 
 
 class FlowPath(NamedTuple):
     flow: int
-    hops: tuple[Hop, ...]
+    hops: tuple[NumberedHop, ...]
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def ends_of(network: Network, route: FlowPath) -> tuple[int, int]:
     return network.tails[route.hops[0][0]], network.heads[route.hops[-1][0]]
 
 
-def uplink_of(network: Network, route: FlowPath) -> Uplink | None:
+def uplink_of(network: Network, route: FlowPath) -> UplinkDirection | None:
     """Return the uplink that a route takes, if its flow is one to or from the internet."""
     outside = network.internet_flows.get(route.flow)
     return outside and outside.uplink(ends_of(network, route))
@@ -127,7 +127,7 @@ def without_cycles(network: Network, rates_mbps: dict[FlowPath, float]) -> dict[
         by_flow[route.flow][route] = mbps
     redrawn: dict[FlowPath, float] = {}
     for flow, routes in by_flow.items():
-        loads: dict[Hop, float] = defaultdict(float)
+        loads: dict[NumberedHop, float] = defaultdict(float)
         for route, mbps in routes.items():
             for hop in route.hops:
                 loads[hop] += mbps
@@ -137,12 +137,12 @@ def without_cycles(network: Network, rates_mbps: dict[FlowPath, float]) -> dict[
 
 
 def decompose(
-    network: Network, flow: int, loads_mbps: dict[Hop, float], ends: tuple[int, int]
+    network: Network, flow: int, loads_mbps: dict[NumberedHop, float], ends: tuple[int, int]
 ) -> dict[FlowPath, float]:
     """Turn one flow's load on each hop into routes that form no cycle, widest first."""
     loads = {hop: mbps for hop, mbps in loads_mbps.items() if mbps > NEGLIGIBLE_MBPS}
 
-    def take(hops: list[Hop]) -> float:
+    def take(hops: list[NumberedHop]) -> float:
         mbps = min(loads[hop] for hop in hops)
         for hop in hops:
             loads[hop] -= mbps
@@ -166,7 +166,7 @@ def decompose(
             routes[FlowPath(flow, tuple(hops))] = mbps
 
 
-def _find_cycle(network: Network, hops: Iterable[Hop]) -> list[Hop]:
+def _find_cycle(network: Network, hops: Iterable[NumberedHop]) -> list[NumberedHop]:
     between = {(network.tails[arc], network.heads[arc]): (arc, channel) for arc, channel in hops}
     order: TopologicalSorter[int] = TopologicalSorter()
     for tail, head in between:

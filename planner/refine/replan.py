@@ -9,9 +9,6 @@ import numpy as np
 
 from inventories.base.errors import InputError
 from inventories.model.inventory import Inventory
-from planner.algorithms import milp_search
-from planner.algorithms.annealing.search import Annealer, SwitchCost
-from planner.algorithms.joint_search import is_provable
 from planner.algorithms.max_min import fairly_rated
 from planner.algorithms.raniwala.schemes import route_on
 from planner.algorithms.registry import find_algorithm
@@ -24,6 +21,9 @@ from planner.model.reachability import candidate, must_connect
 from planner.model.solution import FlowPath, Solution, as_route, channels_in_use
 from planner.options import PlanOptions
 from planner.plan import Plan, PlannedPath
+from planner.search import milp_search
+from planner.search.annealing.search import Annealer, SwitchCost
+from planner.search.joint_search import is_provable
 
 KEPT_SHARE = 0.97
 """A plan that carries this share of a fresh one is good enough to be judged by its channel switches alone."""

@@ -4,10 +4,8 @@ import math
 from dataclasses import replace
 
 from planner import notes
-from planner.algorithms import feasibility
-from planner.algorithms.base import SearchResult
-from planner.algorithms.joint_search import is_provable
 from planner.algorithms.registry import find_algorithm
+from planner.algorithms.solver import load_solver
 from planner.model.blocks import Blocks
 from planner.model.budget import Budget
 from planner.model.connectivity import Components
@@ -17,6 +15,9 @@ from planner.model.radio_assignment import map_to_radios
 from planner.model.reachability import candidate
 from planner.model.solution import Solution, as_path, as_route
 from planner.options import PlanOptions
+from planner.search import feasibility
+from planner.search.joint_search import is_provable
+from planner.search.result import SearchResult
 
 
 def make_survivable(
@@ -34,7 +35,7 @@ def make_survivable(
         result = replace(result, proved=False)
         if find_algorithm(options.algorithm).searches:
             if is_provable(network):
-                again = find_algorithm(options.algorithm).load()(network, wanted, options, budget)
+                again = load_solver(options.algorithm)(network, wanted, options, budget)
             else:
                 start = merged or candidate(network, before.rates_mbps, Objective(survivable=True))
                 assert start  # rates that may be 0 always fit
@@ -61,7 +62,7 @@ def _search_within(
             radios[radio] = radios[radio].model_copy(update={"channel": network.channels[channel]})
         nodes[name] = node.model_copy(update={"radios": tuple(radios)})
     pinned = Network(network.inventory.model_copy(update={"nodes": nodes}), network.failed)
-    found = find_algorithm(options.algorithm).load()(pinned, objective, options, budget)
+    found = load_solver(options.algorithm)(pinned, objective, options, budget)
     if found.solution is None:
         return SearchResult(None)
     rates_mbps = {

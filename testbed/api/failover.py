@@ -45,7 +45,7 @@ def plan_failover(
     inventory: Inventory | str | Path, failed: Sequence[str], access: DeployOptions
 ) -> tuple[Plan, dict[str, Any]]:
     """Return that plan, and the keywords of `deploy` that keep the present options in force."""
-    from planner.failover import switch_to_backups
+    from planner.failures.failover import switch_to_backups
 
     inventory = load_inventory(inventory)
     named = require_nodes(inventory, failed)

@@ -81,8 +81,8 @@ def plan(
     if fail_worst < 0 or (fail_worst and old):
         raise InputError("--fail-worst is a number of nodes from 0 up, and does not go with --from.")
     # These load the solver, so they come after the checks.
+    from planner.failures.worst_failures import after_worst_failures
     from planner.pipeline import make_plan
-    from planner.worst_failures import after_worst_failures
 
     return (
         after_worst_failures(loaded, options, fail_worst) if fail_worst else make_plan(loaded, options, old)

@@ -11,13 +11,13 @@ from planner.algorithms.raniwala.load_estimation import shared_capacities
 from planner.algorithms.raniwala.loop import RaniwalaAlgorithm
 from planner.algorithms.raniwala.static_schemes import partition_assignment
 from planner.algorithms.registry import PAPER_ALGORITHMS
+from planner.failures.worst_failures import worst_failures
 from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import Objective
 from planner.model.rate_lp import best_rates
 from planner.options import PlanOptions, Routing
 from planner.pipeline import make_plan
-from planner.worst_failures import worst_failures
 
 Row = dict[str, str | float]
 

@@ -13,7 +13,7 @@ from inventories.generators import generate_mesh, random_flows
 from inventories.model.node import Node
 from inventories.model.phy import CHANNELS
 from planner.algorithms.raniwala.loop import RaniwalaAlgorithm
-from planner.algorithms.upper_bound import upper_bound_mbps
+from planner.bounds.upper_bound import upper_bound_mbps
 from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import Objective

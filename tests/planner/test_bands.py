@@ -5,7 +5,7 @@ import pytest
 import testbed
 from inventories.model.inventory import Inventory
 from planner.algorithms.registry import ALGORITHMS
-from planner.failover import switch_to_backups
+from planner.failures.failover import switch_to_backups
 from planner.validate import require_fits
 from tests.planner.meshes import DUAL, dual_band, dual_band_document, odd_dual_band_document
 from tests.planner.rules import assert_valid, brute_force_mbps, connected_nodes

@@ -7,12 +7,12 @@ import pytest
 
 import testbed
 from inventories.model.inventory import Inventory
-from planner.algorithms.annealing.search import Annealer
-from planner.algorithms.upper_bound import upper_bound_mbps
-from planner.failover import switch_to_backups
+from planner.bounds.upper_bound import upper_bound_mbps
+from planner.failures.failover import switch_to_backups
 from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import Objective
+from planner.search.annealing.search import Annealer
 from planner.validate import require_fits
 from tests.planner.meshes import C, document, dual_band_document, mesh, random_document, with_gateways
 from tests.planner.rules import assert_valid, brute_force_mbps, connected_nodes

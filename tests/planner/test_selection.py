@@ -5,7 +5,7 @@ import pytest
 import testbed
 from inventories.model.inventory import at_widths
 from planner.algorithms.registry import ALGORITHMS
-from planner.failover import switch_to_backups
+from planner.failures.failover import switch_to_backups
 from planner.options import PlanOptions
 from planner.pipeline import make_baseline
 from planner.validate import require_fits

@@ -6,11 +6,11 @@ import testbed
 from inventories.model.capacity import tcp_airtime
 from inventories.model.inventory import Inventory
 from inventories.model.phy import PhyMode
-from planner.algorithms.annealing.search import Annealer
-from planner.algorithms.upper_bound import upper_bound_mbps
+from planner.bounds.upper_bound import upper_bound_mbps
 from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import Objective
+from planner.search.annealing.search import Annealer
 from tests.planner.meshes import C, document
 from tests.planner.rules import assert_valid
 

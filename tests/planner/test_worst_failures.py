@@ -5,9 +5,9 @@ from itertools import pairwise
 import pytest
 
 import testbed
-from planner.failover import switch_to_backups
+from planner.failures.failover import switch_to_backups
+from planner.failures.worst_failures import worst_failures
 from planner.options import PlanOptions
-from planner.worst_failures import worst_failures
 from tests.planner.meshes import mesh
 from tests.planner.rules import assert_valid
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from inventories.base.errors import InputError, counted, did_you_mean
 from planner import plan_format
-from planner.algorithms.base import SearchResult
 from planner.algorithms.custom.assignment import ChannelAssignment, by_link, by_node
 from planner.algorithms.custom.topology import Topology
 from planner.algorithms.custom.whole_plan import is_whole_plan, read_routes
+from planner.algorithms.options import AlgorithmOptions
 from planner.algorithms.raniwala.schemes import route_on
 from planner.algorithms.registry import AlgorithmEntry
 from planner.model.budget import Budget
@@ -18,15 +18,15 @@ from planner.model.network import Network
 from planner.model.objective import Objective
 from planner.model.reachability import candidate
 from planner.model.solution import FlowPath, Solution
-from planner.options import PlanOptions
 from planner.plan import Plan
+from planner.search.result import SearchResult
 
 
 def solve_with(
     function: Callable[[Topology], object],
     network: Network,
     objective: Objective,
-    options: PlanOptions,
+    options: AlgorithmOptions,
     budget: Budget,
 ) -> SearchResult:
     result = function(Topology(network, options.seed, objective.single_path))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from planner.model.gateways import Uplink
+from planner.model.gateways import UplinkDirection
 from planner.model.network import Network
 
 
@@ -13,12 +13,12 @@ class GatewayChoice:
         self.network = network
         self.chosen: dict[int, int] = {}
         self.left_mbps = {
-            Uplink(gateway, outbound): mbps
+            UplinkDirection(gateway, outbound): mbps
             for gateway, mbps in network.uplink_mbps.items()
             for outbound in (False, True)
         }
         for flow in network.uplink_flows:
-            uplink = Uplink(*network.internet_flows[flow])
+            uplink = UplinkDirection(*network.internet_flows[flow])
             self.left_mbps[uplink] = max(0.0, self.left_mbps[uplink] - float(network.demands_mbps[flow]))
 
     def expected_ends(self) -> Iterator[tuple[int, tuple[int, int]]]:

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from planner.algorithms.options import AlgorithmOptions
 from planner.algorithms.raniwala.channel_assignment import assign_by_load, assign_within
 from planner.algorithms.raniwala.load_estimation import path_count_loads, pooled_capacities, shared_capacities
 from planner.algorithms.raniwala.routing import MULTIPATH_PARTS, RoutedFlow, requests, route
@@ -17,7 +18,6 @@ from planner.model.objective import Objective
 from planner.model.rate_lp import best_rates
 from planner.model.reachability import candidate
 from planner.model.solution import FlowPath, Solution
-from planner.options import PlanOptions
 
 _PATIENCE = 3
 """Explorations in a row that may find nothing better."""
@@ -49,7 +49,9 @@ class Configuration:
 class RaniwalaAlgorithm:
     """The loop on one network. Without fixed channels, it is the paper's load-aware algorithm."""
 
-    def __init__(self, network: Network, options: PlanOptions, assigned: list[int] | None = None) -> None:
+    def __init__(
+        self, network: Network, options: AlgorithmOptions, assigned: list[int] | None = None
+    ) -> None:
         """With `assigned`, only route: the radios stay on those channels."""
         self.network, self.options = network, options
         self.assigned = assigned

@@ -9,7 +9,7 @@ import pytest
 
 import testbed
 from planner.algorithms.custom.loading import load_algorithm, runs_a_file
-from planner.failover import switch_to_backups
+from planner.failures.failover import switch_to_backups
 from planner.options import PlanOptions
 from planner.pipeline import make_baseline
 

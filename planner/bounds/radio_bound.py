@@ -18,7 +18,7 @@ from itertools import product
 import numpy as np
 
 from planner.model.budget import Budget
-from planner.model.gateways import Uplink
+from planner.model.gateways import UplinkDirection
 from planner.model.highs import IntegerProgram
 from planner.model.network import Network, members
 from planner.model.objective import TOLERANCE, Objective
@@ -47,11 +47,11 @@ class PairingMilp:
         self.rates, _ = objective.add_to(self.program, network)
         self._on_link: list[dict[int, float]] = [{} for _ in network.links]
         """For each link, the airtime that each column takes on the fastest channel, or gives if negative."""
-        self._on_uplink: dict[Uplink, list[int]] = defaultdict(list)
+        self._on_uplink: dict[UplinkDirection, list[int]] = defaultdict(list)
         for flow in network.radio_flows:
             self._carry(flow)
         for flow in network.uplink_flows:
-            self._on_uplink[Uplink(*network.internet_flows[flow])].append(self.rates[flow])
+            self._on_uplink[UplinkDirection(*network.internet_flows[flow])].append(self.rates[flow])
         for uplink, columns in self._on_uplink.items():
             self.program.row(columns, high=network.uplink_mbps[uplink.gateway])
         self._pair_radios()
@@ -76,7 +76,7 @@ class PairingMilp:
         if outside:
             for gateway in network.gateways_of(outside.node):
                 ends = (gateway, _INTERNET) if outside.outbound else (_INTERNET, gateway)
-                self._on_uplink[Uplink(gateway, outside.outbound)].append(load(*ends))
+                self._on_uplink[UplinkDirection(gateway, outside.outbound)].append(load(*ends))
         for node, terms in balance.items():
             if node != target:
                 program.row(list(terms), list(terms.values()), 0, 0)

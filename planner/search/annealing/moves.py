@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from planner.algorithms.annealing.path_search import cheapest_path
-from planner.algorithms.annealing.state import (
+from planner.search.annealing.path_search import cheapest_path
+from planner.search.annealing.state import (
     Chain,
-    Problem,
+    SearchProblem,
     below,
     copy_hops,
     grant,
@@ -40,7 +40,7 @@ _GATEWAY_SHARE = 0.05
 """How often a flow that has a choice of gateways tries another."""
 
 
-class Schedule(NamedTuple):
+class CoolingSchedule(NamedTuple):
     """The settings for a run of steps. Temperatures and prices are in units of the mean rate."""
 
     temperature: float
@@ -53,10 +53,10 @@ class Schedule(NamedTuple):
     floor_share: float
 
 
-Loop = Callable[[Problem, Chain, Schedule, int], None]
+Loop = Callable[[SearchProblem, Chain, CoolingSchedule, int], None]
 
 
-def run(problem: Problem, chain: Chain, schedule: Schedule, steps: int) -> None:
+def run(problem: SearchProblem, chain: Chain, schedule: CoolingSchedule, steps: int) -> None:
     """Take Metropolis steps."""
     status = chain.status[0]
     if not status["mark"]:
@@ -70,7 +70,7 @@ def run(problem: Problem, chain: Chain, schedule: Schedule, steps: int) -> None:
             undo(problem, chain)
 
 
-def load_paths(problem: Problem, chain: Chain) -> None:
+def load_paths(problem: SearchProblem, chain: Chain) -> None:
     """Enter the paths that a chain starts with in the cells."""
     chain.status[0]["mark"] = 1
     for path in range(len(chain.paths)):
@@ -78,7 +78,7 @@ def load_paths(problem: Problem, chain: Chain) -> None:
         shift(problem, chain, path, 0, chain.paths[path]["length"], chain.paths[path]["rate"], 1)
 
 
-def update_targets(chain: Chain, schedule: Schedule) -> None:
+def update_targets(chain: Chain, schedule: CoolingSchedule) -> None:
     """Follow the scale at which the wanted share is carried, and weight the flows under their floors."""
     status = chain.status[0]
     carried, wanted, can_grow = 0.0, 0.0, False
@@ -101,7 +101,7 @@ def update_targets(chain: Chain, schedule: Schedule) -> None:
     status["air_price"] = schedule.air_price * min(1.0, 2 * status["unit"])
 
 
-def move(problem: Problem, chain: Chain, allowed: float) -> bool:
+def move(problem: SearchProblem, chain: Chain, allowed: float) -> bool:
     """Try one random change. Return False if it came to nothing."""
     status = chain.status[0]
     each = paths_per_flow(chain)
@@ -141,7 +141,7 @@ def unmet_demand(chain: Chain, path: int) -> float:
     return min(flow["cap"] - flow["rate"], 1.1 - chain.paths[path]["rate"])
 
 
-def set_rate(problem: Problem, chain: Chain, path: int, rate: float) -> None:
+def set_rate(problem: SearchProblem, chain: Chain, path: int, rate: float) -> None:
     flow = chain.flows[path // paths_per_flow(chain)]
     least = _MIN_RATE * min(chain.status[0]["unit"], flow["cap"])
     # A flow with a floor keeps its last path: others would take the radios, and leave it no way back.
@@ -155,7 +155,7 @@ def set_rate(problem: Problem, chain: Chain, path: int, rate: float) -> None:
         chain.paths[path]["length"] = 0
 
 
-def change_rate(problem: Problem, chain: Chain, path: int, other: int) -> bool:
+def change_rate(problem: SearchProblem, chain: Chain, path: int, other: int) -> bool:
     """Raise or lower a path's rate, or move some of it to another path of the flow."""
     status = chain.status[0]
     rate = chain.paths[path]["rate"]
@@ -185,7 +185,9 @@ def pick_segment(chain: Chain, path: int, position: int) -> tuple[int, int]:
     return max(first, 0), min(end, chain.paths[path]["length"])
 
 
-def reroute_segment(problem: Problem, chain: Chain, path: int, first: int, end: int, allowed: float) -> bool:
+def reroute_segment(
+    problem: SearchProblem, chain: Chain, path: int, first: int, end: int, allowed: float
+) -> bool:
     """Find new hops in place of those from `first` to `end`, which have been removed from the cells."""
     status, hops = chain.status[0], chain.hops[path]
     flow = chain.flows[path // paths_per_flow(chain)]
@@ -218,7 +220,7 @@ def reroute_segment(problem: Problem, chain: Chain, path: int, first: int, end: 
     return True
 
 
-def open_path(problem: Problem, chain: Chain, path: int, allowed: float) -> bool:
+def open_path(problem: SearchProblem, chain: Chain, path: int, allowed: float) -> bool:
     """Carry some of what a flow lacks on a new path."""
     status = chain.status[0]
     rate = unmet_demand(chain, path) * uniform(status)
@@ -229,7 +231,7 @@ def open_path(problem: Problem, chain: Chain, path: int, allowed: float) -> bool
     return reroute_segment(problem, chain, path, 0, 0, allowed)
 
 
-def split(problem: Problem, chain: Chain, path: int, branch: int, allowed: float) -> bool:
+def split(problem: SearchProblem, chain: Chain, path: int, branch: int, allowed: float) -> bool:
     """Send part of a path's rate, and some of what its flow lacks, on a detour."""
     status = chain.status[0]
     save(chain, path)
@@ -246,7 +248,7 @@ def split(problem: Problem, chain: Chain, path: int, branch: int, allowed: float
     return reroute_segment(problem, chain, branch, first, end, allowed)
 
 
-def change_gateway(problem: Problem, chain: Chain, first: int, allowed: float) -> bool:
+def change_gateway(problem: SearchProblem, chain: Chain, first: int, allowed: float) -> bool:
     """Close the paths of a node's internet flows, and give each flow one at another gateway."""
     status, each = chain.status[0], paths_per_flow(chain)
     flow = chain.flows[first]
@@ -280,7 +282,7 @@ def change_gateway(problem: Problem, chain: Chain, first: int, allowed: float) -
     return False
 
 
-def displace(problem: Problem, chain: Chain, path: int, allowed: float) -> bool:
+def displace(problem: SearchProblem, chain: Chain, path: int, allowed: float) -> bool:
     """Remove two paths where they come close, and reroute them one after the other."""
     status = chain.status[0]
     position = below(status, chain.paths[path]["length"])
@@ -305,7 +307,7 @@ def displace(problem: Problem, chain: Chain, path: int, allowed: float) -> bool:
     return False
 
 
-def recolour(problem: Problem, chain: Chain, path: int) -> bool:
+def recolour(problem: SearchProblem, chain: Chain, path: int) -> bool:
     """Move all hops that share radios with one to another channel, or swap the two along a Kempe chain."""
     status = chain.status[0]
     hop = chain.hops[path][below(status, chain.paths[path]["length"])]
@@ -332,7 +334,9 @@ def recolour(problem: Problem, chain: Chain, path: int) -> bool:
     return True
 
 
-def mark_connected(problem: Problem, chain: Chain, start: int, old: int, new: int, swapping: bool) -> bool:
+def mark_connected(
+    problem: SearchProblem, chain: Chain, start: int, old: int, new: int, swapping: bool
+) -> bool:
     """Mark the nodes connected to one by hops on the moving channels. Return whether all can switch."""
     status = chain.status[0]
     status["mark"] += 1
@@ -360,6 +364,6 @@ def mark_connected(problem: Problem, chain: Chain, start: int, old: int, new: in
     return True
 
 
-def in_use(problem: Problem, chain: Chain, arc: int, channel: int) -> bool:
+def in_use(problem: SearchProblem, chain: Chain, arc: int, channel: int) -> bool:
     there, back = arc * problem.channels + channel, (arc ^ 1) * problem.channels + channel
     return chain.cells[there]["paths"] + chain.cells[back]["paths"] > 0

@@ -2,12 +2,13 @@ import pytest
 
 import testbed
 from inventories.model.inventory import Inventory
-from planner.algorithms import milp_search, radio_bound
-from planner.algorithms.radio_bound import radio_bound_mbps
-from planner.algorithms.upper_bound import upper_bound_mbps
+from planner.bounds import radio_bound
+from planner.bounds.radio_bound import radio_bound_mbps
+from planner.bounds.upper_bound import upper_bound_mbps
 from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import Objective
+from planner.search import milp_search
 from tests.planner import meshes
 
 

@@ -8,15 +8,15 @@ import pytest
 
 import testbed
 from inventories.model.inventory import Inventory
-from planner.algorithms.annealing import jit, search
-from planner.algorithms.annealing.arrays import read_routes
-from planner.algorithms.annealing.search import Annealer
 from planner.model import budget
 from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import Objective
 from planner.model.rate_lp import neighbourhoods_of
 from planner.model.solution import channels_in_use, ends_of, on_one_gateway, uplink_of
+from planner.search.annealing import jit, search
+from planner.search.annealing.arrays import read_routes
+from planner.search.annealing.search import Annealer
 from tests.planner.meshes import odd_document, odd_dual_band_document, with_gateways
 
 pytestmark = pytest.mark.slow
@@ -93,7 +93,7 @@ def test_the_same_files_under_another_import_name_leave_this_compile_cache_alone
     (tmp_path / "outer").symlink_to(Path(jit.__file__).parents[3])
     script = """
 import importlib, sys
-jit = importlib.import_module(sys.argv[1] + "planner.algorithms.annealing.jit")
+jit = importlib.import_module(sys.argv[1] + "planner.search.annealing.jit")
 print(jit.cached_loop(0, 0, 0, 0), jit._dispatcher()._cache._cache_file._index_name)
 """
     env = os.environ | {"PYTHONPATH": str((tmp_path / "outer").resolve())}  # an install offers only `testbed`

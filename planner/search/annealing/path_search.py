@@ -3,9 +3,9 @@
 Each node has two labels: one for arriving on a channel that it already has, one for assigning a spare radio.
 """
 
-from planner.algorithms.annealing.state import (
+from planner.search.annealing.state import (
     Chain,
-    Problem,
+    SearchProblem,
     below,
     count,
     list_interferers,
@@ -22,7 +22,7 @@ _HOPS_REMEMBERED = 4
 
 
 def cheapest_path(
-    problem: Problem, chain: Chain, start: int, end: int, rate: float, max_hops: int, max_cost: float
+    problem: SearchProblem, chain: Chain, start: int, end: int, rate: float, max_hops: int, max_cost: float
 ) -> int:
     """Return the last label of a path that avoids the marked nodes, or -1 if none is cheap enough."""
     status = chain.status[0]
@@ -64,7 +64,7 @@ def cheapest_path(
 
 
 def extend(
-    problem: Problem,
+    problem: SearchProblem,
     chain: Chain,
     current: int,
     arc: int,
@@ -115,7 +115,7 @@ def extend(
 
 
 def hop_penalty(
-    problem: Problem, chain: Chain, current: int, arc: int, channel: int, airtime: float
+    problem: SearchProblem, chain: Chain, current: int, arc: int, channel: int, airtime: float
 ) -> tuple[float, float]:
     """Estimate what one more hop would add to the penalty, and its own cell's excess."""
     cell = chain.cells[arc * problem.channels + channel]

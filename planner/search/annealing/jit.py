@@ -11,9 +11,9 @@ import numba
 from numba.core import event
 from numba.extending import intrinsic, overload, register_jitable
 
-from planner.algorithms.annealing import moves, path_search, state
-from planner.algorithms.annealing.moves import Loop, Schedule
-from planner.algorithms.annealing.state import Chain, Problem
+from planner.search.annealing import moves, path_search, state
+from planner.search.annealing.moves import CoolingSchedule, Loop
+from planner.search.annealing.state import Chain, SearchProblem
 
 log = logging.getLogger("testbed.plan")
 
@@ -59,7 +59,7 @@ for _module in _MODULES:
 def _dispatcher() -> Any:
     sources = hashlib.sha256(b"".join(Path(inspect.getfile(m)).read_bytes() for m in _MODULES)).hexdigest()
 
-    def run(problem: Problem, chain: Chain, schedule: Schedule, steps: int) -> None:
+    def run(problem: SearchProblem, chain: Chain, schedule: CoolingSchedule, steps: int) -> None:
         moves.run(problem, chain, schedule, steps)
 
     # numba names its cache files after the function, and notices changes only to this file. The files hold

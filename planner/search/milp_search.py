@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.algorithms.base import SearchResult
-from planner.algorithms.milp import JointMilp
 from planner.model.budget import Budget
 from planner.model.network import Floats, Network
 from planner.model.objective import TOLERANCE, Objective
 from planner.model.reachability import candidate, must_connect
 from planner.model.solution import Solution
+from planner.search.milp import JointMilp
+from planner.search.result import SearchResult
 
 _SLACK = 1e-6
 _TIE_BREAK_S = 2.0

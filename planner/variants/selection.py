@@ -8,9 +8,8 @@ import numpy as np
 
 from inventories.base.errors import InputError, TestbedError
 from planner import notes
-from planner.algorithms import feasibility
-from planner.algorithms.base import SearchResult
 from planner.algorithms.registry import find_algorithm
+from planner.algorithms.solver import load_solver
 from planner.model.budget import Budget
 from planner.model.cliques import overlap_groups
 from planner.model.network import Network, members
@@ -19,14 +18,16 @@ from planner.model.rate_lp import neighbourhoods_of
 from planner.options import PlanOptions
 from planner.plan import Plan
 from planner.refine.replan import KEPT_SHARE
-from planner.variants import Variant
+from planner.search import feasibility
+from planner.search.result import SearchResult
+from planner.variants.narrowing import Variant
 
 TRIAL_SHARE = 0.5
 """The part of the budget in which all variants are tried. The winner is searched again with the rest."""
 
 
 @dataclass(frozen=True)
-class Trial:
+class VariantResult:
     variant: Variant
     network: Network
     result: SearchResult
@@ -38,21 +39,23 @@ def select(
     options: PlanOptions,
     budget: Budget,
     previous: Plan | None,
-) -> Trial:
+) -> VariantResult:
     """Return the best variant. Its result has a bound that covers all variants, and a note on the choice."""
     entry = find_algorithm(options.algorithm)
-    solve = entry.load()
+    solve = load_solver(entry)
     if len(networks) == 1:
         ((variant, network),) = networks
         feasibility.require_possible(network, objective)
-        return Trial(variant, network, solve(network, objective, options, budget))
+        return VariantResult(variant, network, solve(network, objective, options, budget))
 
     trials, trial_budget = [], budget.part(TRIAL_SHARE)
     possible = _possible(networks, objective)
     for index, (variant, network) in enumerate(possible):
         sharing = len(possible) - (0 if budget.steps else index)  # time that one leaves goes to the next
         trials.append(
-            Trial(variant, network, solve(network, objective, options, trial_budget.part(1 / sharing)))
+            VariantResult(
+                variant, network, solve(network, objective, options, trial_budget.part(1 / sharing))
+            )
         )
     winner, reason = _winner(trials, objective, previous)
     others = [trial for trial in trials if trial is not winner]
@@ -93,7 +96,9 @@ def _possible(
     return possible
 
 
-def _winner(trials: list[Trial], objective: Objective, previous: Plan | None) -> tuple[Trial, str]:
+def _winner(
+    trials: list[VariantResult], objective: Objective, previous: Plan | None
+) -> tuple[VariantResult, str]:
     most = max(_value(trial.result, objective) for trial in trials)
     leaders = [trial for trial in trials if _value(trial.result, objective) >= most - TOLERANCE * abs(most)]
     for trial in trials if previous else ():
@@ -122,7 +127,7 @@ def _is_deployed(variant: Variant, plan: Plan) -> bool:
     return same_widths and (variant.channel is None or variant.channel in channels)
 
 
-def _peak_utilisation(trial: Trial) -> float:
+def _peak_utilisation(trial: VariantResult) -> float:
     """Return how full the fullest neighbourhood is, as a share of its available airtime."""
     solution = trial.result.solution
     if solution is None or not solution.rates_mbps:
@@ -133,7 +138,7 @@ def _peak_utilisation(trial: Trial) -> float:
     return float(shares.max(initial=0))
 
 
-def _outcome(trial: Trial) -> tuple[str, float | None]:
+def _outcome(trial: VariantResult) -> tuple[str, float | None]:
     """Return a variant in words, and the goodput of its trial."""
     network, variant, solution = trial.network, trial.variant, trial.result.solution
     parts = []

@@ -4,11 +4,11 @@ import pytest
 
 import testbed
 from inventories.model.inventory import Inventory
-from planner.algorithms import milp_search
-from planner.algorithms.upper_bound import upper_bound_mbps
+from planner.bounds.upper_bound import upper_bound_mbps
 from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import Objective
+from planner.search import milp_search
 from tests.planner.meshes import dual_band_document, odd_document, odd_dual_band_document, random_document
 
 

@@ -9,16 +9,16 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
 
-from planner.algorithms.annealing import state
-from planner.algorithms.annealing.state import WORD_BITS, Chain, Problem
 from planner.model.conflict_graph import ConflictGraph
 from planner.model.network import Floats, Network
 from planner.model.solution import FlowPath, uplink_of
+from planner.search.annealing import state
+from planner.search.annealing.state import WORD_BITS, Chain, SearchProblem
 
 _SAVED_PATHS = 24
 _ROWS_AT_ONCE = 500
 
-Tables = TypeVar("Tables", Problem, Chain)
+Tables = TypeVar("Tables", SearchProblem, Chain)
 
 
 def records(kind: type, shape: int | tuple[int, int], **fields: Any) -> Any:
@@ -43,7 +43,7 @@ def as_lists(tables: Tables) -> Tables:
     return type(tables)(*map(plain, tables))
 
 
-def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> Problem:
+def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> SearchProblem:
     tails, heads = np.array(network.tails), np.array(network.heads)
     arcs = np.arange(len(tails))
     conflicts: Any = np.concatenate([_conflict_words(network, graph) for graph in network.graphs])
@@ -60,7 +60,7 @@ def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> P
         np.array([network.graphs.index(graph) * len(arcs) for graph in network.graph_of]),
         np.array([gateway for choices in _gateway_choices(network) for gateway in choices], np.int64),
     ]
-    return Problem(
+    return SearchProblem(
         channels=len(network.channels),
         arcs=records(
             state.Arc,

@@ -3,12 +3,12 @@
 import math
 
 from inventories.base.errors import InputError, TestbedError
-from planner.algorithms.base import SearchResult
 from planner.model.connectivity import disconnected_nodes
 from planner.model.network import Network
 from planner.model.objective import Objective
 from planner.model.solution import Solution
 from planner.model.to_plan import why_unrouted
+from planner.search.result import SearchResult
 
 
 def require_possible(network: Network, objective: Objective) -> None:

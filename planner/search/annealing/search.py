@@ -11,22 +11,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.algorithms.annealing import moves
-from planner.algorithms.annealing.arrays import (
-    as_lists,
-    chain_tables,
-    problem_tables,
-    read_routes,
-    write_routes,
-)
-from planner.algorithms.annealing.moves import Loop, Schedule
-from planner.algorithms.annealing.state import Chain
 from planner.model.budget import Budget, usable_cores
 from planner.model.network import Network
 from planner.model.objective import TOLERANCE, Objective
 from planner.model.rate_lp import best_rates
 from planner.model.reachability import candidate, must_connect
 from planner.model.solution import FlowPath, Solution
+from planner.search.annealing import moves
+from planner.search.annealing.arrays import (
+    as_lists,
+    chain_tables,
+    problem_tables,
+    read_routes,
+    write_routes,
+)
+from planner.search.annealing.moves import CoolingSchedule, Loop
+from planner.search.annealing.state import Chain
 
 log = logging.getLogger("testbed.plan")
 
@@ -151,7 +151,7 @@ class Annealer:
 
     def _load(self, chain: Chain) -> Loop:
         if self.loop is None:
-            from planner.algorithms.annealing.jit import cached_loop, compiled_loop
+            from planner.search.annealing.jit import cached_loop, compiled_loop
 
             example = (self.problem, chain, self.schedule(0), 0)
             self.loop = cached_loop(*example)
@@ -162,11 +162,11 @@ class Annealer:
                 self.loop = compiled_loop(*example)
         return self.loop
 
-    def schedule(self, progress: float) -> Schedule:
+    def schedule(self, progress: float) -> CoolingSchedule:
         def between(hot: float, cold: float) -> float:
             return hot * math.pow(cold / hot, progress)
 
-        return Schedule(
+        return CoolingSchedule(
             temperature=between(0.07, 0.005),
             penalty_weight=between(1.0, 6.0),
             hop_price=0.002,

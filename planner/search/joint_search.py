@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from planner.algorithms import milp_search
-from planner.algorithms.annealing.search import Annealer, is_small
-from planner.algorithms.base import SearchResult
-from planner.algorithms.milp import size
 from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import TOLERANCE, Objective
 from planner.model.reachability import candidate
 from planner.model.solution import Solution
+from planner.search import milp_search
+from planner.search.annealing.search import Annealer, is_small
+from planner.search.milp import size
+from planner.search.result import SearchResult
 
 _MAX_CHOICES = 6000
 """Beyond this, branch and bound proves nothing in seconds."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.model.cliques import cover, grow_clique, overlap_groups
 from planner.model.conflict_graph import ConflictGraph
-from planner.model.gateways import Uplink
+from planner.model.gateways import UplinkDirection
 from planner.model.highs import IntegerProgram
 from planner.model.network import Floats, Network, members
 from planner.model.objective import Objective
@@ -45,7 +45,7 @@ class JointMilp:
         """For each flow, arc and channel, the column of its rate there."""
         self.gateways: dict[int, dict[int, int]] = {}
         """For each node with internet flows, the column that says whether it uses a gateway."""
-        self._on_uplink: dict[Uplink, list[int]] = defaultdict(list)
+        self._on_uplink: dict[UplinkDirection, list[int]] = defaultdict(list)
         self._limit_radios()
         for flow in network.radio_flows:
             self._carry(flow)
@@ -134,12 +134,12 @@ class JointMilp:
         rates = dict(zip(self.gateways[node], program.columns(len(self.gateways[node])), strict=True))
         for gateway, chosen in self.gateways[node].items():
             program.row([rates[gateway], chosen], [1, -min(max_mbps, network.uplink_mbps[gateway])], high=0)
-            self._on_uplink[Uplink(gateway, outbound)].append(rates[gateway])
+            self._on_uplink[UplinkDirection(gateway, outbound)].append(rates[gateway])
         return rates
 
     def _limit_uplinks(self) -> None:
         for flow in self.network.uplink_flows:
-            self._on_uplink[Uplink(*self.network.internet_flows[flow])].append(self.rates[flow])
+            self._on_uplink[UplinkDirection(*self.network.internet_flows[flow])].append(self.rates[flow])
         for uplink, columns in self._on_uplink.items():
             self.program.row(columns, high=self.network.uplink_mbps[uplink.gateway])
 

@@ -8,9 +8,8 @@ import numpy as np
 
 from inventories.model.band import Band
 from inventories.model.node import Radio
-from planner.algorithms.milp import JointMilp, size
 from planner.model.budget import Budget
-from planner.model.gateways import Uplink
+from planner.model.gateways import UplinkDirection
 from planner.model.network import Network, members
 from planner.model.objective import TOLERANCE, Objective
 from planner.model.rate_lp import RateProgram, best_rates
@@ -23,6 +22,7 @@ from planner.model.solution import (
     contention,
     uplink_of,
 )
+from planner.search.milp import JointMilp, size
 
 _SPARE_CHANNEL = 1000  # overlaps no real one
 _MOVES_TRIED = 6
@@ -47,7 +47,7 @@ def bottlenecks(network: Network, objective: Objective, solution: Solution) -> l
 
 def full_uplinks(network: Network, solution: Solution) -> list[str]:
     """Return a sentence that names the gateways whose uplinks are full, if any are."""
-    loads_mbps: dict[Uplink, float] = defaultdict(float)
+    loads_mbps: dict[UplinkDirection, float] = defaultdict(float)
     for route, mbps in solution.rates_mbps.items():
         if uplink := uplink_of(network, route):
             loads_mbps[uplink] += mbps

@@ -52,7 +52,7 @@ class Limit(TypedDict):
     most: int
 
 
-class Problem(NamedTuple):
+class SearchProblem(NamedTuple):
     """What never changes."""
 
     channels: int
@@ -116,7 +116,7 @@ class PathState(TypedDict):
     length: int
     rate: float
     first_airtime: int
-    """Where the part of `Problem.airtime` for its flow's protocol begins."""
+    """Where the part of `SearchProblem.airtime` for its flow's protocol begins."""
 
 
 class Change(TypedDict):
@@ -212,7 +212,7 @@ def quadratic_penalty(excess: float) -> float:
     return excess * excess if excess > 0 else 0.0
 
 
-def open_channels(problem: Problem, node: int, assigned: int) -> int:
+def open_channels(problem: SearchProblem, node: int, assigned: int) -> int:
     """Return the channels that a node has or can add, or none if it cannot even be on these."""
     info = problem.node_info[node]
     channels = info["usable"]
@@ -228,7 +228,7 @@ def open_channels(problem: Problem, node: int, assigned: int) -> int:
     return channels | assigned
 
 
-def list_interferers(problem: Problem, chain: Chain, arc: int, channel: int) -> int:
+def list_interferers(problem: SearchProblem, chain: Chain, arc: int, channel: int) -> int:
     """List in `chain.interferers` the cells in use that share airtime with this one, and return how many."""
     found = 0
     here, conflicts = problem.arcs[arc], problem.conflicts[problem.first_row[channel] + arc]
@@ -251,7 +251,7 @@ def list_interferers(problem: Problem, chain: Chain, arc: int, channel: int) -> 
     return list_inter_radio(problem, chain, arc, channel, found) if here["inter_radio"] else found
 
 
-def list_inter_radio(problem: Problem, chain: Chain, arc: int, channel: int, found: int) -> int:
+def list_inter_radio(problem: SearchProblem, chain: Chain, arc: int, channel: int, found: int) -> int:
     for end in range(2):
         node = problem.arcs[arc ^ end]["tail"]
         info = problem.node_info[node]
@@ -272,7 +272,7 @@ def list_inter_radio(problem: Problem, chain: Chain, arc: int, channel: int, fou
     return found
 
 
-def apply(problem: Problem, chain: Chain, arc: int, channel: int, airtime: float, paths: int) -> float:
+def apply(problem: SearchProblem, chain: Chain, arc: int, channel: int, airtime: float, paths: int) -> float:
     """Add airtime, and one path more or fewer, to a cell. Return what that adds to the energy."""
     status, here = chain.status[0], problem.arcs[arc]
     cell = chain.cells[arc * problem.channels + channel]
@@ -307,7 +307,9 @@ def apply(problem: Problem, chain: Chain, arc: int, channel: int, airtime: float
     return status["penalty_weight"] * penalty + prices
 
 
-def shift(problem: Problem, chain: Chain, path: int, first: int, end: int, rate: float, paths: int) -> None:
+def shift(
+    problem: SearchProblem, chain: Chain, path: int, first: int, end: int, rate: float, paths: int
+) -> None:
     """Apply a change to some hops of a path, as part of the move under way."""
     status, first_airtime = chain.status[0], chain.paths[path]["first_airtime"]
     for position in range(first, end):
@@ -383,7 +385,7 @@ def save(chain: Chain, path: int) -> None:
     status["saved"] += 1
 
 
-def undo(problem: Problem, chain: Chain) -> None:
+def undo(problem: SearchProblem, chain: Chain) -> None:
     status = chain.status[0]
     for index in range(status["changes"] - 1, -1, -1):
         change = chain.changes[index]

@@ -1,14 +1,10 @@
-"""What an algorithm is given, and what it returns."""
+"""What a search or an algorithm returns."""
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
 
-from planner.model.budget import Budget
-from planner.model.network import Network
 from planner.model.objective import Objective
 from planner.model.solution import Solution
-from planner.options import PlanOptions
 
 
 @dataclass(frozen=True)
@@ -26,11 +22,3 @@ class SearchResult:
     """If given, the rates may be derated for collisions, as long as they still beat this solution."""
     radio_of: list[dict[int, int]] | None = None
     """For each node, the radio on which the algorithm wants a channel."""
-
-
-class Algorithm(Protocol):
-    """Chooses channels, paths and rates on one network. Widths, backups and replanning are done around it."""
-
-    def __call__(
-        self, network: Network, objective: Objective, options: PlanOptions, budget: Budget, /
-    ) -> SearchResult: ...

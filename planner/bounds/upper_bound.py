@@ -17,7 +17,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from planner.model.budget import Budget
 from planner.model.cliques import grow_clique, overlap_groups
-from planner.model.gateways import Uplink
+from planner.model.gateways import UplinkDirection
 from planner.model.highs import LinearProgram
 from planner.model.network import Floats, Network
 from planner.model.objective import TOLERANCE, Objective
@@ -88,11 +88,11 @@ class Relaxation:
             for graph, count in zip(network.graphs, groups, strict=True):
                 band = sum(1 << channel for channel in graph.channels)
                 self.capacities += [min(count, sum(bool(r & band) for r in own)) for own in network.radios]
-        self.uplinks: dict[Uplink, int] = {}
+        self.uplinks: dict[UplinkDirection, int] = {}
         """The place among the rows of each uplink that has a limit. Like airtime, it comes in shares."""
         for gateway, outbound in product(network.uplink_mbps, (False, True)):
             if network.uplink_mbps[gateway] < math.inf:
-                self.uplinks[Uplink(gateway, outbound)] = len(self.capacities)
+                self.uplinks[UplinkDirection(gateway, outbound)] = len(self.capacities)
                 self.capacities.append(1)
         self.members.resize((len(self.capacities), self.members.shape[1]))
         self.rows = [self.program.row([], high=airtime) for airtime in self.capacities]

@@ -1,0 +1,24 @@
+"""The options that an algorithm reads. The others are applied around it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from planner.algorithms.registry import AlgorithmEntry
+
+Routing = Literal["shortest", "multipath"]
+InitialLoads = Literal["paths", "capacity"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class AlgorithmOptions:
+    algorithm: str | AlgorithmEntry = "best"
+    """One of our names, or what `load_algorithm` returns."""
+    routing: Routing = "shortest"
+    initial_loads: InitialLoads = "paths"
+    saturate: float | None = None
+    min_share: float | None = None
+    seed: int = 0
+
+    @property
+    def algorithm_name(self) -> str:
+        return self.algorithm if isinstance(self.algorithm, str) else self.algorithm.name

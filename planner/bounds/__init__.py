@@ -1,0 +1,1 @@
+"""Upper bounds on the goodput of any plan."""
