@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from inventories.model.phy import channel_at
 from playbooks.drivers.base import ChannelSurvey
 from playbooks.drivers.emulated import MediumClock
+from playbooks.drivers.peers import LinkCounters, Station, link_counters
 from playbooks.node.connected import ConnectedNode
 from playbooks.shell.parallel import on_each
 from playbooks.shell.sections import ProbeOutput
@@ -42,6 +44,22 @@ class Counters:
     """Of all nodes together, and only in the lab."""
     login_bytes: Counter[tuple[str, int]] = field(default_factory=Counter)
     """What logins through the mesh have carried, by node and channel."""
+    stations: dict[tuple[str, str, int], Station] = field(default_factory=dict)
+    """What each node's radios know of the mesh's other nodes: by node, peer and channel."""
+    noise_dbm: dict[str, dict[str, int]] = field(default_factory=dict)
+    """By node and radio, where the radio gives it."""
+
+    def links_since(self, before: "Counters") -> dict[tuple[str, str, int], LinkCounters]:
+        """Return what happened since an earlier reading, by source, target and channel."""
+        directions = dict.fromkeys(way for a, b, c in self.stations for way in ((a, b, c), (b, a, c)))
+        return {
+            (a, b, c): link_counters(
+                (before.stations.get((a, b, c)), self.stations.get((a, b, c))),
+                (before.stations.get((b, a, c)), self.stations.get((b, a, c))),
+                self.answered_at_s - before.asked_at_s,
+            )
+            for a, b, c in directions
+        }
 
     def fault_since(self, before: "Counters") -> str | None:
         """Return why figures taken between two readings cannot be trusted, if the lab fell behind."""
@@ -62,6 +80,7 @@ def read_counters(nodes: Mapping[str, ConnectedNode], *, with_airtime: bool) -> 
         probes = ['echo "@@ interfaces"; cat /proc/net/dev']
         if with_airtime:
             probes += [f'echo "@@ radio {i}"; {r.driver.survey_probe(r)}' for i, r in enumerate(radios)]
+            probes += [f'echo "@@ peers {i}"; {r.driver.stations_probe(r)}' for i, r in enumerate(radios)]
         if any(radio.driver.emulated for radio in radios):
             probes.append(f'echo "@@ medium"; {MediumClock.probe}')
             probes.append('echo "@@ udp"; grep ^Udp: /proc/net/snmp')
@@ -81,7 +100,37 @@ def read_counters(nodes: Mapping[str, ConnectedNode], *, with_airtime: bool) -> 
     medium = next((MediumClock.parse(s["medium"]) for s in replies.values() if "medium" in s), None)
     interfaces = {name: _traffic(sections["interfaces"]) for name, sections in replies.items()}
     datagrams = _datagrams([sections["udp"] for sections in replies.values() if "udp" in sections])
-    return Counters(interfaces, airtime, medium, asked_at_s, answered_at_s, datagrams)
+    noise_dbm = {
+        name: {
+            radio: dbm
+            for index, (radio, detected) in enumerate(nodes[name].listed.items())
+            if (dbm := detected.driver.parse_noise(detected, sections[f"radio {index}"])) is not None
+        }
+        for name, sections in replies.items()
+    }
+    stations = _stations(nodes, replies) if with_airtime else {}
+    return Counters(
+        interfaces, airtime, medium, asked_at_s, answered_at_s, datagrams, Counter(), stations, noise_dbm
+    )
+
+
+def _stations(
+    nodes: Mapping[str, ConnectedNode], replies: Mapping[str, ProbeOutput]
+) -> dict[tuple[str, str, int], Station]:
+    """Leave out strangers, and entries for radios that have since moved to another channel."""
+    tuned = [
+        (name, index, radio, channel)
+        for name, node in nodes.items()
+        for index, radio in enumerate(node.listed.values())
+        if radio.state.bss and (channel := channel_at(radio.state.bss.mhz))
+    ]
+    owners = {(nodes[name].facts.current_mac(radio), channel): name for name, _, radio, channel in tuned}
+    return {
+        (name, owners[mac, channel], channel): station
+        for name, index, radio, channel in tuned
+        for mac, station in radio.driver.parse_stations(replies[name][f"peers {index}"]).items()
+        if owners.get((mac, channel), name) != name
+    }
 
 
 def _datagrams(texts: list[str]) -> DatagramCounters:

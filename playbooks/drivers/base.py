@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from inventories.model.phy import Ghz, PhyMode, bonded_channels
+from inventories.model.phy import Ghz, bonded_channels
+from playbooks.drivers.peers import Station as Station
 from playbooks.drivers.radio_state import RadioConfig, RadioState
 from playbooks.shell.sections import ProbeOutput
 from playbooks.shell.steps import Step
@@ -121,46 +122,6 @@ class ChannelSurvey:
     transmit_ms: int
 
 
-@dataclass(frozen=True)
-class Station:
-    """What a radio knows of one peer. The `tx_` figures are those of the last frame sent to it."""
-
-    signal_dbm: int | None = None
-    tx_rate_mbps: float | None = None
-    peering: str | None = None
-    """The state of an 802.11s link, such as ESTAB or BLOCKED."""
-    tx_kind: str | None = None
-    """HT, VHT, HE or EHT, and None for a rate of 802.11a, b or g."""
-    tx_mcs: int | None = None
-    """For each stream: 802.11n's index 15 is MCS 7 with two streams."""
-    tx_streams: int | None = None
-    tx_width_mhz: int = 20
-    tx_packets: int | None = None
-    tx_failed: int | None = None
-    protected: bool = False
-    """Whether management frames are protected (MFP), as they are on a link that SAE has secured."""
-
-    @property
-    def secured(self) -> bool:
-        return self.peering == "ESTAB" and self.protected
-
-    @property
-    def tx_rate(self) -> str:
-        if self.tx_mcs is None:
-            return f"{self.tx_rate_mbps or 0:g} Mbit/s"
-        streams = self.tx_streams or 1
-        return f"{self.tx_kind} MCS {self.tx_mcs} with {streams} stream{'s' * (streams > 1)}"
-
-    def ignores(self, phy: PhyMode) -> bool:
-        """Say whether the peer was last sent to at another rate than the fixed one."""
-        if not phy.is_fixed or self.tx_rate_mbps is None:
-            return False
-        if phy.mcs is None:
-            return self.tx_mcs is not None or self.tx_rate_mbps != phy.rate_mbps
-        # A rate mask fixes neither the width nor the guard interval, so Mbit/s say nothing here.
-        return (self.tx_kind, self.tx_mcs, self.tx_streams) != (phy.kind, phy.mcs, phy.streams)
-
-
 class Driver(Protocol):
     """One way to configure radios. A subclass needs `name`, `probe` and the first three methods."""
 
@@ -202,10 +163,14 @@ class Driver(Protocol):
         return f"its driver, {self.name}, has no encryption"
 
     def survey_probe(self, radio: DetectedRadio) -> str:
-        """Return shell text whose output `parse_survey` reads."""
+        """Return shell text whose output `parse_survey` and `parse_noise` read."""
         return ":"
 
     def parse_survey(self, radio: DetectedRadio, text: str) -> ChannelSurvey | None:
+        return None
+
+    def parse_noise(self, radio: DetectedRadio, text: str) -> int | None:
+        """Return the noise floor of the radio's channel, in dBm."""
         return None
 
     def stations_probe(self, radio: DetectedRadio) -> str:

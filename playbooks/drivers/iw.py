@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from playbooks.drivers import iw_detect, supplicant
-from playbooks.drivers.base import ChannelSurvey, DetectedRadio, Interface, Station
+from playbooks.drivers.base import ChannelSurvey, DetectedRadio, Interface
 from playbooks.drivers.iw_commands import iw_dev, join_command, multicast_rate, rate_mask
-from playbooks.drivers.iw_parser import parse_stations, parse_survey
+from playbooks.drivers.iw_parser import parse_noise, parse_stations, parse_survey
+from playbooks.drivers.peers import Station
 from playbooks.drivers.radio_state import RadioConfig, RadioState
 from playbooks.drivers.sequence import SequencedDriver
 from playbooks.shell.sections import ProbeOutput
@@ -87,6 +88,9 @@ class Iw(SequencedDriver):
 
     def parse_survey(self, radio: DetectedRadio, text: str) -> ChannelSurvey | None:
         return parse_survey(text, radio.state.bss.mhz if radio.state.bss else None)
+
+    def parse_noise(self, radio: DetectedRadio, text: str) -> int | None:
+        return parse_noise(text, radio.state.bss.mhz if radio.state.bss else None)
 
     def stations_probe(self, radio: DetectedRadio) -> str:
         return shlex.join(iw_dev(radio, "station", "dump"))

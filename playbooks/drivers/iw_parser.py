@@ -3,7 +3,13 @@
 import re
 from dataclasses import dataclass
 
-from playbooks.drivers.base import ChannelSurvey, Station
+from playbooks.drivers.base import ChannelSurvey
+from playbooks.drivers.peers import (
+    Station,
+    plausible_noise_dbm,
+    plausible_signal_dbm,
+    without_idle_counters,
+)
 
 MODES = {"IBSS": "ibss", "mesh point": "mesh"}
 NUMBER = r"\d{1,9}(?:\.\d+)?"
@@ -48,9 +54,10 @@ def parse_devices(text: str) -> dict[str, Device]:
     return devices
 
 
-def parse_stations(text: str) -> dict[str, Station]:
-    """Read `iw dev NAME station dump`, by MAC address."""
-    return {mac: _station(block) for mac, block in blocks(r"^Station (\S+)", text)}
+def parse_stations(text: str, *, trust_zeros: bool = False) -> dict[str, Station]:
+    """Read `iw dev NAME station dump`, by MAC address. Give `trust_zeros` if the radio counts everything."""
+    stations = {mac: _station(block) for mac, block in blocks(r"^Station (\S+)", text)}
+    return stations if trust_zeros else without_idle_counters(stations)
 
 
 def _station(block: str) -> Station:
@@ -60,18 +67,32 @@ def _station(block: str) -> Station:
     mcs = _integer(r"MCS (\d{1,3})", bitrate)
     if kind is None and mcs is not None:
         kind, streams, mcs = "HT", mcs // 8 + 1, mcs % 8
+    last_dbm, mean_dbm = (_integer(rf"^\s*{key}:\s*(-?\d{{1,3}})", block) for key in ("signal", "signal avg"))
+    if last_dbm and last_dbm > 0:
+        mean_dbm = None  # it is an average of such readings
+    rx_rate = field(rf"rx bitrate:\s*({NUMBER}) MBit", block)
+
+    def count(key: str) -> int | None:
+        return _integer(rf"^\s*{key}:\s*(\d{{1,20}})", block)
+
     return Station(
-        # Some drivers report a signal above 0 dBm, which no receiver sees.
-        signal_dbm=_integer(r"^\s*signal:\s*(-\d{1,3})", block),
+        signal_dbm=plausible_signal_dbm(last_dbm),
         tx_rate_mbps=float(rate) if rate else None,
         peering=field(r"mesh plink:\s*(\S+)", block),
         tx_kind=kind,
         tx_mcs=mcs,
         tx_streams=streams,
         tx_width_mhz=_integer(r"(\d{2,3})MHz", bitrate) or 20,
-        tx_packets=_integer(r"tx packets:\s*(\d{1,20})", block),
-        tx_failed=_integer(r"tx failed:\s*(\d{1,20})", block),
+        tx_packets=count("tx packets"),
+        tx_failed=count("tx failed"),
         protected=field(r"MFP:\s*(\S+)", block) == "yes",
+        mean_signal_dbm=plausible_signal_dbm(mean_dbm),
+        inactive_ms=count("inactive time"),
+        rx_packets=count("rx packets"),
+        rx_rate_mbps=float(rx_rate) if rx_rate else None,
+        tx_retries=count("tx retries"),
+        tx_airtime_us=count("tx duration"),
+        rx_airtime_us=count("rx duration"),
     )
 
 
@@ -80,16 +101,29 @@ def parse_survey(text: str, mhz: int | None = None) -> ChannelSurvey | None:
 
     Give the frequency where it is known: rt2800 marks every channel as the one in use.
     """
-    for _, block in blocks(r"^(Survey data)", text):
+    for block in _channel_blocks(text, mhz):
         active, busy, transmit = (
             _integer(rf"^\s*channel {kind} time:\s*(\d{{1,20}})", block)
             for kind in ("active", "busy", "transmit")
         )
-        meant = "[in use]" in block if mhz is None else _integer(rf"frequency:\s*({NUMBER})", block) == mhz
-        if meant and active is not None and busy is not None:
+        if active is not None and busy is not None:
             # mt7915's busy time can jump above its active time, and then means nothing.
             return ChannelSurvey(active, busy, transmit or 0) if busy <= active else None
     return None
+
+
+def parse_noise(text: str, mhz: int | None = None) -> int | None:
+    """Read one channel's noise floor in dBm from `iw dev NAME survey dump`."""
+    block = "".join(_channel_blocks(text, mhz))
+    return plausible_noise_dbm(_integer(r"^\s*noise:\s*(-?\d{1,3}) dBm", block))
+
+
+def _channel_blocks(text: str, mhz: int | None) -> list[str]:
+    return [
+        block
+        for _, block in blocks(r"^(Survey data)", text)
+        if ("[in use]" in block if mhz is None else _integer(rf"frequency:\s*({NUMBER})", block) == mhz)
+    ]
 
 
 def parse_countries(text: str) -> dict[str, str]:

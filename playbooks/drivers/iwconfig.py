@@ -1,12 +1,14 @@
 """Radios that are configured with `iwconfig`, such as the paper's Orinoco and Aironet. They do IBSS only."""
 
 import re
+import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from inventories.model.phy import channel_at
 from playbooks.drivers.base import DetectedRadio, Interface
 from playbooks.drivers.iw_parser import unescape
+from playbooks.drivers.peers import plausible_noise_dbm
 from playbooks.drivers.radio_state import Bss, RadioConfig, RadioState, bssid_of
 from playbooks.drivers.sequence import SequencedDriver
 from playbooks.shell.sections import ProbeOutput
@@ -73,6 +75,14 @@ class Iwconfig(SequencedDriver):
 
     def rts(self, radio: DetectedRadio, state: RadioState) -> Command:
         return _set(radio, "rts", "off" if state.rts_threshold is None else str(state.rts_threshold))
+
+    def survey_probe(self, radio: DetectedRadio) -> str:
+        # Its "Signal level" is that of the last frame from anyone, so it says nothing of one peer.
+        return f'{shlex.join(_set(radio))} | grep "Noise level"'
+
+    def parse_noise(self, radio: DetectedRadio, text: str) -> int | None:
+        found = re.search(r"Noise level[:=](-\d{1,3}) dBm", text)
+        return plausible_noise_dbm(int(found[1])) if found else None
 
 
 def parse_iwconfig(text: str) -> dict[str, RadioState]:

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 from inventories.model.phy import channel_at
 from playbooks.drivers import uci_config, uci_hotplug
-from playbooks.drivers.base import AccessPoint, ChannelSurvey, DetectedRadio, Driver, Interface, Station
+from playbooks.drivers.base import AccessPoint, ChannelSurvey, DetectedRadio, Driver, Interface
 from playbooks.drivers.iw import Iw
 from playbooks.drivers.iw_parser import parse_devices
+from playbooks.drivers.peers import Station
 from playbooks.drivers.radio_state import RadioConfig, RadioState
 from playbooks.drivers.uci_config import Router, is_disabled
 from playbooks.drivers.uci_options import finishing_script, mesh_options, owner_overrides
@@ -130,6 +131,9 @@ class Uci(Driver):
 
     def parse_survey(self, radio: DetectedRadio, text: str) -> ChannelSurvey | None:
         return _IW.parse_survey(radio, text)
+
+    def parse_noise(self, radio: DetectedRadio, text: str) -> int | None:
+        return _IW.parse_noise(radio, text)
 
     def stations_probe(self, radio: DetectedRadio) -> str:
         return _IW.stations_probe(radio)

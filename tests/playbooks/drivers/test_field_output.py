@@ -3,10 +3,11 @@
 import pytest
 
 from playbooks.drivers import iw_parser as iw
-from playbooks.drivers.base import ChannelSurvey, Station
+from playbooks.drivers.base import ChannelSurvey
 from playbooks.drivers.iw_parser import Device
 from playbooks.drivers.iw_wiphy import parse_phys
 from playbooks.drivers.iwconfig import parse_iwconfig
+from playbooks.drivers.peers import Station
 from playbooks.drivers.radio_state import Bss, RadioState
 
 CLIENT = {"mode": "managed", "tx_power_dbm": 30, "power_save": True}
@@ -40,9 +41,43 @@ READINGS = {
     "reg_FI_per_phy_99": {"global": "FI", "phy#0": "99", "phy#1": "99"},
     "reg_US": {"global": "US"},
     "reg_world_00": {"global": "00"},
-    "station_mesh_3chain": [Station(-29, 405, "ESTAB", "HT", 7, 3, 40, 559496, 0)],
-    "station_mesh_blocked": [Station(-37, 57.8, "BLOCKED", "HT", 3, 2, 20, 8, 0)],
-    "station_mt76_positive_signal": [Station(None, 54, None, tx_packets=187789, tx_failed=0)],
+    "station_mesh_3chain": [
+        Station(
+            -29,
+            405,
+            "ESTAB",
+            "HT",
+            7,
+            3,
+            40,
+            559496,
+            0,
+            False,
+            -28,
+            108,
+            169662,
+            405,
+            32375,
+            41727813,
+            8703620,
+        )
+    ],
+    "station_mesh_blocked": [
+        Station(-37, 57.8, "BLOCKED", "HT", 3, 2, 20, 8, 0, False, -37, 80, 10715485, 58.5, 1)
+    ],
+    "station_mt76_positive_signal": [
+        Station(
+            None,
+            54,
+            None,
+            tx_packets=187789,
+            tx_failed=0,
+            inactive_ms=120,
+            rx_packets=161734,
+            rx_rate_mbps=54,
+            tx_retries=4589,
+        )
+    ],
     "survey_ath9k_sparse": ChannelSurvey(1704490481, 945335227, 310956458),
     "survey_dualband": ChannelSurvey(2630806, 530640, 42790),
 }
