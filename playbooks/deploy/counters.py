@@ -74,12 +74,18 @@ class Counters:
         return None
 
 
-def read_counters(nodes: Mapping[str, ConnectedNode], *, with_airtime: bool) -> Counters:
+def read_counters(
+    nodes: Mapping[str, ConnectedNode], *, with_airtime: bool, with_stations: bool = True
+) -> Counters:
+    """Stations are read only together with airtime. In a dense mesh they make most of the reply."""
+    with_stations = with_airtime and with_stations
+
     def ask(name: str) -> ProbeOutput:
         radios = nodes[name].listed.values()
         probes = ['echo "@@ interfaces"; cat /proc/net/dev']
         if with_airtime:
             probes += [f'echo "@@ radio {i}"; {r.driver.survey_probe(r)}' for i, r in enumerate(radios)]
+        if with_stations:
             probes += [f'echo "@@ peers {i}"; {r.driver.stations_probe(r)}' for i, r in enumerate(radios)]
         if any(radio.driver.emulated for radio in radios):
             probes.append(f'echo "@@ medium"; {MediumClock.probe}')
@@ -108,7 +114,7 @@ def read_counters(nodes: Mapping[str, ConnectedNode], *, with_airtime: bool) -> 
         }
         for name, sections in replies.items()
     }
-    stations = _stations(nodes, replies) if with_airtime else {}
+    stations = _stations(nodes, replies) if with_stations else {}
     return Counters(
         interfaces, airtime, medium, asked_at_s, answered_at_s, datagrams, Counter(), stations, noise_dbm
     )

@@ -93,6 +93,7 @@ def _station(block: str) -> Station:
         tx_retries=count("tx retries"),
         tx_airtime_us=count("tx duration"),
         rx_airtime_us=count("rx duration"),
+        tx_bytes=count("tx bytes"),
     )
 
 

@@ -38,6 +38,7 @@ class Station:
     tx_retries: int | None = None
     tx_airtime_us: int | None = None
     rx_airtime_us: int | None = None
+    tx_bytes: int | None = None
 
     @property
     def typical_signal_dbm(self) -> int | None:
@@ -81,6 +82,8 @@ class LinkCounters:
     """The frames that the target got from the source. Real radios count beacons and broadcasts too."""
     signal_dbm: int | None = None
     """At the target, if it heard the source between the readings."""
+    sent_bytes: int | None = None
+    """The size of `frames`."""
 
 
 Readings = tuple[Station | None, Station | None]
@@ -104,6 +107,7 @@ def link_counters(at_source: Readings, at_target: Readings, elapsed_s: float) ->
         airtime_us=_rise(at_source, "tx_airtime_us"),
         received=received,
         signal_dbm=heard.typical_signal_dbm if is_fresh else None,
+        sent_bytes=_rise(at_source, "tx_bytes"),
     )
 
 

@@ -60,10 +60,11 @@ READINGS = {
             32375,
             41727813,
             8703620,
+            878039082,
         )
     ],
     "station_mesh_blocked": [
-        Station(-37, 57.8, "BLOCKED", "HT", 3, 2, 20, 8, 0, False, -37, 80, 10715485, 58.5, 1)
+        Station(-37, 57.8, "BLOCKED", "HT", 3, 2, 20, 8, 0, False, -37, 80, 10715485, 58.5, 1, tx_bytes=726)
     ],
     "station_mt76_positive_signal": [
         Station(
@@ -76,6 +77,7 @@ READINGS = {
             rx_packets=161734,
             rx_rate_mbps=54,
             tx_retries=4589,
+            tx_bytes=258015651,
         )
     ],
     "survey_ath9k_sparse": ChannelSurvey(1704490481, 945335227, 310956458),
