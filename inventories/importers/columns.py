@@ -14,6 +14,11 @@ _FROM = "from source src sender tx transmitter origin node1 nodea a u start von 
 _TO = "to target dst dest destination receiver rx sink node2 nodeb b v end neighbor neighbour nach ziel"
 _ONLINE = "online isonline status state up isup active isactive enabled alive connected"
 _OFFLINE = "offline down disabled dead inactive"
+_SIGNAL = " ".join(
+    form.format(word)
+    for form in ("{}avg", "{}mean", "mean{}", "avg{}", "average{}", "median{}", "{}")
+    for word in ("signal", "rssi", "rss", "signalstrength")
+)
 _UNIT = "unit units rateunit einheit"
 _NAMES: Mapping[Kind, Mapping[str, str]] = {
     "node": {
@@ -42,6 +47,12 @@ _NAMES: Mapping[Kind, Mapping[str, str]] = {
         "etx": "etx",
         "loss": "loss packetloss lossrate",
         "capacity": "capacity",
+        "signal": f"dbm {_SIGNAL} rxdbm rxpower rxsignal receivedpower rxlevel signallevel pegel",
+        "reverse_signal": "reversesignal reverserssi reversedbm",
+        "snr": "snr meansnr avgsnr averagesnr snravg snrmean signaltonoise signaltonoiseratio",
+        "reverse_snr": "reversesnr",
+        "noise": "noise noisefloor noiselevel meannoise avgnoise",
+        "rate": "rate bitrate txrate datarate phyrate",
         "type": "linktype medium technology type kind",
         "wireless": "wireless iswireless wifi",
         "vpn": "vpn isvpn",
@@ -66,7 +77,9 @@ NUMBER_UNITS: Mapping[str, units.Units] = {
     **dict.fromkeys(("x", "y"), units.METRES),
     **dict.fromkeys(("latitude", "longitude"), dict.fromkeys(("°", "deg", "degrees", "dd", "wgs84"), "1")),
     **dict.fromkeys(("quality", "reverse_quality", "tq", "reverse_tq", "loss"), units.SHARE),
-    **dict.fromkeys(("mbps", "capacity"), units.MBPS),
+    **dict.fromkeys(("mbps", "capacity", "rate"), units.MBPS),
+    **dict.fromkeys(("signal", "reverse_signal", "noise"), units.DBM),
+    **dict.fromkeys(("snr", "reverse_snr"), units.DB),
     **dict.fromkeys(("etx", "inverse_tq", "radios"), units.PLAIN),
 }
 _MEANINGS = {

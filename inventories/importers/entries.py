@@ -7,7 +7,17 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from inventories.base.errors import InputError, counted, did_you_mean, quoted
-from inventories.base.units import MBPS, SHARE, DecimalMark, Units, is_rate_unit, parse_quantity, unit_size
+from inventories.base.units import (
+    DB,
+    DBM,
+    MBPS,
+    SHARE,
+    DecimalMark,
+    Units,
+    is_rate_unit,
+    parse_quantity,
+    unit_size,
+)
 from inventories.importers.columns import NUMBER_UNITS, Column, Kind, column, roles_of, squeezed, unit_in
 from inventories.importers.coordinates import parse_degrees
 from inventories.importers.result import Dropped, some
@@ -67,15 +77,18 @@ class Entry:
         if (text := self.text(role)).lower() in BLANK:
             return None
         units = NUMBER_UNITS[role]
-        # No share or angle is in the thousands, so there a comma is always the decimal mark.
+        # No share, level or angle is in the thousands, so there a comma is always the decimal mark.
         try:
             if role in ("latitude", "longitude"):
                 return parse_degrees(text, role)
-            if units is SHARE or role == "etx":
+            if units in (SHARE, DBM, DB) or role == "etx":
                 return self._in_unit(role, text.replace(",", "."), ".")
             return self._in_unit(role, text, self.decimal_mark)
         except ValueError as error:
             raise self.mistake(role, str(error)) from None
+
+    def leave_unread(self, roles: Iterable[str]) -> None:
+        self.unread += tuple(self.cells.pop(role)[0].heading for role in roles if role in self.cells)
 
     def mistake(self, role: str, cause: str) -> InputError:
         return InputError(f"{self.place}: {self._heading(role)}: {cause}")
@@ -108,12 +121,15 @@ class ParsedGraph:
     nodes: list[Entry] = field(default_factory=list)
     links: list[Entry] | None = None
     """None in a file that is not about links."""
+    origin: str = ""
     title: str = ""
     is_typed: bool = False
     """A person keeps this file, so a bad value is a mistake to mend. In an export it is left out."""
     prefers_names: bool = False
     """The ids mean nothing to a person."""
     may_be_directed: bool = False
+    noise_dbm: float | None = None
+    """A noise floor that holds for the whole file."""
     dropped: list[Dropped] = field(default_factory=list)
 
 

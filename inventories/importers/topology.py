@@ -10,7 +10,7 @@ from inventories.base.errors import InputError, counted
 from inventories.base.validation_errors import ValidationIssuesError
 from inventories.importers.entries import ParsedGraph
 from inventories.importers.graphs.formats import read_graphs
-from inventories.importers.graphs.links import Links, usable_links
+from inventories.importers.graphs.links import Links, read_links
 from inventories.importers.graphs.nodes import Nodes, collect_nodes
 from inventories.importers.result import Dropped, Imported, some, summarise
 from inventories.model.field_types import printable_name
@@ -28,6 +28,9 @@ class TopologyOptions:
     """For each file in turn, the roles of its columns: `from=src,to=4`."""
     where: Mapping[str, str] = field(default_factory=dict)
     """The value that rows must have in a column. Each holds in the first table that has the column."""
+    matrix: str = ""
+    """What the figures of a matrix are, if it does not say."""
+    noise_dbm: float | None = None
     min_quality: float = 0
     range_m: float | None = None
     largest_island: bool = False
@@ -39,8 +42,10 @@ class TopologyOptions:
 def read_topology(paths: Sequence[Path], options: TopologyOptions) -> Imported:
     if not 0 <= options.min_quality <= 1:
         raise InputError(f"--min-quality is a share from 0 to 1, such as 0.7, not {options.min_quality:g}.")
+    if options.noise_dbm is not None and not -130 <= options.noise_dbm <= -30:
+        raise InputError(f"--noise is a noise floor in dBm, such as -94, not {options.noise_dbm:g}.")
     origin = ", ".join(map(str, paths))
-    graphs = read_graphs(paths, options.columns, options.where)
+    graphs = read_graphs(paths, options.columns, options.where, options.matrix)
     nodes = collect_nodes(graphs, options.use_names)
     dropped = [entry for graph in graphs for entry in graph.dropped]
     links = _links(graphs, nodes, options, origin, dropped)
@@ -74,10 +79,10 @@ def _links(
         )
     if not about_links and graphs[0].is_typed:
         return Links()
-    links = usable_links((about_links or graphs)[0], nodes.names, nodes.offline, options.min_quality, dropped)
+    links = read_links((about_links or graphs)[0], nodes, options.min_quality, options.noise_dbm, dropped)
     is_placed = any("position" in settings for settings in nodes.settings.values())
     by_range = is_placed and options.range_m is not None and not any(graph.links for graph in graphs)
-    if links.usable or by_range:
+    if links.usable or links.signals.readings or by_range:
         return links
     causes = "".join(f"\n  dropped {line}" for line in summarise(dropped))
     hint = " To link the nodes by distance, give --range." if is_placed and not causes else ""
@@ -87,7 +92,7 @@ def _links(
 def _kept_nodes(
     nodes: Nodes, links: Links, options: TopologyOptions, dropped: list[Dropped]
 ) -> dict[str, Any]:
-    linked = {name for pair in links.usable for name in pair}
+    linked = {name for pair in links.usable or links.signals.readings for name in pair}
     kept = {}
     for name, settings in nodes.settings.items():
         if name in nodes.offline:
@@ -108,7 +113,8 @@ def _outside_largest_island(inventory: Inventory, options: TopologyOptions, orig
         return []
     largest, *others = topology(inventory).islands()
     if len(largest) < 2:
-        raise InputError(f"{origin}: there are no wireless links: no two nodes are within --range.")
+        cause = "hear each other well enough" if inventory.signals else "are within --range"
+        raise InputError(f"{origin}: there are no wireless links: no two nodes {cause}.")
     if others and not options.largest_island:
         log.warning(
             "The mesh falls into %d islands, and no flow can cross between them. "
@@ -130,6 +136,11 @@ def _inventory(title: str | None, nodes: dict[str, Any], links: Links, options: 
         )
         if link.capacity_mbps or _rounded(share)
     ]
+    signals = [
+        {"from": source, "to": target, "dbm": reading.dbm, "delivery": reading.delivery}
+        for (source, target), reading in links.signals.readings.items()
+        if source in nodes and target in nodes
+    ]
     range_m = options.range_m
     inventory = Inventory.model_validate(
         {
@@ -139,9 +150,11 @@ def _inventory(title: str | None, nodes: dict[str, Any], links: Links, options: 
             "nodes": nodes,
             "links": [link.ends for link in usable] or None,
             "link_quality": qualities,
+            "noise_dbm": links.signals.noise_dbm or options.noise_dbm,
+            "signals": signals or None,
         }
     )
-    if not (faint := [(a, b) for a, b in links.faint if a in nodes and b in nodes]):
+    if signals or not (faint := [(a, b) for a, b in links.faint if a in nodes and b in nodes]):
         return inventory
     # A link too weak to use still interferes. `hears` replaces the usual rule, so it repeats that too.
     usual = topology(inventory)

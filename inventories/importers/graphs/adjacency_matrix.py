@@ -1,26 +1,33 @@
 """Links as a matrix, with the nodes along its top and down its side."""
 
+import logging
+import re
 from collections import Counter
+from dataclasses import replace
 
 from inventories.base.errors import InputError, quoted
-from inventories.importers.columns import NUMBER_UNITS, Column, column
+from inventories.importers.columns import Column, column
 from inventories.importers.entries import BLANK, Entry, ParsedGraph, entry_with, spellings, truth_of
 from inventories.importers.tabular.csv_rows import Row, Sheet, is_total
+from inventories.importers.tabular.matrix_heading import figure_named, noise_named, rows_receive
+
+log = logging.getLogger("testbed.import")
 
 _MAX_TITLE_ROWS = 10
+_FIGURES = ("signal", "snr", "quality", "loss", "tq", "etx", "capacity")
 
 
-def read_adjacency_matrix(sheet: Sheet) -> ParsedGraph | None:
-    """Return None if the sheet is no matrix. Rows send, and the corner may say what the figures are."""
+def read_adjacency_matrix(sheet: Sheet, role: str) -> ParsedGraph | None:
+    """Return None if the sheet is no matrix. `role`, or else its heading, says what the figures are."""
     rows = [*sheet.titles, *filter(None, [sheet.header]), *sheet.body]
     rows = [row for row in rows if not is_total(row.cells[0])]
     for top, header in enumerate(rows[:_MAX_TITLE_ROWS]):
         if targets := _targets(header, rows[top + 1 :]):
             corner = header.cells[0] if len(header.cells) > len(targets) else ""
-            return _graph(sheet, corner, targets, rows[top + 1 :])
+            return _graph(replace(sheet, titles=rows[:top]), corner, role, targets, rows[top + 1 :])
         if _lacks_side(header, body := rows[top + 1 :]):
             named = [Row(row.line, [name, *row.cells]) for name, row in zip(header.cells, body, strict=True)]
-            return _graph(sheet, "", header.cells, named)
+            return _graph(replace(sheet, titles=rows[:top]), "", role, header.cells, named)
     return None
 
 
@@ -51,7 +58,7 @@ def _targets(header: Row, body: list[Row]) -> list[str]:
     return [] if is_list else targets
 
 
-def _graph(sheet: Sheet, corner: str, targets: list[str], rows: list[Row]) -> ParsedGraph:
+def _graph(sheet: Sheet, corner: str, role: str, targets: list[str], rows: list[Row]) -> ParsedGraph:
     for names in (targets, [row.cells[0] for row in rows]):
         name, count = Counter(names).most_common(1)[0]
         if count > 1:
@@ -63,8 +70,12 @@ def _graph(sheet: Sheet, corner: str, targets: list[str], rows: list[Row]) -> Pa
         for target, text in zip(targets, row.cells[1:], strict=False):
             if target != row.cells[0] and text.lower() not in BLANK and not is_total(target):
                 cells[row.cells[0], target] = f"{sheet.origin}:{row.line}", text
-    figure = column(corner, "link")
-    if not figure or figure.role not in NUMBER_UNITS:
+    if rows_receive(sheet, corner):
+        log.warning("%s: the rows receive and the columns send, as the table's heading says.", sheet.origin)
+        cells = {(source, target): cell for (target, source), cell in cells.items()}
+    if figure := _figure(sheet, corner, role, [text for _, text in cells.values()]):
+        figure = figure._replace(rank=-1)
+    else:
         figure, cells = _marks(cells)
     mark = sheet.decimal_mark(text for _, text in cells.values())
     links = []
@@ -75,7 +86,24 @@ def _graph(sheet: Sheet, corner: str, targets: list[str], rows: list[Row]) -> Pa
         if not figure or figure.role == "loss" or truth_of(text) is not False:
             links.append(link)
     nodes = [entry_with(sheet.origin, {"id": name}) for name in targets if not is_total(name)]
-    return ParsedGraph(nodes, links, is_typed=True, may_be_directed=True)
+    return ParsedGraph(
+        nodes, links, is_typed=True, may_be_directed=True, noise_dbm=noise_named([corner, *sheet.remarks])
+    )
+
+
+def _figure(sheet: Sheet, corner: str, role: str, texts: list[str]) -> Column | None:
+    if role:
+        if not (chosen := column(role, "link")) or chosen.role not in _FIGURES:
+            raise InputError(f"--matrix: {quoted(role)} is none of {', '.join(_FIGURES)}.")
+        return chosen
+    figures = [text for text in texts if text.lower() != "x" and truth_of(text) is None]
+    if named := figure_named(corner, sheet.remarks if figures else []):
+        return named
+    if figures and all(re.fullmatch(r"[-−](\d{2,3}([.,]\d+)?|inf) ?(dbm)?", text, re.I) for text in figures):
+        if not all(text.lower().endswith("dbm") for text in figures):
+            log.warning("%s: taking the figures for dBm, since all are negative.", sheet.origin)
+        return Column("signal", "signal", 0)
+    return None
 
 
 _Cells = dict[tuple[str, str], tuple[str, str]]
@@ -88,7 +116,7 @@ def _marks(cells: _Cells) -> tuple[Column | None, _Cells]:
         if (is_link := text.lower() == "x" or truth_of(text)) is None:
             raise InputError(
                 f"{place}: this is a matrix of links, and {quoted(text)} is neither 0 nor 1. Say in its top "
-                "left cell what the figures are: quality, loss, tq, etx or capacity."
+                f"left cell, or with --matrix, what the figures are: {', '.join(_FIGURES)}."
             )
         if is_link:
             marked[pair] = place, "1"

@@ -9,7 +9,7 @@ from inventories.base.encodings import read_text
 from inventories.base.errors import InputError, did_you_mean, quoted
 from inventories.base.yaml_json import parse_json
 from inventories.importers.columns import Kind
-from inventories.importers.entries import ParsedGraph, chosen_columns, warn_of_unread
+from inventories.importers.entries import ParsedGraph, chosen_columns
 from inventories.importers.graphs.adjacency_matrix import read_adjacency_matrix
 from inventories.importers.graphs.batadv_vis import is_vis_lines, read_vis, read_vis_lines
 from inventories.importers.graphs.graphml import read_graphml
@@ -17,6 +17,7 @@ from inventories.importers.graphs.json_values import as_list, folded
 from inventories.importers.graphs.node_link import read_node_link
 from inventories.importers.graphs.olsrd import is_jsoninfo, is_txtinfo, read_jsoninfo, read_txtinfo
 from inventories.importers.tabular.csv_rows import read_sheet
+from inventories.importers.tabular.matrix_heading import noise_named
 from inventories.importers.tabular.tables import InputTable, is_header, table_of
 
 _KINDS: tuple[Kind, ...] = ("link", "node")
@@ -29,25 +30,27 @@ _OTHER_FORMATS = {
 }
 
 
-def read_graphs(paths: Sequence[Path], columns: Sequence[str], where: Mapping[str, str]) -> list[ParsedGraph]:
+def read_graphs(
+    paths: Sequence[Path], columns: Sequence[str], where: Mapping[str, str], matrix: str
+) -> list[ParsedGraph]:
     if len(columns) > len(paths) or not paths:
         raise InputError("give at least one file, and --columns at most once for each.")
     graphs, headings, unused = [], [], dict(where)
     for path, spec in zip_longest(paths, columns):
-        graph = _read(read_text(path), path, chosen_columns(spec or "", _KINDS))
+        graph = _read(read_text(path), path, chosen_columns(spec or "", _KINDS), matrix)
         if isinstance(table := graph, InputTable):
             graph = _graph_of(table, unused, is_alone=len(paths) == 1)
             headings += table.headings
             unused = {name: value for name, value in unused.items() if table.index_of(name) is None}
         assert isinstance(graph, ParsedGraph)
-        warn_of_unread(graph.links or [], str(path))
+        graph.origin = str(path)
         graphs.append(graph)
     for name in unused:
         raise InputError(f"--where: no table has a column {quoted(name)}. {did_you_mean(name, headings)}")
     return graphs
 
 
-def _read(text: str, path: Path, chosen: Mapping[str, str]) -> ParsedGraph | InputTable:
+def _read(text: str, path: Path, chosen: Mapping[str, str], matrix: str) -> ParsedGraph | InputTable:
     origin = str(path)
     if headers := _HTTP_HEADERS.match(text):
         text = "\n" * headers[0].count("\n") + text[headers.end() :]
@@ -64,7 +67,7 @@ def _read(text: str, path: Path, chosen: Mapping[str, str]) -> ParsedGraph | Inp
         if re.match(pattern, start):
             raise InputError(f"{origin}: this is {advice}.")
     sheet = read_sheet(text, origin, lambda cells: is_header(cells, _KINDS, chosen))
-    return (None if chosen else read_adjacency_matrix(sheet)) or table_of(sheet, _KINDS, chosen)
+    return (None if chosen else read_adjacency_matrix(sheet, matrix)) or table_of(sheet, _KINDS, chosen)
 
 
 def _read_json(document: object, origin: str, chosen: Mapping[str, str]) -> ParsedGraph:
@@ -83,6 +86,7 @@ def _graph_of(table: InputTable, where: Mapping[str, str], *, is_alone: bool) ->
             "are links, give their columns, as in --columns from=1,to=2."
         )
     graph = ParsedGraph(is_typed=True, prefers_names=table.kind == "node", may_be_directed=True)
+    graph.noise_dbm = noise_named(table.sheet.remarks)
     entries = table.entries(where, graph.dropped)
     graph.nodes, graph.links = (entries, None) if table.kind == "node" else ([], entries)
     return graph

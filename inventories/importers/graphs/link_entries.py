@@ -28,6 +28,9 @@ class LinkEntry(NamedTuple):
     """One entry of a file. A quality is the share of frames that arrive, or None if it is not known."""
 
     ends: Pair
+    entry: Entry
+    as_written: Pair
+    """The ends in the file's order. `ends` starts with one whose delivery is known."""
     forward: float | None = None
     reverse: float | None = None
     capacity_mbps: float | None = None
@@ -47,6 +50,7 @@ def wireless_entries(
     for entry in entries:
         ids = [entry.required(end) if graph.is_typed else entry.text(end) for end in ("from", "to")]
         source, target = (names.get(id_, id_) for id_ in ids)
+        link = LinkEntry((source, target), entry, (source, target))
         is_wireless, medium = _medium(entry)
         if is_wireless is False:
             reason = f"not wireless, of type {medium}"
@@ -56,18 +60,19 @@ def wireless_entries(
             reason = "both ends are one node"
         elif entry.is_down:
             reason = "marked as down"
-            yield LinkEntry((source, target), is_whole="reverse_tq" in entry.cells, is_down=True)
+            yield link._replace(is_whole="reverse_tq" in entry.cells, is_down=True)
         elif source in offline or target in offline:
             reason = "an end is offline"
         else:
-            unsure += [medium] if is_wireless is None else []
+            has_signal = entry.text("signal") or entry.text("snr")
+            unsure += [medium] if is_wireless is None and not has_signal else []
             try:
-                yield _measured(entry, (source, target), scales)
+                yield _measured(link, scales)
             except InputError as error:
                 if graph.is_typed:
                     raise
                 unreadable.append(str(error))
-                yield LinkEntry((source, target))
+                yield link
             continue
         dropped.append(Dropped("link", f"{source} – {target}", reason))
     warn_of_unknown_states(entries, "link", ("online", "offline", "wireless", "vpn", "bidirectional"))
@@ -114,10 +119,11 @@ def _full_scale(entries: list[Entry], role: str) -> float:
     return scale
 
 
-def _measured(entry: Entry, ends: Pair, scales: Mapping[str, float]) -> LinkEntry:
-    link = _qualities(entry, LinkEntry(ends, capacity_mbps=_capacity_mbps(entry)), scales)
+def _measured(link: LinkEntry, scales: Mapping[str, float]) -> LinkEntry:
+    entry = link.entry
+    link = _qualities(entry, link._replace(capacity_mbps=_capacity_mbps(entry)), scales)
     if link.forward is None and link.reverse is not None:
-        link = link._replace(ends=ends[::-1], forward=link.reverse, reverse=None)
+        link = link._replace(ends=link.ends[::-1], forward=link.reverse, reverse=None)
     if entry.truth("bidirectional") is False:
         return link._replace(reverse=0)
     is_mutual = entry.truth("bidirectional") or squeezed(entry.text("type")) in ("undirected", "mutual")

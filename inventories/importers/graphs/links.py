@@ -2,12 +2,20 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from inventories.base.errors import InputError, counted
-from inventories.importers.entries import ParsedGraph
+from inventories.importers.entries import ParsedGraph, warn_of_unread
 from inventories.importers.graphs.link_entries import LinkEntry, Pair, wireless_entries
+from inventories.importers.graphs.nodes import Nodes
+from inventories.importers.graphs.signals import (
+    SIGNAL_ROLES,
+    Signals,
+    is_asked_for,
+    lists_links,
+    read_signals,
+)
 from inventories.importers.result import Dropped, some
 
 log = logging.getLogger("testbed.import")
@@ -18,19 +26,57 @@ class Links:
     usable: dict[Pair, LinkEntry] = field(default_factory=dict)
     faint: list[Pair] = field(default_factory=list)
     """Pairs that carry no traffic, but hear each other."""
+    signals: Signals = field(default_factory=Signals)
+    """If there are signals and no usable links, the links follow from the signals."""
 
 
-def usable_links(
-    graph: ParsedGraph,
-    names: Mapping[str, str],
-    offline: set[str],
-    min_quality: float,
-    dropped: list[Dropped],
+def read_links(
+    graph: ParsedGraph, nodes: Nodes, min_quality: float, noise_dbm: float | None, dropped: list[Dropped]
 ) -> Links:
-    """Merge the entries for each pair of nodes. `names` gives the node behind each id or address."""
+    entries = list(wireless_entries(graph, nodes.names, nodes.offline, dropped))
+    signals = read_signals(graph, entries, noise_dbm)
+    if signals.readings and not min_quality and not lists_links(graph):
+        links = Links(signals=signals)
+    else:
+        links = _usable_links(graph, entries, min_quality, dropped)
+        if signals.readings:
+            _add_signals(links, signals, is_asked_for(graph.links or []), dropped)
+    for remark in links.signals.remarks:
+        log.warning("%s", remark)
+    for entry in graph.links or []:
+        entry.leave_unread(SIGNAL_ROLES if not links.signals.readings else ())
+    warn_of_unread(graph.links or [], graph.origin)
+    return links
+
+
+def _add_signals(links: Links, signals: Signals, is_wanted: bool, dropped: list[Dropped]) -> None:
+    """In an inventory with signals, a link that has none carries nothing. So it is all links, or none."""
+    signals.mirror(links.usable)
+    silent = {
+        pair: " – ".join(link.ends) for pair, link in links.usable.items() if pair not in signals.readings
+    }
+    if silent and not is_wanted:
+        log.warning(
+            "No signals are read, since the file gives none for %s (%s). Name their column, as in "
+            "--columns signal=COLUMN, to drop such links instead.",
+            counted(len(silent), "link"),
+            some(list(silent.values())),
+        )
+        return
+    for pair, name in silent.items():
+        del links.usable[pair]
+        dropped.append(Dropped("link", name, "no signal is given"))
+    if links.usable:
+        links.signals = signals
+
+
+def _usable_links(
+    graph: ParsedGraph, entries: Iterable[LinkEntry], min_quality: float, dropped: list[Dropped]
+) -> Links:
+    """Merge the entries for each pair of nodes."""
     groups: dict[Pair, list[LinkEntry]] = defaultdict(list)
     down = set()
-    for entry in wireless_entries(graph, names, offline, dropped):
+    for entry in entries:
         if not entry.is_down:
             groups[min(entry.ends), max(entry.ends)].append(entry)
         elif not entry.is_whole:

@@ -36,6 +36,11 @@ class Sheet:
     body: list[Row]
     comments: list[Row]
 
+    @property
+    def remarks(self) -> list[str]:
+        """The text of the titles and comments."""
+        return [" ".join(row.cells) for row in (*self.titles, *self.comments)]
+
     def decimal_mark(self, numbers: Iterable[str]) -> DecimalMark:
         """Return the mark that the table's numbers show, which settles what 1,500 means."""
         marked = {text for text in numbers if "," in text or "." in text}

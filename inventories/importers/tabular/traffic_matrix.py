@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterator, Mapping
 
 from inventories.base.errors import InputError, did_you_mean, quoted
-from inventories.importers.columns import Column, column
+from inventories.importers.columns import Column
 from inventories.importers.entries import BLANK, Entry
 from inventories.importers.tabular.csv_rows import Row, Sheet, is_total
+from inventories.importers.tabular.matrix_heading import rows_receive
 from inventories.importers.tabular.tables import is_header
 from inventories.model.field_types import printable_name
 
@@ -15,22 +16,6 @@ log = logging.getLogger("testbed.import")
 
 _FROM, _TO = Column("from", "from", 0), Column("to", "to", 0)
 _NO_TRAFFIC = re.compile(r"[xX]|0+([.,]0*)?([eE][-+]?0+)?( ?[a-zA-Z/]+)?")
-_AXES = {
-    "↓": "rows",
-    "row": "rows",
-    "rows": "rows",
-    "→": "columns",
-    "column": "columns",
-    "columns": "columns",
-}
-_VERBS = {
-    "send": "from",
-    "sends": "from",
-    "sending": "from",
-    "receive": "to",
-    "receives": "to",
-    "receiving": "to",
-}
 
 
 def find_node(text: str, nodes: Mapping[str, str]) -> str | None:
@@ -69,7 +54,7 @@ def _is_margin(label: str, nodes: Mapping[str, str]) -> bool:
 def matrix_entries(sheet: Sheet, header: Row, nodes: Mapping[str, str]) -> Iterator[Entry]:
     """Rows send and columns receive, unless the corner or a title says the opposite."""
     side, top = _FROM, _TO
-    if _rows_receive(sheet, "" if find_node(header.cells[0], nodes) else header.cells[0]):
+    if rows_receive(sheet, "" if find_node(header.cells[0], nodes) else header.cells[0]):
         log.warning("%s: the rows receive and the columns send, as the table's heading says.", sheet.origin)
         side, top = top, side
     targets = header.cells if find_node(header.cells[0], nodes) else header.cells[1:]
@@ -100,25 +85,3 @@ def _check_labels(sheet: Sheet, end: Column, labels: list[tuple[Row, str]], node
         if (name := node_at(entry, end.role, nodes)) in seen:
             raise entry.mistake(end.role, f"{quoted(label)} is repeated. Remove one.")
         seen.add(name)
-
-
-def _rows_receive(sheet: Sheet, corner: str) -> bool:
-    """Read a corner such as `to\\from` or `from → / to ↓`, or a title such as `Rows: destination`."""
-    for text in (corner, *(" ".join(row.cells) for row in sheet.titles)):
-        words = re.findall(r"[^\W\d_]+|[↓→]", text.lower()[:300])
-        ends = [end for word in words if (end := _end(word))]
-        axes = [_AXES[word] for word in words if word in _AXES]
-        # An arrow between two ends leads from one to the other, and names no axis.
-        if ends and axes and (axes != ["columns"] or len(ends) == 1 or "→" not in words):
-            return (ends[0] == "to") == (axes[0] == "rows")
-        if ends and text is corner:
-            return ends[0] == "to"
-    # A lone word above the names along the top says what they are.
-    above = sheet.titles[-1].cells if sheet.titles else [""]
-    return not above[0] and _end("".join(above).lower().strip(":")) == "from"
-
-
-def _end(word: str) -> str | None:
-    found = column(word, "link") or column(word.removesuffix("s"), "link")
-    is_end = found and found.role in ("from", "to") and len(word) > 1
-    return found.role if found and is_end else _VERBS.get(word)

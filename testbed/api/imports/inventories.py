@@ -22,6 +22,8 @@ def import_topology(
     use_names: bool | None = None,
     standard: str = "802.11b",
     radios: int = 2,
+    matrix: str = "",
+    noise_dbm: float | None = None,
 ) -> Imported:
     r"""Read a file of links, files of nodes, or both.
 
@@ -30,7 +32,8 @@ def import_topology(
     `columns` gives roles such as "from=4,to=5,quality=6", for each file in turn. `where` keeps the rows
     of a table that have a value in a column. A link stays if its worse direction delivers the share
     `min_quality`. `range_m` links the nodes of a file without links by their distance. `use_names`
-    chooses between the nodes' names and their ids; by default the format decides.
+    chooses between the nodes' names and their ids; by default the format decides. `matrix` says what a
+    matrix's figures are, such as "snr". `noise_dbm` is the noise floor, to which an SNR is added.
 
     >>> import pathlib, testbed
     >>> _ = pathlib.Path("links.csv").write_text("from,to,quality\nhall,mast,0.9\nmast,shed,0.2")
@@ -46,6 +49,8 @@ def import_topology(
         use_names=use_names,
         standard=standard,
         radios=radios,
+        matrix=matrix,
+        noise_dbm=noise_dbm,
     )
     return read_topology([Path(file) for file in files], options)
 

@@ -60,6 +60,17 @@ def import_topology(
     ] = None,
     standard: Annotated[str, typer.Option(metavar="NAME", help="802.11a, b, g, n, ac or ax.")] = "802.11b",
     radios: Annotated[int, typer.Option(metavar="N", help="Radios in each node.")] = 2,
+    matrix: Annotated[
+        str,
+        typer.Option(
+            metavar="ROLE",
+            help="What a matrix holds: signal (in dBm), snr, quality, loss, tq, etx or capacity.",
+        ),
+    ] = "",
+    noise_dbm: Annotated[
+        float | None,
+        typer.Option("--noise", metavar="DBM", help="The noise floor. By default the file's, or else -94."),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Make an inventory from a map, a routing daemon, GraphML or CSV."""
@@ -75,6 +86,8 @@ def import_topology(
         use_names=use_names,
         standard=standard,
         radios=radios,
+        matrix=matrix,
+        noise_dbm=noise_dbm,
     )
     _deliver(imported, files, output, as_json)
 
@@ -137,7 +150,7 @@ def _deliver(imported: "Imported", sources: list[Path], output: Path | None, as_
         "nodes": len(inventory.nodes),
         "links": len(topology(inventory).links) if has_topology(inventory) else 0,
         "flows": len(inventory.flows),
-    }
+    } | ({"signals": len(inventory.signals)} if inventory.signals else {})
     if output:
         write_inventory(inventory, output, comment)
     if as_json:

@@ -84,8 +84,8 @@ def test_a_dead_parallel_link_leaves_the_live_one(read_topology):
 
 
 def test_a_matrix_of_unnamed_figures_is_refused(read_topology):
-    with pytest.raises(testbed.InputError, match="matrix of links, and '-70' is neither"):
-        read_topology(",a,b\na,0,-70\nb,-71,0")
+    with pytest.raises(testbed.InputError, match="matrix of links, and '70' is neither"):
+        read_topology(",a,b\na,0,70\nb,71,0")
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_a_matrix_of_unnamed_figures_is_refused(read_topology):
     [
         ("from,to,status\na,b,flapping", {}, "'status' is not understood as yes or no"),
         ("id,x,y,status\na,0,0,testing\nb,5,5,", {}, "for 1 node: testing"),
-        ("from,to,Weight,RSSI,note\na,b,1,-90,x", {}, "not read: 'Weight', 'RSSI'."),
+        ("from,to,Weight,RSSI,note\na,b,1,90,x", {}, "not read: 'Weight', 'RSSI'."),
         (netjson("airtime", ("a", "b", 7)), {}, "not read: 'cost'"),
         ("Near,Far\na,b\nb,c", {"columns": "from=1,to=2"}, "no other row names 'Near' or 'Far'"),
         (netjson("etx", ("b", "c", 1), gateway=True), {}, "Every gateway was dropped (a)"),
