@@ -1,4 +1,6 @@
-"""What commit 08f64d7 offered, tested through its public names, its command and its files alone.
+"""What the releases offered, tested through their public names, their command and their files alone.
+
+This folder holds commit 08f64d7, and a69bd68/ what that commit added.
 
 Never edit a test or a recording here to let a change pass. To pin something more, write a test that calls
 `as_released` with a new label, and run a copy of this folder with the release's Python and RECORD_RELEASE=1.
@@ -23,7 +25,7 @@ def as_released(request):
 
     With `shape`, only its fields and their types count. `vary` and `free` are as in `recorded`.
     """
-    file = HERE / "recorded" / f"{request.path.stem.removeprefix('test_')}.json"
+    file = request.path.with_name("recorded") / f"{request.path.stem.removeprefix('test_')}.json"
 
     def require(label, value, *, shape=False, vary=(), free=()):
         stored = json.loads(file.read_text()) if file.exists() else {}

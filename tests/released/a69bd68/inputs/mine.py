@@ -1,0 +1,2 @@
+def assign(topology):
+    return {node: topology.channels[:2] for node in topology.nodes}
