@@ -11,12 +11,12 @@ from inventories.base.errors import InputError, counted, did_you_mean
 from measurements.store.csv_export import csv_text
 from measurements.store.run_folder import locked_folder
 from planner.model.budget import usable_cores
-from testbed.experiment.file import Mode, find_experiment, read_experiment
-from testbed.experiment.folder import ExperimentFolder
-from testbed.experiment.progress import duration_text
-from testbed.experiment.results import results_table
-from testbed.experiment.run import run_steps, steps_left
-from testbed.experiment.trials import trials_of
+from testbed.experiments.file import Mode, find_experiment, read_experiment
+from testbed.experiments.folder import ExperimentFolder
+from testbed.experiments.progress import duration_text
+from testbed.experiments.results import results_table
+from testbed.experiments.run import run_steps, steps_left
+from testbed.experiments.trials import trials_of
 
 log = logging.getLogger("testbed.experiment")
 

@@ -21,10 +21,10 @@ from playbooks.deploy.connect import Connector
 from playbooks.options import DeployOptions
 from testbed.api.lab import reach
 from testbed.api.run import require_nodes
-from testbed.operate.folder import LoopFolder
-from testbed.operate.policy import LoopSettings
-from testbed.operate.state import Decision
-from testbed.operate.unit import unit_text
+from testbed.operating.folder import LoopFolder
+from testbed.operating.policy import LoopSettings
+from testbed.operating.state import Decision
+from testbed.operating.unit import unit_text
 
 log = logging.getLogger("testbed.operate")
 
@@ -107,9 +107,9 @@ def operate(
     name = f"operate-{file_name(inventory.name)}" + "-lab" * lab + "-dry-run" * dry_run
     folder = LoopFolder(Path("runs", name) if run_dir is None else Path(run_dir))
 
-    from testbed.operate.loop import Loop  # loads the solver
-    from testbed.operate.nodes import Nodes
-    from testbed.operate.report import ROUNDS_SHOWN, summary, write_report
+    from testbed.operating.loop import Loop  # loads the solver
+    from testbed.operating.nodes import Nodes
+    from testbed.operating.report import ROUNDS_SHOWN, summary, write_report
 
     with reach(inventory, lab) as live:
         Connector(live, access, live.nodes).close()  # refuses addresses that no round could use

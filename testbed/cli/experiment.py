@@ -13,7 +13,7 @@ from testbed.cli.output import print_json, print_table, say
 if TYPE_CHECKING:
     import pandas as pd
 
-    from testbed.experiment.file import Mode
+    from testbed.experiments.file import Mode
 
 
 def experiment(
@@ -54,11 +54,11 @@ def experiment(
         via=via,
     )
     if as_json:
-        from testbed.experiment.results import league_table
+        from testbed.experiments.results import league_table
 
         print_json({**results.attrs, "league": _records(league_table(results)), "trials": _records(results)})
     elif dry_run:
-        from testbed.experiment.progress import duration_text
+        from testbed.experiments.progress import duration_text
 
         left = f"{sum(results['status'] != 'ok')} of {len(results)} trials are left"
         say(f"Dry run: {left}, which take about {duration_text(results.attrs['estimated_s'])}.")

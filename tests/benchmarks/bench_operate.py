@@ -23,7 +23,7 @@ from tests.support.failures import dead_node
 from tests.support.neighbourhood import INTERNET, on_host
 from tests.support.nodes import deployed, eventually, only, sh
 from tests.support.plans import plan_of
-from tests.testbed.operate.users import users_of, with_flows
+from tests.testbed.operating.users import users_of, with_flows
 from tests.vm.machine import running_machine, square_on
 from tests.vm.routers import routers_on
 

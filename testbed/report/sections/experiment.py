@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from inventories.base.errors import counted
 from measurements import statistics
 from measurements.store.summary import figure, interval, with_interval
-from testbed.experiment.results import league_table, setting_names
+from testbed.experiments.results import league_table, setting_names
 from testbed.report.blocks import Chart, ReportTable, Section
 from testbed.report.charts.plots import MAX_BARS, Bar, bars, series_style
 from testbed.report.charts.style import canvas, legend, short

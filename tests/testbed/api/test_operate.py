@@ -7,10 +7,10 @@ import pytest
 
 import testbed
 from playbooks.deploy.session import open_mesh
-from testbed.operate.folder import LoopFolder
-from testbed.operate.watch import watch
+from testbed.operating.folder import LoopFolder
+from testbed.operating.watch import watch
 from tests.support.nodes import deployed, eventually, sh
-from tests.testbed.operate.users import switch_off, users_of, with_flows
+from tests.testbed.operating.users import switch_off, users_of, with_flows
 
 SIDES = {("n1", "n2"): 3, ("n2", "n3"): 3, ("n3", "n4"): 3}
 QUICK = {"interval_s": 0, "duration_s": 1, "patience": 1}

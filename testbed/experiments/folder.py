@@ -10,7 +10,7 @@ from typing import Any
 from inventories.base.atomic_write import save_text
 from inventories.base.errors import InputError
 from measurements.store.run_folder import require_unused
-from testbed.experiment.trials import Mesh, Trial
+from testbed.experiments.trials import Mesh, Trial
 
 FORMAT = 1
 Figures = dict[str, Any]

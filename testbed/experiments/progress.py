@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from inventories.model.band import bands_of
 from planner.options import PlanOptions
-from testbed.experiment.trials import Trial
+from testbed.experiments.trials import Trial
 
 log = logging.getLogger("testbed.experiment")
 

@@ -11,15 +11,15 @@ import pytest
 import testbed
 from planner.options import PlanOptions
 from playbooks.errors import NodeError
-from testbed.operate.folder import LoopFolder
-from testbed.operate.forecast import Forecast
-from testbed.operate.loop import Loop
-from testbed.operate.nodes import BusyError, Findings
-from testbed.operate.policy import LoopSettings
-from testbed.operate.report import write_report
-from testbed.operate.traffic import listed_traffic
-from testbed.operate.watch import UnmeasuredError
-from tests.testbed.operate.users import with_flows
+from testbed.operating.folder import LoopFolder
+from testbed.operating.forecast import Forecast
+from testbed.operating.loop import Loop
+from testbed.operating.nodes import BusyError, Findings
+from testbed.operating.policy import LoopSettings
+from testbed.operating.report import write_report
+from testbed.operating.traffic import listed_traffic
+from testbed.operating.watch import UnmeasuredError
+from tests.testbed.operating.users import with_flows
 
 SQUARE = testbed.load_inventory("lab4")
 SIDES = {("n1", "n2"): 4, ("n2", "n3"): 4, ("n3", "n4"): 4}

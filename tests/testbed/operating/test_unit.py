@@ -22,7 +22,7 @@ def verified(unit, text):
 @needs_systemd
 @pytest.mark.slow
 def test_systemd_accepts_the_shipped_unit(tmp_path):
-    text = (files("testbed.operate") / "mesh-testbed-operate.service").read_text()
+    text = (files("testbed.operating") / "mesh-testbed-operate.service").read_text()
     assert "testbed operate mesh.yaml" in verified(tmp_path / "shipped.service", text)
 
 

@@ -11,7 +11,7 @@ from matplotlib import rc_context
 
 from inventories.base.errors import counted
 from measurements.store.summary import figure
-from testbed.operate.state import Decision
+from testbed.operating.state import Decision
 from testbed.report.blocks import Chart, ReportTable, Section
 from testbed.report.charts.plots import series_style
 from testbed.report.charts.style import canvas, legend

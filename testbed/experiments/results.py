@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from testbed.experiment.folder import ExperimentFolder
-from testbed.experiment.trials import Trial
+from testbed.experiments.folder import ExperimentFolder
+from testbed.experiments.trials import Trial
 
 _FIGURES = ["demand_mbps", "planned_mbps", "bound_mbps", "planned_jain_index", "planning_s"]
 _FIGURES += ["delivered_mbps", "delivered_mbps_low", "delivered_mbps_high", "gain"]

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from inventories.base.errors import counted
 from measurements.store.samples import Settings
-from testbed.operate.traffic import Ends, Traffic, by_ends, delivered_mbps, demand_mbps
+from testbed.operating.traffic import Ends, Traffic, by_ends, delivered_mbps, demand_mbps
 
 _ALL = 0.995
 """This share of the demand counts as all of it."""

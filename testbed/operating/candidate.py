@@ -16,7 +16,7 @@ from planner.options import PlanOptions
 from planner.pipeline import make_plan
 from planner.plan import Plan
 from playbooks.deploy.node_configs import planned_links
-from testbed.operate.traffic import Traffic, with_traffic
+from testbed.operating.traffic import Traffic, with_traffic
 
 _SPARE_STEPS = (1.25, 1.5, 2, 4)
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from testbed.operate.policy import LoopSettings, Outlook, harm, weigh
-from testbed.operate.traffic import FlowTraffic, Reading, estimate_demand
+from testbed.operating.policy import LoopSettings, Outlook, harm, weigh
+from testbed.operating.traffic import FlowTraffic, Reading, estimate_demand
 
 AB, CD = ("a", "b"), ("c", "d")
 

@@ -1,8 +1,8 @@
 import pytest
 
 import testbed
-from testbed.operate.forecast import Forecast
-from testbed.operate.traffic import FlowTraffic
+from testbed.operating.forecast import Forecast
+from testbed.operating.traffic import FlowTraffic
 
 
 def traffic(*flows):

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from measurements.store.samples import StoredModel
 from planner.plan import Plan
-from testbed.operate.traffic import FlowTraffic, Traffic
+from testbed.operating.traffic import FlowTraffic, Traffic
 
 Action = Literal["keep", "wait", "deploy", "revert", "skip", "fail"]
 Cause = Literal["traffic", "dead node", "node back", "drift", "no plan", "forced"]

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from inventories.base.errors import TestbedError
-from testbed.experiment.file import OF_MEASURING
-from testbed.experiment.folder import ExperimentFolder, Figures
-from testbed.experiment.pool import Job, run_jobs
-from testbed.experiment.progress import Progress, Step, measuring_s, planning_s, simulating_s
-from testbed.experiment.trials import Trial
+from testbed.experiments.file import OF_MEASURING
+from testbed.experiments.folder import ExperimentFolder, Figures
+from testbed.experiments.pool import Job, run_jobs
+from testbed.experiments.progress import Progress, Step, measuring_s, planning_s, simulating_s
+from testbed.experiments.trials import Trial
 
 _PLAN, _SEARCH, _SIMULATE, _MEASURE = "plan", "search for", "simulate", "measure"
 

@@ -14,7 +14,7 @@ from inventories.base.errors import InputError, TestbedError
 from inventories.dump import write_inventory
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
-from testbed.operate.state import Decision, LoopState
+from testbed.operating.state import Decision, LoopState
 
 
 class LoopFolder:

@@ -8,15 +8,15 @@ from inventories.base.errors import TestbedError, counted
 from planner.options import PlanOptions
 from planner.plan import Plan
 from planner.validate import with_flows_of
-from testbed.operate import policy
-from testbed.operate.candidate import moved_to_other_gateways, next_plan, retuned_radios
-from testbed.operate.folder import LoopFolder
-from testbed.operate.forecast import Forecast
-from testbed.operate.nodes import BusyError, Findings, Nodes
-from testbed.operate.policy import LoopSettings, Outlook
-from testbed.operate.state import Action, Cause, Decision, LoopState, ban_key, digest
-from testbed.operate.traffic import Traffic, by_ends, delivered_mbps, demand_mbps, listed_traffic
-from testbed.operate.watch import UnmeasuredError
+from testbed.operating import policy
+from testbed.operating.candidate import moved_to_other_gateways, next_plan, retuned_radios
+from testbed.operating.folder import LoopFolder
+from testbed.operating.forecast import Forecast
+from testbed.operating.nodes import BusyError, Findings, Nodes
+from testbed.operating.policy import LoopSettings, Outlook
+from testbed.operating.state import Action, Cause, Decision, LoopState, ban_key, digest
+from testbed.operating.traffic import Traffic, by_ends, delivered_mbps, demand_mbps, listed_traffic
+from testbed.operating.watch import UnmeasuredError
 
 Outcome = tuple[Action, str]
 

@@ -21,8 +21,8 @@ from playbooks.operations.status import features_on, plan_on
 from playbooks.options import DeployOptions
 from playbooks.shell.parallel import try_each
 from playbooks.shell.steps import describe
-from testbed.operate.traffic import Traffic
-from testbed.operate.watch import watch
+from testbed.operating.traffic import Traffic
+from testbed.operating.watch import watch
 
 _PINGS = 5
 

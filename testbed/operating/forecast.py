@@ -14,7 +14,7 @@ from playbooks.deploy.node_configs import planned_links
 from playbooks.net.iproute import MESH_TABLE
 from playbooks.net.shaping import UNPLANNED_SHARE
 from playbooks.net.static_routes import Routing
-from testbed.operate.traffic import Ends, Traffic, demand_mbps, with_traffic
+from testbed.operating.traffic import Ends, Traffic, demand_mbps, with_traffic
 
 
 class Forecast:

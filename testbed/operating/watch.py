@@ -14,8 +14,8 @@ from playbooks.deploy.session import MeshSession
 from playbooks.net import htb
 from playbooks.net.shaping import Shaping
 from playbooks.shell.parallel import on_each
-from testbed.operate.forecast import Forecast
-from testbed.operate.traffic import Ends, FlowTraffic, Reading, estimate_demand
+from testbed.operating.forecast import Forecast
+from testbed.operating.traffic import Ends, FlowTraffic, Reading, estimate_demand
 
 _MIN_MBPS = 0.01
 _TRIES = 3

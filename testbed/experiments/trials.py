@@ -19,7 +19,7 @@ from planner.algorithms.custom.loading import load_algorithm, runs_a_file
 from planner.algorithms.registry import ALGORITHMS, AlgorithmEntry, find_algorithm
 from planner.options import PlanOptions
 from testbed.api.generate import generate_mesh
-from testbed.experiment.file import (
+from testbed.experiments.file import (
     OF_INVENTORY,
     OF_MEASURING,
     OF_PLANNING,

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import testbed
-from testbed.experiment.results import league_table
+from testbed.experiments.results import league_table
 from tests.support.nodes import eventually
 
 OWN = """
