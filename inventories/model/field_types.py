@@ -225,6 +225,11 @@ Rate = Annotated[
 ]
 Coordinate = Annotated[float, Field(ge=-1e9, le=1e9), _number(units.METRES), _schema("number", "k?m|ft")]
 Position = Annotated[tuple[Coordinate, Coordinate], _pair("[0, 12.5], in metres")]
+Latitude = Annotated[float, Field(ge=-90, le=90), _number(), _schema("number", "", minimum=-90, maximum=90)]
+Longitude = Annotated[
+    float, Field(ge=-180, le=180), _number(), _schema("number", "", minimum=-180, maximum=180)
+]
+Count = Annotated[int, Field(ge=0, le=1_000_000), _number(), _schema("integer", "", minimum=0)]
 Distance = Annotated[
     float, Field(gt=0), _number(units.METRES), _schema("number", "k?m|ft", exclusiveMinimum=0)
 ]

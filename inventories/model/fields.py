@@ -38,6 +38,13 @@ class Range(InventoryModel):
     """Nodes this close hear each other."""
 
 
+class Origin(InventoryModel):
+    """A place on the earth, in degrees."""
+
+    latitude: field_types.Latitude
+    longitude: field_types.Longitude
+
+
 class LinkQuality(InventoryModel):
     """What was measured on one direction of a link."""
 
@@ -159,7 +166,11 @@ class InventoryFields(InventoryModel):
     key_file: Annotated[Path | None, OMIT_UNSET] = None
     """A file that holds the passphrase. A relative path starts at the inventory's folder."""
     country: field_types.Country | None = None
-    """The regulatory domain to set on the nodes, such as DE."""
+    """The regulatory domain, such as DE. Plans keep to its rules, and deploys set it on the nodes."""
+    outdoor: Annotated[bool | None, OMIT_UNSET] = None
+    """Whether the nodes stand outdoors, where the country may allow fewer channels."""
+    radar: Annotated[bool | None, OMIT_UNSET] = None
+    """Whether real nodes may use channels that need radar detection."""
     network: field_types.Network = IPv4Network("10.77.0.0/16")
     """The addresses of the mesh, a /20 or more. Nothing else on the nodes may use them."""
     tx_power_dbm: field_types.Power | None = None
@@ -168,6 +179,8 @@ class InventoryFields(InventoryModel):
     """Frames longer than this many bytes use RTS/CTS. Off by default."""
     foreign_load: field_types.ChannelShares = {}
     """Per channel, the share of airtime that other networks take."""
+    origin: Annotated[Origin | None, OMIT_UNSET] = None
+    """Where the position [0, 0] lies. Positions then count east and north from there."""
     nodes: dict[Name, Node] = Field(min_length=1)
     """Each node under its name."""
     links: Annotated[tuple[NamePair, ...], FAIL_FAST] | None = None

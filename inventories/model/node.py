@@ -97,6 +97,8 @@ class Node(InventoryModel):
     """[user@]host[:port], or an ssh_config alias."""
     position: field_types.Position | None = None
     """[x, y] in metres."""
+    outdoor: Annotated[bool | None, OMIT_UNSET] = None
+    """Whether this node stands outdoors. Overrides the inventory's."""
     radios: tuple[Radio, ...] = Field((Radio(name="wlan0"), Radio(name="wlan1")), min_length=1)
     """A list, or a count that stands for wlan0, wlan1, and so on."""
     coupling: Annotated[tuple[Coupling, ...], FAIL_FAST] = ()
@@ -109,6 +111,8 @@ class Node(InventoryModel):
     """`true` if the node leads to the internet, or the uplink's settings."""
     clients: Annotated[Clients | None, OMIT_UNSET] = None
     """The subnet of the hosts behind the node, such as 192.168.5.0/24, or their settings."""
+    client_count: Annotated[field_types.Count | None, OMIT_UNSET] = None
+    """How many hosts use the node. `generate downloads` scales its demand by this."""
 
     @field_validator("gateway", mode="before")
     @classmethod
