@@ -95,9 +95,10 @@ class MediumClock:
         return None
 
 
-def medium_settings(channel: int, phy: PhyMode, rts_threshold: int | None) -> str:
+def medium_settings(channel: int, phy: PhyMode, rts_threshold: int | None, tx_power_dbm: int | None) -> str:
     """Return a radio's settings in the words that the medium reads."""
-    return " ".join(_request(_state_for(channel, phy, rts_threshold)))
+    power = "auto" if tx_power_dbm is None else str(tx_power_dbm)
+    return " ".join([*_request(_state_for(channel, phy, rts_threshold)), power])
 
 
 def _rows(text: str) -> dict[str, list[str]]:

@@ -60,13 +60,11 @@ def simulate(
     require_fits(loaded, chosen)
     threshold = loaded.rts_threshold if rts is None else 0 if rts else None
     log.info("Simulating %g s of the plan in ns-3", duration_s)
-    if any(flow.is_tcp for flow in loaded.flows):
-        log.warning("TCP flows are simulated as UDP at their planned rates, without acknowledgements.")
-    figures = simulate_plan(loaded, chosen, duration_s=duration_s, rts_threshold=threshold, seed=seed)
+    simulated = simulate_plan(loaded, chosen, duration_s=duration_s, rts_threshold=threshold, seed=seed)
     return pd.DataFrame(
         [
-            (flow.source, flow.target, flow.mbps, *mbps)
-            for flow, mbps in zip(chosen.flows, figures, strict=True)
+            (flow.source, flow.target, flow.mbps, got.sent_mbps, got.delivered_mbps)
+            for flow, got in zip(chosen.flows, simulated.flows, strict=True)
         ],
         columns=["source", "target", "promised_mbps", "sent_mbps", "delivered_mbps"],
     )

@@ -6,6 +6,7 @@ ns-3 is under the GPL, so these are separate programs that are built where they 
 import hashlib
 import logging
 import os
+import re
 import subprocess
 import tempfile
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ from testbed.lab.dependencies import require_programs
 log = logging.getLogger("testbed.lab")
 
 SOURCES = Path(__file__).with_name("medium")
-_MODULES = ("wifi", "propagation", "mobility", "network", "core")
+_MODULES = ("internet", "wifi", "propagation", "mobility", "network", "core")
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,15 @@ def compiled(name: str) -> Path:
     return program
 
 
+def ns3_version() -> str | None:
+    """Return the release of ns-3 that the medium is built with, such as 3.37. None if there is none."""
+    if (ns3 := _ns3_wheel() or _ns3_system()) is None:
+        return None
+    # Debian has libns3-core.so.37, and ns-3's own build libns3.44-core.so.
+    found = re.search(r"libns3(?:-core\.so)?\.(\d+(?:\.\d+)?)", ns3.libraries[-1].resolve().name)
+    return f"3.{found[1]}" if found else "3-dev"
+
+
 def _build(source: Path, ns3: _Ns3, program: Path) -> None:
     (compiler,) = require_programs("g++")
     log.info("Compiling the ns-3 medium, once for this machine")
@@ -54,7 +64,7 @@ def _build(source: Path, ns3: _Ns3, program: Path) -> None:
         # An old-style rpath also serves the libraries that these libraries need.
         rpath = f"-Wl,--disable-new-dtags,-rpath,{ns3.libraries[0].parent}"
         command: list[str | Path] = [compiler, "-O1", "-w", "-Wfatal-errors", f"-I{ns3.headers}", rpath]
-        command += [source, *ns3.libraries, "-o", built]
+        command += [source, "-Wl,--as-needed", *ns3.libraries, "-o", built]
         complaints = ""
         # ns-3 3.37's headers are not valid C++20, and those of later releases need it.
         for dialect in ("-std=c++17", "-std=c++20"):

@@ -7,7 +7,9 @@ from inventories.model.band import Band, band_of, bands_of, declared_bands
 from inventories.model.capacity import default_capacity_mbps
 from inventories.model.inventory import Inventory
 from inventories.model.phy import CHANNELS, STANDARDS, center_mhz
+from inventories.model.signals import signal_table, tx_power_dbm
 from inventories.model.topology import topology
+from testbed.lab.physics import LAB_PHYSICS, Physics
 
 _MAX_STREAMS = 4
 
@@ -22,7 +24,7 @@ def emulated_mac(radio_index: int) -> str:
     return f"02:77:00:00:{radio_index >> 8:02x}:{radio_index & 0xFF:02x}"
 
 
-def describe_medium(inventory: Inventory) -> str:
+def describe_medium(inventory: Inventory, physics: Physics = LAB_PHYSICS) -> str:
     bands, usable = declared_bands(inventory), bands_of(inventory)
     lines = [f"band {band.phy.standard} {band.phy.ghz}" for band in bands.values()]
     for channel in range(1, max(CHANNELS["5"]) + 1):
@@ -31,7 +33,9 @@ def describe_medium(inventory: Inventory) -> str:
     lines += [f"node {len(node.radios)}" for node in inventory.nodes.values()]
     for number, band in enumerate(bands.values()):
         lines += (f"rates {number} {words}" for words in _rates(band))
-        if band.name in usable:
+        if band.name in usable and band.has_signals:
+            lines += _signal_lines(inventory, band, number, physics)
+        elif band.name in usable:
             lines += (f"reach {number} {words}" for words in _reach(inventory, band))
 
     radios = radio_indices(inventory)
@@ -58,6 +62,16 @@ def _rates(band: Band) -> Iterator[str]:
                 f"{key} {default_capacity_mbps(mode, band.rts_threshold)}" for key, mode in modes.items()
             )
             yield f"{width_mhz} {streams} {' '.join(pairs)}"
+
+
+def _signal_lines(inventory: Inventory, band: Band, number: int, physics: Physics) -> Iterator[str]:
+    yield f"physics {number} {physics.words(band)}"
+    for node, name in enumerate(inventory.nodes):
+        yield f"power {number} {node} {tx_power_dbm(inventory, band, name)}"
+    for sender, receiver, dbm in zip(
+        *(column.tolist() for column in signal_table(inventory, band)), strict=True
+    ):
+        yield f"signal {number} {sender} {receiver} {dbm}"
 
 
 def _reach(inventory: Inventory, band: Band) -> Iterator[str]:

@@ -1,18 +1,39 @@
 """Simulating a plan in offline ns-3, on the radio model that the lab uses."""
 
-import subprocess
+from dataclasses import dataclass
 from itertools import islice
 
-from inventories.base.errors import TestbedError
+import numpy as np
+from numpy.typing import NDArray
+
 from inventories.model.band import band_of
 from inventories.model.inventory import Inventory, at_widths
 from inventories.model.phy import DATAGRAM_BYTES
-from planner.plan import Plan
-from playbooks.drivers.emulated import medium_settings
-from testbed.lab.build import compiled
-from testbed.lab.medium_config import describe_medium, radio_indices
+from planner.plan import Plan, PlannedFlow
+from testbed.lab.offline import OfflineMedium, PathCounts, SentFrames
+from testbed.lab.physics import LAB_PHYSICS, Physics
 
 WARMUP_S = 1.0
+
+
+@dataclass(frozen=True)
+class SimulatedFlow:
+    sent_mbps: float
+    delivered_mbps: float
+    delays_ms: NDArray[np.float64]
+    """One way, for each datagram or TCP segment that arrived over the air."""
+
+
+@dataclass(frozen=True)
+class SimulatedPlan:
+    flows: list[SimulatedFlow]
+    """In the plan's order."""
+    hops: dict[tuple[str, str, int], SentFrames]
+    """By sender, receiver and channel."""
+
+    @property
+    def delivered_mbps(self) -> list[float]:
+        return [flow.delivered_mbps for flow in self.flows]
 
 
 def simulate_plan(
@@ -23,50 +44,70 @@ def simulate_plan(
     rts_threshold: int | None,
     seed: int,
     warmup_s: float = WARMUP_S,
-) -> list[tuple[float, float]]:
-    """Send each path's planned rate. Return what each flow sent and what arrived, in Mbit/s.
+    datagram_bytes: int = DATAGRAM_BYTES,
+    physics: Physics = LAB_PHYSICS,
+) -> SimulatedPlan:
+    """Send each path's planned rate, as TCP if the plan or the inventory says so, and count what arrives.
 
     Uplinks are not simulated: a gateway's own flows to and from the internet count as delivered.
     """
     inventory = at_widths(inventory, plan.widths_mhz)
-    radios = radio_indices(inventory)
-    paths = [path for flow in plan.flows for path in flow.paths if path.hops]
-    phys = {c: band_of(inventory, c).phy for c in {c for path in paths for _, _, c in path.hops}}
-    # Radios that no path uses stay off: ns-3 would hand each frame to them only to drop it.
-    busy = {(node, channel) for path in paths for a, b, channel in path.hops for node in (a, b)}
-    busy |= {
+    medium = OfflineMedium(inventory, physics)
+    radios = {
+        (node, channel): medium.tune(node, plan.radio_on(node, channel), channel, rts_threshold)
+        for node, channel in sorted(_busy_radios(inventory, plan))
+    }
+    for flow, is_tcp in zip(plan.flows, tcp_flows(inventory, plan), strict=True):
+        for path in (path for path in flow.paths if path.hops):
+            ends = [radios[node, channel] for a, b, channel in path.hops for node in (a, b)]
+            # More than the first hop's rate would only fill the sender's queue, at a cost in time.
+            mbps = min(path.mbps, band_of(inventory, path.channels[0]).phy.data_rate_mbps)
+            if is_tcp:
+                medium.add_tcp(ends, mbps)
+            else:
+                medium.add_udp(ends, mbps, datagram_bytes)
+    medium.add_run(warmup_s, duration_s)
+    (counts,) = medium.play(seed)
+
+    paths, owners = iter(counts.paths), {index: key for key, index in radios.items()}
+    return SimulatedPlan(
+        [
+            _simulated_flow(
+                flow, list(islice(paths, sum(bool(path.hops) for path in flow.paths))), duration_s
+            )
+            for flow in plan.flows
+        ],
+        {(owners[a][0], *owners[b]): frames for (a, b), frames in counts.sent.items()},
+    )
+
+
+def tcp_flows(inventory: Inventory, plan: Plan) -> list[bool]:
+    """Say of each of a plan's flows whether it is TCP. A plan written by hand may leave that to the inventory."""
+    protocols: dict[tuple[str, str], set[bool]] = {}
+    for flow in inventory.flows:
+        protocols.setdefault((flow.source, flow.target), set()).add(flow.is_tcp)
+    return [
+        flow.protocol == "tcp" if flow.protocol else protocols.get((flow.source, flow.target)) == {True}
+        for flow in plan.flows
+    ]
+
+
+def _busy_radios(inventory: Inventory, plan: Plan) -> set[tuple[str, int]]:
+    """Radios that no path uses stay off: ns-3 would hand each frame to them only to drop it."""
+    hops = (hop for flow in plan.flows for path in flow.paths for hop in path.hops)
+    return {(node, channel) for a, b, channel in hops for node in (a, b)} | {
         (name, channel)
         for name, node in inventory.nodes.items()
         for radio in node.radios
         if radio.access_point_load and name not in plan.failed
         if (channel := plan.radios.get(name, {}).get(radio.name)) is not None
     }
-    lines = []
-    for node, channel in sorted(busy):
-        settings = medium_settings(
-            channel, phys.get(channel) or band_of(inventory, channel).phy, rts_threshold
-        )
-        lines.append(f"radio {radios[node, plan.radio_on(node, channel)]} {settings}")
-    for path in paths:
-        ends = (radios[node, plan.radio_on(node, channel)] for a, b, channel in path.hops for node in (a, b))
-        # More than the first hop's rate would only fill the sender's queue, at a cost in time.
-        mbps = min(path.mbps, phys[path.hops[0][2]].data_rate_mbps)
-        lines.append(f"path {mbps} {' '.join(map(str, ends))}")
-    lines.append(f"run {warmup_s} {duration_s} {DATAGRAM_BYTES}")
-    done = subprocess.run(
-        [compiled("offline"), str(seed % 2**31 + 1)],
-        input=describe_medium(inventory) + "\n".join(lines) + "\n",
-        capture_output=True,
-        text=True,
+
+
+def _simulated_flow(flow: PlannedFlow, paths: list[PathCounts], duration_s: float) -> SimulatedFlow:
+    wired_mbps = sum(path.mbps for path in flow.paths if not path.hops)
+    return SimulatedFlow(
+        wired_mbps + 8e-6 * sum(path.sent_bytes for path in paths) / duration_s,
+        wired_mbps + 8e-6 * sum(path.delivered_bytes for path in paths) / duration_s,
+        np.concatenate([np.empty(0), *(path.delays_ms for path in paths)]),
     )
-    if done.returncode:
-        raise TestbedError(f"ns-3 stopped with status {done.returncode}: {done.stderr.strip()[-500:]}")
-    counts = (tuple(map(int, line.split())) for line in done.stdout.splitlines())
-    mbps = 8e-6 * DATAGRAM_BYTES / duration_s
-    figures = []
-    for flow in plan.flows:
-        counted = list(islice(counts, sum(bool(path.hops) for path in flow.paths)))
-        wired_mbps = sum(path.mbps for path in flow.paths if not path.hops)
-        sent, arrived = sum(n for n, _ in counted), sum(n for _, n in counted)
-        figures.append((wired_mbps + mbps * sent, wired_mbps + mbps * arrived))
-    return figures

@@ -3,14 +3,20 @@
 //   rates BAND WIDTH STREAMS [RATE MBPS]...    each rate or MCS, slowest first, and what a link carries at it
 //   channel NUMBER BAND MHZ MHZ MHZ            its centre at a width of 20, 40 and 80 MHz
 //   node RADIOS
-//   reach BAND FROM TO DELIVERY MBPS           DELIVERY is 0 for an interferer; MBPS is 0 where not measured
 //   leak FROM_RADIO TO_RADIO PROBABILITY
 //   foreign NODE CHANNEL SHARE
 //   access_point RADIO SHARE
+// A band without signals:
+//   reach BAND FROM TO DELIVERY MBPS           DELIVERY is 0 for an interferer; MBPS is 0 where not measured
+// A band with signals (testbed/lab/physics.py explains the words):
+//   physics BAND NOISE_DBM DETECTION_DBM FADING FADING_DB ERROR_MODEL CAPTURE_US FAST_ACKS LEAK_DBM LEAK_DB_PER_MHZ
+//   power BAND NODE DBM                        what the node's radios send with until they are set to another
+//   signal BAND FROM TO DBM                    the mean that arrives of that power
 #pragma once
 
 #include <istream>
 #include <map>
+#include <optional>
 #include <sstream>
 #include <stdexcept>
 #include <string>
@@ -23,8 +29,19 @@ struct Rate {
     double capacityMbps;
 };
 
+struct Physics {
+    double noiseDbm, detectionDbm;
+    std::string fading;
+    double fadingDb;
+    std::string errorModel;
+    int captureUs;
+    bool fastAcks;
+    double leakDbm, leakDbPerMhz;
+};
+
 struct Band {
     std::string standard, ghz;
+    std::optional<Physics> physics;
     std::map<std::pair<int, int>, std::vector<Rate>> rates;  // by width and streams
 
     bool aggregates() const { return standard == "802.11n" || standard == "802.11ac" || standard == "802.11ax"; }
@@ -41,8 +58,10 @@ struct Reach {
 
 struct NodeSpec {
     std::vector<int> radios;
-    std::map<int, std::map<int, Reach>> reach;  // by band, then by the node that senses this one
-    std::map<int, double> foreign;              // by channel, the share of airtime that other networks take
+    std::map<int, std::map<int, Reach>> reach;        // by band, then by the node that senses this one
+    std::map<int, std::map<int, double>> signalsDbm;  // by band, then by the node at which they arrive
+    std::map<int, int> powerDbm;                      // by band
+    std::map<int, double> foreign;                    // by channel, the share of airtime that other networks take
 };
 
 struct RadioSpec {
@@ -63,6 +82,9 @@ struct Description {
             if (!read(std::istringstream(line)))
                 throw std::runtime_error("unreadable line in the description of the medium: " + line);
     }
+
+    const NodeSpec& nodeOf(int radio) const { return nodes[radios[radio].node]; }
+    bool areSiblings(int radio, int other) const { return radios[radio].node == radios[other].node; }
 
   private:
     bool read(std::istringstream words) {
@@ -88,6 +110,14 @@ struct Description {
         } else if (kind == "reach" && words >> band >> a >> b) {
             Reach& reach = nodes.at(a).reach[band][b];
             return bool(words >> reach.delivery >> reach.capacityMbps);
+        } else if (kind == "physics" && words >> band) {
+            Physics& p = bands.at(band).physics.emplace(Physics{});
+            return bool(words >> p.noiseDbm >> p.detectionDbm >> p.fading >> p.fadingDb >> p.errorModel >> p.captureUs >>
+                        p.fastAcks >> p.leakDbm >> p.leakDbPerMhz);
+        } else if (kind == "power" && words >> band >> a) {
+            return bool(words >> nodes.at(a).powerDbm[band]);
+        } else if (kind == "signal" && words >> band >> a >> b) {
+            return bool(words >> nodes.at(a).signalsDbm[band][b]);
         } else if (kind == "leak" && words >> a >> b >> share) {
             radios.at(a).leakage[b] = share;
             radios.at(b).isLeakedInto = true;

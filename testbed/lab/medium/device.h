@@ -1,4 +1,4 @@
-// An ns-3 802.11 device for one standard, width and number of streams, with a rate for each peer.
+// An ns-3 802.11 device for one standard, width and number of streams.
 #pragma once
 
 #include <ns3/core-module.h>
@@ -11,7 +11,6 @@
 
 namespace medium {
 
-constexpr double kPreambleThresholdDbm = -50.5;
 constexpr int kQueuePackets = 50;
 constexpr int kAggregatingQueuePackets = 256;
 
@@ -21,6 +20,12 @@ inline ns3::Mac48Address macOf(int radio) {
     ns3::Mac48Address mac;
     mac.CopyFrom(bytes);
     return mac;
+}
+
+inline int radioOf(ns3::Mac48Address mac) {
+    uint8_t bytes[6];
+    mac.CopyTo(bytes);
+    return bytes[4] << 8 | bytes[5];
 }
 
 inline ns3::WifiMode legacyMode(const Band& band, double mbps) {
@@ -37,6 +42,7 @@ inline ns3::WifiMode dataMode(const Band& band, double setting, int streams) {
     return legacyMode(band, setting);
 }
 
+// Holds each peer to a rate.
 class PeerRateManager : public ns3::ConstantRateWifiManager {
   public:
     ns3::WifiMode usual;
@@ -67,9 +73,10 @@ class PeerRateManager : public ns3::ConstantRateWifiManager {
     }
 };
 
-// The device's x coordinate is its radio's index, by which the loss model knows it.
+// The device's x coordinate is its radio's index, by which the loss model knows it. `phy` comes with its
+// channel and its receiver's limits.
 inline ns3::Ptr<ns3::WifiNetDevice> makeDevice(int radio, const Band& band, int widthMhz, int streams,
-                                               ns3::Ptr<ns3::YansWifiChannel> channel) {
+                                               bool hasMinstrel, ns3::YansWifiPhyHelper phy) {
     static const std::map<std::string, ns3::WifiStandard> standards = {
         {"802.11a", ns3::WIFI_STANDARD_80211a},   {"802.11b", ns3::WIFI_STANDARD_80211b},
         {"802.11g", ns3::WIFI_STANDARD_80211g},   {"802.11n", ns3::WIFI_STANDARD_80211n},
@@ -79,14 +86,9 @@ inline ns3::Ptr<ns3::WifiNetDevice> makeDevice(int radio, const Band& band, int 
     place->SetPosition(ns3::Vector(radio, 0, 0));
     host->AggregateObject(place);
 
-    ns3::YansWifiPhyHelper phy;  // SpectrumWifiPhy delivers nothing under 802.11b
-    phy.SetChannel(channel);
-    phy.SetPreambleDetectionModel("ns3::ThresholdPreambleDetectionModel", "MinimumRssi",
-                                  ns3::DoubleValue(kPreambleThresholdDbm));
     if (band.aggregates()) {
         std::string ghz = band.ghz == "2.4" ? "BAND_2_4GHZ" : "BAND_5GHZ";
         phy.Set("ChannelSettings", ns3::StringValue("{0, " + std::to_string(widthMhz) + ", " + ghz + ", 0}"));
-        phy.Set("RxNoiseFigure", ns3::DoubleValue(0));  // noise must not cost frames even at MCS 11 on 80 MHz
         for (auto count : {"Antennas", "MaxSupportedTxSpatialStreams", "MaxSupportedRxSpatialStreams"})
             phy.Set(count, ns3::UintegerValue(streams));
     }
@@ -101,8 +103,12 @@ inline ns3::Ptr<ns3::WifiNetDevice> makeDevice(int radio, const Band& band, int 
     ns3::WifiHelper wifi;
     wifi.SetStandard(standards.at(band.standard));
     ns3::WifiModeValue slowest(slowestMode(band));
-    wifi.SetRemoteStationManager(PeerRateManager::GetTypeId().GetName(), "ControlMode", slowest, "NonUnicastMode",
-                                 slowest);
+    if (hasMinstrel)
+        wifi.SetRemoteStationManager(band.aggregates() ? "ns3::MinstrelHtWifiManager" : "ns3::MinstrelWifiManager",
+                                     "NonUnicastMode", slowest);
+    else
+        wifi.SetRemoteStationManager(PeerRateManager::GetTypeId().GetName(), "ControlMode", slowest, "NonUnicastMode",
+                                     slowest);
 
     auto device = ns3::DynamicCast<ns3::WifiNetDevice>(wifi.Install(phy, mac, host).Get(0));
     device->SetAddress(macOf(radio));

@@ -211,8 +211,7 @@ class Live {
             std::string nonce;
             if (!(words >> radio >> asked.channel >> asked.rateMbps >> asked.rtsThreshold >> nonce)) return;
             if (radio >= done.size()) return;
-            if (int widthMhz, streams, mcs; words >> widthMhz >> streams >> mcs)
-                std::tie(asked.widthMhz, asked.streams, asked.mcs) = std::tie(widthMhz, streams, mcs);
+            asked.readOptional(words);
             medium.configure(radio, asked);
             taken.emplace_back(radio, nonce);
         });

@@ -1,65 +1,14 @@
-// The radio model: every radio of a mesh as an ns-3 802.11 device, and what each senses of the others.
-//
-// A frame arrives decodable over a link. Within interference range it arrives 1 dB weaker, under the
-// preamble threshold, so it is sensed and collides but is never received. No frame is strong enough to
-// survive a collision: there is no capture effect.
+// The radio model: every radio of a mesh as an ns-3 802.11 device, in the air of the band that it is tuned to.
 #pragma once
 
 #include <algorithm>
 #include <functional>
-#include <random>
-#include <tuple>
+#include <memory>
 
-#include "device.h"
+#include "disc_air.h"
+#include "signal_air.h"
 
 namespace medium {
-
-constexpr double kDecodableDbm = -50;
-constexpr double kSensedDbm = -51;
-constexpr double kAbsentDbm = -1000;
-constexpr int kCarrierSenseUs = 4;
-
-// A radio is off on channel 0. Rate control is on with a rate of 0 (802.11a, b, g) or an MCS of -1.
-struct Settings {
-    int channel = 0;
-    double rateMbps = 0;
-    uint32_t rtsThreshold = 0;
-    int widthMhz = 20, streams = 1, mcs = -1;
-};
-
-// ns-3 cannot change a device's standard, so a radio has one device for each band, width and streams.
-using DeviceKind = std::tuple<int, int, int>;
-
-struct Radio : Settings {
-    int band = 0, centerMhz = 0;
-    double capacityMbps = 0, foreignShare = 0;
-    std::map<DeviceKind, ns3::Ptr<ns3::WifiNetDevice>> devices;
-    ns3::Ptr<ns3::WifiNetDevice> device;
-    std::vector<int> alike, unlike;  // the radios that may sense this one, by their kind of device
-    ns3::Time frame, transmitting, busy, busyUntil;
-    ns3::Time frameCameAt, noiseUntil;
-
-    DeviceKind kind() const { return {band, widthMhz, streams}; }
-    ns3::Ptr<ns3::YansWifiPhy> phy() const { return ns3::DynamicCast<ns3::YansWifiPhy>(device->GetPhy()); }
-
-    void sense(ns3::Time duration) {
-        ns3::Time now = ns3::Simulator::Now();
-        if (now + duration <= busyUntil) return;
-        busy += now + duration - ns3::Max(now, busyUntil);
-        busyUntil = now + duration;
-    }
-
-    void defer(ns3::Time duration) {
-        device->GetMac()->GetChannelAccessManager()->NotifyNavStartNow(duration);
-        sense(duration);
-    }
-
-    // The same rule as `overlap` in inventories/model/phy.py.
-    bool overlaps(const Radio& other) const {
-        int gapMhz = channel <= 14 ? 5 : 0;
-        return channel && other.channel && std::abs(centerMhz - other.centerMhz) < (widthMhz + other.widthMhz) / 2 + gapMhz;
-    }
-};
 
 class Medium {
   public:
@@ -72,6 +21,12 @@ class Medium {
         : mesh(description), radios(mesh.radios.size()), random(seed) {
         ns3::RngSeedManager::SetRun(seed);
         loss->medium = this;
+        for (size_t band = 0; band < mesh.bands.size(); ++band) {
+            if (mesh.bands[band].physics)
+                airs.push_back(std::make_unique<SignalAir>(mesh, band, radios, random));
+            else
+                airs.push_back(std::make_unique<DiscAir>(mesh, band, radios, random));
+        }
         bool isShared = false;
         for (const NodeSpec& node : mesh.nodes) isShared |= !node.foreign.empty();
         for (const RadioSpec& radio : mesh.radios) isShared |= radio.accessPointShare > 0;
@@ -92,9 +47,12 @@ class Medium {
         radio.band = mesh.channels.at(radio.channel).band;
         radio.centerMhz = mesh.channels.at(radio.channel).centerMhz.at(radio.widthMhz);
         radio.capacityMbps = rates.back().capacityMbps;
-        if (!radio.devices.count(radio.kind())) radio.devices[radio.kind()] = install(index);
-        radio.device = radio.devices[radio.kind()];
-        setRates(index, rates);
+        radio.air = airs[radio.band].get();
+        bool hasMinstrel = radio.hasRateControl() && radio.air->hasMinstrel();
+        auto& device = radio.devices[{radio.kind(), hasMinstrel}];
+        if (!device) device = install(index, hasMinstrel);
+        radio.device = device;
+        if (!hasMinstrel) setRates(index, rates);
         radio.device->GetRemoteStationManager()->SetAttribute("RtsCtsThreshold", ns3::UintegerValue(radio.rtsThreshold));
         return true;
     }
@@ -106,13 +64,12 @@ class Medium {
         for (size_t index = 0; index < radios.size(); ++index) {
             Radio& radio = radios[index];
             if (!radio.channel) continue;
-            std::vector<int> alike;
-            radio.unlike.clear();
-            for (int other : listenersOf(index)) {
-                (radios[other].kind() == radio.kind() ? alike : radio.unlike).push_back(other);
-                if (radio.overlaps(radios[other]))
-                    radios[other].foreignShare = std::max(radios[other].foreignShare, clientShare(index, other));
-            }
+            auto [alike, unlike] = radio.air->listenersOf(index);
+            radio.unlike = unlike;
+            for (const auto& listeners : {alike, unlike})
+                for (int other : listeners)
+                    if (radio.air->sharesAirtime(index, other))
+                        radios[other].foreignShare = std::max(radios[other].foreignShare, clientShare(index, other));
             if (alike == radio.alike) continue;
             auto channel = newChannel();
             for (int other : radio.alike = alike) channel->Add(radios[other].phy());
@@ -123,7 +80,7 @@ class Medium {
     void send(int index, ns3::Ptr<ns3::Packet> packet, ns3::Mac48Address to, uint16_t etherType) {
         Radio& radio = radios[index];
         if (!radio.channel) return;
-        if (!to.IsGroup() && !mesh.bands[radio.band].aggregates()) meet(radio.device, to);
+        if (!to.IsGroup()) meet(index, radio.device, to);
         radio.device->Send(packet, to, etherType);
     }
 
@@ -132,20 +89,9 @@ class Medium {
         Medium* medium = nullptr;
         double DoCalcRxPower(double, ns3::Ptr<ns3::MobilityModel> from, ns3::Ptr<ns3::MobilityModel> to) const override {
             int sender = int(from->GetPosition().x), receiver = int(to->GetPosition().x);
-            double dbm = medium->arrivalDbm(sender, receiver);
-            if (dbm == kDecodableDbm) medium->radios[receiver].frameCameAt = ns3::Simulator::Now();
-            if (dbm != kAbsentDbm) medium->radios[receiver].sense(medium->radios[sender].frame);
-            return dbm;
+            return medium->radios[sender].air->arrivalDbm(sender, receiver);
         }
         int64_t DoAssignStreams(int64_t) override { return 0; }
-    };
-
-    // A leak is far stronger than any frame from another node, so it ruins even a sturdy ACK. This also
-    // stands for collisions between kinds of device, which ns-3 keeps apart.
-    struct LeakageErrorModel : ns3::ErrorModel {
-        const Radio* radio = nullptr;
-        bool DoCorrupt(ns3::Ptr<ns3::Packet>) override { return radio->noiseUntil > radio->frameCameAt; }
-        void DoReset() override {}
     };
 
     struct DelayModel : ns3::PropagationDelayModel {
@@ -156,12 +102,11 @@ class Medium {
     };
 
     std::mt19937 random;
+    std::vector<std::unique_ptr<Air>> airs;  // by band
     ns3::Ptr<LossModel> loss = ns3::CreateObject<LossModel>();
     ns3::Ptr<DelayModel> delay = ns3::CreateObject<DelayModel>();
 
     double uniform() { return random() / 4294967296.0; }
-    bool happens(double chance) { return chance >= 1 || (chance > 0 && uniform() < chance); }
-    const NodeSpec& nodeOf(int radio) const { return mesh.nodes[mesh.radios[radio].node]; }
 
     ns3::Ptr<ns3::YansWifiChannel> newChannel() const {
         auto channel = ns3::CreateObject<ns3::YansWifiChannel>();
@@ -170,50 +115,18 @@ class Medium {
         return channel;
     }
 
-    const std::map<int, Reach>& reachOf(int radio) const {
-        static const std::map<int, Reach> none;
-        auto found = nodeOf(radio).reach.find(radios[radio].band);
-        return found == nodeOf(radio).reach.end() ? none : found->second;
-    }
-
-    std::vector<int> listenersOf(int index) const {
-        std::vector<int> listeners;
-        for (int sibling : nodeOf(index).radios) {
-            bool isLeak = radios[sibling].channel && mesh.radios[index].leakage.count(sibling);
-            if (sibling != index && (isLeak || radios[index].overlaps(radios[sibling]))) listeners.push_back(sibling);
-        }
-        for (const auto& [node, reach] : reachOf(index))
-            for (int other : mesh.nodes[node].radios)
-                if (radios[index].overlaps(radios[other])) listeners.push_back(other);
-        return listeners;
-    }
-
-    double arrivalDbm(int from, int to) {
-        Radio &sender = radios[from], &receiver = radios[to];
-        if (mesh.radios[from].node == mesh.radios[to].node) {
-            auto leak = mesh.radios[from].leakage.find(to);
-            bool leaks = leak != mesh.radios[from].leakage.end() && happens(leak->second);
-            if (leaks) receiver.noiseUntil = ns3::Max(receiver.noiseUntil, ns3::Simulator::Now() + sender.frame);
-            return leaks || sender.overlaps(receiver) ? kSensedDbm : kAbsentDbm;
-        }
-        bool decodable = sender.channel == receiver.channel && happens(reachOf(from).at(mesh.radios[to].node).delivery);
-        return decodable ? kDecodableDbm : kSensedDbm;
-    }
-
     std::vector<Rate> allowedRates(const Settings& settings) const {
         auto channel = mesh.channels.find(settings.channel);
         if (channel == mesh.channels.end()) return {};
         const Band& band = mesh.bands[channel->second.band];
         auto rates = band.rates.find({settings.widthMhz, settings.streams});
         if (rates == band.rates.end() || (band.aggregates() ? settings.rateMbps != 0 : settings.mcs >= 0)) return {};
-        if (settings.rateMbps == 0 && settings.mcs < 0) return rates->second;
+        if (settings.hasRateControl()) return rates->second;
         for (const Rate& rate : rates->second)
             if (rate.setting == (band.aggregates() ? settings.mcs : settings.rateMbps)) return {rate};
         return {};
     }
 
-    // The stand-in for rate control: the slowest rate that carries a link's measured capacity in spite of
-    // its losses, and the fastest on any other link. Without fading, a controller has nothing to follow.
     void setRates(int index, const std::vector<Rate>& rates) {
         const Radio& radio = radios[index];
         auto modeAt = [&](const Rate& rate) { return dataMode(mesh.bands[radio.band], rate.setting, radio.streams); };
@@ -221,71 +134,108 @@ class Medium {
         manager->streams = radio.streams;
         manager->usual = modeAt(rates.back());
         manager->byPeer.clear();
-        for (const auto& [node, reach] : reachOf(index)) {
-            double neededMbps = 0.97 * reach.capacityMbps / std::max(reach.delivery, 0.01);
-            auto enough = std::find_if(rates.begin(), rates.end(),
-                                       [&](const Rate& rate) { return rate.capacityMbps >= neededMbps; });
-            if (neededMbps == 0 || enough == rates.end()) continue;
-            for (int peer : mesh.nodes[node].radios) manager->byPeer[macOf(peer)] = modeAt(*enough);
-        }
-    }
-
-    ns3::Ptr<ns3::WifiNetDevice> install(int index) {
-        Radio& radio = radios[index];
-        const Band& band = mesh.bands[radio.band];
-        auto device = makeDevice(index, band, radio.widthMhz, radio.streams, newChannel());
-        auto isBeside = [&](const Band& other) { return &other != &band && other.ghz == band.ghz; };
-        if (mesh.radios[index].isLeakedInto || std::any_of(mesh.bands.begin(), mesh.bands.end(), isBeside)) {
-            auto errors = ns3::CreateObject<LeakageErrorModel>();
-            errors->radio = &radio;
-            device->GetPhy()->SetPostReceptionErrorModel(errors);
-        }
-        device->GetPhy()->GetState()->TraceConnectWithoutContext(
-            "State", ns3::Callback<void, ns3::Time, ns3::Time, PhyState>(
-                         [this, index, kind = radio.kind()](ns3::Time, ns3::Time duration, PhyState state) {
-                             bool isInUse = radios[index].channel && radios[index].kind() == kind;
-                             if (state == PhyState::TX && isInUse) noteTransmission(index, duration);
-                         }));
-        device->SetReceiveCallback(ns3::NetDevice::ReceiveCallback(
-            [this, index](ns3::Ptr<ns3::NetDevice>, ns3::Ptr<const ns3::Packet> packet, uint16_t etherType,
-                          const ns3::Address& from) {
-                onReceive(index, packet, ns3::Mac48Address::ConvertFrom(from), etherType);
-                return true;
-            }));
-        if (!band.aggregates())
-            for (const auto& [node, reach] : reachOf(index))
-                for (int peer : mesh.nodes[node].radios) meet(device, macOf(peer));
-        return device;
+        for (const auto& [peer, rate] : radio.air->ratesByPeer(index, rates)) manager->byPeer[macOf(peer)] = modeAt(rate);
     }
 
     // The type of a PHY's state moved between namespaces from one ns-3 release to another.
     using PhyState = decltype(std::declval<ns3::WifiPhyStateHelper>().GetState());
 
+    ns3::Ptr<ns3::WifiNetDevice> install(int index, bool hasMinstrel) {
+        Radio& radio = radios[index];
+        ns3::YansWifiPhyHelper phy = radio.air->receiver(index);
+        phy.SetChannel(newChannel());
+        auto device = makeDevice(index, mesh.bands[radio.band], radio.widthMhz, radio.streams, hasMinstrel, phy);
+        // A device that the radio has left still sends what it had queued, though to nobody.
+        auto isInUse = [&radio, own = ns3::PeekPointer(device)] { return radio.channel && radio.device == own; };
+        trace<ns3::WifiConstPsduMap, ns3::WifiTxVector, double>(
+            device->GetPhy(), "PhyTxPsduBegin", [this, index, isInUse](const auto& psdus, const auto& txVector, double) {
+                if (isInUse()) countTries(radios[index], *psdus.begin()->second, txVector);
+            });
+        trace<ns3::Time, ns3::Time, PhyState>(
+            device->GetPhy()->GetState(), "State", [this, index, isInUse](ns3::Time, ns3::Time duration, PhyState state) {
+                if (state == PhyState::TX && isInUse()) noteTransmission(index, duration);
+            });
+        trace<ns3::WifiMacDropReason, ns3::Ptr<const ns3::WifiMpdu>>(
+            device->GetMac(), "DroppedMpdu", [&radio, isInUse](auto reason, auto frame) {
+                if (isInUse()) countDrop(radio, reason, frame->GetHeader());
+            });
+        trace<ns3::Ptr<const ns3::WifiMpdu>>(device->GetMac(), "AckedMpdu", [&radio](auto frame) {
+            radio.peers[radioOf(frame->GetHeader().GetAddr1())].heardAt = ns3::Simulator::Now();
+        });
+        device->SetReceiveCallback(ns3::NetDevice::ReceiveCallback(
+            [this, index](ns3::Ptr<ns3::NetDevice>, ns3::Ptr<const ns3::Packet> packet, uint16_t etherType,
+                          const ns3::Address& from) {
+                ns3::Mac48Address sender = ns3::Mac48Address::ConvertFrom(from);
+                countReception(radioOf(sender), index, packet->GetSize());
+                onReceive(index, packet, sender, etherType);
+                return true;
+            }));
+        for (int node : radio.air->nodesReachedBy(index))
+            for (int peer : mesh.nodes[node].radios) meet(index, device, macOf(peer));
+        return device;
+    }
+
+    template <typename... Arguments, typename Function>
+    static void trace(ns3::Ptr<ns3::Object> source, const std::string& name, Function function) {
+        if (!source->TraceConnectWithoutContext(name, ns3::Callback<void, Arguments...>(function)))
+            throw std::runtime_error("this release of ns-3 has no trace named " + name);
+    }
+
+    static void countTries(Radio& radio, const ns3::WifiPsdu& frames, const ns3::WifiTxVector& txVector) {
+        const ns3::WifiMacHeader& header = frames.GetHeader(0);
+        radio.addressee = -1;
+        if (!header.IsData()) return;
+        radio.txVector = txVector;
+        if (header.GetAddr1().IsGroup()) return;
+        Peer& peer = radio.peers[radio.addressee = radioOf(header.GetAddr1())];
+        peer.txVector = txVector;
+        double mbps = txVector.GetMode().GetDataRate(txVector) / 1e6;
+        for (const auto& frame : frames) peer.noteTry(*frame, mbps);
+    }
+
+    static void countDrop(Radio& radio, ns3::WifiMacDropReason reason, const ns3::WifiMacHeader& header) {
+        if (!header.IsData() || header.GetAddr1().IsGroup()) return;
+        Peer& peer = radio.peers[radioOf(header.GetAddr1())];
+        ++(header.IsRetry() || reason == ns3::WIFI_MAC_DROP_REACHED_RETRY_LIMIT ? peer.txFailed : peer.queueDrops);
+    }
+
+    void countReception(int from, int to, int bytes) {
+        Peer& peer = radios[to].peers[from];
+        ++peer.rxPackets;
+        peer.rxBytes += bytes;
+        // The frames of an aggregate come one by one, and share its airtime.
+        if (peer.countedFrameAt != radios[from].frameAt) peer.rxDuration += radios[from].frame;
+        peer.countedFrameAt = radios[from].frameAt;
+        peer.heardAt = ns3::Simulator::Now();
+        peer.rxVector = radios[from].txVector;
+        if (auto dbm = radios[to].air->latestSignalDbm(from, to)) peer.noteSignal(*dbm);
+    }
+
     void noteTransmission(int index, ns3::Time duration) {
         Radio& radio = radios[index];
         radio.frame = duration;
+        radio.frameAt = ns3::Simulator::Now();
         radio.transmitting += duration;
+        if (radio.addressee >= 0) radio.peers[radio.addressee].txDuration += duration;
         radio.sense(duration);
-        for (int other : radio.unlike) {
-            if (arrivalDbm(index, other) == kAbsentDbm) continue;
-            radios[other].noiseUntil = ns3::Max(radios[other].noiseUntil, ns3::Simulator::Now() + duration);
-            ns3::Time unnoticed = ns3::MicroSeconds(kCarrierSenseUs);
-            ns3::Simulator::Schedule(unnoticed, &Radio::defer, &radios[other], duration - unnoticed);
-        }
+        for (int other : radio.unlike) radio.air->disturb(index, other);
     }
 
     // On meeting a stranger, AdhocWifiMac makes every mandatory rate basic, and ACKs speed up. From
     // 802.11n on that is wanted, and it is also how a device learns that its peer aggregates.
-    static void meet(ns3::Ptr<ns3::WifiNetDevice> device, ns3::Mac48Address peer) {
+    void meet(int index, ns3::Ptr<ns3::WifiNetDevice> device, ns3::Mac48Address peer) const {
+        const Band& band = mesh.bands[radios[index].band];
         auto stations = device->GetRemoteStationManager();
-        if (stations->IsBrandNew(peer)) stations->RecordDisassociated(peer);
+        if (band.aggregates() || (band.physics && band.physics->fastAcks) || !stations->IsBrandNew(peer)) return;
+        for (const Rate& rate : band.rates.at({20, 1})) stations->AddSupportedMode(peer, legacyMode(band, rate.setting));
+        stations->RecordDisassociated(peer);
     }
 
     // A wide channel is free only while its busiest part is.
     double othersShareAt(int index) const {
         const Radio& radio = radios[index];
         double most = 0;
-        for (auto [channel, share] : nodeOf(index).foreign) {
+        for (auto [channel, share] : mesh.nodeOf(index).foreign) {
             int apartMhz = std::abs(mesh.channels.at(channel).centerMhz.at(20) - radio.centerMhz);
             if (channel == radio.channel || (radio.widthMhz > 20 && apartMhz < radio.widthMhz / 2))
                 most = std::max(most, share);

@@ -11,14 +11,14 @@ pytestmark = pytest.mark.slow
 def carried_share(channel, **fields):
     inventory, plan = chain([channel], load=1.1, **fields)
     duration_s = min(2, 20 / inventory.capacity_mbps)
-    ((_, mbps),) = simulate_plan(
+    (mbps,) = simulate_plan(
         inventory,
         plan,
         duration_s=duration_s,
         warmup_s=duration_s / 2,
         rts_threshold=inventory.rts_threshold,
         seed=0,
-    )
+    ).delivered_mbps
     return mbps / inventory.capacity_mbps
 
 

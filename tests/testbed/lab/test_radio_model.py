@@ -15,8 +15,8 @@ AC = {"standard": "802.11ac", "mcs": 0}
 
 
 def delivered_mbps(inventory, plan):
-    flows = simulate_plan(inventory, plan, duration_s=0.6, warmup_s=0.3, rts_threshold=None, seed=0)
-    return [mbps for _, mbps in flows]
+    simulated = simulate_plan(inventory, plan, duration_s=0.6, warmup_s=0.3, rts_threshold=None, seed=0)
+    return simulated.delivered_mbps
 
 
 def links_worth(first, second, **fields):
