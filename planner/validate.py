@@ -7,7 +7,7 @@ from itertools import zip_longest
 from inventories.base.errors import InputError, did_you_mean
 from inventories.model.band import bands_of, declared_bands
 from inventories.model.inventory import Inventory
-from inventories.model.topology import Topology, has_topology, topology
+from inventories.model.topology import Adjacency, has_topology, topology
 from planner.plan import Plan, PlannedPath
 
 
@@ -53,8 +53,8 @@ def _radio_faults(inventory: Inventory, plan: Plan) -> Iterator[str]:
                 yield f"{name} of node {node} cannot use channel {channel}. It can use: {choices}."
 
 
-def _topologies(inventory: Inventory) -> dict[int, Topology]:
-    topologies: dict[int, Topology] = {}
+def _topologies(inventory: Inventory) -> dict[int, Adjacency]:
+    topologies: dict[int, Adjacency] = {}
     for band in bands_of(inventory).values() if has_topology(inventory) else ():
         topologies |= dict.fromkeys(band.channels, topology(inventory, band))
     return topologies
@@ -97,7 +97,7 @@ def _gateway_faults(inventory: Inventory, plan: Plan) -> Iterator[str]:
 
 def _path_faults(
     inventory: Inventory,
-    topologies: dict[int, Topology],
+    topologies: dict[int, Adjacency],
     plan: Plan,
     source: str,
     target: str | None,

@@ -7,7 +7,7 @@ from typing import Any
 from inventories.model.capacity import default_capacity_mbps
 from inventories.model.fields import BandSettings, InventoryFields, LinkQuality, Propagation, Range, Signal
 from inventories.model.node import Radio
-from inventories.model.phy import STANDARDS, Ghz, PhyMode, ghz_of, overlap
+from inventories.model.phy import DATAGRAM_BYTES, STANDARDS, Ghz, PhyMode, ghz_of, overlap
 
 DEFAULT_STANDARD = "802.11b"
 DEFAULT_NOISE_DBM = -94.0
@@ -31,6 +31,7 @@ class Band:
     """In 20 MHz."""
     signals: tuple[Signal, ...] | None = None
     propagation: Propagation | None = None
+    datagram_bytes: int = DATAGRAM_BYTES
 
     @property
     def has_signals(self) -> bool:
@@ -120,6 +121,7 @@ def _resolve(inventory: InventoryFields, name: str, settings: BandSettings) -> B
         given("noise_dbm") or DEFAULT_NOISE_DBM,
         given("signals"),
         given("propagation"),
+        inventory.datagram_bytes or DATAGRAM_BYTES,
     )
 
 

@@ -6,20 +6,29 @@ on it sends best-effort traffic in aggregates (A-MPDUs) of up to 64 KiB, which e
 
 import math
 from functools import cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from inventories.model.phy import DATAGRAM_BYTES, PhyMode
 
-_FRAME_BYTES = DATAGRAM_BYTES + 64  # UDP, IP, LLC and 802.11 headers, and the checksum
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+Chance = TypeVar("Chance", float, "NDArray[np.float64]")
+
+_UDP_HEADER_BYTES = 64  # UDP, IP, LLC and 802.11 headers, and the checksum
 _AGGREGATION_BYTES = 6  # the QoS field, and the delimiter within an aggregate
-_SUBFRAME_BYTES = _FRAME_BYTES + _AGGREGATION_BYTES
+_SUBFRAME_BYTES = DATAGRAM_BYTES + _UDP_HEADER_BYTES + _AGGREGATION_BYTES
 _SEGMENT_BYTES = 1448  # what is left of an MTU of 1500 after IP, and TCP with timestamps
 _TCP_HEADER_BYTES = 88  # those two, LLC, 802.11 and the checksum: all that an acknowledgement holds
 _SEGMENTS_PER_TCP_ACK = 2  # RFC 5681, section 4.2
 _ACK_BYTES, _CTS_BYTES, _RTS_BYTES, _BLOCK_ACK_BYTES = 14, 14, 20, 32
 _MAX_AGGREGATE_BYTES = 65535
+_MAX_AGGREGATE_FRAMES = 64
 _MAX_PPDU_US = 5484
 _SERVICE_AND_TAIL_BITS = 22
+_TRIES = 7
+_CW_MAX = 1023
 _MEASURED_MBPS = {("802.11b", 11.0): 5.94, ("802.11a", 6.0): 5.26}
 """The paper's two rates, measured in ns-3 without RTS/CTS. The timing gives 0.01 less or more."""
 
@@ -27,14 +36,54 @@ _MEASURED_MBPS = {("802.11b", 11.0): 5.94, ("802.11a", 6.0): 5.26}
 @cache
 def default_capacity_mbps(phy: PhyMode, rts_threshold: int | None = None) -> float:
     """Return the UDP goodput of one link alone, at the fixed rate or else at the highest."""
-    frames = _frames_per_transmission(phy)
-    size_bytes = frames * _SUBFRAME_BYTES if _aggregates(phy) else _FRAME_BYTES
-    total_us = overhead_us(phy) + _payload_us(phy, size_bytes)
-    if rts_threshold is not None and size_bytes > rts_threshold:
-        total_us += _handshake_us(phy)
-    elif measured_mbps := _MEASURED_MBPS.get((phy.standard, phy.data_rate_mbps)):
-        return measured_mbps
-    return round(8 * DATAGRAM_BYTES * frames / total_us, 2)
+    full = exchange(phy, rts_threshold)
+    measured_mbps = None if full.is_protected else _MEASURED_MBPS.get((phy.standard, phy.data_rate_mbps))
+    return measured_mbps or round(full.goodput_mbps, 2)
+
+
+class Exchange(NamedTuple):
+    """One try at sending, on a link that is kept full."""
+
+    exposed_us: float
+    """How long an overlap can ruin it: the data frame or aggregate."""
+    total_us: float
+    """From the wait for the channel to the end of the acknowledgement."""
+    is_protected: bool
+    """Whether it begins with RTS and CTS."""
+    goodput_mbps: float
+
+
+@cache
+def exchange(
+    phy: PhyMode, rts_threshold: int | None = None, datagram_bytes: int = DATAGRAM_BYTES
+) -> Exchange:
+    frame_bytes = datagram_bytes + _UDP_HEADER_BYTES + (_AGGREGATION_BYTES if _aggregates(phy) else 0)
+    frames = _frames_per_transmission(phy, frame_bytes)
+    size_bytes = frames * frame_bytes
+    is_protected = rts_threshold is not None and size_bytes > rts_threshold
+    total_us = overhead_us(phy) + _payload_us(phy, size_bytes) + (_handshake_us(phy) if is_protected else 0)
+    exposed_us = _preamble_us(phy) + _payload_us(phy, size_bytes)
+    return Exchange(exposed_us, total_us, is_protected, 8 * datagram_bytes * frames / total_us)
+
+
+def datagram_share(phy: PhyMode, rts_threshold: int | None, datagram_bytes: int) -> float:
+    """Return a link's goodput with datagrams of this size, as a share of that with full ones."""
+    return (
+        exchange(phy, rts_threshold, datagram_bytes).goodput_mbps / exchange(phy, rts_threshold).goodput_mbps
+    )
+
+
+def share_left(phy: PhyMode, success: Chance) -> Chance:
+    """Return the share of its capacity that a link keeps if each try succeeds with this chance.
+
+    A frame is tried up to seven times, and the backoff doubles each time.
+    """
+    first_us, failure = exchange(phy).total_us, 1 - success
+    spent_us = first_us + 0 * success
+    for tried in range(1, _TRIES):
+        window = min((_cw_min(phy) + 1 << tried) - 1, _CW_MAX)
+        spent_us = spent_us + failure**tried * (first_us + _slot_us(phy) * (window - _cw_min(phy)) / 2)
+    return first_us * (1 - failure**_TRIES) / spent_us
 
 
 class TcpAirtime(NamedTuple):
@@ -104,12 +153,12 @@ def _aggregates(phy: PhyMode) -> bool:
     return phy.kind not in ("DSSS", "OFDM")
 
 
-def _frames_per_transmission(phy: PhyMode) -> int:
+def _frames_per_transmission(phy: PhyMode, subframe_bytes: int = _SUBFRAME_BYTES) -> int:
     if not _aggregates(phy):
         return 1
-    most = _MAX_AGGREGATE_BYTES // _SUBFRAME_BYTES
+    most = min(_MAX_AGGREGATE_BYTES // subframe_bytes, _MAX_AGGREGATE_FRAMES)
     room_us = _MAX_PPDU_US - _preamble_us(phy)
-    return next(n for n in range(most, 0, -1) if _payload_us(phy, n * _SUBFRAME_BYTES) <= room_us)
+    return next(n for n in range(most, 0, -1) if _payload_us(phy, n * subframe_bytes) <= room_us)
 
 
 def _sifs_us(phy: PhyMode) -> int:

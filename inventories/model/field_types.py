@@ -262,6 +262,9 @@ FrameBytes = Annotated[
     _number(units.BYTES),
     _schema("integer", "B|bytes", minimum=0, maximum=65535),
 ]
+DatagramBytes = Annotated[
+    int, Field(ge=16, le=1472), _number(units.BYTES), _schema("integer", "B|bytes", minimum=16, maximum=1472)
+]
 ChannelShares = Annotated[dict[Channel, Share], BeforeValidator(_by_channel)]
 RtsThreshold = Annotated[FrameBytes | None, BeforeValidator(_or_off)]
 Streams = Annotated[int, Field(ge=1, le=4), _number(), _schema("integer", "", minimum=1, maximum=4)]

@@ -197,6 +197,8 @@ class InventoryFields(InventoryModel):
     """Makes up signals from positions."""
     flows: Annotated[tuple[Flow, ...], FAIL_FAST] = ()
     """The traffic to plan for."""
+    datagram_bytes: Annotated[field_types.DatagramBytes | None, OMIT_UNSET] = None
+    """The payload of the UDP flows' datagrams. Defaults to 1470, for which all capacities are given."""
 
     @property
     def gateways(self) -> tuple[str, ...]:

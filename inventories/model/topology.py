@@ -13,7 +13,7 @@ from inventories.model.inventory import Inventory
 
 
 @dataclass(frozen=True)
-class Topology:
+class Adjacency:
     linked: dict[str, set[str]]
     """Each node's neighbours."""
     heard: dict[str, set[str]]
@@ -51,7 +51,7 @@ def has_topology(inventory: Inventory) -> bool:
     )
 
 
-def topology(inventory: Inventory, band: Band | None = None) -> Topology:
+def topology(inventory: Inventory, band: Band | None = None) -> Adjacency:
     """Return the topology on one band or, without one, on all bands together."""
     if band is not None:
         return _on_band(inventory, band)
@@ -62,7 +62,7 @@ def topology(inventory: Inventory, band: Band | None = None) -> Topology:
     return whole
 
 
-def _on_band(inventory: Inventory, band: Band) -> Topology:
+def _on_band(inventory: Inventory, band: Band) -> Adjacency:
     if band.has_signals:
         return _from_signals(inventory, band)
     ranges = band.range_m if _is_placed(inventory, band) else None
@@ -84,16 +84,18 @@ def _on_band(inventory: Inventory, band: Band) -> Topology:
         heard = _neighbours(inventory, _pairs_within(inventory, ranges.interference))
     else:
         heard = _within_two_hops(inventory, linked)
-    return Topology(linked, {node: heard[node] | linked[node] | {node} for node in linked})
+    return Adjacency(linked, {node: heard[node] | linked[node] | {node} for node in linked})
 
 
-def _from_signals(inventory: Inventory, band: Band) -> Topology:
+def _from_signals(inventory: Inventory, band: Band) -> Adjacency:
     from inventories.model.reception import Reception  # loads NumPy
 
     reception = Reception(inventory, band)
-    linked = _neighbours(inventory, band.links or () if _lists_links(inventory, band) else reception.links())
+    linked = _neighbours(
+        inventory, (band.links or ()) if _lists_links(inventory, band) else reception.links()
+    )
     heard = _neighbours(inventory, reception.sensing_pairs())
-    return Topology(linked, {node: heard[node] | linked[node] | {node} for node in linked})
+    return Adjacency(linked, {node: heard[node] | linked[node] | {node} for node in linked})
 
 
 def _lists_links(inventory: Inventory, band: Band) -> bool:

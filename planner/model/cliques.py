@@ -11,12 +11,12 @@ from planner.model.network import Floats, Network
 def grow_clique(graph: ConflictGraph, link: int, weights: Floats) -> tuple[int, ...]:
     """Return a maximal clique that holds a link, taking the heaviest links first."""
     clique, open_links = [], np.zeros(len(weights), bool)
-    neighbourhood = graph.neighbourhoods[link]
+    neighbourhood = graph.exclusions[link]
     open_links[neighbourhood] = True
     for other in (link, *neighbourhood[np.argsort(-weights[neighbourhood], kind="stable")].tolist()):
         if open_links[other]:
             clique.append(other)
-            near = graph.neighbourhoods[other]
+            near = graph.exclusions[other]
             still = near[open_links[near]]
             open_links[neighbourhood] = False
             open_links[still] = True
@@ -26,7 +26,7 @@ def grow_clique(graph: ConflictGraph, link: int, weights: Floats) -> tuple[int, 
 
 def cover(graph: ConflictGraph, links: Iterable[int]) -> list[tuple[int, ...]]:
     """Return cliques that together hold all of these links."""
-    uncovered = np.zeros(graph.conflicts.shape[0])
+    uncovered = np.zeros(len(graph.exclusions))
     uncovered[list(links)] = 1
     cliques = []
     while uncovered.any():

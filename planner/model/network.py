@@ -15,15 +15,19 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from inventories.base.errors import InputError, did_you_mean
-from inventories.model.band import Band, bands_of
+from inventories.model.band import bands_of
 from inventories.model.capacity import tcp_airtime
 from inventories.model.inventory import Inventory
 from inventories.model.phy import overlap
-from inventories.model.topology import Topology, topology
+from inventories.model.reception import Reception
+from inventories.model.topology import Adjacency, topology
 from planner.model.conflict_graph import ConflictGraph
+from planner.model.disc_interference import DiscInterference
 from planner.model.external_load import external_utilisation
 from planner.model.gateways import internet_flows, uplink_rates_mbps
+from planner.model.link_capacity import channels_worth_using, rate_links
 from planner.model.node_radios import channel_limits, inter_radio_interference, union
+from planner.model.signal_interference import SignalInterference
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -51,6 +55,9 @@ class Network:
         self.inventory = inventory
         self.bands = list(bands_of(inventory).values())
         topologies = [topology(inventory, band) for band in self.bands]
+        self._receptions = [Reception(inventory, band) if band.has_signals else None for band in self.bands]
+        self.is_directed = any(band.has_signals for band in self.bands)
+        """Whether the two directions of a link suffer and cause different interference."""
         self.topology = topologies[0] if len(topologies) == 1 else topology(inventory)
         """The links of all bands together."""
         self.names = list(inventory.nodes)
@@ -102,17 +109,28 @@ class Network:
             ]
         )
 
-    def _read_links(self, topologies: list[Topology]) -> None:
-        self.links: list[tuple[int, int]] = []
-        self.link_channels: list[int] = []
-        """For each link, the channels that both ends can use, in the bands on which they reach each other."""
+    def _read_links(self, topologies: list[Adjacency]) -> None:
+        channels_of = {}
         on_bands = list(zip(topologies, self.band_channels, strict=True))
         for first, second in self.topology.links:
             a, b = self.index[first], self.index[second]
             reaching = sum(channels for mesh, channels in on_bands if second in mesh.linked[first])
             if channels := reaching & self.usable[a] & self.usable[b]:
-                self.links.append((a, b))
-                self.link_channels.append(channels)
+                channels_of[a, b] = channels
+        rated = [
+            rate_links(self.inventory, band, reception, list(channels_of))
+            for band, reception in zip(self.bands, self._receptions, strict=True)
+        ]
+        kept = channels_worth_using(
+            len(self.names), channels_of, list(zip(self.band_channels, rated, strict=True))
+        )
+        self.links = [link for link, channels in zip(channels_of, kept, strict=True) if channels]
+        self.link_channels = [channels for channels in kept if channels]
+        """For each link, the channels that both ends can use, in the bands on which they reach each other."""
+        by_band = np.array([(band.capacity_mbps, band.datagram_share) for band in rated])
+        self._full_frames_mbps, shares = by_band[self.band_of][..., np.repeat(kept, 2) > 0].transpose(1, 2, 0)
+        self.capacity_mbps: Floats = np.ascontiguousarray(self._full_frames_mbps * shares)
+        """Arcs by channels: what each arc carries alone, where it works at all."""
         self.works_on = (
             np.array(self.link_channels, np.int64)[:, None] >> np.arange(len(self.channels)) & 1 > 0
         )
@@ -126,11 +144,9 @@ class Network:
             self.leaving[tail].append((arc, head))
 
     def _read_airtime(self) -> None:
-        self.capacity_mbps: Floats = np.column_stack([self._capacities(b) for b in self.bands])[
-            :, self.band_of
-        ]
-        """Arcs by channels: what each arc carries alone, where it works at all."""
-        self.max_capacity_mbps = max(band.capacity_mbps for band in self.bands)
+        self.max_capacity_mbps = float(
+            self.capacity_mbps.max(initial=max(band.capacity_mbps for band in self.bands))
+        )
         sized = list(zip(self.channels, self.widths_mhz, strict=True))
         external = np.array(
             [[external_utilisation(self.inventory, name, c, mhz) for c, mhz in sized] for name in self.names]
@@ -138,27 +154,21 @@ class Network:
         self.available_airtime: Floats = 1 - np.maximum(external[self.tails[::2]], external[self.heads[::2]])
         """Links by channels: the airtime that other networks leave."""
 
-    def _capacities(self, band: Band) -> Floats:
-        capacities_mbps = np.full(len(self.tails), band.capacity_mbps, dtype=float)
-        measured = {
-            (self.index[quality.source], self.index[quality.target]): quality.capacity_mbps
-            for quality in band.link_quality
-            if quality.capacity_mbps is not None
-        }
-        for (tail, head), arc in self.arc.items():
-            if capacity_mbps := measured.get((tail, head), measured.get((head, tail))):
-                capacities_mbps[arc] = min(capacity_mbps, band.capacity_mbps)
-        return capacities_mbps
-
-    def _read_interference(self, topologies: list[Topology]) -> None:
+    def _read_interference(self, topologies: list[Adjacency]) -> None:
         # Bands whose channels overlap get one graph, in which nodes interfere if they do on either band.
         coupled = self.overlaps | np.equal.outer(self.band_of, self.band_of)
         count, labels = connected_components(coupled, directed=False)
-        self.graphs = []
+        models = [
+            SignalInterference(reception, np.array(self.tails, np.int64))
+            if reception
+            else DiscInterference(mesh.heard, self.tails, self.link_ends)
+            for reception, mesh in zip(self._receptions, topologies, strict=True)
+        ]
+        self.graphs: list[ConflictGraph] = []
         for label in range(count):
             channels = np.flatnonzero(labels == label).tolist()
-            meshes = [topologies[band] for band in {self.band_of[channel] for channel in channels}]
-            self.graphs.append(ConflictGraph(channels, meshes, self.index, self.link_ends))
+            bands = {self.band_of[channel] for channel in channels}
+            self.graphs.append(ConflictGraph(channels, [models[band] for band in bands]))
         self.graph_of: list[ConflictGraph] = [self.graphs[label] for label in labels]
         """For each channel, which links interfere on it."""
 
@@ -205,12 +215,22 @@ class Network:
         )
 
     @cached_property
+    def _tcp_parts(self) -> tuple[Floats, Floats]:
+        """Arcs by channels: the airtime of 1 Mbit/s of TCP's segments, and of its acknowledgements."""
+        forward, reverse = np.array([tcp_airtime(b.phy, b.rts_threshold) for b in self.bands])[self.band_of].T
+        backwards_mbps = self._full_frames_mbps[np.arange(len(self.tails)) ^ 1]
+        return forward / self._full_frames_mbps, reverse / backwards_mbps
+
+    @cached_property
     def tcp_capacity_mbps(self) -> Floats:
         """Arcs by channels: the TCP goodput of each arc alone, with its acknowledgements coming back."""
-        forward, reverse = np.array([tcp_airtime(b.phy, b.rts_threshold) for b in self.bands])[self.band_of].T
-        backwards_mbps = self.capacity_mbps[np.arange(len(self.tails)) ^ 1]
-        capacities_mbps: Floats = 1 / (forward / self.capacity_mbps + reverse / backwards_mbps)
-        return capacities_mbps
+        segments, acknowledgements = self._tcp_parts
+        return 1 / (segments + acknowledgements)
+
+    @cached_property
+    def tcp_reverse_share(self) -> Floats:
+        """Arcs by channels: the part of a TCP hop's airtime that counts on the opposite arc."""
+        return self._tcp_parts[1] * self.tcp_capacity_mbps * self.is_directed
 
     def capacity_for(self, flow: int) -> Floats:
         """Return arcs by channels: the goodput of each arc alone, in this flow's protocol."""

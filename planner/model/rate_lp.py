@@ -33,9 +33,10 @@ _TIE_BREAK_LEVELS = 30
 
 
 class Neighbourhoods(NamedTuple):
-    """The interference neighbourhood of each link and channel in use."""
+    """The interference neighbourhood of each link and channel in use: with signals, of each direction."""
 
     used: list[tuple[int, int]]
+    """The link and channel of each. With signals a link can stand twice, once for each direction."""
     airtime: sparse.csr_array
     """Neighbourhoods by routes: what 1 Mbit/s on the route takes there."""
     count_senders: Callable[[], Ints]
@@ -43,36 +44,43 @@ class Neighbourhoods(NamedTuple):
 
 
 def neighbourhoods_of(network: Network, routes: Sequence[FlowPath]) -> Neighbourhoods:
-    position: dict[tuple[int, int], int] = {}
     hops = [(column, arc, channel) for column, route in enumerate(routes) for arc, channel in route.hops]
-    rows = np.array([position.setdefault((arc // 2, c), len(position)) for _, arc, c in hops], np.int64)
     columns, arcs, on = np.array(hops, dtype=np.int64).reshape(-1, 3).T
-    capacities_mbps = network.capacity_mbps[arcs, on]
+    airtime = 1 / network.capacity_mbps[arcs, on]
     tcp = network.is_tcp[[route.flow for route in routes]][columns]
     if tcp.any():
-        capacities_mbps[tcp] = network.tcp_capacity_mbps[arcs[tcp], on[tcp]]
-    own = sparse.csr_array((1 / capacities_mbps, (rows, columns)), (len(position), len(routes)))
-    used = list(position)
-    links, channels = np.array(used, dtype=np.int64).reshape(-1, 2).T
-    pairs = []
-    for graph in network.graphs:
-        near = graph.conflicts[links][:, links].tocoo()
-        shared = network.overlaps[channels[near.row], channels[near.col]]
-        if len(network.graphs) > 1:
-            shared &= np.isin(channels, graph.channels)[near.row]
-        pairs.append(np.array([near.row[shared], near.col[shared]]))
-    row, column = np.hstack(pairs)
-    weights = sparse.csr_array((np.ones(len(row)), (row, column)), shape=(len(used), len(used)))
+        airtime[tcp] = 1 / network.tcp_capacity_mbps[arcs[tcp], on[tcp]]
+        reverse = airtime[tcp] * network.tcp_reverse_share[arcs[tcp], on[tcp]]
+        airtime[tcp] -= reverse
+        airtime, arcs = np.append(airtime, reverse), np.append(arcs, arcs[tcp] ^ 1)
+        columns, on = np.append(columns, columns[tcp]), np.append(on, on[tcp])
+    position: dict[tuple[int, int], int] = {}
+    places = zip((arcs if network.is_directed else arcs & ~1).tolist(), on.tolist(), strict=True)
+    rows = np.array([position.setdefault(place, len(position)) for place in places], np.int64)
+    own = sparse.csr_array((airtime, (rows, columns)), (len(position), len(routes)))
+    used = [(arc // 2, channel) for arc, channel in position]
+    weights = _weights(network, *np.array(list(position), dtype=np.int64).reshape(-1, 2).T)
     if any(network.couplings):
         weights = weights.maximum(_inter_radio_weights(network, used))
 
     def count_senders() -> Ints:
-        tails = np.array(network.tails, np.int64)[np.concatenate([arcs, arcs[tcp] ^ 1])]
-        places = (np.concatenate([rows, rows[tcp]]), tails)
-        sending = sparse.csr_array((np.ones(len(tails)), places), (len(used), len(network.names)))
+        tails = np.array(network.tails, np.int64)[arcs]
+        sending = sparse.csr_array((np.ones(len(tails)), (rows, tails)), (len(used), len(network.names)))
         return np.asarray(np.diff(sparse.csr_array(weights @ sending).indptr), np.int64)
 
     return Neighbourhoods(used, sparse.csr_array(weights @ own), count_senders)
+
+
+def _weights(network: Network, arcs: Ints, channels: Ints) -> sparse.csr_array:
+    parts = []
+    for graph in network.graphs:
+        near = graph.weights(arcs).tocoo()
+        shared = network.overlaps[channels[near.row], channels[near.col]]
+        if len(network.graphs) > 1:
+            shared &= np.isin(channels, graph.channels)[near.row]
+        parts.append((near.data[shared], near.row[shared], near.col[shared]))
+    weights, rows, columns = map(np.concatenate, zip(*parts, strict=True))
+    return sparse.csr_array((weights, (rows, columns)), shape=(len(arcs), len(arcs)))
 
 
 def _inter_radio_weights(network: Network, used: list[tuple[int, int]]) -> sparse.csr_array:

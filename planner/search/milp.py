@@ -13,6 +13,7 @@ from planner.model.network import Floats, Network, members
 from planner.model.objective import Objective
 from planner.model.reachability import Requirement, requirements
 from planner.model.solution import FlowPath, decompose
+from planner.search.milp_directed import limit_directed_neighbourhoods
 
 _INTERNET = -1
 """The node beyond the gateways, in the balance of a flow."""
@@ -46,12 +47,17 @@ class JointMilp:
         self.gateways: dict[int, dict[int, int]] = {}
         """For each node with internet flows, the column that says whether it uses a gateway."""
         self._on_uplink: dict[UplinkDirection, list[int]] = defaultdict(list)
+        self._in_use = {
+            (2 * link + back, c): used for (link, c), used in self.used.items() for back in (0, 1)
+        }
         self._limit_radios()
         for flow in network.radio_flows:
             self._carry(flow)
         self._limit_uplinks()
         self._sum_airtime()
         self._share_channels()
+        if network.is_directed:
+            self._in_use = limit_directed_neighbourhoods(program, network, self.loads, self.used)
         if required := requirements(network, objective):
             self._connect(required)
 
@@ -64,9 +70,7 @@ class JointMilp:
         ]
 
     def _routes_of(self, flow: int, loads: dict[tuple[int, int], float], values: Floats) -> list[FlowPath]:
-        assigned = {
-            (arc, c): mbps for (arc, c), mbps in loads.items() if values[self.used[arc // 2, c]] > 0.5
-        }
+        assigned = {hop: mbps for hop, mbps in loads.items() if values[self._in_use[hop]] > 0.5}
         ends = self.network.ends[flow]
         if outside := self.network.internet_flows.get(flow):
             chosen = self.gateways[outside.node]
@@ -167,7 +171,7 @@ class JointMilp:
 
     def _limit_neighbourhoods(self, graph: ConflictGraph, at_node: list[list[int]]) -> None:
         network, program = self.network, self.program
-        covers = [cover(graph, links) for links in graph.neighbourhoods[: len(network.links)]]
+        covers = [cover(graph, links) for links in graph.exclusions[: len(network.links)]]
         cliques = {clique for cliques in covers for clique in cliques}
         cliques |= {grow_clique(graph, link, np.zeros(len(covers))) for link in range(len(covers))}
         groups = overlap_groups(network, graph.channels)
@@ -175,7 +179,7 @@ class JointMilp:
             available = network.available_airtime[np.ix_(clique, group)].max()
             program.row(self._around(list(clique), group), high=available)
         for (link, channel), used in self.used.items():
-            if channel not in graph.channels:
+            if channel not in graph.channels or network.is_directed:
                 continue
             overlapping = np.flatnonzero(network.overlaps[channel]).tolist()
             weights = dict.fromkeys(self._around(graph.neighbourhoods[link].tolist(), overlapping), 1.0)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
 
-from planner.model.conflict_graph import ConflictGraph
+from planner.model.conflict_graph import WEIGHT_STEPS
 from planner.model.network import Floats, Network
 from planner.model.solution import FlowPath, uplink_of
 from planner.search.annealing import state
@@ -46,7 +46,7 @@ def as_lists(tables: Tables) -> Tables:
 def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> SearchProblem:
     tails, heads = np.array(network.tails), np.array(network.heads)
     arcs = np.arange(len(tails))
-    conflicts: Any = np.concatenate([_conflict_words(network, graph) for graph in network.graphs])
+    conflicts, weights = _conflict_words(network)
     occupied = (conflicts["conflicting"] != 0).reshape(len(network.graphs), len(arcs), -1).any(axis=0)
     exits = np.cumsum([0, *map(len, network.leaving)])
     limits = np.cumsum([0, *map(len, network.limits)])
@@ -59,6 +59,7 @@ def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> S
         (network.max_capacity_mbps / np.array(capacities_mbps)).ravel(),
         np.array([network.graphs.index(graph) * len(arcs) for graph in network.graph_of]),
         np.array([gateway for choices in _gateway_choices(network) for gateway in choices], np.int64),
+        network.tcp_reverse_share.ravel() if network.is_tcp.any() else np.zeros(0),
     ]
     return SearchProblem(
         channels=len(network.channels),
@@ -76,6 +77,9 @@ def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> S
         ),
         airtime=plain[3],
         conflicts=conflicts,
+        weights=weights,
+        weight_step=1 / WEIGHT_STEPS,
+        reverse_share=plain[6],
         first_row=plain[4],
         node_info=records(
             state.NodeInfo,
@@ -96,22 +100,24 @@ def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> S
     )
 
 
-def _conflict_words(network: Network, graph: ConflictGraph) -> Any:
-    tails, heads = np.array(network.tails), np.array(network.heads)
-    senses = graph.senses.toarray()
-    conflicts = records(state.ConflictWord, (len(tails), len(tails) // WORD_BITS + 1))
-    for first in range(0, len(network.links), _ROWS_AT_ONCE):
-        pairs = sparse.kron(graph.conflicts[first : first + _ROWS_AT_ONCE], np.ones((2, 2), bool)).tocoo()
-        own, other = pairs.row + 2 * first, pairs.col.astype(np.int64)
-        for name, chosen in (
-            ("conflicting", pairs.data.astype(bool)),
-            ("hidden", senses[heads[own], tails[other]] & ~senses[tails[own], tails[other]]),
-            ("hiding", senses[heads[other], tails[own]] & ~senses[tails[own], tails[other]]),
-        ):
-            np.add.at(
-                conflicts[name], (own[chosen], other[chosen] // WORD_BITS), 1 << other[chosen] % WORD_BITS
-            )
-    return conflicts
+def _conflict_words(network: Network) -> tuple[Any, Any]:
+    """Return a row of words for each arc in each graph, and the weights of the arcs in them."""
+    arcs = len(network.tails)
+    conflicts = records(state.ConflictWord, (len(network.graphs) * arcs, arcs // WORD_BITS + 1))
+    words = conflicts.reshape(-1)
+    weights: list[NDArray[np.uint16]] = []
+    for number, graph in enumerate(network.graphs):
+        steps = graph.search_steps().astype(np.uint16)
+        both = sparse.csr_array(steps + sparse.csr_array(steps.T) * np.uint16(256))
+        for first in range(0, arcs, _ROWS_AT_ONCE):
+            pairs = both[first : first + _ROWS_AT_ONCE].tocoo()
+            word, place = np.divmod(pairs.col, WORD_BITS)
+            word = (pairs.row.astype(np.int64) + number * arcs + first) * conflicts.shape[1] + word
+            starts = np.flatnonzero(np.diff(word, prepend=-1))
+            words["conflicting"][word[starts]] = np.bitwise_or.reduceat(1 << place.astype(np.int64), starts)
+            words["first_weight"][word[starts]] = sum(map(len, weights)) + starts
+            weights.append(pairs.data)
+    return conflicts, np.concatenate(weights)
 
 
 def _distances(network: Network) -> NDArray[np.int16]:
@@ -168,7 +174,6 @@ def chain_tables(network: Network, paths_per_flow: int, scale: float, **flow_fie
     sources, targets = np.array(network.ends)[flows].T
     first_airtime = np.pad(network.is_tcp[flows].repeat(paths_per_flow), (0, _SAVED_PATHS))
     flow_fields |= _gateway_fields(network)
-    sets = 2 * max(int(np.diff(graph.conflicts.indptr).max()) for graph in network.graphs)
 
     def integers(*shape: int) -> Any:
         return np.zeros(shape, np.int64)
@@ -181,15 +186,15 @@ def chain_tables(network: Network, paths_per_flow: int, scale: float, **flow_fie
             available=network.available_airtime.repeat(2, axis=0).ravel(),
         ),
         busy=integers(channels, len(network.tails) // WORD_BITS + 1),
-        nodes=records(state.NodeState, nodes),
+        nodes=records(state.ChainNode, nodes),
         node_paths=integers(nodes * channels),
         flows=records(state.FlowState, len(flows), source=sources, target=targets, **flow_fields),
         uplinks=_uplinks(network, scale),
         paths=records(state.PathState, paths, first_airtime=first_airtime * network.capacity_mbps.size),
         hops=integers(paths, max_hops),
         saved=integers(_SAVED_PATHS),
-        changes=records(state.Change, 2 * _SAVED_PATHS * max_hops),
-        interferers=records(state.Interferer, sets * channels),
+        changes=records(state.Change, 4 * _SAVED_PATHS * max_hops),
+        interferers=records(state.Interferer, 4 * paths * max_hops),
         labels=records(state.Label, 2 * nodes),
         queue=integers(2 * nodes),
     )

@@ -22,7 +22,9 @@ _MODULES = (state, path_search, moves)
 # `_nrt` turns that off. It is not a documented option, which is why the project bounds numba's version.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _INLINED = (
+    state.weights_of,
     state.list_interferers,
+    state.record,
     state.open_channels,
     state.paths_per_flow,
     state.grant,

@@ -13,6 +13,7 @@ from planner.search.annealing.state import (
     open_channels,
     quadratic_penalty,
     uniform,
+    weights_of,
 )
 
 _NOISE = 0.2
@@ -110,7 +111,7 @@ def extend(
             waiting += 1
         reached["mark"], reached["done"], reached["cost"], reached["excess"] = status["mark"], 0, cost, excess
         reached["before"], reached["hops"] = current, label["hops"] + 1
-        reached["arc"], reached["channel"] = arc, channel
+        reached["arc"], reached["channel"], reached["airtime"] = arc, channel, airtime
     return waiting
 
 
@@ -129,16 +130,14 @@ def hop_penalty(
         )
     if cell["paths"]:
         penalty -= quadratic_penalty(excess)  # counted above, and again below
-    hidden_weight = chain.status[0]["hidden_weight"]
     label = chain.labels[current]
     for back in range(min(label["hops"], _HOPS_REMEMBERED)):
         earlier = problem.arcs[label["arc"]]
         sets = problem.conflicts[problem.first_row[channel] + arc][earlier["word"]]
         inward = outward = 0.0 if back else problem.node_info[earlier["head"]]["coupling"]
         if problem.overlapping[channel] >> label["channel"] & 1 and sets["conflicting"] & earlier["bit"]:
-            inward = hidden_weight if sets["hidden"] & earlier["bit"] else 1.0
-            outward = hidden_weight if sets["hiding"] & earlier["bit"] else 1.0
-        excess += inward * airtime
+            inward, outward = weights_of(problem, sets, earlier["bit"])
+        excess += inward * label["airtime"]
         penalty += quadratic_penalty(label["excess"] + outward * airtime) - quadratic_penalty(label["excess"])
         label = chain.labels[label["before"]]
     return penalty + quadratic_penalty(excess), excess

@@ -32,8 +32,6 @@ log = logging.getLogger("testbed.plan")
 
 _SMALL_NODES = 16
 _PATHS_PER_FLOW = 3
-_HIDDEN_WEIGHT = 2.0
-"""A hidden sender's frames also ruin those that they merely touch, so they count as more airtime."""
 _MAX_SHARE = 0.9
 """The scale follows the carried share only while some demand is left over. Floors stand for the rest."""
 _CHAINS_FOR_FIXED_WORK = 2
@@ -140,7 +138,6 @@ class Annealer:
         status = chain.status[0]
         status["scale"] = (start and start.scale) or 1 / self.demands.max() if self.share else 1
         status["unit"] = min(1, status["scale"] * self.demands.mean())
-        status["hidden_weight"] = _HIDDEN_WEIGHT
         write_routes(network, chain, start.rates_mbps if start else {})
         return chain
 

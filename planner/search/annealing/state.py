@@ -27,13 +27,11 @@ class Arc(TypedDict):
 
 
 class ConflictWord(TypedDict):
-    """One word of each of an arc's sets of other arcs."""
+    """One word of the set of arcs that disturb an arc, or are disturbed by it."""
 
     conflicting: int
-    hidden: int
-    """Those whose sender this arc's receiver senses, but its sender does not."""
-    hiding: int
-    """Those to which this arc is hidden."""
+    first_weight: int
+    """Where the weights for the arcs of this word begin."""
 
 
 class NodeInfo(TypedDict):
@@ -61,6 +59,11 @@ class SearchProblem(NamedTuple):
     """For each cell, the airtime that one unit of rate takes. With TCP flows, the same follows for TCP."""
     conflicts: list[list[ConflictWord]]
     """A row for each arc in each conflict graph."""
+    weights: list[int]
+    """For each conflict, in steps: the other arc's weight for this one, plus 256 times the reverse."""
+    weight_step: float
+    reverse_share: list[float]
+    """For each cell, the part of a TCP hop's airtime that counts on the opposite arc."""
     first_row: list[int]
     """For each channel, where the rows of its conflict graph begin."""
     node_info: list[NodeInfo]
@@ -80,7 +83,7 @@ class ArcChannel(TypedDict):
     available: float
 
 
-class NodeState(TypedDict):
+class ChainNode(TypedDict):
     assigned: int
     mark: int
 
@@ -141,6 +144,7 @@ class Label(TypedDict):
     arc: int
     channel: int
     hops: int
+    airtime: float
     excess: float
     done: int
 
@@ -160,7 +164,6 @@ class ChainState(TypedDict):
     hop_price: float
     air_price: float
     switch_price: float
-    hidden_weight: float
     first_airtime: int
     """That of the path for which a search is under way."""
     moved_flow: int
@@ -175,7 +178,7 @@ class Chain(NamedTuple):
     cells: list[ArcChannel]
     busy: list[list[int]]
     """For each channel, the set of arcs in use."""
-    nodes: list[NodeState]
+    nodes: list[ChainNode]
     node_paths: list[int]
     """For each node and channel, the hops that need it."""
     flows: list[FlowState]
@@ -228,11 +231,16 @@ def open_channels(problem: SearchProblem, node: int, assigned: int) -> int:
     return channels | assigned
 
 
+def weights_of(problem: SearchProblem, sets: ConflictWord, bit: int) -> tuple[float, float]:
+    """Return what a conflicting arc's airtime counts for this one, and the reverse."""
+    both = problem.weights[sets["first_weight"] + count(sets["conflicting"] & bit - 1)]
+    return (both & 255) * problem.weight_step, (both >> 8) * problem.weight_step
+
+
 def list_interferers(problem: SearchProblem, chain: Chain, arc: int, channel: int) -> int:
     """List in `chain.interferers` the cells in use that share airtime with this one, and return how many."""
     found = 0
     here, conflicts = problem.arcs[arc], problem.conflicts[problem.first_row[channel] + arc]
-    hidden_weight = chain.status[0]["hidden_weight"]
     others = problem.overlapping[channel]
     while others:
         other = lowest(others)
@@ -244,8 +252,7 @@ def list_interferers(problem: SearchProblem, chain: Chain, arc: int, channel: in
                 bit = bits & -bits
                 near = chain.interferers[found]
                 near["cell"] = (word * WORD_BITS + lowest(bits)) * problem.channels + other
-                near["inward"] = hidden_weight if sets["hidden"] & bit else 1.0
-                near["outward"] = hidden_weight if sets["hiding"] & bit else 1.0
+                near["inward"], near["outward"] = weights_of(problem, sets, bit)
                 found += 1
                 bits ^= bit
     return list_inter_radio(problem, chain, arc, channel, found) if here["inter_radio"] else found
@@ -311,14 +318,22 @@ def shift(
     problem: SearchProblem, chain: Chain, path: int, first: int, end: int, rate: float, paths: int
 ) -> None:
     """Apply a change to some hops of a path, as part of the move under way."""
-    status, first_airtime = chain.status[0], chain.paths[path]["first_airtime"]
+    first_airtime = chain.paths[path]["first_airtime"]
     for position in range(first, end):
         arc, channel = chain.hops[path][position] >> 6, chain.hops[path][position] & 63
         airtime = rate * problem.airtime[first_airtime + arc * problem.channels + channel]
-        change = chain.changes[status["changes"]]
-        change["arc"], change["channel"], change["airtime"], change["paths"] = arc, channel, airtime, paths
-        status["changes"] += 1
-        status["delta"] += apply(problem, chain, arc, channel, airtime, paths)
+        reverse = problem.reverse_share[arc * problem.channels + channel] if first_airtime else 0.0
+        for back in range(2 if reverse else 1):
+            record(problem, chain, arc ^ back, channel, airtime * (reverse if back else 1 - reverse), paths)
+
+
+def record(problem: SearchProblem, chain: Chain, arc: int, channel: int, airtime: float, paths: int) -> None:
+    """Apply a change to one cell so that it can be undone."""
+    status = chain.status[0]
+    change = chain.changes[status["changes"]]
+    change["arc"], change["channel"], change["airtime"], change["paths"] = arc, channel, airtime, paths
+    status["changes"] += 1
+    status["delta"] += apply(problem, chain, arc, channel, airtime, paths)
 
 
 def paths_per_flow(chain: Chain) -> int:

@@ -30,14 +30,14 @@ def gateway_document(seed, **size):
 
 @pytest.mark.parametrize("make_document", [odd_document, odd_dual_band_document, gateway_document])
 @pytest.mark.parametrize("seed", range(6))
-def test_the_airtime_in_a_chain_agrees_with_the_model_after_many_moves(make_document, seed):
+def test_the_airtime_in_a_chain_agrees_with_the_model_after_many_moves(make_document, seed, monkeypatch):
+    monkeypatch.setattr("planner.model.disc_interference._HIDDEN_WEIGHT", 1)
     document = make_document(seed, nodes=20, flows=8)
     for node in document["nodes"].values():
         node["radios"] = node["radios"][:2] if isinstance(node["radios"], list) else node["radios"]
     network = Network(Inventory.model_validate(document))
     annealer = Annealer(network, Objective(), seed)
     chain = annealer._branch(annealer._chain(None))
-    chain.status["hidden_weight"] = 1
     annealer._load(chain)(annealer.problem, chain, annealer.schedule(0.2), 20_000)
 
     routes = read_routes(network, chain)
