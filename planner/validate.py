@@ -88,11 +88,13 @@ def _gateway_faults(inventory: Inventory, plan: Plan) -> Iterator[str]:
             used[flow.source].update(path.nodes[-1] for path in flow.paths)
         elif inventory.is_internet(flow.source):
             used[flow.target].update(path.nodes[0] for path in flow.paths)
-    with_nat = {name for name, node in inventory.nodes.items() if node.gateway and node.gateway.nat}
     for node, gateways in used.items():
-        if len(gateways) > 1 and gateways & with_nat:
+        if len(gateways) > 1:
             names = " and ".join(sorted(gateways))
-            yield f"{node} uses the gateways {names}, but with NAT it must keep to one."
+            yield (
+                f"{node} uses the gateways {names}, but must keep to one: "
+                "a gateway lets in only replies to what left through it."
+            )
 
 
 def _path_faults(

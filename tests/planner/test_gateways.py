@@ -166,14 +166,16 @@ def test_a_node_may_be_called_internet():
         ("ba", "ag", r"the path \[b a\] does not lead from internet to a"),
         ("ga", "ab", r"the default path of a: the path \[a b\] does not lead from a to a gateway"),
         ("ga", "ah", "the default path of a: there is no link between a and h"),
-        ("ga", "abh", "a uses the gateways g and h, but with NAT it must keep to one"),
+        ("ga", "abh", "a uses the gateways g and h, but must keep to one"),
     ],
 )
-def test_a_plan_that_misses_its_gateway_is_refused(flow_path, default_path, cause):
+@pytest.mark.parametrize("nat", [True, False])
+def test_a_plan_that_misses_its_gateway_is_refused(flow_path, default_path, cause, nat):
     def path(nodes):
         return {"nodes": list(nodes), "channels": [1] * (len(nodes) - 1), "mbps": 0}
 
-    inventory = mesh("g-a-b-h", ("internet", "a", 2), nodes={"g": gateway(), "h": gateway()})
+    gateways = {name: {"gateway": {"nat": nat}} for name in "gh"}
+    inventory = mesh("g-a-b-h", ("internet", "a", 2), nodes=gateways)
     plan = testbed.Plan(
         goodput_mbps=0,
         radios={node: {"wlan0": 1} for node in inventory.nodes},
