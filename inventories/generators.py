@@ -1,16 +1,19 @@
 """Made-up meshes and traffic, for experiments."""
 
+import logging
 import math
 import random
 from collections.abc import Sequence
 from typing import Literal, get_args
 
 from inventories.base import size_limits
-from inventories.base.errors import InputError, did_you_mean
+from inventories.base.errors import InputError, counted, did_you_mean
 from inventories.model.fields import INTERNET, Flow, Range
 from inventories.model.inventory import Inventory
 from inventories.model.node import Node
 from inventories.model.topology import topology
+
+log = logging.getLogger("testbed.generate")
 
 Shape = Literal["square", "hexagonal", "incomplete", "scattered"]
 Position = tuple[float, float]
@@ -74,6 +77,33 @@ def random_flows(inventory: Inventory, count: int, max_mbps: float, seed: int = 
         mbps = float(f"{max_mbps * rng.randint(1, 300) / 300:.4g}")
         flows.append(Flow(source=source, target=target, mbps=min(mbps, max_mbps)))
     return tuple(flows)
+
+
+def download_flows(inventory: Inventory, mbps: float) -> tuple[Flow, ...]:
+    """Return a flow from the internet to each node that reaches a gateway, of `mbps` for each of its clients.
+
+    A node with no `client_count` counts as one client. A gateway's own clients take no airtime in the mesh.
+    """
+    if not 0 < mbps < math.inf:
+        raise InputError(f"a download is a rate above 0 Mbit/s, not {mbps}.")
+    gateways = set(inventory.gateways)
+    if not gateways or not inventory.is_internet(INTERNET):
+        raise InputError(
+            f"{inventory.name}: no node leads to the internet. Give one `gateway: true`, or import the mesh "
+            "with --gateway NODE."
+        )
+    served = {name for island in topology(inventory).islands() if gateways & set(island) for name in island}
+    if cut_off := [name for name in inventory.nodes if name not in served]:
+        log.warning(
+            "No download for %s with no way to a gateway, such as %s.",
+            counted(len(cut_off), "node"),
+            cut_off[0],
+        )
+    return tuple(
+        Flow(source=INTERNET, target=name, mbps=min(1e6, round(mbps * (node.client_count or 1), 9)))
+        for name, node in inventory.nodes.items()
+        if name in served and name not in gateways
+    )
 
 
 def _numbered_pair(islands: Sequence[Sequence[str]], number: int) -> tuple[str, str]:

@@ -35,6 +35,8 @@ _NAMES: Mapping[Kind, Mapping[str, str]] = {
         "unit": _UNIT,
         "radios": "radios numradios radiocount nics",
         "ssh": "ssh",
+        "bands": "bands band",
+        "clients": "clients clientcount numclients",
     },
     "link": {
         "from": _FROM,
@@ -45,6 +47,7 @@ _NAMES: Mapping[Kind, Mapping[str, str]] = {
         "reverse_tq": "targettq",
         "inverse_tq": "inversetq",
         "etx": "etx",
+        "cost": "cost linkcost metric weight",
         "loss": "loss packetloss lossrate",
         "capacity": "capacity",
         "signal": f"dbm {_SIGNAL} rxdbm rxpower rxsignal receivedpower rxlevel signallevel pegel",

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from inventories.base.coordinates import parse_degrees
 from inventories.base.errors import InputError, counted, did_you_mean, quoted
 from inventories.base.units import (
     DB,
@@ -19,7 +20,6 @@ from inventories.base.units import (
     unit_size,
 )
 from inventories.importers.columns import NUMBER_UNITS, Column, Kind, column, roles_of, squeezed, unit_in
-from inventories.importers.coordinates import parse_degrees
 from inventories.importers.result import Dropped, some
 from inventories.model.field_types import printable_name
 
@@ -32,11 +32,7 @@ _NO = """false no n f falsch nein off down offline inactive disabled dead broken
     unreachable blocked removed deleted retired decommissioned planned proposed potential asymmetric asym
     inaktiv geplant"""
 _TRUTH = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
-_MAY_MATTER = re.compile(
-    r"weight|cost|metric|rssi|snr|signal|quality|loss|deliver|unit|direction|stat(e|us)|enabled|active|^band$"
-    r"|freq|channel|rate|bps|throughput|speed|bandwidth",
-    re.IGNORECASE,
-)
+_UNREAD_NAMED = 40
 
 
 def truth_of(text: str) -> bool | None:
@@ -55,6 +51,7 @@ class Entry:
     """Further addresses under which links may name a node."""
     unread: tuple[str, ...] = ()
     """The headings that have no role."""
+    may_have_uplink: bool = False
 
     @property
     def is_down(self) -> bool:
@@ -128,6 +125,12 @@ class ParsedGraph:
     prefers_names: bool = False
     """The ids mean nothing to a person."""
     may_be_directed: bool = False
+    is_map: bool = False
+    """It is there for its positions. Its nodes may be another file's under their names."""
+    lacks_reports: list[str] = field(default_factory=list)
+    """Where each router reports its own links: those that are known only as somebody's neighbour."""
+    advice: str = ""
+    """Why the format may show fewer links than there are."""
     noise_dbm: float | None = None
     """A noise floor that holds for the whole file."""
     dropped: list[Dropped] = field(default_factory=list)
@@ -199,15 +202,12 @@ def warn_of_unknown_states(entries: Sequence[Entry], kind: Kind, roles: Iterable
             )
 
 
-def warn_of_unread(entries: Sequence[Entry], origin: str) -> None:
-    """Name the columns and attributes that may bear on the result, and have no role."""
-    headings = dict.fromkeys(
-        heading
-        for entry in entries
-        for heading in entry.unread
-        if heading != "cost" or not entry.cells.keys() & {"quality", "tq", "inverse_tq", "etx"}
-    )
-    if suspects := [quoted(h) for h in headings if _MAY_MATTER.search(h) and h != "cost_text"]:
-        log.warning(
-            "%s: not read: %s. --columns ROLE=COLUMN gives a column a role.", origin, ", ".join(suspects[:12])
+def warn_of_unread(entries: Sequence[Entry], origin: str, level: int = logging.WARNING) -> None:
+    """Name every column or attribute that has no role. Any of them may say that a link is dead."""
+    names = [quoted(heading) for heading in dict.fromkeys(h for entry in entries for h in entry.unread)]
+    if len(names) > _UNREAD_NAMED:
+        names[_UNREAD_NAMED:] = [f"and {len(names) - _UNREAD_NAMED} more"]
+    if names:
+        log.log(
+            level, "%s: not read: %s. --columns ROLE=COLUMN gives a column a role.", origin, ", ".join(names)
         )

@@ -21,7 +21,7 @@ from inventories.importers.entries import (
     warn_of_unread,
 )
 from inventories.importers.result import Dropped, Imported, some
-from inventories.importers.tabular.csv_rows import Row, Sheet, read_sheet
+from inventories.importers.tabular.csv_rows import Sheet, SheetRow, read_sheet
 from inventories.importers.tabular.tables import is_header, table_of
 from inventories.importers.tabular.traffic_matrix import heads_matrix, is_matrix, matrix_entries, node_at
 from inventories.model.fields import INTERNET
@@ -55,7 +55,7 @@ def read_flows(path: Path, inventory: Inventory, *, columns: str = "", unit: str
     if sheet.header and not chosen and is_matrix(sheet.header.cells, nodes):
         entries = matrix_entries(sheet, sheet.header, nodes)
     else:
-        first = (sheet.header or next(iter(sheet.body), Row(1, []))).cells
+        first = (sheet.header or next(iter(sheet.body), SheetRow(1, []))).cells
         is_bare = not chosen and _is_bare_row(first)
         table = table_of(sheet, ("flow",), _BARE_LIST if is_bare else chosen)
         entries = table.entries({}, dropped)

@@ -57,3 +57,19 @@ def generate_flows(
     """
     loaded = load_inventory(inventory)
     return loaded.replace(flows=generators.random_flows(loaded, flows, max_mbps, seed))
+
+
+def generate_downloads(inventory: Inventory | str | Path, *, mbps: float = 10) -> Inventory:
+    """Return the inventory with a download to every node that reaches a gateway, in place of its flows.
+
+    Each asks for `mbps` times the node's `client_count`, or for `mbps` if it has none.
+
+    Example:
+        >>> import testbed
+        >>> nodes = {"hall": {"gateway": True}, "mast": {"client_count": 3}}
+        >>> mesh = testbed.Inventory(nodes=nodes, links=[("hall", "mast")])
+        >>> [(flow.target, flow.mbps) for flow in testbed.generate_downloads(mesh, mbps=2).flows]
+        [('mast', 6.0)]
+    """
+    loaded = load_inventory(inventory)
+    return loaded.replace(flows=generators.download_flows(loaded, mbps))

@@ -65,6 +65,23 @@ def random_flows(
     _deliver(made, f"The flows were generated with seed {seed}.", output, as_json)
 
 
+@commands.command()
+def downloads(
+    inventory: InventoryArgument,
+    mbps: Annotated[
+        float, typer.Option(metavar="RATE", help="For each client, or for a node with no client_count.")
+    ] = 10,
+    output: Output = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Let every node download from the internet, in place of the inventory's flows."""
+    from testbed.api.generate import generate_downloads
+
+    refuse_overwrite(output, inventory)
+    made = generate_downloads(inventory, mbps=mbps)
+    _deliver(made, f"Every node downloads {mbps:g} Mbit/s for each client.", output, as_json)
+
+
 def _deliver(inventory: "Inventory", comment: str, output: Path | None, as_json: bool) -> None:
     from inventories.dump import inventory_yaml, write_inventory
 

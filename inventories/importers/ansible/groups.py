@@ -17,6 +17,7 @@ log = logging.getLogger("testbed.import")
 
 _SECTION = re.compile(r"\[\s*([^\s:\]]+)(?::(\w+))?\s*\]\s*(?:[#;].*)?")
 _YAML_START = re.compile(r"---|\{|[^\s=\[#;]+:(\s|$)")
+_FALSE_VALUE = re.compile(r"(!!\w+)?(|~|null|false|no|off|0|0\.0|\{\}|\[\]|\"\"|''|[|>][-+]?)", re.I)
 
 Variables = dict[str, tuple[Any, str]]
 """Each variable's value, and the place where it is set."""
@@ -58,11 +59,17 @@ class Groups:
                 raise too_many(place)
 
 
+def is_empty_yaml(text: str) -> bool:
+    """Whether a file holds only comments, document marks, and at most one false value, such as `[]`."""
+    content = re.sub(r"(?m)^%.*|^(---|\.\.\.)(?=\s|$)|(?<!\S)#.*", "", text)
+    return bool(_FALSE_VALUE.fullmatch("".join(content.split())))
+
+
 def read_groups(found: Groups, text: str, origin: str) -> None:
     """Add a file's hosts and groups to those of the files before it."""
     lines = (line.strip() for line in text.replace("\u00a0", " ").split("\n"))
     first = next((line for line in lines if line and line[0] not in "#;"), "")
-    if not first or (first == "---" and not any(line and line[0] != "#" for line in lines)):
+    if not first or is_empty_yaml(text):
         return
     if origin.lower().endswith((".yaml", ".yml", ".json")) or _YAML_START.match(first):
         _read_yaml_groups(found, parse_yaml(text, origin, lenient=True), origin, f"{origin}:1")
@@ -74,7 +81,7 @@ def read_groups(found: Groups, text: str, origin: str) -> None:
 
 def yaml_entries(mapping: Any, origin: str, place: str) -> Variables:
     """Return each key's value and place. Nothing counts as an empty mapping."""
-    if isinstance(mapping, Null):
+    if isinstance(mapping, Null) or mapping in ("", [], "false"):
         return {}
     if not isinstance(mapping, dict):
         raise InputError(
@@ -104,7 +111,7 @@ def _read_yaml_groups(found: Groups, groups: Any, origin: str, place: str) -> No
             if part not in ("hosts", "vars", "children"):
                 hint = did_you_mean(key, ("hosts", "vars", "children"))
                 raise InputError(f"{at}: unknown key {quoted(key)} in the group {quoted(name)}. {hint}")
-            if part != "vars" and not isinstance(content, dict | Null):
+            if part != "vars" and content and not isinstance(content, dict | Null):
                 content = dict.fromkeys(map(str, content if isinstance(content, list) else [content]), Null())
             entries = yaml_entries(content, origin, at)
             if part == "vars":

@@ -11,7 +11,7 @@ from inventories.base.encodings import read_text, unreadable
 from inventories.base.errors import InputError
 from inventories.base.yaml_json import parse_yaml
 from inventories.importers.ansible.config import FILE_NAME, AnsibleConfig, find_config, read_config
-from inventories.importers.ansible.groups import Groups, Variables, read_groups, yaml_entries
+from inventories.importers.ansible.groups import Groups, Variables, is_empty_yaml, read_groups, yaml_entries
 
 log = logging.getLogger("testbed.import")
 
@@ -87,7 +87,7 @@ def variables_beside(folders: list[Path], kind: str, name: str) -> Variables:
             text = read_text(file)
             if text.startswith("$ANSIBLE_VAULT"):
                 log.warning("%s is encrypted, so its variables are not read.", file)
-            elif re.search(r"(?m)^(?!---|\.\.\.)[^\S\n]*[^#\s]", text):
+            elif not is_empty_yaml(text):
                 variables |= yaml_entries(parse_yaml(text, str(file), lenient=True), str(file), f"{file}:1")
     return variables
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from inventories.base.errors import InputError, quoted
 from inventories.importers.columns import Column, column
 from inventories.importers.entries import BLANK, Entry, ParsedGraph, entry_with, spellings, truth_of
-from inventories.importers.tabular.csv_rows import Row, Sheet, is_total
+from inventories.importers.tabular.csv_rows import Sheet, SheetRow, is_total
 from inventories.importers.tabular.matrix_heading import figure_named, noise_named, rows_receive
 
 log = logging.getLogger("testbed.import")
@@ -26,12 +26,14 @@ def read_adjacency_matrix(sheet: Sheet, role: str) -> ParsedGraph | None:
             corner = header.cells[0] if len(header.cells) > len(targets) else ""
             return _graph(replace(sheet, titles=rows[:top]), corner, role, targets, rows[top + 1 :])
         if _lacks_side(header, body := rows[top + 1 :]):
-            named = [Row(row.line, [name, *row.cells]) for name, row in zip(header.cells, body, strict=True)]
+            named = [
+                SheetRow(row.line, [name, *row.cells]) for name, row in zip(header.cells, body, strict=True)
+            ]
             return _graph(replace(sheet, titles=rows[:top]), "", role, header.cells, named)
     return None
 
 
-def _lacks_side(header: Row, body: list[Row]) -> bool:
+def _lacks_side(header: SheetRow, body: list[SheetRow]) -> bool:
     """Notice a square of figures under names, with nothing on its diagonal."""
     return (
         2 < len(header.cells) == len(body)
@@ -41,7 +43,7 @@ def _lacks_side(header: Row, body: list[Row]) -> bool:
     )
 
 
-def _targets(header: Row, body: list[Row]) -> list[str]:
+def _targets(header: SheetRow, body: list[SheetRow]) -> list[str]:
     """Return the names along the top, if they are those down the side."""
     if len(header.cells) < 2 or not 1 <= len(body) <= len(header.cells) + 2:
         return []
@@ -58,7 +60,7 @@ def _targets(header: Row, body: list[Row]) -> list[str]:
     return [] if is_list else targets
 
 
-def _graph(sheet: Sheet, corner: str, role: str, targets: list[str], rows: list[Row]) -> ParsedGraph:
+def _graph(sheet: Sheet, corner: str, role: str, targets: list[str], rows: list[SheetRow]) -> ParsedGraph:
     for names in (targets, [row.cells[0] for row in rows]):
         name, count = Counter(names).most_common(1)[0]
         if count > 1:

@@ -13,14 +13,9 @@ def as_list(value: object) -> list[Any]:
 
 def as_cost(value: object) -> float | None:
     try:
-        return float(as_text(value).lower().replace("infinite", "inf"))
+        return float(as_text(value).lower().replace("infinite", "inf").replace("∞", "inf"))
     except ValueError:
         return None
-
-
-def is_ethernet_cost(etx: float) -> bool:
-    """olsrd gives a cable the cost 0.1, or as near to that as its fixed point comes."""
-    return 0.09 < etx < 0.11
 
 
 def folded(value: object) -> dict[str, Any]:

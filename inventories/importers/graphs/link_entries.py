@@ -8,6 +8,8 @@ from typing import NamedTuple
 from inventories.base.errors import InputError, counted
 from inventories.importers.columns import squeezed
 from inventories.importers.entries import Entry, ParsedGraph, warn_of_unknown_states
+from inventories.importers.graphs.costs import BROKEN_ETX, is_infinite
+from inventories.importers.graphs.json_values import as_cost
 from inventories.importers.result import Dropped, some
 
 log = logging.getLogger("testbed.import")
@@ -17,10 +19,9 @@ Pair = tuple[str, str]
 _WIRELESS = re.compile(r"wifi|wireless|wlan|radio|80211|ghz|ad?hoc|ibss|^(rf|mesh|wds|apclient|air|funk)$")
 _WIRED = re.compile(
     r"vpn|tunnel|ether|cable|kabel|wired|fib(re|er)|optic|fastd|l2tp|wireguard|vxlan|virtual|copper|dsl"
-    r"|^(other|lan|wan|vlan|gre|gretap|tun|dtd|wire|eth\d*)$"
+    r"|^(other|lan|wan|vlan|gre|gretap|tun|dtd|xlink|supernode|wire|eth\d*)$"
 )
 _GEPHI_TYPES = ("directed", "undirected", "mixed", "mutual")
-_BROKEN_ETX = 4096  # olsrd's cost for a link that is gone
 _SHARES = ("quality", "reverse_quality", "tq", "reverse_tq", "loss")
 
 
@@ -45,6 +46,7 @@ def wireless_entries(
     graph: ParsedGraph, names: Mapping[str, str], offline: set[str], dropped: list[Dropped]
 ) -> Iterator[LinkEntry]:
     entries = graph.links or []
+    _leave_unfilled(entries)
     scales = {role: _full_scale(entries, role) for role in _SHARES}
     unsure, unreadable = [], []
     for entry in entries:
@@ -63,6 +65,9 @@ def wireless_entries(
             yield link._replace(is_whole="reverse_tq" in entry.cells, is_down=True)
         elif source in offline or target in offline:
             reason = "an end is offline"
+        elif _is_dead(entry):
+            yield link._replace(forward=0, reverse=0, is_whole="reverse_tq" in entry.cells)
+            continue
         else:
             has_signal = entry.text("signal") or entry.text("snr")
             unsure += [medium] if is_wireless is None and not has_signal else []
@@ -90,6 +95,32 @@ def wireless_entries(
         )
 
 
+def _leave_unfilled(entries: list[Entry]) -> None:
+    """A cost or capacity that is 0 on every one of several links was never filled in."""
+    for role in ("etx", "inverse_tq", "capacity"):
+        if len(entries) > 1 and all(as_cost(entry.text(role)) == 0 for entry in entries):
+            for entry in entries:
+                entry.leave_unread([role])
+
+
+def _is_dead(entry: Entry) -> bool:
+    """Whether a figure is zero or infinite where that means that nothing arrives. Shares may be one-sided."""
+    if any(is_infinite(entry.text(role)) for role in (*_SHARES, "etx", "inverse_tq", "cost")):
+        return True
+    costs = [_readable(entry, role) for role in ("etx", "inverse_tq")]
+    return (
+        any(cost is not None and (cost == 0 or cost >= BROKEN_ETX) for cost in costs)
+        or _readable(entry, "capacity") == 0
+    )
+
+
+def _readable(entry: Entry, role: str) -> float | None:
+    try:
+        return entry.number(role)
+    except InputError:
+        return None  # It is reported if the figure is used.
+
+
 def _medium(entry: Entry) -> tuple[bool | None, str]:
     kind = squeezed(entry.text("type"))
     if entry.truth("vpn"):
@@ -105,13 +136,7 @@ def _medium(entry: Entry) -> tuple[bool | None, str]:
 
 def _full_scale(entries: list[Entry], role: str) -> float:
     """Tell shares from percentages and from B.A.T.M.A.N.'s 0 to 255, by what most values are."""
-    numbers = []
-    for entry in entries:
-        if role in entry.cells and "%" not in entry.text(role):
-            try:
-                numbers.append(entry.number(role) or 0)
-            except InputError:
-                continue  # It is reported if the link is used.
+    numbers = [_readable(e, role) or 0 for e in entries if role in e.cells and "%" not in e.text(role)]
     if 2 * sum(number > 1 for number in numbers) <= sum(number > 0 for number in numbers):
         return 1
     scale = 255 if role.endswith("tq") or max(numbers) > 100 else 100
@@ -139,8 +164,6 @@ def _qualities(entry: Entry, link: LinkEntry, scales: Mapping[str, float]) -> Li
         # OLSR's link quality is what arrives from the neighbour, and its partner what arrives there.
         if reverse is not None and entry.cells[roles[1]][0].heading.lower().startswith("n"):
             forward, reverse = reverse, forward
-        if forward and reverse and _is_broken(entry):
-            forward = reverse = 0
         return link._replace(forward=forward, reverse=reverse, is_whole="tq" in roles and reverse is not None)
     if (loss := shares.get("loss")) is not None:
         return link._replace(forward=1 - loss)
@@ -150,28 +173,22 @@ def _qualities(entry: Entry, link: LinkEntry, scales: Mapping[str, float]) -> Li
     return link
 
 
-def _is_broken(entry: Entry) -> bool:
-    try:
-        return _inverse(entry, "etx") == 0
-    except InputError:
-        return False  # The qualities say enough.
-
-
 def _inverse(entry: Entry, role: str) -> float | None:
-    cost = _BROKEN_ETX if entry.text(role).lower().startswith("inf") else entry.number(role)
-    if not cost:
+    if not (cost := entry.number(role)):
         return None
     if cost < 0.99:
         raise entry.mistake(
             role, f"{cost:g} is no {'ETX' if role == 'etx' else '255/TQ'}, which is 1 or more."
         )
-    return 0 if cost >= _BROKEN_ETX else min(1, 1 / cost)
+    return min(1, 1 / cost)
 
 
 def _share(entry: Entry, role: str, scale: float) -> float | None:
     if (number := entry.number(role)) is None:
         return None
     share = number if "%" in entry.text(role) else number / scale
+    if role == "loss" and number == 100:
+        return 1
     if not 0 <= share <= 1.01:
         raise entry.mistake(
             role, f"{entry.text(role)} is not between 0 and {scale:g}. Write a percentage with %."

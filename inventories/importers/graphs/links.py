@@ -1,17 +1,18 @@
 """Joining a file's entries into links. A link is as good as its worse direction."""
 
 import logging
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from inventories.base.errors import InputError, counted
-from inventories.importers.entries import ParsedGraph, warn_of_unread
+from inventories.importers.entries import Entry, ParsedGraph, warn_of_unread
 from inventories.importers.graphs.link_entries import LinkEntry, Pair, wireless_entries
-from inventories.importers.graphs.nodes import Nodes
+from inventories.importers.graphs.nodes import ImportedNodes
 from inventories.importers.graphs.signals import (
     SIGNAL_ROLES,
-    Signals,
+    ImportedSignals,
     is_asked_for,
     lists_links,
     read_signals,
@@ -22,34 +23,50 @@ log = logging.getLogger("testbed.import")
 
 
 @dataclass
-class Links:
+class ImportedLinks:
     usable: dict[Pair, LinkEntry] = field(default_factory=dict)
     faint: list[Pair] = field(default_factory=list)
     """Pairs that carry no traffic, but hear each other."""
-    signals: Signals = field(default_factory=Signals)
+    signals: ImportedSignals = field(default_factory=ImportedSignals)
     """If there are signals and no usable links, the links follow from the signals."""
 
 
 def read_links(
-    graph: ParsedGraph, nodes: Nodes, min_quality: float, noise_dbm: float | None, dropped: list[Dropped]
-) -> Links:
+    graph: ParsedGraph,
+    nodes: ImportedNodes,
+    min_quality: float,
+    noise_dbm: float | None,
+    dropped: list[Dropped],
+) -> ImportedLinks:
     entries = list(wireless_entries(graph, nodes.names, nodes.offline, dropped))
     signals = read_signals(graph, entries, noise_dbm)
     if signals.readings and not min_quality and not lists_links(graph):
-        links = Links(signals=signals)
+        links = ImportedLinks(signals=signals)
     else:
         links = _usable_links(graph, entries, min_quality, dropped)
         if signals.readings:
             _add_signals(links, signals, is_asked_for(graph.links or []), dropped)
+    for entry in graph.links or []:
+        if re.search("vpn|tunnel|fastd|l2tp|wireguard", entry.text("type"), re.I) or entry.truth("vpn"):
+            nodes.with_uplink |= {nodes.names.get(entry.text(end), "") for end in ("from", "to")}
     for remark in links.signals.remarks:
         log.warning("%s", remark)
     for entry in graph.links or []:
-        entry.leave_unread(SIGNAL_ROLES if not links.signals.readings else ())
+        entry.leave_unread(role for role in SIGNAL_ROLES if role not in links.signals.roles)
+        if entry.cells.keys() & {"quality", "tq", "inverse_tq", "etx"} and _is_plain_cost(entry):
+            del entry.cells["cost"]  # A daemon works it out from the quality.
+        entry.leave_unread(["cost"])
     warn_of_unread(graph.links or [], graph.origin)
     return links
 
 
-def _add_signals(links: Links, signals: Signals, is_wanted: bool, dropped: list[Dropped]) -> None:
+def _is_plain_cost(entry: Entry) -> bool:
+    return "cost" in entry.cells and "cost" in entry.cells["cost"][0].heading.lower()
+
+
+def _add_signals(
+    links: ImportedLinks, signals: ImportedSignals, is_wanted: bool, dropped: list[Dropped]
+) -> None:
     """In an inventory with signals, a link that has none carries nothing. So it is all links, or none."""
     signals.mirror(links.usable)
     silent = {
@@ -72,7 +89,7 @@ def _add_signals(links: Links, signals: Signals, is_wanted: bool, dropped: list[
 
 def _usable_links(
     graph: ParsedGraph, entries: Iterable[LinkEntry], min_quality: float, dropped: list[Dropped]
-) -> Links:
+) -> ImportedLinks:
     """Merge the entries for each pair of nodes."""
     groups: dict[Pair, list[LinkEntry]] = defaultdict(list)
     down = set()
@@ -89,7 +106,7 @@ def _usable_links(
     # In a table of measurements most pairs stand both ways, so a missing row means that nothing arrived.
     both_ways = sum(len({e.ends for e in group if e.forward is not None}) == 2 for group in groups.values())
     is_directed = graph.may_be_directed and 2 * both_ways >= len(groups)
-    links, half_known = Links(), []
+    links, half_known = ImportedLinks(), []
     for pair, group in groups.items():
         link, spare = _joined(group)
         name = " – ".join(link.ends)
@@ -116,7 +133,7 @@ def _usable_links(
     return links
 
 
-def _warn_of_assumed_quality(links: Links, half_known: list[str]) -> None:
+def _warn_of_assumed_quality(links: ImportedLinks, half_known: list[str]) -> None:
     unmeasured = [" – ".join(link.ends) for link in links.usable.values() if link.forward is None]
     if 0 < len(unmeasured) < len(links.usable):
         log.warning(

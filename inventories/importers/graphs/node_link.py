@@ -6,13 +6,31 @@ from typing import Any
 
 from inventories.base.errors import InputError, quoted
 from inventories.importers.columns import Column, squeezed
+from inventories.importers.daemons.olsrv2 import is_olsrv2, routers_only
 from inventories.importers.entries import Entry, ParsedGraph, entry_of
-from inventories.importers.graphs.json_values import as_cost, as_list, as_text, folded, is_ethernet_cost
+from inventories.importers.graphs.costs import (
+    BABEL_INFINITY,
+    BABEL_PERFECT_COST,
+    OLSRV2_MAX_METRIC,
+    is_ethernet_cost,
+    is_infinite,
+)
+from inventories.importers.graphs.json_values import as_cost, as_list, as_text, folded
 from inventories.importers.result import Dropped
 from inventories.model.field_types import printable_name
 
 # The objects within a node or link whose attributes count as its own.
-_INNER = ("properties", "data", "location", "position", "coordinates", "geometry", "nodeinfo", "flags")
+_INNER = (
+    "properties",
+    "data",
+    "location",
+    "position",
+    "coordinates",
+    "geometry",
+    "nodeinfo",
+    "flags",
+    "statistics",
+)
 _TUNNELS = ("openvpn", "wireguard", "zerotier")
 _WRAPPERS = ("collection", "batadv", "graph", "graphs", "elements", "data")
 
@@ -25,8 +43,13 @@ def read_node_link(document: object, origin: str, chosen: Mapping[str, str]) -> 
         kind = f"NetJSON {quoted(top['type'])}" if "type" in top else "JSON"
         raise InputError(
             f"{origin}: this {kind} has no nodes and links. Give a NetJSON NetworkGraph, a meshviewer.json, "
-            "or the output of batadv-vis or olsrd."
+            "GeoJSON, or the output of batadv-vis, olsrd or AREDN."
         )
+    if of_olsrv2 := [
+        graph for _, graph in graphs if is_olsrv2(graph) and isinstance(graph.get("nodes"), list)
+    ]:
+        others = [(wrapper, graph) for wrapper, graph in graphs if all(graph is not g for g in of_olsrv2)]
+        graphs = [("", routers_only(of_olsrv2, origin)), *others]
     title = graphs[0][1].get("label")
     parsed.title = printable_name(title) if isinstance(title, str) else ""
     for wrapper, graph in graphs:
@@ -61,7 +84,10 @@ def _node(place: str, node: object, chosen: Mapping[str, str]) -> Entry:
     addresses = [*as_list(folded(node).get("localaddresses")), *as_list(folded(node).get("macs"))]
     if "node_id" in attributes and "id" in attributes:
         addresses.append(attributes.pop("id"))
+    # batman-adv's next hop is the gateway itself where the node has a tunnel or a cable to it.
+    has_uplink = "gateway" in attributes and attributes.get("gateway_nexthop") == attributes["gateway"]
     entry = entry_of(place, attributes, "node", chosen)
+    entry.may_have_uplink = has_uplink
     entry.aliases = tuple(map(as_text, addresses))
     return entry
 
@@ -91,7 +117,10 @@ def _links(
             attributes["inverse_tq"] = attributes.pop("tq")
         if protocol in _TUNNELS:
             attributes["vpn"] = "true"
+        if is_infinite(attributes.pop("cost_text", "")):
+            attributes["cost"] = "inf"
         links.append(entry_of(place, attributes, "link", chosen))
+        links[-1].unread += _nested_keys(link)
         costs.append(folded(link).get("cost"))
     _read_costs(links, [as_cost(cost) for cost in costs], squeezed(as_text(graph.get("metric"))), protocol)
     return links
@@ -101,7 +130,14 @@ def _read_costs(links: list[Entry], costs: list[float | None], metric: str, prot
     """NetJSON leaves the meaning of `cost` to the routing protocol, and exporters differ in its scale."""
     known = [cost for cost in costs if cost]
     lowest, highest = min(known, default=1), max(known, default=1)
-    if metric.startswith("etx") or (not metric and protocol in ("olsr", "olsrd", "olsrv1")):
+    for link, cost in zip(links, costs, strict=True):
+        if cost is not None and _is_dead_cost(cost, metric, protocol):
+            link.cells["cost"] = Column("cost", "cost", 0), "inf"
+    if metric.startswith("etx") and protocol.startswith("babel") and highest >= BABEL_PERFECT_COST:
+        role, scale = "etx", BABEL_PERFECT_COST
+    elif metric in ("rssi", "signal", "dbm", "snr"):
+        role, scale = "snr" if metric == "snr" else "signal", 1
+    elif metric.startswith("etx") or (not metric and protocol in ("olsr", "olsrd", "olsrv1")):
         over_radio = [cost for cost in known if not is_ethernet_cost(cost / 1024)]
         role, scale = "etx", 1024 if 1024 <= min(over_radio, default=1) < 4096 else 1
     elif metric in ("tq", "lq", "quality", "pdr"):
@@ -113,8 +149,29 @@ def _read_costs(links: list[Entry], costs: list[float | None], metric: str, prot
     for link, cost in zip(links, costs, strict=True):
         if cost is not None:
             link.cells.setdefault(role, (Column("cost", role, 0), repr(cost / scale)))
+            if not is_infinite(link.text("cost")):
+                link.cells.pop("cost", None)
             if role == "etx" and is_ethernet_cost(cost / scale):
                 link.cells.setdefault("type", (Column("cost", "type", 0), "ethernet"))
+
+
+def _is_dead_cost(cost: float, metric: str, protocol: str) -> bool:
+    if protocol.startswith("babel"):
+        return cost >= BABEL_INFINITY
+    if re.search("throughput|bandwidth|capacity|rate|bps", metric):
+        return cost == 0
+    return cost > OLSRV2_MAX_METRIC and ("dat" in metric or protocol == "olsrv2")
+
+
+def _nested_keys(link: object) -> tuple[str, ...]:
+    """Return the keys of the lists and objects in a link that are not looked into."""
+    keys: list[str] = []
+    for key, value in link.items() if isinstance(link, dict) else ():
+        if isinstance(value, dict) and key.lower() in _INNER:
+            keys += _nested_keys(value)
+        elif value and isinstance(value, dict | list) and key not in ("source", "target"):
+            keys.append(key)
+    return tuple(keys)
 
 
 def _entries(graph: dict[str, Any], key: str, origin: str) -> Iterator[tuple[str, Any]]:

@@ -28,17 +28,19 @@ _LOWEST_SNR_DB = -20
 _HIGHEST_SNR_DB = 100
 
 
-class Reading(NamedTuple):
+class ReceivedSignal(NamedTuple):
     dbm: float
     delivery: float | None = None
     rate_mbps: float | None = None
 
 
 @dataclass
-class Signals:
-    readings: dict[Pair, Reading] = field(default_factory=dict)
+class ImportedSignals:
+    readings: dict[Pair, ReceivedSignal] = field(default_factory=dict)
     """Under the sender and the receiver."""
     noise_dbm: float | None = None
+    roles: tuple[str, ...] = ()
+    """Of the columns that were used."""
     remarks: list[str] = field(default_factory=list)
     """How the figures were understood, for the user to check."""
 
@@ -68,18 +70,18 @@ def is_asked_for(entries: Sequence[Entry]) -> bool:
     return any(e.cells[role][0].rank < 0 for e in entries for role in _STRENGTHS if role in e.cells)
 
 
-def read_signals(graph: ParsedGraph, links: Sequence[LinkEntry], noise_dbm: float | None) -> Signals:
+def read_signals(graph: ParsedGraph, links: Sequence[LinkEntry], noise_dbm: float | None) -> ImportedSignals:
     """Return the file's signals. If their scale is in doubt there are none, and a warning says why."""
     links = [link for link in links if not link.is_down]
     entries = [link.entry for link in links]
     try:
         scale = _scale(entries)
-        return _signals(graph, links, scale, noise_dbm) if scale else Signals()
+        return _signals(graph, links, scale, noise_dbm) if scale else ImportedSignals()
     except InputError as error:
         if is_asked_for(entries):
             raise
         log.warning("No signals are read. %s", error)
-        return Signals()
+        return ImportedSignals()
 
 
 def _scale(entries: list[Entry]) -> Scale | None:
@@ -119,17 +121,23 @@ def _figure(entry: Entry, role: str) -> float | None:
     return None if entry.text(role).lower().lstrip("-−").startswith(("inf", "∞")) else entry.number(role)
 
 
-def _signals(graph: ParsedGraph, links: list[LinkEntry], scale: Scale, asked_dbm: float | None) -> Signals:
+def _signals(
+    graph: ParsedGraph, links: list[LinkEntry], scale: Scale, asked_dbm: float | None
+) -> ImportedSignals:
     noises = [dbm for link in links if (dbm := _noise_dbm(link.entry)) is not None]
     in_file_dbm = round(median(noises), 1) if noises else graph.noise_dbm
-    signals = Signals(noise_dbm=in_file_dbm if asked_dbm is None else asked_dbm)
+    signals = ImportedSignals(noise_dbm=in_file_dbm if asked_dbm is None else asked_dbm)
     floor_dbm = signals.noise_dbm or DEFAULT_NOISE_DBM
-    rows: dict[Pair, list[Reading]] = defaultdict(list)
+    rows: dict[Pair, list[ReceivedSignal]] = defaultdict(list)
     for link in links:
         own_dbm = _noise_dbm(link.entry) if asked_dbm is None else None
         for pair, reading in _readings(link, scale, own_dbm or floor_dbm):
             rows[pair].append(reading)
     signals.readings = _merged(rows, signals.remarks, are_radios=lists_links(graph))
+    strength = "snr" if scale == "snr" else "signal"
+    signals.roles = (strength, f"reverse_{strength}")
+    signals.roles += ("noise",) if noises or scale == "card" else ()
+    signals.roles += () if lists_links(graph) else ("rate",)
     whence = "from --noise" if asked_dbm else "the file's" if in_file_dbm else "the default; --noise sets it"
     meaning = {
         "dbm": "Reading the signals as dBm.",
@@ -150,7 +158,7 @@ def _noise_dbm(entry: Entry) -> float | None:
     return noise if noise is not None and -130 <= noise <= -30 else None
 
 
-def _readings(link: LinkEntry, scale: Scale, floor_dbm: float) -> Iterator[tuple[Pair, Reading]]:
+def _readings(link: LinkEntry, scale: Scale, floor_dbm: float) -> Iterator[tuple[Pair, ReceivedSignal]]:
     entry, role = link.entry, "snr" if scale == "snr" else "signal"
     has_deliveries = bool(entry.cells.keys() & {"quality", "loss"})
     deliveries = {link.ends: link.forward, link.ends[::-1]: link.reverse} if has_deliveries else {}
@@ -162,7 +170,7 @@ def _readings(link: LinkEntry, scale: Scale, floor_dbm: float) -> Iterator[tuple
             figure -= entry.number("noise") or 0
         if scale != "dbm" or _NOTHING_DBM < figure < 0:
             dbm = figure if scale == "dbm" else floor_dbm + figure
-            yield pair, Reading(dbm, deliveries.get(pair), _rate_mbps(entry))
+            yield pair, ReceivedSignal(dbm, deliveries.get(pair), _rate_mbps(entry))
 
 
 def _rate_mbps(entry: Entry) -> float | None:
@@ -172,7 +180,9 @@ def _rate_mbps(entry: Entry) -> float | None:
         return None  # such as `auto`, or `MCS 7`
 
 
-def _merged(rows: dict[Pair, list[Reading]], remarks: list[str], *, are_radios: bool) -> dict[Pair, Reading]:
+def _merged(
+    rows: dict[Pair, list[ReceivedSignal]], remarks: list[str], *, are_radios: bool
+) -> dict[Pair, ReceivedSignal]:
     """Make one reading of each direction's rows: of the best radios, or the mean of repeated tests."""
     rates = {pair: {row.rate_mbps or 0 for row in group} for pair, group in rows.items()}
     is_by_rate = any(len(found) > 1 for found in rates.values())
@@ -185,7 +195,9 @@ def _merged(rows: dict[Pair, list[Reading]], remarks: list[str], *, are_radios: 
         tests = [row for row in group if (row.rate_mbps or 0) == min(rates[pair])]
         shares = [row.delivery for row in tests if row.delivery is not None]
         is_known = shares and (not is_by_rate or lowest in rates[pair])
-        merged[pair] = _rounded(Reading(fmean(row.dbm for row in tests), fmean(shares) if is_known else None))
+        merged[pair] = _rounded(
+            ReceivedSignal(fmean(row.dbm for row in tests), fmean(shares) if is_known else None)
+        )
         repeated += [" → ".join(pair)] if len(tests) > 1 else []
     if is_by_rate:
         remarks.append("Of each direction's rows, those at the lowest rate count.")
@@ -197,6 +209,6 @@ def _merged(rows: dict[Pair, list[Reading]], remarks: list[str], *, are_radios: 
     return merged
 
 
-def _rounded(reading: Reading) -> Reading:
+def _rounded(reading: ReceivedSignal) -> ReceivedSignal:
     delivery = None if reading.delivery is None else float(f"{reading.delivery:.3g}")
-    return Reading(round(reading.dbm, 1), delivery)
+    return ReceivedSignal(round(reading.dbm, 1), delivery)

@@ -18,7 +18,7 @@ _SEPARATORS = "\t;|, "
 _TOP_ROWS = 50
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     line: int
     cells: list[str]
     """Trimmed, and without the empty ones at the end."""
@@ -31,10 +31,10 @@ class Row(NamedTuple):
 class Sheet:
     origin: str
     separator: str
-    titles: list[Row]
-    header: Row | None
-    body: list[Row]
-    comments: list[Row]
+    titles: list[SheetRow]
+    header: SheetRow | None
+    body: list[SheetRow]
+    comments: list[SheetRow]
 
     @property
     def remarks(self) -> list[str]:
@@ -84,7 +84,7 @@ def is_total(label: str) -> bool:
     return bool(re.fullmatch(r"(grand )?(totals?|sum|summe|gesamt):?", label, re.I))
 
 
-def _rows(text: str, separator: str, origin: str) -> Iterator[Row]:
+def _rows(text: str, separator: str, origin: str) -> Iterator[SheetRow]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
@@ -98,13 +98,13 @@ def _rows(text: str, separator: str, origin: str) -> Iterator[Row]:
             while trimmed and not trimmed[-1]:
                 trimmed.pop()
             if trimmed:
-                yield Row(line, trimmed)
+                yield SheetRow(line, trimmed)
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{origin}:{line}: this is not a table, or a quote never closes: {error}.") from None
 
 
-def _usual_separator(tops: dict[str, list[Row]]) -> str:
+def _usual_separator(tops: dict[str, list[SheetRow]]) -> str:
     agreeing = {
         mark: max(Counter(len(row.cells) for row in rows if len(row.cells) > 1).values(), default=0)
         for mark, rows in tops.items()
@@ -113,5 +113,5 @@ def _usual_separator(tops: dict[str, list[Row]]) -> str:
     return next(mark for mark, count in agreeing.items() if count >= enough)
 
 
-def _is_comment(row: Row) -> bool:
+def _is_comment(row: SheetRow) -> bool:
     return bool(re.match(r"#(\s|#|$)", row.cells[0])) or (len(row.cells) == 1 and row.cells[0][0] == "#")

@@ -6,12 +6,12 @@ import re
 from inventories.base.errors import quoted
 from inventories.importers.columns import NUMBER_UNITS, Column, Kind
 from inventories.importers.entries import BLANK, columns_of
-from inventories.importers.tabular.csv_rows import Row, Sheet
+from inventories.importers.tabular.csv_rows import Sheet, SheetRow
 
 log = logging.getLogger("testbed.import")
 
 
-def names_nodes(header: Row, body: list[Row], kind: Kind) -> bool:
+def names_nodes(header: SheetRow, body: list[SheetRow], kind: Kind) -> bool:
     """Notice a first row such as `a,b` or `node1,node2,0.9`, which only looks like a header."""
     found = columns_of(header.cells, kind, {})
     ends = [index for index, column in found.items() if column.role in ("from", "to")]
@@ -53,6 +53,6 @@ def has_digit(text: str) -> bool:
     return any(map(str.isdigit, text))
 
 
-def _recurs(first: Row, body: list[Row], ends: list[int]) -> bool:
+def _recurs(first: SheetRow, body: list[SheetRow], ends: list[int]) -> bool:
     names = {first.cell(index) for index in ends}
     return any(row.cell(index) in names for row in body for index in ends)

@@ -9,7 +9,7 @@ from inventories.base.units import is_rate_unit, parse_quantity
 from inventories.importers.columns import NUMBER_UNITS, Column, Kind, squeezed
 from inventories.importers.entries import Entry, columns_of
 from inventories.importers.result import Dropped
-from inventories.importers.tabular.csv_rows import Row, Sheet, is_total
+from inventories.importers.tabular.csv_rows import Sheet, SheetRow, is_total
 from inventories.importers.tabular.first_row import has_digit, names_nodes, starts_with_headings
 
 _NEEDED: Mapping[Kind, list[set[str]]] = {
@@ -18,9 +18,17 @@ _NEEDED: Mapping[Kind, list[set[str]]] = {
     "node": [
         {key, *rest}
         for key in ("id", "name")
-        for rest in (("x", "y"), ("latitude", "longitude"), ("ssh",), ("radios",), ("gateway",), ("online",))
+        for rest in (
+            ("x", "y"),
+            ("latitude", "longitude"),
+            ("ssh",),
+            ("radios",),
+            ("gateway",),
+            ("online",),
+            ("bands",),
+        )
     ]
-    + [{"id", "name"}],
+    + [{"id", "name"}, {"id", "clients"}, {"name", "clients"}],
 }
 _EXAMPLES: Mapping[Kind, str] = {
     "link": "links need from and to",
@@ -62,7 +70,11 @@ class InputTable:
         numeric = [index for index, column in columns.items() if column.role in NUMBER_UNITS]
         mark = self.sheet.decimal_mark(row.cell(index) for row in rows for index in numeric)
         read = {*columns, *map(self.index_of, where)}
-        unread = tuple(heading for index, heading in enumerate(self.headings) if index not in read)
+        unread = tuple(
+            heading or f"column {index + 1}"
+            for index, heading in enumerate(self.headings)
+            if index not in read and (heading or any(row.cell(index) for row in rows))
+        )
         entries = []
         for row in rows:
             place = f"{self.sheet.origin}:{row.line}"
@@ -75,7 +87,7 @@ class InputTable:
             entries.append(Entry(place, cells, mark, unread=unread))
         return entries
 
-    def _without_units_row(self) -> tuple[list[Row], dict[int, Column]]:
+    def _without_units_row(self) -> tuple[list[SheetRow], dict[int, Column]]:
         rows = self.sheet.body
         numeric = {index: column for index, column in self.columns.items() if column.role in NUMBER_UNITS}
         units = {index: rows[0].cell(index).strip("()[]") for index in numeric} if rows else {}
@@ -87,8 +99,8 @@ class InputTable:
         return rows[1:], self.columns | named
 
     def _matching(
-        self, rows: list[Row], index: int, name: str, wanted: str, dropped: list[Dropped]
-    ) -> list[Row]:
+        self, rows: list[SheetRow], index: int, name: str, wanted: str, dropped: list[Dropped]
+    ) -> list[SheetRow]:
         present = dict.fromkeys(row.cell(index) for row in rows)
         accepted = {_comparable(value) for value in wanted.split("|")}
         values = {value for value in present if _comparable(value) in accepted}
@@ -114,7 +126,7 @@ def table_of(sheet: Sheet, kinds: Sequence[Kind], chosen: Mapping[str, str]) -> 
         sheet = replace(sheet, header=None, body=[*above, sheet.header, *sheet.body])
     if "node" in kinds and (names := _list_of_names(sheet)):
         return names
-    first = sheet.header or (sheet.body[0] if sheet.body else Row(1, []))
+    first = sheet.header or (sheet.body[0] if sheet.body else SheetRow(1, []))
     place = f"{sheet.origin}:{first.line}"
     width = max((len(row.cells) for row in sheet.body), default=0)
     headings = sheet.header.cells if sheet.header else [f"column {index + 1}" for index in range(width)]
@@ -174,7 +186,7 @@ def _kind_of(headings: list[str], kinds: Sequence[Kind], chosen: Mapping[str, st
     return None
 
 
-def _is_totals_row(row: Row) -> bool:
+def _is_totals_row(row: SheetRow) -> bool:
     label, *rest = filter(None, row.cells)
     return is_total(label) and all(re.fullmatch(r"[-\d].*", cell) for cell in rest)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from inventories.base.errors import InputError, did_you_mean, quoted
 from inventories.importers.columns import Column
 from inventories.importers.entries import BLANK, Entry
-from inventories.importers.tabular.csv_rows import Row, Sheet, is_total
+from inventories.importers.tabular.csv_rows import Sheet, SheetRow, is_total
 from inventories.importers.tabular.matrix_heading import rows_receive
 from inventories.importers.tabular.tables import is_header
 from inventories.model.field_types import printable_name
@@ -51,7 +51,7 @@ def _is_margin(label: str, nodes: Mapping[str, str]) -> bool:
     return is_total(label) and not find_node(label, nodes)
 
 
-def matrix_entries(sheet: Sheet, header: Row, nodes: Mapping[str, str]) -> Iterator[Entry]:
+def matrix_entries(sheet: Sheet, header: SheetRow, nodes: Mapping[str, str]) -> Iterator[Entry]:
     """Rows send and columns receive, unless the corner or a title says the opposite."""
     side, top = _FROM, _TO
     if rows_receive(sheet, "" if find_node(header.cells[0], nodes) else header.cells[0]):
@@ -78,7 +78,9 @@ def matrix_entries(sheet: Sheet, header: Row, nodes: Mapping[str, str]) -> Itera
                 )
 
 
-def _check_labels(sheet: Sheet, end: Column, labels: list[tuple[Row, str]], nodes: Mapping[str, str]) -> None:
+def _check_labels(
+    sheet: Sheet, end: Column, labels: list[tuple[SheetRow, str]], nodes: Mapping[str, str]
+) -> None:
     seen = set()
     for row, label in labels:
         entry = Entry(f"{sheet.origin}:{row.line}", {end.role: (end, label)})

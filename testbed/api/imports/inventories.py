@@ -24,16 +24,28 @@ def import_topology(
     radios: int = 2,
     matrix: str = "",
     noise_dbm: float | None = None,
+    around: str | None = None,
+    hops: int | None = None,
+    gateways: str | Sequence[str] = (),
+    bands: Mapping[str, str] | None = None,
+    channels: Sequence[int | str] = (),
+    country: str | None = None,
+    outdoor: bool = False,
 ) -> Imported:
     r"""Read a file of links, files of nodes, or both.
 
-    The formats are NetJSON, meshviewer JSON, the output of batadv-vis or olsrd, GraphML and CSV.
+    The formats are NetJSON, meshviewer JSON, GeoJSON, KML, GraphML, DOT, CSV, and the output of batadv-vis,
+    olsrd, babeld and AREDN.
 
     `columns` gives roles such as "from=4,to=5,quality=6", for each file in turn. `where` keeps the rows
     of a table that have a value in a column. A link stays if its worse direction delivers the share
     `min_quality`. `range_m` links the nodes of a file without links by their distance. `use_names`
     chooses between the nodes' names and their ids; by default the format decides. `matrix` says what a
     matrix's figures are, such as "snr". `noise_dbm` is the noise floor, to which an SNR is added.
+
+    `around` keeps the nodes that reach this one, in at most `hops` hops. `gateways` marks further nodes as
+    gateways. `bands`, such as {"2.4GHz": "802.11n", "5GHz": "802.11ac"}, gives each node a radio on each.
+    `channels`, `country` and `outdoor` become the inventory's keys.
 
     >>> import pathlib, testbed
     >>> _ = pathlib.Path("links.csv").write_text("from,to,quality\nhall,mast,0.9\nmast,shed,0.2")
@@ -51,6 +63,13 @@ def import_topology(
         radios=radios,
         matrix=matrix,
         noise_dbm=noise_dbm,
+        around=around,
+        hops=hops,
+        gateways=[gateways] if isinstance(gateways, str) else gateways,
+        bands=bands or {},
+        channels=tuple(channels),
+        country=country,
+        outdoor=outdoor,
     )
     return read_topology([Path(file) for file in files], options)
 

@@ -25,7 +25,8 @@ def import_topology(
         list[Path],
         typer.Argument(
             metavar="FILE...",
-            help="Links, nodes or both, from NetJSON, meshviewer, batadv-vis, olsrd, GraphML or CSV.",
+            help="Links, nodes or both: NetJSON, meshviewer, GeoJSON, KML, GraphML, DOT, CSV, or the output "
+            "of batadv-vis, olsrd, babeld or AREDN.",
         ),
     ],
     output: Output = None,
@@ -71,6 +72,29 @@ def import_topology(
         float | None,
         typer.Option("--noise", metavar="DBM", help="The noise floor. By default the file's, or else -94."),
     ] = None,
+    around: Annotated[
+        str | None, typer.Option(metavar="NODE", help="Keep only the nodes that can reach this one.")
+    ] = None,
+    hops: Annotated[int | None, typer.Option(metavar="N", help="With --around: in at most N hops.")] = None,
+    gateways: Annotated[
+        list[str] | None,
+        typer.Option("--gateway", metavar="NODE", help="Mark a node as a gateway. May be repeated."),
+    ] = None,
+    bands: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--band",
+            metavar="BAND=STANDARD",
+            help="Give each node a radio on this band, as in 5GHz=802.11ac. May be repeated.",
+        ),
+    ] = None,
+    channels: Annotated[
+        str, typer.Option(metavar="N,...", help="The channels that plans may use: 1,5,9,13,100,116.")
+    ] = "",
+    country: Annotated[
+        str | None, typer.Option(metavar="CODE", help="The country whose rules plans keep to, such as DE.")
+    ] = None,
+    outdoor: Annotated[bool, typer.Option("--outdoor", help="The nodes stand outdoors.")] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Make an inventory from a map, a routing daemon, GraphML or CSV."""
@@ -88,6 +112,13 @@ def import_topology(
         radios=radios,
         matrix=matrix,
         noise_dbm=noise_dbm,
+        around=around,
+        hops=hops,
+        gateways=gateways or (),
+        bands=_standards(bands or []),
+        channels=channels.replace(",", " ").split(),
+        country=country,
+        outdoor=outdoor,
     )
     _deliver(imported, files, output, as_json)
 
@@ -135,6 +166,16 @@ def _conditions(where: list[str]) -> dict[str, str]:
             raise InputError(f"--where: write {condition!r} as COLUMN=VALUE, such as band=5 or 1=wifi.")
         conditions[column] = f"{conditions[column]}|{value}" if column in conditions else value
     return conditions
+
+
+def _standards(bands: list[str]) -> dict[str, str]:
+    standards = {}
+    for typed in bands:
+        band, _, standard = (part.strip() for part in typed.partition("="))
+        if not standard or band in standards:
+            raise InputError(f"--band: write {typed!r} as BAND=STANDARD, such as 5GHz=802.11ac, once a band.")
+        standards[band] = standard
+    return standards
 
 
 def _deliver(imported: "Imported", sources: list[Path], output: Path | None, as_json: bool) -> None:

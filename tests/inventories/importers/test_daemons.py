@@ -77,7 +77,7 @@ def test_one_routers_own_links(read_topology, content):
     [
         (TXTINFO[TXTINFO.index("Table: HNA") :], "Ask it for /all"),
         ({"systemTime": 1, "timeSinceStartup": 1, "routes": []}, "Ask it for /all"),
-        ('digraph {\n\t"a" -> "b" [label="1.0"]\n}', "-f jsondoc"),
+        ({"vis": [{"primary": "02:00:00:00:00:01", "neighbors": []}]}, "no links under BATMAN_V"),
         (VIS_LINES[:-9], ":8: this is not valid JSON"),
     ],
     ids=lambda _: "",

@@ -93,11 +93,20 @@ def test_a_matrix_of_unnamed_figures_is_refused(read_topology):
     [
         ("from,to,status\na,b,flapping", {}, "'status' is not understood as yes or no"),
         ("id,x,y,status\na,0,0,testing\nb,5,5,", {}, "for 1 node: testing"),
-        ("from,to,Weight,RSSI,note\na,b,1,90,x", {}, "not read: 'Weight', 'RSSI'."),
+        ("from,to,Weight,RSSI,note\na,b,1,90,x", {}, "not read: 'note', 'RSSI', 'Weight'."),
         (netjson("airtime", ("a", "b", 7)), {}, "not read: 'cost'"),
         ("Near,Far\na,b\nb,c", {"columns": "from=1,to=2"}, "no other row names 'Near' or 'Far'"),
         (netjson("etx", ("b", "c", 1), gateway=True), {}, "Every gateway was dropped (a)"),
-        (netjson("etx", ("a", "b", 1.5), ("b", "c", 0)), {}, "lossless 1 link for which the file gives no"),
+        (
+            netjson("etx", ("a", "b", 1.5), ("b", "c", None)),
+            {},
+            "lossless 1 link for which the file gives no",
+        ),
+        ((INPUTS / "unread-column-a.csv").read_text(), {}, "not read: 'dropped_percent'"),
+        ("id,x,y,mounted\na,0,0,no\nb,5,5,yes", {}, "not read: 'mounted'"),
+        ("a,b,0\nb,c,1", {"columns": "from=1,to=2"}, "not read: 'column 3'"),
+        ({"links": [{"source": "a", "target": "b", "stats": {"tq": 0}}]}, {}, "not read: 'stats'"),
+        ('<graph><edge source="a" target="b" usable="no"/></graph>', {}, "not read: 'usable'"),
         ("from,to\na,b", {}, "Assuming 802.11b"),
     ],
 )
@@ -219,6 +228,17 @@ def test_an_ansible_project_with_an_inventory_folder(tmp_path, caplog):
     nodes = testbed.import_hosts(tmp_path / "inventory").inventory.nodes
     assert [node.ssh for node in nodes.values()] == ["admin@a:22", "pi@b:22", "admin@c.example:2200"]
     assert "'ansible_user' is repeated" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["group_vars/all.yml", "host_vars/a.json", "more.yml"])
+@pytest.mark.parametrize(
+    "text", ["--- # none", "---\n...", "%YAML 1.1\n---", "null", "--- ~", "[]", '""', "no"]
+)
+def test_what_ansible_takes_as_empty_is_empty(tmp_path, name, text):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text(text)
+    (tmp_path / "hosts").write_text("a")
+    assert list(testbed.import_hosts(tmp_path).inventory.nodes) == ["a"]
 
 
 def test_rts_may_be_switched_off():

@@ -31,6 +31,10 @@ def read_vis(items: list[Any], origin: str) -> ParsedGraph:
     """Read the objects of either format. A node's `secondary` addresses are its other interfaces."""
     graph = ParsedGraph(may_be_directed=True)
     graph.links = []
+    graph.advice = (
+        "batadv-vis lists no links under BATMAN_V. Under BATMAN_IV it lists only the neighbours that are "
+        "best reached directly, so more nodes may hear each other."
+    )
     secondaries: dict[str, list[str]] = defaultdict(list)
     for place, item in _flattened(items, origin):
         if "primary" in item:

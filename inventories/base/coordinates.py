@@ -1,4 +1,4 @@
-"""Latitude and longitude, turned into metres."""
+"""Latitude and longitude, turned into metres and back."""
 
 import math
 import re
@@ -29,10 +29,31 @@ def parse_degrees(text: str, axis: str) -> float:
     return -degrees if sign in ("-", "−") or side in ("S", "W") else degrees
 
 
-def project(places: dict[str, tuple[float, float]]) -> dict[str, tuple[float, float]]:
-    """Turn (latitude, longitude) into metres east and north of the network's middle."""
-    # The azimuthal equidistant projection. A median keeps one misplaced node from moving the middle.
-    middle, meridian = (math.radians(median_low(axis)) for axis in zip(*places.values(), strict=True))
+def middle_of(places: dict[str, tuple[float, float]]) -> tuple[float, float]:
+    """A median keeps one misplaced node from moving the middle."""
+    latitude, longitude = map(median_low, zip(*places.values(), strict=True))
+    return latitude, longitude
+
+
+def degrees_at(position: tuple[float, float], origin: tuple[float, float]) -> tuple[float, float]:
+    """Return the latitude and longitude of a position in metres: the inverse of `project`."""
+    middle, meridian = map(math.radians, origin)
+    angle, bearing = math.hypot(*position) / EARTH_RADIUS_M, math.atan2(*position)
+    east, north, up = (
+        math.sin(angle) * math.sin(bearing),
+        math.sin(angle) * math.cos(bearing),
+        math.cos(angle),
+    )
+    along = math.cos(middle) * up - math.sin(middle) * north
+    latitude = math.atan2(math.sin(middle) * up + math.cos(middle) * north, math.hypot(along, east))
+    return math.degrees(latitude), (math.degrees(meridian + math.atan2(east, along)) + 180) % 360 - 180
+
+
+def project(
+    places: dict[str, tuple[float, float]], origin: tuple[float, float]
+) -> dict[str, tuple[float, float]]:
+    """Turn (latitude, longitude) into metres east and north of the origin: azimuthal equidistant."""
+    middle, meridian = map(math.radians, origin)
     positions = {}
     for name, place in places.items():
         latitude, turn = math.radians(place[0]), math.radians(place[1]) - meridian

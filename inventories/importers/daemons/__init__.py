@@ -1,0 +1,1 @@
+"""What routing daemons and firmware print about a running mesh."""

@@ -1,0 +1,1 @@
+"""Maps: nodes as points, and links as lines."""
