@@ -24,10 +24,13 @@ def survey(
     resume: str | Path | None = None,
     accept_new_keys: bool = False,
     via: str | None = None,
+    every_link: bool = False,
 ) -> Measurement:
-    """Measure which nodes link and how well, which only interfere, and how busy each channel is.
+    """Measure how strongly each node receives each other, what links carry, and how busy each channel is.
 
     Each band is surveyed by itself. The result's inventory has what was found, and is written to `output`.
+    Of more than 12 links with signals, only the strongest that join all nodes are filled with traffic,
+    unless `every_link` is set. The others' capacities follow from their signals.
 
     Example:
         >>> import testbed
@@ -37,6 +40,7 @@ def survey(
         ((('a', 'b'),), 6)
     """
     options = {"duration_s": duration_s, "frames": frames, "min_delivery": min_delivery}
+    options["every_link"] = every_link or None
     recording = prepare_run(
         "survey", inventory, SurveySettings, options, lab=lab, run_dir=run_dir, resume=resume, output=output
     )

@@ -26,13 +26,20 @@ def survey(
             "e.g. 0.5. [default: 0.3]",
         ),
     ] = None,
+    every_link: Annotated[
+        bool,
+        typer.Option(
+            "--every-link",
+            help="Measure each link's capacity, also where there are many and signals could stand in.",
+        ),
+    ] = False,
     run_dir: RunDir = None,
     resume: Resume = None,
     accept_new_keys: AcceptNewKeysOption = False,
     via: ViaOption = None,
     json: JsonOption = False,
 ) -> None:
-    """Measure links, interferers and busy channels, and write a new inventory."""
+    """Measure signals, links and busy channels, and write a new inventory."""
 
     result = testbed.survey(
         inventory,
@@ -45,5 +52,6 @@ def survey(
         resume=resume,
         accept_new_keys=accept_new_keys,
         via=via,
+        every_link=every_link,
     )
     show(result, json)

@@ -1,67 +1,43 @@
-"""What a survey shows about each band."""
+"""A survey's summary: its tables, its answer and its warnings."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
 from statistics import median
 
 from inventories.base.errors import counted
-from inventories.model.band import Band, bands_of
+from inventories.model.band import bands_of
 from measurements.kinds.kind import MeasurementKind
-from measurements.kinds.survey.run import (
-    Pair,
-    SurveySettings,
-    foreign_shares,
-    linked_pairs,
-    measure_survey,
-    shares,
-)
-from measurements.sampling.rate_mask import evidence_against_mask, mask_warnings
-from measurements.sampling.saturation import at_highest_load, is_full
+from measurements.kinds.survey.band_findings import findings_of, pair_lists
+from measurements.kinds.survey.run import SurveySettings, foreign_shares, measure_survey
+from measurements.sampling.rate_mask import mask_warnings
+from measurements.sampling.saturation import at_highest_load
 from measurements.store.run_folder import Run
-from measurements.store.samples import Sample
 from measurements.store.summary import Row, RunSummary
 
-_MIN_SENSED_SHARE = 0.5
-_MIN_STRAY_SHARE = 0.02  # one stray frame proves nothing
-_GOOD_LINK_SHARE = 0.9
-_MAX_LINKS_NAMED = 4
+_MAX_NAMED = 4
+_NOISY_DB = 6
+_SLOW_SHARE = 0.85
 
 
 def summarize_survey(run: Run) -> RunSummary:
     saturating = at_highest_load(run.accepted("capacity"))
-    bands, pairs = [], []
-    for band in bands_of(run.inventory).values():
-        measured = {
-            (one.results[0].stream.nodes[0], one.results[0].stream.nodes[1]): one
-            for one in saturating
-            if int(one.key.plan) in band.channels
-        }
-        links, interferers, assumed = _topology(run, band, measured)
-        own = list(_directions(run, band, measured, links, interferers))
-        pairs += own
-        about = {"band": band.name, "width_mhz": band.phy.width_mhz}
-        bands.append(about | _findings(links, interferers, assumed, _capacity_mbps(own)))
-    channels = [
-        {"channel": channel, "node": node, "foreign_share": share}
-        for channel, at_nodes in sorted(foreign_shares(run).items())
-        for node, share in at_nodes.items()
-    ]
-    summary = _on_any_band(bands) | {"pairs": pairs, "channels": channels, "bands": bands}
-    warnings = (
-        *mask_warnings(run.inventory, saturating),
-        *(_warnings(run, summary) if run.header.finished else ()),
-    )
-    return RunSummary(_answer(run, bands), summary, {"pairs": pairs, "channels": channels}, warnings)
-
-
-def _findings(links: list[Pair], interferers: list[Pair], assumed: list[Pair], mbps: float | None) -> Row:
-    return {
-        "links": links,
-        "hears": links + interferers,
-        "interferers": interferers,
-        "assumed": assumed,
-        "capacity_mbps": mbps,
+    found = [findings_of(run, band, saturating) for band in bands_of(run.inventory).values()]
+    bands = [one.band for one in found]
+    tables = {
+        "pairs": [row for one in found for row in one.pairs],
+        "channels": [
+            {"channel": channel, "node": node, "foreign_share": share}
+            for channel, at_nodes in sorted(foreign_shares(run).items())
+            for node, share in at_nodes.items()
+        ],
+        "noise": [row for one in found for row in one.noise],
+        "hidden_senders": [row for one in found for row in one.hidden_senders],
     }
+    summary = _on_any_band(bands) | tables | {"bands": bands}
+    warnings = list(mask_warnings(run.inventory, saturating))
+    if run.header.finished:
+        warnings += _warnings(run, summary)
+        warnings += (text for band in bands for text in _signal_warnings(run, band, summary))
+    return RunSummary(_answer(run, bands, tables["hidden_senders"]), summary, tables, tuple(warnings))
 
 
 def _on_any_band(bands: Sequence[Row]) -> Row:
@@ -71,15 +47,19 @@ def _on_any_band(bands: Sequence[Row]) -> Row:
         for key in ("links", "interferers", "assumed")
     )
     interferers = [pair for pair in interferers if pair not in links]
-    return _findings(links, interferers, assumed, bands[0]["capacity_mbps"] if len(bands) == 1 else None)
+    return pair_lists(links, interferers, assumed) | {
+        "capacity_mbps": bands[0]["capacity_mbps"] if len(bands) == 1 else None
+    }
 
 
-def _answer(run: Run, bands: Sequence[Row]) -> str:
+def _answer(run: Run, bands: Sequence[Row], hidden: Sequence[Row]) -> str:
     def found(band: Row) -> str:
         text = f"{counted(len(band['links']), 'link')} and "
         text += f"{counted(len(band['interferers']), 'pair')} that can only interfere"
         if band["capacity_mbps"]:
             text += f"; a good link carries {band['capacity_mbps']:.2f} Mbit/s on a free channel"
+        if victims := {(row["source"], row["target"]) for row in hidden if row["band"] == band["band"]}:
+            text += f"; hidden senders can disturb {counted(len(victims), 'direction')}"
         return text
 
     among = f"the {len(run.inventory.nodes)} nodes of {run.inventory.name}"
@@ -93,14 +73,14 @@ def _answer(run: Run, bands: Sequence[Row]) -> str:
 def _warnings(run: Run, summary: Row) -> Iterator[str]:
     if not summary["channels"]:
         yield "No radio counts airtime, so it is unknown how much other networks use the channels."
-    if assumed := summary["assumed"]:
+    without_signals = [band for band in summary["bands"] if not band["has_signals"]]
+    if assumed := {pair for band in without_signals for pair in band["assumed"]}:
         yield (
             f"Interference is assumed for {counted(len(assumed), 'pair')} within two hops, "
             "whose radios count no airtime."
         )
-    if unfilled := [f"{p['source']} -> {p['target']}" for p in summary["pairs"] if p["saturated"] is False]:
-        named = ", ".join(unfilled[:_MAX_LINKS_NAMED]) + (" and others" * (len(unfilled) > _MAX_LINKS_NAMED))
-        yield f"No load filled {named}, so the capacity given there is a lower bound."
+    if unfilled := [_name(row) for row in summary["pairs"] if row["saturated"] is False]:
+        yield f"No load filled {_some(unfilled)}, so the capacity given there is a lower bound."
     for name, band in bands_of(run.inventory).items():
         if len(band.widths_mhz) > 1:
             yield (
@@ -109,66 +89,55 @@ def _warnings(run: Run, summary: Row) -> Iterator[str]:
             )
 
 
-def _topology(
-    run: Run, band: Band, measured: dict[Pair, Sample]
-) -> tuple[list[Pair], list[Pair], list[Pair]]:
-    """Return the links, the pairs that only interfere, and those of them that no radio could confirm."""
-    delivery, sensed = shares(run, band, "delivery"), shares(run, band, "sensed")
-    links = linked_pairs(run.inventory.nodes, delivery, run.header.settings["min_delivery"])
-    if run.header.finished:
-        links = [(a, b) for a, b in links if (a, b) in measured and (b, a) in measured]
-    near = {node: {end for link in links if node in link for end in link} for node in run.inventory.nodes}
-    interferers, assumed = [], []
-    for a, b in combinations(run.inventory.nodes, 2):
-        ways = (a, b), (b, a)
-        if (a, b) in links:
-            continue
-        if any(
-            delivery.get(way, 0) >= _MIN_STRAY_SHARE or sensed.get(way, 0) >= _MIN_SENSED_SHARE
-            for way in ways
-        ):
-            interferers.append((a, b))
-        elif not any(way in sensed for way in ways) and near[a] & near[b]:
-            interferers.append((a, b))
-            assumed.append((a, b))
-    return links, interferers, assumed
+def _signal_warnings(run: Run, band: Row, summary: Row) -> Iterator[str]:
+    where = f" on {band['band']}" if len(summary["bands"]) > 1 else ""
+    if not band["has_signals"]:
+        # Emulated radios have no signal to give unless the lab's inventory has some.
+        if not run.header.emulated:
+            yield (
+                f"No card gave a signal{where}, so the survey fell back on `links` and `hears`. "
+                "Plans from those know no weak links or hidden senders."
+            )
+        return
+    pairs = [row for row in summary["pairs"] if row["band"] == band["band"]]
+    for basis, how in (
+        ("reverse", "taken from the reverse direction"),
+        ("delivery", "estimated from delivery"),
+    ):
+        if own := [row for row in pairs if row["signal_basis"] == basis]:
+            nodes = _some(list(dict.fromkeys(row["target"] for row in own)))
+            directions = counted(len(own), "direction")
+            yield f"The card of {nodes} gave no signal for {directions}{where}: it is {how}."
+    if band["noise_dbm"] is None:
+        noise_dbm = bands_of(run.inventory)[band["band"]].noise_dbm
+        yield f"No card gave the noise floor{where}, so it is taken to be {noise_dbm:g} dBm."
+    elif noisy := [
+        f"{row['node']} ({row['noise_dbm']:g} dBm)"
+        for row in summary["noise"]
+        if row["band"] == band["band"] and row["noise_dbm"] >= band["noise_dbm"] + _NOISY_DB
+    ]:
+        assumed = f"the {band['noise_dbm']:g} dBm that plans assume"
+        yield f"The noise{where} at {_some(noisy)} is well above {assumed}."
+    links = [row for row in pairs if row["relation"] == "link"]
+    shares = [
+        row["capacity_mbps"] / min(row["expected_mbps"], band["capacity_mbps"] or row["expected_mbps"])
+        for row in links
+        if row["capacity_mbps"] and row["expected_mbps"]
+    ]
+    if shares and median(shares) < _SLOW_SHARE and any(row["capacity_mbps"] is None for row in links):
+        yield (
+            f"The links that were filled{where} carry only {median(shares):.0%} of what their signals "
+            "suggest, so plans may overrate the others. Survey with --every-link."
+        )
 
 
-def _directions(
-    run: Run, band: Band, measured: dict[Pair, Sample], links: list[Pair], interferers: list[Pair]
-) -> Iterator[Row]:
-    delivery, sensed, busy = shares(run, band, "delivery"), shares(run, band, "sensed"), foreign_shares(run)
-    for relation, pairs in (("link", links), ("interferes", interferers)):
-        for way in (way for pair in pairs for way in (pair, pair[::-1])):
-            row: Row = {
-                "source": way[0],
-                "target": way[1],
-                "relation": relation,
-                "delivery": delivery.get(way),
-                "sensed": min(1.0, max(0.0, sensed[way])) if way in sensed else None,
-                **dict.fromkeys(("channel", "goodput_mbps", "capacity_mbps")),
-                "band": band.name,
-                **dict.fromkeys(("saturated", "ignores_rate_mask")),
-            }
-            if sample := measured.get(way):
-                (result,) = sample.results
-                (channel,) = result.stream.channels
-                # The planner takes other networks' airtime off a link's capacity itself.
-                free = max(0.1, 1 - busy.get(channel, {}).get(way[0], 0))
-                row |= {
-                    "channel": channel,
-                    "goodput_mbps": result.goodput_mbps,
-                    "capacity_mbps": result.goodput_mbps / free,
-                    "saturated": is_full(result) and not sample.cpu_limited,
-                    "ignores_rate_mask": evidence_against_mask(run.inventory, sample, result) is not None,
-                }
-            yield row
+def _name(row: Row) -> str:
+    return f"{row['source']} -> {row['target']}"
 
 
-def _capacity_mbps(pairs: list[Row]) -> float | None:
-    """Return the median of the good links. The best single sample would be too high by chance."""
-    each: list[float] = [pair["capacity_mbps"] for pair in pairs if pair["capacity_mbps"]]
-    return median(mbps for mbps in each if mbps >= _GOOD_LINK_SHARE * max(each)) if each else None
+def _some(names: Sequence[str]) -> str:
+    listed = ", ".join(names[:_MAX_NAMED])
+    return f"{listed} and others" if len(names) > _MAX_NAMED else listed
 
 
 SURVEY = MeasurementKind(SurveySettings, measure_survey, summarize_survey)

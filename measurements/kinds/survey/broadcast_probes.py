@@ -7,18 +7,21 @@ import math
 import shlex
 import time
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations
 from typing import NamedTuple
 
 from inventories.model.band import Band, band_of
 from inventories.model.inventory import Inventory
 from inventories.model.phy import DATAGRAM_BYTES
+from measurements.kinds.survey.signal_readings import Figures, read_while_sending, signal_figures
 from measurements.sampling.link_test import Assignment, one_hop_plan
 from measurements.sampling.sample import after_overrun
 from measurements.store.samples import Sample
-from playbooks.deploy.counters import Counters
+from playbooks.deploy.counters import Counters, read_counters
 from playbooks.deploy.medium_clock import slowdown
 from playbooks.deploy.session import MeshSession
+from playbooks.drivers.iw_commands import multicast_rate
 from playbooks.errors import NodeError
 
 _BATCH_FRAMES = 10
@@ -86,18 +89,30 @@ def listen(mesh: MeshSession, assignment: Assignment, seconds: float) -> Sample:
 def broadcast(
     mesh: MeshSession, assignment: Assignment, sender: str, frames: int, busy: Mapping[str, float]
 ) -> Sample:
-    """Have one node broadcast. Measure what share each other node receives, and what share it senses.
+    """Have one node broadcast. Measure what share each other node receives and senses, and how strongly.
 
     Each node has one radio in `assignment`. `busy` is the share of the channel that others use at each node.
     """
     _assign(mesh, assignment)
     radios = {node: next(iter(own)) for node, own in assignment.items()}
-    rate_mbps = band_of(mesh.inventory, assignment[sender][radios[sender]]).phy.lowest_rate_mbps
+    channel, interface = assignment[sender][radios[sender]], mesh.interface(sender, radios[sender])
+    rate_mbps = band_of(mesh.inventory, channel).phy.lowest_rate_mbps
     batch_s = 1.6 * _BATCH_FRAMES * 8 * _PACKET_BYTES / 1e6 / rate_mbps / max(0.2, 1 - busy.get(sender, 0))
     factor = slowdown(mesh)
-    before = mesh.read_counters()
-    errors = _send(mesh, sender, mesh.interface(sender, radios[sender]), frames, max(0.05, batch_s) * factor)
-    after = mesh.read_counters()
+    pause_s = max(0.05, batch_s) * factor
+    readings = [before := mesh.read_counters()]
+    if mesh.in_band:
+        # Lists of peers would cross the air, and count among the frames that arrived.
+        before = read_counters(mesh.nodes, with_airtime=True, with_stations=False)
+        errors = _send(mesh, sender, interface, frames, pause_s)
+        after = read_counters(mesh.nodes, with_airtime=True, with_stations=False)
+        readings.append(mesh.read_counters())
+    else:
+        with ThreadPoolExecutor(1) as pool:
+            sending = pool.submit(_send, mesh, sender, interface, frames, pause_s)
+            readings += read_while_sending(mesh, sending, pause_s * frames / _BATCH_FRAMES)
+        errors = sending.result()
+        readings.append(after := mesh.read_counters())
 
     def count(node: str, way: str) -> int:
         new, old = (c.interfaces[node][mesh.interface(node, radios[node])] for c in (after, before))
@@ -117,7 +132,23 @@ def broadcast(
             foreign = busy.get(node, 0)
             sensed_ms = times.sensing_ms - foreign * times.active_ms
             figures["sensed"][node] = sensed_ms / (own.transmit_ms * max(0.1, 1 - foreign))
+    figures |= signal_figures(readings, sender, channel, radios)
+    if "signal_dbm" in figures:
+        figures |= _how_sent(mesh, sender, radios[sender])
     return _judged(mesh, Sample(figures=figures, slowdown=factor), before, after)
+
+
+def _how_sent(mesh: MeshSession, node: str, radio: str) -> Figures:
+    """Return the sender's power, and the rate of its broadcasts, as far as they are known."""
+    state = mesh.nodes[node].listed[radio].state
+    (own_dbm,) = (one.tx_power_dbm for one in mesh.inventory.nodes[node].radios if one.name == radio)
+    # The inventory's power comes first. If a card sends less, that must not pass for a later change.
+    powers_dbm = (own_dbm, mesh.inventory.tx_power_dbm, state.own_power_dbm)
+    known = {
+        "tx_power_dbm": next((dbm for dbm in powers_dbm if dbm is not None), None),
+        "broadcast_mbps": multicast_rate(state),
+    }
+    return {quantity: {node: float(figure)} for quantity, figure in known.items() if figure is not None}
 
 
 def _assign(mesh: MeshSession, assignment: Assignment) -> None:

@@ -1,15 +1,15 @@
 """Measuring a mesh's topology on each band: channel utilisation, then reach, then each link's capacity."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import partial
-from itertools import combinations
 
 from pydantic import Field
 
 from inventories.model.band import Band, bands_of
 from inventories.model.inventory import Inventory
 from measurements.kinds.survey import broadcast_probes
+from measurements.kinds.survey.reach import Reach
 from measurements.sampling.link_test import Assignment, one_hop_plan, permitted_inventory
 from measurements.sampling.recorder import Recorder
 from measurements.sampling.saturation import LinkSaturator
@@ -18,8 +18,7 @@ from measurements.store.samples import SampleKey, TrafficSettings
 from planner.plan import Plan
 from playbooks.deploy.session import MeshSession
 
-Pair = tuple[str, str]
-
+_FEW_LINKS = 12
 _NEIGHBOUR_FRAMES = 20
 _MIN_NEIGHBOUR_DELIVERY = 0.5
 
@@ -31,6 +30,8 @@ class SurveySettings(TrafficSettings):
     """The broadcasts that each node sends."""
     min_delivery: float = Field(0.3, gt=0, le=1, alias="min_delivery")
     """A link delivers at least this share of them in both directions."""
+    every_link: bool = Field(False, alias="every_link")
+    """Measure the capacity of each link, also where there are many and their signals are known."""
 
 
 def measure_survey(recorder: Recorder) -> None:
@@ -54,30 +55,47 @@ def measure_survey(recorder: Recorder) -> None:
                     f"{node} broadcasts on channel {channel}",
                     partial(probe, node, settings.frames, busy.get(channel, {})),
                 )
-        links = linked_pairs(inventory.nodes, shares(run, band, "delivery"), settings.min_delivery)
-        _measure_capacities(recorder, settings, links, rounds)
+        _measure_capacities(recorder, settings, Reach(run, band), rounds)
 
 
 def _measure_capacities(
-    recorder: Recorder, settings: SurveySettings, waiting: list[Pair], rounds: Mapping[int, Assignment]
+    recorder: Recorder, settings: SurveySettings, reach: Reach, rounds: Mapping[int, Assignment]
 ) -> None:
+    """Fill each link, or only the strongest that join all nodes: that tries every node in linear time."""
+
     def deploy(plan: Plan) -> None:
         if recorder.mesh.plan != plan:
             recorder.mesh.apply(plan, verify=False, links=[(flow.source, flow.target) for flow in plan.flows])
 
+    waiting = reach.linked_pairs(settings.min_delivery)
+    only_tree = bool(reach.signals) and len(waiting) > _FEW_LINKS and not settings.every_link
+    if only_tree:
+        waiting = reach.strongest_first(waiting)
+    joined = {node: {node} for node in recorder.run.inventory.nodes}
     for channel, assignment in rounds.items():
         links = [link for link in waiting if assignment.keys() >= set(link)]
         waiting = [link for link in waiting if link not in links]
         hops = [(*ends, channel) for link in links for ends in (link, link[::-1])]
         plan = one_hop_plan(recorder.run.inventory, assignment, hops)
         saturator = LinkSaturator(recorder, plan, settings, partial(deploy, plan))
-        for flow, (source, target, _) in enumerate(hops):
-            saturator.record(
-                SampleKey(phase="capacity", plan=str(channel), case=f"{source} -> {target}"),
-                f"Link {source} -> {target} on channel {channel} ({flow + 1} of {len(hops)})",
-                [flow],
-                may_lose_control=True,
-            )
+        for number, link in enumerate(links):
+            if only_tree and link[1] in joined[link[0]]:
+                continue
+            for flow in (2 * number, 2 * number + 1):
+                case = " -> ".join(hops[flow][:2])
+                progress = "" if only_tree else f" ({flow + 1} of {len(hops)})"
+                saturator.record(
+                    SampleKey(phase="capacity", plan=str(channel), case=case),
+                    f"Link {case} on channel {channel}{progress}",
+                    [flow],
+                    may_lose_control=True,
+                )
+            carried = {
+                one.key.case for one in recorder.run.accepted("capacity", str(channel)) if one.goodput_mbps
+            }
+            if carried >= {" -> ".join(link), " -> ".join(link[::-1])}:
+                group = joined[link[0]] | joined[link[1]]
+                joined |= dict.fromkeys(group, group)
 
 
 def foreign_shares(run: Run) -> dict[int, dict[str, float]]:
@@ -87,21 +105,6 @@ def foreign_shares(run: Run) -> dict[int, dict[str, float]]:
         for channel, at_nodes in sample.figures.items():
             busy[int(channel)] |= at_nodes
     return dict(busy)
-
-
-def shares(run: Run, band: Band, quantity: str) -> dict[Pair, float]:
-    """Return each sender and listener's "delivery" or "sensed", on the band's first channel that both had."""
-    return {
-        (sample.key.case, listener): share
-        for sample in reversed(run.accepted("broadcast"))
-        if int(sample.key.plan) in band.channels
-        for listener, share in sample.figures[quantity].items()
-    }
-
-
-def linked_pairs(nodes: Iterable[str], delivery: Mapping[Pair, float], min_delivery: float) -> list[Pair]:
-    pairs = combinations(nodes, 2)
-    return [(a, b) for a, b in pairs if min(delivery.get((a, b), 0), delivery.get((b, a), 0)) >= min_delivery]
 
 
 def find_neighbours(mesh: MeshSession, inventory: Inventory, band: Band, node: str) -> list[str]:

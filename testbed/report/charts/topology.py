@@ -34,6 +34,12 @@ def survey_chart(inventory: Inventory, summary: Row) -> Chart:
     return Chart("mesh", "The links that were found", axes, "Each is drawn on the channel that measured it.")
 
 
+def surveyed_places(inventory: Inventory, summary: Row) -> dict[str, Point]:
+    """Place the nodes by their positions, or else by the links that were found."""
+    found = inventory.replace(links=summary["links"]) if summary["links"] else inventory
+    return node_places(one_hop_plan(inventory, {}), found)
+
+
 def _draw(inventory: Inventory, plan: Plan, others: Sequence[Link], others_are: str) -> Axes:
     axes = canvas()
     places = node_places(plan, inventory)
@@ -41,7 +47,7 @@ def _draw(inventory: Inventory, plan: Plan, others: Sequence[Link], others_are: 
         label = None if number else others_are
         axes.plot(*np.transpose([places[a], places[b]]), color="#bbbbbb", lw=0.7, label=label, zorder=1)
     _draw_links(axes, inventory, places, {link: sorted(on) for link, on in plan.link_loads_mbps().items()})
-    _draw_nodes(axes, places)
+    draw_nodes(axes, places, size=10 if len(places) <= _FEW_NODES else 5)
     axes.margins(0.14)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
@@ -82,12 +88,11 @@ def _draw_links(
         )
 
 
-def _draw_nodes(axes: Axes, places: Mapping[str, Point]) -> None:
+def draw_nodes(axes: Axes, places: Mapping[str, Point], size: float) -> None:
     xs, ys = zip(*places.values(), strict=True)
     axes.scatter(xs, ys, s=12, color="black", zorder=3)
     if len(places) > _MAX_LABELLED_NODES:
         return
-    size = 10 if len(places) <= _FEW_NODES else 5
     box = {"boxstyle": "round,pad=0.3", "fc": "white", "ec": "black", "lw": 0.8}
     for node, (x, y) in places.items():
         axes.text(x, y, short(node, 14), ha="center", va="center", size=size, bbox=box, zorder=4)

@@ -8,25 +8,52 @@ from measurements.store.run_folder import Run
 from measurements.store.summary import Row, figure
 from testbed.report.blocks import Chart, ReportTable, flow_name
 from testbed.report.charts.plots import heat_map
+from testbed.report.charts.signals import signal_map, signal_matrix
 from testbed.report.charts.style import short
-from testbed.report.charts.topology import survey_chart
+from testbed.report.charts.topology import survey_chart, surveyed_places
+
+_MAX_TERMINAL_LINKS = 40
+_MAX_TERMINAL_HIDDEN = 8
+_MAX_HIDDEN_NAMED = 5
 
 
 def tables(summary: Row) -> Iterator[ReportTable]:
     bands = list(_by_band(summary))
     for suffix, where, pairs in bands:
-        yield _links(f"links{suffix}", f"Links{where}", [row for row in pairs if row["relation"] == "link"])
+        links = [row for row in pairs if row["relation"] == "link"]
+        if not _has_signals(pairs):
+            yield _links(f"links{suffix}", f"Links{where}", links)
+            continue
+        is_short = len(links) <= _MAX_TERMINAL_LINKS
+        yield _links_with_signals(f"links{suffix}", f"Links{where}", links, in_terminal=is_short)
+        yield from _hidden_senders(suffix, where, links, summary["hidden_senders"])
     yield _channels(summary["channels"])
     for suffix, where, pairs in bands:
         others = [row for row in pairs if row["relation"] != "link"]
         yield _interferers(f"interferers{suffix}", f"Pairs that only interfere{where}", others)
+    if summary["noise"]:
+        rows = [[row["band"], row["node"], figure(row["noise_dbm"], 0)] for row in summary["noise"]]
+        yield ReportTable("noise", "Noise floor", ["Band", "Node", "Noise\ndBm"], rows, text_columns=2)
 
 
 def charts(run: Run, summary: Row) -> Iterator[Chart]:
-    yield survey_chart(run.inventory, summary)
+    bands = list(_by_band(summary))
+    if not all(_has_signals(pairs) for _, _, pairs in bands):
+        yield survey_chart(run.inventory, summary)
     nodes = list(run.inventory.nodes)
     names = [short(node, 12) for node in nodes]
-    for suffix, where, pairs in _by_band(summary):
+    for suffix, where, pairs in bands:
+        if _has_signals(pairs):
+            axes = signal_map(surveyed_places(run.inventory, summary), pairs)
+            yield Chart(
+                f"signals{suffix}",
+                f"Who hears whom{where}",
+                axes,
+                "A link has its weaker direction's signal.",
+            )
+            note = "Brackets or a dot mark a pair that is no link. In an empty cell, nothing was decoded."
+            yield Chart(f"matrix{suffix}", f"Signals{where}", signal_matrix(nodes, pairs), note)
+            continue
         percent = {(row["source"], row["target"]): 100 * (row["delivery"] or 0) for row in pairs}
         grid = [[percent.get((sender, listener)) for listener in nodes] for sender in nodes]
         axes = heat_map(grid, names, names, down="Sender", across="Listener")
@@ -60,12 +87,75 @@ def _links(name: str, title: str, pairs: Sequence[Row]) -> ReportTable:
     return ReportTable(name, title, headings, rows, note=note, in_terminal=True)
 
 
+def _has_signals(pairs: Sequence[Row]) -> bool:
+    return any(row["signal_dbm"] is not None for row in pairs)
+
+
+def _links_with_signals(name: str, title: str, pairs: Sequence[Row], *, in_terminal: bool) -> ReportTable:
+    rows = [
+        [
+            flow_name(row),
+            _signal(row),
+            _percent(row["delivery"]),
+            figure(row["expected_mbps"]),
+            ("at least " if row["saturated"] is False else "") + figure(row["capacity_mbps"]),
+        ]
+        for row in pairs
+    ]
+    headings = ["Direction", "Signal\ndBm", "Delivery\n%", "Expected\nMbit/s", "Measured\nMbit/s"]
+    note = (
+        "Delivery is the share of broadcasts that arrive. Both capacities hold on a free channel. "
+        "Where none was measured, plans use the one that the signal suggests."
+    )
+    if any(row["signal_basis"] != "measured" for row in pairs):
+        note += " A signal after ~ is an estimate, as the card gave none."
+    return ReportTable(name, title, headings, rows, note=note, in_terminal=in_terminal)
+
+
+def _hidden_senders(
+    suffix: str, where: str, links: Sequence[Row], hidden: Sequence[Row]
+) -> Iterator[ReportTable]:
+    """Yield those of the strongest links, which plans are most likely to use, and then the rest."""
+    senders = defaultdict(list)
+    for row in hidden:
+        senders[row["band"], row["source"], row["target"]].append(row["hidden_sender"])
+    rows = []
+    for link in sorted(links, key=lambda link: -link["signal_dbm"]):
+        if names := senders.get((link["band"], link["source"], link["target"])):
+            more = f" and {len(names) - _MAX_HIDDEN_NAMED} more" if len(names) > _MAX_HIDDEN_NAMED else ""
+            rows.append([flow_name(link), ", ".join(names[:_MAX_HIDDEN_NAMED]) + more, _signal(link)])
+    headings = ["Direction", "Hidden senders", "Signal\ndBm"]
+    note = (
+        "A hidden sender does not always wait for the link's sender, and can ruin its frames at the "
+        "receiver. Plans allow for that. hidden_senders.csv lists all of them."
+    )
+    first, rest = rows[:_MAX_TERMINAL_HIDDEN], rows[_MAX_TERMINAL_HIDDEN:]
+    if first:
+        title = f"Hidden senders of the strongest links{where}" if rest else f"Hidden senders{where}"
+        yield ReportTable(
+            f"hidden{suffix}", title, headings, first, text_columns=2, note=note, in_terminal=True
+        )
+    if rest:
+        title = f"Hidden senders of the other links{where}"
+        yield ReportTable(f"more-hidden{suffix}", title, headings, rest, text_columns=2)
+
+
+def _signal(row: Row) -> str:
+    is_estimate = row["signal_basis"] not in (None, "measured")
+    return ("~" if is_estimate else "") + figure(row["signal_dbm"], 0)
+
+
 def _interferers(name: str, title: str, pairs: Sequence[Row]) -> ReportTable:
+    headings = ["Direction", "Delivery\n%", "Sensed\n%"]
+    rows = [[flow_name(row), _percent(row["delivery"]), _percent(row["sensed"])] for row in pairs]
+    if _has_signals(pairs):
+        headings.append("Signal\ndBm")
+        rows = [[*cells, _signal(row)] for cells, row in zip(rows, pairs, strict=True)]
     return ReportTable(
         name,
         title,
-        ["Direction", "Delivery\n%", "Sensed\n%"],
-        [[flow_name(row), _percent(row["delivery"]), _percent(row["sensed"])] for row in pairs],
+        headings,
+        rows,
         note="Sensed is the share of the sender's airtime for which the other node found the channel busy. "
         "Where no radio counts that, nodes within two hops are assumed to interfere.",
     )

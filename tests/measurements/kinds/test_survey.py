@@ -160,6 +160,7 @@ def counting(airtimes, received_frames=0):
     return SimpleNamespace(
         inventory=CHAIN,
         emulated=False,
+        in_band=None,
         plan=None,
         apply=Mock(),
         run=lambda *script, **options: Output(0, "", ""),

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from playbooks.deploy.counters import Counters
@@ -94,3 +96,11 @@ def test_iwconfig_gives_noise(shared):
     text = (shared / "field/iw/iwconfig_adhoc_ar6000.txt").read_text()
     assert Iwconfig().parse_noise(None, text) == -96
     assert Iwconfig().parse_noise(None, text.replace("-96", "-256")) is None
+
+
+@pytest.mark.parametrize(("mode", "peering", "frames"), [("ibss", None, 36), ("mesh", "ESTAB", 13)])
+def test_hwsim_gives_a_signal_but_counts_no_retries_or_airtime(mode, peering, frames):
+    """Recorded with `iw dev wlan0 station dump` in the tests' virtual machine, from a peer at 10 dBm."""
+    (peer,) = parse_stations((Path(__file__).with_name("hwsim_peers") / f"{mode}.txt").read_text()).values()
+    assert (peer.typical_signal_dbm, peer.peering, peer.rx_packets) == (-40, peering, frames)
+    assert (peer.tx_retries, peer.tx_failed, peer.tx_airtime_us) == (None, None, None)
