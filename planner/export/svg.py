@@ -9,7 +9,8 @@ from itertools import cycle, product
 from inventories.model.band import band_of
 from inventories.model.inventory import Inventory
 from inventories.model.phy import ghz_of
-from planner.export.node_positions import Link, Point, known_links, node_places
+from planner.export.name_labels import NameLabel, name_labels
+from planner.export.node_positions import Link, Point, known_links, node_layout
 from planner.export.plan_view import PlanView
 
 # Okabe and Ito's colours, less the yellow that vanishes on white. Dashes tell further channels apart.
@@ -17,6 +18,8 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 _DASHES = ((), (9, 4), (2, 4), (9, 4, 2, 4))
 _MARGIN = 44
 _LEGEND_ENTRY = 132
+_NODE_SPACING = 64
+_NAME_CHARACTERS = 18
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -32,7 +35,10 @@ def plan_svg(plan: PlanView, inventory: Inventory | None = None) -> str:
     With the inventory, its idle links are drawn too, in grey.
     """
     loads = plan.link_loads_mbps()
-    points, width, height = _frame(node_places(plan, inventory))
+    layout = node_layout(plan, inventory)
+    short = {n: n if len(n) <= _NAME_CHARACTERS else n[: _NAME_CHARACTERS - 1] + "…" for n in layout.places}
+    points, width, height = _frame(layout.places, max(map(len, short.values()), default=0))
+    names = name_labels(short, points, list(loads))
     channels = [channel for on_link in loads.values() for channel in on_link]
     styles = {
         channel: f'stroke="{colour}" stroke-dasharray="{" ".join(map(str, dash)) or "none"}"'
@@ -41,7 +47,7 @@ def plan_svg(plan: PlanView, inventory: Inventory | None = None) -> str:
     shapes = [_line(points[a], points[b], 'stroke="#ddd"') for a, b in known_links(plan, inventory)]
     shapes += _busy_links(loads, points, styles)
     ends = {end for flow in plan.flows for end in (flow.source, flow.target)}
-    shapes += [_node(plan, node, points[node], node in ends) for node in points]
+    shapes += [_node(plan, node, points[node], names[node], node in ends) for node in points]
     labels = _channel_labels(plan, inventory, list(styles))
     entry = max([_LEGEND_ENTRY, *(48 + 7 * len(label) for label in labels.values())])
     per_row = int(width - _MARGIN) // entry
@@ -52,7 +58,11 @@ def plan_svg(plan: PlanView, inventory: Inventory | None = None) -> str:
     height += 20 * math.ceil(len(styles) / per_row) + 6
     title = f"{_text(plan.algorithm)} plan, {plan.goodput_mbps:.2f} Mbit/s predicted"
     caption = f"{title}. Black nodes send or receive."
-    for line in (caption, *(["Squares are gateways."] if plan.default_paths else [])):
+    for line in (
+        caption,
+        *(["Squares are gateways."] if plan.default_paths else []),
+        *filter(None, [layout.remark]),
+    ):
         shapes.append(f'<text x="{_MARGIN / 2:.0f}" y="{height:.0f}" fill="#555">{line}</text>')
         height += 14
     return (
@@ -100,7 +110,7 @@ def _busy_links(
     return lines + labels
 
 
-def _node(plan: PlanView, node: str, point: Point, is_end: bool) -> str:
+def _node(plan: PlanView, node: str, point: Point, name: NameLabel, is_end: bool) -> str:
     x, y = point
     radios = ", ".join(f"{radio} on {c}" for radio, c in plan.radios.get(node, {}).items() if c is not None)
     paint = f'fill="{"#000" if is_end else "#fff"}" stroke="#000"'
@@ -111,13 +121,13 @@ def _node(plan: PlanView, node: str, point: Point, is_end: bool) -> str:
         mark = f'<rect x="{x - 7:.1f}" y="{y - 7:.1f}" width="14" height="14" {paint}/>'
     else:
         mark = f'<circle cx="{x:.1f}" cy="{y:.1f}" r="6" {paint}/>'
-    short = node if len(node) <= 14 else node[:13] + "…"
     state = "failed" if node in plan.failed else radios or "no radio in use"
     if gateway:
         state += "; a gateway" if gateway == node else f"; to the internet through {gateway}"
     return (
         f"<g><title>{_text(node)}: {_text(state)}</title>"
-        f'{mark}<text x="{x + 7:.1f}" y="{y - 9:.1f}" font-size="11">{_text(short)}</text></g>'
+        f'{mark}<text x="{name.x:.1f}" y="{name.y:.1f}" font-size="11" text-anchor="middle">'
+        f"{_text(name.text)}</text></g>"
     )
 
 
@@ -129,11 +139,12 @@ def _text(text: str) -> str:
     return escape(_NOT_XML.sub("\ufffd", text))
 
 
-def _frame(places: dict[str, Point]) -> tuple[dict[str, Point], float, float]:
+def _frame(places: dict[str, Point], name_characters: int) -> tuple[dict[str, Point], float, float]:
     """Return each node's point in the picture, north up, and the picture's size."""
-    side = max(240, 76 * math.sqrt(len(places)))
-    across, down = (side * max((place[axis] for place in places.values()), default=0) for axis in (0, 1))
-    width = max(across + 3 * _MARGIN, 3 * _LEGEND_ENTRY + _MARGIN)
-    left = (width - across - _MARGIN) / 2
-    points = {node: (left + side * x, _MARGIN + down - side * y) for node, (x, y) in places.items()}
+    spans = [max((place[axis] for place in places.values()), default=0) for axis in (0, 1)]
+    scale = max(_NODE_SPACING, 240 / (max(spans) or 1))
+    across, down = (scale * span for span in spans)
+    width = max(across + 2 * max(_MARGIN, 16 + 7 * name_characters), 3 * _LEGEND_ENTRY + _MARGIN)
+    left = (width - across) / 2
+    points = {node: (left + scale * x, _MARGIN + down - scale * y) for node, (x, y) in places.items()}
     return points, width, down + 2 * _MARGIN

@@ -32,6 +32,10 @@ def read_geojson(document: object, origin: str, chosen: Mapping[str, str]) -> Pa
 def _features(feature: dict[str, Any], place: str) -> Iterator[MapFeature]:
     properties = feature["properties"] if isinstance(feature.get("properties"), dict) else {}
     attributes = {key: as_text(value) for key, value in properties.items() if value is not None}
+    # A list or an object has no role, whatever its name.
+    attributes = {
+        key if text or properties[key] == "" else f"nested {key}": text for key, text in attributes.items()
+    }
     if as_text(feature.get("id")):
         attributes.setdefault("id", as_text(feature["id"]))
     geometry = folded(feature.get("geometry"))
