@@ -17,6 +17,8 @@ _REQUIRED_DBM = -82.0
 _MIN_SNR_DB = 5
 _LOGISTIC_SCALE = 1.702
 """With it, the logistic function is within 0.01 of the normal distribution."""
+_TOP_SPREADS = 1.6
+"""How far above the threshold 94% of the frames are noticed."""
 _SPREADS_DB = np.arange(0.5, 8.1, 0.25)
 _PRIOR_PER_DB2 = (0.001, 0.002)
 """What it costs a threshold and a spread to leave the defaults, beside the squared error in delivery."""
@@ -43,13 +45,18 @@ def fit_detection(dbm: Floats, delivery: Floats, band: Band) -> Detection:
     levels, bins, counts = np.unique((2 * dbm[known]).round() / 2, return_inverse=True, return_counts=True)
     means = np.bincount(bins, delivery[known]) / counts
     # A few lossy links with strong signals are no evidence that all weaker frames go unnoticed.
-    thresholds = np.arange(min(band.noise_dbm, _REQUIRED_DBM), assumed.threshold_dbm + 8.1, 0.5)[:, None]
+    thresholds = np.arange(
+        min(band.noise_dbm, _REQUIRED_DBM), max(assumed.threshold_dbm, _REQUIRED_DBM) + 8.1, 0.5
+    )[:, None]
     errors = chance(levels - thresholds[..., None], _SPREADS_DB[:, None]) - means
     costs = errors**2 @ counts
     costs += _PRIOR_PER_DB2[0] * (thresholds - assumed.threshold_dbm) ** 2
     costs += _PRIOR_PER_DB2[1] * (_SPREADS_DB - assumed.fading_db) ** 2
     row, column = np.unravel_index(costs.argmin(), costs.shape)
-    return Detection(float(thresholds[row, 0]), max(float(_SPREADS_DB[column]), assumed.fading_db))
+    fitted_db = float(_SPREADS_DB[column])
+    fading_db = max(fitted_db, assumed.fading_db)
+    # Signals of decoded frames alone make the rise too steep and too late, but leave its top where it is.
+    return Detection(float(thresholds[row, 0]) - _TOP_SPREADS * (fading_db - fitted_db), fading_db)
 
 
 def signal_for_delivery(delivery: Floats, detection: Detection) -> Floats:
@@ -59,6 +66,8 @@ def signal_for_delivery(delivery: Floats, detection: Detection) -> Floats:
 
 
 def assumed_detection(band: Band) -> Detection:
+    if band.phy.kind == "DSSS":  # spreading lets these cards notice whatever they can decode
+        return Detection(band.noise_dbm + _MIN_SNR_DB, band.fading_db)
     return Detection(max(_REQUIRED_DBM, band.noise_dbm + _MIN_SNR_DB), band.fading_db)
 
 

@@ -51,24 +51,25 @@ class Overlaps:
         self.exposed_us: Levels = rates.exposed_us.astype(np.float32)
         self.total_us: Levels = rates.total_us.astype(np.float32)
 
-    def ruined(self, hops: Ints) -> tuple[Levels, Levels]:
+    def ruined(self, hops: Ints, nodes: Ints | None = None) -> tuple[Levels, Levels]:
         """Return hops by nodes: the chance that the node ruins a try if it began earlier, and if later."""
-        senders, receivers, rows = self._senders[hops], self._receivers[hops], np.arange(len(hops))
-        data = self._survives(self._data_margin_db[hops], receivers)
-        acknowledgement = self._survives(self._ack_margin_db[hops], senders)
-        data[rows, receivers] = 0  # a radio cannot receive while it sends
+        nodes = np.arange(len(self.sensed)) if nodes is None else nodes
+        at_sender, at_receiver = (np.ix_(ends[hops], nodes) for ends in (self._senders, self._receivers))
+        data = self._survives(self._data_margin_db[hops], at_receiver)
+        acknowledgement = self._survives(self._ack_margin_db[hops], at_sender)
+        data[np.equal(*at_receiver)] = 0  # a radio cannot receive while it sends
         # A receiver that has locked on to one frame misses the next, however strong that is.
-        return 1 - data * (1 - self.sensed[receivers]), 1 - data * acknowledgement
+        return 1 - data * (1 - self.sensed[at_receiver]), 1 - data * acknowledgement
 
     def disturbers(self, hops: Ints, least_chance: float) -> NDArray[np.bool_]:
         """Return for each node whether any of these hops waits for it, or loses tries to it."""
         chances = np.maximum.reduce([*self.ruined(hops), self.sensed[self._senders[hops]]])
         return np.asarray(chances.max(axis=0) >= least_chance)
 
-    def _survives(self, margin_db: Levels, receivers: Ints) -> Levels:
-        spread_db, margin_db = self._spread_db[receivers], margin_db[:, None]
+    def _survives(self, margin_db: Levels, pairs: tuple[Ints, ...]) -> Levels:
+        spread_db, margin_db = self._spread_db[pairs], margin_db[:, None]
         alone = np.maximum(chance(margin_db, spread_db), 1e-3)
-        return chance(margin_db - self._noise_rise_db[receivers], spread_db) / alone
+        return chance(margin_db - self._noise_rise_db[pairs], spread_db) / alone
 
 
 def _undecoded_dbm(dbm: Levels, threshold_dbm: float) -> Levels:

@@ -14,7 +14,10 @@ from inventories.model.overlaps import Overlaps
 from inventories.model.reception import Reception
 from planner.model.conflict_graph import WEIGHT_STEPS, Ints
 
-_CONTENTION = 1.04
+_SHARED_BACKOFF_US = 25
+_REPEATS = 2
+_BACKOFF_US = 800
+_COLLISIONS = 0.06
 """Senders that sense each other still pick the same slot now and then."""
 _RETRY_COST = 1.25
 """A ruined try also doubles the backoff, and its repeat ruins others in turn."""
@@ -96,7 +99,12 @@ class SignalInterference:
         cost = _RETRY_COST if phy.is_fixed else _RATE_CONTROL_RETRY_COST
         cost *= 1 if phy.kind in ("DSSS", "OFDM") else _AGGREGATE_RETRY_COST
         lost_us = cost * ruinous_us + (1 - we_wait) * we_hear_acks * _ACK_US
-        weights = _CONTENTION * we_wait + lost_us / overlaps.total_us[others]
+        contention = 1 + _COLLISIONS - _SHARED_BACKOFF_US / overlaps.total_us[others]
+        weights = np.maximum(contention, 1) * we_wait + lost_us / overlaps.total_us[others]
+        # Two senders that ruin each other's frames retry together, until their backoffs outgrow a frame.
+        we_ruin = np.mean(overlaps.ruined(others, sender), axis=0).T
+        again = (1 - we_wait) * (1 - they_wait) * we_ruin * (by_data + if_earlier[:, rival]) / 2
+        weights += again**_REPEATS * (own_us + their_us) / _BACKOFF_US
 
         sender, receiver = sender[:, None], receiver[:, None]
         shares_a_radio = (receiver == rival) | (receiver == rival_receiver) | (sender == rival_receiver)

@@ -15,12 +15,16 @@ from planner.search.result import SearchResult
 
 _MAX_CHOICES = 6000
 """Beyond this, branch and bound proves nothing in seconds."""
+_MAX_DIRECTED_CHOICES = 300
+"""The same with signals, whose weights leave it fewer cliques to go by."""
 _RATINGS_AFTER = 4
 """What follows the annealing takes about as long as rating a solution this often."""
 
 
 def is_provable(network: Network) -> bool:
-    return is_small(network) and size(network) <= _MAX_CHOICES
+    return is_small(network) and size(network) <= (
+        _MAX_DIRECTED_CHOICES if network.is_directed else _MAX_CHOICES
+    )
 
 
 def search(
