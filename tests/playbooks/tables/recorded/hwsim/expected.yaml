@@ -1,0 +1,2682 @@
+cases:
+  first deploy:
+    says: 1-3
+    logins: 4-6
+    steps of n2: 7-37
+    steps of n3: 38-62 13-15 63-69 27-28 70-77 34 78-81 37
+    steps of n4: 82 39-40 83 42-43 51-62 13 84-90 28 91-95 34 96 78 97-98 80 99 37
+  first deploy --enforce:
+    says: 1-3
+    logins: 4-6
+    steps of n2: 7-8 100 10-22 101 23-35 102-103
+    steps of n3: 104 39-62 13-15 105-106 63-69 27-28 70-77 34 78-81 103
+    steps of n4: 107 39-40 83 42-43 51-62 13 84 108 85-90 28 91-95 34 96 78 97-98 80 99 103
+  first deploy --heal:
+    says: 109-111
+    logins: 4-6
+    steps of n2: 7-35 112 36 113
+    steps of n3: 38-62 13-15 63-69 27-28 70-77 34 78-81 114 113
+    steps of n4: 82 39-40 83 42-43 51-62 13 84-90 28 91-95 34 96 78 97-98 80 99 115 113
+  first deploy --persist:
+    says: 116-118
+    logins: 4-6
+    steps of n2: 7-36 119-120
+    steps of n3: 38-62 13-15 63-69 27-28 70-77 34 78-81 119 121
+    steps of n4: 82 39-40 83 42-43 51-62 13 84-90 28 91-95 34 96 78 97-98 80 99 119 122
+  first deploy --via:
+    says: 123-124
+    logins: '4'
+  same plan:
+    says: 125-127
+    logins: 4-6
+    steps of n2: 128-131 36 132
+    steps of n3: 133-135 132
+    steps of n4: 136-137 132
+  same plan --enforce --heal:
+    says: 109-111
+    logins: 4-6
+    steps of n2: 131 112 138
+    steps of n3: 114 138
+    steps of n4: 115 138
+  other channels --via:
+    says: 139-140 127
+    logins: 4 141-142
+    steps of n2: 143 129-130 144-157 131 16-22 26 29-33 36 158
+    steps of n3: 159 134-135 160-163 42-43 158
+    steps of n4: 136-137 158
+  other channels --enforce --heal --persist --via:
+    says: 116-118
+    logins: 4 141-142
+    steps of n2: 164 129-130 144-157 131 16-22 101 26 29-33 112 102 165-166
+    steps of n3: 167 160-163 42-43 168 165 169
+    steps of n4: 115 165 170
+  babeld routes:
+    says: ''
+    logins: 4-6
+    steps of n2: 7-8 171 10-15 172 16-35 173-175
+    steps of n3: 176 39-51 53-57 59-62 13-15 172 63-69 27-28 70-77 34 78-81 177 175
+    steps of n4: 178 39-40 83 42-43 51 53-62 13 84 172 85-90 28 91-95 34 96 78 97-98 80 99 179 175
+  one link is measured --via:
+    says: ''
+    logins: 4 141 180 142
+    steps of n2: 128-130 144 146-147 181 131 182-184
+    steps of n3: 133-135 185-194 182 184
+    steps of n4: 195 137 196-197 186 198-206 160-161 207 41-43 208 184
+  restore:
+    says: 209-211
+    logins: 4-6
+    steps of n2: 212 129-130 213-214 144-148 215-216 149 217 181 218 150-156 219-227
+    steps of n3: 228 134-135 229-230 185-186 214 187-189 231 190-192 232 215-216 193 233-235 194 236-237 160-162 238-244 220-222 245-258 225 259
+    steps of n4: 260 137 196 230 261 197 186 262 214 198-202 215 203-204 263 205-206 264 160-161 207 238-239 220 265 245-256 225 266
+  restore --via:
+    says: 209 267-268
+    logins: 4 141-142
+    steps of n2: 212 129-130 213-214 144-148 215-216 149 217 181 218 150-156 219-227
+    steps of n3: 134-135 229-230 185-186 214 187-189 231 190-192 232 215-216 193 233-235 194 236-237 160-162 238-244 220-222 245-258 225 269-271
+    steps of n4: 137 196 230 261 197 186 262 214 198-202 215 203-204 263 205-206 264 160-161 207 238-239 220 265 245-256 225 272 270-271
+  status:
+    says: 273-276
+    logins: 4-6
+digests:
+  other channels: f2262a5b8cc4
+  same plan --enforce: 21410c9625da
+  other channels --enforce: f90ac5d7b43b
+  same plan --heal: a942c2ec189b
+  other channels --heal: 9db8373f7ba3
+  same plan --persist: 071e6250626f
+  other channels --persist: 0b4258fd4412
+  same plan --via: 93780d78efa5
+  first deploy --enforce --heal: d99fdb8220cc
+  other channels --enforce --heal: d185511d617e
+  first deploy --enforce --persist: 2b34bf210e10
+  same plan --enforce --persist: f43fd7acd2bc
+  other channels --enforce --persist: 625c5e949590
+  first deploy --enforce --via: 1ac39a3b4845
+  same plan --enforce --via: f6e7c7b7b7ab
+  other channels --enforce --via: 50bfe9c160ef
+  first deploy --heal --persist: 9d4ed5064d41
+  same plan --heal --persist: 90239648c58a
+  other channels --heal --persist: f639f39d40a1
+  first deploy --heal --via: 1ac39a3b4845
+  same plan --heal --via: 9120d2d4d815
+  other channels --heal --via: e0c3dbed6183
+  first deploy --persist --via: 1ac39a3b4845
+  same plan --persist --via: 91e2f2c574c2
+  other channels --persist --via: d32401cfaff9
+  first deploy --enforce --heal --persist: 2e2a3a3f6e26
+  same plan --enforce --heal --persist: a2263dd44106
+  other channels --enforce --heal --persist: 4a37ca46c8f0
+  first deploy --enforce --heal --via: 1ac39a3b4845
+  same plan --enforce --heal --via: 59f74ce71597
+  other channels --enforce --heal --via: a3f8a9d1bcbd
+  first deploy --enforce --persist --via: 1ac39a3b4845
+  same plan --enforce --persist --via: cb31512829cc
+  other channels --enforce --persist --via: 8175b0453893
+  first deploy --heal --persist --via: 1ac39a3b4845
+  same plan --heal --persist --via: 3dbd6de87a9a
+  other channels --heal --persist --via: 64fe351cf91d
+  first deploy --enforce --heal --persist --via: 1ac39a3b4845
+  same plan --enforce --heal --persist --via: f0e9ae275a0d
+  babeld takes over: 71ff9da7f434
+texts:
+  1: 'n2 ends with: ip rule add iif mesh-3 priority 7704 table 699'
+  2: 'n3 ends with: ip rule add iif wlan1 priority 7704 table 699'
+  3: 'n4 ends with: ip rule add iif lo priority 32800 table 703'
+  4: n2
+  5: n3
+  6: n4
+  7: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b90566846a38
+    undo: rm -f /var/run/mesh-testbed/record.json
+  8: |-
+    # take traffic within 10.77.0.0/16 from the firewall
+    mkdir -p /etc/hotplug.d/iface && printf '%s\n' '# mesh-testbed put this file here, and `testbed restore` or a reboot takes it away.
+    #
+    #
+    <uci_hotplug.sh>' >/etc/hotplug.d/mesh-testbed.new && flock /var/run/mesh-testbed mv /etc/hotplug.d/mesh-testbed.new /etc/hotplug.d/iface/90-mesh-testbed && sh /etc/hotplug.d/iface/90-mesh-testbed open_firewall 10.77.0.0/16 mesh-2 mesh-3
+    undo: [ ! -e /etc/hotplug.d/iface/90-mesh-testbed ] || sh /etc/hotplug.d/iface/90-mesh-testbed uninstall
+  9: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 1c8310325b23
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b90566846a38
+  10: |-
+    # uci set for mesh-3: mode=mesh mesh_id=mesh-testbed-1 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=1 radio1.htmode=NOHT default_radio1.disabled=1; wifi up radio1
+    sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3
+    key_file='"'"''"'"'
+    network_lines='"'"'dot11MeshRetryTimeout=255\ndot11MeshConfirmTimeout=255\ndot11MeshHoldingTimeout=255\nmesh_basic_rates=10 110'"'"'
+    before_join() {
+    true
+    }
+    rejoin() {
+    iw dev mesh-3 mesh leave 2>/dev/null
+    iw dev mesh-3 mesh join mesh-testbed-1 freq 2412 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0 || return
+    true
+    }
+    tune() {
+    iw dev mesh-3 set mesh_param mesh_nolearn=1 2>/dev/null
+    (for try in 1 2 3; do iw dev mesh-3 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
+    iw dev mesh-3 set bitrates legacy-2.4 11 || { echo '"'"'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'"'"'; exit 1; }) || return
+    iw dev mesh-3 set mcast_rate 11 2>/dev/null
+    true
+    }' ifname=mesh-3 macaddr=1a:00:00:00:03:00 mode=mesh mesh_id=mesh-testbed-1 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=1 radio1.htmode=NOHT default_radio1.disabled=1 +aliases=02:00:00:00:03:00 +aliases=radio1
+    undo: sh /etc/hotplug.d/iface/90-mesh-testbed unconfigure radio1 'phy#3'
+  11: |-
+    # add the gateway's filter and NAT (fw4)
+    printf '%s\n' 'add table ip mesh_testbed_6e49c093
+    delete table ip mesh_testbed_6e49c093
+    add table ip mesh_testbed_6e49c093
+    add chain ip mesh_testbed_6e49c093 input { type filter hook input priority -1; }
+    add rule ip mesh_testbed_6e49c093 input ct status dnat accept
+    add rule ip mesh_testbed_6e49c093 input iifname { "wan0" } ip daddr { 10.77.0.0/16 } ct state invalid,new,untracked drop comment "mesh_testbed_6e49c093"
+    add chain ip mesh_testbed_6e49c093 forward { type filter hook forward priority -1; }
+    add rule ip mesh_testbed_6e49c093 forward ct status dnat accept
+    add rule ip mesh_testbed_6e49c093 forward iifname { "wan0" } ct state invalid,new,untracked drop comment "mesh_testbed_6e49c093"
+    add rule ip mesh_testbed_6e49c093 forward oifname { "wan0" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state invalid drop comment "mesh_testbed_6e49c093"
+    add chain ip mesh_testbed_6e49c093 postrouting { type nat hook postrouting priority 99; }
+    'add rule ip mesh_testbed_6e49c093 postrouting oifname { "wan0" } ip saddr { 10.7'... 4ed203e725c8
+    delete table ip mesh_testbed_6e49c093
+    add table ip mesh_testbed_6e49c093
+    add chain ip mesh_testbed_6e49c093 input { type filter hook input priority -1; }
+    add rule ip mesh_testbed_6e49c093 input ct status dnat accept
+    add rule ip mesh_testbed_6e49c093 input iifname { "wan0" } ip daddr { 10.77.0.0/16 } ct state invalid,new,untracked drop comment "mesh_testbed_6e49c093"
+    add chain ip mesh_testbed_6e49c093 forward { type filter hook forward priority -1; }
+    add rule ip mesh_testbed_6e49c093 forward ct status dnat accept
+    add rule ip mesh_testbed_6e49c093 forward iifname { "wan0" } ct state invalid,new,untracked drop comment "mesh_testbed_6e49c093"
+    add rule ip mesh_testbed_6e49c093 forward oifname { "wan0" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state invalid drop comment "mesh_testbed_6e49c093"
+    add chain ip mesh_testbed_6e49c093 postrouting { type nat hook postrouting priority 99; }
+    add rule ip mesh_testbed_6e49c093 postrouting oifname { "wan0" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } masquerade comment "mesh_testbed_6e49c093"'
+    undo: uci -q revert firewall.mesh_testbed_6e49c093; uci -q delete /etc/config/firewall.mesh_testbed_6e49c093; rm -f /var/run/mesh-testbed/mesh_testbed_6e49c093.nft; nft 'add table ip mesh_testbed_6e49c093; delete table ip mesh_testbed_6e49c093'
+  12: |-
+    # add the mesh's accept rules (fw4)
+    printf '%s\n' 'meta nfproto ipv4 iifname { "mesh-2", "mesh-3" } ip saddr { 10.77.0.0/16 } accept comment "mesh_testbed_9959874d"
+    'meta nfproto ipv4 iifname { "mesh-2", "mesh-3" } ip protocol icmp accept comment'... f127ab18ddcc
+    'meta nfproto ipv4 iifname { "wan0" } oifname { "mesh-2", "mesh-3" } ct state est'... 5c249cc0cbc6
+    undo: 'uci -q revert firewall.mesh_testbed_9959874d_0; uci -q delete /etc/config/firewa'... 1a1157a34d76
+  13: |-
+    # sysctl net/ipv4/conf/all/send_redirects=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/send_redirects
+    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/send_redirects
+  14: |-
+    # sysctl net/ipv4/conf/wan0/forwarding=1
+    printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wan0/forwarding
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/forwarding
+  15: |-
+    # sysctl net/ipv4/conf/wan0/rp_filter=2
+    printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wan0/rp_filter
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/rp_filter
+  16: |-
+    # sysctl net/ipv4/conf/mesh-3/forwarding=1
+    printf '%s\n' 1 >/proc/sys/net/ipv4/conf/mesh-3/forwarding
+    undo: true
+  17: |-
+    # sysctl net/ipv4/conf/mesh-3/rp_filter=2
+    printf '%s\n' 2 >/proc/sys/net/ipv4/conf/mesh-3/rp_filter
+    undo: true
+  18: |-
+    # sysctl net/ipv4/conf/mesh-3/send_redirects=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/send_redirects
+    undo: true
+  19: |-
+    # sysctl net/ipv4/conf/mesh-3/accept_redirects=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/accept_redirects
+    undo: true
+  20: |-
+    # sysctl net/ipv4/conf/mesh-3/arp_ignore=1
+    printf '%s\n' 1 >/proc/sys/net/ipv4/conf/mesh-3/arp_ignore
+    undo: true
+  21: |-
+    # sysctl net/ipv4/conf/mesh-3/arp_announce=2
+    printf '%s\n' 2 >/proc/sys/net/ipv4/conf/mesh-3/arp_announce
+    undo: true
+  22: |-
+    # sysctl net/ipv4/conf/mesh-3/arp_filter=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/arp_filter
+    undo: true
+  23: |-
+    ip addr add 10.77.0.1/32 dev lo
+    undo: ip addr del 10.77.0.1/32 dev lo
+  24: |-
+    ip addr add 10.77.128.1/32 dev lo
+    undo: ip addr del 10.77.128.1/32 dev lo
+  25: |-
+    ip addr add 10.77.64.2/32 dev lo
+    undo: ip addr del 10.77.64.2/32 dev lo
+  26: |-
+    ip addr add 10.77.0.1/32 dev mesh-3
+    undo: ip addr del 10.77.0.1/32 dev mesh-3
+  27: |-
+    ip route add default table 699 via 198.51.100.2 dev wan0 onlink
+    undo: ip route del default table 699
+  28: |-
+    ip route add unreachable 10.77.0.0/16 table 700
+    undo: ip route del unreachable 10.77.0.0/16 table 700
+  29: |-
+    ip route add 10.77.0.2 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
+    undo: ip route del 10.77.0.2 table 700
+  30: |-
+    ip route add 10.77.0.3 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
+    undo: ip route del 10.77.0.3 table 700
+  31: |-
+    ip route add 10.77.128.0 table 700 src 10.77.128.1 via 10.77.0.2 dev mesh-3 onlink
+    undo: ip route del 10.77.128.0 table 700
+  32: |-
+    ip route add 10.77.64.3 table 700 src 10.77.64.2 via 10.77.0.2 dev mesh-3 onlink
+    undo: ip route del 10.77.64.3 table 700
+  33: |-
+    ip route add 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
+    undo: ip route del 192.168.5.0/24 table 700
+  34: |-
+    ip rule add priority 7701 table 700
+    undo: ip rule del priority 7701 table 700
+  35: |-
+    ip rule add iif mesh-3 priority 7704 table 699
+    undo: ip rule del iif mesh-3 priority 7704 table 699
+  36: |-
+    # write the replay script
+    '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... 59b3d3c128bc
+    undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
+  37: |-
+    # write /var/run/mesh-testbed/plan.json
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... d92edb338e2e
+    undo: rm -f /var/run/mesh-testbed/plan.json
+  38: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 715941592cc0
+    undo: rm -f /var/run/mesh-testbed/record.json
+  39: |-
+    iw dev wlan0 set type mp
+    undo: iw dev wlan0 set type managed
+  40: |-
+    ip link set dev wlan0 up
+    undo: ip link set dev wlan0 down
+  41: |-
+    iw dev wlan0 mesh join mesh-testbed-1 freq 2412 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
+    undo: iw dev wlan0 mesh leave
+  42: |-
+    iw dev wlan0 set mesh_param mesh_nolearn=1
+    (may fail)
+    undo: true
+  43: |-
+    # iw dev wlan0 set bitrates legacy-2.4 11
+    (for try in 1 2 3; do iw dev wlan0 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
+    iw dev wlan0 set bitrates legacy-2.4 11 || { echo 'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'; exit 1; })
+    undo: iw dev wlan0 set bitrates
+  44: |-
+    iw dev wlan1 set type mp
+    undo: iw dev wlan1 set type managed
+  45: |-
+    ip link set dev wlan1 up
+    undo: ip link set dev wlan1 down
+  46: |-
+    iw dev wlan1 mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
+    undo: iw dev wlan1 mesh leave
+  47: |-
+    iw dev wlan1 set mesh_param mesh_nolearn=1
+    (may fail)
+    undo: true
+  48: |-
+    # iw dev wlan1 set bitrates legacy-2.4 11
+    (for try in 1 2 3; do iw dev wlan1 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
+    iw dev wlan1 set bitrates legacy-2.4 11 || { echo 'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'; exit 1; })
+    undo: iw dev wlan1 set bitrates
+  49: |-
+    # add the gateway's filter and NAT (iptables)
+    "iptables -w -t filter -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while re"... 7ded8aba2099
+    undo: iptables -w -t filter -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done; iptables -w -t nat -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while read -r rule; do iptables -w -t nat $rule; done
+  50: |-
+    # add the mesh's accept rules in FORWARD (iptables)
+    "iptables -w -t filter -S | sed -n '/mesh_testbed_b2114f86/s/^-A/-D/p' | while re"... 7db53a12769a
+    undo: iptables -w -t filter -S | sed -n '/mesh_testbed_b2114f86/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
+  51: |-
+    # sysctl net/ipv4/conf/wlan0/forwarding=1
+    printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/forwarding
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/forwarding
+  52: |-
+    # sysctl net/ipv4/conf/wlan0/rp_filter=2
+    printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
+  53: |-
+    # sysctl net/ipv4/conf/wlan0/send_redirects=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
+    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
+  54: |-
+    # sysctl net/ipv4/conf/wlan0/accept_redirects=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
+    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
+  55: |-
+    # sysctl net/ipv4/conf/wlan0/arp_ignore=1
+    printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
+  56: |-
+    # sysctl net/ipv4/conf/wlan0/arp_announce=2
+    printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
+  57: |-
+    # sysctl net/ipv4/conf/wlan1/forwarding=1
+    printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/forwarding
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/forwarding
+  58: |-
+    # sysctl net/ipv4/conf/wlan1/rp_filter=2
+    printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
+  59: |-
+    # sysctl net/ipv4/conf/wlan1/send_redirects=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
+    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
+  60: |-
+    # sysctl net/ipv4/conf/wlan1/accept_redirects=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
+    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
+  61: |-
+    # sysctl net/ipv4/conf/wlan1/arp_ignore=1
+    printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
+  62: |-
+    # sysctl net/ipv4/conf/wlan1/arp_announce=2
+    printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
+  63: |-
+    ip addr add 10.77.0.2/32 dev lo
+    undo: ip addr del 10.77.0.2/32 dev lo
+  64: |-
+    ip addr add 10.77.64.3/32 dev lo
+    undo: ip addr del 10.77.64.3/32 dev lo
+  65: |-
+    ip addr add 10.77.64.4/32 dev lo
+    undo: ip addr del 10.77.64.4/32 dev lo
+  66: |-
+    ip addr add 10.77.0.2/32 dev wlan0
+    undo: ip addr del 10.77.0.2/32 dev wlan0
+  67: |-
+    ip addr add 10.77.0.2/32 dev wlan1
+    undo: ip addr del 10.77.0.2/32 dev wlan1
+  68: |-
+    ip neigh replace 10.77.0.1 lladdr 1a:00:00:00:03:00 dev wlan0 nud permanent
+    undo: ip neigh del 10.77.0.1 lladdr 1a:00:00:00:03:00 dev wlan0 nud permanent
+  69: |-
+    ip neigh replace 10.77.0.3 lladdr 02:00:00:00:06:00 dev wlan1 nud permanent
+    undo: ip neigh del 10.77.0.3 lladdr 02:00:00:00:06:00 dev wlan1 nud permanent
+  70: |-
+    ip route add 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
+    undo: ip route del 10.77.0.1 table 700
+  71: |-
+    ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
+    undo: ip route del 10.77.0.3 table 700
+  72: |-
+    ip route add 10.77.128.0 table 700 via 10.77.0.3 dev wlan1 onlink
+    undo: ip route del 10.77.128.0 table 700
+  73: |-
+    ip route add 10.77.128.1 table 700 via 10.77.0.1 dev wlan0 onlink
+    undo: ip route del 10.77.128.1 table 700
+  74: |-
+    ip route add 10.77.64.2 table 700 src 10.77.64.3 via 10.77.0.1 dev wlan0 onlink
+    undo: ip route del 10.77.64.2 table 700
+  75: |-
+    ip route add 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev wlan1 onlink
+    undo: ip route del 10.77.64.5 table 700
+  76: |-
+    ip route add 192.168.5.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
+    undo: ip route del 192.168.5.0/24 table 700
+  77: |-
+    ip route add default table 703 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
+    undo: ip route del default table 703
+  78: |-
+    ip rule add from 10.77.0.3 priority 7703 table 703
+    undo: ip rule del from 10.77.0.3 priority 7703 table 703
+  79: |-
+    ip rule add from 192.168.5.0/24 priority 7703 table 703
+    undo: ip rule del from 192.168.5.0/24 priority 7703 table 703
+  80: |-
+    ip rule add iif wlan0 priority 7704 table 699
+    undo: ip rule del iif wlan0 priority 7704 table 699
+  81: |-
+    ip rule add iif wlan1 priority 7704 table 699
+    undo: ip rule del iif wlan1 priority 7704 table 699
+  82: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... c4f64e1aa15d
+    undo: rm -f /var/run/mesh-testbed/record.json
+  83: |-
+    iw dev wlan0 mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
+    undo: iw dev wlan0 mesh leave
+  84: |-
+    # sysctl net/ipv4/conf/lan0/forwarding=1
+    printf '%s\n' 1 >/proc/sys/net/ipv4/conf/lan0/forwarding
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/lan0/forwarding
+  85: |-
+    ip addr add 10.77.0.3/32 dev lo
+    undo: ip addr del 10.77.0.3/32 dev lo
+  86: |-
+    ip addr add 10.77.128.0/32 dev lo
+    undo: ip addr del 10.77.128.0/32 dev lo
+  87: |-
+    ip addr add 10.77.64.5/32 dev lo
+    undo: ip addr del 10.77.64.5/32 dev lo
+  88: |-
+    ip addr add 10.77.0.3/32 dev wlan0
+    undo: ip addr del 10.77.0.3/32 dev wlan0
+  89: |-
+    ip neigh replace 10.77.0.2 lladdr 02:00:00:00:05:00 dev wlan0 nud permanent
+    undo: ip neigh del 10.77.0.2 lladdr 02:00:00:00:05:00 dev wlan0 nud permanent
+  90: |-
+    ip route add default table 699 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
+    undo: ip route del default table 699
+  91: |-
+    ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
+    undo: ip route del 10.77.0.1 table 700
+  92: |-
+    ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
+    undo: ip route del 10.77.0.2 table 700
+  93: |-
+    ip route add 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev wlan0 onlink
+    undo: ip route del 10.77.128.1 table 700
+  94: |-
+    ip route add 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev wlan0 onlink
+    undo: ip route del 10.77.64.4 table 700
+  95: |-
+    ip route add default table 703 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
+    undo: ip route del default table 703
+  96: |-
+    ip rule add to 192.168.5.0/24 priority 7702 table 254
+    undo: ip rule del to 192.168.5.0/24 priority 7702 table 254
+  97: |-
+    ip rule add from 192.168.5.0/24 iif lan0 priority 7703 table 703
+    undo: ip rule del from 192.168.5.0/24 iif lan0 priority 7703 table 703
+  98: |-
+    ip rule add from 192.168.5.0/24 iif lan0 priority 7704 table 699
+    undo: ip rule del from 192.168.5.0/24 iif lan0 priority 7704 table 699
+  99: |-
+    ip rule add iif lo priority 32800 table 703
+    undo: ip rule del iif lo priority 32800 table 703
+  100: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b90566846a38
+  101: |-
+    # tc on mesh-3: hold the flows to their rates
+    printf '%s\n'
+    'qdisc add dev mesh-3 root handle 7700: htb r2q 10 default 0'
+    'class add dev mesh-3 parent 7700: classid 7700:4 htb rate 119Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
+    'class add dev mesh-3 parent 7700:4 classid 7700:5 htb prio 0 rate 30Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
+    'class add dev mesh-3 parent 7700:4 classid 7700:6 htb prio 1 rate 89Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
+    'qdisc add dev mesh-3 parent 7700:5 handle 5: pfifo limit 16'
+    'qdisc add dev mesh-3 parent 7700:6 handle 6: pfifo limit 16'
+    'filter add dev mesh-3 parent 7700: pref 1 protocol ip u32 match u32 0x00000000 0x00000000 at 0 indev mesh-3 flowid 7700:'
+    'filter add dev mesh-3 parent 7700: pref 9 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:4'
+    'filter add dev mesh-3 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00000000 0x0000ff80 at 0 flowid 7700:5'
+    'filter add dev mesh-3 parent 7700:4 pref 10 protocol ip u32 match u32 0x00010000 0x00ff0000 at 8 match u32 0x00000000 0x0000ff80 at 0 flowid 7700:5'
+    'filter add dev mesh-3 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00160000 0xffff0000 at 20 flowid 7700:5'
+    'filter add dev mesh-3 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00000016 0x0000ffff at 20 flowid 7700:5'
+    'filter add dev mesh-3 parent 7700:4 pref 11 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:6' | tc -batch -
+    undo: tc qdisc del dev mesh-3 root
+  102: |-
+    # write the replay script
+    '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... 59076c52f060
+    undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
+  103: |-
+    # write /var/run/mesh-testbed/plan.json
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... e1de54aa6be8
+    undo: rm -f /var/run/mesh-testbed/plan.json
+  104: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
+    undo: rm -f /var/run/mesh-testbed/record.json
+  105: |-
+    # tc on wlan0: hold the flows to their rates
+    printf '%s\n'
+    'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0'
+    'class add dev wlan0 parent 7700: classid 7700:4 htb rate 119Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
+    'class add dev wlan0 parent 7700:4 classid 7700:5 htb prio 0 rate 30Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
+    'class add dev wlan0 parent 7700:4 classid 7700:6 htb prio 1 rate 89Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
+    'qdisc add dev wlan0 parent 7700:5 handle 5: pfifo limit 16'
+    'qdisc add dev wlan0 parent 7700:6 handle 6: pfifo limit 16'
+    'filter add dev wlan0 parent 7700: pref 1 protocol ip u32 match u32 0x00000000 0x00000000 at 0 indev wlan0 flowid 7700:'
+    'filter add dev wlan0 parent 7700: pref 1 protocol ip u32 match u32 0x00000000 0x00000000 at 0 indev wlan1 flowid 7700:'
+    'filter add dev wlan0 parent 7700: pref 9 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:4'
+    'filter add dev wlan0 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00000000 0x0000ff80 at 0 flowid 7700:5'
+    'filter add dev wlan0 parent 7700:4 pref 10 protocol ip u32 match u32 0x00010000 0x00ff0000 at 8 match u32 0x00000000 0x0000ff80 at 0 flowid 7700:5'
+    'filter add dev wlan0 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00160000 0xffff0000 at 20 flowid 7700:5'
+    'filter add dev wlan0 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00000016 0x0000ffff at 20 flowid 7700:5'
+    'filter add dev wlan0 parent 7700:4 pref 11 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:6' | tc -batch -
+    undo: tc qdisc del dev wlan0 root
+  106: |-
+    # tc on wlan1: hold the flows to their rates
+    printf '%s\n'
+    'qdisc add dev wlan1 root handle 7700: htb r2q 10 default 0'
+    'class add dev wlan1 parent 7700: classid 7700:4 htb rate 119Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
+    'class add dev wlan1 parent 7700:4 classid 7700:5 htb prio 0 rate 30Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
+    'class add dev wlan1 parent 7700:4 classid 7700:6 htb prio 1 rate 89Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
+    'qdisc add dev wlan1 parent 7700:5 handle 5: pfifo limit 16'
+    'qdisc add dev wlan1 parent 7700:6 handle 6: pfifo limit 16'
+    'filter add dev wlan1 parent 7700: pref 1 protocol ip u32 match u32 0x00000000 0x00000000 at 0 indev wlan0 flowid 7700:'
+    'filter add dev wlan1 parent 7700: pref 1 protocol ip u32 match u32 0x00000000 0x00000000 at 0 indev wlan1 flowid 7700:'
+    'filter add dev wlan1 parent 7700: pref 9 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:4'
+    'filter add dev wlan1 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00000000 0x0000ff80 at 0 flowid 7700:5'
+    'filter add dev wlan1 parent 7700:4 pref 10 protocol ip u32 match u32 0x00010000 0x00ff0000 at 8 match u32 0x00000000 0x0000ff80 at 0 flowid 7700:5'
+    'filter add dev wlan1 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00160000 0xffff0000 at 20 flowid 7700:5'
+    'filter add dev wlan1 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00000016 0x0000ffff at 20 flowid 7700:5'
+    'filter add dev wlan1 parent 7700:4 pref 11 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:6' | tc -batch -
+    undo: tc qdisc del dev wlan1 root
+  107: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
+    undo: rm -f /var/run/mesh-testbed/record.json
+  108: |-
+    # tc on wlan0: hold the flows to their rates
+    printf '%s\n'
+    'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0'
+    'class add dev wlan0 parent 7700: classid 7700:4 htb rate 1029Kbit ceil 1029Kbit burst 3028b cburst 3028b quantum 1514'
+    'class add dev wlan0 parent 7700: classid 7700:8 htb rate 119Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
+    'class add dev wlan0 parent 7700:4 classid 7700:5 htb prio 0 rate 258Kbit ceil 1029Kbit burst 3028b cburst 3028b quantum 1514'
+    'class add dev wlan0 parent 7700:4 classid 7700:6 htb prio 1 rate 771Kbit ceil 1029Kbit burst 3028b cburst 3028b quantum 1514'
+    'class add dev wlan0 parent 7700:8 classid 7700:9 htb prio 0 rate 30Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
+    'class add dev wlan0 parent 7700:8 classid 7700:a htb prio 1 rate 89Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
+    'qdisc add dev wlan0 parent 7700:5 handle 5: pfifo limit 16'
+    'qdisc add dev wlan0 parent 7700:6 handle 6: pfifo limit 16'
+    'qdisc add dev wlan0 parent 7700:9 handle 9: pfifo limit 16'
+    'qdisc add dev wlan0 parent 7700:a handle a: pfifo limit 16'
+    'filter add dev wlan0 parent 7700: pref 1 protocol ip u32 match u32 0x00000000 0x00000000 at 0 indev wlan0 flowid 7700:'
+    'filter add dev wlan0 parent 7700: pref 4 protocol ip u32 match u32 0x0a4d8000 0xffffffff at 12 match u32 0x0a4d8001 0xffffffff at 16 flowid 7700:4'
+    'filter add dev wlan0 parent 7700: pref 5 protocol ip u32 match u32 0x0a4d0003 0xffffffff at 12 match u32 0x0a4d0000 0xffff0000 at 16 flowid 7700:8'
+    'filter add dev wlan0 parent 7700: pref 5 protocol ip u32 match u32 0x0a4d0003 0xffffffff at 12 match u32 0xc0a80500 0xffffff00 at 16 flowid 7700:8'
+    'filter add dev wlan0 parent 7700: pref 5 protocol ip u32 match u32 0xc0a80500 0xffffff00 at 12 match u32 0x0a4d0000 0xffff0000 at 16 flowid 7700:8'
+    'filter add dev wlan0 parent 7700: pref 5 protocol ip u32 match u32 0xc0a80500 0xffffff00 at 12 match u32 0xc0a80500 0xffffff00 at 16 flowid 7700:8'
+    'filter add dev wlan0 parent 7700: pref 8 protocol ip u32 match u32 0x0a4d0003 0xffffffff at 12 flowid 7700:4'
+    'filter add dev wlan0 parent 7700: pref 8 protocol ip u32 match u32 0xc0a80500 0xffffff00 at 12 flowid 7700:4'
+    'filter add dev wlan0 parent 7700: pref 9 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:8'
+    'filter add dev wlan0 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00000000 0x0000ff80 at 0 flowid 7700:5'
+    'filter add dev wlan0 parent 7700:4 pref 10 protocol ip u32 match u32 0x00010000 0x00ff0000 at 8 match u32 0x00000000 0x0000ff80 at 0 flowid 7700:5'
+    'filter add dev wlan0 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00160000 0xffff0000 at 20 flowid 7700:5'
+    'filter add dev wlan0 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00000016 0x0000ffff at 20 flowid 7700:5'
+    'filter add dev wlan0 parent 7700:4 pref 11 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:6'
+    'filter add dev wlan0 parent 7700:8 pref 12 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00000000 0x0000ff80 at 0 flowid 7700:9'
+    'filter add dev wlan0 parent 7700:8 pref 12 protocol ip u32 match u32 0x00010000 0x00ff0000 at 8 match u32 0x00000000 0x0000ff80 at 0 flowid 7700:9'
+    'filter add dev wlan0 parent 7700:8 pref 12 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00160000 0xffff0000 at 20 flowid 7700:9'
+    'filter add dev wlan0 parent 7700:8 pref 12 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00000016 0x0000ffff at 20 flowid 7700:9'
+    'filter add dev wlan0 parent 7700:8 pref 13 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:a' | tc -batch -
+    undo: tc qdisc del dev wlan0 root
+  109: 'n2 ends with: start babeld'
+  110: 'n3 ends with: start babeld'
+  111: 'n4 ends with: start babeld'
+  112: |-
+    # start babeld
+    mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
+    tick_s='"'"'1'"'"'
+    config='"'"'protocol-port 7696
+    export-table 177
+    import-table 178
+    skip-kernel-setup true
+    random-id true
+    smoothing-half-life 4
+    interface mesh-3 type wireless hello-interval 0.25 update-interval 2
+    redistribute local deny
+    redistribute proto 3 allow'"'"'
+    routes='"'"'177'"'"'
+    announced='"'"'178'"'"'
+    priorities='"'"'\(769.\|32801\)'"'"'
+    entries='"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
+    route unreachable 192.168.5.0/24 table 177 metric 9999
+    rule priority 32801 table 177
+    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
+    rule priority 7691 fwmark 0x7700 table 177
+    rule priority 7692 fwmark 0x7700 table 699
+    rule priority 7693 fwmark 0x7700 table 254
+    rule priority 7694 fwmark 0x7700 unreachable
+    route 10.77.0.1 dev lo table 178 metric 9999'"'"'
+    entry_count='"'"'9'"'"'
+    hops='"'"'1 mesh-3 10.77.0.2 10.77.64.2 10.77.64.3'"'"'
+    uplink='"'"'wan0'"'"'
+    uplink_id='"'"'5'"'"'
+    table='"'"'mesh_testbed_detours'"'"'
+    ruleset='"'"'table ip mesh_testbed_detours {
+    set sent {
+    type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
+    timeout 2s;
+    }
+    chain babel {
+    meta mark set 0x7700 accept
+    }
+    chain divert {
+    }
+    chain arriving {
+    type filter hook prerouting priority -90;
+    fib daddr type unicast jump divert
+    }
+    chain own {
+    type route hook output priority -90;
+    oifname != "lo" jump divert
+    }
+    chain once {
+    meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
+    ip saddr . ip daddr . meta mark @sent counter drop
+    add @sent { ip saddr . ip daddr . meta mark }
+    meta mark set 0x7700
+    }
+    chain leaving {
+    type filter hook postrouting priority 90;
+    meta mark 0x7700 oifname { "mesh-3" } jump once
+    meta mark != 0x7700 oifname { "mesh-3" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    }
+    chain untrack {
+    type filter hook prerouting priority -300;
+    iifname { "mesh-3" } ip saddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 10.77.0.1 notrack
+    }
+    }'"'"'
+    opening='"'"'insert rule inet fw4 input iifname { "mesh-3" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "mesh-3" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    detour() { case $1 in
+    1) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.2, 10.77.0.3, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    3) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    5) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "mesh-3" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "mesh-3" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours untrack ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"' ;;
+    none) echo '"'"''"'"' ;;
+    esac; }; return_ticks() { case $1 in
+    1) delay=4 ;;
+    3) delay=6 ;;
+    5) delay=4 ;;
+    esac; }
+    <watcher.sh>
+
+
+    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
+  113: |-
+    # write /var/run/mesh-testbed/plan.json
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 9596826d11bb
+    undo: rm -f /var/run/mesh-testbed/plan.json
+  114: |-
+    # start babeld
+    mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
+    tick_s='"'"'1'"'"'
+    config='"'"'protocol-port 7696
+    export-table 177
+    import-table 178
+    skip-kernel-setup true
+    random-id true
+    smoothing-half-life 4
+    interface wlan0 type wireless hello-interval 0.25 update-interval 2
+    interface wlan1 type wireless hello-interval 0.25 update-interval 2
+    redistribute local deny
+    redistribute proto 3 allow'"'"'
+    routes='"'"'177'"'"'
+    announced='"'"'178'"'"'
+    priorities='"'"'\(769.\|32801\)'"'"'
+    entries='"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
+    route unreachable 192.168.5.0/24 table 177 metric 9999
+    rule priority 32801 table 177
+    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
+    rule priority 7691 fwmark 0x7700 table 177
+    rule priority 7692 fwmark 0x7700 table 699
+    rule priority 7693 fwmark 0x7700 table 254
+    rule priority 7694 fwmark 0x7700 unreachable
+    route 10.77.0.2 dev lo table 178 metric 9999'"'"'
+    entry_count='"'"'9'"'"'
+    hops='"'"'2 wlan0 10.77.0.1 10.77.64.3 10.77.64.2
+    3 wlan1 10.77.0.3 10.77.64.4 10.77.64.5'"'"'
+    uplink='"'"'wan0'"'"'
+    uplink_id='"'"'6'"'"'
+    table='"'"'mesh_testbed_detours'"'"'
+    ruleset='"'"'table ip mesh_testbed_detours {
+    set sent {
+    type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
+    timeout 2s;
+    }
+    chain babel {
+    meta mark set 0x7700 accept
+    }
+    chain divert {
+    }
+    chain arriving {
+    type filter hook prerouting priority -90;
+    fib daddr type unicast jump divert
+    }
+    chain own {
+    type route hook output priority -90;
+    oifname != "lo" jump divert
+    }
+    chain once {
+    meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
+    ip saddr . ip daddr . meta mark @sent counter drop
+    add @sent { ip saddr . ip daddr . meta mark }
+    meta mark set 0x7700
+    }
+    chain leaving {
+    type filter hook postrouting priority 90;
+    meta mark 0x7700 oifname { "wlan0", "wlan1" } jump once
+    meta mark != 0x7700 oifname { "wlan0", "wlan1" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    }
+    chain untrack {
+    type filter hook prerouting priority -300;
+    iifname { "wlan0", "wlan1" } ip saddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 10.77.0.2 notrack
+    }
+    }'"'"'
+    opening='"'"'insert rule inet fw4 input iifname { "wlan0", "wlan1" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "wlan0", "wlan1" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    detour() { case $1 in
+    2) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1 } '"'"'"$2"'"'"''"'"' ;;
+    3) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    5) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    6) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours untrack ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"' ;;
+    none) echo '"'"'add rule ip mesh_testbed_detours untrack ip saddr { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"' ;;
+    esac; }; return_ticks() { case $1 in
+    2) delay=4 ;;
+    3) delay=4 ;;
+    5) delay=6 ;;
+    6) delay=4 ;;
+    esac; }
+    <watcher.sh>
+
+
+    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
+  115: |-
+    # start babeld
+    mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
+    tick_s='"'"'1'"'"'
+    config='"'"'protocol-port 7696
+    export-table 177
+    import-table 178
+    skip-kernel-setup true
+    random-id true
+    smoothing-half-life 4
+    interface wlan0 type wireless hello-interval 0.25 update-interval 2
+    redistribute local deny
+    redistribute proto 3 allow'"'"'
+    routes='"'"'177'"'"'
+    announced='"'"'178'"'"'
+    priorities='"'"'\(769.\|32801\)'"'"'
+    entries='"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
+    route unreachable 192.168.5.0/24 table 177 metric 9999
+    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
+    rule priority 7691 fwmark 0x7700 table 177
+    rule priority 7692 fwmark 0x7700 unreachable
+    route 10.77.0.3 dev lo table 178 metric 9999
+    route 192.168.5.0/24 dev lo table 178 metric 9999'"'"'
+    entry_count='"'"'7'"'"'
+    hops='"'"'4 wlan0 10.77.0.2 10.77.64.5 10.77.64.4'"'"'
+    uplink='"'"''"'"'
+    uplink_id='"'"'0'"'"'
+    table='"'"'mesh_testbed_detours'"'"'
+    ruleset='"'"'table ip mesh_testbed_detours {
+    set sent {
+    type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
+    timeout 2s;
+    }
+    chain babel {
+    meta mark set 0x7700 accept
+    }
+    chain divert {
+    }
+    chain arriving {
+    type filter hook prerouting priority -90;
+    fib daddr type unicast jump divert
+    }
+    chain own {
+    type route hook output priority -90;
+    oifname != "lo" jump divert
+    }
+    chain once {
+    meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
+    ip saddr . ip daddr . meta mark @sent counter drop
+    add @sent { ip saddr . ip daddr . meta mark }
+    meta mark set 0x7700
+    }
+    chain leaving {
+    type filter hook postrouting priority 90;
+    meta mark 0x7700 oifname { "wlan0" } jump once
+    }
+    }'"'"'
+    opening='"'"'insert rule inet fw4 input iifname { "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    detour() { case $1 in
+    4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1, 10.77.0.2 } '"'"'"$2"'"'"''"'"' ;;
+    2) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1 } '"'"'"$2"'"'"''"'"' ;;
+    5) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    6) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    esac; }; return_ticks() { case $1 in
+    4) delay=4 ;;
+    2) delay=6 ;;
+    5) delay=8 ;;
+    6) delay=6 ;;
+    esac; }
+    <watcher.sh>
+
+
+    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
+  116: 'n2 ends with: store the plan for the next boot'
+  117: 'n3 ends with: store the plan for the next boot'
+  118: 'n4 ends with: store the plan for the next boot'
+  119: |-
+    # write /var/run/mesh-testbed/plan.json
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 15524b500ec1
+    undo: rm -f /var/run/mesh-testbed/plan.json
+  120: |-
+    # write the boot script to /etc/mesh-testbed
+    mkdir -p /etc/init.d /etc/rc.d && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '#!/bin/sh /etc/rc.common
+    START=99
+
+    start() {
+    [ -e /etc/mesh-testbed/boot.sh ] || return 0
+    { ubus -t 120 wait_for network.wireless; sh /etc/mesh-testbed/boot.sh; } </dev/null 2>&1 | logger -t boot &
+    "}' >/etc/mesh-testbed/next.service && chmod 755 /etc/mesh-testbed/next.service &"... 93be3f1c61cd
+    # state 68970a3313ac260b
+    dir=/var/run/mesh-testbed
+    stored=/etc/mesh-testbed
+    token=boot
+    owner='"'"'the stored plan, which is being put in place'"'"'
+    lease=600
+
+    <rollback.sh>
+
+    <boot.sh>
+
+    find_radios() {
+    find_radio 0 wiphy_with 02:00:00:00:02:00
+    find_radio 1 wiphy_with 02:00:00:00:03:00
+    :
+    }
+    steps() { cat <<'"'"'END_dab4b00d8fe84493'"'"'
+    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... a7341685c8de
+    }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
+    until { true
+    }; do again true || break; done
+    until { true
+    }; do again true || break; done
+    until { true
+    }; do again true || break; done
+    until { true
+    }; do again true || break; done
+    until { true
+    }; do again true || break; done
+    until { true
+    }; do again true || break; done
+    until { true
+    }; do again true || break; done
+    until { mkdir -p /etc/hotplug.d/iface && printf '"'"'%s\n'"'"' '"'"'# mesh-testbed put this file here, and `testbed restore` or a reboot takes it away.
+    #
+    #
+    <uci_hotplug.sh>'"'"' >/etc/hotplug.d/mesh-testbed.new && flock /var/run/mesh-testbed mv /etc/hotplug.d/mesh-testbed.new /etc/hotplug.d/iface/90-mesh-testbed && sh /etc/hotplug.d/iface/90-mesh-testbed open_firewall 10.77.0.0/16 @mesh-testbed-interface-0@ @mesh-testbed-interface-1@
+    }; do again '"'"'take traffic within 10.77.0.0/16 from the firewall'"'"' || break; done
+    until { sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 '"'"'@mesh-testbed-wiphy-1@'"'"' '"'"'ifname=@mesh-testbed-interface-1@
+    key_file='"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"'
+    network_lines='"'"'"'"'"'"'"'"'dot11MeshRetryTimeout=255\ndot11MeshConfirmTimeout=255\ndot11MeshHoldingTimeout=255\nmesh_basic_rates=10 110'"'"'"'"'"'"'"'"'
+    before_join() {
+    true
+    }
+    rejoin() {
+    iw dev @mesh-testbed-interface-1@ mesh leave 2>/dev/null
+    iw dev @mesh-testbed-interface-1@ mesh join mesh-testbed-1 freq 2412 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0 || return
+    true
+    }
+    tune() {
+    iw dev @mesh-testbed-interface-1@ set mesh_param mesh_nolearn=1 2>/dev/null
+    (for try in 1 2 3; do iw dev @mesh-testbed-interface-1@ set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
+    iw dev @mesh-testbed-interface-1@ set bitrates legacy-2.4 11 || { echo '"'"'"'"'"'"'"'"'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'"'"'"'"'"'"'"'"'; exit 1; }) || return
+    iw dev @mesh-testbed-interface-1@ set mcast_rate 11 2>/dev/null
+    true
+    }'"'"' ifname=@mesh-testbed-interface-1@ macaddr=1a:00:00:00:03:00 mode=mesh mesh_id=mesh-testbed-1 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=1 radio1.htmode=NOHT default_radio1.disabled=1 +aliases=02:00:00:00:03:00 +aliases=radio1
+    }; do again '"'"'uci set for @mesh-testbed-interface-1@: mode=mesh mesh_id=mesh-testbed-1 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=1 radio1.htmode=NOHT default_radio1.disabled=1; wifi up radio1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' '"'"'add table ip mesh_testbed_6e49c093
+    delete table ip mesh_testbed_6e49c093
+    add table ip mesh_testbed_6e49c093
+    add chain ip mesh_testbed_6e49c093 input { type filter hook input priority -1; }
+    add rule ip mesh_testbed_6e49c093 input ct status dnat accept
+    add rule ip mesh_testbed_6e49c093 input iifname { "wan0" } ip daddr { 10.77.0.0/16 } ct state invalid,new,untracked drop comment "mesh_testbed_6e49c093"
+    add chain ip mesh_testbed_6e49c093 forward { type filter hook forward priority -1; }
+    add rule ip mesh_testbed_6e49c093 forward ct status dnat accept
+    add rule ip mesh_testbed_6e49c093 forward iifname { "wan0" } ct state invalid,new,untracked drop comment "mesh_testbed_6e49c093"
+    add rule ip mesh_testbed_6e49c093 forward oifname { "wan0" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state invalid drop comment "mesh_testbed_6e49c093"
+    add chain ip mesh_testbed_6e49c093 postrouting { type nat hook postrouting priority 99; }
+    'add rule ip mesh_testbed_6e49c093 postrouting oifname { "wan0" } ip saddr { 10.7'... 853fc4358948
+    delete table ip mesh_testbed_6e49c093
+    add table ip mesh_testbed_6e49c093
+    add chain ip mesh_testbed_6e49c093 input { type filter hook input priority -1; }
+    add rule ip mesh_testbed_6e49c093 input ct status dnat accept
+    add rule ip mesh_testbed_6e49c093 input iifname { "wan0" } ip daddr { 10.77.0.0/16 } ct state invalid,new,untracked drop comment "mesh_testbed_6e49c093"
+    add chain ip mesh_testbed_6e49c093 forward { type filter hook forward priority -1; }
+    add rule ip mesh_testbed_6e49c093 forward ct status dnat accept
+    add rule ip mesh_testbed_6e49c093 forward iifname { "wan0" } ct state invalid,new,untracked drop comment "mesh_testbed_6e49c093"
+    add rule ip mesh_testbed_6e49c093 forward oifname { "wan0" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state invalid drop comment "mesh_testbed_6e49c093"
+    add chain ip mesh_testbed_6e49c093 postrouting { type nat hook postrouting priority 99; }
+    add rule ip mesh_testbed_6e49c093 postrouting oifname { "wan0" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } masquerade comment "mesh_testbed_6e49c093"'"'"'
+    }; do again '"'"'add the gateway'"'"'"'"'"'"'"'"'s filter and NAT (fw4)'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' '"'"'meta nfproto ipv4 iifname { "@mesh-testbed-interface-0@", "@mesh-testbed-interface-1@" } ip saddr { 10.77.0.0/16 } accept comment "mesh_testbed_9959874d"
+    'meta nfproto ipv4 iifname { "@mesh-testbed-interface-0@", "@mesh-testbed-interfa'... 1f3ccb62ac45
+    'meta nfproto ipv4 iifname { "wan0" } oifname { "@mesh-testbed-interface-0@", "@m'... cb8b3959c753
+    }; do again '"'"'add the mesh'"'"'"'"'"'"'"'"'s accept rules (fw4)'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/all/send_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/all/send_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/all/arp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/all/arp_filter=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/wan0/forwarding
+    }; do again '"'"'sysctl net/ipv4/conf/wan0/forwarding=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/wan0/rp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/wan0/rp_filter=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/forwarding
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/forwarding=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/rp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/rp_filter=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/send_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/send_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/accept_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/accept_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_ignore
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_ignore=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_announce
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_announce=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_filter=0'"'"' || break; done
+    until { ip addr add 10.77.0.1/32 dev lo
+    }; do again '"'"'ip addr add 10.77.0.1/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.128.1/32 dev lo
+    }; do again '"'"'ip addr add 10.77.128.1/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.64.2/32 dev lo
+    }; do again '"'"'ip addr add 10.77.64.2/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.0.1/32 dev @mesh-testbed-interface-1@
+    }; do again '"'"'ip addr add 10.77.0.1/32 dev @mesh-testbed-interface-1@'"'"' || break; done
+    until { ip route add default table 699 via 198.51.100.2 dev wan0 onlink
+    }; do again '"'"'ip route add default table 699 via 198.51.100.2 dev wan0 onlink'"'"' || break; done
+    until { ip route add unreachable 10.77.0.0/16 table 700
+    }; do again '"'"'ip route add unreachable 10.77.0.0/16 table 700'"'"' || break; done
+    until { ip route add 10.77.0.2 table 700 src 10.77.0.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 10.77.0.2 table 700 src 10.77.0.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip route add 10.77.0.3 table 700 src 10.77.0.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 10.77.0.3 table 700 src 10.77.0.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip route add 10.77.128.0 table 700 src 10.77.128.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 10.77.128.0 table 700 src 10.77.128.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip route add 10.77.64.3 table 700 src 10.77.64.2 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 10.77.64.3 table 700 src 10.77.64.2 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip route add 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip rule add priority 7701 table 700
+    }; do again '"'"'ip rule add priority 7701 table 700'"'"' || break; done
+    until { ip rule add iif @mesh-testbed-interface-1@ priority 7704 table 699
+    }; do again '"'"'ip rule add iif @mesh-testbed-interface-1@ priority 7704 table 699'"'"' || break; done
+    'until { { flock 9 && printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'printf \'"\'"\'"\'"\'"\'"\'"\'"\'%s\\n\'"\'"'... 2c4ee53ba197
+    }; do again '"'"'write the replay script'"'"' || break; done
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 820651a50767
+    END_dab4b00d8fe84493
+    }
+    boot' >/etc/mesh-testbed/next.TOKEN) && sync
+    undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
+  121: |-
+    # write the boot script to /etc/mesh-testbed
+    mkdir -p /etc/systemd/system /etc/systemd/system/multi-user.target.wants && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '[Unit]
+    Description=Put the stored mesh-testbed plan in place
+    ConditionPathExists=/etc/mesh-testbed/boot.sh
+    After=network.target NetworkManager.service wpa_supplicant.service hostapd.service nftables.service
+
+    [Service]
+    Type=oneshot
+    ExecStart=/bin/sh /etc/mesh-testbed/boot.sh
+    KillMode=process
+
+    [Install]
+    "WantedBy=multi-user.target' >/etc/mesh-testbed/next.service && chmod 644 /etc/me"... c6704d11ff0f
+    # state a06fa87bfffb04ae
+    dir=/var/run/mesh-testbed
+    stored=/etc/mesh-testbed
+    token=boot
+    owner='"'"'the stored plan, which is being put in place'"'"'
+    lease=600
+
+    <rollback.sh>
+
+    <boot.sh>
+
+    find_radios() {
+    find_radio 0 interface_with 02:00:00:00:04:00
+    find_radio 1 interface_with 02:00:00:00:05:00
+    :
+    }
+    steps() { cat <<'"'"'END_3586c4b83ac6c05b'"'"'
+    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... ea354343568c
+    }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
+    until { ip link set dev @mesh-testbed-interface-0@ down
+    }; do again '"'"'ip link set dev @mesh-testbed-interface-0@ down'"'"' || break; done
+    until { iw dev @mesh-testbed-interface-0@ set type managed
+    }; do again '"'"'iw dev @mesh-testbed-interface-0@ set type managed'"'"' || break; done
+    { iw dev @mesh-testbed-interface-0@ set power_save off
+    }
+    until { iw dev @mesh-testbed-interface-0@ set type mp
+    }; do again '"'"'iw dev @mesh-testbed-interface-0@ set type mp'"'"' || break; done
+    until { ip link set dev @mesh-testbed-interface-0@ up
+    }; do again '"'"'ip link set dev @mesh-testbed-interface-0@ up'"'"' || break; done
+    until { iw dev @mesh-testbed-interface-0@ mesh join mesh-testbed-1 freq 2412 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
+    }; do again '"'"'iw dev @mesh-testbed-interface-0@ mesh join mesh-testbed-1 freq 2412 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0'"'"' || break; done
+    { iw dev @mesh-testbed-interface-0@ set mesh_param mesh_nolearn=1
+    }
+    until { (for try in 1 2 3; do iw dev @mesh-testbed-interface-0@ set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
+    iw dev @mesh-testbed-interface-0@ set bitrates legacy-2.4 11 || { echo '"'"'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'"'"'; exit 1; })
+    }; do again '"'"'iw dev @mesh-testbed-interface-0@ set bitrates legacy-2.4 11'"'"' || break; done
+    until { ip link set dev @mesh-testbed-interface-1@ down
+    }; do again '"'"'ip link set dev @mesh-testbed-interface-1@ down'"'"' || break; done
+    until { iw dev @mesh-testbed-interface-1@ set type managed
+    }; do again '"'"'iw dev @mesh-testbed-interface-1@ set type managed'"'"' || break; done
+    { iw dev @mesh-testbed-interface-1@ set power_save off
+    }
+    until { iw dev @mesh-testbed-interface-1@ set type mp
+    }; do again '"'"'iw dev @mesh-testbed-interface-1@ set type mp'"'"' || break; done
+    until { ip link set dev @mesh-testbed-interface-1@ up
+    }; do again '"'"'ip link set dev @mesh-testbed-interface-1@ up'"'"' || break; done
+    until { iw dev @mesh-testbed-interface-1@ mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
+    }; do again '"'"'iw dev @mesh-testbed-interface-1@ mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0'"'"' || break; done
+    { iw dev @mesh-testbed-interface-1@ set mesh_param mesh_nolearn=1
+    }
+    until { (for try in 1 2 3; do iw dev @mesh-testbed-interface-1@ set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
+    iw dev @mesh-testbed-interface-1@ set bitrates legacy-2.4 11 || { echo '"'"'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'"'"'; exit 1; })
+    }; do again '"'"'iw dev @mesh-testbed-interface-1@ set bitrates legacy-2.4 11'"'"' || break; done
+    'until { iptables -w -t filter -S | sed -n \'"\'"\'/mesh_testbed_5d724d8b/s/^-A/-D/p'... c7ef82ee7cf3
+    }; do again '"'"'add the gateway'"'"'"'"'"'"'"'"'s filter and NAT (iptables)'"'"' || break; done
+    'until { iptables -w -t filter -S | sed -n \'"\'"\'/mesh_testbed_b2114f86/s/^-A/-D/p'... 028adcc985b5
+    }; do again '"'"'add the mesh'"'"'"'"'"'"'"'"'s accept rules in FORWARD (iptables)'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/forwarding
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/forwarding=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/rp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/rp_filter=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/send_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/send_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/accept_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/accept_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/arp_ignore
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/arp_ignore=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/arp_announce
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/arp_announce=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/arp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/arp_filter=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/forwarding
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/forwarding=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/rp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/rp_filter=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/send_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/send_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/accept_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/accept_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_ignore
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_ignore=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_announce
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_announce=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_filter=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/all/send_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/all/send_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/all/arp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/all/arp_filter=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/wan0/forwarding
+    }; do again '"'"'sysctl net/ipv4/conf/wan0/forwarding=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/wan0/rp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/wan0/rp_filter=2'"'"' || break; done
+    until { ip addr add 10.77.0.2/32 dev lo
+    }; do again '"'"'ip addr add 10.77.0.2/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.64.3/32 dev lo
+    }; do again '"'"'ip addr add 10.77.64.3/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.64.4/32 dev lo
+    }; do again '"'"'ip addr add 10.77.64.4/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.0.2/32 dev @mesh-testbed-interface-0@
+    }; do again '"'"'ip addr add 10.77.0.2/32 dev @mesh-testbed-interface-0@'"'"' || break; done
+    until { ip addr add 10.77.0.2/32 dev @mesh-testbed-interface-1@
+    }; do again '"'"'ip addr add 10.77.0.2/32 dev @mesh-testbed-interface-1@'"'"' || break; done
+    until { ip neigh replace 10.77.0.1 lladdr 1a:00:00:00:03:00 dev @mesh-testbed-interface-0@ nud permanent
+    }; do again '"'"'ip neigh replace 10.77.0.1 lladdr 1a:00:00:00:03:00 dev @mesh-testbed-interface-0@ nud permanent'"'"' || break; done
+    until { ip neigh replace 10.77.0.3 lladdr 02:00:00:00:06:00 dev @mesh-testbed-interface-1@ nud permanent
+    }; do again '"'"'ip neigh replace 10.77.0.3 lladdr 02:00:00:00:06:00 dev @mesh-testbed-interface-1@ nud permanent'"'"' || break; done
+    until { ip route add default table 699 via 198.51.100.2 dev wan0 onlink
+    }; do again '"'"'ip route add default table 699 via 198.51.100.2 dev wan0 onlink'"'"' || break; done
+    until { ip route add unreachable 10.77.0.0/16 table 700
+    }; do again '"'"'ip route add unreachable 10.77.0.0/16 table 700'"'"' || break; done
+    until { ip route add 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip route add 10.77.128.0 table 700 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 10.77.128.0 table 700 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip route add 10.77.128.1 table 700 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add 10.77.128.1 table 700 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip route add 10.77.64.2 table 700 src 10.77.64.3 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add 10.77.64.2 table 700 src 10.77.64.3 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip route add 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip route add 192.168.5.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 192.168.5.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip route add default table 703 src 10.77.0.2 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add default table 703 src 10.77.0.2 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip rule add priority 7701 table 700
+    }; do again '"'"'ip rule add priority 7701 table 700'"'"' || break; done
+    until { ip rule add from 10.77.0.3 priority 7703 table 703
+    }; do again '"'"'ip rule add from 10.77.0.3 priority 7703 table 703'"'"' || break; done
+    until { ip rule add from 192.168.5.0/24 priority 7703 table 703
+    }; do again '"'"'ip rule add from 192.168.5.0/24 priority 7703 table 703'"'"' || break; done
+    until { ip rule add iif @mesh-testbed-interface-0@ priority 7704 table 699
+    }; do again '"'"'ip rule add iif @mesh-testbed-interface-0@ priority 7704 table 699'"'"' || break; done
+    until { ip rule add iif @mesh-testbed-interface-1@ priority 7704 table 699
+    }; do again '"'"'ip rule add iif @mesh-testbed-interface-1@ priority 7704 table 699'"'"' || break; done
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 820651a50767
+    END_3586c4b83ac6c05b
+    }
+    boot' >/etc/mesh-testbed/next.TOKEN) && sync
+    undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
+  122: |-
+    # write the boot script to /etc/mesh-testbed
+    mkdir -p /etc/systemd/system /etc/systemd/system/multi-user.target.wants && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '[Unit]
+    Description=Put the stored mesh-testbed plan in place
+    ConditionPathExists=/etc/mesh-testbed/boot.sh
+    After=network.target NetworkManager.service wpa_supplicant.service hostapd.service nftables.service
+
+    [Service]
+    Type=oneshot
+    ExecStart=/bin/sh /etc/mesh-testbed/boot.sh
+    KillMode=process
+
+    [Install]
+    "WantedBy=multi-user.target' >/etc/mesh-testbed/next.service && chmod 644 /etc/me"... c6704d11ff0f
+    # state 78aa5bee15d3db38
+    dir=/var/run/mesh-testbed
+    stored=/etc/mesh-testbed
+    token=boot
+    owner='"'"'the stored plan, which is being put in place'"'"'
+    lease=600
+
+    <rollback.sh>
+
+    <boot.sh>
+
+    find_radios() {
+    find_radio 0 interface_with 02:00:00:00:06:00
+    find_radio 1 interface_with 02:00:00:00:07:00
+    :
+    }
+    steps() { cat <<'"'"'END_fa42b904c0927f6f'"'"'
+    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... d97686986479
+    }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
+    until { ip link set dev @mesh-testbed-interface-0@ down
+    }; do again '"'"'ip link set dev @mesh-testbed-interface-0@ down'"'"' || break; done
+    until { iw dev @mesh-testbed-interface-0@ set type managed
+    }; do again '"'"'iw dev @mesh-testbed-interface-0@ set type managed'"'"' || break; done
+    { iw dev @mesh-testbed-interface-0@ set power_save off
+    }
+    until { iw dev @mesh-testbed-interface-0@ set type mp
+    }; do again '"'"'iw dev @mesh-testbed-interface-0@ set type mp'"'"' || break; done
+    until { ip link set dev @mesh-testbed-interface-0@ up
+    }; do again '"'"'ip link set dev @mesh-testbed-interface-0@ up'"'"' || break; done
+    until { iw dev @mesh-testbed-interface-0@ mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
+    }; do again '"'"'iw dev @mesh-testbed-interface-0@ mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0'"'"' || break; done
+    { iw dev @mesh-testbed-interface-0@ set mesh_param mesh_nolearn=1
+    }
+    until { (for try in 1 2 3; do iw dev @mesh-testbed-interface-0@ set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
+    iw dev @mesh-testbed-interface-0@ set bitrates legacy-2.4 11 || { echo '"'"'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'"'"'; exit 1; })
+    }; do again '"'"'iw dev @mesh-testbed-interface-0@ set bitrates legacy-2.4 11'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/forwarding
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/forwarding=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/rp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/rp_filter=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/send_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/send_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/accept_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/accept_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/arp_ignore
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/arp_ignore=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/arp_announce
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/arp_announce=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/arp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/arp_filter=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/forwarding
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/forwarding=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/rp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/rp_filter=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/send_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/send_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/accept_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/accept_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_ignore
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_ignore=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_announce
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_announce=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_filter=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/all/send_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/all/send_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/all/arp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/all/arp_filter=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/lan0/forwarding
+    }; do again '"'"'sysctl net/ipv4/conf/lan0/forwarding=1'"'"' || break; done
+    until { ip addr add 10.77.0.3/32 dev lo
+    }; do again '"'"'ip addr add 10.77.0.3/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.128.0/32 dev lo
+    }; do again '"'"'ip addr add 10.77.128.0/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.64.5/32 dev lo
+    }; do again '"'"'ip addr add 10.77.64.5/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.0.3/32 dev @mesh-testbed-interface-0@
+    }; do again '"'"'ip addr add 10.77.0.3/32 dev @mesh-testbed-interface-0@'"'"' || break; done
+    until { ip neigh replace 10.77.0.2 lladdr 02:00:00:00:05:00 dev @mesh-testbed-interface-0@ nud permanent
+    }; do again '"'"'ip neigh replace 10.77.0.2 lladdr 02:00:00:00:05:00 dev @mesh-testbed-interface-0@ nud permanent'"'"' || break; done
+    until { ip route add default table 699 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add default table 699 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip route add unreachable 10.77.0.0/16 table 700
+    }; do again '"'"'ip route add unreachable 10.77.0.0/16 table 700'"'"' || break; done
+    until { ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip route add 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip route add 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip route add default table 703 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add default table 703 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip rule add priority 7701 table 700
+    }; do again '"'"'ip rule add priority 7701 table 700'"'"' || break; done
+    until { ip rule add to 192.168.5.0/24 priority 7702 table 254
+    }; do again '"'"'ip rule add to 192.168.5.0/24 priority 7702 table 254'"'"' || break; done
+    until { ip rule add from 10.77.0.3 priority 7703 table 703
+    }; do again '"'"'ip rule add from 10.77.0.3 priority 7703 table 703'"'"' || break; done
+    until { ip rule add from 192.168.5.0/24 iif lan0 priority 7703 table 703
+    }; do again '"'"'ip rule add from 192.168.5.0/24 iif lan0 priority 7703 table 703'"'"' || break; done
+    until { ip rule add from 192.168.5.0/24 iif lan0 priority 7704 table 699
+    }; do again '"'"'ip rule add from 192.168.5.0/24 iif lan0 priority 7704 table 699'"'"' || break; done
+    until { ip rule add iif @mesh-testbed-interface-0@ priority 7704 table 699
+    }; do again '"'"'ip rule add iif @mesh-testbed-interface-0@ priority 7704 table 699'"'"' || break; done
+    until { ip rule add iif lo priority 32800 table 703
+    }; do again '"'"'ip rule add iif lo priority 32800 table 703'"'"' || break; done
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 820651a50767
+    END_fa42b904c0927f6f
+    }
+    boot' >/etc/mesh-testbed/next.TOKEN) && sync
+    undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
+  123: 'n3: n2 runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
+  124: 'n4: n2 runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
+  125: 'n2 ends with: repair the mesh''s accept rules (fw4)'
+  126: 'n3 ends with: tc qdisc del dev wlan1 root'
+  127: 'n4 ends with: tc qdisc del dev wlan0 root'
+  128: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 1c8310325b23
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
+  129: |-
+    # write the replay script
+    { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
+    undo: '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... 59076c52f060
+  130: |-
+    tc qdisc del dev mesh-3 root
+    undo: "printf '%s\\n' 'qdisc add dev mesh-3 root handle 7700: htb r2q 10 default 0 direc"... 702ca51f7883
+  131: |-
+    # repair the mesh's accept rules (fw4)
+    printf '%s\n' 'meta nfproto ipv4 iifname { "mesh-2", "mesh-3" } ip saddr { 10.77.0.0/16 } accept comment "mesh_testbed_9959874d"
+    'meta nfproto ipv4 iifname { "mesh-2", "mesh-3" } ip protocol icmp accept comment'... f127ab18ddcc
+    'meta nfproto ipv4 iifname { "wan0" } oifname { "mesh-2", "mesh-3" } ct state est'... 5c249cc0cbc6
+    undo: true
+  132: |-
+    # write /var/run/mesh-testbed/plan.json
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... d92edb338e2e
+    undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
+  133: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 715941592cc0
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
+  134: |-
+    tc qdisc del dev wlan0 root
+    undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... 2628dd687ebb
+  135: |-
+    tc qdisc del dev wlan1 root
+    undo: "printf '%s\\n' 'qdisc add dev wlan1 root handle 7700: htb r2q 10 default 0 direct"... ac17932d2953
+  136: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... c4f64e1aa15d
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
+  137: |-
+    tc qdisc del dev wlan0 root
+    undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... 3a6aec4e7060
+  138: |-
+    # write /var/run/mesh-testbed/plan.json
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 41f81a4f7cae
+    undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
+  139: 'n2 ends with: ip route add 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink'
+  140: 'n3 ends with: iw dev wlan0 set bitrates legacy-2.4 11'
+  141: n3 n2 10.77.64.3
+  142: n4 n3 fe80::ff:fe00:600%wlan1
+  143: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 6b9796f7f16e
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
+  144: |-
+    ip route del 192.168.5.0/24 table 700
+    undo: ip route add 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
+  145: |-
+    ip route del 10.77.64.3 table 700
+    undo: ip route add 10.77.64.3 table 700 src 10.77.64.2 via 10.77.0.2 dev mesh-3 onlink
+  146: |-
+    ip route del 10.77.128.0 table 700
+    undo: ip route add 10.77.128.0 table 700 src 10.77.128.1 via 10.77.0.2 dev mesh-3 onlink
+  147: |-
+    ip route del 10.77.0.3 table 700
+    undo: ip route add 10.77.0.3 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
+  148: |-
+    ip route del 10.77.0.2 table 700
+    undo: ip route add 10.77.0.2 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
+  149: |-
+    ip addr del 10.77.0.1/32 dev mesh-3
+    undo: ip addr add 10.77.0.1/32 dev mesh-3
+  150: |-
+    true
+    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/mesh-3/forwarding
+  151: |-
+    true
+    undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/mesh-3/rp_filter
+  152: |-
+    true
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/send_redirects
+  153: |-
+    true
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/accept_redirects
+  154: |-
+    true
+    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/mesh-3/arp_ignore
+  155: |-
+    true
+    undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/mesh-3/arp_announce
+  156: |-
+    true
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/arp_filter
+  157: |-
+    # uci set for mesh-3: mode=mesh mesh_id=mesh-testbed-11 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=11 radio1.htmode=NOHT default_radio1.disabled=1; wifi up radio1
+    sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3
+    key_file='"'"''"'"'
+    network_lines='"'"'dot11MeshRetryTimeout=255\ndot11MeshConfirmTimeout=255\ndot11MeshHoldingTimeout=255\nmesh_basic_rates=10 110'"'"'
+    before_join() {
+    true
+    }
+    rejoin() {
+    iw dev mesh-3 mesh leave 2>/dev/null
+    iw dev mesh-3 mesh join mesh-testbed-11 freq 2462 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0 || return
+    true
+    }
+    tune() {
+    iw dev mesh-3 set mesh_param mesh_nolearn=1 2>/dev/null
+    (for try in 1 2 3; do iw dev mesh-3 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
+    iw dev mesh-3 set bitrates legacy-2.4 11 || { echo '"'"'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'"'"'; exit 1; }) || return
+    iw dev mesh-3 set mcast_rate 11 2>/dev/null
+    true
+    }' ifname=mesh-3 macaddr=1a:00:00:00:03:00 mode=mesh mesh_id=mesh-testbed-11 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=11 radio1.htmode=NOHT default_radio1.disabled=1 +aliases=02:00:00:00:03:00 +aliases=radio1
+    undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3\n"... 3e74b45f0eb2
+  158: |-
+    # write /var/run/mesh-testbed/plan.json
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 87cb44cc5a1d
+    undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
+  159: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... af36480b6010
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
+  160: |-
+    iw dev wlan0 set bitrates
+    undo: (for try in 1 2 3; do iw dev wlan0 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
+    iw dev wlan0 set bitrates legacy-2.4 11 || { echo 'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'; exit 1; })
+  161: |-
+    true
+    (may fail)
+    undo: iw dev wlan0 set mesh_param mesh_nolearn=1
+  162: |-
+    iw dev wlan0 mesh leave
+    undo: iw dev wlan0 mesh join mesh-testbed-1 freq 2412 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
+  163: |-
+    iw dev wlan0 mesh join mesh-testbed-11 freq 2462 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
+    undo: iw dev wlan0 mesh leave
+  164: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 387ea025e897
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
+  165: |-
+    # write /var/run/mesh-testbed/plan.json
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 9d47983fe38c
+    undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
+  166: |-
+    # write the boot script to /etc/mesh-testbed
+    mkdir -p /etc/init.d /etc/rc.d && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '#!/bin/sh /etc/rc.common
+    START=99
+
+    start() {
+    [ -e /etc/mesh-testbed/boot.sh ] || return 0
+    { ubus -t 120 wait_for network.wireless; sh /etc/mesh-testbed/boot.sh; } </dev/null 2>&1 | logger -t boot &
+    "}' >/etc/mesh-testbed/next.service && chmod 755 /etc/mesh-testbed/next.service &"... 93be3f1c61cd
+    # state a9f46224cec33e00
+    dir=/var/run/mesh-testbed
+    stored=/etc/mesh-testbed
+    token=boot
+    owner='"'"'the stored plan, which is being put in place'"'"'
+    lease=600
+
+    <rollback.sh>
+
+    <boot.sh>
+
+    find_radios() {
+    find_radio 0 wiphy_with 02:00:00:00:02:00
+    find_radio 1 wiphy_with 02:00:00:00:03:00
+    :
+    }
+    steps() { cat <<'"'"'END_db8a3e2e52077e8e'"'"'
+    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 99df5eba1e10
+    }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
+    until { true
+    }; do again true || break; done
+    until { true
+    }; do again true || break; done
+    until { true
+    }; do again true || break; done
+    until { true
+    }; do again true || break; done
+    until { true
+    }; do again true || break; done
+    until { true
+    }; do again true || break; done
+    until { true
+    }; do again true || break; done
+    until { mkdir -p /etc/hotplug.d/iface && printf '"'"'%s\n'"'"' '"'"'# mesh-testbed put this file here, and `testbed restore` or a reboot takes it away.
+    #
+    #
+    <uci_hotplug.sh>'"'"' >/etc/hotplug.d/mesh-testbed.new && flock /var/run/mesh-testbed mv /etc/hotplug.d/mesh-testbed.new /etc/hotplug.d/iface/90-mesh-testbed && sh /etc/hotplug.d/iface/90-mesh-testbed open_firewall 10.77.0.0/16 @mesh-testbed-interface-0@ @mesh-testbed-interface-1@
+    }; do again '"'"'take traffic within 10.77.0.0/16 from the firewall'"'"' || break; done
+    until { sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 '"'"'@mesh-testbed-wiphy-1@'"'"' '"'"'ifname=@mesh-testbed-interface-1@
+    key_file='"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"'
+    network_lines='"'"'"'"'"'"'"'"'dot11MeshRetryTimeout=255\ndot11MeshConfirmTimeout=255\ndot11MeshHoldingTimeout=255\nmesh_basic_rates=10 110'"'"'"'"'"'"'"'"'
+    before_join() {
+    true
+    }
+    rejoin() {
+    iw dev @mesh-testbed-interface-1@ mesh leave 2>/dev/null
+    iw dev @mesh-testbed-interface-1@ mesh join mesh-testbed-11 freq 2462 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0 || return
+    true
+    }
+    tune() {
+    iw dev @mesh-testbed-interface-1@ set mesh_param mesh_nolearn=1 2>/dev/null
+    (for try in 1 2 3; do iw dev @mesh-testbed-interface-1@ set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
+    iw dev @mesh-testbed-interface-1@ set bitrates legacy-2.4 11 || { echo '"'"'"'"'"'"'"'"'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'"'"'"'"'"'"'"'"'; exit 1; }) || return
+    iw dev @mesh-testbed-interface-1@ set mcast_rate 11 2>/dev/null
+    true
+    }'"'"' ifname=@mesh-testbed-interface-1@ macaddr=1a:00:00:00:03:00 mode=mesh mesh_id=mesh-testbed-11 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=11 radio1.htmode=NOHT default_radio1.disabled=1 +aliases=02:00:00:00:03:00 +aliases=radio1
+    }; do again '"'"'uci set for @mesh-testbed-interface-1@: mode=mesh mesh_id=mesh-testbed-11 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=11 radio1.htmode=NOHT default_radio1.disabled=1; wifi up radio1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' '"'"'add table ip mesh_testbed_6e49c093
+    delete table ip mesh_testbed_6e49c093
+    add table ip mesh_testbed_6e49c093
+    add chain ip mesh_testbed_6e49c093 input { type filter hook input priority -1; }
+    add rule ip mesh_testbed_6e49c093 input ct status dnat accept
+    add rule ip mesh_testbed_6e49c093 input iifname { "wan0" } ip daddr { 10.77.0.0/16 } ct state invalid,new,untracked drop comment "mesh_testbed_6e49c093"
+    add chain ip mesh_testbed_6e49c093 forward { type filter hook forward priority -1; }
+    add rule ip mesh_testbed_6e49c093 forward ct status dnat accept
+    add rule ip mesh_testbed_6e49c093 forward iifname { "wan0" } ct state invalid,new,untracked drop comment "mesh_testbed_6e49c093"
+    add rule ip mesh_testbed_6e49c093 forward oifname { "wan0" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state invalid drop comment "mesh_testbed_6e49c093"
+    add chain ip mesh_testbed_6e49c093 postrouting { type nat hook postrouting priority 99; }
+    'add rule ip mesh_testbed_6e49c093 postrouting oifname { "wan0" } ip saddr { 10.7'... 853fc4358948
+    delete table ip mesh_testbed_6e49c093
+    add table ip mesh_testbed_6e49c093
+    add chain ip mesh_testbed_6e49c093 input { type filter hook input priority -1; }
+    add rule ip mesh_testbed_6e49c093 input ct status dnat accept
+    add rule ip mesh_testbed_6e49c093 input iifname { "wan0" } ip daddr { 10.77.0.0/16 } ct state invalid,new,untracked drop comment "mesh_testbed_6e49c093"
+    add chain ip mesh_testbed_6e49c093 forward { type filter hook forward priority -1; }
+    add rule ip mesh_testbed_6e49c093 forward ct status dnat accept
+    add rule ip mesh_testbed_6e49c093 forward iifname { "wan0" } ct state invalid,new,untracked drop comment "mesh_testbed_6e49c093"
+    add rule ip mesh_testbed_6e49c093 forward oifname { "wan0" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state invalid drop comment "mesh_testbed_6e49c093"
+    add chain ip mesh_testbed_6e49c093 postrouting { type nat hook postrouting priority 99; }
+    add rule ip mesh_testbed_6e49c093 postrouting oifname { "wan0" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } masquerade comment "mesh_testbed_6e49c093"'"'"'
+    }; do again '"'"'add the gateway'"'"'"'"'"'"'"'"'s filter and NAT (fw4)'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' '"'"'meta nfproto ipv4 iifname { "@mesh-testbed-interface-0@", "@mesh-testbed-interface-1@" } ip saddr { 10.77.0.0/16 } accept comment "mesh_testbed_9959874d"
+    'meta nfproto ipv4 iifname { "@mesh-testbed-interface-0@", "@mesh-testbed-interfa'... 1f3ccb62ac45
+    'meta nfproto ipv4 iifname { "wan0" } oifname { "@mesh-testbed-interface-0@", "@m'... cb8b3959c753
+    }; do again '"'"'add the mesh'"'"'"'"'"'"'"'"'s accept rules (fw4)'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/all/send_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/all/send_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/all/arp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/all/arp_filter=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/wan0/forwarding
+    }; do again '"'"'sysctl net/ipv4/conf/wan0/forwarding=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/wan0/rp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/wan0/rp_filter=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/forwarding
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/forwarding=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/rp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/rp_filter=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/send_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/send_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/accept_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/accept_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_ignore
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_ignore=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_announce
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_announce=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_filter=0'"'"' || break; done
+    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'qdisc add dev @mesh-testbed-interface-1@ root'... 609751bb3cdd
+    }; do again '"'"'tc on @mesh-testbed-interface-1@: hold the flows to their rates'"'"' || break; done
+    until { ip addr add 10.77.0.1/32 dev lo
+    }; do again '"'"'ip addr add 10.77.0.1/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.128.1/32 dev lo
+    }; do again '"'"'ip addr add 10.77.128.1/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.64.2/32 dev lo
+    }; do again '"'"'ip addr add 10.77.64.2/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.0.1/32 dev @mesh-testbed-interface-1@
+    }; do again '"'"'ip addr add 10.77.0.1/32 dev @mesh-testbed-interface-1@'"'"' || break; done
+    until { ip route add default table 699 via 198.51.100.2 dev wan0 onlink
+    }; do again '"'"'ip route add default table 699 via 198.51.100.2 dev wan0 onlink'"'"' || break; done
+    until { ip route add unreachable 10.77.0.0/16 table 700
+    }; do again '"'"'ip route add unreachable 10.77.0.0/16 table 700'"'"' || break; done
+    until { ip route add 10.77.0.2 table 700 src 10.77.0.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 10.77.0.2 table 700 src 10.77.0.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip route add 10.77.0.3 table 700 src 10.77.0.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 10.77.0.3 table 700 src 10.77.0.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip route add 10.77.128.0 table 700 src 10.77.128.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 10.77.128.0 table 700 src 10.77.128.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip route add 10.77.64.3 table 700 src 10.77.64.2 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 10.77.64.3 table 700 src 10.77.64.2 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip route add 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip rule add priority 7701 table 700
+    }; do again '"'"'ip rule add priority 7701 table 700'"'"' || break; done
+    until { ip rule add iif @mesh-testbed-interface-1@ priority 7704 table 699
+    }; do again '"'"'ip rule add iif @mesh-testbed-interface-1@ priority 7704 table 699'"'"' || break; done
+    until { mkdir -p /var/run/mesh-testbed/babel && printf '"'"'%s\n'"'"' '"'"'run='"'"'"'"'"'"'"'"'/var/run/mesh-testbed/babel'"'"'"'"'"'"'"'"'
+    tick_s='"'"'"'"'"'"'"'"'1'"'"'"'"'"'"'"'"'
+    config='"'"'"'"'"'"'"'"'protocol-port 7696
+    export-table 177
+    import-table 178
+    skip-kernel-setup true
+    random-id true
+    smoothing-half-life 4
+    interface @mesh-testbed-interface-1@ type wireless hello-interval 0.25 update-interval 2
+    redistribute local deny
+    redistribute proto 3 allow'"'"'"'"'"'"'"'"'
+    routes='"'"'"'"'"'"'"'"'177'"'"'"'"'"'"'"'"'
+    announced='"'"'"'"'"'"'"'"'178'"'"'"'"'"'"'"'"'
+    priorities='"'"'"'"'"'"'"'"'\(769.\|32801\)'"'"'"'"'"'"'"'"'
+    entries='"'"'"'"'"'"'"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
+    route unreachable 192.168.5.0/24 table 177 metric 9999
+    rule priority 32801 table 177
+    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
+    rule priority 7691 fwmark 0x7700 table 177
+    rule priority 7692 fwmark 0x7700 table 699
+    rule priority 7693 fwmark 0x7700 table 254
+    rule priority 7694 fwmark 0x7700 unreachable
+    route 10.77.0.1 dev lo table 178 metric 9999'"'"'"'"'"'"'"'"'
+    entry_count='"'"'"'"'"'"'"'"'9'"'"'"'"'"'"'"'"'
+    hops='"'"'"'"'"'"'"'"'1 @mesh-testbed-interface-1@ 10.77.0.2 10.77.64.2 10.77.64.3'"'"'"'"'"'"'"'"'
+    uplink='"'"'"'"'"'"'"'"'wan0'"'"'"'"'"'"'"'"'
+    uplink_id='"'"'"'"'"'"'"'"'5'"'"'"'"'"'"'"'"'
+    table='"'"'"'"'"'"'"'"'mesh_testbed_detours'"'"'"'"'"'"'"'"'
+    ruleset='"'"'"'"'"'"'"'"'table ip mesh_testbed_detours {
+    set sent {
+    type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
+    timeout 2s;
+    }
+    chain babel {
+    meta mark set 0x7700 accept
+    }
+    chain divert {
+    }
+    chain arriving {
+    type filter hook prerouting priority -90;
+    fib daddr type unicast jump divert
+    }
+    chain own {
+    type route hook output priority -90;
+    oifname != "lo" jump divert
+    }
+    chain once {
+    meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
+    ip saddr . ip daddr . meta mark @sent counter drop
+    add @sent { ip saddr . ip daddr . meta mark }
+    meta mark set 0x7700
+    }
+    chain leaving {
+    type filter hook postrouting priority 90;
+    meta mark 0x7700 oifname { "@mesh-testbed-interface-1@" } jump once
+    meta mark != 0x7700 oifname { "@mesh-testbed-interface-1@" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    }
+    chain untrack {
+    type filter hook prerouting priority -300;
+    iifname { "@mesh-testbed-interface-1@" } ip saddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 10.77.0.1 notrack
+    }
+    }'"'"'"'"'"'"'"'"'
+    opening='"'"'"'"'"'"'"'"'insert rule inet fw4 input iifname { "@mesh-testbed-interface-1@" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "@mesh-testbed-interface-1@" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'"'"'"'"'"'"'
+    detour() { case $1 in
+    1) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.2, 10.77.0.3, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    3) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    5) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-1@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-1@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours untrack ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"'"'"'"'"'"'"' ;;
+    none) echo '"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    esac; }; return_ticks() { case $1 in
+    1) delay=4 ;;
+    3) delay=6 ;;
+    5) delay=4 ;;
+    esac; }
+    <watcher.sh>
+
+
+    <service.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    }; do again '"'"'start babeld'"'"' || break; done
+    'until { { flock 9 && printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'printf \'"\'"\'"\'"\'"\'"\'"\'"\'%s\\n\'"\'"'... 06cd12394cb6
+    }; do again '"'"'write the replay script'"'"' || break; done
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... dce246dc4b50
+    END_db8a3e2e52077e8e
+    }
+    boot' >/etc/mesh-testbed/next.TOKEN) && sync
+    undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
+  167: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... ff270d2d94e6
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
+  168: |-
+    # start babeld
+    mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
+    tick_s='"'"'1'"'"'
+    config='"'"'protocol-port 7696
+    export-table 177
+    import-table 178
+    skip-kernel-setup true
+    random-id true
+    smoothing-half-life 4
+    interface wlan1 type wireless hello-interval 0.25 update-interval 2
+    interface wlan0 type wireless hello-interval 0.25 update-interval 2
+    redistribute local deny
+    redistribute proto 3 allow'"'"'
+    routes='"'"'177'"'"'
+    announced='"'"'178'"'"'
+    priorities='"'"'\(769.\|32801\)'"'"'
+    entries='"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
+    route unreachable 192.168.5.0/24 table 177 metric 9999
+    rule priority 32801 table 177
+    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
+    rule priority 7691 fwmark 0x7700 table 177
+    rule priority 7692 fwmark 0x7700 table 699
+    rule priority 7693 fwmark 0x7700 table 254
+    rule priority 7694 fwmark 0x7700 unreachable
+    route 10.77.0.2 dev lo table 178 metric 9999'"'"'
+    entry_count='"'"'9'"'"'
+    hops='"'"'2 wlan0 10.77.0.1 10.77.64.3 10.77.64.2
+    3 wlan1 10.77.0.3 10.77.64.4 10.77.64.5'"'"'
+    uplink='"'"'wan0'"'"'
+    uplink_id='"'"'6'"'"'
+    table='"'"'mesh_testbed_detours'"'"'
+    ruleset='"'"'table ip mesh_testbed_detours {
+    set sent {
+    type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
+    timeout 2s;
+    }
+    chain babel {
+    meta mark set 0x7700 accept
+    }
+    chain divert {
+    }
+    chain arriving {
+    type filter hook prerouting priority -90;
+    fib daddr type unicast jump divert
+    }
+    chain own {
+    type route hook output priority -90;
+    oifname != "lo" jump divert
+    }
+    chain once {
+    meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
+    ip saddr . ip daddr . meta mark @sent counter drop
+    add @sent { ip saddr . ip daddr . meta mark }
+    meta mark set 0x7700
+    }
+    chain leaving {
+    type filter hook postrouting priority 90;
+    meta mark 0x7700 oifname { "wlan1", "wlan0" } jump once
+    meta mark != 0x7700 oifname { "wlan1", "wlan0" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    }
+    chain untrack {
+    type filter hook prerouting priority -300;
+    iifname { "wlan1", "wlan0" } ip saddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 10.77.0.2 notrack
+    }
+    }'"'"'
+    opening='"'"'insert rule inet fw4 input iifname { "wlan1", "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "wlan1", "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    detour() { case $1 in
+    2) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1 } '"'"'"$2"'"'"''"'"' ;;
+    3) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    5) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    6) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    add rule ip mesh_testbed_detours untrack ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"' ;;
+    none) echo '"'"'add rule ip mesh_testbed_detours untrack ip saddr { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"' ;;
+    esac; }; return_ticks() { case $1 in
+    2) delay=4 ;;
+    3) delay=4 ;;
+    5) delay=6 ;;
+    6) delay=4 ;;
+    esac; }
+    <watcher.sh>
+
+
+    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
+  169: |-
+    # write the boot script to /etc/mesh-testbed
+    mkdir -p /etc/systemd/system /etc/systemd/system/multi-user.target.wants && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '[Unit]
+    Description=Put the stored mesh-testbed plan in place
+    ConditionPathExists=/etc/mesh-testbed/boot.sh
+    After=network.target NetworkManager.service wpa_supplicant.service hostapd.service nftables.service
+
+    [Service]
+    Type=oneshot
+    ExecStart=/bin/sh /etc/mesh-testbed/boot.sh
+    KillMode=process
+
+    [Install]
+    "WantedBy=multi-user.target' >/etc/mesh-testbed/next.service && chmod 644 /etc/me"... c6704d11ff0f
+    # state b694e0a8d7dc6e25
+    dir=/var/run/mesh-testbed
+    stored=/etc/mesh-testbed
+    token=boot
+    owner='"'"'the stored plan, which is being put in place'"'"'
+    lease=600
+
+    <rollback.sh>
+
+    <boot.sh>
+
+    find_radios() {
+    find_radio 0 interface_with 02:00:00:00:04:00
+    find_radio 1 interface_with 02:00:00:00:05:00
+    :
+    }
+    steps() { cat <<'"'"'END_fcb93791d2e177eb'"'"'
+    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... e6b1e389c42f
+    }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
+    until { ip link set dev @mesh-testbed-interface-0@ down
+    }; do again '"'"'ip link set dev @mesh-testbed-interface-0@ down'"'"' || break; done
+    until { iw dev @mesh-testbed-interface-0@ set type managed
+    }; do again '"'"'iw dev @mesh-testbed-interface-0@ set type managed'"'"' || break; done
+    { iw dev @mesh-testbed-interface-0@ set power_save off
+    }
+    until { iw dev @mesh-testbed-interface-0@ set type mp
+    }; do again '"'"'iw dev @mesh-testbed-interface-0@ set type mp'"'"' || break; done
+    until { ip link set dev @mesh-testbed-interface-0@ up
+    }; do again '"'"'ip link set dev @mesh-testbed-interface-0@ up'"'"' || break; done
+    until { iw dev @mesh-testbed-interface-0@ mesh join mesh-testbed-11 freq 2462 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
+    }; do again '"'"'iw dev @mesh-testbed-interface-0@ mesh join mesh-testbed-11 freq 2462 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0'"'"' || break; done
+    { iw dev @mesh-testbed-interface-0@ set mesh_param mesh_nolearn=1
+    }
+    until { (for try in 1 2 3; do iw dev @mesh-testbed-interface-0@ set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
+    iw dev @mesh-testbed-interface-0@ set bitrates legacy-2.4 11 || { echo '"'"'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'"'"'; exit 1; })
+    }; do again '"'"'iw dev @mesh-testbed-interface-0@ set bitrates legacy-2.4 11'"'"' || break; done
+    until { ip link set dev @mesh-testbed-interface-1@ down
+    }; do again '"'"'ip link set dev @mesh-testbed-interface-1@ down'"'"' || break; done
+    until { iw dev @mesh-testbed-interface-1@ set type managed
+    }; do again '"'"'iw dev @mesh-testbed-interface-1@ set type managed'"'"' || break; done
+    { iw dev @mesh-testbed-interface-1@ set power_save off
+    }
+    until { iw dev @mesh-testbed-interface-1@ set type mp
+    }; do again '"'"'iw dev @mesh-testbed-interface-1@ set type mp'"'"' || break; done
+    until { ip link set dev @mesh-testbed-interface-1@ up
+    }; do again '"'"'ip link set dev @mesh-testbed-interface-1@ up'"'"' || break; done
+    until { iw dev @mesh-testbed-interface-1@ mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
+    }; do again '"'"'iw dev @mesh-testbed-interface-1@ mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0'"'"' || break; done
+    { iw dev @mesh-testbed-interface-1@ set mesh_param mesh_nolearn=1
+    }
+    until { (for try in 1 2 3; do iw dev @mesh-testbed-interface-1@ set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
+    iw dev @mesh-testbed-interface-1@ set bitrates legacy-2.4 11 || { echo '"'"'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'"'"'; exit 1; })
+    }; do again '"'"'iw dev @mesh-testbed-interface-1@ set bitrates legacy-2.4 11'"'"' || break; done
+    'until { iptables -w -t filter -S | sed -n \'"\'"\'/mesh_testbed_5d724d8b/s/^-A/-D/p'... c7ef82ee7cf3
+    }; do again '"'"'add the gateway'"'"'"'"'"'"'"'"'s filter and NAT (iptables)'"'"' || break; done
+    'until { iptables -w -t filter -S | sed -n \'"\'"\'/mesh_testbed_b2114f86/s/^-A/-D/p'... 028adcc985b5
+    }; do again '"'"'add the mesh'"'"'"'"'"'"'"'"'s accept rules in FORWARD (iptables)'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/forwarding
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/forwarding=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/rp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/rp_filter=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/send_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/send_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/accept_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/accept_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/arp_ignore
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/arp_ignore=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/arp_announce
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/arp_announce=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/arp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/arp_filter=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/forwarding
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/forwarding=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/rp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/rp_filter=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/send_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/send_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/accept_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/accept_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_ignore
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_ignore=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_announce
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_announce=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_filter=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/all/send_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/all/send_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/all/arp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/all/arp_filter=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/wan0/forwarding
+    }; do again '"'"'sysctl net/ipv4/conf/wan0/forwarding=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/wan0/rp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/wan0/rp_filter=2'"'"' || break; done
+    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'qdisc add dev @mesh-testbed-interface-0@ root'... 228d076f9ab1
+    }; do again '"'"'tc on @mesh-testbed-interface-0@: hold the flows to their rates'"'"' || break; done
+    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'qdisc add dev @mesh-testbed-interface-1@ root'... 773854f5ee64
+    }; do again '"'"'tc on @mesh-testbed-interface-1@: hold the flows to their rates'"'"' || break; done
+    until { ip addr add 10.77.0.2/32 dev lo
+    }; do again '"'"'ip addr add 10.77.0.2/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.64.3/32 dev lo
+    }; do again '"'"'ip addr add 10.77.64.3/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.64.4/32 dev lo
+    }; do again '"'"'ip addr add 10.77.64.4/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.0.2/32 dev @mesh-testbed-interface-0@
+    }; do again '"'"'ip addr add 10.77.0.2/32 dev @mesh-testbed-interface-0@'"'"' || break; done
+    until { ip addr add 10.77.0.2/32 dev @mesh-testbed-interface-1@
+    }; do again '"'"'ip addr add 10.77.0.2/32 dev @mesh-testbed-interface-1@'"'"' || break; done
+    until { ip neigh replace 10.77.0.1 lladdr 1a:00:00:00:03:00 dev @mesh-testbed-interface-0@ nud permanent
+    }; do again '"'"'ip neigh replace 10.77.0.1 lladdr 1a:00:00:00:03:00 dev @mesh-testbed-interface-0@ nud permanent'"'"' || break; done
+    until { ip neigh replace 10.77.0.3 lladdr 02:00:00:00:06:00 dev @mesh-testbed-interface-1@ nud permanent
+    }; do again '"'"'ip neigh replace 10.77.0.3 lladdr 02:00:00:00:06:00 dev @mesh-testbed-interface-1@ nud permanent'"'"' || break; done
+    until { ip route add default table 699 via 198.51.100.2 dev wan0 onlink
+    }; do again '"'"'ip route add default table 699 via 198.51.100.2 dev wan0 onlink'"'"' || break; done
+    until { ip route add unreachable 10.77.0.0/16 table 700
+    }; do again '"'"'ip route add unreachable 10.77.0.0/16 table 700'"'"' || break; done
+    until { ip route add 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip route add 10.77.128.0 table 700 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 10.77.128.0 table 700 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip route add 10.77.128.1 table 700 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add 10.77.128.1 table 700 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip route add 10.77.64.2 table 700 src 10.77.64.3 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add 10.77.64.2 table 700 src 10.77.64.3 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip route add 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip route add 192.168.5.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink
+    }; do again '"'"'ip route add 192.168.5.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink'"'"' || break; done
+    until { ip route add default table 703 src 10.77.0.2 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add default table 703 src 10.77.0.2 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip rule add priority 7701 table 700
+    }; do again '"'"'ip rule add priority 7701 table 700'"'"' || break; done
+    until { ip rule add from 10.77.0.3 priority 7703 table 703
+    }; do again '"'"'ip rule add from 10.77.0.3 priority 7703 table 703'"'"' || break; done
+    until { ip rule add from 192.168.5.0/24 priority 7703 table 703
+    }; do again '"'"'ip rule add from 192.168.5.0/24 priority 7703 table 703'"'"' || break; done
+    until { ip rule add iif @mesh-testbed-interface-0@ priority 7704 table 699
+    }; do again '"'"'ip rule add iif @mesh-testbed-interface-0@ priority 7704 table 699'"'"' || break; done
+    until { ip rule add iif @mesh-testbed-interface-1@ priority 7704 table 699
+    }; do again '"'"'ip rule add iif @mesh-testbed-interface-1@ priority 7704 table 699'"'"' || break; done
+    until { mkdir -p /var/run/mesh-testbed/babel && printf '"'"'%s\n'"'"' '"'"'run='"'"'"'"'"'"'"'"'/var/run/mesh-testbed/babel'"'"'"'"'"'"'"'"'
+    tick_s='"'"'"'"'"'"'"'"'1'"'"'"'"'"'"'"'"'
+    config='"'"'"'"'"'"'"'"'protocol-port 7696
+    export-table 177
+    import-table 178
+    skip-kernel-setup true
+    random-id true
+    smoothing-half-life 4
+    interface @mesh-testbed-interface-1@ type wireless hello-interval 0.25 update-interval 2
+    interface @mesh-testbed-interface-0@ type wireless hello-interval 0.25 update-interval 2
+    redistribute local deny
+    redistribute proto 3 allow'"'"'"'"'"'"'"'"'
+    routes='"'"'"'"'"'"'"'"'177'"'"'"'"'"'"'"'"'
+    announced='"'"'"'"'"'"'"'"'178'"'"'"'"'"'"'"'"'
+    priorities='"'"'"'"'"'"'"'"'\(769.\|32801\)'"'"'"'"'"'"'"'"'
+    entries='"'"'"'"'"'"'"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
+    route unreachable 192.168.5.0/24 table 177 metric 9999
+    rule priority 32801 table 177
+    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
+    rule priority 7691 fwmark 0x7700 table 177
+    rule priority 7692 fwmark 0x7700 table 699
+    rule priority 7693 fwmark 0x7700 table 254
+    rule priority 7694 fwmark 0x7700 unreachable
+    route 10.77.0.2 dev lo table 178 metric 9999'"'"'"'"'"'"'"'"'
+    entry_count='"'"'"'"'"'"'"'"'9'"'"'"'"'"'"'"'"'
+    hops='"'"'"'"'"'"'"'"'2 @mesh-testbed-interface-0@ 10.77.0.1 10.77.64.3 10.77.64.2
+    3 @mesh-testbed-interface-1@ 10.77.0.3 10.77.64.4 10.77.64.5'"'"'"'"'"'"'"'"'
+    uplink='"'"'"'"'"'"'"'"'wan0'"'"'"'"'"'"'"'"'
+    uplink_id='"'"'"'"'"'"'"'"'6'"'"'"'"'"'"'"'"'
+    table='"'"'"'"'"'"'"'"'mesh_testbed_detours'"'"'"'"'"'"'"'"'
+    ruleset='"'"'"'"'"'"'"'"'table ip mesh_testbed_detours {
+    set sent {
+    type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
+    timeout 2s;
+    }
+    chain babel {
+    meta mark set 0x7700 accept
+    }
+    chain divert {
+    }
+    chain arriving {
+    type filter hook prerouting priority -90;
+    fib daddr type unicast jump divert
+    }
+    chain own {
+    type route hook output priority -90;
+    oifname != "lo" jump divert
+    }
+    chain once {
+    meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
+    ip saddr . ip daddr . meta mark @sent counter drop
+    add @sent { ip saddr . ip daddr . meta mark }
+    meta mark set 0x7700
+    }
+    chain leaving {
+    type filter hook postrouting priority 90;
+    meta mark 0x7700 oifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } jump once
+    meta mark != 0x7700 oifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    }
+    chain untrack {
+    type filter hook prerouting priority -300;
+    iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip saddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 10.77.0.2 notrack
+    }
+    }'"'"'"'"'"'"'"'"'
+    opening='"'"'"'"'"'"'"'"'insert rule inet fw4 input iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'"'"'"'"'"'"'
+    detour() { case $1 in
+    2) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    3) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    5) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    6) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours untrack ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"'"'"'"'"'"'"' ;;
+    none) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours untrack ip saddr { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"'"'"'"'"'"'"' ;;
+    esac; }; return_ticks() { case $1 in
+    2) delay=4 ;;
+    3) delay=4 ;;
+    5) delay=6 ;;
+    6) delay=4 ;;
+    esac; }
+    <watcher.sh>
+
+
+    <service.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    }; do again '"'"'start babeld'"'"' || break; done
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... dce246dc4b50
+    END_fcb93791d2e177eb
+    }
+    boot' >/etc/mesh-testbed/next.TOKEN) && sync
+    undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
+  170: |-
+    # write the boot script to /etc/mesh-testbed
+    mkdir -p /etc/systemd/system /etc/systemd/system/multi-user.target.wants && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '[Unit]
+    Description=Put the stored mesh-testbed plan in place
+    ConditionPathExists=/etc/mesh-testbed/boot.sh
+    After=network.target NetworkManager.service wpa_supplicant.service hostapd.service nftables.service
+
+    [Service]
+    Type=oneshot
+    ExecStart=/bin/sh /etc/mesh-testbed/boot.sh
+    KillMode=process
+
+    [Install]
+    "WantedBy=multi-user.target' >/etc/mesh-testbed/next.service && chmod 644 /etc/me"... c6704d11ff0f
+    # state 9d366d04191fc5dc
+    dir=/var/run/mesh-testbed
+    stored=/etc/mesh-testbed
+    token=boot
+    owner='"'"'the stored plan, which is being put in place'"'"'
+    lease=600
+
+    <rollback.sh>
+
+    <boot.sh>
+
+    find_radios() {
+    find_radio 0 interface_with 02:00:00:00:06:00
+    find_radio 1 interface_with 02:00:00:00:07:00
+    :
+    }
+    steps() { cat <<'"'"'END_f85a914649e645cc'"'"'
+    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... 039ce7cfc8f8
+    }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
+    until { ip link set dev @mesh-testbed-interface-0@ down
+    }; do again '"'"'ip link set dev @mesh-testbed-interface-0@ down'"'"' || break; done
+    until { iw dev @mesh-testbed-interface-0@ set type managed
+    }; do again '"'"'iw dev @mesh-testbed-interface-0@ set type managed'"'"' || break; done
+    { iw dev @mesh-testbed-interface-0@ set power_save off
+    }
+    until { iw dev @mesh-testbed-interface-0@ set type mp
+    }; do again '"'"'iw dev @mesh-testbed-interface-0@ set type mp'"'"' || break; done
+    until { ip link set dev @mesh-testbed-interface-0@ up
+    }; do again '"'"'ip link set dev @mesh-testbed-interface-0@ up'"'"' || break; done
+    until { iw dev @mesh-testbed-interface-0@ mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
+    }; do again '"'"'iw dev @mesh-testbed-interface-0@ mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0'"'"' || break; done
+    { iw dev @mesh-testbed-interface-0@ set mesh_param mesh_nolearn=1
+    }
+    until { (for try in 1 2 3; do iw dev @mesh-testbed-interface-0@ set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
+    iw dev @mesh-testbed-interface-0@ set bitrates legacy-2.4 11 || { echo '"'"'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'"'"'; exit 1; })
+    }; do again '"'"'iw dev @mesh-testbed-interface-0@ set bitrates legacy-2.4 11'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/forwarding
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/forwarding=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/rp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/rp_filter=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/send_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/send_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/accept_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/accept_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/arp_ignore
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/arp_ignore=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/arp_announce
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/arp_announce=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-0@/arp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-0@/arp_filter=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/forwarding
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/forwarding=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/rp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/rp_filter=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/send_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/send_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/accept_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/accept_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_ignore
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_ignore=1'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 2 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_announce
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_announce=2'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/@mesh-testbed-interface-1@/arp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/@mesh-testbed-interface-1@/arp_filter=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/all/send_redirects
+    }; do again '"'"'sysctl net/ipv4/conf/all/send_redirects=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 0 >/proc/sys/net/ipv4/conf/all/arp_filter
+    }; do again '"'"'sysctl net/ipv4/conf/all/arp_filter=0'"'"' || break; done
+    until { printf '"'"'%s\n'"'"' 1 >/proc/sys/net/ipv4/conf/lan0/forwarding
+    }; do again '"'"'sysctl net/ipv4/conf/lan0/forwarding=1'"'"' || break; done
+    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'qdisc add dev @mesh-testbed-interface-0@ root'... b3b95bdbe6a6
+    }; do again '"'"'tc on @mesh-testbed-interface-0@: hold the flows to their rates'"'"' || break; done
+    until { ip addr add 10.77.0.3/32 dev lo
+    }; do again '"'"'ip addr add 10.77.0.3/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.128.0/32 dev lo
+    }; do again '"'"'ip addr add 10.77.128.0/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.64.5/32 dev lo
+    }; do again '"'"'ip addr add 10.77.64.5/32 dev lo'"'"' || break; done
+    until { ip addr add 10.77.0.3/32 dev @mesh-testbed-interface-0@
+    }; do again '"'"'ip addr add 10.77.0.3/32 dev @mesh-testbed-interface-0@'"'"' || break; done
+    until { ip neigh replace 10.77.0.2 lladdr 02:00:00:00:05:00 dev @mesh-testbed-interface-0@ nud permanent
+    }; do again '"'"'ip neigh replace 10.77.0.2 lladdr 02:00:00:00:05:00 dev @mesh-testbed-interface-0@ nud permanent'"'"' || break; done
+    until { ip route add default table 699 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add default table 699 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip route add unreachable 10.77.0.0/16 table 700
+    }; do again '"'"'ip route add unreachable 10.77.0.0/16 table 700'"'"' || break; done
+    until { ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip route add 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip route add 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip route add default table 703 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink
+    }; do again '"'"'ip route add default table 703 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink'"'"' || break; done
+    until { ip rule add priority 7701 table 700
+    }; do again '"'"'ip rule add priority 7701 table 700'"'"' || break; done
+    until { ip rule add to 192.168.5.0/24 priority 7702 table 254
+    }; do again '"'"'ip rule add to 192.168.5.0/24 priority 7702 table 254'"'"' || break; done
+    until { ip rule add from 10.77.0.3 priority 7703 table 703
+    }; do again '"'"'ip rule add from 10.77.0.3 priority 7703 table 703'"'"' || break; done
+    until { ip rule add from 192.168.5.0/24 iif lan0 priority 7703 table 703
+    }; do again '"'"'ip rule add from 192.168.5.0/24 iif lan0 priority 7703 table 703'"'"' || break; done
+    until { ip rule add from 192.168.5.0/24 iif lan0 priority 7704 table 699
+    }; do again '"'"'ip rule add from 192.168.5.0/24 iif lan0 priority 7704 table 699'"'"' || break; done
+    until { ip rule add iif @mesh-testbed-interface-0@ priority 7704 table 699
+    }; do again '"'"'ip rule add iif @mesh-testbed-interface-0@ priority 7704 table 699'"'"' || break; done
+    until { ip rule add iif lo priority 32800 table 703
+    }; do again '"'"'ip rule add iif lo priority 32800 table 703'"'"' || break; done
+    until { mkdir -p /var/run/mesh-testbed/babel && printf '"'"'%s\n'"'"' '"'"'run='"'"'"'"'"'"'"'"'/var/run/mesh-testbed/babel'"'"'"'"'"'"'"'"'
+    tick_s='"'"'"'"'"'"'"'"'1'"'"'"'"'"'"'"'"'
+    config='"'"'"'"'"'"'"'"'protocol-port 7696
+    export-table 177
+    import-table 178
+    skip-kernel-setup true
+    random-id true
+    smoothing-half-life 4
+    interface @mesh-testbed-interface-0@ type wireless hello-interval 0.25 update-interval 2
+    redistribute local deny
+    redistribute proto 3 allow'"'"'"'"'"'"'"'"'
+    routes='"'"'"'"'"'"'"'"'177'"'"'"'"'"'"'"'"'
+    announced='"'"'"'"'"'"'"'"'178'"'"'"'"'"'"'"'"'
+    priorities='"'"'"'"'"'"'"'"'\(769.\|32801\)'"'"'"'"'"'"'"'"'
+    entries='"'"'"'"'"'"'"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
+    route unreachable 192.168.5.0/24 table 177 metric 9999
+    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
+    rule priority 7691 fwmark 0x7700 table 177
+    rule priority 7692 fwmark 0x7700 unreachable
+    route 10.77.0.3 dev lo table 178 metric 9999
+    route 192.168.5.0/24 dev lo table 178 metric 9999'"'"'"'"'"'"'"'"'
+    entry_count='"'"'"'"'"'"'"'"'7'"'"'"'"'"'"'"'"'
+    hops='"'"'"'"'"'"'"'"'4 @mesh-testbed-interface-0@ 10.77.0.2 10.77.64.5 10.77.64.4'"'"'"'"'"'"'"'"'
+    uplink='"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"'
+    uplink_id='"'"'"'"'"'"'"'"'0'"'"'"'"'"'"'"'"'
+    table='"'"'"'"'"'"'"'"'mesh_testbed_detours'"'"'"'"'"'"'"'"'
+    ruleset='"'"'"'"'"'"'"'"'table ip mesh_testbed_detours {
+    set sent {
+    type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
+    timeout 2s;
+    }
+    chain babel {
+    meta mark set 0x7700 accept
+    }
+    chain divert {
+    }
+    chain arriving {
+    type filter hook prerouting priority -90;
+    fib daddr type unicast jump divert
+    }
+    chain own {
+    type route hook output priority -90;
+    oifname != "lo" jump divert
+    }
+    chain once {
+    meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
+    ip saddr . ip daddr . meta mark @sent counter drop
+    add @sent { ip saddr . ip daddr . meta mark }
+    meta mark set 0x7700
+    }
+    chain leaving {
+    type filter hook postrouting priority 90;
+    meta mark 0x7700 oifname { "@mesh-testbed-interface-0@" } jump once
+    }
+    }'"'"'"'"'"'"'"'"'
+    opening='"'"'"'"'"'"'"'"'insert rule inet fw4 input iifname { "@mesh-testbed-interface-0@" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "@mesh-testbed-interface-0@" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'"'"'"'"'"'"'
+    detour() { case $1 in
+    4) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1, 10.77.0.2 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    2) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    5) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    6) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    esac; }; return_ticks() { case $1 in
+    4) delay=4 ;;
+    2) delay=6 ;;
+    5) delay=8 ;;
+    6) delay=6 ;;
+    esac; }
+    <watcher.sh>
+
+
+    <service.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    }; do again '"'"'start babeld'"'"' || break; done
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... dce246dc4b50
+    END_f85a914649e645cc
+    }
+    boot' >/etc/mesh-testbed/next.TOKEN) && sync
+    undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
+  171: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b1ecb4dff061
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b90566846a38
+  172: |-
+    # sysctl net/ipv4/conf/all/rp_filter=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/rp_filter
+    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/rp_filter
+  173: |-
+    # start babeld
+    mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
+    tick_s='"'"'1'"'"'
+    config='"'"'protocol-port 7696
+    export-table 177
+    import-table 178
+    skip-kernel-setup true
+    random-id true
+    smoothing-half-life 1
+    interface mesh-3 type wireless hello-interval 1 update-interval 4
+    redistribute local deny
+    redistribute proto 3 allow'"'"'
+    routes='"'"'177'"'"'
+    announced='"'"'178'"'"'
+    priorities='"'"'\(769.\|32801\)'"'"'
+    entries='"'"'route unreachable 10.77.128.0/17 table 177 metric 9999
+    rule priority 7690 to 10.77.128.0/17 table 177
+    route 10.77.128.1/32 dev lo table 178 metric 9999'"'"'
+    entry_count='"'"'3'"'"'
+    hops='"'"''"'"'
+    uplink='"'"''"'"'
+    uplink_id='"'"'0'"'"'
+    table='"'"''"'"'
+    ruleset='"'"''"'"'
+    opening='"'"'insert rule inet fw4 input iifname { "mesh-3" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "mesh-3" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    detour() { case $1 in
+    esac; }; return_ticks() { case $1 in
+    esac; }
+    <watcher.sh>
+
+
+    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
+  174: |-
+    # write the replay script
+    '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... d43272d30476
+    undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
+  175: |-
+    # write /var/run/mesh-testbed/plan.json
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... f1b6acfdc2bc
+    undo: rm -f /var/run/mesh-testbed/plan.json
+  176: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... d207ad4923c5
+    undo: rm -f /var/run/mesh-testbed/record.json
+  177: |-
+    # start babeld
+    mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
+    tick_s='"'"'1'"'"'
+    config='"'"'protocol-port 7696
+    export-table 177
+    import-table 178
+    skip-kernel-setup true
+    random-id true
+    smoothing-half-life 1
+    interface wlan0 type wireless hello-interval 1 update-interval 4
+    interface wlan1 type wireless hello-interval 1 update-interval 4
+    redistribute local deny
+    redistribute proto 3 allow'"'"'
+    routes='"'"'177'"'"'
+    announced='"'"'178'"'"'
+    priorities='"'"'\(769.\|32801\)'"'"'
+    entries='"'"'route unreachable 10.77.128.0/17 table 177 metric 9999
+    rule priority 7690 to 10.77.128.0/17 table 177'"'"'
+    entry_count='"'"'2'"'"'
+    hops='"'"''"'"'
+    uplink='"'"''"'"'
+    uplink_id='"'"'0'"'"'
+    table='"'"''"'"'
+    ruleset='"'"''"'"'
+    opening='"'"'insert rule inet fw4 input iifname { "wlan0", "wlan1" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "wlan0", "wlan1" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    detour() { case $1 in
+    esac; }; return_ticks() { case $1 in
+    esac; }
+    <watcher.sh>
+
+
+    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
+  178: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 412b8d3de089
+    undo: rm -f /var/run/mesh-testbed/record.json
+  179: |-
+    # start babeld
+    mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
+    tick_s='"'"'1'"'"'
+    config='"'"'protocol-port 7696
+    export-table 177
+    import-table 178
+    skip-kernel-setup true
+    random-id true
+    smoothing-half-life 1
+    interface wlan0 type wireless hello-interval 1 update-interval 4
+    redistribute local deny
+    redistribute proto 3 allow'"'"'
+    routes='"'"'177'"'"'
+    announced='"'"'178'"'"'
+    priorities='"'"'\(769.\|32801\)'"'"'
+    entries='"'"'route unreachable 10.77.128.0/17 table 177 metric 9999
+    rule priority 7690 to 10.77.128.0/17 table 177
+    route 10.77.128.0/32 dev lo table 178 metric 9999'"'"'
+    entry_count='"'"'3'"'"'
+    hops='"'"''"'"'
+    uplink='"'"''"'"'
+    uplink_id='"'"'0'"'"'
+    table='"'"''"'"'
+    ruleset='"'"''"'"'
+    opening='"'"'insert rule inet fw4 input iifname { "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    detour() { case $1 in
+    esac; }; return_ticks() { case $1 in
+    esac; }
+    <watcher.sh>
+
+
+    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
+  180: n4 n3 fe80::ff:fe00:600%wlan0
+  181: |-
+    ip addr del 10.77.128.1/32 dev lo
+    undo: ip addr add 10.77.128.1/32 dev lo
+  182: |-
+    ip route add unreachable 192.168.5.0/24 table 700
+    undo: ip route del unreachable 192.168.5.0/24 table 700
+  183: |-
+    # write the replay script
+    '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... ca67c34c14c0
+    undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
+  184: |-
+    # write /var/run/mesh-testbed/plan.json
+    printf '%s\n' '{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand_scale": 1.0, "radios": {"n2": {"wlan0": null, "wlan1": 1}, "n3": {"wlan0": 1, "wlan1": 6}, "n4": {"wlan0": 1}}, "flows": [], "failed": [], "fingerprint": null}' >/var/run/mesh-testbed/plan.json
+    undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
+  185: |-
+    ip rule del from 192.168.5.0/24 priority 7703 table 703
+    undo: ip rule add from 192.168.5.0/24 priority 7703 table 703
+  186: |-
+    ip rule del from 10.77.0.3 priority 7703 table 703
+    undo: ip rule add from 10.77.0.3 priority 7703 table 703
+  187: |-
+    ip route del default table 703
+    undo: ip route add default table 703 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
+  188: |-
+    ip route del 192.168.5.0/24 table 700
+    undo: ip route add 192.168.5.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
+  189: |-
+    ip route del 10.77.64.5 table 700
+    undo: ip route add 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev wlan1 onlink
+  190: |-
+    ip route del 10.77.128.1 table 700
+    undo: ip route add 10.77.128.1 table 700 via 10.77.0.1 dev wlan0 onlink
+  191: |-
+    ip route del 10.77.128.0 table 700
+    undo: ip route add 10.77.128.0 table 700 via 10.77.0.3 dev wlan1 onlink
+  192: |-
+    ip route del 10.77.0.3 table 700
+    undo: ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
+  193: |-
+    ip neigh del 10.77.0.3 lladdr 02:00:00:00:06:00 dev wlan1 nud permanent
+    undo: ip neigh replace 10.77.0.3 lladdr 02:00:00:00:06:00 dev wlan1 nud permanent
+  194: |-
+    ip addr del 10.77.64.4/32 dev lo
+    undo: ip addr add 10.77.64.4/32 dev lo
+  195: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8524a16bc8f7
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
+  196: |-
+    ip rule del iif lo priority 32800 table 703
+    undo: ip rule add iif lo priority 32800 table 703
+  197: |-
+    ip rule del from 192.168.5.0/24 iif lan0 priority 7703 table 703
+    undo: ip rule add from 192.168.5.0/24 iif lan0 priority 7703 table 703
+  198: |-
+    ip route del default table 703
+    undo: ip route add default table 703 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
+  199: |-
+    ip route del 10.77.64.4 table 700
+    undo: ip route add 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev wlan0 onlink
+  200: |-
+    ip route del 10.77.128.1 table 700
+    undo: ip route add 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev wlan0 onlink
+  201: |-
+    ip route del 10.77.0.2 table 700
+    undo: ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
+  202: |-
+    ip route del 10.77.0.1 table 700
+    undo: ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
+  203: |-
+    ip route del default table 699
+    undo: ip route add default table 699 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
+  204: |-
+    ip neigh del 10.77.0.2 lladdr 02:00:00:00:05:00 dev wlan0 nud permanent
+    undo: ip neigh replace 10.77.0.2 lladdr 02:00:00:00:05:00 dev wlan0 nud permanent
+  205: |-
+    ip addr del 10.77.64.5/32 dev lo
+    undo: ip addr add 10.77.64.5/32 dev lo
+  206: |-
+    ip addr del 10.77.128.0/32 dev lo
+    undo: ip addr add 10.77.128.0/32 dev lo
+  207: |-
+    iw dev wlan0 mesh leave
+    undo: iw dev wlan0 mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
+  208: |-
+    ip route add unreachable default table 699
+    undo: ip route del unreachable default table 699
+  209: 'n2 ends with: remove the stored plan'
+  210: 'n3 ends with: remove the stored plan'
+  211: 'n4 ends with: remove the stored plan'
+  212: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 539210572aa6
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
+  213: |-
+    ip rule del iif mesh-3 priority 7704 table 699
+    undo: ip rule add iif mesh-3 priority 7704 table 699
+  214: |-
+    ip rule del priority 7701 table 700
+    undo: ip rule add priority 7701 table 700
+  215: |-
+    ip route del unreachable 10.77.0.0/16 table 700
+    undo: ip route add unreachable 10.77.0.0/16 table 700
+  216: |-
+    ip route del default table 699
+    undo: ip route add default table 699 via 198.51.100.2 dev wan0 onlink
+  217: |-
+    ip addr del 10.77.64.2/32 dev lo
+    undo: ip addr add 10.77.64.2/32 dev lo
+  218: |-
+    ip addr del 10.77.0.1/32 dev lo
+    undo: ip addr add 10.77.0.1/32 dev lo
+  219: |-
+    # take the mesh out of UCI for radio1, and restart that radio
+    sh /etc/hotplug.d/iface/90-mesh-testbed unconfigure radio1 'phy#3'
+    undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3\n"... 3e74b45f0eb2
+  220: |-
+    # sysctl net/ipv4/conf/all/send_redirects=1
+    printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/send_redirects
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/send_redirects
+  221: |-
+    # sysctl net/ipv4/conf/wan0/forwarding=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/forwarding
+    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wan0/forwarding
+  222: |-
+    # sysctl net/ipv4/conf/wan0/rp_filter=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/rp_filter
+    undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wan0/rp_filter
+  223: |-
+    # remove the mesh's accept rules (fw4)
+    'uci -q revert firewall.mesh_testbed_9959874d_0; uci -q delete /etc/config/firewa'... 1a1157a34d76
+    undo: 'printf \'%s\\n\' \'meta nfproto ipv4 iifname { "mesh-2", "mesh-3" } ip saddr { 10.77'... e5b2238c4add
+  224: |-
+    # remove the gateway's filter and NAT (fw4)
+    uci -q revert firewall.mesh_testbed_6e49c093; uci -q delete /etc/config/firewall.mesh_testbed_6e49c093; rm -f /var/run/mesh-testbed/mesh_testbed_6e49c093.nft; nft 'add table ip mesh_testbed_6e49c093; delete table ip mesh_testbed_6e49c093'
+    undo: "printf '%s\\n' 'add table ip mesh_testbed_6e49c093\ndelete table ip mesh_testbed_6"... 92e79d32d840
+  225: |-
+    # write /var/run/mesh-testbed/plan.json
+    rm -f /var/run/mesh-testbed/plan.json
+    undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
+  226: |-
+    # hand traffic within 10.77.0.0/16 back to the firewall
+    [ ! -e /etc/hotplug.d/iface/90-mesh-testbed ] || sh /etc/hotplug.d/iface/90-mesh-testbed uninstall
+    undo: "mkdir -p /etc/hotplug.d/iface && printf '%s\\n' '# mesh-testbed put this file her"... 7c9c18d843dd
+  227: |-
+    # write /var/run/mesh-testbed/record.json
+    rm -f /var/run/mesh-testbed/record.json
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 539210572aa6
+  228: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 80558bac1110
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
+  229: |-
+    ip rule del iif wlan1 priority 7704 table 699
+    undo: ip rule add iif wlan1 priority 7704 table 699
+  230: |-
+    ip rule del iif wlan0 priority 7704 table 699
+    undo: ip rule add iif wlan0 priority 7704 table 699
+  231: |-
+    ip route del 10.77.64.2 table 700
+    undo: ip route add 10.77.64.2 table 700 src 10.77.64.3 via 10.77.0.1 dev wlan0 onlink
+  232: |-
+    ip route del 10.77.0.1 table 700
+    undo: ip route add 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
+  233: |-
+    ip neigh del 10.77.0.1 lladdr 1a:00:00:00:03:00 dev wlan0 nud permanent
+    undo: ip neigh replace 10.77.0.1 lladdr 1a:00:00:00:03:00 dev wlan0 nud permanent
+  234: |-
+    ip addr del 10.77.0.2/32 dev wlan1
+    undo: ip addr add 10.77.0.2/32 dev wlan1
+  235: |-
+    ip addr del 10.77.0.2/32 dev wlan0
+    undo: ip addr add 10.77.0.2/32 dev wlan0
+  236: |-
+    ip addr del 10.77.64.3/32 dev lo
+    undo: ip addr add 10.77.64.3/32 dev lo
+  237: |-
+    ip addr del 10.77.0.2/32 dev lo
+    undo: ip addr add 10.77.0.2/32 dev lo
+  238: |-
+    ip link set dev wlan0 down
+    undo: ip link set dev wlan0 up
+  239: |-
+    iw dev wlan0 set type managed
+    undo: iw dev wlan0 set type mp
+  240: |-
+    iw dev wlan1 set bitrates
+    undo: (for try in 1 2 3; do iw dev wlan1 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
+    iw dev wlan1 set bitrates legacy-2.4 11 || { echo 'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'; exit 1; })
+  241: |-
+    true
+    (may fail)
+    undo: iw dev wlan1 set mesh_param mesh_nolearn=1
+  242: |-
+    iw dev wlan1 mesh leave
+    undo: iw dev wlan1 mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
+  243: |-
+    ip link set dev wlan1 down
+    undo: ip link set dev wlan1 up
+  244: |-
+    iw dev wlan1 set type managed
+    undo: iw dev wlan1 set type mp
+  245: |-
+    # sysctl net/ipv4/conf/wlan0/accept_redirects=1
+    printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
+  246: |-
+    # sysctl net/ipv4/conf/wlan0/arp_announce=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
+    undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
+  247: |-
+    # sysctl net/ipv4/conf/wlan0/arp_ignore=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
+    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
+  248: |-
+    # sysctl net/ipv4/conf/wlan0/forwarding=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/forwarding
+    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/forwarding
+  249: |-
+    # sysctl net/ipv4/conf/wlan0/rp_filter=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
+    undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
+  250: |-
+    # sysctl net/ipv4/conf/wlan0/send_redirects=1
+    printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
+  251: |-
+    # sysctl net/ipv4/conf/wlan1/accept_redirects=1
+    printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
+  252: |-
+    # sysctl net/ipv4/conf/wlan1/arp_announce=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
+    undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
+  253: |-
+    # sysctl net/ipv4/conf/wlan1/arp_ignore=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
+    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
+  254: |-
+    # sysctl net/ipv4/conf/wlan1/forwarding=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/forwarding
+    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/forwarding
+  255: |-
+    # sysctl net/ipv4/conf/wlan1/rp_filter=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
+    undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
+  256: |-
+    # sysctl net/ipv4/conf/wlan1/send_redirects=1
+    printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
+  257: |-
+    # remove the mesh's accept rules in FORWARD (iptables)
+    iptables -w -t filter -S | sed -n '/mesh_testbed_b2114f86/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
+    undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_b2114f86/s/^-A/-D/p' | while re"... 7db53a12769a
+  258: |-
+    # remove the gateway's filter and NAT (iptables)
+    iptables -w -t filter -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done; iptables -w -t nat -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while read -r rule; do iptables -w -t nat $rule; done
+    undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while re"... 7ded8aba2099
+  259: |-
+    # write /var/run/mesh-testbed/record.json
+    rm -f /var/run/mesh-testbed/record.json
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 80558bac1110
+  260: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8a0fb95403dd
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
+  261: |-
+    ip rule del from 192.168.5.0/24 iif lan0 priority 7704 table 699
+    undo: ip rule add from 192.168.5.0/24 iif lan0 priority 7704 table 699
+  262: |-
+    ip rule del to 192.168.5.0/24 priority 7702 table 254
+    undo: ip rule add to 192.168.5.0/24 priority 7702 table 254
+  263: |-
+    ip addr del 10.77.0.3/32 dev wlan0
+    undo: ip addr add 10.77.0.3/32 dev wlan0
+  264: |-
+    ip addr del 10.77.0.3/32 dev lo
+    undo: ip addr add 10.77.0.3/32 dev lo
+  265: |-
+    # sysctl net/ipv4/conf/lan0/forwarding=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/lan0/forwarding
+    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/lan0/forwarding
+  266: |-
+    # write /var/run/mesh-testbed/record.json
+    rm -f /var/run/mesh-testbed/record.json
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8a0fb95403dd
+  267: 'n4 ends with: sysctl net/ipv4/conf/wlan1/send_redirects=1'
+  268: 'n3 ends with: remove the gateway''s filter and NAT (iptables)'
+  269: |-
+    # write /var/run/mesh-testbed/record.json
+    rm -f /var/run/mesh-testbed/record.json
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
+  270: |-
+    'rm -f /etc/mesh-testbed/boot.sh /etc/systemd/system/multi-user.target.wants/mesh'... 735e3375ee6a
+    undo: true
+  271: |-
+    reached kept; for mark in $(sort -u /var/run/mesh-testbed/marks 2>/dev/null); do
+    ip route del local "$mark" dev lo table local
+    done
+    rm -f /var/run/mesh-testbed/marks /var/run/mesh-testbed/vote.*/state /var/run/mesh-testbed/unclaimed.log
+    undo: true
+  272: |-
+    # write /var/run/mesh-testbed/record.json
+    rm -f /var/run/mesh-testbed/record.json
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
+  273: ('enforce', 'persist')
+  274: 'NodeStatus(node=''n2'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': None, ''wlan1'': 1}, drift=["repair the mesh''s accept rules (fw4)"], remark=None, boots_into=''this plan'')'
+  275: 'NodeStatus(node=''n3'', state=''deployed'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[], remark=None, boots_into=''this plan'')'
+  276: 'NodeStatus(node=''n4'', state=''deployed'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': None}, drift=[], remark=None, boots_into=''this plan'')'
