@@ -4,9 +4,6 @@ from dataclasses import dataclass
 
 from inventories.base.errors import InputError
 
-FEATURES = ("enforce", "heal", "persist")
-"""Each is a field of `DeployOptions`, and a keyword of `testbed.deploy`."""
-
 
 @dataclass(frozen=True, kw_only=True)
 class DeployOptions:
@@ -18,17 +15,8 @@ class DeployOptions:
     """How long a node waits for a silent controller before it reverts and drops the lock."""
     via: str | None = None
     """The one node that the controller can reach. The others are reached from it, through the mesh."""
-    persist: bool = False
-    """Store a confirmed plan on the nodes' disks, so that they boot into it."""
-    enforce: bool = False
-    """Hold each flow to its planned rate."""
-    heal: bool = False
-    """Have the nodes route round a failure by themselves."""
-
-    @property
-    def features(self) -> tuple[str, ...]:
-        """The options that stay in force with a plan. The nodes store these names."""
-        return tuple(name for name in FEATURES if getattr(self, name))
+    features: tuple[str, ...] = ()
+    """The names of those in features/registry.py that are switched on."""
 
     def __post_init__(self) -> None:
         if not 3 <= self.revert_after_s <= 86400:

@@ -7,7 +7,7 @@ from inventories.model.band import band_of, bands_of
 from inventories.model.inventory import Inventory
 from planner.plan import Plan, PlannedFlow, PlannedPath
 from playbooks.deploy.session import MeshSession
-from playbooks.node.preflight import country_pending
+from playbooks.node.checks.radios import country_pending
 
 log = logging.getLogger("testbed.measure")
 

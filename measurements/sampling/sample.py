@@ -10,7 +10,6 @@ from measurements.sampling.stream_logs import StreamLogs
 from measurements.sampling.window import shared_window, stream_result
 from measurements.store.samples import Fault, Sample, Stream, TrafficSettings
 from playbooks.deploy.counters import Counters
-from playbooks.deploy.medium_clock import slow_down, slowdown
 from playbooks.deploy.session import MeshSession
 from playbooks.errors import NodeError
 
@@ -26,7 +25,7 @@ _MAX_FLOWS_NAMED = 6
 def take_sample(mesh: MeshSession, streams: Sequence[Stream], settings: TrafficSettings) -> Sample:
     """Run streams of the deployed plan at once. The result says so if it was rejected or failed."""
     try:
-        factor = slowdown(mesh, streams)
+        factor = mesh.slowdown(streams)
         mesh.await_routes()
         before = mesh.read_counters(with_airtime=False)
         traffic = run_streams(mesh, streams, settings, factor)
@@ -52,7 +51,7 @@ def _judged(mesh: MeshSession, traffic: StreamLogs, before: Counters, after: Cou
     if window.seconds < schedule.min_window_s:
         reason = f"the flows started so far apart that all ran together for only {window_s:.1f} s"
         return sample.rejected(Fault.CONTROL_LOST, reason)
-    if not mesh.is_routed_by_babel and (mismatch := path_mismatch(mesh, traffic.logs, before, after)):
+    if mesh.follows_plan and (mismatch := path_mismatch(mesh, traffic.logs, before, after)):
         return sample.rejected(Fault.COUNTER_MISMATCH, mismatch)
     results = tuple(stream_result(one, window, schedule) for one in traffic.logs)
     limiting = cpu_limited_nodes(traffic, results)
@@ -63,7 +62,7 @@ def _judged(mesh: MeshSession, traffic: StreamLogs, before: Counters, after: Cou
 
 def after_overrun(mesh: MeshSession, sample: Sample, reason: str) -> Sample:
     """Reject a sample during which the lab's medium fell behind, and slow the lab down for the next try."""
-    slow_down(mesh)
+    mesh.slow_down()
     return sample.rejected(Fault.EMULATOR_OVERRUN, reason)
 
 

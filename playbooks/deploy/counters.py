@@ -6,14 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from inventories.model.phy import channel_at
+from playbooks.deploy.clock import Clock, LagCounter
 from playbooks.drivers.base import ChannelSurvey
-from playbooks.drivers.emulated import MediumClock
 from playbooks.drivers.peers import LinkCounters, Station, link_counters
 from playbooks.node.connected import ConnectedNode
 from playbooks.shell.parallel import on_each
 from playbooks.shell.sections import ProbeOutput
-
-_MAX_OVERFLOW_SHARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -25,23 +23,16 @@ class InterfaceCounters:
 
 
 @dataclass(frozen=True)
-class DatagramCounters:
-    read: int
-    overflowed: int
-    """Those that arrived, and were lost because their socket's buffer was full."""
-
-
-@dataclass(frozen=True)
 class Counters:
     interfaces: dict[str, dict[str, InterfaceCounters]]
     """By node and interface, the management interfaces included."""
     airtime: dict[str, dict[str, ChannelSurvey]]
     """By node and radio, where the radio counts it."""
-    medium: MediumClock | None
+    medium: LagCounter | None
+    """None on hardware, like `datagrams`."""
     asked_at_s: float
     answered_at_s: float
-    datagrams: DatagramCounters = DatagramCounters(0, 0)
-    """Of all nodes together, and only in the lab."""
+    datagrams: LagCounter | None = None
     login_bytes: Counter[tuple[str, int]] = field(default_factory=Counter)
     """What logins through the mesh have carried, by node and channel."""
     stations: dict[tuple[str, str, int], Station] = field(default_factory=dict)
@@ -63,19 +54,15 @@ class Counters:
 
     def fault_since(self, before: "Counters") -> str | None:
         """Return why figures taken between two readings cannot be trusted, if the lab fell behind."""
-        if self.medium is None or before.medium is None:
-            return None
-        if fault := self.medium.fault_since(before.medium, self.asked_at_s - before.answered_at_s):
-            return fault
-        # A lab's nodes share one machine, so this loss would not happen between real ones.
-        lost = self.datagrams.overflowed - before.datagrams.overflowed
-        if lost > _MAX_OVERFLOW_SHARE * (self.datagrams.read - before.datagrams.read):
-            return f"the emulated nodes lagged: {lost} datagrams arrived faster than they were read"
+        elapsed_s = self.asked_at_s - before.answered_at_s
+        for now, earlier in ((self.medium, before.medium), (self.datagrams, before.datagrams)):
+            if now and earlier and (fault := now.fault_since(earlier, elapsed_s)):
+                return fault
         return None
 
 
 def read_counters(
-    nodes: Mapping[str, ConnectedNode], *, with_airtime: bool, with_stations: bool = True
+    nodes: Mapping[str, ConnectedNode], clock: Clock, *, with_airtime: bool, with_stations: bool = True
 ) -> Counters:
     """Stations are read only together with airtime. In a dense mesh they make most of the reply."""
     with_stations = with_airtime and with_stations
@@ -87,10 +74,7 @@ def read_counters(
             probes += [f'echo "@@ radio {i}"; {r.driver.survey_probe(r)}' for i, r in enumerate(radios)]
         if with_stations:
             probes += [f'echo "@@ peers {i}"; {r.driver.stations_probe(r)}' for i, r in enumerate(radios)]
-        if any(radio.driver.emulated for radio in radios):
-            probes.append(f'echo "@@ medium"; {MediumClock.probe}')
-            probes.append('echo "@@ udp"; grep ^Udp: /proc/net/snmp')
-        return nodes[name].rollback.read("\n".join(probes))
+        return nodes[name].rollback.read("\n".join([*probes, clock.lag_probe(nodes[name])]).strip())
 
     asked_at_s = time.monotonic()
     replies = on_each(nodes, ask)
@@ -103,9 +87,8 @@ def read_counters(
         }
         for name, sections in replies.items()
     }
-    medium = next((MediumClock.parse(s["medium"]) for s in replies.values() if "medium" in s), None)
+    medium, datagrams = clock.parse_lag(list(replies.values()))
     interfaces = {name: _traffic(sections["interfaces"]) for name, sections in replies.items()}
-    datagrams = _datagrams([sections["udp"] for sections in replies.values() if "udp" in sections])
     noise_dbm = {
         name: {
             radio: dbm
@@ -137,11 +120,6 @@ def _stations(
         for mac, station in radio.driver.parse_stations(replies[name][f"peers {index}"]).items()
         if owners.get((mac, channel), name) != name
     }
-
-
-def _datagrams(texts: list[str]) -> DatagramCounters:
-    tables = [dict(zip(*map(str.split, text.strip().splitlines()), strict=True)) for text in texts]
-    return DatagramCounters(*(sum(int(t[key]) for t in tables) for key in ("InDatagrams", "RcvbufErrors")))
 
 
 def _traffic(text: str) -> dict[str, InterfaceCounters]:

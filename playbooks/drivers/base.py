@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from inventories.model.phy import Ghz, bonded_channels
-from playbooks.drivers.peers import Station as Station
+from playbooks.drivers.peers import Station
 from playbooks.drivers.radio_state import RadioConfig, RadioState
 from playbooks.shell.sections import ProbeOutput
 from playbooks.shell.steps import Step
@@ -132,6 +132,11 @@ class Driver(Protocol):
     emulated: bool = False
     replaces: str | None = None
     """Another driver's name. Where both detect the same `handle`, this one acts for both."""
+    interface_owner: str | None = None
+    """The daemon that makes the mesh's interface anew at each change, and deletes it when the mesh ends.
+
+    None if the interface lasts. A deploy then takes it from its network manager, and saves its sysctls.
+    """
     has_mcs: bool = True
     """False for a driver that knows only 802.11a, b and g."""
     sets_basic_rates: bool = False
@@ -153,6 +158,10 @@ class Driver(Protocol):
 
     def steps(self, radio: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
         """Yield the steps from one state to another, and none if they are equal."""
+
+    def unused_state(self, found: RadioState) -> RadioState:
+        """Return the state to which `restore` takes a radio that the first deploy found like this."""
+        return found
 
     def acts_as(self, name: str) -> bool:
         """Say whether an inventory that gives this `driver` may get this one."""

@@ -22,7 +22,7 @@ _IW = Iw()
 
 @dataclass(frozen=True, kw_only=True)
 class UciRadio(DetectedRadio):
-    """A radio whose mesh interface netifd makes anew at each change, and deletes when the mesh ends."""
+    """A radio, with its place in OpenWrt's wireless configuration."""
 
     device: str
     """Its section in /etc/config/wireless, such as radio0."""
@@ -35,6 +35,7 @@ class Uci(Driver):
 
     name = "uci"
     replaces = "iw"
+    interface_owner = "netifd"
     sets_basic_rates = True
     probe = f"""if [ -d /sys/class/ieee80211 ] && command -v uci >/dev/null; then
     {uci_config.PROBE}
@@ -67,7 +68,7 @@ class Uci(Driver):
 
             section = router.mesh_section(device)
             own = next((r for r in seen if section and r.interface == name and name in present), None)
-            state = own.state if own else unused_state(seen[0].state)
+            state = own.state if own else self.unused_state(seen[0].state)
             access_points = [
                 AccessPoint(n, channel_at(d.mhz or 0), movable=True)
                 for n, d in present.items()
@@ -89,6 +90,10 @@ class Uci(Driver):
                 remarks=tuple(_remarks(router, device, bool(access_points), overrides)),
             )
             yield UciRadio(**vars(radio), device=device, overrides=overrides)
+
+    def unused_state(self, found: RadioState) -> RadioState:
+        """The radio has no mesh, and is as its owner has configured it."""
+        return RadioState(rts_threshold=found.rts_threshold, driver_data={"uci": {}})
 
     def desired_state(self, radio: DetectedRadio, config: RadioConfig) -> RadioState:
         assert isinstance(radio, UciRadio)
@@ -140,11 +145,6 @@ class Uci(Driver):
 
     def parse_stations(self, text: str) -> dict[str, Station]:
         return _IW.parse_stations(text)
-
-
-def unused_state(state: RadioState) -> RadioState:
-    """Return the state of a radio that has no mesh, and is as its owner has configured it."""
-    return RadioState(rts_threshold=state.rts_threshold, driver_data={"uci": {}})
 
 
 def _options(state: RadioState) -> Mapping[str, str]:

@@ -16,7 +16,7 @@ class ClientPort:
 
 
 @dataclass(frozen=True)
-class Uplink:
+class UplinkPort:
     interface: str
     address: str | None
     nat: bool = True
@@ -28,7 +28,7 @@ class Uplink:
 @dataclass(frozen=True)
 class Ports:
     clients: ClientPort | None = None
-    uplink: Uplink | None = None
+    uplink: UplinkPort | None = None
 
     @property
     def sysctls(self) -> dict[str, str]:

@@ -1,8 +1,6 @@
-"""Which addresses stand for a node, and for the two ends of a flow."""
+"""Which addresses stand for a node, and for the mesh as a whole."""
 
-from inventories.model.fields import Flow
 from inventories.model.inventory import Inventory
-from planner.plan import PlannedFlow
 from playbooks.net.addressing import Addressing
 
 ANYWHERE = "0.0.0.0/0"
@@ -14,17 +12,6 @@ def prefixes_of(inventory: Inventory, end: str, addressing: Addressing | None = 
         return (ANYWHERE,)
     address, clients = (addressing or Addressing(inventory)).of_node[end], inventory.nodes[end].clients
     return (address, str(clients.subnet)) if clients else (address,)
-
-
-def flow_prefixes(
-    inventory: Inventory, flow: Flow | PlannedFlow, addressing: Addressing | None = None
-) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """Return the sources and the destinations of a flow's packets.
-
-    `internet` is ANYWHERE, and means whatever `mesh_prefixes` does not cover.
-    """
-    addressing = addressing or Addressing(inventory)
-    return prefixes_of(inventory, flow.source, addressing), prefixes_of(inventory, flow.target, addressing)
 
 
 def client_subnets(inventory: Inventory) -> dict[str, str]:

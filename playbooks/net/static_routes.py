@@ -14,7 +14,7 @@ A node's clients are routed as the node is.
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from inventories.model.inventory import Inventory
 from planner.plan import Plan, PlannedPath
@@ -30,28 +30,13 @@ from playbooks.net.iproute import (
     NextHop,
     Rule,
 )
-from playbooks.net.next_hops import Hop as Hop
-from playbooks.net.next_hops import hop_weights
+from playbooks.net.next_hops import Hop, hop_weights
 from playbooks.net.node_routing import NodeRouting
 from playbooks.net.ports import ClientPort, Ports
 from playbooks.net.prefixes import has_wired_side, prefixes_of
 
 
-def tuned_links(plan: Plan, links: Iterable[tuple[str, str]]) -> list[Hop]:
-    """Return each link once for every channel that its ends share, those that carry flows first."""
-    channels = {n: set(radios.values()) - {None} for n, radios in plan.radios.items() if n not in plan.failed}
-    used = {(min(a, b), max(a, b), c) for flow in plan.flows for path in flow.paths for a, b, c in path.hops}
-    defaults = {(min(a, b), max(a, b), c) for path in plan.default_paths.values() for a, b, c in path.hops}
-    spare = defaults | {
-        (min(a, b), max(a, b), channel)
-        for a, b in links
-        for channel in channels.get(a, set()) & channels.get(b, set())
-        if channel is not None
-    }
-    return sorted(used) + sorted(spare - used)
-
-
-class Routing:
+class StaticRoutes:
     def __init__(
         self,
         inventory: Inventory,
@@ -91,7 +76,9 @@ class Routing:
                 self._route_path(path, *self.addressing.of_path(flow_index, path_index, len(plan.flows)))
         for (source, target), paths in _paths_by_pair(inventory, plan).items():
             self._route_flow(source, target, paths)
-        for node in self.of_node if has_wired_side(inventory) else ():
+        if not has_wired_side(inventory):
+            return
+        for node in self.of_node:
             found = (ports or {}).get(node, Ports())
             first_hop = tuple(self._hop(*hop) for hop in nearest[node].hops[:1]) if node in nearest else None
             self.of_node[node].route_ports(found, interfaces[node].values(), self._address[node], first_hop)

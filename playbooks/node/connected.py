@@ -6,21 +6,20 @@ from dataclasses import replace
 
 from inventories.model.inventory import Inventory
 from playbooks.drivers.base import DetectedRadio
-from playbooks.drivers.uci import UciRadio
 from playbooks.drivers.uci_hotplug import FAILURE_PREFIX
 from playbooks.errors import LeftoverError, NodeError, StepError
 from playbooks.net import tc
 from playbooks.net.prefixes import has_wired_side
-from playbooks.node import desired_state, netifd
-from playbooks.node import facts as probing
-from playbooks.node.facts import Facts
-from playbooks.node.kernel_log import kernel_messages
-from playbooks.node.manager_release import ManagerRelease
-from playbooks.node.network_managers import SharedManagerError, radio_release
+from playbooks.node.managers import netifd
+from playbooks.node.managers.manager_release import ManagerRelease
+from playbooks.node.managers.network_managers import SharedManagerError, radio_release
+from playbooks.node.reading import facts as probing
+from playbooks.node.reading.facts import Facts
+from playbooks.node.reading.kernel_log import kernel_messages
 from playbooks.node.rollback import RollbackSession, describe_lock
-from playbooks.node.state import NodeState, observe
-from playbooks.node.transition import interface_of, transition
-from playbooks.options import DeployOptions
+from playbooks.node.state import desired_state
+from playbooks.node.state.node_state import NodeState, observe
+from playbooks.node.state.transition import interface_of, transition
 from playbooks.shell.sections import ProbeOutput
 from playbooks.shell.steps import Step
 from playbooks.ssh.connection import Connection, Shell
@@ -42,17 +41,19 @@ class ConnectedNode:
         self,
         inventory: Inventory,
         connection: Connection,
-        access: DeployOptions,
+        lease_s: int,
         *,
         lock: bool,
+        reads_queues: bool = False,
         shell: Shell | None = None,
     ) -> None:
+        """`lease_s` is how long the node waits for a silent controller before it reverts."""
         self.name = connection.node
         self.connection = connection
         self._inventory = inventory
-        self._reads_queues = access.enforce
+        self._reads_queues = reads_queues
         try:
-            self.rollback = RollbackSession(shell or Shell(connection), access.revert_after_s)
+            self.rollback = RollbackSession(shell or Shell(connection), lease_s)
             sections = self.rollback.enter(self._probe(), lock=lock)
         except NodeError as error:
             if "sudo" in error.cause and "Log in" not in error.cause:
@@ -68,8 +69,12 @@ class ConnectedNode:
         self.lock_holder = None if lock else describe_lock(sections)
 
     @property
-    def guard(self) -> RollbackSession:
-        return self.rollback
+    def is_emulated(self) -> bool:
+        return any(radio.driver.emulated for radio in self.listed.values())
+
+    @property
+    def has_unconfirmed_changes(self) -> bool:
+        return self.changed and not self.confirmed
 
     def steps_to(self, wanted: NodeState) -> list[Step]:
         return list(transition(self.state, wanted, self.radios))
@@ -120,7 +125,7 @@ class ConnectedNode:
             return []
         radios = {mac: r for mac, r in self.facts.deployed_radios.items() if not self._is_back_with_netifd(r)}
         steps = []
-        if any(isinstance(radio, UciRadio) for radio in radios.values()):
+        if any(radio.driver.interface_owner for radio in radios.values()):
             # The steps need the hotplug script, which may be gone or be another version's.
             needed = netifd.firewall_releases(
                 self.facts.sections, self._inventory.network, [*radios.values()]
@@ -168,12 +173,12 @@ class ConnectedNode:
             raise LeftoverError(self.name, f"it did not wholly return to its earlier state: {missed}")
 
     def _is_back_with_netifd(self, radio: DetectedRadio) -> bool:
-        return not isinstance(radio, UciRadio) and netifd.borrowing(self.facts.sections, radio) is not None
+        return not radio.driver.interface_owner and netifd.borrowing(self.facts.sections, radio) is not None
 
     def _as_found(self) -> NodeState:
         """Return the state that was found, but with whatever others have changed since."""
         found = self._found
-        remade = {radio.interface for radio in self.radios.values() if isinstance(radio, UciRadio)}
+        remade = {radio.interface for radio in self.radios.values() if radio.driver.interface_owner}
         sysctls = {
             k: v for k, v in found.sysctls.items() if k in self._own_sysctls or interface_of(k) in remade
         }

@@ -17,7 +17,7 @@ from playbooks.drivers.radio_state import Bss, RadioState
 from playbooks.net.firewall.rule_set import RuleSet
 from playbooks.net.iproute import ForeignRoute
 from playbooks.net.tc import Queues, TcEntry
-from playbooks.node.manager_release import ManagerRelease
+from playbooks.node.managers.manager_release import ManagerRelease
 
 FOLDER = "/var/run/mesh-testbed"
 RECORD_FILE, PLAN_FILE = f"{FOLDER}/record.json", f"{FOLDER}/plan.json"

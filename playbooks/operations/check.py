@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from inventories.model.inventory import Inventory
-from playbooks.deploy.connect import connect
 from playbooks.drivers.mesh_key import read_key
-from playbooks.node import host_checks
+from playbooks.node.checks import host
+from playbooks.node.checks.preflight import node_problems
+from playbooks.node.checks.radios import choose_mode, country_pending, radio_problems
 from playbooks.node.connected import ConnectedNode
-from playbooks.node.preflight import node_problems
 from playbooks.node.problem import Problem
-from playbooks.node.radio_limits import choose_mode, country_pending, radio_problems
-from playbooks.node.versions import parse_versions
+from playbooks.node.reading.versions import parse_versions
+from playbooks.open_mesh import connect
 from playbooks.options import DeployOptions
 from playbooks.shell.parallel import try_each
 
@@ -36,22 +36,22 @@ class NodeCheck:
 
 def check_nodes(inventory: Inventory, options: DeployOptions) -> list[NodeCheck]:
     read_key(inventory)
-    with connect(inventory, options, lock=False) as connections:
-        nodes = connections.nodes
-        replies, lost = try_each(nodes, lambda name: nodes[name].rollback.read(host_checks.PROBE))
+    with connect(inventory, options, lock=False) as access:
+        nodes = access.nodes
+        replies, lost = try_each(nodes, lambda name: nodes[name].rollback.read(host.PROBE))
     mode = choose_mode(inventory, [radio for node in nodes.values() for radio in node.listed.values()])
     macs = Counter(mac for node in nodes.values() for mac in {radio.mac for radio in node.listed.values()})
 
     checks = []
     for name in inventory.nodes:
-        if failure := connections.failures.get(name) or lost.get(name):
+        if failure := access.failures.get(name) or lost.get(name):
             checks.append(NodeCheck(name, [failure.cause], [], {}, {}))
             continue
         node = nodes[name]
         found = [
             *node_problems(inventory, node.facts, options),
             *([Problem(node.lock_holder)] if node.lock_holder else []),
-            *host_checks.host_problems(inventory, node.facts, replies[name]),
+            *host.host_problems(inventory, node.facts, replies[name]),
             *_radio_problems(inventory, node, mode, macs),
         ]
         problems, remarks = (

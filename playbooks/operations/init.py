@@ -10,11 +10,11 @@ from pydantic import ValidationError
 from inventories.base.errors import InputError
 from inventories.model.field_types import parse_ssh
 from inventories.model.inventory import Inventory
-from playbooks.deploy.connect import connect
 from playbooks.errors import NodeError, NodesError
+from playbooks.node.checks.radios import LOCKED_DOMAIN, country_pending
 from playbooks.node.connected import ConnectedNode
-from playbooks.node.facts import Facts
-from playbooks.node.radio_limits import LOCKED_DOMAIN, country_pending
+from playbooks.node.reading.facts import Facts
+from playbooks.open_mesh import connect
 from playbooks.operations.init_text import inventory_text
 from playbooks.options import DeployOptions
 from playbooks.shell.parallel import on_each
@@ -29,10 +29,10 @@ def discover(
 ) -> str:
     """Return a commented inventory of the hosts' radios."""
     inventory = _bare_inventory(hosts, standard, country, ssh_config)
-    with connect(inventory, options, lock=inventory.country is not None) as connections:
-        if connections.failures:
-            raise NodesError(connections.failures.values())
-        facts = on_each(connections.nodes, lambda name: _facts_in_country(inventory, connections.nodes[name]))
+    with connect(inventory, options, lock=inventory.country is not None) as access:
+        if access.failures:
+            raise NodesError(access.failures.values())
+        facts = on_each(access.nodes, lambda name: _facts_in_country(inventory, access.nodes[name]))
     return inventory_text(inventory, facts, inventory.standard if standard else None)
 
 

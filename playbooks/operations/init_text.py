@@ -8,8 +8,8 @@ from inventories.model.capacity import default_capacity_mbps
 from inventories.model.inventory import Inventory
 from inventories.model.phy import RADAR_CHANNELS, STANDARDS, PhyMode, ghz_of
 from playbooks.drivers.base import DetectedRadio
-from playbooks.node.facts import Facts
-from playbooks.node.radio_limits import MODE_NAMES, choose_mode
+from playbooks.node.checks.radios import MODE_NAMES, choose_mode
+from playbooks.node.reading.facts import Facts
 from playbooks.operations.init_bands import BandChoice, choose_bands
 
 _TOPOLOGY = """\

@@ -5,7 +5,7 @@ from contextlib import closing
 from dataclasses import dataclass
 
 from inventories.model.inventory import Inventory
-from playbooks.deploy.connect import Connector
+from playbooks.deploy.connector import Connector
 from playbooks.options import DeployOptions
 from playbooks.shell.parallel import try_each
 from playbooks.shell.steps import Script, shell_text

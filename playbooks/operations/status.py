@@ -1,7 +1,6 @@
 """How far the nodes have drifted from the plan that they hold. Changes nothing."""
 
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -9,13 +8,18 @@ from inventories.model.inventory import Inventory
 from inventories.model.phy import channel_at
 from planner.plan import Plan
 from planner.validate import with_flows_of
-from playbooks.deploy import persist
-from playbooks.deploy.connect import connect
-from playbooks.deploy.node_configs import NodeConfigs, read_features, read_plan
-from playbooks.node import preflight
+from playbooks.deploy.node_configs import NodeConfigs
+from playbooks.deploy.session import MeshSession
+from playbooks.deploy.stored_plan import plan_on
+from playbooks.deploy.wanted_mesh import WantedMesh
+from playbooks.features.enforce.feature import Enforce
+from playbooks.features.enforce.flow_use import FlowUse, read_flow_use
+from playbooks.features.persist import feature as persist
+from playbooks.features.registry import features_named, features_on
+from playbooks.node.checks import preflight
+from playbooks.node.checks.wired_side import wired_side_problems
 from playbooks.node.connected import ConnectedNode
-from playbooks.node.wired_side import wired_side_problems
-from playbooks.operations.flow_use import FlowUse, read_flow_use
+from playbooks.open_mesh import connect, session_on
 from playbooks.options import DeployOptions
 from playbooks.shell.steps import describe
 
@@ -50,61 +54,58 @@ class Status:
     """Under `enforce`, what each flow uses of its promise."""
 
 
-def plan_on(nodes: Iterable[ConnectedNode]) -> Plan | None:
-    """Return the plan that most nodes hold. One that was down during the last deploy holds an older one."""
-    return read_plan(text) if (text := _plan_text(nodes)) else None
+def deployed_mesh(
+    mesh: MeshSession, inventory: Inventory, plan: Plan, nodes: Mapping[str, ConnectedNode]
+) -> WantedMesh:
+    """Return what some of a session's nodes should be like, under the plan and features that most hold."""
+    features = features_named(features_on(mesh.nodes.values()))
+    configs = NodeConfigs(with_flows_of(inventory, plan), plan, nodes)
+    return WantedMesh(configs, mesh.parts.clock, mesh.parts.routing, features)
 
 
-def features_on(nodes: Iterable[ConnectedNode]) -> tuple[str, ...]:
-    """Return the options with which that plan was deployed."""
-    return read_features(text) if (text := _plan_text(nodes)) else ()
-
-
-def _plan_text(nodes: Iterable[ConnectedNode]) -> str | None:
-    texts = Counter(node.state.plan for node in nodes if node.state.plan)
-    return texts.most_common(1)[0][0] if texts else None
-
-
-def read_status(inventory: Inventory, access: DeployOptions) -> Status:
-    with connect(inventory, access, lock=False) as fleet:
-        nodes = fleet.nodes
+def read_status(inventory: Inventory, options: DeployOptions) -> Status:
+    with connect(inventory, options, lock=False) as access:
+        nodes = access.nodes
         plan, features = plan_on(nodes.values()), features_on(nodes.values())
         complete = {
             n: node for n, node in nodes.items() if len(node.listed) == len(inventory.nodes[n].radios)
         }
-        layout = (
-            NodeConfigs(with_flows_of(inventory, plan), plan, complete, features=features) if plan else None
-        )
-        flows = read_flow_use(layout) if layout else []
+        wanted, flows = None, []
+        if plan:
+            wanted = deployed_mesh(session_on(inventory, options, access), inventory, plan, complete)
+            flows = [
+                use for part in wanted.features if isinstance(part, Enforce) for use in read_flow_use(part)
+            ]
 
     def status(name: str) -> NodeStatus:
-        if name in fleet.failures:
-            left_out = plan is not None and name in plan.failed
-            return NodeStatus(
-                name, "left out" if left_out else "unreachable", None, {}, [], fleet.failures[name].cause
-            )
+        is_left_out = plan is not None and name in plan.failed
+        if name in access.failures:
+            cause = access.failures[name].cause
+            return NodeStatus(name, "left out" if is_left_out else "unreachable", None, {}, [], cause)
         node = nodes[name]
-        if plan is None or layout is None or name in plan.failed:
-            state: State = "not deployed" if plan is None else "left out"
+        if wanted is None or is_left_out:
+            state: State = "left out" if is_left_out else "not deployed"
             return NodeStatus(name, state, None, _channels(node), [], node.lock_holder)
         if name not in complete:
-            missing = next(f for f in preflight.node_problems(inventory, node.facts, access) if f.blocks)
+            missing = next(f for f in preflight.node_problems(inventory, node.facts, options) if f.blocks)
             return NodeStatus(name, "drifted", None, _channels(node), [], str(missing))
-        drift = describe({name: node.steps_to(layout.state_of(name))})[name]
-        remark = node.lock_holder or (None if node.state.plan else "it holds no plan: was it rebooted?")
-        if name in layout.healing and not drift:
-            remark = remark or layout.healing[name].describe(node.facts.sections["babel dead"].split())
-        if problem := next((p for p in wired_side_problems(inventory, node.facts) if p.blocks), None):
-            return NodeStatus(name, "drifted", layout.address(name), _channels(node), [], str(problem))
-        return NodeStatus(
-            name, "drifted" if drift else "deployed", layout.address(name), _channels(node), drift, remark
+        address, drift = (
+            wanted.configs.address(name),
+            describe({name: node.steps_to(wanted.state_of(name))})[name],
         )
+        if problem := next((p for p in wired_side_problems(inventory, node.facts) if p.blocks), None):
+            return NodeStatus(name, "drifted", address, _channels(node), [], str(problem))
+        remarks = [node.lock_holder, None if node.state.plan else "it holds no plan: was it rebooted?"]
+        if not drift:
+            remarks += [part.remark(node) for part in wanted.parts]
+        remark = next(filter(None, remarks), None)
+        return NodeStatus(name, "drifted" if drift else "deployed", address, _channels(node), drift, remark)
 
     def with_stored_plan(found: NodeStatus) -> NodeStatus:
         node = nodes.get(found.node)
         if node is None or not persist.has_plan(node):
             return found
-        is_same = layout and found.address and persist.boots_into(node, layout.state_of(found.node))
+        is_same = wanted and found.address and persist.boots_into(node, wanted.state_of(found.node))
         return replace(found, boots_into="this plan" if is_same else "another plan")
 
     return Status(plan, [with_stored_plan(status(name)) for name in inventory.nodes], features, tuple(flows))

@@ -17,7 +17,7 @@ from playbooks.ssh.config import Host
 _FAMILIES = {"inet": socket.AF_INET, "inet6": socket.AF_INET6}
 
 
-class Stream(Protocol):
+class ByteStream(Protocol):
     """A socket, or one of paramiko's channels."""
 
     def recv(self, size: int, /) -> bytes: ...
@@ -27,7 +27,7 @@ class Stream(Protocol):
 
 @dataclass(frozen=True)
 class Link:
-    stream: Stream
+    stream: ByteStream
     close: Callable[[], None]
     complaint: Callable[[], str] = str
     """Returns the error output of the command behind the stream."""

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from playbooks.ssh.links import Link, Stream
+from playbooks.ssh.links import ByteStream, Link
 
 # ssh closes the files that it inherits, but takes one from its ProxyCommand.
 _PASS_SOCKET = (
@@ -40,7 +40,7 @@ def _serve(listener: socket.socket, link: Link) -> None:
         ssh.shutdown(socket.SHUT_RDWR)
 
 
-def _copy(source: Stream, sink: Stream) -> None:
+def _copy(source: ByteStream, sink: ByteStream) -> None:
     with suppress(OSError, EOFError):
         while data := source.recv(1 << 16):
             sink.sendall(data)

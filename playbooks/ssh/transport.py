@@ -36,7 +36,7 @@ _MAX_JUMPS = 8
 
 
 @dataclass(frozen=True)
-class Hop:
+class LastHop:
     """The last step to a host: a connection that is open, and the host's address as seen from there."""
 
     through: Transport
@@ -62,7 +62,7 @@ class TransportFactory:
     def close(self) -> None:
         self._opened.close()
 
-    def connect(self, host: Host, hop: Hop | None = None) -> Transport:
+    def connect(self, host: Host, hop: LastHop | None = None) -> Transport:
         """Log in to a host. A hop replaces its address and proxies, but not its user, keys or host key."""
         return self._log_in(host, hop) if hop else self._connect(host, host.jumps, 0)
 
@@ -71,7 +71,9 @@ class TransportFactory:
             log.debug("Using the running control master of %s", host.hostname)
             self._opened.callback((shared := OpenSshTransport(program, host, master)).close)
             return shared
-        return self._log_in(host, Hop(self._jump(jumps, depth), host.hostname, host.port) if jumps else None)
+        return self._log_in(
+            host, LastHop(self._jump(jumps, depth), host.hostname, host.port) if jumps else None
+        )
 
     def _jump(self, chain: tuple[str, ...], depth: int) -> Transport:
         """Return the one transport that all nodes behind a jump host share."""
@@ -89,7 +91,7 @@ class TransportFactory:
             raise outcome
         return outcome
 
-    def _log_in(self, host: Host, hop: Hop | None) -> Transport:
+    def _log_in(self, host: Host, hop: LastHop | None) -> Transport:
         """Silence and a refused host key end the login. Only an UnsupportedError leads to another way."""
         if host.ssh_only and not self.config.program:
             raise SshError(f"{host.ssh_only} is set for {host.hostname}, and needs OpenSSH's ssh program")
@@ -128,7 +130,7 @@ class TransportFactory:
             f"{failure}. {'; '.join(hints) or 'Install one with ssh-copy-id, and set IdentityFile'}."
         )
 
-    def _attempt(self, host: Host, hop: Hop | None, known: KnownKeys) -> Transport:
+    def _attempt(self, host: Host, hop: LastHop | None, known: KnownKeys) -> Transport:
         greeting_s, login_s = _timeouts_s(host)
         link = _reach(host, hop, greeting_s)
         # paramiko is slow to import, so that is done while the hosts' settings and greetings are awaited.
@@ -147,7 +149,7 @@ class TransportFactory:
             self._opened.push(opened.pop_all())
         return transport
 
-    def _with_ssh(self, host: Host, hop: Hop | None, reason: str) -> Transport:
+    def _with_ssh(self, host: Host, hop: LastHop | None, reason: str) -> Transport:
         log.debug("Using the ssh program for %s: %s", host.hostname, reason)
         greeting_s, login_s = _timeouts_s(host)
 
@@ -189,7 +191,7 @@ def _timeouts_s(host: Host) -> tuple[float, float]:
     return greeting_s, max(greeting_s, CONNECT_S)
 
 
-def _reach(host: Host, hop: Hop | None, timeout_s: float) -> Link:
+def _reach(host: Host, hop: LastHop | None, timeout_s: float) -> Link:
     place = f"{hop.address}:{hop.port}" if hop and hop.address != host.hostname else host.place
     if hop and hop.timeout_s and not host.number("ConnectTimeout"):
         timeout_s = hop.timeout_s

@@ -12,8 +12,8 @@ from planner.plan import Plan
 from playbooks.drivers.base import DetectedRadio
 from playbooks.errors import NodeError
 from playbooks.net.addressing import Addressing
-from playbooks.net.static_routes import Hop
-from playbooks.node.facts import Facts
+from playbooks.net.next_hops import Hop
+from playbooks.node.reading.facts import Facts
 from playbooks.ssh.connection import Connection
 
 

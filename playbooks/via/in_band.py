@@ -1,18 +1,21 @@
 """The nodes of a session that runs through the mesh: changing them, confirming and going back."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Mapping
-from typing import TYPE_CHECKING
 
 from inventories.base.errors import InputError
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
+from playbooks.deploy.access import Access, Failures, Steps
+from playbooks.deploy.connector import Connector
 from playbooks.deploy.node_configs import NodeConfigs
-from playbooks.errors import NodeError, NodesError
-from playbooks.net.static_routes import tuned_links
+from playbooks.errors import NodesError
+from playbooks.net.links import tuned_links
+from playbooks.node.checks.preflight import refuse
 from playbooks.node.connected import ConnectedNode
-from playbooks.node.facts import Facts
-from playbooks.node.preflight import Problem, refuse
-from playbooks.node.state import NodeState
+from playbooks.node.problem import Problem
+from playbooks.node.reading.facts import Facts
+from playbooks.node.state.node_state import NodeState
 from playbooks.options import DeployOptions
 from playbooks.shell.parallel import on_each, try_each
 from playbooks.shell.steps import Step
@@ -21,25 +24,28 @@ from playbooks.via.detachable_shell import DetachableShell
 from playbooks.via.hops import Hops
 from playbooks.via.reach import Reached
 from playbooks.via.relays import with_relays
+from playbooks.via.restore import restore_from_afar
 from playbooks.via.switch import Switch
 from playbooks.via.vote import FORGET_VOTES, confirm_together
 
-if TYPE_CHECKING:
-    from playbooks.deploy.connect import Connector
 
+class InBandAccess(Access):
+    """The logins run through the mesh, so a change may cut them."""
 
-class InBand:
+    is_in_band = True
+
     def __init__(
         self,
         inventory: Inventory,
         options: DeployOptions,
-        connector: "Connector",
+        connector: Connector,
         names: Collection[str],
         enter: Callable[[Connection, DetachableShell], ConnectedNode],
         without: Collection[str],
     ) -> None:
         assert options.via is not None
         self._inventory, self._lease_s, self.first = inventory, options.revert_after_s, options.via
+        self._may_strand = options.allow_management_radio
         self.shells: dict[str, DetachableShell] = {}
         entered: dict[str, ConnectedNode] = {}
 
@@ -54,12 +60,10 @@ class InBand:
         self._has_switched = False
 
     def with_relays(self, plan: Plan, links: list[tuple[str, str]]) -> Plan:
-        """Return a measurement's plan with the further radios that keep all nodes within reach."""
         return with_relays(self._inventory, plan, self.nodes, links + self._linked_pairs())
 
-    def require_reach(self, layout: NodeConfigs, *, has_own_links: bool) -> None:
-        """Refuse a plan under which a node would be out of reach."""
-        routes = self._hops_under(layout, has_own_links).routes_from(self.first, self.nodes)
+    def admit(self, configs: NodeConfigs) -> None:
+        routes = self._hops_under(configs).routes_from(self.first, self.nodes)
         if stranded := [name for name in self.nodes if name not in routes]:
             raise InputError(
                 f"under this plan no link would lead from {self.first} to {', '.join(stranded)}, "
@@ -67,10 +71,8 @@ class InBand:
             )
         refuse({name: _problems(node, name == self.first) for name, node in self.nodes.items()})
 
-    def move_to(
-        self, layout: NodeConfigs, wanted: Mapping[str, NodeState], *, has_own_links: bool
-    ) -> dict[str, list[Step]]:
-        hops = self._hops_under(layout, has_own_links)
+    def move_to(self, configs: NodeConfigs, wanted: Mapping[str, NodeState]) -> Steps:
+        hops = self._hops_under(configs)
 
         def move(name: str) -> list[Step]:
             return self.nodes[name].move_to(wanted[name])
@@ -84,14 +86,14 @@ class InBand:
         return steps
 
     def confirm(self) -> None:
-        if any(node.changed and not node.confirmed for node in self.nodes.values()):
+        if any(node.has_unconfirmed_changes for node in self.nodes.values()):
             confirm_together(self._inventory, self.nodes, self.first, self._lease_s, self._hang_up)
         else:
             on_each(self.nodes, lambda name: self.nodes[name].confirm())
 
-    def leave(self, leave: Callable[[str], None]) -> dict[str, NodeError]:
+    def leave(self, leave: Callable[[str], None]) -> Failures:
         """Call `leave` for each node. If that brings back other links, wait until all answer over those."""
-        is_reverting = any(node.changed and not node.confirmed for node in self.nodes.values())
+        is_reverting = any(node.has_unconfirmed_changes for node in self.nodes.values())
         is_disturbed = self._has_switched or any(shell.is_lost for shell in self.shells.values())
         if not is_reverting or not is_disturbed or self._found_hops is None:
             return try_each(self.nodes, leave)[1]
@@ -101,17 +103,25 @@ class InBand:
             try_each(self.nodes, lambda name: self.shells[name].run(FORGET_VOTES))
         return {error.node: error for error in failures}
 
+    def restore_behind_mesh(self) -> tuple[Steps, Failures]:
+        names = [name for name in reversed(self.tree.logins) if name != self.first]
+        behind = [(self.nodes[name], self.shells[name]) for name in names]
+        return restore_from_afar(behind, self.failures.keys() - {self.first}, may_strand=self._may_strand)
+
+    def carried_bytes(self) -> Counter[tuple[str, int]]:
+        return self.tree.carried_bytes()
+
     def _linked_pairs(self) -> list[tuple[str, str]]:
         found = self._found_hops.to.values() if self._found_hops else ()
         return [(a, b) for hops in found for a, b, _ in hops if a < b]
 
-    def _hops_under(self, layout: NodeConfigs, has_own_links: bool) -> Hops:
-        links = list(layout.links)
-        if has_own_links:
+    def _hops_under(self, configs: NodeConfigs) -> Hops:
+        links = list(configs.links)
+        if configs.has_own_links:
             # A measurement's plan routes only what it measures. Link-local addresses need no route.
-            links = list(dict.fromkeys(links + tuned_links(layout.plan, self._linked_pairs())))
+            links = list(dict.fromkeys(links + tuned_links(configs.plan, self._linked_pairs())))
         facts = {name: node.facts for name, node in self.nodes.items()}
-        return Hops(self._inventory, layout.plan, links, facts)
+        return Hops(self._inventory, configs.plan, links, facts)
 
     def _logins_outlast(self, wanted: Mapping[str, NodeState], hops: Hops) -> bool:
         """Whether the change leaves the logins alone, and they already run over links of the new plan."""

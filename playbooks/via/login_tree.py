@@ -8,23 +8,20 @@ from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from itertools import product
-from typing import TYPE_CHECKING
 
+from playbooks.deploy.connector import Connector
 from playbooks.errors import NodeError
-from playbooks.net.static_routes import Hop
+from playbooks.net.next_hops import Hop
 from playbooks.ssh.connection import Connection
 from playbooks.ssh.metered import Meter
 from playbooks.via.hops import Hops
-
-if TYPE_CHECKING:
-    from playbooks.deploy.connect import Connector
 
 log = logging.getLogger("testbed.deploy")
 
 _RETRY_PAUSE_S = 0.3
 
 Enter = Callable[[Connection], object]
-"""The first use of a new login. If it raises NodeError, the login does not count."""
+"""Reads a node over a new connection. If it raises NodeError, the node counts as not reached."""
 
 
 class FinalError(NodeError):
@@ -46,7 +43,7 @@ class Login:
 
 
 class LoginTree:
-    def __init__(self, connector: "Connector", first: str) -> None:
+    def __init__(self, connector: Connector, first: str) -> None:
         self._connector = connector
         self.first = first
         self.logins: dict[str, Login] = {}
@@ -87,7 +84,8 @@ class LoginTree:
 
         def attempt(hop: Hop) -> None:
             try:
-                time.sleep(_RETRY_PAUSE_S * (until_s is not None and hop[1] in failures))
+                if until_s is not None and hop[1] in failures:
+                    time.sleep(_RETRY_PAUSE_S)
                 outcomes.put((hop[1], self._log_in(hops, hop, enter, is_changing=until_s is not None)))
             except BaseException as error:
                 outcomes.put((hop[1], error))

@@ -1,22 +1,20 @@
 """Reaching nodes over the links of the plan that the first node runs."""
 
 from collections.abc import Callable, Collection
-from typing import TYPE_CHECKING
 
 from inventories.base.errors import InputError, did_you_mean
 from inventories.model.inventory import Inventory
-from playbooks.deploy.node_configs import planned_links, read_plan
+from playbooks.deploy.connector import Connector
+from playbooks.deploy.stored_plan import read_plan
 from playbooks.errors import NodeError
-from playbooks.node import facts as probing
-from playbooks.node.facts import Facts
+from playbooks.net.links import planned_links
+from playbooks.node.reading import facts as probing
+from playbooks.node.reading.facts import Facts
 from playbooks.node.saved_state import PLAN_FILE
 from playbooks.shell.sections import ProbeOutput
 from playbooks.ssh.connection import Connection
 from playbooks.via.hops import Hops
 from playbooks.via.login_tree import FinalError, LoginTree
-
-if TYPE_CHECKING:
-    from playbooks.deploy.connect import Connector
 
 Describe = Callable[[Connection], Facts]
 
@@ -33,7 +31,7 @@ class Reached:
     def __init__(
         self,
         inventory: Inventory,
-        connector: "Connector",
+        connector: Connector,
         first: str,
         names: Collection[str],
         describe: Describe = read_facts,

@@ -1,45 +1,43 @@
 """Restoring nodes through the mesh, which takes away the links that lead to them."""
 
 import logging
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from inventories.base.errors import InputError
 from playbooks.errors import NodeError
-from playbooks.node import boot_service, desired_state
-from playbooks.options import DeployOptions
+from playbooks.node.connected import ConnectedNode
+from playbooks.node.services import boot_service
+from playbooks.node.state import desired_state
 from playbooks.shell.steps import Script, Step
 from playbooks.ssh.connection import Output
-from playbooks.via.in_band import InBand
+from playbooks.via.detachable_shell import DetachableShell
 from playbooks.via.vote import FORGET_VOTES
 
 log = logging.getLogger("testbed.deploy")
 
 
 def restore_from_afar(
-    in_band: InBand, options: DeployOptions
+    behind: Sequence[tuple[ConnectedNode, DetachableShell]], unreached: Collection[str], *, may_strand: bool
 ) -> tuple[dict[str, list[Step]], dict[str, NodeError]]:
-    """Have all nodes but the first restore themselves, the farthest first. Nothing can be read back."""
-    behind = [name for name in reversed(in_band.tree.logins) if name != in_band.first]
-    if not options.allow_management_radio and (
-        stranded := sorted([*behind, *in_band.failures.keys() - {in_band.first}])
-    ):
+    """Have the nodes restore themselves in this order, the farthest first. Nothing can be read back."""
+    if not may_strand and (stranded := sorted([*(node.name for node, _ in behind), *unreached])):
         raise InputError(
             f"restoring ends the mesh, and with it the only known way to {', '.join(stranded)}. Nothing was "
             "changed. Restore without --via once they have a wire, or pass --allow-management-radio."
         )
     steps, failures = {}, {}
-    for name in behind:
+    for node, shell in behind:
         try:
-            steps[name] = _start_restore(in_band, name)
+            steps[node.name] = _start_restore(node, shell)
         except NodeError as error:
-            failures[name] = error
+            failures[node.name] = error
     if steps:
         log.warning("%s were told to restore themselves, and can no longer be checked", ", ".join(steps))
     return steps, failures
 
 
-def _start_restore(in_band: InBand, name: str) -> list[Step]:
-    node, shell = in_band.nodes[name], in_band.shells[name]
+def _start_restore(node: ConnectedNode, shell: DetachableShell) -> list[Step]:
     if node.facts.record is None:
         return []
     before = desired_state.as_before(node.state, node.facts.record, node.facts.deployed_radios)

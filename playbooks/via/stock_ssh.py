@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from inventories.model.inventory import Inventory
-from playbooks.deploy.connect import Connector
+from playbooks.deploy.connector import Connector
 from playbooks.errors import NodeError
 from playbooks.options import DeployOptions
 from playbooks.ssh.base import CONNECT_S

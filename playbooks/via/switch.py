@@ -72,9 +72,10 @@ class Switch:
         finally:
             if not self._started[name].done():
                 self._started[name].set_result(False)
-            for other, back in self._back.items() if is_first else ():
-                if not back.done():
-                    back.set_exception(CalledOffError(other, f"it lies behind {name}"))
+            if is_first:
+                for other, back in self._back.items():
+                    if not back.done():
+                        back.set_exception(CalledOffError(other, f"it lies behind {name}"))
 
     def _await_children(self, name: str) -> None:
         started = [self._started[child].result() for child in self._children[name]]

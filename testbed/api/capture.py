@@ -10,10 +10,10 @@ from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
 from inventories.model.phy import CHANNELS
 from measurements.parsers.pcap.per_sender import read_capture
-from playbooks.deploy.session import open_mesh
+from playbooks.open_mesh import open_mesh
 from playbooks.operations.capture import record_frames
 from playbooks.options import DeployOptions
-from testbed.api.run import require_nodes
+from testbed.api.node_names import require_nodes
 
 log = logging.getLogger("testbed.capture")
 

@@ -22,10 +22,9 @@ from planner.pipeline import make_baseline, make_plan
 from planner.plan import Plan, load_plan
 from planner.shared_channels import plan_shared_channels
 from planner.validate import require_fits
-from playbooks.babel.preflight import babel_problems
 from playbooks.deploy.session import MeshSession
-from playbooks.node.preflight import refuse
 from playbooks.options import DeployOptions
+from playbooks.routing.babel import require_babeld
 from testbed.api.run_context import Source, prepare_run
 from testbed.api.runs import Measurement
 
@@ -101,7 +100,11 @@ def compare(
     )
     run = context.conduct(
         measure_comparison,
-        DeployOptions(accept_new_keys=accept_new_keys, via=via, enforce=context.settings.enforce),
+        DeployOptions(
+            accept_new_keys=accept_new_keys,
+            via=via,
+            features=("enforce",) if context.settings.enforce else (),
+        ),
         to_compare.plans_for,
     )
     return context.result(run)
@@ -155,9 +158,9 @@ class _PlansToCompare:
     def plans_for(self, mesh: MeshSession) -> dict[str, Plan]:
         """Return each plan under a name of its own, the baseline first."""
         if self.against:
-            refuse({name: babel_problems(node.facts, (), heals=False) for name, node in mesh.nodes.items()})
+            require_babeld(mesh.nodes)
         log.info("Planning")
-        inventory, single_path = mesh.inventory, mesh.needs_single_paths
+        inventory, single_path = mesh.inventory, mesh.plan_options(PlanOptions()).single_path
         baseline = self.baseline or make_baseline(
             inventory, replace(self.baseline_search, single_path=single_path)
         )

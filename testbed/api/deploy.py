@@ -4,7 +4,6 @@ import hashlib
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -15,7 +14,8 @@ from planner.algorithms.custom.loading import AssignFunction, load_algorithm
 from planner.options import PlanOptions
 from planner.plan import Plan, load_plan
 from planner.validate import require_fits
-from playbooks.deploy.session import MeshSession, open_mesh
+from playbooks.deploy.session import MeshSession
+from playbooks.open_mesh import open_mesh
 from playbooks.operations.run import CommandResult, script_of
 from playbooks.options import DeployOptions
 from testbed.api.lab import reach
@@ -46,7 +46,7 @@ class Deployment:
     @property
     def heals(self) -> bool:
         """Whether the nodes route round a failure by themselves."""
-        return self._mesh.heals
+        return any(feature.name == "heal" for feature in self._mesh.parts.features)
 
     def address(self, node: str) -> str:
         """Return a node's address in the mesh."""
@@ -113,34 +113,28 @@ def deploy(
         ...     mesh.run("n1", f"ping -c 1 -W 5 {mesh.address('n3')}").status
         0
     """
-    access = DeployOptions(
+    switches = {"enforce": enforce, "heal": heal, "persist": persist}
+    options = DeployOptions(
         accept_new_keys=accept_new_keys,
         via=via,
         allow_management_radio=allow_management_radio,
         revert_after_s=revert_after_s,
-        enforce=enforce,
-        persist=persist,
-        heal=heal,
+        features=tuple(name for name, is_on in switches.items() if is_on),
     )
     inventory = load_inventory(inventory)
     if plan is not None and algorithm is not None:
         raise InputError("--algorithm makes a new plan, so it does not go with --plan.")
-    options = PlanOptions(
-        algorithm=load_algorithm("best" if algorithm is None else algorithm), survivable=heal
-    )
+    asked = PlanOptions(algorithm=load_algorithm("best" if algorithm is None else algorithm))
     if plan is not None:
         require_fits(inventory, plan := load_plan(plan))
     failed = plan.failed if plan else ()
-    with reach(inventory, lab) as live, open_mesh(live, access, lock=not dry_run, without=failed) as mesh:
-        fingerprint = None if plan else _fingerprint(mesh, options)
-        plan = plan or _plan_for(mesh, options, fingerprint)
-        if enforce and any(len(flow.paths) > 1 for flow in plan.flows):
-            log.warning(
-                "the plan splits flows, and one connection takes only one path: "
-                "for rates that hold for any program, plan with --single-path"
-            )
-        if heal and fingerprint is None and plan.critical_nodes is None:
-            log.warning("the plan may leave no way round a failure: make it with --survivable")
+    with reach(inventory, lab) as live, open_mesh(live, options, lock=not dry_run, without=failed) as mesh:
+        planning = mesh.plan_options(asked)
+        fingerprint = None if plan else _fingerprint(mesh, planning)
+        plan = plan or _plan_for(mesh, planning, fingerprint)
+        for feature in mesh.parts.features:
+            if warning := feature.plan_warning(plan, is_made_for_it=fingerprint is not None):
+                log.warning("%s", warning)
         if dry_run:
             yield Deployment(mesh, plan, mesh.preview(plan))
         else:
@@ -156,8 +150,9 @@ def _fingerprint(mesh: MeshSession, options: PlanOptions) -> str | None:
         return None
     planned_from = mesh.inventory.model_dump_json(exclude={"ssh_config": True, "nodes": {"__all__": {"ssh"}}})
     algorithm = "" if options.algorithm == "best" else options.algorithm
-    algorithm += " survivable" * options.survivable
-    return hashlib.sha256(f"{planned_from}{not mesh.needs_single_paths}{algorithm}".encode()).hexdigest()
+    if options.survivable:
+        algorithm += " survivable"
+    return hashlib.sha256(f"{planned_from}{not options.single_path}{algorithm}".encode()).hexdigest()
 
 
 def _plan_for(mesh: MeshSession, options: PlanOptions, fingerprint: str | None) -> Plan:
@@ -168,4 +163,4 @@ def _plan_for(mesh: MeshSession, options: PlanOptions, fingerprint: str | None) 
     from planner.pipeline import make_plan
 
     log.info("Planning")
-    return make_plan(mesh.inventory, replace(options, single_path=mesh.needs_single_paths))
+    return make_plan(mesh.inventory, options)

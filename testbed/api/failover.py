@@ -10,11 +10,12 @@ from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
 from planner.validate import with_flows_of
-from playbooks.deploy.connect import connect
+from playbooks.deploy.stored_plan import plan_on
 from playbooks.errors import NodesError
-from playbooks.operations.status import features_on, plan_on
+from playbooks.features.registry import features_on
+from playbooks.open_mesh import connect
 from playbooks.options import DeployOptions
-from testbed.api.run import require_nodes
+from testbed.api.node_names import require_nodes
 
 log = logging.getLogger("testbed.deploy")
 
@@ -42,21 +43,21 @@ def failover_plan(
 
 
 def plan_failover(
-    inventory: Inventory | str | Path, failed: Sequence[str], access: DeployOptions
+    inventory: Inventory | str | Path, failed: Sequence[str], options: DeployOptions
 ) -> tuple[Plan, dict[str, Any]]:
     """Return that plan, and the keywords of `deploy` that keep the present options in force."""
     from planner.failures.failover import switch_to_backups
 
     inventory = load_inventory(inventory)
     named = require_nodes(inventory, failed)
-    with connect(inventory, access, lock=False, without=named) as fleet:
-        plan, features = plan_on(fleet.nodes.values()), features_on(fleet.nodes.values())
+    with connect(inventory, options, lock=False, without=named) as access:
+        plan, features = plan_on(access.nodes.values()), features_on(access.nodes.values())
     if plan is None:
-        if fleet.failures:
-            raise NodesError(fleet.failures.values())
+        if access.failures:
+            raise NodesError(access.failures.values())
         raise InputError("no plan is deployed. Deploy one from `testbed plan --backup` first.")
     if not named:
-        for failure in fleet.failures.values():
+        for failure in access.failures.values():
             log.warning("%s", failure)
-    moved = switch_to_backups(with_flows_of(inventory, plan), plan, named or fleet.failures)
+    moved = switch_to_backups(with_flows_of(inventory, plan), plan, named or access.failures)
     return moved, dict.fromkeys(features, True)

@@ -10,6 +10,7 @@ from inventories.dump import write_inventory
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
 from playbooks.net.prefixes import has_wired_side
+from testbed.api.node_names import require_nodes
 
 
 @contextmanager
@@ -113,7 +114,6 @@ def wire_lab(live: Inventory | str | Path, nodes: Sequence[str] | None = None) -
         ...     [result.node for result in testbed.run(live, "true") if result.status == 0]
         ['n1']
     """
-    from testbed.api.run import require_nodes
     from testbed.lab import lifecycle
 
     live = load_inventory(live)

@@ -17,10 +17,10 @@ from planner.algorithms.custom.loading import AssignFunction, load_algorithm
 from planner.options import PlanOptions
 from planner.plan import Plan, load_plan
 from planner.validate import require_fits, with_flows_of
-from playbooks.deploy.connect import Connector
+from playbooks.deploy.connector import Connector
 from playbooks.options import DeployOptions
 from testbed.api.lab import reach
-from testbed.api.run import require_nodes
+from testbed.api.node_names import require_nodes
 from testbed.operating.folder import LoopFolder
 from testbed.operating.policy import LoopSettings
 from testbed.operating.state import Decision
@@ -93,28 +93,31 @@ def operate(
         payback_s=payback_s,
         dry_run=dry_run,
     )
-    access = DeployOptions(
+    options = DeployOptions(
         accept_new_keys=accept_new_keys,
         via=via,
         allow_management_radio=allow_management_radio,
         revert_after_s=revert_after_s,
     )
     inventory = load_inventory(inventory)
-    options = PlanOptions(algorithm=load_algorithm(algorithm), time_limit_s=time_limit_s)
+    planning = PlanOptions(algorithm=load_algorithm(algorithm), time_limit_s=time_limit_s)
     require_nodes(inventory, [] if via is None else [via])
     if (forced := None if plan is None else load_plan(plan)) is not None:
         require_fits(with_flows_of(inventory, forced), forced)
-    name = f"operate-{file_name(inventory.name)}" + "-lab" * lab + "-dry-run" * dry_run
+    suffixes = [word for word, applies in (("lab", lab), ("dry-run", dry_run)) if applies]
+    name = "-".join(["operate", file_name(inventory.name), *suffixes])
     folder = LoopFolder(Path("runs", name) if run_dir is None else Path(run_dir))
 
     from testbed.operating.loop import Loop  # loads the solver
-    from testbed.operating.nodes import Nodes
+    from testbed.operating.nodes import OperatedMesh
     from testbed.operating.report import ROUNDS_SHOWN, summary, write_report
 
     with reach(inventory, lab) as live:
-        Connector(live, access, live.nodes).close()  # refuses addresses that no round could use
+        Connector(live, options, live.nodes).close()  # refuses addresses that no round could use
         with folder.locked():
-            loop = Loop(Nodes(live, access), folder, folder.resume(live.name), settings, options, forced)
+            loop = Loop(
+                OperatedMesh(live, options), folder, folder.resume(live.name), settings, planning, forced
+            )
             log.info("Storing the decisions in %s", folder.path)
             decisions = []
             for number in itertools.count(1):

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from inventories.base.errors import InputError, did_you_mean
+from inventories.base.errors import InputError
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
 from playbooks.operations.run import CommandResult, run_everywhere, script_of
 from playbooks.options import DeployOptions
 from testbed.api.lab import reach, with_lab_hosts
+from testbed.api.node_names import require_nodes
 
 
 def run(
@@ -43,12 +44,3 @@ def run(
         options = DeployOptions(accept_new_keys=accept_new_keys, via=via)
         hosts = with_lab_hosts(live, lab)
         return run_everywhere(hosts, options, names, script_of(command), root=root, timeout_s=timeout_s)
-
-
-def require_nodes(inventory: Inventory, names: Sequence[str]) -> list[str]:
-    """Return each name once. A lone string is one name, not a sequence of letters."""
-    listed = [names] if isinstance(names, str) else list(dict.fromkeys(names))
-    for name in listed:
-        if name not in inventory.nodes:
-            raise InputError(f"{inventory.name} has no node {name!r}. {did_you_mean(name, inventory.nodes)}")
-    return listed

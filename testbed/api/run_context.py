@@ -20,7 +20,8 @@ from measurements.store.run_folder import Header, Run, create_run, read_run, req
 from measurements.store.samples import Settings
 from measurements.store.summary import EMULATED
 from planner.plan import Plan
-from playbooks.deploy.session import MeshSession, open_mesh
+from playbooks.deploy.session import MeshSession
+from playbooks.open_mesh import open_mesh
 from playbooks.options import DeployOptions
 from testbed.api.lab import reach
 from testbed.api.runs import Measurement

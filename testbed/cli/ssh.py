@@ -22,7 +22,7 @@ def ssh(
     from inventories.load import load_inventory
     from playbooks.ssh.config import ssh_arguments
     from testbed.api.lab import reach, with_lab_hosts
-    from testbed.api.run import require_nodes
+    from testbed.api.node_names import require_nodes
     from testbed.lab.dependencies import require_programs
 
     loaded = load_inventory(inventory)

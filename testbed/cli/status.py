@@ -17,7 +17,7 @@ from testbed.cli.options import (
 from testbed.cli.output import print_json, print_table, say
 
 if TYPE_CHECKING:
-    from playbooks.operations.flow_use import FlowUse
+    from playbooks.features.enforce.flow_use import FlowUse
 
 
 def status(

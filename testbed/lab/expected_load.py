@@ -7,7 +7,7 @@ from itertools import pairwise
 from inventories.model.band import bands_of
 from inventories.model.inventory import Inventory, at_widths
 from inventories.model.topology import topology
-from playbooks.deploy.medium_load import medium_load
+from playbooks.emulation.medium_load import medium_load
 
 _TEST_HOPS = 3
 

@@ -114,7 +114,7 @@ def _start(
 ) -> tuple[Inventory, subprocess.Popen[str]]:
     if sys.platform != "linux":
         raise TestbedError("the lab needs Linux. Planning, and deploying to real nodes, work here.")
-    from playbooks.deploy.medium_clock import MAX_SLOWDOWN
+    from playbooks.emulation.lab_clock import MAX_SLOWDOWN
     from testbed.lab.files import write_files
 
     if slowdown is not None and slowdown not in range(1, MAX_SLOWDOWN + 1):

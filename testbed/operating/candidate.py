@@ -15,7 +15,8 @@ from planner.model.to_plan import planned_flows, total_mbps
 from planner.options import PlanOptions
 from planner.pipeline import make_plan
 from planner.plan import Plan
-from playbooks.deploy.node_configs import planned_links
+from playbooks.features.registry import features_named
+from playbooks.net.links import planned_links
 from testbed.operating.traffic import Traffic, with_traffic
 
 _SPARE_STEPS = (1.25, 1.5, 2, 4)
@@ -41,9 +42,11 @@ def next_plan(
         # Traffic that has no route is never sent, so the loop would never learn of it.
         connected=not disconnected_nodes(network, network.usable),
         # Without a wire, a node that a death cuts off cannot be given another channel.
-        survivable="heal" in features or is_in_band,
+        survivable=is_in_band,
         backup=deployed is not None and any(flow.backup for flow in deployed.flows),
     )
+    for feature in features_named(features):
+        options = feature.plan_options(options)
     plan = _with_last_channels(make_plan(inventory, options, deployed), deployed)
     if deployed and is_in_band and _linked(inventory, deployed, dead) - _linked(inventory, plan, dead):
         # A dead node has no wire. If all its neighbours left its channels, it could never be taken back.

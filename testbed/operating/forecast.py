@@ -10,10 +10,10 @@ from planner.model.objective import Objective
 from planner.model.rate_lp import best_rates, fair_rates, neighbourhoods_of
 from planner.model.solution import FlowPath, as_route
 from planner.plan import Plan, PlannedPath
-from playbooks.deploy.node_configs import planned_links
+from playbooks.features.enforce.shaping import UNPLANNED_SHARE
 from playbooks.net.iproute import MESH_TABLE
-from playbooks.net.shaping import UNPLANNED_SHARE
-from playbooks.net.static_routes import Routing
+from playbooks.net.links import planned_links
+from playbooks.net.static_routes import StaticRoutes
 from testbed.operating.traffic import Ends, Traffic, demand_mbps, with_traffic
 
 
@@ -27,7 +27,7 @@ class Forecast:
             name: {c: str(c) for c in plan.radios.get(name, {}).values() if c is not None}
             for name in inventory.nodes
         }
-        self._routing = Routing(self._inventory, plan, planned_links(self._inventory, plan), interfaces)
+        self._routing = StaticRoutes(self._inventory, plan, planned_links(self._inventory, plan), interfaces)
         self._node_at = {address: name for name, address in self._routing.addressing.of_node.items()}
         self._next_hops = {
             (name, route.table, route.destination): max(route.hops, key=lambda hop: hop.weight)

@@ -12,7 +12,7 @@ from testbed.operating import policy
 from testbed.operating.candidate import moved_to_other_gateways, next_plan, retuned_radios
 from testbed.operating.folder import LoopFolder
 from testbed.operating.forecast import Forecast
-from testbed.operating.nodes import BusyError, Findings, Nodes
+from testbed.operating.nodes import BusyError, Findings, OperatedMesh
 from testbed.operating.policy import LoopSettings, Outlook
 from testbed.operating.state import Action, Cause, Decision, LoopState, ban_key, digest
 from testbed.operating.traffic import Traffic, by_ends, delivered_mbps, demand_mbps, listed_traffic
@@ -27,7 +27,7 @@ _URGENT = ("dead node", "drift", "no plan")
 class Loop:
     def __init__(
         self,
-        nodes: Nodes,
+        nodes: OperatedMesh,
         folder: LoopFolder,
         state: LoopState,
         settings: LoopSettings,

@@ -5,22 +5,22 @@ import time
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
 
 from inventories.base.errors import TestbedError
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
 from planner.validate import with_flows_of
-from playbooks.deploy.connect import connect
-from playbooks.deploy.node_configs import NodeConfigs, planned_links
-from playbooks.deploy.session import MeshSession, open_mesh
+from playbooks.deploy.session import MeshSession
+from playbooks.deploy.stored_plan import plan_on
 from playbooks.errors import LockedError, NodeError, NodesError
+from playbooks.features.registry import features_on
 from playbooks.net.addressing import Addressing
+from playbooks.net.links import planned_links
 from playbooks.node.connected import ConnectedNode
-from playbooks.operations.status import features_on, plan_on
+from playbooks.open_mesh import connect, open_mesh, session_on
+from playbooks.operations.status import deployed_mesh
 from playbooks.options import DeployOptions
 from playbooks.shell.parallel import try_each
-from playbooks.shell.steps import describe
 from testbed.operating.traffic import Traffic
 from testbed.operating.watch import watch
 
@@ -61,7 +61,7 @@ class Visit:
         return watch(self._mesh, self.findings.plan, duration_s, enforce="enforce" in self.findings.features)
 
 
-class Trial:
+class TrialDeploy:
     """Locked nodes. They go back to what they ran unless `keep` is called, also if this process dies."""
 
     def __init__(self, mesh: MeshSession, plan: Plan, *, enforce: bool) -> None:
@@ -84,60 +84,59 @@ class Trial:
         self._mesh.keep()
 
 
-class Nodes:
-    def __init__(self, inventory: Inventory, access: DeployOptions) -> None:
-        self._inventory, self._access = inventory, access
+class OperatedMesh:
+    """The nodes, as the loop sees them. Each visit and each trial logs in anew."""
+
+    def __init__(self, inventory: Inventory, options: DeployOptions) -> None:
+        self._inventory, self._options = inventory, options
 
     @contextmanager
     def visit(self) -> Iterator[Visit]:
-        with connect(self._inventory, self._access, lock=False) as fleet:
-            nodes = fleet.nodes
+        with connect(self._inventory, self._options, lock=False) as access:
+            nodes = access.nodes
             if not nodes:
-                raise NodesError(fleet.failures.values())
+                raise NodesError(access.failures.values())
             for name, node in nodes.items():
                 if node.lock_holder:
                     raise BusyError(f"{name}: {node.lock_holder}")
             plan, features = plan_on(nodes.values()), features_on(nodes.values())
-            mesh = MeshSession(self._inventory, nodes, self._access, fleet.in_band)
+            mesh = session_on(self._inventory, self._options, access)
             findings = Findings(
                 inventory=mesh.inventory,
                 plan=plan,
                 features=features,
-                silent=tuple(name for name in self._inventory.nodes if name in fleet.failures),
-                alive=self._answering_pings(plan, nodes, fleet.failures) if plan else (),
-                drifted=self._drifted(plan, features, nodes) if plan else (),
-                why_silent=str(next(iter(fleet.failures.values()), "")),
+                silent=tuple(name for name in self._inventory.nodes if name in access.failures),
+                alive=self._answering_pings(plan, nodes, access.failures) if plan else (),
+                drifted=self._drifted(mesh, plan) if plan else (),
+                why_silent=str(next(iter(access.failures.values()), "")),
                 emulated=mesh.emulated,
-                is_in_band=fleet.in_band is not None,
+                is_in_band=access.is_in_band,
             )
             yield Visit(mesh, findings)
 
     @contextmanager
-    def trial(self, plan: Plan, instead_of: Plan | None, features: Collection[str]) -> Iterator[Trial]:
-        in_force: dict[str, Any] = dict.fromkeys(features, True)
-        inventory, access = with_flows_of(self._inventory, plan), replace(self._access, **in_force)
+    def trial(self, plan: Plan, instead_of: Plan | None, features: Collection[str]) -> Iterator[TrialDeploy]:
+        inventory = with_flows_of(self._inventory, plan)
+        options = replace(self._options, features=tuple(features))
         try:
-            with open_mesh(inventory, access, without=plan.failed) as mesh:
+            with open_mesh(inventory, options, without=plan.failed) as mesh:
                 # Another controller may have come and gone since the visit.
                 if instead_of and instead_of not in (plan_on([node]) for node in mesh.nodes.values()):
                     raise BusyError("someone else has deployed another plan meanwhile.")
-                yield Trial(mesh, plan, enforce="enforce" in features)
+                yield TrialDeploy(mesh, plan, enforce="enforce" in features)
         except NodesError as error:
             for failure in error.failures:
                 if isinstance(failure, LockedError):
                     raise BusyError(str(failure)) from None
             raise
 
-    def _drifted(
-        self, plan: Plan, features: tuple[str, ...], nodes: Mapping[str, ConnectedNode]
-    ) -> tuple[str, ...]:
-        working = {name: node for name, node in nodes.items() if name not in plan.failed}
+    def _drifted(self, mesh: MeshSession, plan: Plan) -> tuple[str, ...]:
+        working = {name: node for name, node in mesh.nodes.items() if name not in plan.failed}
         for name, node in working.items():
             for radio in self._inventory.nodes[name].radios:
                 if radio.name not in node.listed:
                     raise NodeError(name, f"its radio {radio.name} is gone. `testbed check` says more.")
-        layout = NodeConfigs(with_flows_of(self._inventory, plan), plan, working, features=features)
-        steps = describe({name: node.steps_to(layout.state_of(name)) for name, node in working.items()})
+        steps = deployed_mesh(mesh, self._inventory, plan, working).drift()
         return tuple(name for name, node in working.items() if steps[name] or plan_on([node]) != plan)
 
     def _answering_pings(

@@ -9,10 +9,9 @@ from inventories.base.errors import TestbedError
 from measurements.kinds.profile.run import missed_packets, node_traffic, read_tallies
 from planner.plan import Plan
 from playbooks.deploy.counters import Counters
-from playbooks.deploy.medium_clock import slowdown
 from playbooks.deploy.session import MeshSession
+from playbooks.features.enforce.shaping import Shaping
 from playbooks.net import htb
-from playbooks.net.shaping import Shaping
 from playbooks.shell.parallel import on_each
 from testbed.operating.forecast import Forecast
 from testbed.operating.traffic import Ends, FlowTraffic, Reading, estimate_demand
@@ -37,7 +36,7 @@ def watch(mesh: MeshSession, plan: Plan, duration_s: int, *, enforce: bool) -> l
 
 
 def _watch_once(mesh: MeshSession, plan: Plan, duration_s: int, *, enforce: bool) -> list[FlowTraffic]:
-    factor = slowdown(mesh)
+    factor = mesh.slowdown()
     wall_s = math.ceil(duration_s * factor)
     before, queues_before = mesh.read_counters(), _read_queues(mesh) if enforce else {}
     outputs = read_tallies(mesh, wall_s)

@@ -18,7 +18,8 @@ from pathlib import Path
 
 import testbed
 from playbooks.deploy.node_configs import NodeConfigs
-from playbooks.deploy.session import open_mesh
+from playbooks.deploy.wanted_mesh import WantedMesh
+from playbooks.open_mesh import open_mesh
 from playbooks.shell.steps import shell_text
 
 ROUNDS = 9
@@ -55,8 +56,8 @@ server.shell(commands=host.data.commands)
 
 def steps_of(live, plan):
     with open_mesh(live, lock=False) as mesh:
-        layout = NodeConfigs(live, plan, mesh.nodes)
-        return {name: node.steps_to(layout.state_of(name)) for name, node in mesh.nodes.items()}
+        wanted = WantedMesh(NodeConfigs(live, plan, mesh.nodes), mesh.parts.clock, mesh.parts.routing, ())
+        return {name: node.steps_to(wanted.state_of(name)) for name, node in mesh.nodes.items()}
 
 
 def pyinfra_command(program, folder, live, commands):

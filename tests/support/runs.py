@@ -24,14 +24,14 @@ class MadeUpMesh:
 
     emulated = True
     nodes = {}
-    is_routed_by_babel, babel_starts = False, 0
+    follows_plan, babel_starts = True, 0
 
     def __init__(self, inventory, answer):
         self.inventory, self.answer, self.plan = inventory, answer, None
 
-    def apply(self, plan, by_babel=False, **options):
-        self.babel_starts += by_babel and not self.is_routed_by_babel
-        self.plan, self.is_routed_by_babel = plan, by_babel
+    def apply(self, plan, routing=None, **options):
+        self.babel_starts += bool(routing) and self.follows_plan
+        self.plan, self.follows_plan = plan, not routing
 
     def take_sample(self, streams, method):
         answer = self.answer(self.plan, streams)

@@ -10,7 +10,7 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 import testbed
-from playbooks.deploy.connect import Connector
+from playbooks.deploy.connector import Connector
 from playbooks.options import DeployOptions
 
 SSHD = shutil.which("sshd", path=f"{os.environ['PATH']}:/usr/sbin")

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 import testbed
-from playbooks.node.facts import probe
+from playbooks.node.reading.facts import probe
 from playbooks.shell.sections import ProbeOutput
 from tests.support.nodes import sh
 from tests.support.probes import RECORDED, phy_file

@@ -5,8 +5,8 @@ import shlex
 import pytest
 
 import testbed
-from playbooks.deploy import persist
-from playbooks.deploy.session import open_mesh
+from playbooks.features.persist.feature import STORE
+from playbooks.open_mesh import open_mesh
 from playbooks.options import DeployOptions
 from tests.support.nodes import deployed, eventually, only, sh
 from tests.support.plans import plan_of
@@ -45,12 +45,12 @@ def test_a_power_cut_in_mid_deploy_boots_into_the_confirmed_plan(bench, linux, t
         mesh = linux.replace(nodes=router.nodes | linux.nodes, encryption="sae", key_file=tmp_path / "key")
         mesh = mesh.replace(range_m=None, links=[["n2", "n3"], ["n3", "n4"]])
         steps = deployed(mesh, chain(1, 6), persist=True)
-        assert [lines[-1] for lines in steps.values()] == [persist.STORE] * 3
+        assert [lines[-1] for lines in steps.values()] == [STORE] * 3
 
-        access = DeployOptions(persist=True, revert_after_s=600)
+        access = DeployOptions(features=("persist",), revert_after_s=600)
         with pytest.raises(testbed.TestbedError), open_mesh(mesh, access) as session:
             session.apply(chain(1, 11), verify=False)
-            session.store()
+            session.applied.features[0].stage(session.applied.state_of)
             assert all("/next." in files for files in everywhere(mesh, FILES))
             cut_power(mesh)
         try:

@@ -13,6 +13,7 @@ from measurements.kinds.compare.settings import CompareSettings
 from measurements.kinds.compare.sweep import Sweep, shared_scales
 from measurements.sampling.recorder import Recorder
 from measurements.store.samples import Sample, SampleKey, streams_of
+from playbooks.routing.babel import BabelRouting
 
 log = logging.getLogger("testbed.compare")
 
@@ -138,9 +139,9 @@ class _Comparison:
     def _deploy(self, name: str) -> None:
         plan, mesh = self.run.plans[name], self.recorder.mesh
         by_babel = name == self.settings.against
-        if by_babel and mesh.is_routed_by_babel:
+        if by_babel and not mesh.follows_plan:
             # An overload drives all routes onto one channel, where they stay. The next sample must not pay.
             mesh.apply(plan, verify=False)
         if by_babel or name not in self.verified or mesh.plan != plan:
-            mesh.apply(plan, verify=name not in self.verified, by_babel=by_babel)
+            mesh.apply(plan, verify=name not in self.verified, routing=BabelRouting if by_babel else None)
             self.verified.add(name)

@@ -18,7 +18,6 @@ from inventories.model.inventory import Inventory
 from measurements.sampling.recorder import Recorder
 from measurements.sampling.remote_jobs import Jobs
 from measurements.store.samples import Fault, Sample, SampleKey, Settings
-from playbooks.deploy.medium_clock import slowdown
 from playbooks.deploy.session import MeshSession
 from playbooks.errors import NodeError
 
@@ -136,7 +135,7 @@ def _tags(mesh: MeshSession) -> dict[str, str]:
 
 
 def _watch(mesh: MeshSession, duration_s: int) -> Sample:
-    factor = slowdown(mesh)
+    factor = mesh.slowdown()
     wall_s = math.ceil(duration_s * factor)
     outputs = read_tallies(mesh, wall_s)
     raw = {f"{tag}.txt": outputs[node] for node, tag in _tags(mesh).items()}

@@ -18,8 +18,7 @@ from measurements.kinds.survey.signal_readings import Figures, read_while_sendin
 from measurements.sampling.link_test import Assignment, one_hop_plan
 from measurements.sampling.sample import after_overrun
 from measurements.store.samples import Sample
-from playbooks.deploy.counters import Counters, read_counters
-from playbooks.deploy.medium_clock import slowdown
+from playbooks.deploy.counters import Counters
 from playbooks.deploy.session import MeshSession
 from playbooks.drivers.iw_commands import multicast_rate
 from playbooks.errors import NodeError
@@ -74,7 +73,7 @@ def probing_rounds(
 def listen(mesh: MeshSession, assignment: Assignment, seconds: float) -> Sample:
     """Measure, per channel and node, the share of time for which others keep the channel busy."""
     _assign(mesh, assignment)
-    factor = slowdown(mesh)
+    factor = mesh.slowdown()
     before = mesh.read_counters()
     time.sleep(seconds * factor)
     after = mesh.read_counters()
@@ -98,14 +97,14 @@ def broadcast(
     channel, interface = assignment[sender][radios[sender]], mesh.interface(sender, radios[sender])
     rate_mbps = band_of(mesh.inventory, channel).phy.lowest_rate_mbps
     batch_s = 1.6 * _BATCH_FRAMES * 8 * _PACKET_BYTES / 1e6 / rate_mbps / max(0.2, 1 - busy.get(sender, 0))
-    factor = slowdown(mesh)
+    factor = mesh.slowdown()
     pause_s = max(0.05, batch_s) * factor
     readings = [before := mesh.read_counters()]
     if mesh.in_band:
         # Lists of peers would cross the air, and count among the frames that arrived.
-        before = read_counters(mesh.nodes, with_airtime=True, with_stations=False)
+        before = mesh.read_counters(with_airtime=True, with_stations=False)
         errors = _send(mesh, sender, interface, frames, pause_s)
-        after = read_counters(mesh.nodes, with_airtime=True, with_stations=False)
+        after = mesh.read_counters(with_airtime=True, with_stations=False)
         readings.append(mesh.read_counters())
     else:
         with ThreadPoolExecutor(1) as pool:

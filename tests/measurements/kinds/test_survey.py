@@ -166,6 +166,7 @@ def counting(airtimes, received_frames=0):
         run=lambda *script, **options: Output(0, "", ""),
         interface=lambda node, radio: radio,
         read_counters=read_counters,
+        slowdown=lambda: 1.0,
     )
 
 

@@ -25,7 +25,7 @@ AS_PLANNED = {"a0": (0, 4.2), "b0": (4.2, 0), "b1": (0, 4.2), "c0": (4.2, 0)}
 
 class Mesh:
     plan = PLAN
-    is_routed_by_babel = False
+    follows_plan = True
 
     def __init__(self):
         self.factor, self.late_ms, self.radios, self.readings = 1, 0, AS_PLANNED, 0
@@ -36,6 +36,9 @@ class Mesh:
 
     def await_routes(self):
         self.has_routes = True
+
+    def slowdown(self, streams=None):
+        return self.factor
 
     def slow_down(self):
         self.factor, self.late_ms = 2 * self.factor, 0
@@ -54,9 +57,7 @@ class Mesh:
 
 
 @pytest.fixture
-def mesh(monkeypatch):
-    monkeypatch.setattr(sampling, "slowdown", lambda mesh, streams: mesh.factor)
-    monkeypatch.setattr(sampling, "slow_down", Mesh.slow_down)
+def mesh():
     return Mesh()
 
 
@@ -135,7 +136,7 @@ def test_logins_through_the_mesh_explain_twice_their_bytes_on_their_own_radio(me
 
 
 def test_babeld_may_take_any_path(mesh, take):
-    mesh.radios, mesh.is_routed_by_babel = AS_PLANNED | {"a0": (0, 0), "a1": (0, 4.2)}, True
+    mesh.radios, mesh.follows_plan = AS_PLANNED | {"a0": (0, 0), "a1": (0, 4.2)}, False
     assert take().status == "ok"
 
 

@@ -77,7 +77,7 @@ class Shell:
 
 class WiredPair:
     emulated = False
-    is_routed_by_babel = False
+    follows_plan = True
 
     def __init__(self, holders, ssh_delay_s):
         self.holders, self.ssh_delay_s = holders, ssh_delay_s
@@ -104,6 +104,12 @@ class WiredPair:
     def start(self, node, script, *, root=False):
         command = [*self.enter(node), *self.shells[node], "-c", f"{self.profiles[node]}\n{script}"]
         return Shell(node, command, self.ssh_delay_s)
+
+    def slowdown(self, streams=None):
+        return 1.0
+
+    def slow_down(self):
+        return False
 
     def await_routes(self):
         """The routes are static."""

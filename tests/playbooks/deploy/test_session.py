@@ -5,7 +5,7 @@ import json
 import pytest
 
 import testbed
-from playbooks.deploy import verify
+from playbooks.routing import verify
 from tests.support.nodes import busy_radios, deployed, sh, snapshot
 from tests.support.plans import ONE_CHANNEL, SQUARE, plan_of
 

@@ -2,11 +2,12 @@
 
 import pytest
 
-from playbooks.drivers.base import AccessPoint, ChannelSurvey, Station
+from playbooks.drivers.base import AccessPoint, ChannelSurvey
 from playbooks.drivers.iw_parser import parse_countries, parse_devices, parse_stations, parse_survey
 from playbooks.drivers.iw_wiphy import parse_phys
+from playbooks.drivers.peers import Station
 from playbooks.drivers.radio_state import Bss
-from playbooks.node.facts import Facts
+from playbooks.node.reading.facts import Facts
 from tests.support.probes import multi_radio_wiphy, recorded
 
 

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 import testbed
 from planner.plan import Plan, PlannedFlow, PlannedPath
 from playbooks.net.iproute import MAIN_TABLE
-from playbooks.net.ports import ClientPort, Ports, Uplink
-from playbooks.net.static_routes import Routing, tuned_links
+from playbooks.net.links import tuned_links
+from playbooks.net.ports import ClientPort, Ports, UplinkPort
+from playbooks.net.static_routes import StaticRoutes
 
 NODES, GATEWAYS = list("abcdefg"), ["a", "b"]
 SUBNETS = {name: f"192.168.{number}.0/24" for number, name in enumerate(NODES)}
@@ -24,7 +25,7 @@ INVENTORY = testbed.Inventory(
 PORTS = {
     name: Ports(
         ClientPort("lan0", subnet, subnet.replace("0/24", "1")),
-        Uplink("wan0", None) if name in GATEWAYS else None,
+        UplinkPort("wan0", None) if name in GATEWAYS else None,
     )
     for name, subnet in SUBNETS.items()
 }
@@ -36,7 +37,9 @@ def path(nodes):
 
 def routing_of(flows, links=()):
     plan = Plan(goodput_mbps=0, radios={name: {"wlan0": 1} for name in NODES}, flows=flows)
-    return Routing(INVENTORY, plan, tuned_links(plan, links), {name: {1: "wlan0"} for name in NODES}, PORTS)
+    return StaticRoutes(
+        INVENTORY, plan, tuned_links(plan, links), {name: {1: "wlan0"} for name in NODES}, PORTS
+    )
 
 
 @cache

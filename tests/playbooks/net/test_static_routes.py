@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 import testbed
 from playbooks.net.iproute import MESH_TABLE
-from playbooks.net.static_routes import Routing, tuned_links
+from playbooks.net.links import tuned_links
+from playbooks.net.static_routes import StaticRoutes
 from tests.support.plans import plan_of
 
 NODES = ["a", "b", "c", "d", "e", "f"]
@@ -35,7 +36,7 @@ def walks(routing, so_far, source, target):
 def test_crossing_paths_of_one_flow_make_no_loop_and_each_keeps_its_own_addresses(paths):
     paths = [(["a", *between, "b"], mbps) for between, mbps in paths]
     plan = plan_of(dict.fromkeys(NODES, (1,)), [(" 1 ".join(nodes), mbps) for nodes, mbps in paths])
-    routing = Routing(INVENTORY, plan, tuned_links(plan, ()), dict.fromkeys(NODES, {1: "wlan0"}))  # noqa: RUF024
+    routing = StaticRoutes(INVENTORY, plan, tuned_links(plan, ()), dict.fromkeys(NODES, {1: "wlan0"}))  # noqa: RUF024
     address = routing.addressing.of_node
 
     assert {walk[-1] for walk in walks(routing, ["a"], address["a"], address["b"])} == {"b"}
@@ -47,7 +48,7 @@ def test_crossing_paths_of_one_flow_make_no_loop_and_each_keeps_its_own_addresse
 
 def test_traffic_for_a_node_out_of_reach_cannot_leave_by_the_management_network():
     plan = plan_of({"a": (1,), "b": (6,)})
-    routing = Routing(INVENTORY, plan, [], {"a": {1: "wlan0"}, "b": {6: "wlan0"}})
+    routing = StaticRoutes(INVENTORY, plan, [], {"a": {1: "wlan0"}, "b": {6: "wlan0"}})
     assert [route.words("add") for route in routing.of_node["a"].routes] == [
         ["ip", "route", "add", "unreachable", "10.77.0.0/16", "table", str(MESH_TABLE)]
     ]

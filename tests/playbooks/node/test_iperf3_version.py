@@ -1,8 +1,8 @@
 import pytest
 
 from inventories.model.inventory import Inventory
-from playbooks.node.facts import Facts
-from playbooks.node.host_checks import host_problems
+from playbooks.node.checks.host import host_problems
+from playbooks.node.reading.facts import Facts
 from playbooks.shell.sections import ProbeOutput
 from tests.support.probes import recorded
 

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from playbooks.node.facts import Facts, probe
+from playbooks.node.reading.facts import Facts, probe
 from playbooks.shell.sections import ProbeOutput
 
 NETWORK = """set -e; mount -t sysfs sysfs /sys

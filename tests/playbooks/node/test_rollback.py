@@ -8,7 +8,7 @@ from itertools import count
 import pytest
 
 import testbed
-from playbooks.deploy.connect import Connector
+from playbooks.deploy.connector import Connector
 from playbooks.errors import StepError
 from playbooks.node.rollback import RollbackSession
 from playbooks.options import DeployOptions

@@ -7,22 +7,22 @@ from dataclasses import replace
 import pytest
 
 from inventories.model.phy import PhyMode
-from playbooks.babel.service import BabelService
 from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.iw import Iw
 from playbooks.drivers.radio_state import RadioConfig, RadioState
-from playbooks.drivers.uci import Uci, UciRadio, unused_state
+from playbooks.drivers.uci import Uci, UciRadio
 from playbooks.net.firewall.rule_set import RuleSet
 from playbooks.net.iproute import Address, ForeignRoute, KernelRoute, Neighbour, NextHop, Rule
 from playbooks.net.tc import TcEntry
-from playbooks.node.manager_release import ManagerRelease
-from playbooks.node.state import NodeState
-from playbooks.node.transition import replay_script, transition
+from playbooks.node.managers.manager_release import ManagerRelease
+from playbooks.node.services.babeld import BabelService
+from playbooks.node.state.node_state import NodeState
+from playbooks.node.state.transition import replay_script, transition
 from playbooks.shell.steps import Script, describe
 from tests.playbooks.node.kernel_model import PLAN, RECORD, REPLAY, KernelModel, RefusedError
 
 IDLE = RadioState(power_save=False)
-UNUSED = unused_state(IDLE)
+UNUSED = Uci().unused_state(IDLE)
 RADIOS = {
     "a": DetectedRadio("wlan0", "a", Iw(), IDLE, "phy#0"),
     "b": DetectedRadio("wlan1", "b", Iw(), IDLE, "phy#1"),

@@ -6,8 +6,8 @@ import pytest
 
 import testbed
 from inventories.model.inventory import Inventory
-from playbooks.node.facts import Facts
-from playbooks.node.preflight import node_problems
+from playbooks.node.checks.preflight import node_problems
+from playbooks.node.reading.facts import Facts
 from playbooks.operations.init_text import inventory_text
 from playbooks.options import DeployOptions
 from tests.support.probes import multi_radio_wiphy, recorded

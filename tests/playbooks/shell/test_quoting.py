@@ -8,7 +8,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import testbed
-from playbooks.deploy.connect import Connector
+from playbooks.deploy.connector import Connector
 from playbooks.node.rollback import RollbackSession
 from playbooks.operations.run import script_of
 from playbooks.options import DeployOptions

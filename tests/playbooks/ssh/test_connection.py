@@ -23,7 +23,7 @@ CONTROLLER = """
 import sys, time
 from pathlib import Path
 import testbed
-from playbooks.deploy.connect import Connector
+from playbooks.deploy.connector import Connector
 from playbooks.options import DeployOptions
 from playbooks.ssh.connection import Shell
 

@@ -28,7 +28,7 @@ import json, sys
 from contextlib import closing
 from pathlib import Path
 import testbed
-from playbooks.deploy.connect import Connector
+from playbooks.deploy.connector import Connector
 from playbooks.options import DeployOptions
 
 nodes = {f"n{number}": {"ssh": name} for number, name in enumerate(sys.argv[2:])}

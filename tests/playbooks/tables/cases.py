@@ -16,9 +16,10 @@ import yaml
 
 import playbooks
 import testbed
-from playbooks.deploy.session import open_mesh
 from playbooks.node.rollback import script_text
+from playbooks.open_mesh import open_mesh
 from playbooks.options import DeployOptions
+from playbooks.routing.babel import BabelRouting
 from playbooks.shell.steps import shell_text
 from tests.playbooks.tables.replay import RECORDED, answers_of, mesh_of, replaying
 
@@ -64,7 +65,7 @@ def _deploy(flags, inventory, plan, *, retunes=False):
 
 def _route_by_babel(inventory, plan):
     with open_mesh(inventory) as mesh:
-        mesh.apply(plan, verify=False, by_babel=True)
+        mesh.apply(plan, verify=False, routing=BabelRouting)
 
 
 def _measure_one_link(inventory, plan):

@@ -3,7 +3,7 @@ import pytest
 import testbed
 from measurements.sampling.link_test import one_hop_plan
 from measurements.sampling.path_check import path_mismatch
-from playbooks.deploy.session import open_mesh
+from playbooks.open_mesh import open_mesh
 from playbooks.options import DeployOptions
 from tests.playbooks.via.faults import wired_to_first
 from tests.playbooks.via.meshes import CHAIN, CHAIN_OLD

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import testbed
-from playbooks.deploy.session import open_mesh
+from playbooks.open_mesh import open_mesh
 from testbed.operating.folder import LoopFolder
 from testbed.operating.watch import watch
 from tests.support.nodes import deployed, eventually, sh

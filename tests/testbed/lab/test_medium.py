@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import testbed
-from playbooks.deploy.session import open_mesh
+from playbooks.open_mesh import open_mesh
 from tests.support.plans import SQUARE, plan_of
 
 pytestmark = pytest.mark.slow

@@ -11,8 +11,8 @@ import pytest
 import testbed
 from inventories.model.band import bands_of
 from inventories.model.inventory import Inventory
-from playbooks.deploy.medium_clock import MAX_SLOWDOWN, slow_down, slowdown
-from playbooks.deploy.session import open_mesh
+from playbooks.emulation.lab_clock import MAX_SLOWDOWN
+from playbooks.open_mesh import open_mesh
 from testbed.api.lab import lab_slowdown
 from testbed.lab.expected_load import expected_load
 from tests.support.chains import chain
@@ -88,27 +88,27 @@ def test_a_session_slows_the_lab_down_until_it_ends(square):
     usual = lab_slowdown(square)
     with open_mesh(square) as mesh:
         mesh.apply(SQUARE)
-        before, factors = mesh.read_counters(), [slowdown(mesh)]
-        while slow_down(mesh):
-            factors.append(slowdown(mesh))
+        before, factors = mesh.read_counters(), [mesh.slowdown()]
+        while mesh.slow_down():
+            factors.append(mesh.slowdown())
         assert factors == sorted(set(factors))
-        assert (factors[0], factors[-1], slowdown(mesh, [])) == (usual, MAX_SLOWDOWN, MAX_SLOWDOWN)
+        assert (factors[0], factors[-1], mesh.slowdown([])) == (usual, MAX_SLOWDOWN, MAX_SLOWDOWN)
         assert "slowdown changed" in mesh.read_counters().fault_since(before)
         pings = mesh.run("n1", f"ping -c 3 -i 0.3 {mesh.address('n2')}").stdout
         # Two frames of 802.11b take over 0.5 ms, for their preambles and the ACK between them alone.
         assert min(map(float, re.findall(r"time=([\d.]+)", pings))) > 0.5 * MAX_SLOWDOWN
     with open_mesh(square) as mesh:
-        eventually(lambda: slowdown(mesh) == usual)
+        eventually(lambda: mesh.slowdown() == usual)
 
 
 def test_the_lab_speeds_up_again_after_a_stall_and_tries_that_later_if_it_was_too_soon(square):
     with open_mesh(square) as mesh:
-        while slowdown(mesh) < 7:
-            slow_down(mesh)
-        raised = slowdown(mesh)
-        first = [slowdown(mesh, []) for _ in range(3)]
-        slow_down(mesh)
-        second = [slowdown(mesh, []) for _ in range(30)]
+        while mesh.slowdown() < 7:
+            mesh.slow_down()
+        raised = mesh.slowdown()
+        first = [mesh.slowdown([]) for _ in range(3)]
+        mesh.slow_down()
+        second = [mesh.slowdown([]) for _ in range(30)]
     assert first[0] == first[1] == raised > first[2]
     assert second[0] == second[3] > second[4] > second[-1] == 1
 

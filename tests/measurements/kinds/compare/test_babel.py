@@ -35,7 +35,7 @@ def test_babel_has_its_own_peak_and_each_sample_a_fresh_daemon(tmp_path, capsys)
     run = new_run(tmp_path, "compare", LAB4, CompareSettings(against="babel"), plans)
 
     def answer(plan, streams):
-        most_mbps = 5 if recorder.mesh.is_routed_by_babel else 8 if plan == SQUARE else 3
+        most_mbps = 5 if not recorder.mesh.follows_plan else 8 if plan == SQUARE else 3
         offered_mbps = sum(stream.offered_mbps for stream in streams)
         return [min(offered_mbps, most_mbps * (most_mbps / offered_mbps) ** 0.5) / 4] * 4
 

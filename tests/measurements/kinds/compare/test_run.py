@@ -132,9 +132,9 @@ def test_a_resumed_run_keeps_the_load_of_its_repeats(tmp_path):
 def test_each_sample_runs_on_its_own_plan_which_is_verified_once(tmp_path, monkeypatch):
     applied, apply = [], MadeUpMesh.apply
 
-    def noted(mesh, plan, *, verify, by_babel):
+    def noted(mesh, plan, *, verify, routing):
         applied.append((plan.goodput_mbps, verify))
-        apply(mesh, plan, by_babel=by_babel)
+        apply(mesh, plan, routing=routing)
 
     monkeypatch.setattr(MadeUpMesh, "apply", noted)
     run = new_comparison(tmp_path, scale=0.1, repeats=4)

@@ -81,43 +81,43 @@ digests:
   other channels: f2262a5b8cc4
   same plan --enforce: 21410c9625da
   other channels --enforce: f90ac5d7b43b
-  same plan --heal: a942c2ec189b
-  other channels --heal: 9db8373f7ba3
+  same plan --heal: 76ac31967b04
+  other channels --heal: cb2b6e23c4e1
   same plan --persist: 071e6250626f
   other channels --persist: 0b4258fd4412
   same plan --via: 93780d78efa5
-  first deploy --enforce --heal: d99fdb8220cc
-  other channels --enforce --heal: d185511d617e
+  first deploy --enforce --heal: 6af70ec1d5e3
+  other channels --enforce --heal: 7b5b4fa91063
   first deploy --enforce --persist: 2b34bf210e10
   same plan --enforce --persist: f43fd7acd2bc
   other channels --enforce --persist: 625c5e949590
   first deploy --enforce --via: 1ac39a3b4845
   same plan --enforce --via: f6e7c7b7b7ab
   other channels --enforce --via: 50bfe9c160ef
-  first deploy --heal --persist: 9d4ed5064d41
-  same plan --heal --persist: 90239648c58a
-  other channels --heal --persist: f639f39d40a1
+  first deploy --heal --persist: 7c732ef63f09
+  same plan --heal --persist: 4e91b51a428f
+  other channels --heal --persist: 325f22c3b81b
   first deploy --heal --via: 1ac39a3b4845
-  same plan --heal --via: 9120d2d4d815
-  other channels --heal --via: e0c3dbed6183
+  same plan --heal --via: ccdeab56b6df
+  other channels --heal --via: 78ad993db988
   first deploy --persist --via: 1ac39a3b4845
   same plan --persist --via: 91e2f2c574c2
   other channels --persist --via: d32401cfaff9
-  first deploy --enforce --heal --persist: 2e2a3a3f6e26
-  same plan --enforce --heal --persist: a2263dd44106
-  other channels --enforce --heal --persist: 4a37ca46c8f0
+  first deploy --enforce --heal --persist: 8c834a12fa64
+  same plan --enforce --heal --persist: 6b7be27e1b4e
+  other channels --enforce --heal --persist: d5b3b0027d23
   first deploy --enforce --heal --via: 1ac39a3b4845
-  same plan --enforce --heal --via: 59f74ce71597
-  other channels --enforce --heal --via: a3f8a9d1bcbd
+  same plan --enforce --heal --via: 0b75227338da
+  other channels --enforce --heal --via: 0123394679e5
   first deploy --enforce --persist --via: 1ac39a3b4845
   same plan --enforce --persist --via: cb31512829cc
   other channels --enforce --persist --via: 8175b0453893
   first deploy --heal --persist --via: 1ac39a3b4845
-  same plan --heal --persist --via: 3dbd6de87a9a
-  other channels --heal --persist --via: 64fe351cf91d
+  same plan --heal --persist --via: 096096190485
+  other channels --heal --persist --via: 29d801e4b534
   first deploy --enforce --heal --persist --via: 1ac39a3b4845
-  same plan --enforce --heal --persist --via: f0e9ae275a0d
-  babeld takes over: 71ff9da7f434
+  same plan --enforce --heal --persist --via: 26b2d7f505f4
+  babeld takes over: 9a8968bf21bf
 texts:
   1: 'n2 ends with: ip rule add iif mesh-3 priority 7704 table 699'
   2: 'n3 ends with: ip rule add iif wlan1 priority 7704 table 699'
@@ -682,7 +682,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   113: |-
     # write /var/run/mesh-testbed/plan.json
@@ -776,7 +776,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   115: |-
     # start babeld
@@ -864,7 +864,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   116: 'n2 ends with: store the plan for the next boot'
   117: 'n3 ends with: store the plan for the next boot'
@@ -1675,7 +1675,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
     'until { { flock 9 && printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'printf \'"\'"\'"\'"\'"\'"\'"\'"\'%s\\n\'"\'"'... 06cd12394cb6
     }; do again '"'"'write the replay script'"'"' || break; done
@@ -1776,7 +1776,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   169: |-
     # write the boot script to /etc/mesh-testbed
@@ -2019,7 +2019,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... dce246dc4b50
     END_fcb93791d2e177eb
@@ -2234,7 +2234,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... dce246dc4b50
     END_f85a914649e645cc
@@ -2282,7 +2282,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   174: |-
     # write the replay script
@@ -2329,7 +2329,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   178: |-
     # write /var/run/mesh-testbed/record.json
@@ -2368,7 +2368,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   180: n4 n3 fe80::ff:fe00:600%wlan0
   181: |-

@@ -78,28 +78,28 @@ cases:
     says: 364-368
     logins: 5-8
 digests:
-  other channels: 25a6f4d91da7
-  same plan --enforce: 0e3d72f4d084
-  other channels --enforce: a2fd9976c146
+  other channels: d9d3d03c2b9f
+  same plan --enforce: de4846a2dfb3
+  other channels --enforce: 1b72edbbc0cc
   same plan --heal: 40e73c16a6b9
-  other channels --heal: a7b9e6aaefe8
+  other channels --heal: 08b5cb579edd
   same plan --persist: d52bc8b1c9b2
   other channels --persist: d52bc8b1c9b2
-  same plan --via: b4870255ee02
-  first deploy --enforce --heal: 901f65a5dbe0
-  other channels --enforce --heal: f66af7d1c0d8
+  same plan --via: e21ed659cd9e
+  first deploy --enforce --heal: 4f9aee237705
+  other channels --enforce --heal: 2ef5ba5f1b26
   first deploy --enforce --persist: d52bc8b1c9b2
   same plan --enforce --persist: d52bc8b1c9b2
   other channels --enforce --persist: d52bc8b1c9b2
   first deploy --enforce --via: 823822e543cb
-  same plan --enforce --via: d8316ab331b7
-  other channels --enforce --via: 88a9523ed05d
+  same plan --enforce --via: 5ed1d7a9dbe2
+  other channels --enforce --via: 5ca1cd0eda1c
   first deploy --heal --persist: d52bc8b1c9b2
   same plan --heal --persist: d52bc8b1c9b2
   other channels --heal --persist: d52bc8b1c9b2
   first deploy --heal --via: 823822e543cb
   same plan --heal --via: 0231be19acea
-  other channels --heal --via: 0de3a08af3f2
+  other channels --heal --via: aa87fb68abcb
   first deploy --persist --via: 823822e543cb
   same plan --persist --via: ae6b8597362c
   other channels --persist --via: ae6b8597362c
@@ -108,7 +108,7 @@ digests:
   other channels --enforce --heal --persist: d52bc8b1c9b2
   first deploy --enforce --heal --via: 823822e543cb
   same plan --enforce --heal --via: cf17ad964656
-  other channels --enforce --heal --via: 4b8d74562d40
+  other channels --enforce --heal --via: 155df98b86cd
   first deploy --enforce --persist --via: 823822e543cb
   same plan --enforce --persist --via: ae6b8597362c
   other channels --enforce --persist --via: ae6b8597362c
@@ -117,7 +117,7 @@ digests:
   other channels --heal --persist --via: ae6b8597362c
   first deploy --enforce --heal --persist --via: 823822e543cb
   same plan --enforce --heal --persist --via: ae6b8597362c
-  babeld takes over: 9cbeb9c7cc73
+  babeld takes over: 74c385aab301
 texts:
   1: 'a ends with: ip rule add iif wlan0 priority 7704 table 699'
   2: 'b ends with: ip rule add iif lo priority 32800 table 702'
@@ -893,7 +893,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   153: |-
     # write /var/run/mesh-testbed/plan.json
@@ -998,7 +998,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   155: |-
     # start babeld
@@ -1088,7 +1088,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   156: |-
     # start babeld
@@ -1176,7 +1176,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   157: '--persist is for real nodes: those of the lab have no disk, and never reboot'
   158: 'b: a runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
@@ -1193,7 +1193,7 @@ texts:
   166: |-
     # stop babeld
     [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... 2e96c44d8985
+    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... 1bd5ed0db774
   167: |-
     tc qdisc del dev wlan0 root
     undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... eda6ddc3ab96
@@ -1208,7 +1208,7 @@ texts:
   170: |-
     # stop babeld
     [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... 8238f3b95445
+    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... 3193d10084a7
   171: |-
     tc qdisc del dev wlan0 root
     undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... 60292bc5b936
@@ -1222,7 +1222,7 @@ texts:
   174: |-
     # stop babeld
     [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... 2a79366b98fa
+    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... e21a4ed4ab48
   175: |-
     tc qdisc del dev wlan0 root
     undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... d55738950df5
@@ -1241,7 +1241,7 @@ texts:
   179: |-
     # stop babeld
     [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... df62ed3dcf04
+    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... d04417c29009
   180: |-
     tc qdisc del dev wlan1 root
     undo: "printf '%s\\n' 'qdisc add dev wlan1 root handle 7700: htb r2q 10 default 0 direct"... de502feec7a9
@@ -1373,7 +1373,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   215: |-
     # write /var/run/mesh-testbed/plan.json
@@ -1423,7 +1423,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   219: |-
     # write /var/run/mesh-testbed/record.json
@@ -1462,7 +1462,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   221: |-
     # write /var/run/mesh-testbed/record.json
@@ -1502,7 +1502,7 @@ texts:
     <watcher.sh>
 
 
-    <service.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   223: c b fe80::77:ff:fe00:4%wlan0
   224: d c fe80::77:ff:fe00:6%wlan0

@@ -1,0 +1,66 @@
+"""Opening SSH connections to an inventory's nodes."""
+
+from collections.abc import Collection
+
+from inventories.base.errors import InputError
+from inventories.model.inventory import Inventory
+from playbooks.options import DeployOptions
+from playbooks.ssh.config import Host, split_destination
+from playbooks.ssh.connection import Connection, naming
+from playbooks.ssh.metered import Meter
+from playbooks.ssh.transport import LastHop, TransportFactory
+
+_ONE_HOP_S = 6
+
+
+class Connector:
+    """Opens connections to the named nodes of an inventory."""
+
+    def __init__(self, inventory: Inventory, options: DeployOptions, names: Collection[str]) -> None:
+        names = inventory.nodes if options.via is not None else names  # any node may be needed as a relay
+        if unreachable := [name for name in names if inventory.nodes[name].ssh is None]:
+            raise InputError(
+                f"{inventory.name}: node {unreachable[0]} has no `ssh` address. "
+                "Add one to each node, or pass --lab to work on an emulated lab."
+            )
+        self._sudo = inventory.sudo
+        self._transports = TransportFactory(inventory.ssh_config, options.accept_new_keys)
+        self._destinations = {name: inventory.nodes[name].ssh or "" for name in names}
+        self._hosts: dict[str, Host] = {}
+        for destination in self._destinations.values():
+            split_destination(destination)  # a faulty one is refused before any node is contacted
+
+    def connect(self, name: str) -> Connection:
+        """Open a new connection to a node, as its SSH settings say."""
+        with naming(name):
+            return Connection(name, self._transports.connect(self._host(name)), self._sudo)
+
+    def connect_through(
+        self,
+        name: str,
+        through: Connection,
+        address: str,
+        port: int | None = None,
+        meter: Meter | None = None,
+    ) -> Connection:
+        """Open a new connection to a node, at an address that another node can reach.
+
+        The address may be link-local, with the other node's interface: `fe80::1%wlan0`. The node's usual
+        user, keys and host key apply, and its usual port unless one is given.
+        """
+        with naming(name):
+            host = self._host(name)
+            hop = LastHop(through.transport, address, port or host.port, _ONE_HOP_S, meter)
+            return Connection(name, self._transports.connect(host, hop), self._sudo)
+
+    def port(self, name: str) -> int:
+        with naming(name):
+            return self._host(name).port
+
+    def close(self) -> None:
+        self._transports.close()
+
+    def _host(self, name: str) -> Host:
+        if name not in self._hosts:
+            self._hosts[name] = self._transports.config.host(self._destinations[name])
+        return self._hosts[name]

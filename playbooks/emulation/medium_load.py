@@ -1,0 +1,60 @@
+"""An estimate of how much processor time the lab's medium needs for some traffic."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from itertools import pairwise
+
+from inventories.model.band import Band, band_of
+from inventories.model.capacity import default_capacity_mbps, overhead_us
+from inventories.model.inventory import Inventory
+from inventories.model.phy import DATAGRAM_BYTES
+from inventories.model.topology import has_topology, topology
+from playbooks.deploy.clock import PathTraffic
+
+# Processor time on the reference machine: a fixed part, and one for each other radio in range.
+_DATAGRAM_US = (22, 6)
+_TRANSMISSION_US = (45, 30)
+_BLOCK_ACK_FACTOR = 1.5
+_RTS_FACTOR = 1.8
+
+
+def medium_load(inventory: Inventory, traffic: Iterable[PathTraffic]) -> float:
+    """Return the processor seconds that one second of this traffic takes on the reference machine."""
+    paths = list(traffic)
+    bands = {channel: band_of(inventory, channel) for channel in {c for p in paths for c in p.channels}}
+    capacity_mbps = {channel: default_capacity_mbps(band.phy) for channel, band in bands.items()}
+    airtime: dict[int, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for path in paths:
+        hops_on = Counter(path.channels)
+        mbps = min(capacity_mbps[channel] / min(hops, 3) for channel, hops in hops_on.items())
+        if path.offered_mbps is not None:
+            mbps = min(mbps, path.offered_mbps)
+        for (sender, receiver), channel in zip(pairwise(path.nodes), path.channels, strict=True):
+            airtime[channel][sender] += mbps / capacity_mbps[channel]
+            airtime[channel][receiver] += 0
+
+    used = {band.name: band for band in bands.values()} if has_topology(inventory) else {}
+    heard = {name: topology(inventory, band).heard for name, band in used.items()}
+    load = 0.0
+    for channel, shares in airtime.items():
+        band = bands[channel]
+        for node, share in shares.items():
+            near = heard[band.name][node] & shares.keys() if heard else set(shares)
+            if share and (asked := sum(shares[other] for other in near)):
+                load += share / asked * _channel_load(band, min(1.0, asked), len(near) - 1)
+    return load
+
+
+def _channel_load(band: Band, share: float, listeners: int) -> float:
+    """Return the load of radios that all hear each other, and together send a share of a link's capacity."""
+    datagrams_per_us = share * default_capacity_mbps(band.phy) / (8 * DATAGRAM_BYTES)
+    # Radios aggregate only once they have a backlog, so until then transmissions fill all spare airtime.
+    spare_airtime = 1 - share * default_capacity_mbps(band.phy) / band.phy.data_rate_mbps
+    transmissions_per_us = min(datagrams_per_us, spare_airtime / overhead_us(band.phy))
+    transmission_us = float(_TRANSMISSION_US[0] + listeners * _TRANSMISSION_US[1])
+    if band.phy.valid_mcs:
+        transmission_us *= _BLOCK_ACK_FACTOR
+    if band.rts_threshold is not None:
+        transmission_us *= _RTS_FACTOR
+    datagram_us = _DATAGRAM_US[0] + listeners * _DATAGRAM_US[1]
+    return datagrams_per_us * datagram_us + transmissions_per_us * transmission_us

@@ -1,0 +1,1 @@
+"""`--enforce`: queues that hold each flow to its planned rate."""

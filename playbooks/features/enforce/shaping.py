@@ -1,0 +1,140 @@
+"""From a plan to the queues that hold each flow to its rate, on the radios where it enters the mesh.
+
+Each flow has an HTB class, and so have each TCP flow's acknowledgements and all unplanned traffic. What a
+node relays has been shaped where it entered, and passes. So does whatever is not IPv4, which stays on a link.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from ipaddress import IPv4Network, collapse_addresses
+from itertools import product
+from typing import NamedTuple
+
+from inventories.base.errors import InputError
+from inventories.model.band import band_of
+from inventories.model.field_types import parse_ssh
+from inventories.model.inventory import Inventory
+from planner.plan import Plan, PlannedFlow
+from playbooks.net import htb
+from playbooks.net.addressing import Addressing
+from playbooks.net.htb import Match, TrafficClass
+from playbooks.net.prefixes import mesh_prefixes, prefixes_of
+from playbooks.net.tc import Queues
+
+UNPLANNED_SHARE = 0.02
+"""What each radio may send beside the plan, as a share of its band's capacity."""
+_ACK_SHARE = 0.08
+"""Enough for one acknowledgement, with SACK blocks, for each segment."""
+_LEAST_MBPS = 0.064
+
+
+class FlowKey(NamedTuple):
+    """Flows that agree in these cannot be told apart, and share a class."""
+
+    source: str
+    target: str
+    protocol: str
+
+    @classmethod
+    def of(cls, flow: PlannedFlow) -> "FlowKey":
+        return cls(flow.source, flow.target, flow.protocol or "udp")
+
+
+@dataclass
+class _Aggregate:
+    mbps: dict[str, dict[int, float]] = field(default_factory=lambda: defaultdict(lambda: defaultdict(float)))
+    """By the node at which it enters the mesh, and the channel on which it leaves that node."""
+    exits: set[str] = field(default_factory=set)
+    path_ends: list[tuple[str, str]] = field(default_factory=list)
+
+    @property
+    def total_mbps(self) -> float:
+        return sum(sum(by_channel.values()) for by_channel in self.mbps.values())
+
+
+class Shaping:
+    def __init__(self, inventory: Inventory, plan: Plan) -> None:
+        self._inventory = inventory
+        self._addressing = Addressing(inventory)
+        self._inside = list(collapse_addresses(map(IPv4Network, mesh_prefixes(inventory))))
+        ports = (parse_ssh(node.ssh).port for node in inventory.nodes.values() if node.ssh)
+        self._ssh_ports = sorted({22, *filter(None, ports)})[: htb.MAX_SSH_PORTS]
+        self._flows: dict[FlowKey, _Aggregate] = defaultdict(_Aggregate)
+        for flow_index, flow in enumerate(plan.flows):
+            for path_index, path in enumerate(flow.paths):
+                if path.mbps > 0 and path.channels:
+                    aggregate = self._flows[FlowKey.of(flow)]
+                    aggregate.mbps[path.nodes[0]][path.channels[0]] += path.mbps
+                    aggregate.exits.add(path.nodes[-1])
+                    ends = self._addressing.of_path(flow_index, path_index, len(plan.flows))
+                    aggregate.path_ends.append(ends)
+
+    @property
+    def promised_mbps(self) -> dict[FlowKey, float]:
+        return {key: flow.total_mbps for key, flow in self._flows.items()}
+
+    def class_ids(self, node: str) -> dict[FlowKey, str]:
+        """Return the class of each flow that may enter the mesh at a node. It is the same on each radio."""
+        return {key: htb.class_id(number) for number, key in enumerate(self._entering(node))}
+
+    def queues(self, node: str, interfaces: Mapping[int, str], slowdown: int = 1) -> dict[str, Queues]:
+        """Return the queues of each of a node's interfaces, which are given by channel.
+
+        In a lab that runs in slow motion, every rate is divided by `slowdown`.
+        """
+        queues = {}
+        for channel, interface in interfaces.items():
+            classes = [*self._flow_classes(node, channel), *self._ack_classes(node)]
+            if len(classes) >= htb.MAX_CLASSES:
+                raise InputError(
+                    f"--enforce holds fewer than {htb.MAX_CLASSES} flows at a node, such as {node}."
+                )
+            share_mbps = max(_LEAST_MBPS, UNPLANNED_SHARE * band_of(self._inventory, channel).capacity_mbps)
+            classes.append(TrafficClass(share_mbps, self._unplanned(node, classes)))
+            slowed = [each._replace(mbps=each.mbps / slowdown) for each in classes]
+            queues[interface] = htb.queues(slowed, sorted(interfaces.values()), self._ssh_ports)
+        return queues
+
+    def _entering(self, node: str) -> list[FlowKey]:
+        return [key for key in self._flows if self._may_end_at(key.source, node) and key.target != node]
+
+    def _may_end_at(self, end: str, node: str) -> bool:
+        # Every gateway is ready for every flow, as it may come to stand in for another.
+        return end == node or (self._inventory.is_internet(end) and node in self._inventory.gateways)
+
+    def _flow_classes(self, node: str, channel: int) -> Iterator[TrafficClass]:
+        for key in self._entering(node):
+            flow = self._flows[key]
+            # A radio that the flow is not planned on may come to stand in for the one that it is.
+            mbps = flow.mbps.get(node, {}).get(channel) or flow.total_mbps
+            shares_ends = key.protocol == "tcp" and key._replace(protocol="udp") in self._flows
+            matches = self._matches(key.source, key.target, flow.path_ends, "tcp" if shares_ends else "any")
+            yield TrafficClass(mbps * htb.FRAME_PER_PAYLOAD[key.protocol], matches)
+
+    def _ack_classes(self, node: str) -> Iterator[TrafficClass]:
+        for key, flow in self._flows.items():
+            if key.protocol == "tcp" and self._may_end_at(key.target, node) and key.source != node:
+                back = [(target, source) for source, target in flow.path_ends]
+                mbps = max(_LEAST_MBPS, _ACK_SHARE * flow.total_mbps)
+                yield TrafficClass(mbps, self._matches(key.target, key.source, back, "acks"))
+
+    def _matches(
+        self, source: str, target: str, path_ends: Iterable[tuple[str, str]], packets: htb.Packets
+    ) -> list[Match]:
+        by_name = product(self._prefixes(source), self._prefixes(target))
+        by_path = ((IPv4Network(a), IPv4Network(b)) for a, b in path_ends)
+        return [Match(a, b, packets) for a, b in (*by_name, *by_path)]
+
+    def _prefixes(self, end: str) -> list[IPv4Network]:
+        return list(map(IPv4Network, prefixes_of(self._inventory, end, self._addressing)))
+
+    def _unplanned(self, node: str, classes: list[TrafficClass]) -> list[Match]:
+        """Return matches for what stays inside the mesh, which a flow of `internet` would take in too."""
+        inside: dict[Match, None] = {}
+        for match in (match for each in classes for match in each.matches):
+            if match.target == htb.ANYWHERE:
+                inside |= dict.fromkeys(Match(match.source, prefix) for prefix in self._inside)
+            elif match.source == htb.ANYWHERE:
+                inside |= dict.fromkeys(Match(prefix, match.target) for prefix in self._prefixes(node))
+        return list(inside)

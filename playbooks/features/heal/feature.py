@@ -1,0 +1,70 @@
+"""Having the nodes route round a failure by themselves."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from planner.notes import survival_notes
+from planner.plan import Plan
+from playbooks.deploy.clock import Clock
+from playbooks.deploy.feature import Feature
+from playbooks.deploy.node_configs import NodeConfigs
+from playbooks.features.heal.healing import Healing
+from playbooks.features.heal.onward_hops import OnwardHops
+from playbooks.features.heal.verify import verify_neighbours
+from playbooks.node.checks.babeld import babeld_problems
+from playbooks.node.connected import ConnectedNode
+from playbooks.node.problem import Problem
+from playbooks.node.state.desired_state import Wanted
+
+if TYPE_CHECKING:
+    from planner.options import PlanOptions
+
+
+class Heal(Feature):
+    """Its timers keep to the usual slowdown: starting babeld anew for a sample would lose its routes."""
+
+    name = "heal"
+    needs_planned_routes = True
+
+    def __init__(self, configs: NodeConfigs, clock: Clock) -> None:
+        super().__init__(configs, clock)
+        inventory, routes, interfaces = configs.inventory, configs.static_routes, configs.interfaces
+        onward = OnwardHops(inventory, routes, configs.links)
+        self._healing = {
+            name: Healing(inventory, routes, onward, name, interfaces[name], configs.ports[name])
+            for name in configs.nodes
+            if interfaces[name]
+        }
+
+    @classmethod
+    def plan_options(cls, asked: "PlanOptions") -> "PlanOptions":
+        return replace(asked, survivable=True)
+
+    @classmethod
+    def plan_warning(cls, plan: Plan, *, is_made_for_it: bool) -> str | None:
+        if is_made_for_it or plan.critical_nodes is not None:
+            return None
+        return "the plan may leave no way round a failure: make it with --survivable"
+
+    def plan_fields(self) -> dict[str, Any]:
+        return {"notes": survival_notes(self.configs.plan.notes)}
+
+    def problems(self, node: ConnectedNode) -> Iterator[Problem]:
+        if self._healing:
+            yield from babeld_problems(node.facts, self.configs.interfaces[node.name].values(), "--heal")
+            if "nft" not in node.facts.tools:
+                yield Problem("--heal needs nft", "Install nftables (on OpenWrt: firewall4).")
+            if "ping" not in node.facts.tools:
+                yield Problem("--heal needs ping", "Install it.")
+
+    def wanted(self, node: ConnectedNode) -> Wanted:
+        healing = self._healing.get(node.name)
+        return Wanted(babel=healing.service(self.clock.usual_slowdown) if healing else None)
+
+    def verify(self) -> None:
+        verify_neighbours(self.configs.nodes, self._healing, self.clock.usual_slowdown)
+
+    def remark(self, node: ConnectedNode) -> str | None:
+        healing = self._healing.get(node.name)
+        return healing.describe(node.facts.sections["babel dead"].split()) if healing else None

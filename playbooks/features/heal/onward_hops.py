@@ -1,0 +1,80 @@
+"""For each node and each kind of packet, the hops that remain of its planned path."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from inventories.model.inventory import Inventory
+from playbooks.net.iproute import MESH_TABLE, KernelRoute
+from playbooks.net.next_hops import Hop
+from playbooks.net.prefixes import prefixes_of
+from playbooks.net.static_routes import StaticRoutes
+
+DEFAULT = "default"
+
+
+class TrafficGroup(NamedTuple):
+    """Packets that every node routes alike."""
+
+    destination: str
+    """A prefix, or DEFAULT."""
+    sources: tuple[str, ...]
+    is_all_others: bool = False
+    """Whether it comes from anywhere but `sources`."""
+
+
+def uplink_hop(gateway: str) -> Hop:
+    return gateway, "", 0
+
+
+class OnwardHops:
+    def __init__(self, inventory: Inventory, routing: StaticRoutes, links: Iterable[Hop]) -> None:
+        self._gateways = inventory.gateways
+        directed = sorted(hop for a, b, channel in links for hop in ((a, b, channel), (b, a, channel)))
+        self.ids = {hop: n for n, hop in enumerate([*directed, *map(uplink_hop, self._gateways)], 1)}
+        """The same on all nodes."""
+        self.at: dict[str, dict[TrafficGroup, dict[Hop, int]]] = defaultdict(dict)
+        """For each node and traffic, the hops ahead, each with the most hops that lie before it."""
+        self.passing: dict[str, list[str]] = defaultdict(list)
+        """For each node, the senders whose own planned way to the internet leads on from there."""
+
+        prefixes = {name: prefixes_of(inventory, name, routing.addressing) for name in inventory.nodes}
+        senders = {MESH_TABLE + number: prefixes[name] for number, name in enumerate(inventory.nodes, 1)}
+        # The addresses of links and paths are left out: they must show when their own way is broken.
+        healed = {DEFAULT, *(prefix for own in prefixes.values() for prefix in own)}
+        tables: dict[str, dict[int | None, dict[str, list[Hop]]]] = defaultdict(lambda: defaultdict(dict))
+        for node, own in routing.of_node.items():
+            for route in sorted(route for route in own.routes if route.destination in healed):
+                table = route.table if route.table in senders else None
+                tables[route.destination][table][node] = _hops_of(route, node, routing)
+
+        for destination, by_table in sorted(tables.items()):
+            shared = by_table.pop(None, {})
+            if destination == DEFAULT:
+                shared |= {gateway: [uplink_hop(gateway)] for gateway in self._gateways}
+            with_own: list[str] = []
+            for table, next_hops in sorted((t, hops) for t, hops in by_table.items() if t is not None):
+                with_own += senders[table]
+                self._follow(TrafficGroup(destination, senders[table]), shared | next_hops)
+                if destination == DEFAULT:
+                    for node in next_hops:
+                        self.passing[node] += senders[table]
+            self._follow(TrafficGroup(destination, tuple(with_own), is_all_others=True), shared)
+
+    def _follow(self, traffic: TrafficGroup, next_hops: Mapping[str, list[Hop]]) -> None:
+        def ahead(node: str) -> dict[Hop, int]:
+            if traffic not in self.at[node]:
+                found = self.at[node].setdefault(traffic, {})
+                for hop in next_hops.get(node, ()):
+                    found.setdefault(hop, 0)
+                    for later, distance in ahead(hop[1]).items():
+                        found[later] = max(distance + 1, found.get(later, 0))
+            return self.at[node][traffic]
+
+        for node in next_hops:
+            ahead(node)
+
+
+def _hops_of(route: KernelRoute, node: str, routing: StaticRoutes) -> list[Hop]:
+    planned = (routing.hop_at.get((node, hop.gateway, hop.interface)) for hop in route.hops)
+    return [hop for hop in planned if hop]

@@ -1,0 +1,1 @@
+"""`--persist`: nodes that boot into the deployed plan."""

@@ -1,0 +1,156 @@
+"""What a radio cannot do of what an inventory asks, and the way round it."""
+
+from collections.abc import Iterable, Iterator
+
+from inventories.model.band import Band, band_of, bands_of
+from inventories.model.inventory import Inventory
+from inventories.model.node import Radio
+from inventories.model.phy import RADAR_CHANNELS, STANDARDS, bonded_channels
+from playbooks.drivers.base import DetectedRadio
+from playbooks.drivers.known_limits import IGNORES_RATE_MASK, mode_fault
+from playbooks.node.problem import Problem
+from playbooks.node.reading.facts import Facts
+
+MODE_NAMES = {"ibss": "IBSS", "mesh": "802.11s"}
+LOCKED_DOMAIN = "98"
+"""The kernel's name for the overlap of a card's own country with another. `iw reg set` no longer works."""
+
+
+def choose_mode(inventory: Inventory, radios: Iterable[DetectedRadio], *, prefer: str = "ibss") -> str:
+    """Return the mode that the inventory names or, for `auto`, the one in which most radios work."""
+    if inventory.mode != "auto":
+        return inventory.mode
+    if inventory.encryption == "sae":
+        return "mesh"
+    radios, bands = list(radios), bands_of(inventory).values()
+    # OpenWrt has moved to 802.11s, and few radios run IBSS beside an access point.
+    if any(radio.access_point or radio.driver.interface_owner for radio in radios):
+        prefer = "mesh"
+
+    def merit(mode: str) -> tuple[int, int, bool]:
+        able = [r for r in radios if mode in r.modes and not mode_fault(r.kernel_driver, mode)]
+        offered = [
+            band.phy.standard in (r.standards(band.phy.ghz, mode) or ()) for r in able for band in bands
+        ]
+        return len(able), sum(offered), mode == prefer
+
+    return max(MODE_NAMES, key=merit)
+
+
+def country_pending(inventory: Inventory, facts: Facts) -> bool:
+    """Say whether the deploy will change the regulatory domain, and with it the radios' channels."""
+    return facts.country is not None and inventory.country not in (None, facts.country)
+
+
+def channel_obstacle(inventory: Inventory, facts: Facts, radio: DetectedRadio, channel: int) -> str | None:
+    """Return why a radio may not start a network on a channel, as far as is known before a deploy."""
+    width_mhz = band_of(inventory, channel).phy.width_mhz
+    why = radio.forbids(channel, width_mhz)
+    if radio.channels is None or not country_pending(inventory, facts):
+        return why
+    # Another country may open a channel, but it adds no hardware and moves no access point.
+    if radio.pinned_channel not in (None, channel) or channel not in radio.channels:
+        return why
+    return None if RADAR_CHANNELS.isdisjoint(bonded_channels(channel, width_mhz)) else "radar detection"
+
+
+def radio_problems(
+    inventory: Inventory, facts: Facts, radio: Radio, found: DetectedRadio, mode: str, channels: Iterable[int]
+) -> Iterator[Problem]:
+    """Yield what keeps a radio from starting a network on each of the channels."""
+    channels = list(channels)
+    if block := facts.rfkill(found):
+        yield Problem(f"{radio.name} is {block}-blocked by rfkill", _unblocking(facts, block))
+    yield from _mode_problems(inventory, radio.name, found, mode)
+    yield from _access_point_problems(radio, found, mode)
+    if inventory.encryption == "sae" and (why := found.driver.encryption_obstacle(found, facts.sections)):
+        yield Problem(f"{radio.name} cannot use SAE: {why.rstrip('.')}.")
+    obstacles = {channel: channel_obstacle(inventory, facts, found, channel) for channel in channels}
+    bands = {(band := band_of(inventory, c)).name: band for c, why in obstacles.items() if why is None}
+    for band in bands.values():
+        if inventory.encryption == "sae" and band.phy.ghz == "2.4" and max(band.widths_mhz) > 20:
+            fix = f"If the deploy fails, set `width_mhz: 20` for {band.name}."
+            yield Problem("wpa_supplicant 2.10 joins a mesh in 2.4 GHz only at 20 MHz", fix, blocks=False)
+        yield from _phy_problems(radio.name, found, mode, band)
+    if forbidden := {channel: why for channel, why in obstacles.items() if why}:
+        yield Problem(
+            f"{radio.name} may not start a cell on channel "
+            + ", ".join(f"{channel} ({why})" for channel, why in forbidden.items()),
+            _channel_fix(inventory, facts, found),
+        )
+
+
+def _unblocking(facts: Facts, block: str) -> str:
+    if block == "hard":
+        return "Turn on its switch, or enable it in firmware."
+    if "raspi-config" in facts.tools:
+        return "A Raspberry Pi blocks Wi-Fi again at each boot until you set a country in `raspi-config`."
+    return "Run `rfkill unblock wifi`."
+
+
+def _mode_problems(inventory: Inventory, name: str, found: DetectedRadio, mode: str) -> Iterator[Problem]:
+    other = next((each for each in MODE_NAMES if each != mode and each in found.modes), None)
+    fix = f"Set `mode: {other}` if all radios have that, or use another radio."
+    if other is None or inventory.encryption == "sae":
+        fix = "Use another radio." if other is None else "SAE needs it: use another radio, or no encryption."
+    if mode not in found.modes:
+        yield Problem(f"{name} has no {MODE_NAMES[mode]} mode", fix)
+    elif fault := mode_fault(found.kernel_driver, mode):
+        yield Problem(f"{_with_driver(name, found)} {fault}", fix, blocks=False)
+
+
+def _access_point_problems(radio: Radio, found: DetectedRadio, mode: str) -> Iterator[Problem]:
+    beside = found.access_point
+    if beside is None or beside.channel is None:
+        if radio.access_point:
+            yield Problem(f"{radio.name} has `access_point: true`, but runs none now", blocks=False)
+    elif not beside.allows_mesh:
+        fix = "Stop the access point, or use another radio."
+        yield Problem(f"{radio.name} cannot run a mesh beside its access point {beside.interface}", fix)
+    elif mode != "mesh" and not beside.movable:
+        yield Problem(f"{radio.name} cannot run IBSS beside its access point", "Set `mode: mesh`.")
+
+
+def _phy_problems(name: str, found: DetectedRadio, mode: str, band: Band) -> Iterator[Problem]:
+    phy, name = band.phy, _with_driver(name, found)
+    if phy.is_fixed and found.rate_limit:
+        fix = "Set `mcs: auto`, and no `rate_mbps`, to leave rate control on."
+        yield Problem(f"{name} {found.rate_limit}", fix, blocks=found.rate_limit != IGNORES_RATE_MASK)
+    if phy.rate_mbps and found.rates_mbps is not None and phy.rate_mbps not in found.rates_mbps:
+        yield Problem(f"{name} has no rate of {phy.rate_mbps:g} Mbit/s", "Change rate_mbps.")
+    if STANDARDS[phy.standard].rates_mbps or mode not in found.modes:
+        return
+    if not found.driver.has_mcs:
+        yield Problem(
+            f"driver {found.driver.name} cannot set {name} to {phy.standard}", "Use 802.11a, b or g."
+        )
+    elif (offered := found.standards(phy.ghz, mode)) is not None and phy.standard not in offered:
+        fix = f"Set `standard: {offered[-1]}` for {band.name}" if offered else "Use another radio"
+        if "mesh" in found.modes and phy.standard in (found.standards(phy.ghz, "mesh") or ()):
+            fix += ", or `mode: mesh`"
+        yield Problem(f"{name} has no {phy.standard} in {MODE_NAMES[mode]} on {phy.ghz} GHz", f"{fix}.")
+    elif can := (found.bands or {}).get(phy.ghz):
+        if (width_mhz := max(band.widths_mhz)) > can.max_width_mhz:
+            fix = f"Set `width_mhz: {can.max_width_mhz}` for {band.name}."
+            yield Problem(f"{name} has no channels of {width_mhz} MHz on {phy.ghz} GHz", fix)
+        if phy.streams > can.streams:
+            fix = f"Set `streams: {can.streams}` for {band.name}."
+            # With rate control on, the streams only raise the capacity that plans assume.
+            yield Problem(f"{name} has fewer than {phy.streams} spatial streams", fix, blocks=phy.is_fixed)
+
+
+def _channel_fix(inventory: Inventory, facts: Facts, found: DetectedRadio) -> str:
+    if pinned := found.pinned_channel:
+        return f"Give the radio `channel: {pinned}` and list that channel, or move the access point."
+    allowed = [c for c in inventory.channels if not channel_obstacle(inventory, facts, found, c)]
+    fix = f"Give the radio `channels: {allowed}`" if allowed else "Choose other channels"
+    if found.own_country not in (None, facts.country):
+        own = f"The card has its own regulatory domain ({found.own_country}), which `country` may not open."
+        return f"{fix}. {own}"
+    if country_pending(inventory, facts):
+        return f"{fix}."
+    return f"{fix}, or set `country` if the node's regulatory domain ({facts.country}) is wrong."
+
+
+def _with_driver(name: str, found: DetectedRadio) -> str:
+    return f"{name} ({found.kernel_driver})" if found.kernel_driver else name

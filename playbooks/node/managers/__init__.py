@@ -1,0 +1,1 @@
+"""Taking radios from NetworkManager, wpa_supplicant and netifd, and giving them back."""

@@ -1,0 +1,1 @@
+"""Probes that read a node, and the parsers of their output."""

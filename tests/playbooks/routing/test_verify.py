@@ -1,0 +1,37 @@
+"""The cause that `deploy` gives for a link that carries nothing."""
+
+import pytest
+
+from playbooks.drivers.peers import Station
+from playbooks.node.reading.facts import Facts
+from playbooks.node.reading.kernel_log import parse_kernel_messages
+from playbooks.routing.verify import explain_dead_link
+from playbooks.shell.sections import ProbeOutput
+from tests.support.probes import recorded
+
+
+@pytest.mark.parametrize(
+    ("station", "cause"),
+    [
+        (None, "out of each other's range"),
+        (Station(-40, peering="BLOCKED"), "peering is BLOCKED"),
+        (Station(-90, peering="ESTAB"), "only -90 dBm"),
+        (Station(-40, peering="ESTAB", tx_packets=12, tx_failed=9), "9 frames got no acknowledgement"),
+        (Station(-40, peering="ESTAB", tx_packets=12, tx_failed=0), "firewall"),
+    ],
+)
+def test_the_firewall_is_blamed_only_if_frames_get_through(station, cause):
+    assert cause in explain_dead_link(station, encrypted=False)
+
+
+def test_only_recent_kernel_messages_about_the_radios_are_quoted():
+    log = ProbeOutput(
+        "@@ uptime\n500.20 900.00\n@@ dmesg\n"
+        "[   12.000000] ath10k_pci 0000:01:00.0: from the boot\n"
+        "[  498.000000] usb 1-1: another device\n"
+        "[  498.500000] wlan0: Creating new IBSS network\n"
+        "[  499.000000] ath10k_pci 0000:01:00.0: must load driver with rawmode=1 to add mesh interfaces\n"
+    )
+    said = parse_kernel_messages(log, Facts("n2", recorded("idle", "ath10k_pci")).radios)
+    assert said.count("The kernel says: ") == 1
+    assert "rawmode=1" in said
