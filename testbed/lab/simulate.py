@@ -82,7 +82,7 @@ def simulate_plan(
 
 
 def tcp_flows(inventory: Inventory, plan: Plan) -> list[bool]:
-    """Say of each of a plan's flows whether it is TCP. A plan written by hand may leave that to the inventory."""
+    """Say of each of a plan's flows whether it is TCP. A plan may leave that to the inventory."""
     protocols: dict[tuple[str, str], set[bool]] = {}
     for flow in inventory.flows:
         protocols.setdefault((flow.source, flow.target), set()).add(flow.is_tcp)

@@ -111,7 +111,7 @@ def run(worlds, physics, against):
         plan = testbed.plan(seen, time_limit_s=PLANNING_S)
         fresh.append(outcome(truth, plan, physics))
         later.append(outcome(drifted(truth, 2), plan, physics))
-        line = f"{truth.name:24} {plan.goodput_mbps:6.1f} Mbit/s {fresh[-1].share:6.1%} {later[-1].share:6.1%}"
+        line = f"{truth.name:24} {plan.goodput_mbps:6.1f} {fresh[-1].share:6.1%} {later[-1].share:6.1%}"
         if against:
             old.append(outcome(truth, plan_by(against, without_signals(truth, seen, physics)), physics))
             line += f"   other release: {old[-1].promised_mbps:6.1f} Mbit/s {old[-1].share:6.1%}"
