@@ -29,9 +29,11 @@ def largest_island(inventory: Inventory, origin: str, *, is_wanted: bool) -> set
         log.warning("The file does not say which nodes link. Give --range, or run `testbed survey`.")
         return set(inventory.nodes)
     islands = topology(inventory).islands()
+    if len(islands[0]) < 2 and inventory.signals:
+        log.warning("No two nodes hear each other well enough for a link at this standard's usual rate.")
+        return set(inventory.nodes)
     if len(islands[0]) < 2:
-        cause = "hear each other well enough" if inventory.signals else "are within --range"
-        raise InputError(f"{origin}: there are no wireless links: no two nodes {cause}.")
+        raise InputError(f"{origin}: there are no wireless links: no two nodes are within --range.")
     if len(islands) > 1 and not is_wanted:
         log.warning(
             "The mesh falls into %d islands, and no flow can cross between them. --largest-island keeps only "

@@ -93,8 +93,8 @@ def _read(
         return _read_json(document, origin, chosen)
     if start.startswith("<"):
         return read_kml(text, origin, chosen) if is_kml(text) else read_graphml(text, origin, chosen)
-    if is_txtinfo(text):
-        return read_txtinfo(text, origin)
+    if is_txtinfo(spaced := text.replace("\u00a0", " ")):
+        return read_txtinfo(spaced, origin)
     if is_dot(text):
         return read_dot(text, origin, chosen)
     if is_babel_dump(text) and (dumps := parse_dumps(text, origin)):

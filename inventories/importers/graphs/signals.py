@@ -147,6 +147,10 @@ def _signals(
     signals.remarks.insert(0, f"{meaning} The noise floor is {floor_dbm:g} dBm ({whence}).")
     if scale != "dbm":
         signals.noise_dbm = floor_dbm
+    if blank := [" → ".join(k.ends) for k in links if k.forward and not rows.keys() & {k.ends, k.as_written}]:
+        signals.remarks.append(
+            f"Frames arrived, but no signal is given, in {counted(len(blank), 'row')} ({some(blank)})."
+        )
     if not any(pair[::-1] in rows for pair in rows):
         signals.mirror(rows)
     signals.mirror({link.ends for link in links if link.is_mutual})
