@@ -52,4 +52,5 @@ def _power_notes(inventory: Inventory, used: Collection[int]) -> Iterator[str]:
                 else "Without signals or ranges, the plan cannot tell which links will fail there."
             )
             channels = channels_are([channel for channel in limits if limits[channel] == limit])
-            yield f"{channels.capitalize()} limited to {limit} dBm, and the links hold for {most_dbm}. {effect}"
+            limited = f"{channels.capitalize()} limited to {limit} dBm"
+            yield f"{limited}, and the links are given for {most_dbm} dBm. {effect}"
