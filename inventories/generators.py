@@ -35,7 +35,7 @@ def generate_mesh(
         )
     if not 0 <= missing < 1:
         raise InputError(f"--missing is a share from 0 to under 1, such as 0.2, not {missing}.")
-    rng = random.Random(seed)
+    rng = random.Random(int(seed))
     places = [(column, row) for column in range(columns) for row in range(rows)]
     if shape == "scattered":
         positions = _scattered(rows, columns, rng)
