@@ -15,12 +15,14 @@ if TYPE_CHECKING:
     from testbed.api.capture import capture as capture
     from testbed.api.check import check as check
     from testbed.api.compare import compare as compare
+    from testbed.api.copy import copy as copy
     from testbed.api.deploy import Deployment as Deployment
     from testbed.api.deploy import deploy as deploy
     from testbed.api.evaluate import evaluate as evaluate
     from testbed.api.evaluate import topology as topology
     from testbed.api.experiment import experiment as experiment
     from testbed.api.failover import failover_plan as failover_plan
+    from testbed.api.generate import generate_downloads as generate_downloads
     from testbed.api.generate import generate_flows as generate_flows
     from testbed.api.generate import generate_mesh as generate_mesh
     from testbed.api.imports.inventories import import_flows as import_flows
@@ -64,11 +66,13 @@ _MODULES = {
     "capture": "testbed.api.capture",
     "check": "testbed.api.check",
     "compare": "testbed.api.compare",
+    "copy": "testbed.api.copy",
     "deploy": "testbed.api.deploy",
     "emulate": "testbed.api.lab",
     "evaluate": "testbed.api.evaluate",
     "experiment": "testbed.api.experiment",
     "failover_plan": "testbed.api.failover",
+    "generate_downloads": "testbed.api.generate",
     "generate_flows": "testbed.api.generate",
     "generate_mesh": "testbed.api.generate",
     "import_flows": "testbed.api.imports.inventories",

@@ -13,7 +13,9 @@ from measurements.kinds.kind import MeasurementKind
 from measurements.kinds.profile.analysis import PROFILE
 from measurements.kinds.survey.analysis import SURVEY
 from measurements.store.csv_export import csv_text
+from measurements.store.other_traffic import other_traffic_warnings
 from measurements.store.run_folder import Run
+from measurements.store.series import SERIES_COLUMNS, series_tables
 from measurements.store.summary import Row, RunSummary
 from measurements.store.tables import frame as frame
 from measurements.store.tables import sample_rows, stream_rows
@@ -63,7 +65,7 @@ def summarize(run: Run) -> RunSummary:
         "answer": own.answer,
     }
     about["slowdown"] = run.header.slowdown
-    warnings = [*own.warnings, *_cpu_warnings(run)]
+    warnings = [*own.warnings, *_cpu_warnings(run), *other_traffic_warnings(run)]
     header = run.header.model_dump(mode="json", include={"format", "started_at"})
     tables = {
         "runs": [header | about],
@@ -83,10 +85,11 @@ def _cpu_warnings(run: Run) -> Iterator[str]:
         )
 
 
-def write_tables(run: Run) -> None:
-    for name, rows in summarize(run).tables.items():
-        if rows:
-            lines = [list(rows[0]), *(list(row.values()) for row in rows)]
+def write_tables(run: Run, *, with_series: bool = True) -> None:
+    """The series are long, so they are left out of the tables that are written after each sample."""
+    for name, rows in (summarize(run).tables | (series_tables(run) if with_series else {})).items():
+        if columns := list(rows[0] if rows else SERIES_COLUMNS.get(name, ())):
+            lines = [columns, *(list(row.values()) for row in rows)]
             save_text(run.folder / f"{name}.csv", csv_text(lines))
 
 
@@ -98,6 +101,9 @@ def frames(runs: Sequence[Run]) -> dict[str, "pd.DataFrame"]:
     joined: dict[str, list[Row]] = defaultdict(list)
     for run in runs:
         label = run.name if names.count(run.name) == 1 else str(run.folder)
-        for table, rows in summarize(run).tables.items():
+        for table, rows in (summarize(run).tables | series_tables(run)).items():
             joined[table] += [{"run": label} | row for row in rows]
-    return {table: frame(rows) if rows else pd.DataFrame(columns=["run"]) for table, rows in joined.items()}
+    return {
+        table: frame(rows) if rows else pd.DataFrame(columns=["run", *SERIES_COLUMNS.get(table, ())])
+        for table, rows in joined.items()
+    }

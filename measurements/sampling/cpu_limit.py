@@ -6,8 +6,8 @@ So a node is named only if traffic was really held back or dropped there.
 
 from collections.abc import Iterator, Sequence
 
-from inventories.model.phy import DATAGRAM_BYTES
 from measurements.sampling.node_load import NodeLoad
+from measurements.sampling.schedule import SampleSchedule
 from measurements.sampling.stream_logs import StreamLog, StreamLogs
 from measurements.store.samples import Protocol, StreamResult
 
@@ -35,7 +35,7 @@ def _limiting(traffic: StreamLogs, log: StreamLog, result: StreamResult) -> Iter
     fell_behind = offered_mbps is None or (result.unsent_percent or 0) > _SHORTFALL_PERCENT
     if sender and fell_behind and _is_busy(sender) and not _waits_for_radio(sender, log.port, protocol):
         yield log.sender.node
-    if receiver and _reads_too_slowly(receiver, log, protocol):
+    if receiver and _reads_too_slowly(receiver, log, traffic.schedule):
         yield log.receiver.node
     yield from (node for node in log.stream.nodes if node in loads and _is_full_of_interrupts(loads[node]))
 
@@ -45,10 +45,11 @@ def _waits_for_radio(readings: Readings, port: int, protocol: Protocol) -> bool:
     return not queues or max(queues) >= _BACKLOG_BYTES[protocol]
 
 
-def _reads_too_slowly(readings: Readings, log: StreamLog, protocol: Protocol) -> bool:
-    if protocol == "udp":
+def _reads_too_slowly(readings: Readings, log: StreamLog, schedule: SampleSchedule) -> bool:
+    if schedule.protocol_of(log.stream) == "udp":
         before, after = (sum(one.dropped_datagrams for one in load.on_port(log.port)) for load in readings)
-        return after - before > _DROPPED_SHARE * log.receiver.result.counted_bytes / DATAGRAM_BYTES
+        arrived = log.receiver.result.counted_bytes / schedule.settings.datagram_bytes
+        return after - before > _DROPPED_SHARE * arrived
     unread = (sum(socket.receive_queue_bytes for socket in load.on_port(log.port)) for load in readings)
     return min(unread) >= _UNREAD_BYTES and _is_busy(readings)
 

@@ -3,9 +3,12 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from inventories.base.errors import TestbedError
+from measurements.programs.around_sample import FILES_FOLDER, SamplePrograms
 from measurements.sampling.sample import cpu_warning, failure, retries_exhausted, take_sample
+from measurements.store.latency import latency_figures
 from measurements.store.run_folder import Run
 from measurements.store.samples import Fault, Sample, SampleKey, Stream, TrafficSettings
 from playbooks.deploy.session import MeshSession
@@ -47,7 +50,7 @@ class Recorder:
             if sample.status == "failed":
                 raise TestbedError(f"{title}: {sample.reason}")
             if sample.status == "ok":
-                log.info("%s%s", title, f": {sample.goodput_mbps:.2f} Mbit/s" if sample.results else "")
+                log.info("%s%s", title, _outcome(sample))
                 if sample.cpu_limited:
                     log.warning("%s: %s", title, cpu_warning(sample.cpu_limited))
                 return sample
@@ -70,8 +73,17 @@ class Recorder:
         def take() -> Sample:
             try:
                 deploy()
-                return amend(take_sample(self.mesh, streams, settings))
+                files = [self.run.folder / FILES_FOLDER / Path(name).name for name in settings.program_files]
+                programs = SamplePrograms(settings.programs, files)
+                return amend(take_sample(self.mesh, streams, settings, programs))
             except NodeError as error:
                 return failure(error, streams)
 
         return self.record(key, title, take, may_lose_control=may_lose_control)
+
+
+def _outcome(sample: Sample) -> str:
+    if not any(result.stream.pings_per_s for result in sample.results):
+        return f": {sample.goodput_mbps:.2f} Mbit/s" if sample.results else ""
+    median_ms = latency_figures(sample.results)["latency_p50_ms"]
+    return ": no ping came back" if median_ms is None else f": {median_ms:.1f} ms"

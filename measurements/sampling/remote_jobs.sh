@@ -21,6 +21,7 @@ find_children() {
         parents=$parents${parents:+|}$pid
         eval "children_$pid="
     done
+    # shellcheck disable=SC2046 # each word becomes an argument
     set -- $(grep -sHE "^PPid:.($parents)\$" /proc/[0-9]*/status)
     while [ $# -ge 2 ]; do
         child=${1#/proc/}

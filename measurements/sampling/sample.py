@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 
+from measurements.programs.around_sample import SamplePrograms
 from measurements.sampling.cpu_limit import cpu_limited_nodes
 from measurements.sampling.iperf3_errors import first_failure
 from measurements.sampling.iperf3_runner import run_streams
 from measurements.sampling.path_check import path_mismatch
+from measurements.sampling.radio_bytes import RadioBytes, other_bytes
+from measurements.sampling.radio_readings import link_readings, radio_readings
 from measurements.sampling.stream_logs import StreamLogs
 from measurements.sampling.window import shared_window, stream_result
 from measurements.store.samples import Fault, Sample, Stream, TrafficSettings
@@ -20,16 +23,23 @@ _MAX_ATTEMPTS: dict[Fault | None, int] = {
     Fault.COUNTER_MISMATCH: 3,
 }
 _MAX_FLOWS_NAMED = 6
+_NO_PROGRAMS = SamplePrograms()
 
 
-def take_sample(mesh: MeshSession, streams: Sequence[Stream], settings: TrafficSettings) -> Sample:
+def take_sample(
+    mesh: MeshSession,
+    streams: Sequence[Stream],
+    settings: TrafficSettings,
+    programs: SamplePrograms = _NO_PROGRAMS,
+) -> Sample:
     """Run streams of the deployed plan at once. The result says so if it was rejected or failed."""
     try:
         factor = mesh.slowdown(streams)
         mesh.await_routes()
-        before = mesh.read_counters(with_airtime=False)
-        traffic = run_streams(mesh, streams, settings, factor)
-        return _judged(mesh, traffic, before, mesh.read_counters(with_airtime=False))
+        with programs.running(mesh, factor) as running:
+            before = mesh.read_counters()
+            traffic = run_streams(mesh, streams, settings, factor)
+            return running.stopped_into(_judged(mesh, traffic, before, mesh.read_counters()))
     except NodeError as error:
         return failure(error, streams)
 
@@ -51,12 +61,21 @@ def _judged(mesh: MeshSession, traffic: StreamLogs, before: Counters, after: Cou
     if window.seconds < schedule.min_window_s:
         reason = f"the flows started so far apart that all ran together for only {window_s:.1f} s"
         return sample.rejected(Fault.CONTROL_LOST, reason)
-    if mesh.follows_plan and (mismatch := path_mismatch(mesh, traffic.logs, before, after)):
+    assert mesh.plan is not None
+    counted, on_plan = RadioBytes.between(mesh, before, after), mesh.follows_plan
+    if on_plan and (mismatch := path_mismatch(mesh.plan, traffic, counted)):
         return sample.rejected(Fault.COUNTER_MISMATCH, mismatch)
     results = tuple(stream_result(one, window, schedule) for one in traffic.logs)
-    limiting = cpu_limited_nodes(traffic, results)
+    other = other_bytes(mesh.plan, traffic, counted, on_plan=on_plan)
+    other_mbps = {radio: 8 * count / 1e6 / (counted.elapsed_s / factor) for radio, count in other.items()}
     return sample.model_copy(
-        update={"window_s": round(window_s, 3), "results": results, "cpu_limited": limiting}
+        update={
+            "window_s": round(window_s, 3),
+            "results": results,
+            "cpu_limited": cpu_limited_nodes(traffic, results),
+            "links": tuple(link_readings(traffic, before, after)),
+            "radios": tuple(radio_readings(mesh, traffic, before, after, other_mbps)),
+        }
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from inventories.model.band import band_of
-from inventories.model.capacity import default_capacity_mbps
+from inventories.model.capacity import datagram_share, default_capacity_mbps
 from measurements.sampling.rate_mask import with_tx_rates
 from measurements.sampling.recorder import Recorder
 from measurements.store.samples import Sample, SampleKey, Stream, StreamResult, TrafficSettings
@@ -73,5 +73,6 @@ class LinkSaturator:
         path = self.plan.flows[flow].paths[0]
         band = band_of(self.recorder.run.inventory, path.channels[0])
         first_mbps = _FIRST_LOAD * max(default_capacity_mbps(band.phy), band.capacity_mbps)
+        first_mbps *= datagram_share(band.phy, band.rts_threshold, self.settings.datagram_bytes)
         mbps = round(first_mbps, 3) * 2**doublings
         return Stream(flow=flow, path=0, nodes=path.nodes, channels=path.channels, offered_mbps=mbps)

@@ -19,7 +19,7 @@ _MAX_STARTUP_SHARE = 0.25
 
 
 @dataclass(frozen=True)
-class Schedule:
+class SampleSchedule:
     settings: TrafficSettings
     """What was asked for, in the mesh's time."""
     slowdown: float = 1

@@ -5,7 +5,8 @@ from typing import Literal
 
 from measurements.parsers.iperf3.result import Iperf3Result
 from measurements.sampling.node_load import NodeLoad
-from measurements.sampling.schedule import Schedule
+from measurements.sampling.schedule import SampleSchedule
+from measurements.store.readings import Ping
 from measurements.store.samples import Stream
 
 Role = Literal["sender", "receiver"]
@@ -28,15 +29,20 @@ class StreamLog:
     port: int
     sender: Iperf3Process
     receiver: Iperf3Process
-    round_trips_ms: list[float]
+    pings: list[Ping]
     connected: bool
     """Whether its handshake got through."""
+
+    @property
+    def round_trips_ms(self) -> list[float]:
+        """Of the pings that were answered under load."""
+        return [ping.rtt_ms for ping in self.pings if ping.load == "loaded" and ping.rtt_ms is not None]
 
 
 @dataclass(frozen=True)
 class StreamLogs:
     logs: list[StreamLog]
-    schedule: Schedule
+    schedule: SampleSchedule
     skew_s: float
     """No two receivers started their clocks further apart."""
     loads: dict[str, tuple[NodeLoad, NodeLoad]] = field(default_factory=dict)

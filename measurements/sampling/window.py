@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from inventories.model.phy import DATAGRAM_BYTES
 from measurements.parsers.iperf3.result import Interval
 from measurements.sampling.iperf3_runner import TCP_BLOCK_BYTES
-from measurements.sampling.schedule import Schedule
+from measurements.sampling.radio_bytes import TCP_SEGMENT_BYTES
+from measurements.sampling.schedule import SampleSchedule
 from measurements.sampling.stream_logs import StreamLog, StreamLogs
+from measurements.store.readings import GoodputInterval, Ping
 from measurements.store.samples import StreamResult, known_mean
 
-_TCP_SEGMENT_BYTES = 1448
 # A sender that keeps its pace may still be this far behind at the moment when it is asked.
 _PACING_SLACK_BLOCKS, _PACING_SLACK_SHARE = 2, 0.01
 
@@ -56,18 +56,20 @@ def _latest_start_s(log: StreamLog, duration_s: int) -> float:
     return max(0.0, min(first_data_s, ended_s - duration_s))
 
 
-def stream_result(log: StreamLog, window: Window, schedule: Schedule) -> StreamResult:
+def stream_result(log: StreamLog, window: Window, schedule: SampleSchedule) -> StreamResult:
     """Return a stream's figures in the mesh's time."""
     sent, received = log.sender.result.intervals, log.receiver.result.intervals
     unsent = _unsent_share(log, window, schedule)
+    queued = None
     if schedule.protocol_of(log.stream) == "udp":
-        loss = _udp_loss_share(log, window)
+        loss = _udp_loss_share(log, window, schedule.settings.datagram_bytes)
+        queued = _queued_share(log, window, schedule.settings.datagram_bytes)
         if unsent:
             loss = unsent + (1 - unsent) * (loss or 0)
         jitter_ms = known_mean([one.jitter_ms for one, _ in window.shares(received) if one.bytes])
     else:
         resent = sum(share * interval.retransmits for interval, share in window.shares(sent))
-        loss = _share(resent, window.bytes_in(received) / _TCP_SEGMENT_BYTES)
+        loss = _share(resent, window.bytes_in(received) / TCP_SEGMENT_BYTES)
         jitter_ms = known_mean([abs(later - earlier) for earlier, later in pairwise(log.round_trips_ms)])
     latency_ms = known_mean(log.round_trips_ms)
     mbps_per_byte = 8 / 1e6 / (window.seconds / schedule.slowdown)
@@ -79,22 +81,47 @@ def stream_result(log: StreamLog, window: Window, schedule: Schedule) -> StreamR
         latency_ms=None if latency_ms is None else latency_ms / schedule.slowdown,
         sent_mbps=window.bytes_in(sent) * mbps_per_byte if sent else None,
         unsent_percent=None if unsent is None else 100 * unsent,
+        queued_percent=None if queued is None else 100 * queued,
+        pings=tuple(_in_mesh_time(ping, schedule.slowdown) for ping in log.pings),
+        intervals=tuple(_goodput_over_time(received, schedule.slowdown)),
     )
 
 
-def _udp_loss_share(log: StreamLog, window: Window) -> float | None:
+def _in_mesh_time(ping: Ping, slowdown: float) -> Ping:
+    rtt_ms = None if ping.rtt_ms is None else round(ping.rtt_ms / slowdown, 4)
+    return Ping(time_s=round(ping.time_s / slowdown, 4), rtt_ms=rtt_ms, load=ping.load)
+
+
+def _goodput_over_time(received: Sequence[Interval], slowdown: float) -> Iterator[GoodputInterval]:
+    for one in received:
+        if (seconds := (one.end_s - one.start_s) / slowdown) > 0:
+            mbps = 8 * one.bytes / 1e6 / seconds
+            yield GoodputInterval(time_s=round(one.end_s / slowdown, 4), goodput_mbps=round(mbps, 4))
+
+
+def _queued_share(log: StreamLog, window: Window, datagram_bytes: int) -> float | None:
+    """Return the share of the datagrams sent that neither arrived nor were missed: they are on their way."""
+    sent_bytes, received = window.bytes_in(log.sender.result.intervals), log.receiver.result.intervals
+    if not sent_bytes or not (arrived_bytes := window.bytes_in(received)):
+        return None
+    return 1 - (arrived_bytes + _lost_datagrams(log, window) * datagram_bytes) / sent_bytes
+
+
+def _lost_datagrams(log: StreamLog, window: Window) -> float:
+    # A datagram that arrives out of order takes back a loss of an earlier interval.
+    shares = window.shares(log.receiver.result.intervals)
+    return max(0.0, sum(share * one.lost_packets for one, share in shares))
+
+
+def _udp_loss_share(log: StreamLog, window: Window, datagram_bytes: int) -> float | None:
     """Return the share of the datagrams sent that did not arrive."""
-    received = log.receiver.result.intervals
-    if arrived := window.bytes_in(received) / DATAGRAM_BYTES:
-        # A datagram that arrives out of order takes back a loss of an earlier interval.
-        return _share(
-            max(0.0, sum(share * one.lost_packets for one, share in window.shares(received))), arrived
-        )
+    if arrived := window.bytes_in(log.receiver.result.intervals) / datagram_bytes:
+        return _share(_lost_datagrams(log, window), arrived)
     # A receiver sees a gap only when a datagram follows it.
     return _share(window.bytes_in(log.sender.result.intervals), 0)
 
 
-def _unsent_share(log: StreamLog, window: Window, schedule: Schedule) -> float | None:
+def _unsent_share(log: StreamLog, window: Window, schedule: SampleSchedule) -> float | None:
     """Return the share of the offered load that the sender did not send in the window, nor later."""
     sent = log.sender.result.intervals
     if log.stream.offered_mbps is None or not sent:
@@ -102,7 +129,8 @@ def _unsent_share(log: StreamLog, window: Window, schedule: Schedule) -> float |
     bytes_per_s = log.stream.offered_mbps * 1e6 / 8 / schedule.slowdown
     due = bytes_per_s * window.seconds
     missing = min(due - window.bytes_in(sent), bytes_per_s * schedule.duration_s - sum(i.bytes for i in sent))
-    block = DATAGRAM_BYTES if schedule.protocol_of(log.stream) == "udp" else TCP_BLOCK_BYTES
+    is_udp = schedule.protocol_of(log.stream) == "udp"
+    block = schedule.settings.datagram_bytes if is_udp else TCP_BLOCK_BYTES
     return missing / due if missing > max(_PACING_SLACK_BLOCKS * block, _PACING_SLACK_SHARE * due) else 0.0
 
 

@@ -10,6 +10,7 @@ import json
 import logging
 import os
 import re
+import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
@@ -19,7 +20,7 @@ from typing import Any, TypeVar
 
 from pydantic import ConfigDict, Field, ValidationError
 
-from inventories.base.atomic_write import save_text
+from inventories.base.atomic_write import save_bytes, save_text
 from inventories.base.encodings import read_text
 from inventories.base.errors import InputError
 from inventories.dump import inventory_yaml
@@ -46,6 +47,8 @@ class Header(StoredModel):
     emulated: bool = Field(alias="emulated")
     lab: bool = Field(alias="lab")
     """The run had a temporary lab, so resuming it starts another."""
+    via: str | None = Field(None, alias="via")
+    """The node through which the others were reached."""
     settings: dict[str, Any] = Field(alias="settings")
     plans: tuple[str, ...] = Field((), alias="plans")
     versions: dict[str, Any] = Field(default_factory=dict, alias="versions")
@@ -119,12 +122,22 @@ def require_unused(folder: Path) -> None:
         raise InputError(f"{folder} is in use. A run needs a new or empty folder.")
 
 
-def create_run(folder: Path | None, header: Header, inventory: Inventory, plans: Mapping[str, Plan]) -> Run:
+def create_run(
+    folder: Path | None,
+    header: Header,
+    inventory: Inventory,
+    plans: Mapping[str, Plan],
+    files: Mapping[str, Path] | None = None,
+) -> Run:
+    """`files` are copied into the folder, each under its key."""
     folder = folder or _new_folder(f"{header.kind}-{file_name(inventory.name)}")
     require_unused(folder)
     save_text(folder / "inventory.yaml", inventory_yaml(inventory))
     for name, plan in plans.items():
         save_text(_plan_file(folder, name), json.dumps(plan.document(), indent=1) + "\n")
+    for name, source in (files or {}).items():
+        save_bytes(folder / name, source.read_bytes())
+        shutil.copymode(source, folder / name)
     run = Run(folder, header, inventory, dict(plans))
     run.update(plans=tuple(plans))
     return run

@@ -1,27 +1,22 @@
 """What is asked of the mesh in one sample, and what comes back.
 
-Each field names its stored key as an alias, so renaming an attribute never changes a file. A field that is
-added later needs a default that is true of older samples, and a reader skips keys that it does not know.
 Every rate and time is in the mesh's time, also if the lab ran in slow motion.
 """
 
-import logging
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from enum import StrEnum
-from typing import Annotated, Any, Literal, Self
+from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import Field
 
-from inventories.base.errors import InputError
+from measurements.store.readings import GoodputInterval, LinkReading, Ping, RadioReading
+from measurements.store.settings import Protocol as Protocol
+from measurements.store.settings import Repeats as Repeats
+from measurements.store.settings import Settings as Settings
+from measurements.store.settings import TrafficSettings as TrafficSettings
+from measurements.store.stored_model import StoredModel as StoredModel
 from planner.plan import Plan
-
-log = logging.getLogger("testbed.measure")
-
-_TCP_DURATION_S = 8
-
-Protocol = Literal["udp", "tcp"]
-Repeats = Annotated[int, Field(ge=1, le=10_000)]
 
 
 class Fault(StrEnum):
@@ -35,79 +30,6 @@ class Fault(StrEnum):
     """The nodes' counters contradict the measurement."""
 
 
-class StoredModel(BaseModel):
-    model_config = ConfigDict(
-        frozen=True,
-        allow_inf_nan=False,
-        use_attribute_docstrings=True,
-        extra="ignore",
-        validate_by_name=True,
-        serialize_by_alias=True,
-    )
-
-
-class Settings(StoredModel):
-    """A measurement's options, as a run folder stores them."""
-
-    @classmethod
-    def given(cls, **options: Any) -> Self:
-        """Build settings from a caller's options, where None stands for the default."""
-        try:
-            return cls(**{name: value for name, value in options.items() if value is not None})
-        except ValidationError as error:
-            first = error.errors()[0]
-            if not first["loc"]:
-                raise InputError(first["msg"].removeprefix("Value error, ")) from None
-            option = str(first["loc"][0]).removesuffix("_s").replace("_", " ")
-            raise InputError(f"{option} {first['input']!r}: {first['msg'].lower()}.") from None
-
-
-class TrafficSettings(Settings):
-    """How each sample is taken."""
-
-    protocol: Protocol = Field("udp", alias="protocol")
-    duration_s: int = Field(3, ge=1, le=3600, alias="duration_s")
-    """How long the streams run, warm-up included. iperf3 takes whole seconds."""
-    warmup_s: float = Field(0.5, ge=0, alias="warmup_s")
-    congestion: str = Field("reno", pattern=r"^\w{1,16}$", alias="congestion")
-    """Reno is the one congestion control that every Linux kernel has, and lets every user choose."""
-
-    @classmethod
-    def given(cls, **options: Any) -> Self:
-        settings = super().given(**options)
-        if settings.protocol == "tcp" and settings.duration_s < _TCP_DURATION_S:
-            log.warning(
-                "TCP takes seconds to settle on a loaded mesh, so samples under %d s may read far too low",
-                _TCP_DURATION_S,
-            )
-        return settings
-
-    @staticmethod
-    def for_tcp_flows(options: dict[str, Any]) -> dict[str, Any]:
-        """Return options with TCP's default times, for samples in which only some flows are TCP."""
-        times = {key: options.get(key) for key in ("duration_s", "warmup_s")}
-        tcp = TrafficSettings.given(protocol="tcp", **times)
-        return options | {"duration_s": tcp.duration_s, "warmup_s": tcp.warmup_s}
-
-    @model_validator(mode="before")
-    @classmethod
-    def _default_times(cls, options: dict[str, Any]) -> dict[str, Any]:
-        tcp = options.get("protocol") == "tcp"
-        duration_s = options.get("duration_s", _TCP_DURATION_S if tcp else 3)
-        if not isinstance(duration_s, int | float):
-            return options
-        warmup_s = min(2.0, duration_s / 4) if tcp else min(1.0, round(duration_s / 6, 1))
-        return {"duration_s": duration_s, "warmup_s": max(0.0, warmup_s)} | options
-
-    @model_validator(mode="after")
-    def _leave_a_window(self) -> Self:
-        if self.duration_s - self.warmup_s < 0.7:
-            raise ValueError(
-                f"a warm-up of {self.warmup_s:g} s leaves too little of a {self.duration_s} s sample."
-            )
-        return self
-
-
 class Stream(StoredModel):
     """One iperf3 test, along one path of one flow of the deployed plan."""
 
@@ -119,6 +41,8 @@ class Stream(StoredModel):
     """None lets TCP take what it can."""
     protocol: Protocol | None = Field(None, alias="protocol", exclude_if=lambda protocol: protocol is None)
     """Set for a flow that is TCP whatever the sample's own protocol."""
+    pings_per_s: float | None = Field(None, alias="pings_per_s", exclude_if=lambda rate: rate is None)
+    """Set in a delay sample. Other samples have only the few pings that cost no goodput."""
 
     @property
     def name(self) -> str:
@@ -142,6 +66,10 @@ class StreamResult(StoredModel):
     """What the sender handed to its kernel."""
     unsent_percent: float | None = Field(None, alias="unsent_percent")
     """The share of the offered load that was never sent."""
+    queued_percent: float | None = Field(None, alias="queued_percent")
+    """UDP: how much the queues on the path grew, as a share of what was sent. Below 0, they drained."""
+    pings: tuple[Ping, ...] = Field((), alias="pings")
+    intervals: tuple[GoodputInterval, ...] = Field((), alias="intervals")
 
 
 class SampleKey(StoredModel):
@@ -171,6 +99,8 @@ class Sample(StoredModel):
     """Seconds on the wall clock for each second of the mesh. Above 1, the lab ran in slow motion."""
     cpu_limited: tuple[str, ...] = Field((), alias="cpu_limited")
     """The nodes whose processor limited the traffic, so that the radios might have carried more."""
+    links: tuple[LinkReading, ...] = Field((), alias="links")
+    radios: tuple[RadioReading, ...] = Field((), alias="radios")
     raw: dict[str, str] = Field({}, exclude=True)
     """The tools' own output, by file name."""
 
@@ -185,6 +115,11 @@ class Sample(StoredModel):
     @property
     def goodput_mbps(self) -> float:
         return sum(result.goodput_mbps for result in self.results)
+
+    @property
+    def other_mbps(self) -> float | None:
+        """The most that any one radio sent beside the flows. Older runs did not measure it."""
+        return max((radio.other_mbps for radio in self.radios), default=None)
 
     def rejected(self, fault: Fault, reason: str) -> Self:
         return self.model_copy(update={"status": "rejected", "fault": Fault(fault), "reason": reason})
@@ -202,6 +137,7 @@ class Sample(StoredModel):
             "latency_ms": known_mean([path.latency_ms for path in paths], weights),
             "sent_mbps": _known_sum([path.sent_mbps for path in paths]),
             "unsent_percent": known_mean([path.unsent_percent for path in paths], weights),
+            "queued_percent": known_mean([path.queued_percent for path in paths], weights),
         }
 
 

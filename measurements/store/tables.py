@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from measurements.statistics import jain_index
+from measurements.store.latency import latency_figures
 from measurements.store.run_folder import Run
 from measurements.store.summary import Row
 
@@ -36,6 +37,7 @@ def sample_rows(run: Run, *, all_flows: bool) -> Iterator[Row]:
             "jain_index": jain_index([sample.flow_figures(flow)["goodput_mbps"] or 0 for flow in flows]),
             "slowdown": sample.slowdown,
             "cpu_limited": " ".join(sample.cpu_limited),
+            "other_mbps": sample.other_mbps,
         }
 
 
@@ -53,5 +55,6 @@ def stream_rows(run: Run) -> Iterator[Row]:
                 "nodes": " ".join(stream.nodes),
                 "channels": " ".join(map(str, stream.channels)),
                 "offered_mbps": stream.offered_mbps,
-                **result.model_dump(exclude={"stream"}),
+                **result.model_dump(exclude={"stream", "pings", "intervals"}),
+                **latency_figures([result]),
             }

@@ -4,20 +4,21 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 from inventories.base.errors import InputError
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
+from inventories.model.phy import DATAGRAM_BYTES
 from inventories.model.topology import topology
 from measurements.kinds.compare.analysis import channels_in_use
 from measurements.kinds.compare.gateway_flows import without_local_flows
 from measurements.kinds.compare.run import measure_comparison
-from measurements.kinds.compare.settings import BABEL, BASELINE, CompareSettings
+from measurements.kinds.compare.settings import BABEL, BASELINE, NEW_RUN, CompareSettings
 from measurements.store.run_folder import file_name
 from measurements.store.samples import Protocol, streams_of
 from planner.algorithms.custom.loading import AssignFunction, load_algorithm
-from planner.options import PlanOptions
+from planner.options import PlanOptions, Routing
 from planner.pipeline import make_baseline, make_plan
 from planner.plan import Plan, load_plan
 from planner.shared_channels import plan_shared_channels
@@ -27,6 +28,7 @@ from playbooks.options import DeployOptions
 from playbooks.routing.babel import require_babeld
 from testbed.api.run_context import Source, prepare_run
 from testbed.api.runs import Measurement
+from testbed.api.sample_options import SampleOptions, require_known_options
 
 log = logging.getLogger("testbed.compare")
 
@@ -53,6 +55,8 @@ def compare(
     via: str | None = None,
     enforce: bool = False,
     against: Literal["babel"] | None = None,
+    routing: Routing = "shortest",
+    **sampling: Unpack[SampleOptions],
 ) -> Measurement:
     """Measure multi-channel plans against the best single channel, and leave the nodes as they were.
 
@@ -62,17 +66,25 @@ def compare(
     adds samples until every interval is that tight or `time_limit_s` has passed. `resume` completes the
     run in that folder. With `enforce`, each flow offers its demand and is held to its planned rate.
     `against="babel"` adds what community meshes run: all nodes on the same channels, routed by babeld.
+    `routing` is that of `testbed.plan`, for the algorithms that only choose channels.
+
+    `datagram_bytes` is the UDP payload, for which the plans are then made. Each plan gets a delay sample
+    with `pings` (100) for each flow, after `settle_s` under load; `pings=0` leaves it out. `programs`, each
+    as "NODE:COMMAND", run during each sample in a folder that holds the `program_files`.
+    `own_traffic_mbps` declares what they send.
 
     Example:
         >>> import testbed
-        >>> result = testbed.compare("lab4", lab=True, scale=0.1, duration_s=1, repeats=1)
+        >>> result = testbed.compare("lab4", lab=True, scale=0.1, duration_s=1, repeats=1, pings=0)
         >>> result.summary["baseline"]
         {'channel': 1, 'band': '2.4GHz', 'width_mhz': 20}
         >>> list(result.tables["totals"].plan)
         ['single', 'best']
     """
+    require_known_options("compare", sampling, SampleOptions.__annotations__)
     if isinstance(algorithms, str) or callable(algorithms) or isinstance(plans, str | Path | Plan):
         raise InputError("algorithms and plans are lists, also if they hold only one.")
+    algorithms = list(algorithms)
     if resume is not None and (algorithms or plans or baseline):
         log.warning("a resumed run keeps its own plans")
     options = {
@@ -87,17 +99,27 @@ def compare(
         "seed": seed,
         "enforce": enforce or None,
         "against": against,
+        **sampling,
     }
     if inventory is not None and resume is None:
-        options = _for_protocols(inventory := load_inventory(inventory), options)
+        options = _for_new_run(inventory := load_inventory(inventory), options)
     if enforce and scale is None and options["protocol"] != "tcp" and resume is None:
         options["scale"] = 1  # No plan carries more than it promises, so there is no peak to look for.
     context = prepare_run(
         "compare", inventory, CompareSettings, options, lab=lab, run_dir=run_dir, resume=resume
     )
-    to_compare = _PlansToCompare(
-        context.inventory, algorithms, plans, baseline, context.settings.seed, context.settings.against
-    )
+    if resume is None and context.settings.protocol == "udp":
+        has_given_plans = bool(plans or baseline)
+        context.inventory = _for_datagrams(context.inventory, context.settings, has_given_plans)
+    search = PlanOptions(seed=context.settings.seed)
+    searches = [
+        replace(search, algorithm=load_algorithm(algorithm), routing=routing)
+        for index, algorithm in enumerate(algorithms)
+        if algorithm not in algorithms[:index]
+    ]
+    if not algorithms and not plans:
+        searches = [replace(search, routing=routing)]
+    to_compare = _PlansToCompare(context.inventory, searches, plans, baseline, context.settings)
     run = context.conduct(
         measure_comparison,
         DeployOptions(
@@ -108,6 +130,27 @@ def compare(
         to_compare.plans_for,
     )
     return context.result(run)
+
+
+def _for_new_run(inventory: Inventory, options: dict[str, Any]) -> dict[str, Any]:
+    options = _for_protocols(inventory, options)
+    defaults = NEW_RUN | {
+        "datagram_bytes": None if options["protocol"] == "tcp" else inventory.datagram_bytes
+    }
+    return options | {key: value for key, value in defaults.items() if options.get(key) is None}
+
+
+def _for_datagrams(inventory: Inventory, settings: CompareSettings, has_given_plans: bool) -> Inventory:
+    """Return the inventory whose plans and predictions hold for the datagrams that will be sent."""
+    planned_bytes = inventory.datagram_bytes or DATAGRAM_BYTES
+    if settings.datagram_bytes == planned_bytes:
+        return inventory
+    if settings.enforce and has_given_plans:
+        raise InputError(
+            f"the given plans promise rates for datagrams of {planned_bytes} bytes, which --enforce cannot "
+            f"hold with {settings.datagram_bytes}. Put datagram_bytes into the inventory, and plan again."
+        )
+    return inventory.replace(datagram_bytes=settings.datagram_bytes)
 
 
 def _for_protocols(inventory: Inventory, options: dict[str, Any]) -> dict[str, Any]:
@@ -126,27 +169,19 @@ class _PlansToCompare:
     def __init__(
         self,
         inventory: Inventory,
-        algorithms: Sequence[str | AssignFunction],
+        searches: Sequence[PlanOptions],
         plans: Sequence[Plan | str | Path],
         baseline: Plan | str | Path | None,
-        seed: int,
-        against: str | None = None,
+        settings: CompareSettings,
     ) -> None:
-        self.against = against
+        self.against = settings.against
         if not any(flow.mbps for flow in inventory.flows):
             raise InputError(
                 f"{inventory.name} has no flows to measure. List some, or run `testbed profile`."
             )
         topology(inventory)  # refuses an inventory that has none
-        algorithms = list(algorithms)
-        self.searches = [
-            PlanOptions(algorithm=load_algorithm(algorithm), seed=seed)
-            for index, algorithm in enumerate(algorithms)
-            if algorithm not in algorithms[:index]
-        ]
-        self.baseline_search = self.searches[0] if self.searches else PlanOptions(seed=seed)
-        if not algorithms and not plans:
-            self.searches = [self.baseline_search]
+        self.searches = searches
+        self.baseline_search = searches[0] if searches else PlanOptions(seed=settings.seed)
         self.given = [
             ("plan" if isinstance(plan, Plan) else Path(plan).stem, _fitting(inventory, plan))
             for plan in plans

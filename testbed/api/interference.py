@@ -4,9 +4,10 @@ import logging
 from collections.abc import Sequence
 from itertools import combinations
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Unpack
 
 from inventories.base.errors import InputError
+from inventories.load import load_inventory
 from inventories.model.band import Band, bands_of
 from inventories.model.inventory import Inventory
 from inventories.model.topology import has_topology, topology
@@ -21,6 +22,7 @@ from playbooks.deploy.session import MeshSession
 from playbooks.options import DeployOptions
 from testbed.api.run_context import Source, prepare_run
 from testbed.api.runs import Measurement
+from testbed.api.sample_options import TrafficOptions, require_known_options
 
 log = logging.getLogger("testbed.interference")
 
@@ -43,12 +45,14 @@ def interference(
     resume: str | Path | None = None,
     accept_new_keys: bool = False,
     via: str | None = None,
+    **traffic: Unpack[TrafficOptions],
 ) -> Measurement:
     """Measure how two radios of one node interfere, while each fills a link to a peer of its own.
 
     The defaults are the first node with two radios and two neighbours, every pair of its radios, and the
     first two channels that do not overlap. `card`, `antenna` and `placement` replace the inventory's
     labels. The result's inventory has the measured coupling, and is written to `output`.
+    `datagram_bytes` and `own_traffic_mbps` are as in `testbed.compare`.
 
     Example:
         >>> import testbed
@@ -57,8 +61,11 @@ def interference(
         >>> setup["node"], setup["percent_of_max"] < 70
         ('middle', True)
     """
-    options = {"duration_s": duration_s, "repeats": repeats, "seed": seed}
-    recording = prepare_run(
+    require_known_options("interference", traffic, TrafficOptions.__annotations__)
+    options = {"duration_s": duration_s, "repeats": repeats, "seed": seed, **traffic}
+    if inventory is not None and resume is None and options.get("datagram_bytes") is None:
+        options["datagram_bytes"] = load_inventory(inventory).datagram_bytes
+    context = prepare_run(
         "interference",
         inventory,
         InterferenceSettings,
@@ -68,7 +75,7 @@ def interference(
         resume=resume,
         output=output,
     )
-    given = recording.inventory
+    given = context.inventory
     named = [] if nodes == "all" else [nodes] if isinstance(nodes, str) else list(dict.fromkeys(nodes))
     pairs = list(combinations(given.channels, 2) if channels == "all" else dict.fromkeys(channels))
     require_known(given, named, radios, pairs)
@@ -99,13 +106,13 @@ def interference(
             for number, (setup, _) in enumerate(found, 1)
         ]
         setups = {name: setup for name, (setup, _) in zip(names, found, strict=True)}
-        recording.settings = recording.settings.model_copy(update={"setups": setups})
+        context.settings = context.settings.model_copy(update={"setups": setups})
         return {name: plan for name, (_, plan) in zip(names, found, strict=True)}
 
-    run = recording.conduct(
+    run = context.conduct(
         measure_interference, DeployOptions(accept_new_keys=accept_new_keys, via=via), prepare
     )
-    return recording.result(run, with_coupling)
+    return context.result(run, with_coupling)
 
 
 def _neighbours(mesh: MeshSession, inventory: Inventory, band: Band, node: str) -> list[str]:

@@ -2,7 +2,7 @@
 
 import logging
 import shlex
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -15,6 +15,7 @@ from inventories.dump import write_inventory
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
 from measurements.kinds.registry import kind_named, require_consistent, summarize, write_tables
+from measurements.programs.around_sample import FILES_FOLDER, node_and_command
 from measurements.sampling.recorder import Recorder
 from measurements.store.run_folder import Header, Run, create_run, read_run, require_unused
 from measurements.store.samples import Settings
@@ -25,6 +26,7 @@ from playbooks.open_mesh import open_mesh
 from playbooks.options import DeployOptions
 from testbed.api.lab import reach
 from testbed.api.runs import Measurement
+from testbed.api.sample_options import as_settings
 
 log = logging.getLogger("testbed.measure")
 
@@ -43,6 +45,12 @@ class RunContext(Generic[Own]):
     run_dir: Path | None
     output: Path | None
     resumed: Run | None = field(repr=False)
+    program_files: Sequence[Path] = ()
+    """The files to copy into a new run's folder."""
+
+    def __post_init__(self) -> None:
+        for program in getattr(self.settings, "programs", ()):
+            node_and_command(program, self.inventory.nodes)
 
     def conduct(
         self,
@@ -61,7 +69,7 @@ class RunContext(Generic[Own]):
                 mesh = stack.enter_context(open_mesh(live, access, lock=lock))
                 if self.resumed and self.resumed.header.emulated != mesh.emulated:
                     raise InputError("a run cannot mix emulated radios with real ones.")
-                run = self.resumed or self._create(mesh, prepare(mesh))
+                run = self.resumed or self._create(mesh, prepare(mesh), access.via)
                 if not self.resumed:
                     stack.enter_context(run.locked())
                 if access.via is not None and lock:
@@ -69,7 +77,7 @@ class RunContext(Generic[Own]):
                         "With --via the logins share the air with what is measured, and all nodes stay on it"
                     )
                 log.info("Storing the run in %s", run.folder)
-                measure(Recorder(mesh, run, lambda: write_tables(run)))
+                measure(Recorder(mesh, run, lambda: write_tables(run, with_series=False)))
                 run.update(finished=True)
         except BaseException as error:
             if run is not None:
@@ -96,22 +104,26 @@ class RunContext(Generic[Own]):
             summary["inventory"] = str(path)
         return Measurement(run.folder, summary, inventory)
 
-    def _create(self, mesh: MeshSession, plans: Mapping[str, Plan]) -> Run:
+    def _create(self, mesh: MeshSession, plans: Mapping[str, Plan], via: str | None) -> Run:
         header = Header(
             kind=self.kind,
             emulated=mesh.emulated,
             lab=self.lab,
+            via=via,
             settings=self.settings.model_dump(mode="json", by_alias=True),
             versions={"mesh-testbed": version("mesh-testbed"), "nodes": mesh.versions},
         )
-        return create_run(self.run_dir, header, self.inventory, plans)
+        files = {f"{FILES_FOLDER}/{file.name}": file for file in self.program_files}
+        return create_run(self.run_dir, header, self.inventory, plans, files)
 
     def _keep_unfinished(self, run: Run, *, with_report: bool) -> None:
-        if with_report:
-            # The first error is the one to report, even if it was a full disk.
-            with suppress(OSError):
+        # The first error is the one to report, even if it was a full disk.
+        with suppress(OSError):
+            if with_report:
                 _publish(run)
                 log.info("Report: %s", run.folder / "report.html")
+            elif run.samples:
+                write_tables(run)
         if not run.header.finished:
             log.info(
                 "The %d samples so far are kept. To go on: testbed %s --resume %s",
@@ -137,6 +149,7 @@ def prepare_run(
     if output is not None and Path(output).is_dir():
         raise InputError(f"{output} is a folder. Name a file for the new inventory.")
     written = None if output is None else Path(output)
+    options, files = as_settings(options)
     if resume is None:
         if source is None:
             raise InputError("name an inventory, or a run to resume.")
@@ -144,7 +157,7 @@ def prepare_run(
         folder = None if run_dir is None else Path(run_dir)
         if folder is not None:
             require_unused(folder)
-        return RunContext(kind, load_inventory(source), settings, lab, folder, written, None)
+        return RunContext(kind, load_inventory(source), settings, lab, folder, written, None, files)
 
     run = read_run(resume)
     if run.header.kind != kind:
@@ -158,6 +171,8 @@ def prepare_run(
         raise InputError(
             f"{resume} was measured with another inventory. Leave the inventory out to use its own."
         )
+    if inventory.datagram_bytes != run.inventory.datagram_bytes:
+        inventory = inventory.replace(datagram_bytes=run.inventory.datagram_bytes)
     lab = lab or (run.header.lab and inventory == run.inventory)
     return RunContext(kind, inventory, settings, lab, None, written, run)
 
@@ -182,7 +197,10 @@ def _stored_settings(run: Run, model: type[Own], options: dict[str, Any]) -> Own
 
 
 def _without_ssh(inventory: Inventory) -> dict[str, Any]:
-    return inventory.model_dump(exclude={"ssh_config": True, "nodes": {"__all__": {"ssh"}}})
+    """The datagram size is left out too, as a run stores its option there."""
+    return inventory.model_dump(
+        exclude={"ssh_config": True, "datagram_bytes": True, "nodes": {"__all__": {"ssh"}}}
+    )
 
 
 def _publish(run: Run) -> None:

@@ -11,7 +11,7 @@ TASKS = {
     "Plan": ["plan", "simulate", "experiment", "reproduce"],
     "Deploy": ["check", "deploy", "status", "failover", "operate", "restore"],
     "Measure": ["compare", "survey", "interference", "profile", "capture", "report"],
-    "Work on nodes": ["run", "ssh", "lab"],
+    "Work on nodes": ["run", "copy", "ssh", "lab"],
 }
 """Each has a module of its name here, with a function of that name or with subcommands in `commands`."""
 

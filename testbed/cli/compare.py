@@ -8,7 +8,8 @@ import typer
 
 import testbed
 from inventories.base.errors import InputError
-from testbed.cli.measure_options import Repeats, Resume, RunDir, Seed, Source, show
+from planner.algorithms.options import Routing
+from testbed.cli.measure_options import DatagramBytes, OwnTraffic, Repeats, Resume, RunDir, Seed, Source, show
 from testbed.cli.options import AcceptNewKeysOption, EnforceOption, JsonOption, LabOption, ViaOption
 
 
@@ -66,6 +67,33 @@ def compare(
         ),
     ] = None,
     enforce: EnforceOption = False,
+    routing: Annotated[
+        Routing, typer.Option(help="How flows are routed for an algorithm that only chooses channels.")
+    ] = "shortest",
+    datagram_bytes: DatagramBytes = None,
+    pings: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="For each flow in a plan's delay sample; 0 takes none. [default: 100]"
+        ),
+    ] = None,
+    settle: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="How long a delay sample lets the queues fill. [default: 4]"),
+    ] = None,
+    program: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NODE:COMMAND",
+            help="Run this during each sample, and store its output. {NODE} is a node's address in the mesh. "
+            "May be repeated.",
+        ),
+    ] = None,
+    program_file: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Copy this into each program's working folder. May be repeated."),
+    ] = None,
+    own_traffic: OwnTraffic = None,
     seed: Seed = None,
     run_dir: RunDir = None,
     resume: Resume = None,
@@ -92,6 +120,13 @@ def compare(
         scale=scale,
         seed=seed,
         enforce=enforce,
+        routing=routing,
+        datagram_bytes=datagram_bytes,
+        pings=pings,
+        settle_s=settle,
+        programs=program,
+        program_files=program_file,
+        own_traffic_mbps=own_traffic,
         run_dir=run_dir,
         resume=resume,
         accept_new_keys=accept_new_keys,

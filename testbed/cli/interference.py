@@ -7,7 +7,18 @@ import typer
 
 import testbed
 from inventories.base.errors import InputError
-from testbed.cli.measure_options import Duration, Output, Repeats, Resume, RunDir, Seed, Source, show
+from testbed.cli.measure_options import (
+    DatagramBytes,
+    Duration,
+    Output,
+    OwnTraffic,
+    Repeats,
+    Resume,
+    RunDir,
+    Seed,
+    Source,
+    show,
+)
 from testbed.cli.options import AcceptNewKeysOption, JsonOption, LabOption, ViaOption
 
 Label = Annotated[
@@ -45,6 +56,8 @@ def interference(
     duration: Duration = None,
     repeats: Repeats = None,
     seed: Seed = None,
+    datagram_bytes: DatagramBytes = None,
+    own_traffic: OwnTraffic = None,
     output: Output = None,
     run_dir: RunDir = None,
     resume: Resume = None,
@@ -68,6 +81,8 @@ def interference(
         duration_s=duration,
         repeats=repeats,
         seed=seed,
+        datagram_bytes=datagram_bytes,
+        own_traffic_mbps=own_traffic,
         output=output,
         run_dir=run_dir,
         resume=resume,

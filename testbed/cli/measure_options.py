@@ -31,6 +31,13 @@ Repeats = Annotated[
 Seed = Annotated[
     int | None, typer.Option(metavar="N", help="Seeds the random order of the samples. [default: 0]")
 ]
+DatagramBytes = Annotated[
+    int | None, typer.Option(metavar="N", help="The UDP payload, from 16 to 1472. [default: 1470]")
+]
+OwnTraffic = Annotated[
+    float | None,
+    typer.Option(metavar="MBPS", help="Declare traffic of your own: the most that one radio sends of it."),
+]
 Output = Annotated[
     Path | None,
     typer.Option(

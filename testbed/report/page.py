@@ -11,6 +11,7 @@ import jinja2
 import matplotlib
 
 from inventories.base.atomic_write import save_text
+from measurements.kinds.compare.answer import highest_gain
 from measurements.kinds.registry import summarize
 from measurements.store.run_folder import Run
 from measurements.store.summary import EMULATED, Row, slow_motion_note
@@ -83,11 +84,13 @@ def _contents(runs: Sequence[Run]) -> tuple[str, list[Section]]:
     antennas = antenna_section(pairs)
     if len(runs) == 1:
         return sections[0].answer, [*sections, antennas] if antennas else sections
-    gains = [own["gain"] for own in summaries if own.get("gain") is not None]
-    if gains:
+    comparisons = [own for run, own in zip(runs, summaries, strict=True) if run.header.kind == "compare"]
+    compared = [own for own in comparisons if highest_gain(own)]
+    # Each run's answer names its best plan, and its table all of them.
+    totals = [total for own in compared for total in own["totals"] if total["plan"] != own.get("against")]
+    if gains := [total["gain"] for total in totals if total["gain"] is not None]:
         span = " to ".join(dict.fromkeys(f"{gain:.2f}×" for gain in (min(gains), max(gains))))
-        answer = f"In {len(gains)} of these {len(runs)} runs a gain over one channel was measured: {span}."
-        compared = [own for own in summaries if own.get("gain") is not None]
+        answer = f"In {len(compared)} of these {len(runs)} runs a gain over one channel was measured: {span}."
         if missed := sum(own["peak_found"] is False for own in compared):
             answer += f" In {missed} of them a peak was not found."
         if overloaded := sum(bool(own["overloaded"]) for own in compared):

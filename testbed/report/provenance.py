@@ -1,8 +1,6 @@
 """How a run came about: what was rejected, and the set-up."""
 
-import shlex
 from collections import defaultdict
-from typing import Any
 
 from inventories.base.errors import counted
 from inventories.model.band import bands_of
@@ -10,6 +8,7 @@ from inventories.model.inventory import at_widths
 from measurements.kinds.interference.setups import LABELS
 from measurements.store.run_folder import Run
 from testbed.report.blocks import ReportTable
+from testbed.report.repeating import repeating_command, settings_in_effect
 
 
 def rejection_table(run: Run) -> ReportTable:
@@ -37,15 +36,18 @@ def setup_table(run: Run) -> ReportTable:
     items |= _bands(run)
     for label in LABELS:
         items[label.capitalize()] = ", ".join(sorted({getattr(radio, label) for radio in radios} - {""}))
-    items["Settings"] = ", ".join(f"{key} {value}" for key, value in _settings_in_effect(run).items())
+    items["Settings"] = ", ".join(f"{key} {_text(value)}" for key, value in settings_in_effect(run).items())
     for plan in run.plans.values():
         items[f"SHA-256 of {plan.algorithm}"] = plan.algorithm_sha256 or ""
     items["mesh-testbed"] = str(header.versions.get("mesh-testbed", ""))
     items |= _node_versions(run)
-    if header.kind == "compare":
-        items["To repeat it, in its folder"] = _repeating_command(run)
+    items["To repeat it, in its folder"] = repeating_command(run)
     rows = [[item, value] for item, value in items.items() if value]
     return ReportTable("setup", "Set-up", ["Item", "Value"], rows, text_columns=2)
+
+
+def _text(value: object) -> str:
+    return "; ".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
 def _bands(run: Run) -> dict[str, str]:
@@ -63,16 +65,6 @@ def _bands(run: Run) -> dict[str, str]:
     }
 
 
-def _settings_in_effect(run: Run) -> dict[str, Any]:
-    settings = run.header.settings
-    idle = {"benches"}
-    if settings.get("protocol") == "udp" and not any(flow.is_tcp for flow in run.inventory.flows):
-        idle.add("congestion")
-    if settings.get("precision") is None:
-        idle.add("time_limit_s")
-    return {key: value for key, value in settings.items() if value is not None and key not in idle}
-
-
 def _node_versions(run: Run) -> dict[str, str]:
     nodes_with: dict[str, list[str]] = defaultdict(list)
     for node, versions in run.header.versions.get("nodes", {}).items():
@@ -80,14 +72,3 @@ def _node_versions(run: Run) -> dict[str, str]:
         named = (text if text.startswith(tool[:5]) else f"{tool} {text}" for tool, text in versions.items())
         nodes_with["; ".join(named)].append(node)
     return {f"On {', '.join(nodes)}": versions for versions, nodes in nodes_with.items()}
-
-
-def _repeating_command(run: Run) -> str:
-    words = ["testbed", "compare", "inventory.yaml"]
-    if run.header.lab:
-        words.append("--lab")
-    for index, name in enumerate(run.plans):
-        words += ["--plan" if index else "--baseline", f"plans/{name}.json"]
-    for key, value in _settings_in_effect(run).items():
-        words += [f"--{key.removesuffix('_s').replace('_', '-')}", str(value)]
-    return shlex.join(words)

@@ -33,7 +33,7 @@ class MadeUpMesh:
         self.babel_starts += bool(routing) and self.follows_plan
         self.plan, self.follows_plan = plan, not routing
 
-    def take_sample(self, streams, method):
+    def take_sample(self, streams, method, programs):
         answer = self.answer(self.plan, streams)
         if isinstance(answer, Sample):
             return answer

@@ -8,12 +8,15 @@ from inventories.model.band import band_of
 from inventories.model.inventory import at_widths
 from measurements import statistics
 from measurements.kinds.compare.answer import answer_of, warnings_of
+from measurements.kinds.compare.delay import Delay, at_equal_load, delay_warnings
 from measurements.kinds.compare.estimates import Estimates, repeat_scale
 from measurements.kinds.compare.gateway_flows import CROSSES_NO_RADIO
-from measurements.kinds.compare.prediction import predicted_mbps, routed_demand_mbps
+from measurements.kinds.compare.prediction import predicted_mbps, routed_demand_mbps, shared_fairly_mbps
 from measurements.kinds.compare.run import measure_comparison
 from measurements.kinds.compare.settings import BABEL, BASELINE, CompareSettings
+from measurements.kinds.compare.shortfall import cause_of_shortfall, hop_rows
 from measurements.kinds.kind import MeasurementKind
+from measurements.store.latency import latency_figures
 from measurements.store.run_folder import Run
 from measurements.store.samples import known_mean
 from measurements.store.summary import Row, RunSummary, with_interval
@@ -22,22 +25,36 @@ from planner.plan import Plan
 _OVERLOADED_BELOW = 0.9
 """At a given scale, a plan that delivers less than this share of its load counts as overloaded."""
 _FLOW_FIGURES = ("offered_mbps", "loss_percent", "jitter_ms", "latency_ms", "sent_mbps", "unsent_percent")
+_OF_REPEATS = ("offered_mbps", "sent_mbps")
+"""The other figures change while the queues fill, so they come from the delay sample."""
 
 
 def summarize_comparison(run: Run) -> RunSummary:
     settings = CompareSettings(**run.header.settings)
     estimates = Estimates(run, settings)
-    totals, flows = [], []
+    totals, flows, hops = [], [], []
     for name in run.plans:
-        own = list(_flows(run, name, settings))
+        delay = Delay.of(run, name, settings)
+        own_hops = list(hop_rows(run, name, on_plan=name != settings.against))
+        own = list(_flows(run, name, settings, delay))
+        for row in own:
+            is_planned = name != settings.against
+            row["cause"] = (
+                cause_of_shortfall(run, row, own_hops, enforced=settings.enforce) if is_planned else None
+            )
         flows += own
-        totals.append(_total(run, name, own, estimates) | _load_verdict(run, name, settings, estimates))
+        hops += own_hops
+        total = _total(run, name, own, estimates) | _load_verdict(run, name, settings, estimates)
+        total["promised_mbps"] = sum(row["promised_mbps"] for row in own)
+        totals.append(total | delay.totals() | at_equal_load(run, name, settings))
     for total in totals if settings.against else ():
         total |= with_interval("gain_over_babel", estimates.gain(total["plan"], over=BABEL))
     single, multi = totals[:2]
     summary = {
         "protocol": settings.protocol,
         "enforced": settings.enforce,
+        "datagram_bytes": settings.datagram_bytes if settings.protocol == "udp" else None,
+        "prediction": settings.prediction,
         "baseline": _baseline(run),
         "single_mbps": single["goodput_mbps"],
         "multi_mbps": multi["goodput_mbps"],
@@ -47,8 +64,10 @@ def summarize_comparison(run: Run) -> RunSummary:
         "peak_found": all(total["peak_found"] for total in totals) if settings.sweeps else None,
         "overloaded": None if settings.scale is None else any(total["overloaded"] for total in totals),
         "precision_reached": None if settings.precision is None else estimates.are_within(settings.precision),
+        "latency_gain": multi["latency_gain"],
         "totals": totals,
         "flows": flows,
+        "hops": hops,
     }
     if settings.against:
         babel = next(total for total in totals if total["plan"] == BABEL)
@@ -56,8 +75,8 @@ def summarize_comparison(run: Run) -> RunSummary:
         babel["channels"] = len(channels)
         summary |= {"against": BABEL, "babel_channels": channels, "babel_mbps": babel["goodput_mbps"]}
         summary |= {key: value for key, value in multi.items() if key.startswith("gain_over_babel")}
-    tables = {"totals": totals, "flows": flows, "flow_samples": list(_flow_samples(run))}
-    warnings = tuple(warnings_of(summary, estimates.peaks))
+    tables = {"totals": totals, "flows": flows, "flow_samples": list(_flow_samples(run)), "hops": hops}
+    warnings = (*warnings_of(summary, estimates.peaks), *delay_warnings(run, settings))
     return RunSummary(answer_of(run.inventory.name, summary), summary, tables, warnings)
 
 
@@ -90,7 +109,7 @@ def _flow_samples(run: Run) -> Iterator[Row]:
             }
 
 
-def _flows(run: Run, name: str, settings: CompareSettings) -> Iterator[Row]:
+def _flows(run: Run, name: str, settings: CompareSettings, delay: Delay) -> Iterator[Row]:
     plan, repeats = run.plans[name], run.accepted("repeat", name)
     predicted = _predicted_mbps(run, name, settings)
     for index, flow in enumerate(plan.flows):
@@ -105,10 +124,13 @@ def _flows(run: Run, name: str, settings: CompareSettings) -> Iterator[Row]:
             **with_interval("goodput_mbps", statistics.mean([one["goodput_mbps"] or 0 for one in figures])),
         }
         for key in _FLOW_FIGURES:
-            row[key] = known_mean([one[key] for one in figures])
+            of_repeats = key in _OF_REPEATS
+            row[key] = (
+                known_mean([one[key] for one in figures]) if of_repeats else delay.flow_mean(index, key)
+            )
         row["promised_mbps"] = flow.mbps
         row["protocol"] = "tcp" if flow.protocol == "tcp" else settings.protocol
-        yield row
+        yield row | latency_figures(delay.results(index))
 
 
 def _predicted_mbps(run: Run, name: str, settings: CompareSettings) -> list[float]:
@@ -118,8 +140,9 @@ def _predicted_mbps(run: Run, name: str, settings: CompareSettings) -> list[floa
             scale * flow.mbps if scale and not flow.is_tcp else math.inf for flow in run.inventory.flows
         ]
         return [min(flow.mbps, mbps) for flow, mbps in zip(plan.flows, offered, strict=True)]
+    if settings.prediction == "offered" and (scale or not settings.sweeps):
+        return shared_fairly_mbps(run.inventory, plan, scale, settings.protocol)
     if settings.sweeps and (scale is None or scale <= 1):
-        # A peak below the inventory's demands must not lower the prediction that it is held against.
         return [flow.mbps for flow in plan.flows]
     return predicted_mbps(run.inventory, plan, scale)
 

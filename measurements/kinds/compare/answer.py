@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from inventories.base.errors import counted
+from inventories.model.phy import DATAGRAM_BYTES
 from measurements.kinds.compare.estimates import Peak
 from measurements.store.summary import Row, interval
 
@@ -11,13 +12,13 @@ def answer_of(mesh_name: str, summary: Row) -> str:
     single, *candidates = summary["totals"]
     babel = next((total for total in candidates if total["plan"] == summary.get("against")), None)
     candidates = [total for total in candidates if total is not babel]
-    measured = [total for total in candidates if total["gain"] is not None]
-    if not measured:
+    if (best := highest_gain(summary)) is None:
         return f"The comparison on {mesh_name} has no gain to show yet."
-    best = max(measured, key=lambda total: total["gain"])
     where = f"On {mesh_name}"
     if summary["overloaded"] is not None:
         where += f" at {best['offered_mbps']:.2f} Mbit/s offered"
+    if summary["datagram_bytes"] not in (None, DATAGRAM_BYTES):
+        where += f", with datagrams of {summary['datagram_bytes']} bytes"
     if summary["enforced"]:
         where += ", with each flow held to its planned rate"
     who = counted(best["channels"], "channel")
@@ -27,6 +28,24 @@ def answer_of(mesh_name: str, summary: Row) -> str:
         f"{where}, {who} carried {best['goodput_mbps']:.2f} Mbit/s against {single['goodput_mbps']:.2f} "
         f"on {baseline_name(summary)} alone: a gain of {best['gain']:.2f}×{_qualifier(single, best)}."
     ) + (_against_babel(summary, babel, best) if babel else "")
+
+
+def highest_gain(summary: Row) -> Row | None:
+    """Return the total of the plan that a comparison's answer is about."""
+    plans = [total for total in summary["totals"] if total["plan"] != summary.get("against")]
+    return max((total for total in plans if total["gain"] is not None), key=lambda t: t["gain"], default=None)
+
+
+def delay_answer(summary: Row) -> str:
+    """Return the gain in delay in a sentence, or nothing if it was not measured."""
+    single, best = summary["totals"][0], highest_gain(summary)
+    if best is None or best["latency_gain"] is None:
+        return ""
+    return (
+        f"With {single['offered_mbps']:.2f} Mbit/s offered to both, the median round trip was "
+        f"{best['equal_load_latency_ms']:.1f} ms on {counted(best['channels'], 'channel')} and "
+        f"{single['equal_load_latency_ms']:.1f} ms on one."
+    )
 
 
 def babel_name(summary: Row) -> str:

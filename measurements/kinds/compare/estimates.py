@@ -30,9 +30,11 @@ class Peak:
 
 
 def sweep_of(run: Run, name: str) -> Sweep:
-    """Return what all of a plan's samples say about its goodput against load."""
+    """Return what a plan's sweep and repeats say about its goodput against load."""
     own = [
-        (sample.key.scale, sample) for sample in run.samples if sample.key.plan == name and sample.key.scale
+        (sample.key.scale, sample)
+        for sample in run.samples
+        if sample.key.plan == name and sample.key.scale and sample.key.phase in ("sweep", "repeat")
     ]
     accepted = [(scale, sample.goodput_mbps) for scale, sample in own if sample.status == "ok"]
     lost = {scale for scale, sample in own if sample.fault == Fault.CONTROL_LOST}

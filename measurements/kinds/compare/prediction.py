@@ -7,9 +7,10 @@ import numpy as np
 
 from inventories.model.inventory import Inventory, at_widths
 from measurements.kinds.compare.gateway_flows import without_uplinks
+from measurements.store.settings import Protocol
 from planner.model.network import Network
 from planner.model.objective import Objective
-from planner.model.rate_lp import best_rates, final_rates
+from planner.model.rate_lp import best_rates, fair_rates, final_rates
 from planner.model.solution import routes_of
 from planner.plan import Plan
 
@@ -18,8 +19,24 @@ _NEARLY_FULL = 0.97
 _MAX_OVERLOAD = 2
 
 
+def shared_fairly_mbps(
+    inventory: Inventory, plan: Plan, scale: float | None, protocol: Protocol
+) -> list[float]:
+    """Return each flow's rate if all offer `scale` times their demand, or with None take what they can.
+
+    Nothing holds them to their planned rates, so they share the airtime of their paths max-min fairly.
+    """
+    if protocol == "tcp":
+        flows = tuple(flow.model_copy(update={"protocol": "tcp"}) for flow in inventory.flows)
+        inventory = inventory.model_copy(update={"flows": flows})
+    network = Network(without_uplinks(at_widths(inventory, plan.widths_mhz), plan))
+    network.demands_mbps *= scale or _unlimited(network)
+    solution = fair_rates(network, routes_of(network, plan.flows))
+    return [round(float(mbps), 4) for mbps in solution.flow_mbps(network)]
+
+
 def predicted_mbps(inventory: Inventory, plan: Plan, scale: float | None) -> list[float]:
-    """Return each flow's rate. A scale of None stands for flows that take what they can."""
+    """Return the rates with the highest total, as the runs of earlier releases show them."""
     network = Network(without_uplinks(at_widths(inventory, plan.widths_mhz), plan))
     network.demands_mbps *= scale or _unlimited(network)
     routes, solution = routes_of(network, plan.flows), None

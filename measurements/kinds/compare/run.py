@@ -1,4 +1,4 @@
-"""Measuring plans against the single-channel baseline: find each one's peak, then repeat it."""
+"""Measuring plans against one channel: find each one's peak, repeat it, and take its delay."""
 
 import logging
 import time
@@ -6,13 +6,18 @@ from functools import partial
 from itertools import count
 
 from inventories.base.errors import TestbedError
+from inventories.model.fields import Flow
+from inventories.model.inventory import at_widths
 from measurements import statistics
+from measurements.kinds.compare.delay import DELAY, EQUAL_LOAD
 from measurements.kinds.compare.estimates import Estimates, repeat_scale, sweep_of
 from measurements.kinds.compare.prediction import saturation_scales
-from measurements.kinds.compare.settings import CompareSettings
+from measurements.kinds.compare.settings import BASELINE, CompareSettings
 from measurements.kinds.compare.sweep import Sweep, shared_scales
+from measurements.sampling.delay_sample import DelaySample
 from measurements.sampling.recorder import Recorder
-from measurements.store.samples import Sample, SampleKey, streams_of
+from measurements.store.latency import filling_sign
+from measurements.store.samples import Sample, SampleKey, Stream, streams_of
 from playbooks.routing.babel import BabelRouting
 
 log = logging.getLogger("testbed.compare")
@@ -24,11 +29,14 @@ _FEW_SAMPLES = 5
 # Without --precision, a sweep settles for a wider interval after so many samples, or fewer in slow motion.
 _BUDGET_SAMPLES, _MIN_BUDGET_SAMPLES, _TOLERABLE_SHORTFALL = 20, 8, 0.1
 _MAX_ADDED_SAMPLES, _MAX_ADDED_SAMPLES_FOR_PRECISION = 24, 40
+_MAX_DELAY_SAMPLES, _MORE_SETTLE_S = 4, 15
 
 
 def measure_comparison(recorder: Recorder) -> None:
     comparison = _Comparison(recorder)
-    comparison.repeat_at(comparison.scales())
+    scales = comparison.scales()
+    comparison.repeat_at(scales)
+    comparison.measure_delay(scales)
 
 
 class _Comparison:
@@ -58,6 +66,32 @@ class _Comparison:
                 self._take(SampleKey(phase="repeat", plan=name, scale=scales[name], repeat=repeat))
             if repeat >= min_rounds and not self._needs_another_round():
                 return
+
+    def measure_delay(self, scales: dict[str, float | None]) -> None:
+        """Take each plan's delay at its own load, and more briefly at the baseline's."""
+        if not self.settings.pings:
+            return
+        for name, scale in scales.items():
+            # With --precision, a sample whose queues were still filling is followed by a longer one.
+            for repeat in count(1):
+                key = SampleKey(phase=DELAY, plan=name, scale=scale, repeat=repeat)
+                sample = self._take_delay(key)
+                may_wait = self.settings.precision and repeat < _MAX_DELAY_SAMPLES and self._time_used() < 1
+                if not may_wait or not filling_sign([sample], self.settings.datagram_bytes):
+                    break
+            if scale != scales[BASELINE]:
+                self._take_delay(SampleKey(phase=EQUAL_LOAD, plan=name, scale=scales[BASELINE]))
+
+    def _take_delay(self, key: SampleKey) -> Sample:
+        settings, plan = self.settings, self.run.plans[key.plan]
+        inventory = at_widths(self.run.inventory, plan.widths_mhz)
+        delay = DelaySample.of(
+            inventory, self._streams(key), settings.datagram_bytes, enforced=settings.enforce
+        )
+        more_settle_s = _MORE_SETTLE_S * (2 ** (key.repeat - 1) - 1)
+        traffic = delay.lengthened(settings, more_settle_s) if key.phase == DELAY else settings
+        title, deploy = self._title(key), partial(self._deploy, key.plan)
+        return self.recorder.record_streams(key, title, delay.streams, traffic, deploy, may_lose_control=True)
 
     def _needs_another_round(self) -> bool:
         if (precision := self.settings.precision) is None:
@@ -119,22 +153,31 @@ class _Comparison:
         return None if is_known and sweep.brackets(scale) else sweep.next_scale()
 
     def _take(self, key: SampleKey) -> Sample:
-        name, scale = key.plan, key.scale
-        title = f"Sweep, {name}" if key.phase == "sweep" else f"Repeat {key.repeat}, {name}"
-        offers: list[float | None]
-        if scale is None:
-            offers = [None if flow.mbps else 0 for flow in self.run.inventory.flows]
-        else:
-            offers = [scale * flow.mbps for flow in self.run.inventory.flows]
-            title += f" at {sum(filter(None, offers)):.2f} Mbit/s offered"
-        if self.settings.enforce:
-            flows = self.run.inventory.flows
-            offers = [None if f.is_tcp and f.mbps else mbps for f, mbps in zip(flows, offers, strict=True)]
-        streams = streams_of(self.run.plans[name], offers)
-        deploy = partial(self._deploy, name)
+        deploy = partial(self._deploy, key.plan)
         return self.recorder.record_streams(
-            key, title, streams, self.settings, deploy, may_lose_control=key.phase == "sweep"
+            key,
+            self._title(key),
+            self._streams(key),
+            self.settings,
+            deploy,
+            may_lose_control=key.phase == "sweep",
         )
+
+    def _title(self, key: SampleKey) -> str:
+        title = {"sweep": "Sweep", "repeat": f"Repeat {key.repeat}"}.get(key.phase, "Delay") + f", {key.plan}"
+        if key.scale is None:
+            return title
+        return (
+            f"{title} at {key.scale * sum(flow.mbps for flow in self.run.inventory.flows):.2f} Mbit/s offered"
+        )
+
+    def _streams(self, key: SampleKey) -> list[Stream]:
+        def offer(flow: Flow) -> float | None:
+            if key.scale is None or (self.settings.enforce and flow.is_tcp):
+                return None if flow.mbps else 0
+            return key.scale * flow.mbps
+
+        return streams_of(self.run.plans[key.plan], list(map(offer, self.run.inventory.flows)))
 
     def _deploy(self, name: str) -> None:
         plan, mesh = self.run.plans[name], self.recorder.mesh

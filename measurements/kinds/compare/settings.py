@@ -4,15 +4,18 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from measurements.store.samples import Repeats, TrafficSettings
+from measurements.sampling.delay_sample import DelaySettings
+from measurements.store.settings import Repeats
 
 BASELINE = "single"
 """The name of the single-channel plan."""
 BABEL = "babel"
 """The name of the mesh on shared channels that babeld routes, in a run that has one."""
+NEW_RUN = {"pings": 100, "prediction": "offered"}
+"""The defaults of a new run, where they differ from what is true of an older one."""
 
 
-class CompareSettings(TrafficSettings):
+class CompareSettings(DelaySettings):
     repeats: Repeats = Field(3, alias="repeats")
     precision: float | None = Field(None, gt=0, lt=1, alias="precision")
     time_limit_s: float = Field(600, gt=0, alias="time_limit_s")
@@ -24,6 +27,8 @@ class CompareSettings(TrafficSettings):
     """Whether each flow is held to its planned rate."""
     against: Literal["babel"] | None = Field(None, alias="against")
     """What to measure beside the plans and the single channel."""
+    prediction: Literal["planned", "offered"] = Field("planned", alias="prediction")
+    """Whether it is for the loads that were offered. Runs of earlier releases keep the planned rates."""
 
     @property
     def sweeps(self) -> bool:

@@ -14,7 +14,7 @@ from measurements.parsers.iperf3.result import (
     Direction,
     Iperf3Result,
 )
-from measurements.parsers.iperf3.text_tests import Row, TextTest, split_tests
+from measurements.parsers.iperf3.text_tests import ReportLine, TextTest, split_tests
 
 
 def text_results(text: str) -> Iterator[Iperf3Result]:
@@ -49,7 +49,7 @@ def _directions(test: TextTest) -> Iterator[Iperf3Result]:
             yield replace(result, direction=_direction_of(test, role, own))
 
 
-def _direction_of(test: TextTest, role: str | None, totals: Sequence[Row]) -> Direction | None:
+def _direction_of(test: TextTest, role: str | None, totals: Sequence[ReportLine]) -> Direction | None:
     if role:
         return "client_to_server" if role in ("TX-C", "RX-S") else "server_to_client"
     if test.end == "client":
@@ -60,7 +60,7 @@ def _direction_of(test: TextTest, role: str | None, totals: Sequence[Row]) -> Di
     return None
 
 
-def _result(totals: Sequence[Row], intervals: Sequence[Row], *, server: bool) -> Iperf3Result:
+def _result(totals: Sequence[ReportLine], intervals: Sequence[ReportLine], *, server: bool) -> Iperf3Result:
     total = next((row for row in totals if row.label == "receiver" and row.mbps), totals[-1])
     udp = total.jitter_ms is not None
     # Only a receiver's intervals have a jitter.
@@ -89,5 +89,5 @@ def _result(totals: Sequence[Row], intervals: Sequence[Row], *, server: bool) ->
     return replace(known, goodput_mbps=mbps, basis=basis)
 
 
-def _sums(rows: Sequence[Row]) -> list[Row]:
+def _sums(rows: Sequence[ReportLine]) -> list[ReportLine]:
     return [row for row in rows if row.stream == "SUM"]

@@ -30,7 +30,7 @@ _MAX_LINE_CHARACTERS = 1000
 
 
 @dataclass(frozen=True)
-class Row:
+class ReportLine:
     stream: str
     role: str | None
     """Such as TX-C, in a test of both directions."""
@@ -61,7 +61,7 @@ class TextTest:
     is_reverse: bool = False
     is_iperf2: bool = False
     error: str | None = None
-    rows: list[Row] = field(default_factory=list)
+    rows: list[ReportLine] = field(default_factory=list)
     labelled: set[tuple[str, str | None, str | None]] = field(default_factory=set)
     """The stream, role and label of each total."""
     last_rule: int | None = None
@@ -69,7 +69,7 @@ class TextTest:
     has_loss_heading: bool = False
 
     @property
-    def totals(self) -> list[Row]:
+    def totals(self) -> list[ReportLine]:
         if self.labelled:
             return [row for row in self.rows if row.is_total]
         # Before 3.2 a UDP test ended in rows with no label.
@@ -77,7 +77,7 @@ class TextTest:
         return last if all(row.has_loss_percent for row in last) else []
 
     @property
-    def intervals(self) -> list[Row]:
+    def intervals(self) -> list[ReportLine]:
         return (
             [row for row in self.rows if not row.is_total] if self.labelled else self.rows[: self.last_rule]
         )
@@ -88,7 +88,7 @@ class TextTest:
             return "terminated" not in cause and "interrupt" not in cause
         return bool(self.rows and _NOT_CONNECTED.search(cause))
 
-    def is_over_before(self, row: Row) -> bool:
+    def is_over_before(self, row: ReportLine) -> bool:
         if not self.labelled or not row.is_total:
             return bool(self.labelled)
         is_summed = row.stream != "SUM" and any(
@@ -149,7 +149,7 @@ class _Splitter:
         self.tests.append(self.running)
         return self.running
 
-    def _count(self, row: Row) -> None:
+    def _count(self, row: ReportLine) -> None:
         test = self.running
         if not test or test.is_over_before(row) or (test.is_iperf2 and row.is_total):
             test = self._start()
@@ -166,7 +166,7 @@ class _Splitter:
         test.error, self.running = cause, None
 
 
-def _row(line: str) -> Row | None:
+def _row(line: str) -> ReportLine | None:
     if not (found := _ROW.search(line)):
         return None
     start_s, end_s = float(found["start"]), float(found["end"])
@@ -180,7 +180,7 @@ def _row(line: str) -> Row | None:
         if 0.02 * counted_mbps < abs(counted_mbps - mbps) <= 0.006 * unit_mbps:
             mbps = counted_mbps
     label = re.search(r"\b(?:sender|receiver)\b|\(omitted\)", found["rest"])
-    return Row(
+    return ReportLine(
         stream=found["stream"],
         role=found["role"],
         label=label[0] if label else None,

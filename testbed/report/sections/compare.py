@@ -13,13 +13,18 @@ from testbed.report.blocks import Chart, ReportTable, flow_name
 from testbed.report.charts.plots import MAX_BARS, Bar, bars, diagonal, series_style
 from testbed.report.charts.style import canvas, legend, short
 from testbed.report.charts.topology import plan_chart
+from testbed.report.sections import delay, hops
 
 _PREDICTED = {
-    "udp": "The prediction assumes that each flow sends at its planned rate. In the measurement, all "
-    "flows offer the same share of their demands.",
-    "tcp": "The prediction has the airtime of TCP's acknowledgements only for flows with `protocol: tcp`.",
+    ("offered", "udp"): "The prediction is for the load that was offered: the same share of each flow's "
+    "demand. A plan promises its total only if each flow sends at its planned rate, as under --enforce.",
+    ("offered", "tcp"): "The prediction is for TCP flows that share the air fairly.",
+    ("planned", "udp"): "The prediction assumes that each flow sends at its planned rate. In the "
+    "measurement, all flows offer the same share of their demands.",
+    ("planned", "tcp"): "The prediction has the airtime of TCP's acknowledgements only for flows with "
+    "`protocol: tcp`.",
 }
-_ENFORCED = "Each flow was held to the rate that its plan promises, and latency leaves out its wait for that."
+_ENFORCED = "Each flow was held to the rate that its plan promises."
 _BABEL = (
     " Under babel, all nodes are on {} and babeld routes. Its prediction is for well-spread shortest paths."
 )
@@ -28,7 +33,9 @@ _YES_NO = {True: "yes", False: "no", None: "–"}
 
 def tables(summary: Row) -> Iterator[ReportTable]:
     yield _goodput_table(summary)
+    yield from delay.tables(summary)
     yield _flow_table(summary["flows"])
+    yield from hops.tables(summary)
 
 
 def charts(run: Run, summary: Row) -> Iterator[Chart]:
@@ -40,6 +47,7 @@ def charts(run: Run, summary: Row) -> Iterator[Chart]:
     if flows := [row for row in summary["flows"] if row["goodput_mbps"] is not None]:
         yield _flow_bars(flows)
         yield _predicted_against_measured(flows)
+    yield from delay.charts(run)
 
 
 def _goodput_table(summary: Row) -> ReportTable:
@@ -64,7 +72,7 @@ def _goodput_table(summary: Row) -> ReportTable:
         [*flows.values(), *([title, *cells] for title, cells in footer.items())],
         totals=len(footer),
         note=f"Plan single uses only {baseline_name(summary)}. "
-        + (_ENFORCED if summary["enforced"] else _PREDICTED[summary["protocol"]])
+        + (_ENFORCED if summary["enforced"] else _PREDICTED[summary["prediction"], summary["protocol"]])
         + (_BABEL.format(babel_name(summary)) if summary.get("against") else ""),
         in_terminal=True,
     )
@@ -75,6 +83,7 @@ def _footer(total: Row, single: Row) -> dict[str, tuple[str, str]]:
     if total is not single:
         predicted = total["predicted_mbps"] / single["predicted_mbps"] if single["predicted_mbps"] else None
         gain, gain_interval = (figure(predicted), figure(total["gain"])), ("", interval(total, "gain"))
+    is_other_load = abs(total["promised_mbps"] - total["predicted_mbps"]) >= 0.005
     return {
         "Total": (figure(total["predicted_mbps"]), figure(total["goodput_mbps"])),
         "Total, 95% interval": ("", interval(total, "goodput_mbps")),
@@ -83,6 +92,7 @@ def _footer(total: Row, single: Row) -> dict[str, tuple[str, str]]:
         **_over_babel(total),
         "Peak found": ("", _YES_NO[total["peak_found"]]),
         "Overloaded": ("", _YES_NO[total["overloaded"]]),
+        "Promised by the plan": (figure(total["promised_mbps"]) if is_other_load else "", ""),
         "Offered": ("", figure(total["offered_mbps"])),
         "Sent": ("", figure(total["sent_mbps"])),
         "Jain's fairness": ("", figure(total["jain_index"])),
@@ -109,18 +119,18 @@ def _flow_table(flows: Sequence[Row]) -> ReportTable:
             figure(row["promised_mbps"]),
             figure(row["goodput_mbps"]),
             interval(row, "goodput_mbps"),
-            *(figure(row[key], 1) for key in ("loss_percent", "unsent_percent", "jitter_ms", "latency_ms")),
+            *(figure(row[key], 1) for key in ("loss_percent", "unsent_percent", "jitter_ms")),
         ]
         for row in flows
     ]
     return ReportTable(
         "flows",
         "Each flow under load",
-        ["Plan", "Flow", *rates, "Loss\n%", "Never sent\n%", "Jitter\nms", "Latency\nms"],
+        ["Plan", "Flow", *rates, "Loss\n%", "Never sent\n%", "Jitter\nms"],
         rows,
         text_columns=2,
         note="A sender that blocks sends less than was offered, and UDP loss includes what it never sent. "
-        "Latency is the round trip of the pings that came back while all flows ran.",
+        "Loss and jitter are those of the plan's delay sample, if it has one.",
     )
 
 

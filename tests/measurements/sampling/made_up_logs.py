@@ -1,13 +1,15 @@
 """Logs of streams that never ran, with figures that are easy to check by hand."""
 
 from measurements.parsers.iperf3.result import Interval, Iperf3Result
-from measurements.sampling.schedule import Schedule
+from measurements.sampling.schedule import SampleSchedule
 from measurements.sampling.stream_logs import Iperf3Process, StreamLog
+from measurements.store.readings import Ping
 from measurements.store.samples import Stream, TrafficSettings
 
-UDP = Schedule(TrafficSettings(duration_s=4, warmup_s=1))
-TCP = Schedule(TrafficSettings(protocol="tcp", duration_s=4, warmup_s=1))
+UDP = SampleSchedule(TrafficSettings(duration_s=4, warmup_s=1))
+TCP = SampleSchedule(TrafficSettings(protocol="tcp", duration_s=4, warmup_s=1))
 PORT = 20001
+PINGS = [(-1, 2, "idle"), (0.5, 5, "warmup"), (1, 10, "loaded"), (2, None, "loaded"), (3, 30, "loaded")]
 
 
 def seconds(megabytes, **counts):
@@ -37,6 +39,6 @@ def stream_log(
         PORT,
         Iperf3Process("sender", nodes[0], sending, sender[0]),
         Iperf3Process("receiver", nodes[-1], receiving, receiver[0]),
-        [10.0, 30.0],
+        [Ping(time_s=at_s, rtt_ms=ms, load=load) for at_s, ms, load in PINGS],
         connected,
     )

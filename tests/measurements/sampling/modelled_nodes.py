@@ -132,7 +132,9 @@ class ModelledNodes:
             pair.duration_s, pair.paused["sender"] = int(re.search(r"-t (\d+)", command)[1]), False
             pair.sent, pair.arrives_s = 1, math.inf if is_lost else self.now_s + pair.trip_s
         else:
-            self.outputs[job] = "" if is_lost else f"time={self.ping_ms[name]} ms\n"
+            numbers = range(int(re.search(r"-c (\d+)", command)[1]))
+            answers = (f"seq={number} ttl=64 time={self.ping_ms[name]} ms\n" for number in numbers)
+            self.outputs[job] = "" if is_lost else "".join(answers)
             self.exits[job] = (int(is_lost), self.now_s + self.ping_ms[name] / 1000)
 
     def _signal(self, node, signal, pattern):

@@ -26,6 +26,8 @@ AS_PLANNED = {"a0": (0, 4.2), "b0": (4.2, 0), "b1": (0, 4.2), "c0": (4.2, 0)}
 class Mesh:
     plan = PLAN
     follows_plan = True
+    emulated = True
+    inventory = testbed.Inventory(nodes={name: {} for name in "abc"})
 
     def __init__(self):
         self.factor, self.late_ms, self.radios, self.readings = 1, 0, AS_PLANNED, 0
@@ -43,7 +45,7 @@ class Mesh:
     def slow_down(self):
         self.factor, self.late_ms = 2 * self.factor, 0
 
-    def read_counters(self, with_airtime):
+    def read_counters(self):
         is_after = self.readings % 2
         self.readings += 1
         interfaces = defaultdict(dict)

@@ -5,7 +5,7 @@ import pytest
 import testbed
 from measurements.sampling import pings
 from measurements.sampling.iperf3_runner import load_options
-from measurements.sampling.schedule import Schedule, small_packet_airtime_s
+from measurements.sampling.schedule import SampleSchedule, small_packet_airtime_s
 from measurements.store.samples import TrafficSettings
 from tests.measurements.sampling.made_up_logs import TCP, UDP, stream_log
 
@@ -22,8 +22,8 @@ from tests.measurements.sampling.made_up_logs import TCP, UDP, stream_log
         (replace(UDP, round_trip_s=0.75), (4, 1, 1.5, 15.5, 13.5)),  # a quarter of the window
         (replace(UDP, round_trip_s=0.8), (5, 1, 1.5, 16, 14)),
         (replace(UDP, has_tcp_flows=True, round_trip_s=0.6), (9, 4.8, 1.5, 14, 12)),
-        (Schedule(TrafficSettings(protocol="tcp", duration_s=4, warmup_s=0), 1, 0.1), (4, 0, 2, 9, 7)),
-        (Schedule(TrafficSettings(duration_s=4, warmup_s=0), 1, 2), (6, 0, 2, 28, 26)),
+        (SampleSchedule(TrafficSettings(protocol="tcp", duration_s=4, warmup_s=0), 1, 0.1), (4, 0, 2, 9, 7)),
+        (SampleSchedule(TrafficSettings(duration_s=4, warmup_s=0), 1, 2), (6, 0, 2, 28, 26)),
         (replace(UDP, slowdown=5, round_trip_s=1), (20, 5, 7.5, 50, 40)),
     ],
 )
@@ -50,7 +50,6 @@ def test_pings_fall_inside_the_window_and_take_little_airtime(factor):
     assert pings.ping_times_s(udp) == pytest.approx([factor * at for at in (1.2, 1.7, 2.2, 2.7, 3.2, 3.7)])
     assert [pings.affordable_pings(udp, airtime_s) for airtime_s in (0.0001, 0.01, 1)] == [3, 2, 1]
     assert pings.affordable_pings(tcp, 1) == 2
-    assert f"-W {10 * factor} " in pings.ping_command("a", "b", factor)
 
 
 def test_a_tcp_flow_among_udp_flows_stays_tcp():
@@ -59,7 +58,7 @@ def test_a_tcp_flow_among_udp_flows_stays_tcp():
 
 
 def test_a_long_sample_spreads_its_pings_further():
-    times_s = pings.ping_times_s(Schedule(TrafficSettings(duration_s=100, warmup_s=19.6)))
+    times_s = pings.ping_times_s(SampleSchedule(TrafficSettings(duration_s=100, warmup_s=19.6)))
     assert times_s[:40] == pytest.approx([19.8 + 2 * number for number in range(40)]) and len(times_s) <= 41
 
 

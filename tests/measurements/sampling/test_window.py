@@ -91,7 +91,7 @@ def test_a_third_datagram_that_is_missing_counts_as_never_sent(megabytes, unsent
 
 @pytest.mark.parametrize(("offered_mbps", "loss_percent"), [(8, 100), (None, None)])
 def test_a_stream_that_sent_nothing_in_the_window_has_no_made_up_figures(offered_mbps, loss_percent):
-    log = replace(stream_log([1, 0, 0, 0], sent=[1, 0, 0, 0], offered_mbps=offered_mbps), round_trips_ms=[])
+    log = replace(stream_log([1, 0, 0, 0], sent=[1, 0, 0, 0], offered_mbps=offered_mbps), pings=[])
     for schedule in (UDP, TCP) if offered_mbps is None else (UDP,):
         got = stream_result(log, WINDOW, schedule)
         assert (got.goodput_mbps, got.loss_percent, got.latency_ms) == (0, loss_percent, None)

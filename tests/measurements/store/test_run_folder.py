@@ -23,10 +23,14 @@ def run(tmp_path):
 
 
 def test_the_csv_files_hold_the_tables_that_load_returns(run):
-    for name, table in testbed.load(run.folder).items():
+    tables = testbed.load(run.folder)
+    assert tables.pop("hops").empty
+    for name, table in tables.items():
         stored = pd.read_csv(run.folder / f"{name}.csv")
         assert list(stored) == list(table)[1:] and len(stored) == len(table)
-    assert list(stored.goodput_mbps) == pytest.approx(list(table.goodput_mbps))
+    assert list(pd.read_csv(run.folder / "streams.csv").goodput_mbps) == pytest.approx(
+        list(tables["streams"].goodput_mbps)
+    )
 
 
 def test_many_runs_join_into_one_frame(run, tmp_path):

@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+from measurements.kinds.compare.settings import CompareSettings
+from measurements.store.readings import LinkReading, Ping, RadioReading
 from measurements.store.samples import (
     Fault,
     Sample,
@@ -31,11 +33,16 @@ STORED = {
             "latency_ms": 30.0,
             "sent_mbps": 1.5,
             "unsent_percent": 50.0,
+            "queued_percent": 2.0,
+            "pings": [{"time_s": 1.0, "rtt_ms": None, "load": "loaded"}],
+            "intervals": [{"time_s": 0.1, "goodput_mbps": 1.1}],
         }
     ],
     "figures": {"delivery": {"b": 0.5}},
     "slowdown": 4.0,
     "cpu_limited": ["a"],
+    "links": [],
+    "radios": [],
 }
 
 
@@ -45,7 +52,9 @@ def test_a_sample_keeps_its_stored_keys_and_skips_those_of_a_later_version():
     assert (sample.key.plan, sample.fault, sample.results[0].sent_mbps) == ("best", Fault.CONTROL_LOST, 1.5)
 
 
-@pytest.mark.parametrize("model", [Sample, SampleKey, Stream, StreamResult, TrafficSettings])
+@pytest.mark.parametrize(
+    "model", [Sample, SampleKey, Stream, StreamResult, CompareSettings, Ping, LinkReading, RadioReading]
+)
 def test_every_stored_field_names_its_key(model):
     assert not [name for name, field in model.model_fields.items() if not (field.alias or field.exclude)]
 
@@ -60,7 +69,7 @@ def test_a_flows_paths_share_its_load_and_add_up_by_their_shares():
     plan = plan_of({}, [("a 1 b", 3), ("a 1 c 1 b", 1), ("a 1 d 1 b", 0)], [("b 1 a", 1)])
     streams = streams_of(plan, [8, 0])
     assert [stream.offered_mbps for stream in streams] == [6, 2]
-    figures = {"jitter_ms": None, "latency_ms": 5, "goodput_mbps": 2}
+    figures = {"jitter_ms": None, "latency_ms": 5, "queued_percent": 1, "goodput_mbps": 2}
     results = [
         StreamResult(stream=stream, loss_percent=loss, sent_mbps=sent, unsent_percent=loss / 2, **figures)
         for stream, loss, sent in zip(streams, (40, 0), (4.8, 2), strict=True)

@@ -14,7 +14,7 @@ from tests.support.plans import ONE_CHANNEL, SQUARE, plan_of
 
 pytestmark = pytest.mark.airtime
 
-QUICK = ("--duration", 1, "--scale", 0.2)
+QUICK = ("--duration", 1, "--scale", 0.2, "--pings", 0)
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +71,7 @@ def test_the_square_lands_near_the_papers_table_3(cli, tmp_path):
 def test_tcp_with_given_plans_leaves_the_nodes_as_they_were(square, tmp_path):
     before = snapshot(square)
     result = testbed.compare(
-        square, plans=[SQUARE], baseline=ONE_CHANNEL, protocol="tcp", repeats=1, run_dir=tmp_path
+        square, plans=[SQUARE], baseline=ONE_CHANNEL, protocol="tcp", repeats=1, pings=0, run_dir=tmp_path
     )
 
     assert snapshot(square) == before

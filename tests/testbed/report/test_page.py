@@ -65,6 +65,8 @@ def test_a_comparison_opens_with_its_answer_and_has_every_part(browser, runs, co
         "Goodput against offered load",
         "Each flow",
         "Predicted against measured",
+        "Round trips in ms",
+        "Each flow's round trips in ms",
         "Each flow under load",
         "Rejected samples",
         "Set-up",

@@ -137,7 +137,9 @@ def test_plans_are_predicted_and_named_at_their_own_widths(tmp_path, capsys):
 def test_the_baseline_avoids_a_busy_channel_and_is_named(tmp_path):
     inventory = testbed.load_inventory("lab4").replace(foreign_load={1: 0.5, 11: 0.1})
     mesh = SimpleNamespace(inventory=inventory, needs_single_paths=False)
-    plans = _PlansToCompare(inventory, ["load-aware"], (), None, seed=0).plans_for(mesh)
+    plans = _PlansToCompare(
+        inventory, [PlanOptions(algorithm="load-aware")], (), None, CompareSettings()
+    ).plans_for(mesh)
     run = complete(new_run(tmp_path, "compare", inventory, CompareSettings(scale=0.1, repeats=1), plans))
 
     result = summarize(run)

@@ -1,0 +1,79 @@
+"""Each plan's delay and loss, from the sample that ran long enough and had enough pings to show them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from measurements.kinds.compare.estimates import repeat_scale
+from measurements.kinds.compare.settings import BASELINE, CompareSettings
+from measurements.store.latency import filling_sign, latency_figures
+from measurements.store.run_folder import Run
+from measurements.store.samples import Sample, StreamResult, known_mean
+from measurements.store.summary import Row
+
+DELAY = "delay"
+"""The phase of a delay sample at the load of a plan's repeats."""
+EQUAL_LOAD = "equal-load"
+"""The phase of a short one at the load of the baseline's repeats."""
+
+
+@dataclass(frozen=True)
+class Delay:
+    """The samples from which a plan's delay and loss come."""
+
+    samples: Sequence[Sample]
+    datagram_bytes: int
+
+    @classmethod
+    def of(cls, run: Run, plan: str, settings: CompareSettings) -> "Delay":
+        """The longest delay sample, which is the last. A plan without one has only its repeats."""
+        return cls(run.accepted(DELAY, plan)[-1:] or run.accepted("repeat", plan), settings.datagram_bytes)
+
+    def results(self, flow: int | None = None) -> list[StreamResult]:
+        return [one for sample in self.samples for one in sample.results if flow in (None, one.stream.flow)]
+
+    def flow_mean(self, flow: int, figure: str) -> float | None:
+        return known_mean([sample.flow_figures(flow)[figure] for sample in self.samples])
+
+    def totals(self) -> Row:
+        results = self.results()
+        loads = [one.stream.offered_mbps or one.goodput_mbps or 1e-9 for one in results]
+        flows = {one.stream.flow for one in results}
+        is_known = any(one.queued_percent is not None for one in results)
+        return {
+            "loss_percent": known_mean([one.loss_percent for one in results], loads),
+            "latency_ms": known_mean([self.flow_mean(flow, "latency_ms") for flow in flows]),
+            **latency_figures(results),
+            "settled": self.filling() is None if is_known else None,
+        }
+
+    def filling(self) -> str | None:
+        return filling_sign(self.samples, self.datagram_bytes)
+
+
+def at_equal_load(run: Run, plan: str, settings: CompareSettings) -> Row:
+    """Return a plan's median delay at the baseline's load, and how many times shorter that is."""
+
+    def median_ms(name: str) -> float | None:
+        same_load = repeat_scale(run, name) == repeat_scale(run, BASELINE)
+        samples = run.accepted(DELAY if same_load else EQUAL_LOAD, name)[-1:]
+        ms: float | None = latency_figures(samples[0].results)["latency_p50_ms"] if samples else None
+        return ms
+
+    # TCP sets its own load, and enforced rates differ from plan to plan.
+    if settings.protocol == "tcp" or settings.enforce:
+        return {"equal_load_latency_ms": None, "latency_gain": None}
+    own_ms, baseline_ms = median_ms(plan), median_ms(BASELINE)
+    gain = baseline_ms / own_ms if plan != BASELINE and own_ms and baseline_ms else None
+    return {"equal_load_latency_ms": own_ms, "latency_gain": gain}
+
+
+def delay_warnings(run: Run, settings: CompareSettings) -> Iterator[str]:
+    for plan in run.plans:
+        delay, has_own_sample = Delay.of(run, plan, settings), bool(run.accepted(DELAY, plan))
+        if settings.pings and run.header.finished and not has_own_sample:
+            yield f"The delay sample of plan {plan} failed, so its delay rests on its repeats' few pings."
+        if (filling := delay.filling()) and (has_own_sample or run.header.finished):
+            yield (
+                f"The queues of plan {plan} were still filling: {filling}. Under a lasting load, delay and "
+                f"loss are higher than shown. Raise {'--settle' if has_own_sample else '--warmup'} to wait."
+            )
