@@ -14,7 +14,7 @@ struct Listeners {
     std::vector<int> unlike;  // can never decode them, and are passed to `disturb`
 };
 
-// Radios are given by their index. The first is always one that is tuned to this band.
+// Radios are given by their index.
 class Air {
   public:
     Air(const Description& mesh, int band, std::vector<Radio>& radios, std::mt19937& random)

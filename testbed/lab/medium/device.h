@@ -7,7 +7,7 @@
 #include <ns3/propagation-module.h>
 #include <ns3/wifi-module.h>
 
-#include "description.h"
+#include "peer_rates.h"
 
 namespace medium {
 
@@ -28,53 +28,8 @@ inline int radioOf(ns3::Mac48Address mac) {
     return bytes[4] << 8 | bytes[5];
 }
 
-inline ns3::WifiMode legacyMode(const Band& band, double mbps) {
-    std::string family = band.standard == "802.11b" ? "Dsss" : band.ghz == "2.4" ? "ErpOfdm" : "Ofdm";
-    return ns3::WifiMode(family + "Rate" + (mbps == 5.5 ? "5_5" : std::to_string(int(mbps))) + "Mbps");
-}
-
-inline ns3::WifiMode slowestMode(const Band& band) { return legacyMode(band, band.standard == "802.11b" ? 1 : 6); }
-
-inline ns3::WifiMode dataMode(const Band& band, double setting, int streams) {
-    if (band.standard == "802.11n") return ns3::HtPhy::GetHtMcs(int(setting) + 8 * (streams - 1));
-    if (band.standard == "802.11ac") return ns3::VhtPhy::GetVhtMcs(int(setting));
-    if (band.standard == "802.11ax") return ns3::HePhy::GetHeMcs(int(setting));
-    return legacyMode(band, setting);
-}
-
-// Holds each peer to a rate.
-class PeerRateManager : public ns3::ConstantRateWifiManager {
-  public:
-    ns3::WifiMode usual;
-    std::map<ns3::Mac48Address, ns3::WifiMode> byPeer;
-    int streams = 1;
-
-    static ns3::TypeId GetTypeId() {
-        static ns3::TypeId id = ns3::TypeId("medium::PeerRateManager")
-                                    .SetParent<ns3::ConstantRateWifiManager>()
-                                    .AddConstructor<PeerRateManager>();
-        return id;
-    }
-
-  private:
-    // The types of widths and guard intervals differ from one ns-3 release to another.
-    using Width = decltype(std::declval<ns3::WifiTxVector>().GetChannelWidth());
-    static uint16_t sameType(uint16_t, int nanoseconds) { return nanoseconds; }
-    static ns3::Time sameType(ns3::Time, int nanoseconds) { return ns3::NanoSeconds(nanoseconds); }
-
-    ns3::WifiTxVector DoGetDataTxVector(ns3::WifiRemoteStation* station, Width) override {
-        auto own = byPeer.find(GetAddress(station));
-        ns3::WifiMode mode = own == byPeer.end() ? usual : own->second;
-        bool isHe = mode.GetModulationClass() == ns3::WIFI_MOD_CLASS_HE;
-        return ns3::WifiTxVector(mode, GetDefaultTxPowerLevel(),
-                                 ns3::GetPreambleForTransmission(mode.GetModulationClass(), false),
-                                 sameType(ns3::WifiTxVector().GetGuardInterval(), isHe ? 3200 : 800), streams, streams,
-                                 0, GetPhy()->GetChannelWidth(), GetAggregation(station));
-    }
-};
-
 // The device's x coordinate is its radio's index, by which the loss model knows it. `phy` comes with its
-// channel and its receiver's limits.
+// channel and its receiver's limits. `hasMinstrel` is for 802.11a, b and g.
 inline ns3::Ptr<ns3::WifiNetDevice> makeDevice(int radio, const Band& band, int widthMhz, int streams,
                                                bool hasMinstrel, ns3::YansWifiPhyHelper phy) {
     static const std::map<std::string, ns3::WifiStandard> standards = {
@@ -94,6 +49,7 @@ inline ns3::Ptr<ns3::WifiNetDevice> makeDevice(int radio, const Band& band, int 
     }
     int queuePackets = band.aggregates() ? kAggregatingQueuePackets : kQueuePackets;
     ns3::Config::SetDefault("ns3::WifiMacQueue::MaxSize", ns3::QueueSizeValue(ns3::QueueSize(ns3::PACKETS, queuePackets)));
+    // This is for the releases of ns-3 in which block_acks.h leaves the handshake on.
     // After its usual 1 ms, a sender goes on without block acks. If the peer's agreement then comes after all,
     // the peer waits for frames that it has already passed on, and holds back the next 64. So the sender waits
     // for longer than the 500 ms that the answer can stay in a queue.
@@ -104,8 +60,7 @@ inline ns3::Ptr<ns3::WifiNetDevice> makeDevice(int radio, const Band& band, int 
     wifi.SetStandard(standards.at(band.standard));
     ns3::WifiModeValue slowest(slowestMode(band));
     if (hasMinstrel)
-        wifi.SetRemoteStationManager(band.aggregates() ? "ns3::MinstrelHtWifiManager" : "ns3::MinstrelWifiManager",
-                                     "NonUnicastMode", slowest);
+        wifi.SetRemoteStationManager("ns3::MinstrelWifiManager", "NonUnicastMode", slowest);
     else
         wifi.SetRemoteStationManager(PeerRateManager::GetTypeId().GetName(), "ControlMode", slowest, "NonUnicastMode",
                                      slowest);

@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 
+#include "block_acks.h"
 #include "disc_air.h"
 #include "signal_air.h"
 
@@ -48,11 +49,12 @@ class Medium {
         radio.centerMhz = mesh.channels.at(radio.channel).centerMhz.at(radio.widthMhz);
         radio.capacityMbps = rates.back().capacityMbps;
         radio.air = airs[radio.band].get();
-        bool hasMinstrel = radio.hasRateControl() && radio.air->hasMinstrel();
-        auto& device = radio.devices[{radio.kind(), hasMinstrel}];
-        if (!device) device = install(index, hasMinstrel);
-        radio.device = device;
-        if (!hasMinstrel) setRates(index, rates);
+        bool isControlled = radio.hasRateControl() && radio.air->hasMinstrel();
+        radio.device = deviceOf(index, radio.kind(), isControlled && !mesh.bands[radio.band].aggregates());
+        if (!isControlled)
+            holdRates(index, rates);
+        else if (mesh.bands[radio.band].aggregates())
+            controlRates(index);
         radio.device->GetRemoteStationManager()->SetAttribute("RtsCtsThreshold", ns3::UintegerValue(radio.rtsThreshold));
         return true;
     }
@@ -80,7 +82,9 @@ class Medium {
     void send(int index, ns3::Ptr<ns3::Packet> packet, ns3::Mac48Address to, uint16_t etherType) {
         Radio& radio = radios[index];
         if (!radio.channel) return;
-        if (!to.IsGroup()) meet(index, radio.device, to);
+        if (!to.IsGroup()) meet(mesh.bands[radio.band], radio.device, to);
+        if (size_t peer = radioOf(to); mesh.bands[radio.band].aggregates() && peer < radios.size() && macOf(peer) == to)
+            agreeOnBlockAcks(*radio.device, *deviceOf(peer, radio.kind(), false));
         radio.device->Send(packet, to, etherType);
     }
 
@@ -127,24 +131,40 @@ class Medium {
         return {};
     }
 
-    void setRates(int index, const std::vector<Rate>& rates) {
+    void holdRates(int index, const std::vector<Rate>& rates) {
         const Radio& radio = radios[index];
-        auto modeAt = [&](const Rate& rate) { return dataMode(mesh.bands[radio.band], rate.setting, radio.streams); };
-        auto manager = ns3::DynamicCast<PeerRateManager>(radio.device->GetRemoteStationManager());
-        manager->streams = radio.streams;
-        manager->usual = modeAt(rates.back());
-        manager->byPeer.clear();
-        for (const auto& [peer, rate] : radio.air->ratesByPeer(index, rates)) manager->byPeer[macOf(peer)] = modeAt(rate);
+        auto dataRate = [&](const Rate& rate) {
+            return DataRate{dataMode(mesh.bands[radio.band], rate.setting, radio.streams), radio.streams};
+        };
+        std::map<ns3::Mac48Address, DataRate> byPeer;
+        for (const auto& [peer, rate] : radio.air->ratesByPeer(index, rates)) byPeer[macOf(peer)] = dataRate(rate);
+        radio.peerRates()->hold(dataRate(rates.back()), byPeer);
+    }
+
+    void controlRates(int index) {
+        const Radio& radio = radios[index];
+        const Band& band = mesh.bands[radio.band];
+        std::vector<DataRate> choices;
+        for (int streams = 1; streams <= radio.streams; ++streams)
+            for (const Rate& rate : band.rates.at({radio.widthMhz, streams}))
+                choices.push_back({dataMode(band, rate.setting, streams), streams});
+        radio.peerRates()->control(choices, random());
     }
 
     // The type of a PHY's state moved between namespaces from one ns-3 release to another.
     using PhyState = decltype(std::declval<ns3::WifiPhyStateHelper>().GetState());
 
-    ns3::Ptr<ns3::WifiNetDevice> install(int index, bool hasMinstrel) {
+    ns3::Ptr<ns3::WifiNetDevice> deviceOf(int index, DeviceKind kind, bool hasMinstrel) {
+        auto& device = radios[index].devices[{kind, hasMinstrel}];
+        return device ? device : device = install(index, kind, hasMinstrel);
+    }
+
+    ns3::Ptr<ns3::WifiNetDevice> install(int index, DeviceKind kind, bool hasMinstrel) {
         Radio& radio = radios[index];
-        ns3::YansWifiPhyHelper phy = radio.air->receiver(index);
+        auto [band, widthMhz, streams] = kind;
+        ns3::YansWifiPhyHelper phy = airs[band]->receiver(index);
         phy.SetChannel(newChannel());
-        auto device = makeDevice(index, mesh.bands[radio.band], radio.widthMhz, radio.streams, hasMinstrel, phy);
+        auto device = makeDevice(index, mesh.bands[band], widthMhz, streams, hasMinstrel, phy);
         // A device that the radio has left still sends what it had queued, though to nobody.
         auto isInUse = [&radio, own = ns3::PeekPointer(device)] { return radio.channel && radio.device == own; };
         trace<ns3::WifiConstPsduMap, ns3::WifiTxVector, double>(
@@ -159,8 +179,8 @@ class Medium {
             device->GetMac(), "DroppedMpdu", [&radio, isInUse](auto reason, auto frame) {
                 if (isInUse()) countDrop(radio, reason, frame->GetHeader());
             });
-        trace<ns3::Ptr<const ns3::WifiMpdu>>(device->GetMac(), "AckedMpdu", [&radio](auto frame) {
-            radio.peers[radioOf(frame->GetHeader().GetAddr1())].heardAt = ns3::Simulator::Now();
+        trace<ns3::Ptr<const ns3::WifiMpdu>>(device->GetMac(), "AckedMpdu", [&radio, isInUse](auto frame) {
+            if (isInUse()) countAcknowledgement(radio, frame->GetHeader());
         });
         device->SetReceiveCallback(ns3::NetDevice::ReceiveCallback(
             [this, index](ns3::Ptr<ns3::NetDevice>, ns3::Ptr<const ns3::Packet> packet, uint16_t etherType,
@@ -170,8 +190,8 @@ class Medium {
                 onReceive(index, packet, sender, etherType);
                 return true;
             }));
-        for (int node : radio.air->nodesReachedBy(index))
-            for (int peer : mesh.nodes[node].radios) meet(index, device, macOf(peer));
+        for (int node : airs[band]->nodesReachedBy(index))
+            for (int peer : mesh.nodes[node].radios) meet(mesh.bands[band], device, macOf(peer));
         return device;
     }
 
@@ -191,6 +211,13 @@ class Medium {
         peer.txVector = txVector;
         double mbps = txVector.GetMode().GetDataRate(txVector) / 1e6;
         for (const auto& frame : frames) peer.noteTry(*frame, mbps);
+        if (auto rates = radio.peerRates()) rates->noteSent(header.GetAddr1(), txVector, frames.GetNMpdus());
+    }
+
+    static void countAcknowledgement(Radio& radio, const ns3::WifiMacHeader& header) {
+        if (!header.IsData()) return;
+        radio.peers[radioOf(header.GetAddr1())].heardAt = ns3::Simulator::Now();
+        if (auto rates = radio.peerRates()) rates->noteAcknowledged(header.GetAddr1());
     }
 
     static void countDrop(Radio& radio, ns3::WifiMacDropReason reason, const ns3::WifiMacHeader& header) {
@@ -223,8 +250,7 @@ class Medium {
 
     // On meeting a stranger, AdhocWifiMac makes every mandatory rate basic, and ACKs speed up. From
     // 802.11n on that is wanted, and it is also how a device learns that its peer aggregates.
-    void meet(int index, ns3::Ptr<ns3::WifiNetDevice> device, ns3::Mac48Address peer) const {
-        const Band& band = mesh.bands[radios[index].band];
+    static void meet(const Band& band, ns3::Ptr<ns3::WifiNetDevice> device, ns3::Mac48Address peer) {
         auto stations = device->GetRemoteStationManager();
         if (band.aggregates() || (band.physics && band.physics->fastAcks) || !stations->IsBrandNew(peer)) return;
         for (const Rate& rate : band.rates.at({20, 1})) stations->AddSupportedMode(peer, legacyMode(band, rate.setting));

@@ -48,6 +48,8 @@ struct Radio : Settings {
 
     DeviceKind kind() const { return {band, widthMhz, streams}; }
     ns3::Ptr<ns3::YansWifiPhy> phy() const { return ns3::DynamicCast<ns3::YansWifiPhy>(device->GetPhy()); }
+    // Null under ns-3's own Minstrel.
+    ns3::Ptr<PeerRateManager> peerRates() const { return ns3::DynamicCast<PeerRateManager>(device->GetRemoteStationManager()); }
 
     void sense(ns3::Time duration) {
         ns3::Time now = ns3::Simulator::Now();
