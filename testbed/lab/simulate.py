@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from inventories.model.band import band_of
 from inventories.model.inventory import Inventory, at_widths
-from inventories.model.phy import DATAGRAM_BYTES
 from planner.plan import Plan, PlannedFlow
 from testbed.lab.offline import OfflineMedium, PathCounts, SentFrames
 from testbed.lab.physics import LAB_PHYSICS, Physics
@@ -44,7 +43,6 @@ def simulate_plan(
     rts_threshold: int | None,
     seed: int,
     warmup_s: float = WARMUP_S,
-    datagram_bytes: int = DATAGRAM_BYTES,
     physics: Physics = LAB_PHYSICS,
 ) -> SimulatedPlan:
     """Send each path's planned rate, as TCP if the plan or the inventory says so, and count what arrives.
@@ -61,11 +59,12 @@ def simulate_plan(
         for path in (path for path in flow.paths if path.hops):
             ends = [radios[node, channel] for a, b, channel in path.hops for node in (a, b)]
             # More than the first hop's rate would only fill the sender's queue, at a cost in time.
-            mbps = min(path.mbps, band_of(inventory, path.channels[0]).phy.data_rate_mbps)
+            band = band_of(inventory, path.channels[0])
+            mbps = min(path.mbps, band.phy.data_rate_mbps)
             if is_tcp:
                 medium.add_tcp(ends, mbps)
             else:
-                medium.add_udp(ends, mbps, datagram_bytes)
+                medium.add_udp(ends, mbps, band.datagram_bytes)
     medium.add_run(warmup_s, duration_s)
     (counts,) = medium.play(seed)
 

@@ -6,12 +6,15 @@
 // second of the mesh is expected to take on the reference machine. Standard output gets "ready SLOWDOWN".
 //
 // Radio N's frames come and go on the interface "airN". FOLDER is what nodes see of the medium:
-//   control        a FIFO that takes "RADIO CHANNEL RATE_MBPS RTS_THRESHOLD NONCE [WIDTH_MHZ STREAMS MCS]"
-//   MAC.state      "RADIO CHANNEL RATE_MBPS RTS_THRESHOLD WIDTH_MHZ STREAMS MCS STANDARD", as configured
+//   control        a FIFO that takes "RADIO CHANNEL RATE_MBPS RTS_THRESHOLD NONCE [WIDTH_MHZ STREAMS MCS [POWER_DBM]]"
+//   MAC.state      "RADIO CHANNEL RATE_MBPS RTS_THRESHOLD WIDTH_MHZ STREAMS MCS STANDARD POWER_DBM", as configured;
+//                  the power is "auto" unless it has been set
 //   MAC.done       a FIFO that returns the nonce once the request has taken effect
 //   slowdown       a FIFO that takes "LOAD MIN_SLOWDOWN", for as long as its writer keeps it open
 //   slowdown.done  a FIFO that returns the slowdown chosen
-//   counters       "medium WALL_MS LATE_MS DROPPED SLOWDOWN MESH_MS", and "MAC BUSY_MS TRANSMIT_MS" of mesh time
+//   counters       "medium WALL_MS LATE_MS DROPPED SLOWDOWN MESH_MS", "MAC BUSY_MS TRANSMIT_MS" of mesh time, and
+//                  on a band with signals "MAC/noise DBM"
+//   stations       each radio's counters for each peer: see station_table.h
 #include <fcntl.h>
 #include <net/if.h>
 #include <poll.h>
@@ -23,6 +26,7 @@
 #include <iostream>
 
 #include "medium.h"
+#include "station_table.h"
 // After ns-3, which has names of its own that Linux defines as macros.
 #include "frame_socket.h"
 
@@ -114,6 +118,7 @@ class Live {
             takeRadioRequests();
             takeSlowdownRequests();
             if (untilNs - publishedNs >= kIdleStepNs) {
+                publishStations();
                 publishCounters();
                 publishedNs = untilNs;
             }
@@ -134,6 +139,7 @@ class Live {
     std::map<int, int> radioAt;  // by interface index
     std::vector<int> interfaces;
     std::vector<Fifo> done;
+    std::vector<std::string> stationLines{medium.radios.size()};  // by radio, as last published
     // Wall time since the start.
     int64_t startNs = 0, reachedNs = 0, lastFrameNs = -kDrainNs * kMaxSlowdown, lateNs = 0;
     // Both clocks at the last change of the slowdown.
@@ -224,6 +230,8 @@ class Live {
             double halfQueueNs = medium::kAggregatingQueuePackets / 2 * ETH_DATA_LEN * 8e3 / radio.capacityMbps;
             toleranceNs = std::min(toleranceNs, int64_t(halfQueueNs));
         }
+        publishStations();
+        publishCounters();
         for (const auto& [radio, nonce] : taken) {
             publishState(radio);
             done[radio].say(nonce);
@@ -246,7 +254,8 @@ class Live {
         std::ostringstream state;
         state << index << ' ' << radio.channel << ' ' << radio.rateMbps << ' ' << radio.rtsThreshold << ' '
               << radio.widthMhz << ' ' << radio.streams << ' ' << radio.mcs << ' '
-              << medium.mesh.bands[radio.band].standard << '\n';
+              << medium.mesh.bands[radio.band].standard << ' '
+              << (radio.powerDbm ? std::to_string(*radio.powerDbm) : "auto") << '\n';
         publish(folder + "/" + nameOf(index) + ".state", state.str());
     }
 
@@ -259,8 +268,23 @@ class Live {
             if (!radio.channel) continue;
             text << nameOf(index) << ' ' << radio.busy.GetMilliSeconds() << ' '
                  << radio.transmitting.GetMilliSeconds() << '\n';
+            if (const auto& physics = medium.mesh.bands[radio.band].physics)
+                text << nameOf(index) << "/noise " << std::lround(physics->noiseDbm) << '\n';
         }
         publish(folder + "/counters", text.str());
+    }
+
+    void publishStations() {
+        bool hasNews = false;
+        for (size_t index = 0; index < medium.radios.size(); ++index) {
+            if (!std::exchange(medium.radios[index].peersChanged, false)) continue;
+            stationLines[index] = medium::stationLines(index, medium.radios[index]);
+            hasNews = true;
+        }
+        if (!hasNews) return;
+        std::string text;
+        for (const std::string& lines : stationLines) text += lines;
+        publish(folder + "/stations", text);
     }
 
     void wait(int64_t stepStartNs) {

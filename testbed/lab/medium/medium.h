@@ -41,6 +41,7 @@ class Medium {
         Radio& radio = radios.at(index);
         if (radio.device) radio.phy()->SetChannel(newChannel());
         radio.alike.clear();
+        if (!settings.isSameNetwork(radio)) radio.forgetPeers();
         static_cast<Settings&>(radio) = settings;
         std::vector<Rate> rates = allowedRates(settings);
         if (rates.empty()) return radio.channel = 0;
@@ -183,10 +184,10 @@ class Medium {
             if (isInUse()) countAcknowledgement(radio, frame->GetHeader());
         });
         device->SetReceiveCallback(ns3::NetDevice::ReceiveCallback(
-            [this, index](ns3::Ptr<ns3::NetDevice>, ns3::Ptr<const ns3::Packet> packet, uint16_t etherType,
+            [this, index, isInUse](ns3::Ptr<ns3::NetDevice>, ns3::Ptr<const ns3::Packet> packet, uint16_t etherType,
                           const ns3::Address& from) {
                 ns3::Mac48Address sender = ns3::Mac48Address::ConvertFrom(from);
-                countReception(radioOf(sender), index, packet->GetSize());
+                if (isInUse()) countReception(radioOf(sender), index, packet->GetSize());
                 onReceive(index, packet, sender, etherType);
                 return true;
             }));
@@ -207,7 +208,7 @@ class Medium {
         if (!header.IsData()) return;
         radio.txVector = txVector;
         if (header.GetAddr1().IsGroup()) return;
-        Peer& peer = radio.peers[radio.addressee = radioOf(header.GetAddr1())];
+        Peer& peer = radio.peer(radio.addressee = radioOf(header.GetAddr1()));
         peer.txVector = txVector;
         double mbps = txVector.GetMode().GetDataRate(txVector) / 1e6;
         for (const auto& frame : frames) peer.noteTry(*frame, mbps);
@@ -216,18 +217,18 @@ class Medium {
 
     static void countAcknowledgement(Radio& radio, const ns3::WifiMacHeader& header) {
         if (!header.IsData()) return;
-        radio.peers[radioOf(header.GetAddr1())].heardAt = ns3::Simulator::Now();
+        radio.peer(radioOf(header.GetAddr1())).heardAt = ns3::Simulator::Now();
         if (auto rates = radio.peerRates()) rates->noteAcknowledged(header.GetAddr1());
     }
 
     static void countDrop(Radio& radio, ns3::WifiMacDropReason reason, const ns3::WifiMacHeader& header) {
         if (!header.IsData() || header.GetAddr1().IsGroup()) return;
-        Peer& peer = radio.peers[radioOf(header.GetAddr1())];
+        Peer& peer = radio.peer(radioOf(header.GetAddr1()));
         ++(header.IsRetry() || reason == ns3::WIFI_MAC_DROP_REACHED_RETRY_LIMIT ? peer.txFailed : peer.queueDrops);
     }
 
     void countReception(int from, int to, int bytes) {
-        Peer& peer = radios[to].peers[from];
+        Peer& peer = radios[to].peer(from);
         ++peer.rxPackets;
         peer.rxBytes += bytes;
         // The frames of an aggregate come one by one, and share its airtime.
@@ -243,7 +244,7 @@ class Medium {
         radio.frame = duration;
         radio.frameAt = ns3::Simulator::Now();
         radio.transmitting += duration;
-        if (radio.addressee >= 0) radio.peers[radio.addressee].txDuration += duration;
+        if (radio.addressee >= 0) radio.peer(radio.addressee).txDuration += duration;
         radio.sense(duration);
         for (int other : radio.unlike) radio.air->disturb(index, other);
     }

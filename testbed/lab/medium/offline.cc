@@ -131,7 +131,7 @@ class Simulation {
         for (size_t path = firstOfRun; path < paths.size(); ++path)
             if (paths[path].mbps > 0) schedule(&paths[path], uniform(random));
         if (warmupS > 0) play(warmupS);
-        for (medium::Radio& radio : medium.radios) radio.peers.clear();
+        for (medium::Radio& radio : medium.radios) radio.forgetPeers();
         for (size_t path = firstOfRun; path < paths.size(); ++path) {
             paths[path].sentBytes = paths[path].deliveredBytes = 0;
             paths[path].delaysUs.clear();

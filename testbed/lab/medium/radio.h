@@ -19,6 +19,12 @@ struct Settings {
 
     bool hasRateControl() const { return rateMbps == 0 && mcs < 0; }
 
+    // A real radio changes its power and its RTS threshold without leaving its peers.
+    bool isSameNetwork(const Settings& other) const {
+        return std::tie(channel, rateMbps, widthMhz, streams, mcs) ==
+               std::tie(other.channel, other.rateMbps, other.widthMhz, other.streams, other.mcs);
+    }
+
     // Reads "[WIDTH_MHZ STREAMS MCS [POWER_DBM]]". A word that is no number, such as "auto", leaves the power free.
     void readOptional(std::istream& words) {
         if (int width, count, index; words >> width >> count >> index) widthMhz = width, streams = count, mcs = index;
@@ -43,6 +49,7 @@ struct Radio : Settings {
     ns3::Time transmitting, busy, busyUntil;
     ns3::Time frameCameAt, noiseUntil;
     std::map<int, Peer> peers;
+    bool peersChanged = false;
     int addressee = -1;         // of the frame that it sends, if that is unicast data
     ns3::WifiTxVector txVector;  // of its latest data
 
@@ -50,6 +57,17 @@ struct Radio : Settings {
     ns3::Ptr<ns3::YansWifiPhy> phy() const { return ns3::DynamicCast<ns3::YansWifiPhy>(device->GetPhy()); }
     // Null under ns-3's own Minstrel.
     ns3::Ptr<PeerRateManager> peerRates() const { return ns3::DynamicCast<PeerRateManager>(device->GetRemoteStationManager()); }
+
+    // Returns a peer's counters, in order to change them.
+    Peer& peer(int radio) {
+        peersChanged = true;
+        return peers[radio];
+    }
+
+    void forgetPeers() {
+        peersChanged = true;
+        peers.clear();
+    }
 
     void sense(ns3::Time duration) {
         ns3::Time now = ns3::Simulator::Now();
