@@ -4,6 +4,7 @@ import logging
 import math
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from inventories.base.errors import InputError
@@ -14,9 +15,11 @@ from planner.plan import Plan, load_plan
 from planner.validate import require_fits
 from testbed.api.plan import plan as make_plan
 from testbed.lab.build import compiled
-from testbed.lab.simulate import simulate_plan
+from testbed.lab.simulate import SimulatedFlow, simulate_plan
 
 log = logging.getLogger("testbed.simulate")
+
+_PERCENTILES = {f"latency_p{percent}_ms": percent for percent in (50, 95, 99)}
 
 
 def simulate(
@@ -28,7 +31,7 @@ def simulate(
     rts: bool | None = None,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """Simulate a plan in offline ns-3, each path as UDP at its planned rate.
+    """Simulate a plan in offline ns-3, each path at its planned rate, as UDP or as TCP.
 
     Args:
         inventory: An inventory, its file, or an example's name.
@@ -40,7 +43,8 @@ def simulate(
 
     Returns:
         A row for each flow: `source`, `target`, `promised_mbps`, `sent_mbps` and `delivered_mbps`.
-        The first of these rates is the goodput that the plan predicts.
+        The first of these rates is the goodput that the plan predicts. `latency_p50_ms`, `latency_p95_ms`
+        and `latency_p99_ms` are one way, and `attrs` has the same three over all flows together.
 
     Example:
         >>> import testbed
@@ -61,10 +65,17 @@ def simulate(
     threshold = loaded.rts_threshold if rts is None else 0 if rts else None
     log.info("Simulating %g s of the plan in ns-3", duration_s)
     simulated = simulate_plan(loaded, chosen, duration_s=duration_s, rts_threshold=threshold, seed=seed)
-    return pd.DataFrame(
+    flows = pd.DataFrame(
         [
-            (flow.source, flow.target, flow.mbps, got.sent_mbps, got.delivered_mbps)
+            (flow.source, flow.target, flow.mbps, got.sent_mbps, got.delivered_mbps, *_latencies_ms([got]))
             for flow, got in zip(chosen.flows, simulated.flows, strict=True)
         ],
-        columns=["source", "target", "promised_mbps", "sent_mbps", "delivered_mbps"],
+        columns=["source", "target", "promised_mbps", "sent_mbps", "delivered_mbps", *_PERCENTILES],
     )
+    flows.attrs.update(zip(_PERCENTILES, _latencies_ms(simulated.flows), strict=True))
+    return flows
+
+
+def _latencies_ms(flows: list[SimulatedFlow]) -> list[float]:
+    delays_ms = np.concatenate([np.empty(0), *(flow.delays_ms for flow in flows)])
+    return [float(np.percentile(delays_ms, p)) if delays_ms.size else math.nan for p in _PERCENTILES.values()]

@@ -55,7 +55,8 @@ def simulate(
     promised_mbps, delivered_mbps = float(flows["promised_mbps"].sum()), float(flows["delivered_mbps"].sum())
     if as_json:
         totals = {"promised_mbps": round(promised_mbps, 6), "delivered_mbps": round(delivered_mbps, 6)}
-        rows = flows.round(6).rename(columns={"source": "from", "target": "to"}).to_dict("records")
+        named = flows.round(6).rename(columns={"source": "from", "target": "to"})
+        rows = named.astype(object).where(named.notna(), None).to_dict("records")
         print_json({"simulated": True, **totals, "flows": rows})
         return
     names = [f"{source} -> {target}" for source, target in zip(flows["source"], flows["target"], strict=True)]

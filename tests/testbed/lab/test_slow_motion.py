@@ -11,6 +11,7 @@ import pytest
 import testbed
 from inventories.model.band import bands_of
 from inventories.model.inventory import Inventory
+from playbooks.drivers.emulated import MediumClock
 from playbooks.emulation.lab_clock import MAX_SLOWDOWN
 from playbooks.open_mesh import open_mesh
 from testbed.api.lab import lab_slowdown
@@ -75,12 +76,18 @@ def test_radios_change_band_and_width_and_count_airtime_in_the_meshs_time():
             mesh.apply(plan)  # which pings over the link
         assert "802.11ac, MCS 3" in str(state := mesh.nodes["n0"].listed["wlan0"].state)
         assert state.bss.width_mhz == 80
-        before = mesh.read_counters()
-        mesh.run("n0", "sleep 2")
-        after = mesh.read_counters()
-    first, last = before.airtime["n0"]["wlan0"], after.airtime["n0"]["wlan0"]
+        # One reading of the medium's file gives both clocks and the airtime, however busy this machine is.
+        radio = mesh.nodes["n0"].listed["wlan0"]
+
+        def read():
+            text = mesh.run("n0", radio.driver.survey_probe(radio)).stdout
+            return MediumClock.parse(text), radio.driver.parse_survey(radio, text)
+
+        start, first = read()
+        eventually(lambda: read()[1].active_ms > first.active_ms + 300, within_s=60)
+        end, last = read()
     active_ms = last.active_ms - first.active_ms
-    assert active_ms == pytest.approx((after.medium.wall_ms - before.medium.wall_ms) / 4, abs=2)
+    assert active_ms == pytest.approx((end.wall_ms - start.wall_ms) / 4, abs=2)
     assert (last.busy_ms - first.busy_ms) / active_ms == pytest.approx(0.3, abs=0.03)
 
 
