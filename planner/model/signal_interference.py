@@ -15,11 +15,13 @@ from inventories.model.reception import Reception
 from planner.model.conflict_graph import WEIGHT_STEPS, Ints
 
 _SHARED_BACKOFF_US = 25
-_REPEATS = 2
+_REPEATS = 1.5
+_MUTUAL = 1.0
+_RC_MUTUAL = 4.0
 _BACKOFF_US = 800
 _COLLISIONS = 0.06
 """Senders that sense each other still pick the same slot now and then."""
-_RETRY_COST = 1.25
+_RETRY_COST = 1.0
 """A ruined try also doubles the backoff, and its repeat ruins others in turn."""
 _AGGREGATE_RETRY_COST = 1.25
 _RATE_CONTROL_RETRY_COST = 1.25
@@ -104,7 +106,7 @@ class SignalInterference:
         # Two senders that ruin each other's frames retry together, until their backoffs outgrow a frame.
         we_ruin = np.mean(overlaps.ruined(others, sender), axis=0).T
         again = (1 - we_wait) * (1 - they_wait) * we_ruin * (by_data + if_earlier[:, rival]) / 2
-        weights += again**_REPEATS * (own_us + their_us) / _BACKOFF_US
+        weights += again**_REPEATS * ((own_us + their_us) / _BACKOFF_US + (_MUTUAL if phy.is_fixed else _RC_MUTUAL))
 
         sender, receiver = sender[:, None], receiver[:, None]
         shares_a_radio = (receiver == rival) | (receiver == rival_receiver) | (sender == rival_receiver)
