@@ -72,7 +72,12 @@ def band_of(inventory: InventoryFields, channel: int) -> Band:
 
 def channels_overlap(inventory: InventoryFields, first: int, second: int) -> bool:
     """Say whether two channels share airtime, at the widths of their bands."""
-    return overlap(first, second, *(band_of(inventory, c).phy.width_mhz for c in (first, second)))
+    return overlap_on(band_of(inventory, first), first, band_of(inventory, second), second)
+
+
+def overlap_on(first_band: Band, first: int, second_band: Band, second: int) -> bool:
+    a, b = first_band.phy, second_band.phy
+    return overlap(first, second, a.width_mhz, b.width_mhz, is_ofdm="DSSS" not in (a.kind, b.kind))
 
 
 def channels_of_band(inventory: InventoryFields, radio: Radio) -> tuple[int, ...]:

@@ -152,7 +152,14 @@ def center_mhz(primary: int, width_mhz: int) -> int:
     return (frequency_mhz(bonded[0]) + frequency_mhz(bonded[-1])) // 2
 
 
-def overlap(first: int, second: int, first_width_mhz: int = 20, second_width_mhz: int = 20) -> bool:
-    """Say whether two channels share airtime. In 2.4 GHz they need a gap of 5 MHz between them not to."""
+def overlap(
+    first: int, second: int, first_width_mhz: int = 20, second_width_mhz: int = 20, *, is_ofdm: bool = False
+) -> bool:
+    """Say whether two channels share airtime.
+
+    802.11b is wider than its channel, so 2.4 GHz needs a gap of 5 MHz unless both channels carry OFDM.
+    """
     apart_mhz = abs(center_mhz(first, first_width_mhz) - center_mhz(second, second_width_mhz))
-    return apart_mhz < (first_width_mhz + second_width_mhz) / 2 + (5 if ghz_of(first) == "2.4" else 0)
+    return apart_mhz < (first_width_mhz + second_width_mhz) / 2 + (
+        5 if ghz_of(first) == "2.4" and not is_ofdm else 0
+    )

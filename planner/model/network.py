@@ -15,18 +15,18 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from inventories.base.errors import InputError, did_you_mean
-from inventories.model.band import bands_of
+from inventories.model.band import bands_of, overlap_on
 from inventories.model.capacity import tcp_airtime
 from inventories.model.inventory import Inventory
-from inventories.model.phy import overlap
 from inventories.model.reception import Reception
 from inventories.model.topology import Adjacency, topology
 from planner.model.conflict_graph import ConflictGraph
 from planner.model.disc_interference import DiscInterference
 from planner.model.external_load import external_utilisation
 from planner.model.gateways import internet_flows, uplink_rates_mbps
-from planner.model.link_capacity import channels_worth_using, rate_links
+from planner.model.link_capacity import channels_worth_using
 from planner.model.node_radios import channel_limits, inter_radio_interference, union
+from planner.model.power_limits import power_groups
 from planner.model.signal_interference import SignalInterference
 
 Floats = NDArray[np.float64]
@@ -85,8 +85,8 @@ class Network:
             sum({1 << self.channels.index(c) for c in band.channels}) for band in self.bands
         ]
         self.widths_mhz = [self.bands[band].phy.width_mhz for band in self.band_of]
-        sized = list(zip(self.channels, self.widths_mhz, strict=True))
-        self.overlaps = np.array([[overlap(a, b, a_mhz, b_mhz) for b, b_mhz in sized] for a, a_mhz in sized])
+        placed = [(self.bands[band], c) for band, c in zip(self.band_of, self.channels, strict=True)]
+        self.overlaps = np.array([[overlap_on(*a, *b) for b in placed] for a in placed])
 
     def _read_radios(self) -> None:
         bit = {channel: 1 << index for index, channel in enumerate(self.channels)}
@@ -117,18 +117,21 @@ class Network:
             reaching = sum(channels for mesh, channels in on_bands if second in mesh.linked[first])
             if channels := reaching & self.usable[a] & self.usable[b]:
                 channels_of[a, b] = channels
-        rated = [
-            rate_links(self.inventory, band, reception, list(channels_of))
+        groups = [
+            group
             for band, reception in zip(self.bands, self._receptions, strict=True)
+            for group in power_groups(self.inventory, band, reception, list(channels_of), self.channels)
         ]
-        kept = channels_worth_using(
-            len(self.names), channels_of, list(zip(self.band_channels, rated, strict=True))
-        )
+        for group in groups:
+            for link in group.lost:
+                channels_of[link] &= ~group.channels
+        kept = channels_worth_using(len(self.names), channels_of, [(g.channels, g.rated) for g in groups])
         self.links = [link for link, channels in zip(channels_of, kept, strict=True) if channels]
         self.link_channels = [channels for channels in kept if channels]
         """For each link, the channels that both ends can use, in the bands on which they reach each other."""
-        by_band = np.array([(band.capacity_mbps, band.datagram_share) for band in rated])
-        self._full_frames_mbps, shares = by_band[self.band_of][..., np.repeat(kept, 2) > 0].transpose(1, 2, 0)
+        rated = [next(g.rated for g in groups if g.channels >> c & 1) for c in range(len(self.channels))]
+        by_channel = np.array([(links.capacity_mbps, links.datagram_share) for links in rated])
+        self._full_frames_mbps, shares = by_channel[..., np.repeat(kept, 2) > 0].transpose(1, 2, 0)
         self.capacity_mbps: Floats = np.ascontiguousarray(self._full_frames_mbps * shares)
         """Arcs by channels: what each arc carries alone, where it works at all."""
         self.works_on = (
