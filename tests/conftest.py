@@ -1,3 +1,5 @@
+import os
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -7,19 +9,53 @@ from hypothesis import settings
 
 import testbed
 from tests.support.nodes import snapshot
+from tests.vm.machine import running_machine, square_on
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+QUICK_GUARD = Path(__file__).with_name("support") / "quick_guard"
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "vm: uses the test machine; added by itself")
+    runpy.run_path(str(QUICK_GUARD / "sitecustomize.py"))
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """Whatever needs a lab, the test machine or a browser is slow."""
+def pytest_collection_modifyitems(config, items):
+    """Mark what needs a lab, the test machine or a browser, and keep what shares one on one worker."""
     for item in items:
         if {"square_lab", "lab", "machine", "browser"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+        if "machine" in item.fixturenames:
+            item.add_marker(pytest.mark.vm)
+        if (group := _sharing_group(item)) and not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group(group))
+    if hasattr(config, "workerinput"):
+        items.sort(key=_is_quick)  # so that no worker is left with a long test at the end
+
+
+def _sharing_group(item):
+    if "machine" in item.fixturenames:
+        return "vm"
+    fixtures = item._fixtureinfo.name2fixturedefs.values()
+    is_shared = any(definitions[-1].scope == "module" for definitions in fixtures)
+    return item.nodeid.partition(".py")[0].replace("/", "-") if is_shared else None
+
+
+def _is_quick(item):
+    return not (item.get_closest_marker("slow") or item.get_closest_marker("airtime"))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    with pytest.MonkeyPatch.context() as patch:
+        if _is_quick(item):
+            patch.setenv("QUICK_TEST", item.name[:200].replace("\0", ""))
+            patch.setenv("PYTHONPATH", str(QUICK_GUARD), prepend=os.pathsep)
+        return (yield)
 
 
 @pytest.fixture(scope="session")
@@ -59,3 +95,22 @@ def square(square_lab):
     yield square_lab
     testbed.restore(square_lab)
     assert snapshot(square_lab) == before
+
+
+@pytest.fixture(scope="session")
+def machine(tmp_path_factory):
+    with running_machine(tmp_path_factory.mktemp("vm")) as ssh_config:
+        inventory = square_on(ssh_config)
+        yield inventory, snapshot(inventory)
+
+
+@pytest.fixture
+def bench(machine):
+    """The square on hwsim radios. Every test must leave it as it booted."""
+    inventory, booted = machine
+    yield inventory
+    now = snapshot(inventory, first="cd /usr/sbin; rm -f tc iw iwconfig iwlist nft nmcli ubus fw4")
+    if now != booted:
+        testbed.restore(inventory)
+        now = snapshot(inventory)
+    assert now == booted

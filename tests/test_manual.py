@@ -9,6 +9,7 @@ import re
 import shlex
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -27,8 +28,8 @@ def blocks(page):
 
 def runnable(page):
     code = "".join(text for kind, text in blocks(page) if kind in INTERPRETERS)
-    measures = re.search(r"compare|interference|survey|profile|measure\(", code)
-    return [pytest.param(page, id=page.stem, marks=[pytest.mark.airtime] if measures else [])] if code else []
+    marks = [pytest.mark.airtime] if re.search(r"assert .*(?:flows|totals)\b.*goodput_mbps", code) else []
+    return [pytest.param(page, id=page.stem, marks=marks)] if code else []
 
 
 @pytest.mark.slow
@@ -50,13 +51,30 @@ def test_the_code_on_a_page_runs(page, tmp_path):
             subprocess.run(["testbed", "lab", "down", "live.yaml"], **options)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_commands_that_cannot_run_here_exist_with_their_options(page):
+def console_commands(page):
     shown = "".join(text for kind, text in blocks(page) if kind == "console").replace("\\\n", " ")
-    for line in re.findall(r"^(?:\$ )?testbed (.*)", shown, re.MULTILINE):
-        command = typer.main.get_command(build_app())
-        words = shlex.split(line.partition(" -- ")[0], comments=True)
+    return re.findall(r"^(?:\$ )?testbed (.*)", shown, re.MULTILINE)
+
+
+def links(page):
+    return re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text())
+
+
+def pages_with(finder):
+    found = [pytest.param(page, id=page.stem) for page in PAGES if finder(page)]
+    assert found, f"no page has {finder.__name__}"
+    return found
+
+
+@cache
+def top_command():
+    return typer.main.get_command(build_app())
+
+
+@pytest.mark.parametrize("page", pages_with(console_commands))
+def test_commands_that_cannot_run_here_exist_with_their_options(page):
+    for line in console_commands(page):
+        command, words = top_command(), shlex.split(line.partition(" -- ")[0], comments=True)
         while hasattr(command, "commands"):
             command = command.commands[words.pop(0)]
         known = {
@@ -65,9 +83,9 @@ def test_commands_that_cannot_run_here_exist_with_their_options(page):
         assert {word for word in words if word.startswith("-")} <= known, line
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", pages_with(links))
 def test_links_lead_somewhere(page):
-    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+    for file, anchor in links(page):
         target = page.parent / file if file else page
         assert target.exists(), file
         if anchor:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import testbed
-from tests.support.nodes import eventually, only
+from tests.support.nodes import only
 
 # radio0 serves the owner's clients. radio1 is as on a freshly flashed router: off, with an open network.
 OWNER = """uci batch <<END
@@ -48,10 +48,14 @@ def everywhere(inventory, script):
     return [result.stdout for result in results]
 
 
+def wait_until(inventory, condition):
+    """Wait on each node until some shell text succeeds. Asking by login would halve the machine's speed."""
+    everywhere(inventory, f"until {condition}; do sleep 1; done >/dev/null 2>&1")
+
+
 def with_owner(inventory):
     """Wait for the owner's access points, and return an inventory such as `init` wrote before `uci`."""
-    settled = "ubus call network.wireless status | grep -c 'pending.: true'; iw dev | grep -o 'ssid owner'"
-    eventually(lambda: {r.stdout for r in testbed.run(inventory, settled)} == {"0\nssid owner\n"})
+    wait_until(inventory, "! ls /run/netifd/*.pending && iw dev | grep 'ssid owner'")
     macs = everywhere(inventory, "cat /sys/class/ieee80211/*/macaddress | tail -n 1")
     nodes = {}
     for name, mac in zip(inventory.nodes, macs, strict=True):

@@ -7,8 +7,6 @@ from tests.support.nodes import deployed, only, sh
 from tests.support.plans import plan_of
 from tests.vm.cards import UNWRAP, wrap
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("vm")]
-
 LINK = plan_of({"n2": (6,), "n3": (6,)})
 STATIONS = "iw dev wlan0 station dump"
 

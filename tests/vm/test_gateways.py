@@ -6,8 +6,6 @@ import testbed
 from tests.support.nodes import deployed, sh, snapshot
 from tests.vm.wired import ON_HOST, RULES, roll_back_faults, wired_pair
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("vm")]
-
 
 @pytest.mark.parametrize(("node", "gateway", "program"), [("n1", "n2", "nft"), ("n4", "n3", "iptables")])
 def test_a_client_reaches_a_host_that_has_no_route_back(bench, node, gateway, program):

@@ -2,13 +2,9 @@
 
 import shlex
 
-import pytest
-
 import testbed
 from tests.support.nodes import deployed, eventually, only, sh
 from tests.support.plans import plan_of
-
-pytestmark = pytest.mark.xdist_group("vm")
 
 # Answers as OpenWrt's does, and like it deletes a radio's interface when the radio goes down.
 UBUS = r"""#!/bin/sh

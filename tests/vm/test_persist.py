@@ -11,15 +11,14 @@ from playbooks.options import DeployOptions
 from tests.support.nodes import deployed, eventually, only, sh
 from tests.support.plans import plan_of
 from tests.vm.machine import cut_power
-from tests.vm.routers import everywhere, routers_on
-
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("vm")]
+from tests.vm.routers import everywhere, routers_on, wait_until
 
 SWAP_NAMES = "ip link set wlan0 name other; ip link set wlan1 name wlan0; ip link set other name wlan1"
 # The /bin/sh of these nodes is BusyBox, which would run its own ip.
 SYSTEMD = f"""mkdir -p /run/systemd/system; {SWAP_NAMES}
 $(sed -n 's|^ExecStart=/bin/|/usr/sbin/|p' /etc/systemd/system/multi-user.target.wants/*.service) &"""
 FILES = "find /etc -name '*mesh-testbed*' -o -path '/etc/mesh-testbed/*' | sort"
+HAS_BOOTED = "[ -e /var/run/mesh-testbed/record.json ] && [ ! -e /var/run/mesh-testbed/lock ]"
 
 
 def chain(first, second):
@@ -54,6 +53,7 @@ def test_a_power_cut_in_mid_deploy_boots_into_the_confirmed_plan(bench, linux, t
             assert all("/next." in files for files in everywhere(mesh, FILES))
             cut_power(mesh)
         try:
+            wait_until(mesh, HAS_BOOTED)
             eventually(lambda: standing(mesh) == {("deployed", "this plan", None)}, within_s=240)
             assert "channel 1 " in sh(mesh, "n3", "iw dev wlan1 info")
             assert "channel 6 " in sh(mesh, "n3", "iw dev wlan0 info")

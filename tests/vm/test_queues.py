@@ -10,8 +10,6 @@ from playbooks.shell.steps import Step
 from tests.support.nodes import deployed, only, sh, snapshot
 from tests.support.plans import plan_of
 
-pytestmark = pytest.mark.xdist_group("vm")
-
 PLAN = plan_of({"n3": (1, 6), "n4": (1, 6)}, [("n3 1 n4", 0.2)])
 OWNERS = """tc -batch - <<END
 qdisc add dev wlan0 root handle 1: prio bands 5

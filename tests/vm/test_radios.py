@@ -6,15 +6,12 @@ test uses as few nodes as it can.
 
 import json
 import subprocess
-import threading
 
 import pytest
 
 import testbed
 from tests.support.nodes import busy_radios, deployed, only, sh, snapshot
 from tests.support.plans import ONE_CHANNEL, SQUARE, plan_of
-
-pytestmark = pytest.mark.xdist_group("vm")
 
 APART = plan_of({"n2": (1, 6), "n3": (6, 11)})
 TOGETHER = plan_of({"n2": (1, None), "n3": (1, None)})
@@ -172,10 +169,11 @@ def test_busybox_nodes_measure_and_capture(bench, tmp_path):
         (flow,) = deployment.measure(duration_s=3).itertuples()
         assert 0 < flow.goodput_mbps == pytest.approx(flow.sent_mbps, rel=0.3)
         assert flow.sent_mbps < 0.2 * 1.3
-        traffic = threading.Thread(target=deployment.run, args=("n1", "ping -c 8 -s 1000 10.77.0.2"))
-        traffic.start()
-        senders = testbed.capture(pair, "n2", tmp_path / "air.pcap", seconds=3)
-        traffic.join()
+        sh(pair, "n1", "ping -s 1000 10.77.0.2 </dev/null >/dev/null 2>&1 & echo $! >/run/ping")
+        try:
+            senders = testbed.capture(pair, "n2", tmp_path / "air.pcap", seconds=3)
+        finally:
+            sh(pair, "n1", "kill $(cat /run/ping)")
     read = ["tshark", "-r", tmp_path / "air.pcap", "-Tfields", "-ewlan.ta", "-ewlan_radio.channel"]
     frames = subprocess.check_output(read, text=True, stderr=subprocess.DEVNULL).splitlines()
     n1 = senders[senders.sender == "02:00:00:00:00:00"]

@@ -10,8 +10,6 @@ import testbed
 from tests.support.nodes import only
 from tests.vm.cards import UNWRAP, wrap
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("vm")]
-
 PASSPHRASE = "not in any run folder"
 SETUPS = {
     "raspberry-pi": (["brcmfmac", "ath9k_htc"], "ibss", ["802.11g", "802.11a"], ""),
@@ -31,7 +29,7 @@ def test_the_inventory_that_init_writes_is_ready_for_compare(bench, setup, tmp_p
             file.write(encryption + "links: [[n3, n4]]\nflows: [{from: n3, to: n4, mbps: 0.2}]\n")
         written = testbed.load_inventory(tmp_path / "new.yaml")
         assert (written.mode, [band.standard for band in written.bands.values()]) == (mode, standards)
-        testbed.compare(written, scale=1, repeats=1, run_dir=tmp_path / "run")
+        testbed.compare(written, scale=1, repeats=1, pings=0, run_dir=tmp_path / "run")
     finally:
         testbed.run(only(bench, "n3", "n4"), UNWRAP)
     totals = pandas.read_csv(tmp_path / "run/totals.csv")

@@ -13,8 +13,6 @@ import testbed
 from tests.support.nodes import deployed, eventually, only, sh, snapshot
 from tests.support.plans import plan_of
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("vm")]
-
 READ = "for name in wlan0 wlan1; do echo @@; iw dev $name info; iw dev $name station dump; done"
 PASSPHRASE = """a "b" #c $(d) \\e & 'f'"""
 HOSTAPD = "interface=wlan0\nssid=owner\nhw_mode=g\nchannel=6\nbeacon_int=200\n"

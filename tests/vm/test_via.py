@@ -1,14 +1,10 @@
 """Through the mesh on the kernel's wireless stack, with dropbear. n1 and n2 have only BusyBox."""
 
-import pytest
-
 import testbed
 from playbooks.errors import NodeError
 from playbooks.via.vote import _Vote
 from tests.support.nodes import deployed, eventually, only
 from tests.support.plans import plan_of
-
-pytestmark = pytest.mark.slow
 
 OLD = plan_of({"n1": (1, None), "n2": (1, 6), "n3": (6, None)})
 NEW = plan_of({"n1": (None, 11), "n2": (None, 11), "n3": (11, None)})
