@@ -23,10 +23,12 @@ DRIFT_DB = 2.0
 """How far a pair's mean signal is expected to move between a survey and the use of a plan."""
 MIN_SUCCESS = 0.5
 """Below this chance for each try, a link loses frames in spite of its retries."""
-_MARGIN_DB = 0.7
+_MARGIN_DB = 0.5
 """Links are rated as if their signals were this much weaker."""
-_RATE_CONTROL_EFFICIENCY = 0.96
+_RATE_CONTROL_EFFICIENCY = 0.99
 """Rate control spends airtime on probing, and on rates that have ceased to be the best."""
+_RATE_CONTROL_LAG_DB = 0.5
+"""Where signals are too weak for the top rate, it does as the best rate would with this much less."""
 _SHARPNESS_DB = 0.7
 """Even without fading, the chance of decoding rises over a span of signal."""
 _UNMEASURED_ABOVE_DETECTION_DB = 25
@@ -112,9 +114,10 @@ class Reception:
         )
         arrives = np.nan_to_num(self._look_up(self._delivery, senders, receivers), nan=1)
         threshold_dbm, choices = self.detection.threshold_dbm, []
+        lag_db = 0 if self.band.phy.is_fixed else _RATE_CONTROL_LAG_DB
         for phy in _rates_of(self.band.phy):
             snr_db = np.full(len(there), needed_snr_db(phy), float)
-            data_dbm = np.maximum(threshold_dbm + self.widening_db, self.noise_dbm + snr_db)
+            data_dbm = np.maximum(threshold_dbm + self.widening_db, self.noise_dbm + snr_db + lag_db)
             ack_dbm = np.maximum(threshold_dbm, self.band.noise_dbm + ack_snr_db(snr_db))
             success = np.minimum(arrives, chance(there - data_dbm, self.fading_db))
             success *= chance(back - ack_dbm, self.fading_db)

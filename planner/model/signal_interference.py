@@ -106,7 +106,9 @@ class SignalInterference:
         # Two senders that ruin each other's frames retry together, until their backoffs outgrow a frame.
         we_ruin = np.mean(overlaps.ruined(others, sender), axis=0).T
         again = (1 - we_wait) * (1 - they_wait) * we_ruin * (by_data + if_earlier[:, rival]) / 2
-        weights += again**_REPEATS * ((own_us + their_us) / _BACKOFF_US + (_MUTUAL if phy.is_fixed else _RC_MUTUAL))
+        weights += again**_REPEATS * (
+            (own_us + their_us) / _BACKOFF_US + (_MUTUAL if phy.is_fixed else _RC_MUTUAL)
+        )
 
         sender, receiver = sender[:, None], receiver[:, None]
         shares_a_radio = (receiver == rival) | (receiver == rival_receiver) | (sender == rival_receiver)

@@ -164,8 +164,8 @@ class Annealer:
             return hot * math.pow(cold / hot, progress)
 
         return CoolingSchedule(
-            temperature=between(0.07, 0.005),
-            penalty_weight=between(1.0, 6.0),
+            temperature=between(0.17, 0.012) if self.network.is_directed else between(0.07, 0.005),
+            penalty_weight=between(1.3, 10.0) if self.network.is_directed else between(1.0, 6.0),
             hop_price=0.002,
             air_price=between(0.012, 0.002),
             switch_price=float(self.switch_cost.price if self.switch_cost else 0),
