@@ -7,10 +7,11 @@ from typing import Any
 from inventories.model.capacity import default_capacity_mbps
 from inventories.model.fields import BandSettings, InventoryFields, LinkQuality, Propagation, Range, Signal
 from inventories.model.node import Radio
-from inventories.model.phy import DATAGRAM_BYTES, STANDARDS, Ghz, PhyMode, ghz_of, overlap
+from inventories.model.phy import DATAGRAM_BYTES, STANDARDS, Ghz, PhyMode, center_mhz, ghz_of, overlap
 
 DEFAULT_STANDARD = "802.11b"
 DEFAULT_NOISE_DBM = -94.0
+_NEIGHBOUR_GAP_MHZ = 15
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Band:
     signals: tuple[Signal, ...] | None = None
     propagation: Propagation | None = None
     datagram_bytes: int = DATAGRAM_BYTES
+    adjacent_leakage: float | None = None
 
     @property
     def has_signals(self) -> bool:
@@ -78,6 +80,13 @@ def channels_overlap(inventory: InventoryFields, first: int, second: int) -> boo
 def overlap_on(first_band: Band, first: int, second_band: Band, second: int) -> bool:
     a, b = first_band.phy, second_band.phy
     return overlap(first, second, a.width_mhz, b.width_mhz, is_ofdm="DSSS" not in (a.kind, b.kind))
+
+
+def are_neighbours(first_band: Band, first: int, second_band: Band, second: int) -> bool:
+    """Say whether two channels do not overlap, but lie so close that a node's radios leak into each other."""
+    a_mhz, b_mhz = first_band.phy.width_mhz, second_band.phy.width_mhz
+    gap_mhz = abs(center_mhz(first, a_mhz) - center_mhz(second, b_mhz)) - (a_mhz + b_mhz) / 2
+    return gap_mhz < _NEIGHBOUR_GAP_MHZ and not overlap_on(first_band, first, second_band, second)
 
 
 def channels_of_band(inventory: InventoryFields, radio: Radio) -> tuple[int, ...]:
@@ -127,6 +136,7 @@ def _resolve(inventory: InventoryFields, name: str, settings: BandSettings) -> B
         given("signals"),
         given("propagation"),
         inventory.datagram_bytes or DATAGRAM_BYTES,
+        given("adjacent_leakage"),
     )
 
 

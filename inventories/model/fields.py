@@ -128,6 +128,8 @@ class BandSettings(InventoryModel):
     """Each direction in which anything was decoded on this band. Interference then follows from these."""
     propagation: Annotated[Propagation | None, OMIT_UNSET] = None
     """Makes up signals from positions on this band."""
+    adjacent_leakage: Annotated[Share | None, OMIT_UNSET] = None
+    """The share of a radio's frames that disturb another radio of its node on the neighbouring channel."""
 
 
 class InventoryFields(InventoryModel):
@@ -195,6 +197,8 @@ class InventoryFields(InventoryModel):
     """Each direction in which anything was decoded. Interference then follows from these."""
     propagation: Annotated[Propagation | None, OMIT_UNSET] = None
     """Makes up signals from positions."""
+    adjacent_leakage: Annotated[Share | None, OMIT_UNSET] = None
+    """The share of a radio's frames that disturb another radio of its node on the neighbouring channel."""
     flows: Annotated[tuple[Flow, ...], FAIL_FAST] = ()
     """The traffic to plan for."""
     datagram_bytes: Annotated[field_types.DatagramBytes | None, OMIT_UNSET] = None

@@ -23,12 +23,14 @@ DRIFT_DB = 2.0
 """How far a pair's mean signal is expected to move between a survey and the use of a plan."""
 MIN_SUCCESS = 0.5
 """Below this chance for each try, a link loses frames in spite of its retries."""
-_MARGIN_DB = 0.5
+_MARGIN_DB = 1.5
 """Links are rated as if their signals were this much weaker."""
 _RATE_CONTROL_EFFICIENCY = 0.99
 """Rate control spends airtime on probing, and on rates that have ceased to be the best."""
 _RATE_CONTROL_LAG_DB = 0.5
-"""Where signals are too weak for the top rate, it does as the best rate would with this much less."""
+"""Below the top rate, it does as the best rate would with this much less signal."""
+_RATE_CONTROL_MARGIN_SHARE = 0.25
+"""A falling SNR costs rate control little, as it steps down. Only detection needs the whole margin."""
 _SHARPNESS_DB = 0.7
 """Even without fading, the chance of decoding rises over a span of signal."""
 _UNMEASURED_ABOVE_DETECTION_DB = 25
@@ -114,7 +116,11 @@ class Reception:
         )
         arrives = np.nan_to_num(self._look_up(self._delivery, senders, receivers), nan=1)
         threshold_dbm, choices = self.detection.threshold_dbm, []
-        lag_db = 0 if self.band.phy.is_fixed else _RATE_CONTROL_LAG_DB
+        lag_db = (
+            0
+            if self.band.phy.is_fixed
+            else _RATE_CONTROL_LAG_DB - margin_db * (1 - _RATE_CONTROL_MARGIN_SHARE)
+        )
         for phy in _rates_of(self.band.phy):
             snr_db = np.full(len(there), needed_snr_db(phy), float)
             data_dbm = np.maximum(threshold_dbm + self.widening_db, self.noise_dbm + snr_db + lag_db)

@@ -20,6 +20,7 @@ from inventories.model.capacity import tcp_airtime
 from inventories.model.inventory import Inventory
 from inventories.model.reception import Reception
 from inventories.model.topology import Adjacency, topology
+from planner.model.adjacent_leakage import leak_weights
 from planner.model.conflict_graph import ConflictGraph
 from planner.model.disc_interference import DiscInterference
 from planner.model.external_load import external_utilisation
@@ -56,7 +57,7 @@ class Network:
         self.bands = list(bands_of(inventory).values())
         topologies = [topology(inventory, band) for band in self.bands]
         self._receptions = [Reception(inventory, band) if band.has_signals else None for band in self.bands]
-        self.is_directed = any(band.has_signals for band in self.bands)
+        self.is_directed = any(band.has_signals or band.adjacent_leakage for band in self.bands)
         """Whether the two directions of a link suffer and cause different interference."""
         self.topology = topologies[0] if len(topologies) == 1 else topology(inventory)
         """The links of all bands together."""
@@ -87,6 +88,8 @@ class Network:
         self.widths_mhz = [self.bands[band].phy.width_mhz for band in self.band_of]
         placed = [(self.bands[band], c) for band, c in zip(self.band_of, self.channels, strict=True)]
         self.overlaps = np.array([[overlap_on(*a, *b) for b in placed] for a in placed])
+        self.leaks: Floats = leak_weights(placed)
+        """Channels by channels: the share of one radio's airtime that another in its node loses."""
 
     def _read_radios(self) -> None:
         bit = {channel: 1 << index for index, channel in enumerate(self.channels)}

@@ -60,7 +60,7 @@ def neighbourhoods_of(network: Network, routes: Sequence[FlowPath]) -> Neighbour
     own = sparse.csr_array((airtime, (rows, columns)), (len(position), len(routes)))
     used = [(arc // 2, channel) for arc, channel in position]
     weights = _weights(network, *np.array(list(position), dtype=np.int64).reshape(-1, 2).T)
-    if any(network.couplings):
+    if any(network.couplings) or network.leaks.any():
         weights = weights.maximum(_inter_radio_weights(network, used))
 
     def count_senders() -> Ints:
@@ -87,16 +87,17 @@ def _inter_radio_weights(network: Network, used: list[tuple[int, int]]) -> spars
     at_node = defaultdict(list)
     for row, (link, channel) in enumerate(used):
         for node in network.links[link]:
-            if network.couplings[node]:
-                at_node[node].append((row, channel))
-    leaks = sparse.dok_array((len(used), len(used)))
+            at_node[node].append((row, channel))
+    weights: dict[tuple[int, int], float] = defaultdict(float)
     for node, here in at_node.items():
-        radio = map_to_radios(network, node, sum({1 << channel for _, channel in here}))
+        channels = sum({1 << channel for _, channel in here})
+        radio = map_to_radios(network, node, channels) if network.couplings[node] else None
         for (row, channel), (column, other) in product(here, here):
-            leaks[row, column] = max(
-                leaks[row, column], coupling(network, node, radio[channel], radio[other])
-            )
-    return leaks.tocsr()
+            coupled = coupling(network, node, radio[channel], radio[other]) if radio else 0
+            if weight := max(coupled, network.leaks[channel, other]):
+                weights[row, column] = max(weights[row, column], weight)
+    places = tuple(np.array(list(weights), np.int64).reshape(-1, 2).T)
+    return sparse.csr_array((list(weights.values()), places), (len(used), len(used)))
 
 
 class RateProgram:

@@ -226,6 +226,9 @@ def _channels_alike(network: Network, band: int) -> bool:
     return (
         all(radio and radio & band in (0, band) for radios in network.radios for radio in radios)
         and network.overlaps[channels].sum() == len(channels)
+        and not network.leaks[channels].any()
+        and bool((network.capacity_mbps[:, channels] == network.capacity_mbps[:, channels[:1]]).all())
+        and bool((network.works_on[:, channels] == network.works_on[:, channels[:1]]).all())
         and bool((available == available[:, :1]).all())
     )
 

@@ -46,10 +46,11 @@ def _weights(network: Network, hops: list[NumberedHop]) -> tuple[np.ndarray, np.
         rows = np.isin(channels, graph.channels)
         weights[rows] = (graph.weights(arcs).toarray() * network.overlaps[np.ix_(channels, channels)])[rows]
     tails, heads = np.array(network.tails, np.int64)[arcs], np.array(network.heads, np.int64)[arcs]
-    for node in np.flatnonzero(network.min_coupling):
-        here = (tails == node) | (heads == node)
-        leaks = np.outer(here, here) & (channels[:, None] != channels)
-        weights[leaks] = np.maximum(weights[leaks], network.min_coupling[node])
+    for node, coupling in enumerate(network.min_coupling):
+        here = np.flatnonzero((tails == node) | (heads == node))
+        on = channels[here]
+        leaks = np.maximum(network.leaks[np.ix_(on, on)], coupling * (on[:, None] != on))
+        weights[np.ix_(here, here)] = np.maximum(weights[np.ix_(here, here)], leaks)
     # Each radio sends at most all the time.
     most = np.zeros(len(hops))
     for node in np.unique(tails):

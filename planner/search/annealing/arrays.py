@@ -60,6 +60,7 @@ def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> S
         np.array([network.graphs.index(graph) * len(arcs) for graph in network.graph_of]),
         np.array([gateway for choices in _gateway_choices(network) for gateway in choices], np.int64),
         network.tcp_reverse_share.ravel() if network.is_tcp.any() else np.zeros(0),
+        network.leaks.ravel(),
     ]
     return SearchProblem(
         channels=len(network.channels),
@@ -73,7 +74,7 @@ def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> S
             bit=1 << arcs % WORD_BITS,
             first_word=occupied.argmax(axis=1),
             end_word=occupied.shape[1] - occupied[:, ::-1].argmax(axis=1),
-            inter_radio=network.min_coupling[tails] + network.min_coupling[heads] > 0,
+            inter_radio=network.min_coupling[tails] + network.min_coupling[heads] + network.leaks.max() > 0,
         ),
         airtime=plain[3],
         conflicts=conflicts,
@@ -95,6 +96,7 @@ def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> S
         exits=plain[0],
         limits=records(state.Limit, len(groups), group=groups[:, 0], most=groups[:, 1]),
         overlapping=plain[1],
+        leaks=plain[7],
         distance=plain[2],
         gateways=plain[5],
     )

@@ -134,7 +134,8 @@ def hop_penalty(
     for back in range(min(label["hops"], _HOPS_REMEMBERED)):
         earlier = problem.arcs[label["arc"]]
         sets = problem.conflicts[problem.first_row[channel] + arc][earlier["word"]]
-        inward = outward = 0.0 if back else problem.node_info[earlier["head"]]["coupling"]
+        leak = problem.leaks[channel * problem.channels + label["channel"]]
+        inward = outward = 0.0 if back else max(leak, problem.node_info[earlier["head"]]["coupling"])
         if problem.overlapping[channel] >> label["channel"] & 1 and sets["conflicting"] & earlier["bit"]:
             inward, outward = weights_of(problem, sets, earlier["bit"])
         excess += inward * label["airtime"]

@@ -70,6 +70,8 @@ class SearchProblem(NamedTuple):
     exits: list[int]
     limits: list[Limit]
     overlapping: list[int]
+    leaks: list[float]
+    """For each pair of channels, what two radios of a node lose to each other on them."""
     distance: list[list[int]]
     gateways: list[int]
     """Those that each flow to or from the internet may use, nearest first."""
@@ -264,16 +266,19 @@ def list_inter_radio(problem: SearchProblem, chain: Chain, arc: int, channel: in
         info = problem.node_info[node]
         others = chain.nodes[node]["assigned"] & ~problem.overlapping[channel]
         while others:
-            for index in range(2 * info["first_exit"], 2 * info["end_exit"]):
+            leak = problem.leaks[channel * problem.channels + lowest(others)]
+            weight = max(info["coupling"], leak)
+            is_felt = weight or problem.node_info[problem.arcs[arc ^ end]["head"]]["coupling"]
+            for index in range(2 * info["first_exit"], 2 * info["end_exit"] if is_felt else 0):
                 other = problem.exits[index >> 1] ^ (index & 1)
                 cell = other * problem.channels + lowest(others)
                 if chain.cells[cell]["paths"] and not (end and other >> 1 == arc >> 1):
                     near = chain.interferers[found]
                     near["cell"] = cell
-                    near["inward"] = near["outward"] = info["coupling"]
+                    near["inward"] = near["outward"] = weight
                     if other >> 1 == arc >> 1:
                         far = problem.node_info[problem.arcs[arc]["head"]]
-                        near["inward"] = near["outward"] = max(info["coupling"], far["coupling"])
+                        near["inward"] = near["outward"] = max(weight, far["coupling"])
                     found += 1
             others &= others - 1
     return found
