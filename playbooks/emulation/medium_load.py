@@ -5,9 +5,8 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from inventories.model.band import Band, band_of
-from inventories.model.capacity import default_capacity_mbps, overhead_us
+from inventories.model.capacity import datagram_share, default_capacity_mbps, overhead_us
 from inventories.model.inventory import Inventory
-from inventories.model.phy import DATAGRAM_BYTES
 from inventories.model.topology import has_topology, topology
 from playbooks.deploy.clock import PathTraffic
 
@@ -22,7 +21,7 @@ def medium_load(inventory: Inventory, traffic: Iterable[PathTraffic]) -> float:
     """Return the processor seconds that one second of this traffic takes on the reference machine."""
     paths = list(traffic)
     bands = {channel: band_of(inventory, channel) for channel in {c for p in paths for c in p.channels}}
-    capacity_mbps = {channel: default_capacity_mbps(band.phy) for channel, band in bands.items()}
+    capacity_mbps = {channel: _capacity_mbps(band) for channel, band in bands.items()}
     airtime: dict[int, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for path in paths:
         hops_on = Counter(path.channels)
@@ -45,11 +44,16 @@ def medium_load(inventory: Inventory, traffic: Iterable[PathTraffic]) -> float:
     return load
 
 
+def _capacity_mbps(band: Band) -> float:
+    """The medium carries what the standard allows, whatever capacity the inventory claims."""
+    return default_capacity_mbps(band.phy) * datagram_share(band.phy, band.rts_threshold, band.datagram_bytes)
+
+
 def _channel_load(band: Band, share: float, listeners: int) -> float:
     """Return the load of radios that all hear each other, and together send a share of a link's capacity."""
-    datagrams_per_us = share * default_capacity_mbps(band.phy) / (8 * DATAGRAM_BYTES)
+    datagrams_per_us = share * _capacity_mbps(band) / (8 * band.datagram_bytes)
     # Radios aggregate only once they have a backlog, so until then transmissions fill all spare airtime.
-    spare_airtime = 1 - share * default_capacity_mbps(band.phy) / band.phy.data_rate_mbps
+    spare_airtime = 1 - share * _capacity_mbps(band) / band.phy.data_rate_mbps
     transmissions_per_us = min(datagrams_per_us, spare_airtime / overhead_us(band.phy))
     transmission_us = float(_TRANSMISSION_US[0] + listeners * _TRANSMISSION_US[1])
     if band.phy.valid_mcs:

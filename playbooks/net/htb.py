@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence
 from ipaddress import IPv4Network
 from typing import Literal, NamedTuple
 
-from inventories.model.phy import DATAGRAM_BYTES
 from playbooks.net.tc import Queues, TcEntry, in_order, u32
 
 ROOT = "7700:"
@@ -22,10 +21,6 @@ MAX_SSH_PORTS = 8
 HEADER_BYTES = {"udp": 42, "tcp": 66}
 """What `tc` counts for a packet beside its payload: Ethernet, IP, and UDP or TCP with timestamps."""
 _FRAME_BYTES = 1514
-FRAME_PER_PAYLOAD = {
-    "udp": 1 + HEADER_BYTES["udp"] / DATAGRAM_BYTES,
-    "tcp": _FRAME_BYTES / (_FRAME_BYTES - HEADER_BYTES["tcp"]),
-}
 
 _URGENT_SHARE = 0.25
 _BURST_S, _QUEUE_S = 0.02, 0.1
@@ -62,6 +57,13 @@ class Sent(NamedTuple):
 
 def class_id(number: int, leaf: int = 0) -> str:
     return f"{ROOT}{4 * (number + 1) + leaf:x}"
+
+
+def frame_per_payload(protocol: str, datagram_bytes: int) -> float:
+    """Return what `tc` counts for each byte of payload. TCP fills its frames."""
+    if protocol == "udp":
+        return 1 + HEADER_BYTES["udp"] / datagram_bytes
+    return _FRAME_BYTES / (_FRAME_BYTES - HEADER_BYTES["tcp"])
 
 
 def queues(classes: Sequence[TrafficClass], radios: Sequence[str], ssh_ports: Sequence[int]) -> Queues:

@@ -104,13 +104,14 @@ class Shaping:
         return end == node or (self._inventory.is_internet(end) and node in self._inventory.gateways)
 
     def _flow_classes(self, node: str, channel: int) -> Iterator[TrafficClass]:
+        datagram_bytes = band_of(self._inventory, channel).datagram_bytes
         for key in self._entering(node):
             flow = self._flows[key]
             # A radio that the flow is not planned on may come to stand in for the one that it is.
             mbps = flow.mbps.get(node, {}).get(channel) or flow.total_mbps
             shares_ends = key.protocol == "tcp" and key._replace(protocol="udp") in self._flows
             matches = self._matches(key.source, key.target, flow.path_ends, "tcp" if shares_ends else "any")
-            yield TrafficClass(mbps * htb.FRAME_PER_PAYLOAD[key.protocol], matches)
+            yield TrafficClass(mbps * htb.frame_per_payload(key.protocol, datagram_bytes), matches)
 
     def _ack_classes(self, node: str) -> Iterator[TrafficClass]:
         for key, flow in self._flows.items():
@@ -122,9 +123,10 @@ class Shaping:
     def _matches(
         self, source: str, target: str, path_ends: Iterable[tuple[str, str]], packets: htb.Packets
     ) -> list[Match]:
-        by_name = product(self._prefixes(source), self._prefixes(target))
-        by_path = ((IPv4Network(a), IPv4Network(b)) for a, b in path_ends)
-        return [Match(a, b, packets) for a, b in (*by_name, *by_path)]
+        by_name = [Match(a, b, packets) for a, b in product(self._prefixes(source), self._prefixes(target))]
+        # A path's addresses belong to one flow, so its delay pings share that flow's queue.
+        on_paths: htb.Packets = "any" if packets == "tcp" else packets
+        return by_name + [Match(IPv4Network(a), IPv4Network(b), on_paths) for a, b in path_ends]
 
     def _prefixes(self, end: str) -> list[IPv4Network]:
         return list(map(IPv4Network, prefixes_of(self._inventory, end, self._addressing)))
