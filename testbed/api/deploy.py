@@ -3,13 +3,16 @@
 import hashlib
 import logging
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, Unpack
 
 from inventories.base.errors import InputError, counted
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
+from measurements.programs.files import get_file, put_file
+from measurements.programs.node_program import NodeProgram
 from planner.algorithms.custom.loading import AssignFunction, load_algorithm
 from planner.options import PlanOptions
 from planner.plan import Plan, load_plan
@@ -19,6 +22,7 @@ from playbooks.open_mesh import open_mesh
 from playbooks.operations.run import CommandResult, script_of
 from playbooks.options import DeployOptions
 from testbed.api.lab import reach
+from testbed.api.sample_options import DelayOptions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,6 +35,7 @@ class Deployment:
 
     def __init__(self, mesh: MeshSession, plan: Plan, steps: dict[str, list[str]]) -> None:
         self._mesh = mesh
+        self._programs = ExitStack()
         self.plan = plan
         self.steps = steps
         """Each node's changes, in order."""
@@ -59,21 +64,39 @@ class Deployment:
         output = self._mesh.run(node, script_of(command), root=root, timeout_s=timeout_s)
         return CommandResult(node, output.status, output.stdout, output.stderr)
 
+    def start(self, node: str, command: str | Sequence[str], *, root: bool = False) -> NodeProgram:
+        """Start a command in the background. It ends with the block at the latest, and so do its children.
+
+        The result has `stdout` so far and `running`. Its `wait()` and `stop()` return what `run` does.
+        """
+        start = partial(self._mesh.start, node, root=root)
+        return self._programs.enter_context(NodeProgram(node, start, script_of(command)))
+
+    def put(self, node: str, source: str | Path, target: str = "", *, root: bool = False) -> str:
+        """Copy a file to a node, by default into the home folder, and return its path there. It stays."""
+        return put_file(node, partial(self._mesh.start, node, root=root), source, target)
+
+    def get(self, node: str, source: str, target: str | Path = ".", *, root: bool = False) -> Path:
+        """Copy a node's file to a file or into a folder here, and return its path."""
+        return get_file(node, partial(self._mesh.start, node, root=root), source, target)
+
     def measure(
         self,
         *,
         protocol: Literal["udp", "tcp"] = "udp",
         duration_s: int | None = None,
         scale: float | None = None,
+        **sampling: Unpack[DelayOptions],
     ) -> "pd.DataFrame":
         """Run the plan's flows at once, and return a row for each, with `goodput_mbps` among its columns.
 
         Each flow is offered its planned rate, or `scale` times its demand. TCP without a `scale` takes
-        what it can. A flow that fails raises TestbedError.
+        what it can. A flow that fails raises TestbedError. `datagram_bytes`, `pings`, `settle_s` and
+        `own_traffic_mbps` are as in `testbed.compare`, but `pings` is 0 by default.
         """
         from testbed.api.measure_flows import measure
 
-        return measure(self._mesh, protocol=protocol, duration_s=duration_s, scale=scale)
+        return measure(self._mesh, protocol=protocol, duration_s=duration_s, scale=scale, **sampling)
 
     def keep(self) -> None:
         """Leave the plan on the nodes when the block ends."""
@@ -139,7 +162,9 @@ def deploy(
             yield Deployment(mesh, plan, mesh.preview(plan))
         else:
             log.info("Deploying to %s", counted(len(mesh.nodes), "node"))
-            yield Deployment(mesh, plan, mesh.apply(plan, verify=verify, fingerprint=fingerprint))
+            deployment = Deployment(mesh, plan, mesh.apply(plan, verify=verify, fingerprint=fingerprint))
+            with deployment._programs:
+                yield deployment
             if persist and not mesh.is_kept:
                 log.warning("The plan is neither kept nor stored, as `Deployment.keep` was not called")
 
