@@ -93,11 +93,21 @@ class NodeConfigs:
             if radio.name in channels:
                 config = self._config(channels[radio.name])
                 power_dbm = config.tx_power_dbm if radio.tx_power_dbm is None else radio.tx_power_dbm
+                power_dbm = self._within_limit(power_dbm, config.channel)
                 config = replace(config, tx_power_dbm=power_dbm, access_point=bool(radio.access_point))
                 states[found.mac] = found.driver.desired_state(found, config)
             else:
                 states[found.mac] = found.state.disabled()
         return states
+
+    def _within_limit(self, power_dbm: int | None, channel: int) -> int | None:
+        """The kernel refuses more than the country allows, and the plan has counted on no more."""
+        if power_dbm is None or self.inventory.country is None:
+            return power_dbm
+        from inventories.regulatory.power import power_limit_dbm
+
+        limit_dbm = power_limit_dbm(self.inventory, channel)
+        return power_dbm if limit_dbm is None else min(power_dbm, limit_dbm)
 
     def _config(self, channel: int) -> RadioConfig:
         """Return what all radios on a channel have in common."""
