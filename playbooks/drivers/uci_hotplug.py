@@ -1,6 +1,7 @@
 """The controller's side of uci_hotplug.sh, the script that keeps a mesh up on OpenWrt."""
 
 import hashlib
+import re
 from functools import cache
 from pathlib import Path
 
@@ -20,7 +21,10 @@ PROBE = f"""echo "@@ hotplug"; md5sum {SCRIPT_FILE} 2>/dev/null
 
 @cache
 def _script() -> str:
-    return Path(__file__).with_name("uci_hotplug.sh").read_text().rstrip()
+    """A router that holds any other text counts as drifted, so the linter's directives stay behind."""
+    return re.sub(
+        r"(?m)^ *# shellcheck .*\n", "", Path(__file__).with_name("uci_hotplug.sh").read_text()
+    ).rstrip()
 
 
 def script_md5() -> str:

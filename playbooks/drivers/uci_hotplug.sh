@@ -82,6 +82,7 @@ take_out() {
         idle=$(uci -q get "wireless.$section.idle")
     else
         had=0 idle= stopped=$(netifd_says '"autostart": false')
+        # shellcheck disable=SC2046  # it joins the lines
         [ "$(netifd_says '"up": true')" != 0 ] || idle=$(echo $(idle_interfaces))
     fi
     [ "${had:-0}" -ge "$count" ] || had=$count
@@ -148,6 +149,7 @@ finish() {
     radio=$1
     [ -s "$dir/finish.$radio" ] || return 0
     ifname= key_file= network_lines=
+    # shellcheck source=/dev/null
     . "$dir/finish.$radio"
     [ -n "$ifname" ] || return 0
     within 30 is_joined || return 1
@@ -259,6 +261,7 @@ interface_came_up() {
 
 exec </dev/null
 [ "$1" != iface ] || [ "$ACTION" = ifup ] || exit 0
+# shellcheck disable=SC2174  # only the last folder is private
 mkdir -p -m 700 "$dir" && exec 9<"$dir" && flock 9
 case $1 in
 iface) [ ! -e "$self" ] || interface_came_up >/dev/null 2>&1 ;;

@@ -2,6 +2,7 @@
 
 from inventories.base.errors import InputError
 from inventories.model.inventory import Inventory
+from playbooks.net.iproute import MESH_TABLE
 
 
 class Addressing:
@@ -18,6 +19,8 @@ class Addressing:
             raise InputError(f"network {network} is too small for this many nodes: give a larger one")
         self.of_node = {name: str(network[number]) for number, name in enumerate(inventory.nodes, 1)}
         self.of_radio = {radio: str(network[self._quarter + n]) for n, radio in enumerate(radios, 1)}
+        self.table_of = {name: MESH_TABLE + number for number, name in enumerate(inventory.nodes, 1)}
+        """The routing table that holds, on every node, the routes for what this node sends."""
 
     def of_path(self, flow_index: int, path_index: int, flow_count: int) -> tuple[str, str]:
         """Return the addresses at a path's source and target. Traffic between them takes only that path."""

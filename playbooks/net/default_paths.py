@@ -4,7 +4,6 @@ from collections import defaultdict, deque
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from inventories.base.errors import InputError
 from inventories.model.inventory import Inventory
 from planner.plan import Plan, PlannedPath
 
@@ -41,7 +40,8 @@ def gateway_paths(
     """Return the paths of each node's flows to and from `internet`.
 
     A direction that has no flow takes the other one's paths backwards. A node with neither takes its
-    default path, or the shortest if the plan gives none.
+    default path, or the shortest if the plan gives none. `require_fits` has seen to it that each node keeps
+    to one gateway.
     """
     uploads: dict[str, list[PlannedPath]] = defaultdict(list)
     replies: dict[str, list[PlannedPath]] = defaultdict(list)
@@ -55,13 +55,5 @@ def gateway_paths(
     for node, shortest in nearest.items():
         up = uploads[node] or replies[node] or [plan.default_paths.get(node, shortest)]
         down = [path.reversed() for path in replies[node] or up]
-        gateway, *others = sorted({path.nodes[-1] for path in up + replies[node]})
-        if others:
-            raise InputError(
-                f"the plan takes the internet traffic of {node} through both {gateway} and {others[0]}. "
-                "A gateway lets in only replies to what left through it, so each node must keep to one."
-            )
-        if gateway not in inventory.gateways:
-            raise InputError(f"the plan takes {node} to the internet through {gateway}, which is no gateway.")
-        chosen[node] = GatewayPaths(gateway, up, down)
+        chosen[node] = GatewayPaths(up[0].nodes[-1], up, down)
     return chosen

@@ -50,7 +50,6 @@ class StaticRoutes:
         self._address = self.addressing.of_node
         self._plan = plan
         self._interfaces = interfaces
-        self._tables = {name: MESH_TABLE + number for number, name in enumerate(inventory.nodes, 1)}
         self._prefixes = {name: prefixes_of(inventory, name, self.addressing) for name in inventory.nodes}
         self.hop_at: dict[tuple[str, str, str], Hop] = {}
         """Each direction of each link, by its sender, and the address and interface that its routes name."""
@@ -147,7 +146,7 @@ class StaticRoutes:
         }
 
     def _route_flow(self, source: str, target: str, paths: list[PlannedPath]) -> None:
-        table = self._tables[source]
+        table = self.addressing.table_of[source]
         for node, hops in self._weighted_hops(paths).items():
             routing, selectors = self.of_node[node], [f"from {prefix}" for prefix in self._prefixes[source]]
             routing.routes |= {
@@ -159,7 +158,7 @@ class StaticRoutes:
             routing.rules |= {Rule(FLOW_PRIORITY, s, table, bool(self.gateway_paths)) for s in selectors}
 
     def _route_to_gateway(self, source: str, paths: list[PlannedPath], clients: ClientPort | None) -> None:
-        table = self._tables[source]
+        table = self.addressing.table_of[source]
         for node, hops in self._weighted_hops(paths).items():
             routing = self.of_node[node]
             routing.routes.add(KernelRoute(table, "default", hops, self._address[node]))

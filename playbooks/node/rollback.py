@@ -102,7 +102,7 @@ class RollbackSession:
         for number, batch in work:
             first = batch[0]
             # Each heading costs an SSH packet, and serves only to set earlier steps' output apart.
-            heading = f'echo "@@ step {number}"; ' * may_have_printed
+            heading = f'echo "@@ step {number}"; ' if may_have_printed else ""
             may_have_printed = first.may_fail or not isinstance(first.command, SilentScript)
             outcome = "" if first.may_fail else f' || {{ echo; echo "@@ failed {number}"; return; }}'
             line = f"{heading}reached {number} && {doing(batch)}{outcome}"

@@ -13,12 +13,14 @@ read_lock() { holder= expiry=0; { read -r holder expiry pid holder_name <"$dir/l
 stamp() { uptime_now; stamp="$token $((now + lease + ${1:-0} + 1)) $$ $owner"; }
 
 # renew [EXTRA_SECONDS] overwrites in place, so that no reader meets an empty lock.
+# shellcheck disable=SC2120  # the controller passes the argument
 renew() { read_lock; [ "$holder" = "$token" ] && stamp "$1" && printf '%s\n' "$stamp" 1<>"$dir/lock"; }
 
 lock_is_live() { read_lock; uptime_now; [ -n "$holder" ] && [ "$expiry" -gt "$now" ] && kill -0 "$pid" 2>/dev/null; }
 show_lock() { lock_is_live && echo "$((expiry - now)) $holder_name"; }
 
 take_lock() {
+    # shellcheck disable=SC2174  # only the last folder is private
     [ -d "$dir" ] || mkdir -p -m 700 "$dir" || return 2
     if ! create_lock; then
         read_lock || sleep 1 # its maker may be about to fill it

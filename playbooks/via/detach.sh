@@ -30,7 +30,7 @@ run_detached() {
 
 detached_state() {
     if { read -r runner <"$dir/running.$token" && kill -0 "$runner"; } 2>/dev/null; then echo busy
-    elif [ -e "$dir/output.$token" ]; then echo done
+    elif [ -e "$dir/output.$token" ]; then echo "done"
     elif lock_is_live && [ "$holder" = "$token" ] || [ -e "$dir/undoing" ]; then echo busy
     else echo gone; fi
 }

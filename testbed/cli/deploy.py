@@ -94,8 +94,9 @@ def print_deployment(deployment: "Deployment", *, dry_run: bool, verified: bool,
         for node, lines in steps.items():
             say("\n  ".join([f"{node}:", *(lines or ["no change"])]))
         say(f"Dry run: {counted(changed, 'step')} would be made. Nothing was changed.")
-        for note in survival_notes(plan.notes) if deployment.heals else ():
-            say(note)
+        if deployment.heals:
+            for note in survival_notes(plan.notes):
+                say(note)
         return
     rows = [
         [node, addresses[node], channels_text(plan.radios.get(node, {})), str(len(steps[node]))]

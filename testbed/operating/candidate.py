@@ -79,8 +79,10 @@ def _with_spare_airtime(inventory: Inventory, plan: Plan) -> Plan:
     """Share out the airtime that is left, or the queues would cut off every rise above the measured rate."""
     network = Network(at_widths(inventory, plan.widths_mhz), plan.failed)
     routes, demands_mbps = routes_of(network, plan.flows), network.demands_mbps
+    if not routes:
+        return plan
     rates_mbps, raised = 0 * demands_mbps + [flow.mbps for flow in plan.flows], None
-    for factor in _SPARE_STEPS if routes else ():
+    for factor in _SPARE_STEPS:
         network.demands_mbps = factor * demands_mbps
         objective = Objective(floors_mbps=rates_mbps * (1 - 1e-6), headroom=HEADROOM)
         if (solution := final_rates(network, routes, objective)) is None:

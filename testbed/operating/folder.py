@@ -63,7 +63,7 @@ class LoopFolder:
         with self._log.open("a+b") as file:
             file.seek(max(0, file.tell() - 1))
             is_cut_off = file.read() not in (b"", b"\n")
-            file.write(b"\n" * is_cut_off + decision.model_dump_json().encode() + b"\n")
+            file.write((b"\n" if is_cut_off else b"") + decision.model_dump_json().encode() + b"\n")
             file.flush()
             os.fsync(file.fileno())
 

@@ -43,7 +43,7 @@ class Forecast:
             is_upload = self._inventory.is_internet(target)
             ways = self._routing.gateway_paths.get(source if is_upload else target)
             return max(ways.up if is_upload else ways.down, key=lambda path: path.mbps) if ways else None
-        own_table = MESH_TABLE + 1 + list(self._inventory.nodes).index(source)
+        own_table = self._routing.addressing.table_of[source]
         address = self._routing.addressing.of_node[target]
         nodes, channels = [source], []
         while nodes[-1] != target:

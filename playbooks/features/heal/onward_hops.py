@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from inventories.model.inventory import Inventory
-from playbooks.net.iproute import MESH_TABLE, KernelRoute
+from playbooks.net.iproute import KernelRoute
 from playbooks.net.next_hops import Hop
 from playbooks.net.prefixes import prefixes_of
 from playbooks.net.static_routes import StaticRoutes
@@ -39,7 +39,7 @@ class OnwardHops:
         """For each node, the senders whose own planned way to the internet leads on from there."""
 
         prefixes = {name: prefixes_of(inventory, name, routing.addressing) for name in inventory.nodes}
-        senders = {MESH_TABLE + number: prefixes[name] for number, name in enumerate(inventory.nodes, 1)}
+        senders = {table: prefixes[name] for name, table in routing.addressing.table_of.items()}
         # The addresses of links and paths are left out: they must show when their own way is broken.
         healed = {DEFAULT, *(prefix for own in prefixes.values() for prefix in own)}
         tables: dict[str, dict[int | None, dict[str, list[Hop]]]] = defaultdict(lambda: defaultdict(dict))

@@ -14,7 +14,7 @@ def firewall_probe(*, is_wired: bool, is_gateway: bool) -> str:
 
     Listing a table of the legacy iptables loads it, so none is listed without need.
     """
-    return f"""is_wired={"1" * is_wired} is_gateway={"1" * is_gateway}
+    return f"""is_wired={"1" if is_wired else ""} is_gateway={"1" if is_gateway else ""}
 case $saved in *MASQUERADE*) is_wired=1 is_gateway=1 ;; *'"firewall": '*) is_wired=1 ;; esac
 if [ -n "$is_wired" ]; then
     echo "@@ rules nft"; nft -st list ruleset || nft -s list ruleset
@@ -50,7 +50,7 @@ class Firewalls:
         self, gateway: Sequence[FirewallRule], accepted: Sequence[FirewallRule]
     ) -> Iterator[RuleSet]:
         has_nat = any(rule.verdict == "masquerade" for rule in gateway)
-        title = "the gateway's filter" + " and NAT" * has_nat
+        title = "the gateway's filter and NAT" if has_nat else "the gateway's filter"
         if gateway and self.nat_program == "nft":
             yield (fw4.own_table if "fw4" in self.sections else nftables.own_table)(gateway, title)
         elif gateway and self.nat_program:

@@ -8,7 +8,7 @@ from typing import Literal
 from playbooks.net.ports import ClientPort, Ports
 
 Hook = Literal["input", "forward", "postrouting"]
-Match = Literal["reply", "unsolicited", "invalid", "icmp"]
+Condition = Literal["reply", "unsolicited", "invalid", "icmp"]
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class FirewallRule:
     outbound: tuple[str, ...] = ()
     sources: tuple[str, ...] = ()
     destinations: tuple[str, ...] = ()
-    match: Match | None = None
+    match: Condition | None = None
     """What the owner's port forwarding sends in does not count as unsolicited."""
 
     @property

@@ -25,13 +25,13 @@ DISK_PROBE = f"""echo "@@ mounts"; cat /proc/mounts; echo "@@ stored md5"; md5su
 
 
 @dataclass(frozen=True)
-class Service:
+class BootService:
     path: str
     link: str
     text: str
 
 
-_SYSTEMD = Service(
+_SYSTEMD = BootService(
     "/etc/systemd/system/mesh-testbed.service",
     "/etc/systemd/system/multi-user.target.wants/mesh-testbed.service",
     f"""[Unit]
@@ -49,7 +49,7 @@ KillMode=process
 [Install]
 WantedBy=multi-user.target""",
 )
-_PROCD = Service(
+_PROCD = BootService(
     "/etc/init.d/mesh-testbed",
     "/etc/rc.d/S99mesh-testbed",
     f"""#!/bin/sh /etc/rc.common
@@ -115,5 +115,5 @@ def staging_step(script: str, token: str, sections: ProbeOutput, disk: ProbeOutp
     )
 
 
-def _service(sections: ProbeOutput) -> Service | None:
+def _service(sections: ProbeOutput) -> BootService | None:
     return next((service for name, service in _SERVICES.items() if f"init {name}" in sections), None)

@@ -91,6 +91,7 @@ judge_hops() {
 }
 
 judge_uplink() {
+    # shellcheck disable=SC2046  # the route is split into its words
     set -- $(ip -4 route show table all dev "$uplink" 2>/dev/null | grep '^default')
     added=0
     if [ $# = 0 ] || ! ip link show dev "$uplink" | grep -q LOWER_UP; then

@@ -152,12 +152,3 @@ def test_clients_take_the_planned_paths_and_replies_come_back_along_them():
     assert (taken("a", OUTSIDE, CLIENTS["d"]), taken("d", CLIENTS["d"], OUTSIDE)) == ({"afd"}, {"dea"})
     assert taken("e", CLIENTS["e"], CLIENTS["f"]) == {"egcf"}
     assert taken("f", CLIENTS["f"], CLIENTS["e"]) == {"fcge"}
-
-
-def test_a_plan_that_gives_a_node_two_gateways_is_refused():
-    flows = [
-        PlannedFlow(source="c", target="internet", paths=[path("ca")]),
-        PlannedFlow(source="internet", target="c", paths=[path("bc")]),
-    ]
-    with pytest.raises(testbed.InputError, match="traffic of c through both a and b"):
-        routing_of(flows)
