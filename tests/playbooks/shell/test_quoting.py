@@ -54,15 +54,18 @@ def test_a_command_reaches_a_node_word_for_word(connection, words):
 @given(new=texts, old=texts)
 def test_a_change_and_its_undo_script_keep_text_as_text(connection, new, old):
     shell = Shell(connection)
-    guard = RollbackSession(shell, lease_s=60)
-    guard.enter("", lock=True)
-    guard.change([Step(write_line("/run/text", new), write_line("/run/text", old))], [], "", ip_batches=True)
+    session = RollbackSession(shell, lease_s=60)
+    session.enter("", lock=True)
+    session.change(
+        [Step(write_line("/run/text", new), write_line("/run/text", old))], [], "", ip_batches=True
+    )
     assert shell.run("cat /run/text").stdout == f"{new}\n"
-    guard.leave()
+    session.leave()
     assert shell.run("cat /run/text").stdout == f"{old}\n"
     shell._process.close()
 
 
+@pytest.mark.slow
 def test_names_full_of_shell_syntax_deploy_and_come_back_from_the_nodes(tmp_path):
     first, second = f"$(touch {tmp_path}/ran)", "it's; küche"
     with testbed.emulate(testbed.Inventory(nodes={first: {}, second: {}}, links=[(first, second)])) as live:

@@ -31,6 +31,7 @@ WRITTEN_OUT = [
     "first deploy --heal",
     "first deploy --persist",
     "first deploy --via",
+    "first deploy beside fw3",
     "same plan",
     "same plan --enforce --heal",
     "other channels --via",
@@ -86,6 +87,13 @@ def _status(inventory, _):
     return [str(status.features), *map(str, status.nodes)]
 
 
+def _with_fw3(sections):
+    """Give a gateway the firewall of OpenWrt before 22.03, which no test machine has."""
+    for heading in ("fw4", "rules nft", "nat nft"):
+        sections.pop(heading, None)
+    sections |= dict.fromkeys(("fw3", "rules iptables"), "-P FORWARD DROP\n") | {"nat iptables": ""}
+
+
 def cases():
     """Return, by title, the moment of the recording and what is done then."""
     found = {}
@@ -95,6 +103,7 @@ def cases():
         found[f"same plan{words}"] = "deployed", partial(_deploy, flags)
         found[f"other channels{words}"] = "deployed", partial(_deploy, flags, retunes=True)
     return found | {
+        "first deploy beside fw3": ("idle", partial(_deploy, ())),
         "babeld routes": ("idle", _route_by_babel),
         "babeld takes over": ("deployed", _route_by_babel),
         "one link is measured --via": ("deployed", _measure_one_link),
@@ -107,7 +116,10 @@ def cases():
 def outcome(mesh, title):
     """Return what the command says, the logins that it makes, and each node's steps with their undo."""
     moment, command = cases()[title]
-    with replaying(answers_of(mesh, moment)) as nodes:
+    answers = answers_of(mesh, moment)
+    if title.endswith("fw3"):
+        _with_fw3(next(iter(answers.values())))
+    with replaying(answers) as nodes:
         try:
             said = command(*mesh_of(mesh)) or []
         except testbed.TestbedError as error:
@@ -137,6 +149,7 @@ def _shortened(text):
 
 def _without_scripts(text):
     text = re.sub(r"(?m)^\s*# (?!state ).*\n|^ +| +$", "", text)
+    text = re.sub(r" TOKEN .*>/run/mesh-lab/radios/control .*", " <to the lab's medium>", text)
     for name, script in _scripts():
         text = text.replace(script, f"<{name}>")
     return text

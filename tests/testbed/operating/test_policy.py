@@ -55,6 +55,13 @@ def test_a_gain_must_make_up_for_the_outage():
     assert action(*gains, outage_s=21, payback_s=100) == "keep"
 
 
+@pytest.mark.parametrize("gains", [[(5, 5.5), (5, 8)], [(5, 8), (5, 5.5)]])
+def test_payback_is_judged_on_the_round_that_gains_least(gains):
+    outlooks = [outlook(*each) for each in gains]
+    assert action(*outlooks, outage_s=9, payback_s=100) == "deploy"
+    assert action(*outlooks, outage_s=11, payback_s=100) == "keep"
+
+
 def test_a_mesh_that_falls_short_of_the_model_does_not_make_every_plan_a_gain():
     assert action(outlook(6, 6, delivered=4), patience=1) == "keep"
     assert action(outlook(10, 10, delivered=4), patience=1) == "keep"

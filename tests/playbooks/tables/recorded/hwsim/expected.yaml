@@ -26,56 +26,62 @@ cases:
   first deploy --via:
     says: 123-124
     logins: '4'
-  same plan:
-    says: 125-127
+  first deploy beside fw3:
+    says: 1-3
     logins: 4-6
-    steps of n2: 128-131 36 132
-    steps of n3: 133-135 132
-    steps of n4: 136-137 132
+    steps of n2: 7-8 125 10 49 126 13-37
+    steps of n3: 38-62 13-15 63-69 27-28 70-77 34 78-81 37
+    steps of n4: 82 39-40 83 42-43 51-62 13 84-90 28 91-95 34 96 78 97-98 80 99 37
+  same plan:
+    says: 127-129
+    logins: 4-6
+    steps of n2: 130-133 36 134
+    steps of n3: 135-137 134
+    steps of n4: 138-139 134
   same plan --enforce --heal:
     says: 109-111
     logins: 4-6
-    steps of n2: 131 112 138
-    steps of n3: 114 138
-    steps of n4: 115 138
+    steps of n2: 133 112 140
+    steps of n3: 114 140
+    steps of n4: 115 140
   other channels --via:
-    says: 139-140 127
-    logins: 4 141-142
-    steps of n2: 143 129-130 144-157 131 16-22 26 29-33 36 158
-    steps of n3: 159 134-135 160-163 42-43 158
-    steps of n4: 136-137 158
+    says: 141-142 129
+    logins: 4 143-144
+    steps of n2: 145 131-132 146-159 133 16-22 26 29-33 36 160
+    steps of n3: 161 136-137 162-165 42-43 160
+    steps of n4: 138-139 160
   other channels --enforce --heal --persist --via:
     says: 116-118
-    logins: 4 141-142
-    steps of n2: 164 129-130 144-157 131 16-22 101 26 29-33 112 102 165-166
-    steps of n3: 167 160-163 42-43 168 165 169
-    steps of n4: 115 165 170
+    logins: 4 143-144
+    steps of n2: 166 131-132 146-159 133 16-22 101 26 29-33 112 102 167-168
+    steps of n3: 169 162-165 42-43 170 167 171
+    steps of n4: 115 167 172
   babeld routes:
     says: ''
     logins: 4-6
-    steps of n2: 7-8 171 10-15 172 16-35 173-175
-    steps of n3: 176 39-51 53-57 59-62 13-15 172 63-69 27-28 70-77 34 78-81 177 175
-    steps of n4: 178 39-40 83 42-43 51 53-62 13 84 172 85-90 28 91-95 34 96 78 97-98 80 99 179 175
+    steps of n2: 7-8 173 10-15 174 16-35 175-177
+    steps of n3: 178 39-51 53-57 59-62 13-15 174 63-69 27-28 70-77 34 78-81 179 177
+    steps of n4: 180 39-40 83 42-43 51 53-62 13 84 174 85-90 28 91-95 34 96 78 97-98 80 99 181 177
   one link is measured --via:
     says: ''
-    logins: 4 141 180 142
-    steps of n2: 128-130 144 146-147 181 131 182-184
-    steps of n3: 133-135 185-194 182 184
-    steps of n4: 195 137 196-197 186 198-206 160-161 207 41-43 208 184
+    logins: 4 143 182 144
+    steps of n2: 130-132 146 148-149 183 133 184-186
+    steps of n3: 135-137 187-196 184 186
+    steps of n4: 197 139 198-199 188 200-208 162-163 209 41-43 210 186
   restore:
-    says: 209-211
+    says: 211-213
     logins: 4-6
-    steps of n2: 212 129-130 213-214 144-148 215-216 149 217 181 218 150-156 219-227
-    steps of n3: 228 134-135 229-230 185-186 214 187-189 231 190-192 232 215-216 193 233-235 194 236-237 160-162 238-244 220-222 245-258 225 259
-    steps of n4: 260 137 196 230 261 197 186 262 214 198-202 215 203-204 263 205-206 264 160-161 207 238-239 220 265 245-256 225 266
+    steps of n2: 214 131-132 215-216 146-150 217-218 151 219 183 220 152-158 221-229
+    steps of n3: 230 136-137 231-232 187-188 216 189-191 233 192-194 234 217-218 195 235-237 196 238-239 162-164 240-246 222-224 247-260 227 261
+    steps of n4: 262 139 198 232 263 199 188 264 216 200-204 217 205-206 265 207-208 266 162-163 209 240-241 222 267 247-258 227 268
   restore --via:
-    says: 209 267-268
-    logins: 4 141-142
-    steps of n2: 212 129-130 213-214 144-148 215-216 149 217 181 218 150-156 219-227
-    steps of n3: 134-135 229-230 185-186 214 187-189 231 190-192 232 215-216 193 233-235 194 236-237 160-162 238-244 220-222 245-258 225 269-271
-    steps of n4: 137 196 230 261 197 186 262 214 198-202 215 203-204 263 205-206 264 160-161 207 238-239 220 265 245-256 225 272 270-271
+    says: 211 269-270
+    logins: 4 143-144
+    steps of n2: 214 131-132 215-216 146-150 217-218 151 219 183 220 152-158 221-229
+    steps of n3: 136-137 231-232 187-188 216 189-191 233 192-194 234 217-218 195 235-237 196 238-239 162-164 240-246 222-224 247-260 227 271-273
+    steps of n4: 139 198 232 263 199 188 264 216 200-204 217 205-206 265 207-208 266 162-163 209 240-241 222 267 247-258 227 274 272-273
   status:
-    says: 273-276
+    says: 275-278
     logins: 4-6
 digests:
   other channels: f2262a5b8cc4
@@ -1307,99 +1313,107 @@ texts:
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
   123: 'n3: n2 runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
   124: 'n4: n2 runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
-  125: 'n2 ends with: repair the mesh''s accept rules (fw4)'
-  126: 'n3 ends with: tc qdisc del dev wlan1 root'
-  127: 'n4 ends with: tc qdisc del dev wlan0 root'
-  128: |-
+  125: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 2d45266d5e57
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b90566846a38
+  126: |-
+    # add the mesh's accept rules (iptables)
+    "iptables -w -t filter -S | sed -n '/mesh_testbed_ccdcc220/s/^-A/-D/p' | while re"... 329868d9492f
+    undo: iptables -w -t filter -S | sed -n '/mesh_testbed_ccdcc220/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
+  127: 'n2 ends with: repair the mesh''s accept rules (fw4)'
+  128: 'n3 ends with: tc qdisc del dev wlan1 root'
+  129: 'n4 ends with: tc qdisc del dev wlan0 root'
+  130: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 1c8310325b23
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
-  129: |-
+  131: |-
     # write the replay script
     { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
     undo: '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... 59076c52f060
-  130: |-
+  132: |-
     tc qdisc del dev mesh-3 root
     undo: "printf '%s\\n' 'qdisc add dev mesh-3 root handle 7700: htb r2q 10 default 0 direc"... 702ca51f7883
-  131: |-
+  133: |-
     # repair the mesh's accept rules (fw4)
     printf '%s\n' 'meta nfproto ipv4 iifname { "mesh-2", "mesh-3" } ip saddr { 10.77.0.0/16 } accept comment "mesh_testbed_9959874d"
     'meta nfproto ipv4 iifname { "mesh-2", "mesh-3" } ip protocol icmp accept comment'... f127ab18ddcc
     'meta nfproto ipv4 iifname { "wan0" } oifname { "mesh-2", "mesh-3" } ct state est'... 5c249cc0cbc6
     undo: true
-  132: |-
+  134: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... d92edb338e2e
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  133: |-
+  135: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 715941592cc0
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  134: |-
+  136: |-
     tc qdisc del dev wlan0 root
     undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... 2628dd687ebb
-  135: |-
+  137: |-
     tc qdisc del dev wlan1 root
     undo: "printf '%s\\n' 'qdisc add dev wlan1 root handle 7700: htb r2q 10 default 0 direct"... ac17932d2953
-  136: |-
+  138: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... c4f64e1aa15d
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  137: |-
+  139: |-
     tc qdisc del dev wlan0 root
     undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... 3a6aec4e7060
-  138: |-
+  140: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 41f81a4f7cae
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  139: 'n2 ends with: ip route add 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink'
-  140: 'n3 ends with: iw dev wlan0 set bitrates legacy-2.4 11'
-  141: n3 n2 10.77.64.3
-  142: n4 n3 fe80::ff:fe00:600%wlan1
-  143: |-
+  141: 'n2 ends with: ip route add 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink'
+  142: 'n3 ends with: iw dev wlan0 set bitrates legacy-2.4 11'
+  143: n3 n2 10.77.64.3
+  144: n4 n3 fe80::ff:fe00:600%wlan1
+  145: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 6b9796f7f16e
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
-  144: |-
+  146: |-
     ip route del 192.168.5.0/24 table 700
     undo: ip route add 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
-  145: |-
+  147: |-
     ip route del 10.77.64.3 table 700
     undo: ip route add 10.77.64.3 table 700 src 10.77.64.2 via 10.77.0.2 dev mesh-3 onlink
-  146: |-
+  148: |-
     ip route del 10.77.128.0 table 700
     undo: ip route add 10.77.128.0 table 700 src 10.77.128.1 via 10.77.0.2 dev mesh-3 onlink
-  147: |-
+  149: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
-  148: |-
+  150: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
-  149: |-
+  151: |-
     ip addr del 10.77.0.1/32 dev mesh-3
     undo: ip addr add 10.77.0.1/32 dev mesh-3
-  150: |-
-    true
-    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/mesh-3/forwarding
-  151: |-
-    true
-    undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/mesh-3/rp_filter
   152: |-
     true
-    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/send_redirects
+    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/mesh-3/forwarding
   153: |-
     true
-    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/accept_redirects
+    undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/mesh-3/rp_filter
   154: |-
     true
-    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/mesh-3/arp_ignore
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/send_redirects
   155: |-
     true
-    undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/mesh-3/arp_announce
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/accept_redirects
   156: |-
     true
-    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/arp_filter
+    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/mesh-3/arp_ignore
   157: |-
+    true
+    undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/mesh-3/arp_announce
+  158: |-
+    true
+    undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/arp_filter
+  159: |-
     # uci set for mesh-3: mode=mesh mesh_id=mesh-testbed-11 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=11 radio1.htmode=NOHT default_radio1.disabled=1; wifi up radio1
     sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3
     key_file='"'"''"'"'
@@ -1420,37 +1434,37 @@ texts:
     true
     }' ifname=mesh-3 macaddr=1a:00:00:00:03:00 mode=mesh mesh_id=mesh-testbed-11 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=11 radio1.htmode=NOHT default_radio1.disabled=1 +aliases=02:00:00:00:03:00 +aliases=radio1
     undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3\n"... 3e74b45f0eb2
-  158: |-
+  160: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 87cb44cc5a1d
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  159: |-
+  161: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... af36480b6010
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  160: |-
+  162: |-
     iw dev wlan0 set bitrates
     undo: (for try in 1 2 3; do iw dev wlan0 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
     iw dev wlan0 set bitrates legacy-2.4 11 || { echo 'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'; exit 1; })
-  161: |-
+  163: |-
     true
     (may fail)
     undo: iw dev wlan0 set mesh_param mesh_nolearn=1
-  162: |-
+  164: |-
     iw dev wlan0 mesh leave
     undo: iw dev wlan0 mesh join mesh-testbed-1 freq 2412 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
-  163: |-
+  165: |-
     iw dev wlan0 mesh join mesh-testbed-11 freq 2462 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
     undo: iw dev wlan0 mesh leave
-  164: |-
+  166: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 387ea025e897
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
-  165: |-
+  167: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 9d47983fe38c
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  166: |-
+  168: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/init.d /etc/rc.d && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '#!/bin/sh /etc/rc.common
     START=99
@@ -1684,11 +1698,11 @@ texts:
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  167: |-
+  169: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... ff270d2d94e6
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  168: |-
+  170: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -1778,7 +1792,7 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  169: |-
+  171: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/systemd/system /etc/systemd/system/multi-user.target.wants && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '[Unit]
     Description=Put the stored mesh-testbed plan in place
@@ -2026,7 +2040,7 @@ texts:
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  170: |-
+  172: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/systemd/system /etc/systemd/system/multi-user.target.wants && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '[Unit]
     Description=Put the stored mesh-testbed plan in place
@@ -2241,15 +2255,15 @@ texts:
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  171: |-
+  173: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b1ecb4dff061
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b90566846a38
-  172: |-
+  174: |-
     # sysctl net/ipv4/conf/all/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/rp_filter
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/rp_filter
-  173: |-
+  175: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2284,19 +2298,19 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  174: |-
+  176: |-
     # write the replay script
     '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... d43272d30476
     undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  175: |-
+  177: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... f1b6acfdc2bc
     undo: rm -f /var/run/mesh-testbed/plan.json
-  176: |-
+  178: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... d207ad4923c5
     undo: rm -f /var/run/mesh-testbed/record.json
-  177: |-
+  179: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2331,11 +2345,11 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  178: |-
+  180: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 412b8d3de089
     undo: rm -f /var/run/mesh-testbed/record.json
-  179: |-
+  181: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2370,313 +2384,313 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  180: n4 n3 fe80::ff:fe00:600%wlan0
-  181: |-
+  182: n4 n3 fe80::ff:fe00:600%wlan0
+  183: |-
     ip addr del 10.77.128.1/32 dev lo
     undo: ip addr add 10.77.128.1/32 dev lo
-  182: |-
+  184: |-
     ip route add unreachable 192.168.5.0/24 table 700
     undo: ip route del unreachable 192.168.5.0/24 table 700
-  183: |-
+  185: |-
     # write the replay script
     '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... ca67c34c14c0
     undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  184: |-
+  186: |-
     # write /var/run/mesh-testbed/plan.json
     printf '%s\n' '{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand_scale": 1.0, "radios": {"n2": {"wlan0": null, "wlan1": 1}, "n3": {"wlan0": 1, "wlan1": 6}, "n4": {"wlan0": 1}}, "flows": [], "failed": [], "fingerprint": null}' >/var/run/mesh-testbed/plan.json
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  185: |-
+  187: |-
     ip rule del from 192.168.5.0/24 priority 7703 table 703
     undo: ip rule add from 192.168.5.0/24 priority 7703 table 703
-  186: |-
+  188: |-
     ip rule del from 10.77.0.3 priority 7703 table 703
     undo: ip rule add from 10.77.0.3 priority 7703 table 703
-  187: |-
+  189: |-
     ip route del default table 703
     undo: ip route add default table 703 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  188: |-
+  190: |-
     ip route del 192.168.5.0/24 table 700
     undo: ip route add 192.168.5.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
-  189: |-
+  191: |-
     ip route del 10.77.64.5 table 700
     undo: ip route add 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev wlan1 onlink
-  190: |-
+  192: |-
     ip route del 10.77.128.1 table 700
     undo: ip route add 10.77.128.1 table 700 via 10.77.0.1 dev wlan0 onlink
-  191: |-
+  193: |-
     ip route del 10.77.128.0 table 700
     undo: ip route add 10.77.128.0 table 700 via 10.77.0.3 dev wlan1 onlink
-  192: |-
+  194: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
-  193: |-
+  195: |-
     ip neigh del 10.77.0.3 lladdr 02:00:00:00:06:00 dev wlan1 nud permanent
     undo: ip neigh replace 10.77.0.3 lladdr 02:00:00:00:06:00 dev wlan1 nud permanent
-  194: |-
+  196: |-
     ip addr del 10.77.64.4/32 dev lo
     undo: ip addr add 10.77.64.4/32 dev lo
-  195: |-
+  197: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8524a16bc8f7
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  196: |-
+  198: |-
     ip rule del iif lo priority 32800 table 703
     undo: ip rule add iif lo priority 32800 table 703
-  197: |-
+  199: |-
     ip rule del from 192.168.5.0/24 iif lan0 priority 7703 table 703
     undo: ip rule add from 192.168.5.0/24 iif lan0 priority 7703 table 703
-  198: |-
+  200: |-
     ip route del default table 703
     undo: ip route add default table 703 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  199: |-
+  201: |-
     ip route del 10.77.64.4 table 700
     undo: ip route add 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev wlan0 onlink
-  200: |-
+  202: |-
     ip route del 10.77.128.1 table 700
     undo: ip route add 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev wlan0 onlink
-  201: |-
+  203: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  202: |-
+  204: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  203: |-
+  205: |-
     ip route del default table 699
     undo: ip route add default table 699 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  204: |-
+  206: |-
     ip neigh del 10.77.0.2 lladdr 02:00:00:00:05:00 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.2 lladdr 02:00:00:00:05:00 dev wlan0 nud permanent
-  205: |-
+  207: |-
     ip addr del 10.77.64.5/32 dev lo
     undo: ip addr add 10.77.64.5/32 dev lo
-  206: |-
+  208: |-
     ip addr del 10.77.128.0/32 dev lo
     undo: ip addr add 10.77.128.0/32 dev lo
-  207: |-
+  209: |-
     iw dev wlan0 mesh leave
     undo: iw dev wlan0 mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
-  208: |-
+  210: |-
     ip route add unreachable default table 699
     undo: ip route del unreachable default table 699
-  209: 'n2 ends with: remove the stored plan'
-  210: 'n3 ends with: remove the stored plan'
-  211: 'n4 ends with: remove the stored plan'
-  212: |-
+  211: 'n2 ends with: remove the stored plan'
+  212: 'n3 ends with: remove the stored plan'
+  213: 'n4 ends with: remove the stored plan'
+  214: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 539210572aa6
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
-  213: |-
+  215: |-
     ip rule del iif mesh-3 priority 7704 table 699
     undo: ip rule add iif mesh-3 priority 7704 table 699
-  214: |-
+  216: |-
     ip rule del priority 7701 table 700
     undo: ip rule add priority 7701 table 700
-  215: |-
+  217: |-
     ip route del unreachable 10.77.0.0/16 table 700
     undo: ip route add unreachable 10.77.0.0/16 table 700
-  216: |-
+  218: |-
     ip route del default table 699
     undo: ip route add default table 699 via 198.51.100.2 dev wan0 onlink
-  217: |-
+  219: |-
     ip addr del 10.77.64.2/32 dev lo
     undo: ip addr add 10.77.64.2/32 dev lo
-  218: |-
+  220: |-
     ip addr del 10.77.0.1/32 dev lo
     undo: ip addr add 10.77.0.1/32 dev lo
-  219: |-
+  221: |-
     # take the mesh out of UCI for radio1, and restart that radio
     sh /etc/hotplug.d/iface/90-mesh-testbed unconfigure radio1 'phy#3'
     undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3\n"... 3e74b45f0eb2
-  220: |-
+  222: |-
     # sysctl net/ipv4/conf/all/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/send_redirects
-  221: |-
+  223: |-
     # sysctl net/ipv4/conf/wan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wan0/forwarding
-  222: |-
+  224: |-
     # sysctl net/ipv4/conf/wan0/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wan0/rp_filter
-  223: |-
+  225: |-
     # remove the mesh's accept rules (fw4)
     'uci -q revert firewall.mesh_testbed_9959874d_0; uci -q delete /etc/config/firewa'... 1a1157a34d76
     undo: 'printf \'%s\\n\' \'meta nfproto ipv4 iifname { "mesh-2", "mesh-3" } ip saddr { 10.77'... e5b2238c4add
-  224: |-
+  226: |-
     # remove the gateway's filter and NAT (fw4)
     uci -q revert firewall.mesh_testbed_6e49c093; uci -q delete /etc/config/firewall.mesh_testbed_6e49c093; rm -f /var/run/mesh-testbed/mesh_testbed_6e49c093.nft; nft 'add table ip mesh_testbed_6e49c093; delete table ip mesh_testbed_6e49c093'
     undo: "printf '%s\\n' 'add table ip mesh_testbed_6e49c093\ndelete table ip mesh_testbed_6"... 92e79d32d840
-  225: |-
+  227: |-
     # write /var/run/mesh-testbed/plan.json
     rm -f /var/run/mesh-testbed/plan.json
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  226: |-
+  228: |-
     # hand traffic within 10.77.0.0/16 back to the firewall
     [ ! -e /etc/hotplug.d/iface/90-mesh-testbed ] || sh /etc/hotplug.d/iface/90-mesh-testbed uninstall
     undo: "mkdir -p /etc/hotplug.d/iface && printf '%s\\n' '# mesh-testbed put this file her"... 7c9c18d843dd
-  227: |-
+  229: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 539210572aa6
-  228: |-
+  230: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 80558bac1110
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  229: |-
+  231: |-
     ip rule del iif wlan1 priority 7704 table 699
     undo: ip rule add iif wlan1 priority 7704 table 699
-  230: |-
+  232: |-
     ip rule del iif wlan0 priority 7704 table 699
     undo: ip rule add iif wlan0 priority 7704 table 699
-  231: |-
+  233: |-
     ip route del 10.77.64.2 table 700
     undo: ip route add 10.77.64.2 table 700 src 10.77.64.3 via 10.77.0.1 dev wlan0 onlink
-  232: |-
+  234: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  233: |-
+  235: |-
     ip neigh del 10.77.0.1 lladdr 1a:00:00:00:03:00 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.1 lladdr 1a:00:00:00:03:00 dev wlan0 nud permanent
-  234: |-
+  236: |-
     ip addr del 10.77.0.2/32 dev wlan1
     undo: ip addr add 10.77.0.2/32 dev wlan1
-  235: |-
+  237: |-
     ip addr del 10.77.0.2/32 dev wlan0
     undo: ip addr add 10.77.0.2/32 dev wlan0
-  236: |-
+  238: |-
     ip addr del 10.77.64.3/32 dev lo
     undo: ip addr add 10.77.64.3/32 dev lo
-  237: |-
+  239: |-
     ip addr del 10.77.0.2/32 dev lo
     undo: ip addr add 10.77.0.2/32 dev lo
-  238: |-
+  240: |-
     ip link set dev wlan0 down
     undo: ip link set dev wlan0 up
-  239: |-
+  241: |-
     iw dev wlan0 set type managed
     undo: iw dev wlan0 set type mp
-  240: |-
+  242: |-
     iw dev wlan1 set bitrates
     undo: (for try in 1 2 3; do iw dev wlan1 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
     iw dev wlan1 set bitrates legacy-2.4 11 || { echo 'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'; exit 1; })
-  241: |-
+  243: |-
     true
     (may fail)
     undo: iw dev wlan1 set mesh_param mesh_nolearn=1
-  242: |-
+  244: |-
     iw dev wlan1 mesh leave
     undo: iw dev wlan1 mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
-  243: |-
+  245: |-
     ip link set dev wlan1 down
     undo: ip link set dev wlan1 up
-  244: |-
+  246: |-
     iw dev wlan1 set type managed
     undo: iw dev wlan1 set type mp
-  245: |-
+  247: |-
     # sysctl net/ipv4/conf/wlan0/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
-  246: |-
+  248: |-
     # sysctl net/ipv4/conf/wlan0/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
-  247: |-
+  249: |-
     # sysctl net/ipv4/conf/wlan0/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
-  248: |-
+  250: |-
     # sysctl net/ipv4/conf/wlan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/forwarding
-  249: |-
+  251: |-
     # sysctl net/ipv4/conf/wlan0/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
-  250: |-
+  252: |-
     # sysctl net/ipv4/conf/wlan0/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
-  251: |-
+  253: |-
     # sysctl net/ipv4/conf/wlan1/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
-  252: |-
+  254: |-
     # sysctl net/ipv4/conf/wlan1/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
-  253: |-
+  255: |-
     # sysctl net/ipv4/conf/wlan1/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
-  254: |-
+  256: |-
     # sysctl net/ipv4/conf/wlan1/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/forwarding
-  255: |-
+  257: |-
     # sysctl net/ipv4/conf/wlan1/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
-  256: |-
+  258: |-
     # sysctl net/ipv4/conf/wlan1/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
-  257: |-
+  259: |-
     # remove the mesh's accept rules in FORWARD (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_b2114f86/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_b2114f86/s/^-A/-D/p' | while re"... 7db53a12769a
-  258: |-
+  260: |-
     # remove the gateway's filter and NAT (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done; iptables -w -t nat -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while read -r rule; do iptables -w -t nat $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while re"... 7ded8aba2099
-  259: |-
+  261: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 80558bac1110
-  260: |-
+  262: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8a0fb95403dd
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  261: |-
+  263: |-
     ip rule del from 192.168.5.0/24 iif lan0 priority 7704 table 699
     undo: ip rule add from 192.168.5.0/24 iif lan0 priority 7704 table 699
-  262: |-
+  264: |-
     ip rule del to 192.168.5.0/24 priority 7702 table 254
     undo: ip rule add to 192.168.5.0/24 priority 7702 table 254
-  263: |-
+  265: |-
     ip addr del 10.77.0.3/32 dev wlan0
     undo: ip addr add 10.77.0.3/32 dev wlan0
-  264: |-
+  266: |-
     ip addr del 10.77.0.3/32 dev lo
     undo: ip addr add 10.77.0.3/32 dev lo
-  265: |-
+  267: |-
     # sysctl net/ipv4/conf/lan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/lan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/lan0/forwarding
-  266: |-
+  268: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8a0fb95403dd
-  267: 'n4 ends with: sysctl net/ipv4/conf/wlan1/send_redirects=1'
-  268: 'n3 ends with: remove the gateway''s filter and NAT (iptables)'
-  269: |-
+  269: 'n4 ends with: sysctl net/ipv4/conf/wlan1/send_redirects=1'
+  270: 'n3 ends with: remove the gateway''s filter and NAT (iptables)'
+  271: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  270: |-
+  272: |-
     'rm -f /etc/mesh-testbed/boot.sh /etc/systemd/system/multi-user.target.wants/mesh'... 735e3375ee6a
     undo: true
-  271: |-
+  273: |-
     reached kept; for mark in $(sort -u /var/run/mesh-testbed/marks 2>/dev/null); do
     ip route del local "$mark" dev lo table local
     done
     rm -f /var/run/mesh-testbed/marks /var/run/mesh-testbed/vote.*/state /var/run/mesh-testbed/unclaimed.log
     undo: true
-  272: |-
+  274: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  273: ('enforce', 'persist')
-  274: 'NodeStatus(node=''n2'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': None, ''wlan1'': 1}, drift=["repair the mesh''s accept rules (fw4)"], remark=None, boots_into=''this plan'')'
-  275: 'NodeStatus(node=''n3'', state=''deployed'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[], remark=None, boots_into=''this plan'')'
-  276: 'NodeStatus(node=''n4'', state=''deployed'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': None}, drift=[], remark=None, boots_into=''this plan'')'
+  275: ('enforce', 'persist')
+  276: 'NodeStatus(node=''n2'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': None, ''wlan1'': 1}, drift=["repair the mesh''s accept rules (fw4)"], remark=None, boots_into=''this plan'')'
+  277: 'NodeStatus(node=''n3'', state=''deployed'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[], remark=None, boots_into=''this plan'')'
+  278: 'NodeStatus(node=''n4'', state=''deployed'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': None}, drift=[], remark=None, boots_into=''this plan'')'

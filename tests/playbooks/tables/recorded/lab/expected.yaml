@@ -26,80 +26,87 @@ cases:
   first deploy --via:
     says: 158-160
     logins: '5'
-  same plan:
-    says: 161-164
+  first deploy beside fw3:
+    says: 1-4
     logins: 5-8
-    steps of a: 165-168
-    steps of b: 169-172 168
-    steps of c: 173-177 168
-    steps of d: 178-180 168
+    steps of a: 161-163 10-11 164-165 15-44
+    steps of b: 45-46 11 47-50 15-27 51-65 34 66-80 42 81-84 43 85-86 44
+    steps of c: 87-88 11 89 48 15-27 90-98 34 99-114 79 42 115 43 85 116 44
+    steps of d: 117-118 48 119-121 15-27 53 28 122-126 64 34 127-133 42 134-135 85 44
+  same plan:
+    says: 166-169
+    logins: 5-8
+    steps of a: 170-173
+    steps of b: 174-177 173
+    steps of c: 178-182 173
+    steps of d: 183-185 173
   same plan --enforce --heal:
     says: ''
     logins: 5-8
   other channels --via:
-    says: 181-183 164
-    logins: 5 184-187
-    steps of a: 188 166-167 189-190
-    steps of b: 191 170-172 192-202 190
-    steps of c: 203 174-176 204-207 177 208-210 190
-    steps of d: 178-180 190
+    says: 186-188 169
+    logins: 5 189-192
+    steps of a: 193 171-172 194-195
+    steps of b: 196 175-177 197-207 195
+    steps of c: 208 179-181 209-212 182 213-215 195
+    steps of d: 183-185 195
   other channels --enforce --heal --persist --via:
     says: '157'
-    logins: 5 184 186-187
+    logins: 5 189 191-192
   babeld routes:
     says: ''
     logins: 5-8
-    steps of a: 211 10-15 212 17-28 213 29-43 214-215
-    steps of b: 216 46 11 47-50 15 212 17-21 217 23-27 51-53 213 54-65 34 66-80 42 81-84 43 85-86 218 215
-    steps of c: 219 88 11 89 48 15 212 17-21 217 23-27 213 90-98 34 99-114 79 42 115 43 85 116 220 215
-    steps of d: 221 118 48 119-121 15-21 217 23-27 53 28 213 122-126 64 34 127-133 42 134-135 85 222 215
+    steps of a: 216 10-15 217 17-28 218 29-43 219-220
+    steps of b: 221 46 11 47-50 15 217 17-21 222 23-27 51-53 218 54-65 34 66-80 42 81-84 43 85-86 223 220
+    steps of c: 224 88 11 89 48 15 217 17-21 222 23-27 218 90-98 34 99-114 79 42 115 43 85 116 225 220
+    steps of d: 226 118 48 119-121 15-21 222 23-27 53 28 218 122-126 64 34 127-133 42 134-135 85 227 220
   one link is measured --via:
     says: ''
-    logins: 5 184 223 186 224 187
-    steps of a: 165-167 225-231
-    steps of b: 169-172 232-233 192-194 234-238 195-196 239-246 230-231
-    steps of c: 247 174-176 248-250 233 251-255 204 256-263 205-206 264-273 177 274-275 230-231
-    steps of d: 276 179-180 249 277-283 239 284-288 11 289 273 290 275 43 231
+    logins: 5 189 228 191 229 192
+    steps of a: 170-172 230-236
+    steps of b: 174-177 237-238 197-199 239-243 200-201 244-251 235-236
+    steps of c: 252 179-181 253-255 238 256-260 209 261-268 210-211 269-278 182 279-280 235-236
+    steps of d: 281 184-185 254 282-288 244 289-293 11 294 278 295 280 43 236
   restore:
-    says: 291-292 163 293
+    says: 296-297 168 298
     logins: 5-8
-    steps of a: 294 166-167 295-296 225 297-298 226-228 299-303 229 304-325
-    steps of b: 326 170-172 327 249 295 328-331 296 232-233 332 192-194 234-235 333 236-238 195-196 334 300 335 239-240 336-338 241 339 242-244 340-341 306 342 273 307 343 309-320 245-246 344-345 324 346
-    steps of c: 347 174-176 248-249 295 250 296 233 251-255 204 256-263 205-206 300 264-268 348 269-270 349-350 306 272-273 307 309-320 177 324 351
-    steps of d: 352 179-180 249 353-354 296 277-283 300 239 284-287 355 289 273 307 343 308-320 356-358 324 359
+    steps of a: 299 171-172 300-301 230 302-303 231-233 304-308 234 309-330
+    steps of b: 331 175-177 332 254 300 333-336 301 237-238 337 197-199 239-240 338 241-243 200-201 339 305 340 244-245 341-343 246 344 247-249 345-346 311 347 278 312 348 314-325 250-251 349-350 329 351
+    steps of c: 352 179-181 253-254 300 255 301 238 256-260 209 261-268 210-211 305 269-273 353 274-275 354-355 311 277-278 312 314-325 182 329 356
+    steps of d: 357 184-185 254 358-359 301 282-288 305 244 289-292 360 294 278 312 348 313-325 361-363 329 364
   restore --via:
-    says: 291 293 163 292
-    logins: 5 184 186-187
-    steps of a: 294 166-167 295-296 225 297-298 226-228 299-303 229 304-325
-    steps of b: 170-172 327 249 295 328-331 296 232-233 332 192-194 234-235 333 236-238 195-196 334 300 335 239-240 336-338 241 339 242-244 340-341 306 342 273 307 343 309-320 245-246 344-345 324 360-361
-    steps of c: 174-176 248-249 295 250 296 233 251-255 204 256-263 205-206 300 264-268 348 269-270 349-350 306 272-273 307 309-320 177 324 362 361
-    steps of d: 179-180 249 353-354 296 277-283 300 239 284-287 355 289 273 307 343 308-320 356-358 324 363 361
+    says: 296 298 168 297
+    logins: 5 189 191-192
+    steps of a: 299 171-172 300-301 230 302-303 231-233 304-308 234 309-330
+    steps of b: 175-177 332 254 300 333-336 301 237-238 337 197-199 239-240 338 241-243 200-201 339 305 340 244-245 341-343 246 344 247-249 345-346 311 347 278 312 348 314-325 250-251 349-350 329 365-366
+    steps of c: 179-181 253-254 300 255 301 238 256-260 209 261-268 210-211 305 269-273 353 274-275 354-355 311 277-278 312 314-325 182 329 367 366
+    steps of d: 184-185 254 358-359 301 282-288 305 244 289-292 360 294 278 312 348 313-325 361-363 329 368 366
   status:
-    says: 364-368
+    says: 369-373
     logins: 5-8
 digests:
-  other channels: d9d3d03c2b9f
+  other channels: 9a43c4facdc1
   same plan --enforce: de4846a2dfb3
-  other channels --enforce: 1b72edbbc0cc
+  other channels --enforce: 45d62b960f75
   same plan --heal: 40e73c16a6b9
-  other channels --heal: 08b5cb579edd
+  other channels --heal: 6cecde9c3661
   same plan --persist: d52bc8b1c9b2
   other channels --persist: d52bc8b1c9b2
   same plan --via: e21ed659cd9e
-  first deploy --enforce --heal: 4f9aee237705
-  other channels --enforce --heal: 2ef5ba5f1b26
+  first deploy --enforce --heal: f69f1f483a61
+  other channels --enforce --heal: 8feb0af22030
   first deploy --enforce --persist: d52bc8b1c9b2
   same plan --enforce --persist: d52bc8b1c9b2
   other channels --enforce --persist: d52bc8b1c9b2
   first deploy --enforce --via: 823822e543cb
   same plan --enforce --via: 5ed1d7a9dbe2
-  other channels --enforce --via: 5ca1cd0eda1c
+  other channels --enforce --via: 3f7c2d4eaa27
   first deploy --heal --persist: d52bc8b1c9b2
   same plan --heal --persist: d52bc8b1c9b2
   other channels --heal --persist: d52bc8b1c9b2
   first deploy --heal --via: 823822e543cb
   same plan --heal --via: 0231be19acea
-  other channels --heal --via: aa87fb68abcb
+  other channels --heal --via: 1306f5b371bb
   first deploy --persist --via: 823822e543cb
   same plan --persist --via: ae6b8597362c
   other channels --persist --via: ae6b8597362c
@@ -108,7 +115,7 @@ digests:
   other channels --enforce --heal --persist: d52bc8b1c9b2
   first deploy --enforce --heal --via: 823822e543cb
   same plan --enforce --heal --via: cf17ad964656
-  other channels --enforce --heal --via: 155df98b86cd
+  other channels --enforce --heal --via: 9e6e752ece34
   first deploy --enforce --persist --via: 823822e543cb
   same plan --enforce --persist --via: ae6b8597362c
   other channels --enforce --persist --via: ae6b8597362c
@@ -133,8 +140,8 @@ texts:
     undo: rm -f /var/run/mesh-testbed/record.json
   10: |-
     # tune wlan0: ibss 'emulated' on 2412 MHz, 11 Mbit/s
-    echo 0 1 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:00.done
-    undo: echo 0 0 0 0 TOKEN  >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:00.done
+    echo 0 1 11 65535 <to the lab's medium>
+    undo: echo 0 0 0 0 <to the lab's medium>
   11: |-
     ip link set dev wlan0 up
     undo: ip link set dev wlan0 down
@@ -272,12 +279,12 @@ texts:
     undo: rm -f /var/run/mesh-testbed/record.json
   46: |-
     # tune wlan0: ibss 'emulated' on 2412 MHz, 11 Mbit/s
-    echo 2 1 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:02.done
-    undo: echo 2 0 0 0 TOKEN  >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:02.done
+    echo 2 1 11 65535 <to the lab's medium>
+    undo: echo 2 0 0 0 <to the lab's medium>
   47: |-
     # tune wlan1: ibss 'emulated' on 2437 MHz, 11 Mbit/s
-    echo 3 6 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:03.done
-    undo: echo 3 0 0 0 TOKEN  >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:03.done
+    echo 3 6 11 65535 <to the lab's medium>
+    undo: echo 3 0 0 0 <to the lab's medium>
   48: |-
     ip link set dev wlan1 up
     undo: ip link set dev wlan1 down
@@ -406,12 +413,12 @@ texts:
     undo: rm -f /var/run/mesh-testbed/record.json
   88: |-
     # tune wlan0: ibss 'emulated' on 2437 MHz, 11 Mbit/s
-    echo 4 6 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:04.done
-    undo: echo 4 0 0 0 TOKEN  >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:04.done
+    echo 4 6 11 65535 <to the lab's medium>
+    undo: echo 4 0 0 0 <to the lab's medium>
   89: |-
     # tune wlan1: ibss 'emulated' on 2412 MHz, 11 Mbit/s
-    echo 5 1 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:05.done
-    undo: echo 5 0 0 0 TOKEN  >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:05.done
+    echo 5 1 11 65535 <to the lab's medium>
+    undo: echo 5 0 0 0 <to the lab's medium>
   90: |-
     ip addr add 10.77.0.3/32 dev lo
     undo: ip addr del 10.77.0.3/32 dev lo
@@ -499,8 +506,8 @@ texts:
     undo: rm -f /var/run/mesh-testbed/record.json
   118: |-
     # tune wlan1: ibss 'emulated' on 2437 MHz, 11 Mbit/s
-    echo 7 6 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:07.done
-    undo: echo 7 0 0 0 TOKEN  >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:07.done
+    echo 7 6 11 65535 <to the lab's medium>
+    undo: echo 7 0 0 0 <to the lab's medium>
   119: |-
     # add the gateway's filter (nftables)
     nft 'add table ip mesh_testbed_5e363bba
@@ -1182,165 +1189,185 @@ texts:
   158: 'b: a runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
   159: 'c: a runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
   160: 'd: a runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
-  161: 'a ends with: tc qdisc del dev wlan0 root'
-  162: 'b ends with: tc qdisc del dev wlan1 root'
-  163: 'c ends with: tc on wlan1: put back its own queues'
-  164: 'd ends with: tc qdisc del dev wlan1 root'
+  161: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "iptables -D INPUT -s 10.77.0.0/16 -d 1'... 0334f10863fd
+    undo: rm -f /var/run/mesh-testbed/record.json
+  162: |-
+    # take traffic within 10.77.0.0/16 from the firewall
+    iptables -I INPUT -s 10.77.0.0/16 -d 10.77.0.0/16 -j ACCEPT && iptables -I FORWARD -s 10.77.0.0/16 -d 10.77.0.0/16 -j ACCEPT
+    undo: iptables -D INPUT -s 10.77.0.0/16 -d 10.77.0.0/16 -j ACCEPT; iptables -D FORWARD -s 10.77.0.0/16 -d 10.77.0.0/16 -j ACCEPT; true
+  163: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "iptables -D INPUT -s 10.77.0.0/16 -d 1'... d8d49559d536
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "iptables -D INPUT -s 10.77.0.0/16 -d 1'... 0334f10863fd
+  164: |-
+    # add the gateway's filter and NAT (iptables)
+    "iptables -w -t filter -S | sed -n '/mesh_testbed_a6587ee4/s/^-A/-D/p' | while re"... 17268af95be8
+    undo: iptables -w -t filter -S | sed -n '/mesh_testbed_a6587ee4/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done; iptables -w -t nat -S | sed -n '/mesh_testbed_a6587ee4/s/^-A/-D/p' | while read -r rule; do iptables -w -t nat $rule; done
   165: |-
+    # add the mesh's accept rules (iptables)
+    "iptables -w -t filter -S | sed -n '/mesh_testbed_134f8beb/s/^-A/-D/p' | while re"... 4a463e235713
+    undo: iptables -w -t filter -S | sed -n '/mesh_testbed_134f8beb/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
+  166: 'a ends with: tc qdisc del dev wlan0 root'
+  167: 'b ends with: tc qdisc del dev wlan1 root'
+  168: 'c ends with: tc on wlan1: put back its own queues'
+  169: 'd ends with: tc qdisc del dev wlan1 root'
+  170: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 27adb7731859
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... bbcb2a2941e5
-  166: |-
+  171: |-
     # stop babeld
     [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
     undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... 1bd5ed0db774
-  167: |-
+  172: |-
     tc qdisc del dev wlan0 root
     undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... eda6ddc3ab96
-  168: |-
+  173: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 695a471f8723
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 04609077e0ee
-  169: |-
+  174: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ecb29153fb30
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 997e24c1f935
-  170: |-
+  175: |-
     # stop babeld
     [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
     undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... 3193d10084a7
-  171: |-
+  176: |-
     tc qdisc del dev wlan0 root
     undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... 60292bc5b936
-  172: |-
+  177: |-
     tc qdisc del dev wlan1 root
     undo: "printf '%s\\n' 'qdisc add dev wlan1 root handle 7700: htb r2q 10 default 0 direct"... eb51827021e1
-  173: |-
+  178: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... a006ada9e577
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 3d6a4a693e01
-  174: |-
+  179: |-
     # stop babeld
     [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
     undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... e21a4ed4ab48
-  175: |-
+  180: |-
     tc qdisc del dev wlan0 root
     undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... d55738950df5
-  176: |-
+  181: |-
     tc qdisc del dev wlan1 root
     undo: "printf '%s\\n' 'qdisc add dev wlan1 root handle 7700: htb r2q 10 default 0 direct"... b7d195ee7d7b
-  177: |-
+  182: |-
     # tc on wlan1: put back its own queues
     printf '%s\n'
     'qdisc add dev wlan1 root handle 1: tbf rate 5Mbit burst 10000b latency 32ms' | tc -batch -
     undo: tc qdisc del dev wlan1 root
-  178: |-
+  183: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 55d86a96784e
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ed6ca3ab9b61
-  179: |-
+  184: |-
     # stop babeld
     [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
     undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... d04417c29009
-  180: |-
+  185: |-
     tc qdisc del dev wlan1 root
     undo: "printf '%s\\n' 'qdisc add dev wlan1 root handle 7700: htb r2q 10 default 0 direct"... de502feec7a9
-  181: 'a ends with: tune wlan0: ibss ''emulated'' on 2462 MHz, 11 Mbit/s'
-  182: 'b ends with: ip route add 192.168.4.0/24 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan1 weight 100 onlink nexthop via 10.77.0.3 dev wlan0 weight 50 onlink'
-  183: 'c ends with: ip route add 192.168.2.0/24 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink'
-  184: b a fe80::77:ff:fe00:2%wlan0
-  185: c b fe80::77:ff:fe00:4%wlan1
-  186: c b fe80::77:ff:fe00:5%wlan0
-  187: d c fe80::77:ff:fe00:7%wlan0
-  188: |-
+  186: 'a ends with: tune wlan0: ibss ''emulated'' on 2462 MHz, 11 Mbit/s'
+  187: 'b ends with: ip route add 192.168.4.0/24 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan1 weight 100 onlink nexthop via 10.77.0.3 dev wlan0 weight 50 onlink'
+  188: 'c ends with: ip route add 192.168.2.0/24 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink'
+  189: b a fe80::77:ff:fe00:2%wlan0
+  190: c b fe80::77:ff:fe00:4%wlan1
+  191: c b fe80::77:ff:fe00:5%wlan0
+  192: d c fe80::77:ff:fe00:7%wlan0
+  193: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 26cd46e25cd4
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... bbcb2a2941e5
-  189: |-
+  194: |-
     # tune wlan0: ibss 'emulated' on 2462 MHz, 11 Mbit/s
-    echo 0 11 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:00.done
-    undo: echo 0 1 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:00.done
-  190: |-
+    echo 0 11 11 65535 <to the lab's medium>
+    undo: echo 0 1 11 65535 <to the lab's medium>
+  195: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 44c65bb516a9
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 04609077e0ee
-  191: |-
+  196: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ea81b178408e
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 997e24c1f935
-  192: |-
+  197: |-
     ip route del 192.168.4.0/24 table 702
     undo: ip route add 192.168.4.0/24 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan0 weight 50 onlink nexthop via 10.77.0.3 dev wlan1 weight 100 onlink
-  193: |-
+  198: |-
     ip route del 10.77.0.4 table 702
     undo: ip route add 10.77.0.4 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan0 weight 50 onlink nexthop via 10.77.0.3 dev wlan1 weight 100 onlink
-  194: |-
+  199: |-
     ip route del 192.168.4.0/24 table 700
     undo: ip route add 192.168.4.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan0 onlink
-  195: |-
+  200: |-
     ip route del 10.77.0.4 table 700
     undo: ip route add 10.77.0.4 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan0 onlink
-  196: |-
+  201: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan0 onlink
-  197: |-
+  202: |-
     # tune wlan0: ibss 'emulated' on 2462 MHz, 11 Mbit/s
-    echo 2 11 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:02.done
-    undo: echo 2 1 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:02.done
-  198: |-
+    echo 2 11 11 65535 <to the lab's medium>
+    undo: echo 2 1 11 65535 <to the lab's medium>
+  203: |-
     ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
     undo: ip route del 10.77.0.3 table 700
-  199: |-
+  204: |-
     ip route add 10.77.0.4 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
     undo: ip route del 10.77.0.4 table 700
-  200: |-
+  205: |-
     ip route add 192.168.4.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
     undo: ip route del 192.168.4.0/24 table 700
-  201: |-
+  206: |-
     ip route add 10.77.0.4 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan1 weight 100 onlink nexthop via 10.77.0.3 dev wlan0 weight 50 onlink
     undo: ip route del 10.77.0.4 table 702
-  202: |-
+  207: |-
     ip route add 192.168.4.0/24 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan1 weight 100 onlink nexthop via 10.77.0.3 dev wlan0 weight 50 onlink
     undo: ip route del 192.168.4.0/24 table 702
-  203: |-
+  208: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 6bcf28465a8d
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 3d6a4a693e01
-  204: |-
+  209: |-
     ip route del 192.168.2.0/24 table 700
     undo: ip route add 192.168.2.0/24 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan1 onlink
-  205: |-
+  210: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan1 onlink
-  206: |-
+  211: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan1 onlink
-  207: |-
+  212: |-
     # tune wlan1: ibss 'emulated' on 2462 MHz, 11 Mbit/s
-    echo 5 11 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:05.done
-    undo: echo 5 1 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:05.done
-  208: |-
+    echo 5 11 11 65535 <to the lab's medium>
+    undo: echo 5 1 11 65535 <to the lab's medium>
+  213: |-
     ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
     undo: ip route del 10.77.0.1 table 700
-  209: |-
+  214: |-
     ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
     undo: ip route del 10.77.0.2 table 700
-  210: |-
+  215: |-
     ip route add 192.168.2.0/24 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
     undo: ip route del 192.168.2.0/24 table 700
-  211: |-
+  216: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 624572ce26ba
     undo: rm -f /var/run/mesh-testbed/record.json
-  212: |-
+  217: |-
     # sysctl net/ipv4/conf/wlan0/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
-  213: |-
+  218: |-
     # sysctl net/ipv4/conf/all/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/rp_filter
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/rp_filter
-  214: |-
+  219: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'2'"'"'
@@ -1375,19 +1402,19 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  215: |-
+  220: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 2c1748a220db
     undo: rm -f /var/run/mesh-testbed/plan.json
-  216: |-
+  221: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 1c22726c36c6
     undo: rm -f /var/run/mesh-testbed/record.json
-  217: |-
+  222: |-
     # sysctl net/ipv4/conf/wlan1/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
-  218: |-
+  223: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'2'"'"'
@@ -1425,11 +1452,11 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  219: |-
+  224: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 8a42a1fe0593
     undo: rm -f /var/run/mesh-testbed/record.json
-  220: |-
+  225: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'2'"'"'
@@ -1464,11 +1491,11 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  221: |-
+  226: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... f611db6fc256
     undo: rm -f /var/run/mesh-testbed/record.json
-  222: |-
+  227: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'2'"'"'
@@ -1504,472 +1531,472 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  223: c b fe80::77:ff:fe00:4%wlan0
-  224: d c fe80::77:ff:fe00:6%wlan0
-  225: |-
+  228: c b fe80::77:ff:fe00:4%wlan0
+  229: d c fe80::77:ff:fe00:6%wlan0
+  230: |-
     ip route del 192.168.4.0/24 table 700
     undo: ip route add 192.168.4.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
-  226: |-
+  231: |-
     ip route del 10.77.128.1 table 700
     undo: ip route add 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev wlan0 onlink
-  227: |-
+  232: |-
     ip route del 10.77.0.4 table 700
     undo: ip route add 10.77.0.4 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
-  228: |-
+  233: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
-  229: |-
+  234: |-
     ip addr del 10.77.128.0/32 dev lo
     undo: ip addr add 10.77.128.0/32 dev lo
-  230: |-
+  235: |-
     ip route add unreachable 192.168.4.0/24 table 700
     undo: ip route del unreachable 192.168.4.0/24 table 700
-  231: |-
+  236: |-
     # write /var/run/mesh-testbed/plan.json
     printf '%s\n' '{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand_scale": 1.0, "radios": {"a": {"wlan0": 1, "wlan1": null}, "b": {"wlan0": 1, "wlan1": 6}, "c": {"wlan0": 1}, "d": {"wlan0": 1}}, "flows": [], "failed": [], "fingerprint": null}' >/var/run/mesh-testbed/plan.json
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 04609077e0ee
-  232: |-
+  237: |-
     ip rule del iif lo priority 7700 table 702 suppress_prefixlength 0
     undo: ip rule add iif lo priority 7700 table 702 suppress_prefixlength 0
-  233: |-
+  238: |-
     ip rule del from 192.168.2.0/24 priority 7700 table 702 suppress_prefixlength 0
     undo: ip rule add from 192.168.2.0/24 priority 7700 table 702 suppress_prefixlength 0
-  234: |-
+  239: |-
     ip route del 10.77.64.6 table 700
     undo: ip route add 10.77.64.6 table 700 src 10.77.64.3 via 10.77.0.3 dev wlan0 onlink
-  235: |-
+  240: |-
     ip route del 10.77.64.5 table 700
     undo: ip route add 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev wlan1 onlink
-  236: |-
+  241: |-
     ip route del 10.77.128.7 table 700
     undo: ip route add 10.77.128.7 table 700 src 10.77.128.6 via 10.77.0.3 dev wlan0 onlink
-  237: |-
+  242: |-
     ip route del 10.77.128.3 table 700
     undo: ip route add 10.77.128.3 table 700 src 10.77.128.2 via 10.77.0.3 dev wlan1 onlink
-  238: |-
+  243: |-
     ip route del 10.77.128.0 table 700
     undo: ip route add 10.77.128.0 table 700 src 10.77.128.1 via 10.77.0.1 dev wlan0 onlink
-  239: |-
+  244: |-
     ip neigh del 10.77.0.3 lladdr 02:77:00:00:00:04 dev wlan1 nud permanent
     undo: ip neigh replace 10.77.0.3 lladdr 02:77:00:00:00:04 dev wlan1 nud permanent
-  240: |-
+  245: |-
     ip neigh del 10.77.0.3 lladdr 02:77:00:00:00:05 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.3 lladdr 02:77:00:00:00:05 dev wlan0 nud permanent
-  241: |-
+  246: |-
     ip addr del 10.77.64.4/32 dev lo
     undo: ip addr add 10.77.64.4/32 dev lo
-  242: |-
+  247: |-
     ip addr del 10.77.128.6/32 dev lo
     undo: ip addr add 10.77.128.6/32 dev lo
-  243: |-
+  248: |-
     ip addr del 10.77.128.2/32 dev lo
     undo: ip addr add 10.77.128.2/32 dev lo
-  244: |-
+  249: |-
     ip addr del 10.77.128.1/32 dev lo
     undo: ip addr add 10.77.128.1/32 dev lo
-  245: |-
+  250: |-
     # sysctl net/ipv4/fib_multipath_hash_policy=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/fib_multipath_hash_policy
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/fib_multipath_hash_policy
-  246: |-
+  251: |-
     # sysctl net/ipv4/fib_multipath_hash_seed=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/fib_multipath_hash_seed
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/fib_multipath_hash_seed
-  247: |-
+  252: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 844ca013983e
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 3d6a4a693e01
-  248: |-
+  253: |-
     ip rule del iif lo priority 32800 table 703
     undo: ip rule add iif lo priority 32800 table 703
-  249: |-
+  254: |-
     ip rule del iif wlan1 priority 7704 table 699
     undo: ip rule add iif wlan1 priority 7704 table 699
-  250: |-
+  255: |-
     ip rule del from 10.77.0.3 priority 7703 table 703
     undo: ip rule add from 10.77.0.3 priority 7703 table 703
-  251: |-
+  256: |-
     ip rule del from 10.77.0.2 priority 7700 table 702 suppress_prefixlength 0
     undo: ip rule add from 10.77.0.2 priority 7700 table 702 suppress_prefixlength 0
-  252: |-
+  257: |-
     ip route del default table 703
     undo: ip route add default table 703 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  253: |-
+  258: |-
     ip route del 192.168.4.0/24 table 702
     undo: ip route add 192.168.4.0/24 table 702 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  254: |-
+  259: |-
     ip route del 10.77.0.4 table 702
     undo: ip route add 10.77.0.4 table 702 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  255: |-
+  260: |-
     ip route del 192.168.4.0/24 table 700
     undo: ip route add 192.168.4.0/24 table 700 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  256: |-
+  261: |-
     ip route del 10.77.64.8 table 700
     undo: ip route add 10.77.64.8 table 700 src 10.77.64.5 via 10.77.0.4 dev wlan0 onlink
-  257: |-
+  262: |-
     ip route del 10.77.64.4 table 700
     undo: ip route add 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev wlan0 onlink
-  258: |-
+  263: |-
     ip route del 10.77.64.3 table 700
     undo: ip route add 10.77.64.3 table 700 src 10.77.64.6 via 10.77.0.2 dev wlan1 onlink
-  259: |-
+  264: |-
     ip route del 10.77.128.7 table 700
     undo: ip route add 10.77.128.7 table 700 via 10.77.0.4 dev wlan0 onlink
-  260: |-
+  265: |-
     ip route del 10.77.128.6 table 700
     undo: ip route add 10.77.128.6 table 700 via 10.77.0.2 dev wlan1 onlink
-  261: |-
+  266: |-
     ip route del 10.77.128.3 table 700
     undo: ip route add 10.77.128.3 table 700 via 10.77.0.4 dev wlan0 onlink
-  262: |-
+  267: |-
     ip route del 10.77.128.2 table 700
     undo: ip route add 10.77.128.2 table 700 via 10.77.0.2 dev wlan0 onlink
-  263: |-
+  268: |-
     ip route del 10.77.0.4 table 700
     undo: ip route add 10.77.0.4 table 700 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  264: |-
+  269: |-
     ip route del default table 699
     undo: ip route add default table 699 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  265: |-
+  270: |-
     ip neigh del 10.77.0.2 lladdr 02:77:00:00:00:02 dev wlan1 nud permanent
     undo: ip neigh replace 10.77.0.2 lladdr 02:77:00:00:00:02 dev wlan1 nud permanent
-  266: |-
+  271: |-
     ip neigh del 10.77.0.4 lladdr 02:77:00:00:00:07 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.4 lladdr 02:77:00:00:00:07 dev wlan0 nud permanent
-  267: |-
+  272: |-
     ip neigh del 10.77.0.2 lladdr 02:77:00:00:00:03 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.2 lladdr 02:77:00:00:00:03 dev wlan0 nud permanent
-  268: |-
+  273: |-
     ip addr del 10.77.0.3/32 dev wlan1
     undo: ip addr add 10.77.0.3/32 dev wlan1
-  269: |-
+  274: |-
     ip addr del 10.77.64.6/32 dev lo
     undo: ip addr add 10.77.64.6/32 dev lo
-  270: |-
+  275: |-
     ip addr del 10.77.64.5/32 dev lo
     undo: ip addr add 10.77.64.5/32 dev lo
-  271: |-
+  276: |-
     # tune wlan0: ibss 'emulated' on 2412 MHz, 11 Mbit/s
-    echo 4 1 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:04.done
-    undo: echo 4 6 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:04.done
-  272: |-
+    echo 4 1 11 65535 <to the lab's medium>
+    undo: echo 4 6 11 65535 <to the lab's medium>
+  277: |-
     # tune wlan1: down, ibss, in no network
-    echo 5 0 0 0 TOKEN  >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:05.done
-    undo: echo 5 1 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:05.done
-  273: |-
+    echo 5 0 0 0 <to the lab's medium>
+    undo: echo 5 1 11 65535 <to the lab's medium>
+  278: |-
     ip link set dev wlan1 down
     undo: ip link set dev wlan1 up
-  274: |-
+  279: |-
     ip route add unreachable default table 699
     undo: ip route del unreachable default table 699
-  275: |-
+  280: |-
     ip route add unreachable 192.168.2.0/24 table 700
     undo: ip route del unreachable 192.168.2.0/24 table 700
-  276: |-
+  281: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 22b337af088b
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ed6ca3ab9b61
-  277: |-
+  282: |-
     ip route del 192.168.2.0/24 table 700
     undo: ip route add 192.168.2.0/24 table 700 src 10.77.0.4 via 10.77.0.3 dev wlan1 onlink
-  278: |-
+  283: |-
     ip route del 10.77.64.5 table 700
     undo: ip route add 10.77.64.5 table 700 src 10.77.64.8 via 10.77.0.3 dev wlan1 onlink
-  279: |-
+  284: |-
     ip route del 10.77.128.6 table 700
     undo: ip route add 10.77.128.6 table 700 src 10.77.128.7 via 10.77.0.3 dev wlan1 onlink
-  280: |-
+  285: |-
     ip route del 10.77.128.2 table 700
     undo: ip route add 10.77.128.2 table 700 src 10.77.128.3 via 10.77.0.3 dev wlan1 onlink
-  281: |-
+  286: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.4 via 10.77.0.3 dev wlan1 onlink
-  282: |-
+  287: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.4 via 10.77.0.3 dev wlan1 onlink
-  283: |-
+  288: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.4 via 10.77.0.3 dev wlan1 onlink
-  284: |-
+  289: |-
     ip addr del 10.77.0.4/32 dev wlan1
     undo: ip addr add 10.77.0.4/32 dev wlan1
-  285: |-
+  290: |-
     ip addr del 10.77.64.8/32 dev lo
     undo: ip addr add 10.77.64.8/32 dev lo
-  286: |-
+  291: |-
     ip addr del 10.77.128.7/32 dev lo
     undo: ip addr add 10.77.128.7/32 dev lo
-  287: |-
+  292: |-
     ip addr del 10.77.128.3/32 dev lo
     undo: ip addr add 10.77.128.3/32 dev lo
-  288: |-
+  293: |-
     # tune wlan0: ibss 'emulated' on 2412 MHz, 11 Mbit/s
-    echo 6 1 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:06.done
-    undo: echo 6 0 0 0 TOKEN  >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:06.done
-  289: |-
+    echo 6 1 11 65535 <to the lab's medium>
+    undo: echo 6 0 0 0 <to the lab's medium>
+  294: |-
     # tune wlan1: down, ibss, in no network
-    echo 7 0 0 0 TOKEN  >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:07.done
-    undo: echo 7 6 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:07.done
-  290: |-
+    echo 7 0 0 0 <to the lab's medium>
+    undo: echo 7 6 11 65535 <to the lab's medium>
+  295: |-
     ip addr add 10.77.0.4/32 dev wlan0
     undo: ip addr del 10.77.0.4/32 dev wlan0
-  291: 'a ends with: remove the gateway''s filter and NAT (nftables)'
-  292: 'b ends with: remove the mesh''s accept rules in INPUT (iptables)'
-  293: 'd ends with: remove the gateway''s filter (nftables)'
-  294: |-
+  296: 'a ends with: remove the gateway''s filter and NAT (nftables)'
+  297: 'b ends with: remove the mesh''s accept rules in INPUT (iptables)'
+  298: 'd ends with: remove the gateway''s filter (nftables)'
+  299: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... fc9f2816cd40
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... bbcb2a2941e5
-  295: |-
+  300: |-
     ip rule del iif wlan0 priority 7704 table 699
     undo: ip rule add iif wlan0 priority 7704 table 699
-  296: |-
+  301: |-
     ip rule del priority 7701 table 700
     undo: ip rule add priority 7701 table 700
-  297: |-
+  302: |-
     ip route del 192.168.2.0/24 table 700
     undo: ip route add 192.168.2.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
-  298: |-
+  303: |-
     ip route del 10.77.64.3 table 700
     undo: ip route add 10.77.64.3 table 700 src 10.77.64.1 via 10.77.0.2 dev wlan0 onlink
-  299: |-
+  304: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
-  300: |-
+  305: |-
     ip route del unreachable 10.77.0.0/16 table 700
     undo: ip route add unreachable 10.77.0.0/16 table 700
-  301: |-
+  306: |-
     ip neigh del 10.77.0.2 lladdr 02:77:00:00:00:02 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.2 lladdr 02:77:00:00:00:02 dev wlan0 nud permanent
-  302: |-
+  307: |-
     ip addr del 10.77.0.1/32 dev wlan0
     undo: ip addr add 10.77.0.1/32 dev wlan0
-  303: |-
+  308: |-
     ip addr del 10.77.64.1/32 dev lo
     undo: ip addr add 10.77.64.1/32 dev lo
-  304: |-
+  309: |-
     ip addr del 10.77.0.1/32 dev lo
     undo: ip addr add 10.77.0.1/32 dev lo
-  305: |-
+  310: |-
     # tune wlan0: down, ibss, in no network
-    echo 0 0 0 0 TOKEN  >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:00.done
-    undo: echo 0 1 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:00.done
-  306: |-
+    echo 0 0 0 0 <to the lab's medium>
+    undo: echo 0 1 11 65535 <to the lab's medium>
+  311: |-
     ip link set dev wlan0 down
     undo: ip link set dev wlan0 up
-  307: |-
+  312: |-
     # sysctl net/ipv4/conf/all/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/send_redirects
-  308: |-
+  313: |-
     # sysctl net/ipv4/conf/wan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wan0/forwarding
-  309: |-
+  314: |-
     # sysctl net/ipv4/conf/wlan0/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
-  310: |-
+  315: |-
     # sysctl net/ipv4/conf/wlan0/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
-  311: |-
+  316: |-
     # sysctl net/ipv4/conf/wlan0/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
-  312: |-
+  317: |-
     # sysctl net/ipv4/conf/wlan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/forwarding
-  313: |-
+  318: |-
     # sysctl net/ipv4/conf/wlan0/rp_filter=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
-  314: |-
+  319: |-
     # sysctl net/ipv4/conf/wlan0/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
-  315: |-
+  320: |-
     # sysctl net/ipv4/conf/wlan1/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
-  316: |-
+  321: |-
     # sysctl net/ipv4/conf/wlan1/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
-  317: |-
+  322: |-
     # sysctl net/ipv4/conf/wlan1/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
-  318: |-
+  323: |-
     # sysctl net/ipv4/conf/wlan1/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/forwarding
-  319: |-
+  324: |-
     # sysctl net/ipv4/conf/wlan1/rp_filter=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
-  320: |-
+  325: |-
     # sysctl net/ipv4/conf/wlan1/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
-  321: |-
+  326: |-
     # remove the mesh's accept rules in inet own on (nftables)
     for handle in $(nft -a list chain inet own on 2>/dev/null | sed -n 's/.*"mesh_testbed_22a3eeff" # handle //p'); do nft delete rule inet own on handle $handle; done
     undo: 'for handle in $(nft -a list chain inet own on 2>/dev/null | sed -n \'s/.*"mesh_te'... e94a73660c9c
-  322: |-
+  327: |-
     # remove the mesh's accept rules in inet own in (nftables)
     for handle in $(nft -a list chain inet own in 2>/dev/null | sed -n 's/.*"mesh_testbed_ba21522e" # handle //p'); do nft delete rule inet own in handle $handle; done
     undo: 'for handle in $(nft -a list chain inet own in 2>/dev/null | sed -n \'s/.*"mesh_te'... e0d0a42955b3
-  323: |-
+  328: |-
     # remove the gateway's filter and NAT (nftables)
     nft 'add table ip mesh_testbed_55aaa771; delete table ip mesh_testbed_55aaa771'
     undo: "nft 'add table ip mesh_testbed_55aaa771\ndelete table ip mesh_testbed_55aaa771\nad"... 8baf1d7fe402
-  324: |-
+  329: |-
     # write /var/run/mesh-testbed/plan.json
     rm -f /var/run/mesh-testbed/plan.json
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 04609077e0ee
-  325: |-
+  330: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... fc9f2816cd40
-  326: |-
+  331: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... c358a8bda837
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 997e24c1f935
-  327: |-
+  332: |-
     ip rule del iif lo priority 32800 table 702
     undo: ip rule add iif lo priority 32800 table 702
-  328: |-
+  333: |-
     ip rule del from 192.168.2.0/24 iif lan0 priority 7704 table 699
     undo: ip rule add from 192.168.2.0/24 iif lan0 priority 7704 table 699
-  329: |-
+  334: |-
     ip rule del from 192.168.2.0/24 iif lan0 priority 7703 table 702
     undo: ip rule add from 192.168.2.0/24 iif lan0 priority 7703 table 702
-  330: |-
+  335: |-
     ip rule del from 10.77.0.2 priority 7703 table 702
     undo: ip rule add from 10.77.0.2 priority 7703 table 702
-  331: |-
+  336: |-
     ip rule del to 192.168.2.0/24 priority 7702 table 254
     undo: ip rule add to 192.168.2.0/24 priority 7702 table 254
-  332: |-
+  337: |-
     ip route del default table 702
     undo: ip route add default table 702 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  333: |-
+  338: |-
     ip route del 10.77.64.1 table 700
     undo: ip route add 10.77.64.1 table 700 src 10.77.64.3 via 10.77.0.1 dev wlan0 onlink
-  334: |-
+  339: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  335: |-
+  340: |-
     ip route del default table 699
     undo: ip route add default table 699 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  336: |-
+  341: |-
     ip neigh del 10.77.0.1 lladdr 02:77:00:00:00:00 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.1 lladdr 02:77:00:00:00:00 dev wlan0 nud permanent
-  337: |-
+  342: |-
     ip addr del 10.77.0.2/32 dev wlan1
     undo: ip addr add 10.77.0.2/32 dev wlan1
-  338: |-
+  343: |-
     ip addr del 10.77.0.2/32 dev wlan0
     undo: ip addr add 10.77.0.2/32 dev wlan0
-  339: |-
+  344: |-
     ip addr del 10.77.64.3/32 dev lo
     undo: ip addr add 10.77.64.3/32 dev lo
-  340: |-
+  345: |-
     ip addr del 10.77.0.2/32 dev lo
     undo: ip addr add 10.77.0.2/32 dev lo
-  341: |-
+  346: |-
     # tune wlan0: down, ibss, in no network
-    echo 2 0 0 0 TOKEN  >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:02.done
-    undo: echo 2 1 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:02.done
-  342: |-
+    echo 2 0 0 0 <to the lab's medium>
+    undo: echo 2 1 11 65535 <to the lab's medium>
+  347: |-
     # tune wlan1: down, ibss, in no network
-    echo 3 0 0 0 TOKEN  >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:03.done
-    undo: echo 3 6 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:03.done
-  343: |-
+    echo 3 0 0 0 <to the lab's medium>
+    undo: echo 3 6 11 65535 <to the lab's medium>
+  348: |-
     # sysctl net/ipv4/conf/lan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/lan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/lan0/forwarding
-  344: |-
+  349: |-
     # remove the mesh's accept rules in FORWARD (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_85dc00ff/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_85dc00ff/s/^-A/-D/p' | while re"... ab4299cc868d
-  345: |-
+  350: |-
     # remove the mesh's accept rules in INPUT (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_5a62dca5/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_5a62dca5/s/^-A/-D/p' | while re"... f28a806d424d
-  346: |-
-    # write /var/run/mesh-testbed/record.json
-    rm -f /var/run/mesh-testbed/record.json
-    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... c358a8bda837
-  347: |-
-    # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... a768c4178bee
-    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 3d6a4a693e01
-  348: |-
-    ip addr del 10.77.0.3/32 dev wlan0
-    undo: ip addr add 10.77.0.3/32 dev wlan0
-  349: |-
-    ip addr del 10.77.0.3/32 dev lo
-    undo: ip addr add 10.77.0.3/32 dev lo
-  350: |-
-    # tune wlan0: down, ibss, in no network
-    echo 4 0 0 0 TOKEN  >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:04.done
-    undo: echo 4 6 11 65535 TOKEN 20 1 -1 >/run/mesh-lab/radios/control && while read -r reply && [ "$reply" != TOKEN ]; do :; done </run/mesh-lab/radios/02:77:00:00:00:04.done
   351: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
-    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... a768c4178bee
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... c358a8bda837
   352: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... a768c4178bee
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 3d6a4a693e01
+  353: |-
+    ip addr del 10.77.0.3/32 dev wlan0
+    undo: ip addr add 10.77.0.3/32 dev wlan0
+  354: |-
+    ip addr del 10.77.0.3/32 dev lo
+    undo: ip addr add 10.77.0.3/32 dev lo
+  355: |-
+    # tune wlan0: down, ibss, in no network
+    echo 4 0 0 0 <to the lab's medium>
+    undo: echo 4 6 11 65535 <to the lab's medium>
+  356: |-
+    # write /var/run/mesh-testbed/record.json
+    rm -f /var/run/mesh-testbed/record.json
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... a768c4178bee
+  357: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 33e39c94a1c4
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ed6ca3ab9b61
-  353: |-
+  358: |-
     ip rule del from 192.168.4.0/24 iif lan0 priority 7704 table 699
     undo: ip rule add from 192.168.4.0/24 iif lan0 priority 7704 table 699
-  354: |-
+  359: |-
     ip rule del to 192.168.4.0/24 priority 7702 table 254
     undo: ip rule add to 192.168.4.0/24 priority 7702 table 254
-  355: |-
+  360: |-
     ip addr del 10.77.0.4/32 dev lo
     undo: ip addr add 10.77.0.4/32 dev lo
-  356: |-
+  361: |-
     # remove the mesh's accept rules in FORWARD (iptables-legacy)
     iptables-legacy -w -t filter -S | sed -n '/mesh_testbed_813abb2e/s/^-A/-D/p' | while read -r rule; do iptables-legacy -w -t filter $rule; done
     undo: "iptables-legacy -w -t filter -S | sed -n '/mesh_testbed_813abb2e/s/^-A/-D/p' | w"... e2c5c8ec2a6a
-  357: |-
+  362: |-
     # remove the mesh's accept rules in INPUT (iptables-legacy)
     iptables-legacy -w -t filter -S | sed -n '/mesh_testbed_e62921fc/s/^-A/-D/p' | while read -r rule; do iptables-legacy -w -t filter $rule; done
     undo: "iptables-legacy -w -t filter -S | sed -n '/mesh_testbed_e62921fc/s/^-A/-D/p' | w"... bc7fe1eda0d0
-  358: |-
+  363: |-
     # remove the gateway's filter (nftables)
     nft 'add table ip mesh_testbed_5e363bba; delete table ip mesh_testbed_5e363bba'
     undo: "nft 'add table ip mesh_testbed_5e363bba\ndelete table ip mesh_testbed_5e363bba\nad"... 4d344429a6f0
-  359: |-
+  364: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 33e39c94a1c4
-  360: |-
+  365: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 997e24c1f935
-  361: |-
+  366: |-
     reached kept; for mark in $(sort -u /var/run/mesh-testbed/marks 2>/dev/null); do
     ip route del local "$mark" dev lo table local
     done
     rm -f /var/run/mesh-testbed/marks /var/run/mesh-testbed/vote.*/state /var/run/mesh-testbed/unclaimed.log
     undo: true
-  362: |-
+  367: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 3d6a4a693e01
-  363: |-
+  368: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ed6ca3ab9b61
-  364: ('enforce', 'heal')
-  365: 'NodeStatus(node=''a'', state=''deployed'', address=''10.77.0.1'', channels={''wlan0'': 1, ''wlan1'': None}, drift=[], remark=None, boots_into=None)'
-  366: 'NodeStatus(node=''b'', state=''deployed'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[], remark=None, boots_into=None)'
-  367: 'NodeStatus(node=''c'', state=''deployed'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': 1}, drift=[], remark=None, boots_into=None)'
-  368: 'NodeStatus(node=''d'', state=''deployed'', address=''10.77.0.4'', channels={''wlan0'': None, ''wlan1'': 6}, drift=[], remark=None, boots_into=None)'
+  369: ('enforce', 'heal')
+  370: 'NodeStatus(node=''a'', state=''deployed'', address=''10.77.0.1'', channels={''wlan0'': 1, ''wlan1'': None}, drift=[], remark=None, boots_into=None)'
+  371: 'NodeStatus(node=''b'', state=''deployed'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[], remark=None, boots_into=None)'
+  372: 'NodeStatus(node=''c'', state=''deployed'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': 1}, drift=[], remark=None, boots_into=None)'
+  373: 'NodeStatus(node=''d'', state=''deployed'', address=''10.77.0.4'', channels={''wlan0'': None, ''wlan1'': 6}, drift=[], remark=None, boots_into=None)'

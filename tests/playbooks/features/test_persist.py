@@ -1,0 +1,66 @@
+"""Storing the boot script. tests/vm/test_persist.py cuts the power of real nodes."""
+
+import subprocess
+
+import pytest
+
+import testbed
+from playbooks.node.services import boot_service
+from playbooks.shell.sections import ProbeOutput
+from tests.playbooks.tables.cases import retuned
+from tests.playbooks.tables.replay import answers_of, mesh_of, replaying
+
+SYSTEMD = ProbeOutput("@@ init systemd\n")
+
+
+@pytest.mark.parametrize(
+    ("mounts", "problem"),
+    [
+        ("/dev/sda1 / ext4 rw,relatime 0 0", None),
+        ("overlayfs:/overlay / overlay rw,noatime 0 0", None),
+        ("rootfs / rootfs rw 0 0\n/dev/vda /etc ext4 rw 0 0", None),
+        ("/dev/sda1 / ext4 rw 0 0\ntmpfs /etc tmpfs rw 0 0", "in memory"),
+        ("rootfs / rootfs rw 0 0", "in memory"),
+        ("none / ramfs rw 0 0", "in memory"),
+        ("overlayroot / overlay rw 0 0", "in memory"),
+        ("overlayfs:/tmp/root / overlay rw 0 0", "in memory"),
+        ("/dev/sda1 / ext4 ro,relatime 0 0", "read-only"),
+        ("/dev/sda1 / ext4 rw,errors=remount-ro 0 0", None),
+    ],
+)
+def test_an_etc_that_a_reboot_would_empty_is_refused(mounts, problem):
+    found = [each.problem for each in boot_service.problems(SYSTEMD, ProbeOutput(f"@@ mounts\n{mounts}\n"))]
+    assert found == [] if problem is None else problem in found[0]
+
+
+def test_only_root_can_read_the_script_which_holds_the_passphrase(tmp_path):
+    step = boot_service.staging_step("the passphrase", "token", SYSTEMD, ProbeOutput(""))
+    script = step.command.replace("/etc/", f"{tmp_path}/").replace("sync", "true")
+    subprocess.run(["sh", "-c", f"umask 022; {script}"], check=True)
+    staged = tmp_path / "mesh-testbed/next.token"
+    assert staged.read_text() == "the passphrase\n"
+    assert [path.stat().st_mode & 0o777 for path in (staged, staged.parent)] == [0o600, 0o700]
+
+
+def test_the_script_is_written_before_any_node_is_confirmed_and_in_force_only_after_all_are():
+    inventory, plan = mesh_of("hwsim")
+    with replaying(answers_of("hwsim", "idle")) as nodes:
+        with testbed.deploy(inventory, plan, verify=False, persist=True) as deployment:
+            nodes.scripts.clear()
+            deployment.keep()
+            starts = [script.split()[0] for _, script in nodes.scripts]
+        assert all(steps[-1].label.startswith("write the boot script") for steps in nodes.steps.values())
+    assert starts == ["echo"] * 3 + ["renew"] * 3 + ["adopt_boot_script"] * 3
+
+
+@pytest.mark.parametrize("is_same_plan", [True, False])
+def test_a_deploy_without_persist_warns_if_the_nodes_would_boot_into_another_plan(is_same_plan, caplog):
+    inventory, plan = mesh_of("hwsim")
+    with (
+        replaying(answers_of("hwsim", "deployed")),
+        testbed.deploy(
+            inventory, plan if is_same_plan else retuned(plan), verify=False, enforce=True
+        ) as mesh,
+    ):
+        mesh.keep()
+    assert ("After a reboot, n2, n3, n4 will run" in caplog.text) == (not is_same_plan)
