@@ -97,6 +97,9 @@ def left_out(inventory: Inventory) -> Iterator[str]:
     if not (domain := domain_of(inventory)):
         return
     outside = [name for name, node in inventory.nodes.items() if is_outdoor(inventory, node)]
+    wanted = {
+        c for name in outside for r in inventory.nodes[name].radios for c in inventory.usable_channels(r)
+    }
     by_reason, indoor = defaultdict(list), []
     for band in bands_of(inventory).values():
         for channel in band.channels:
@@ -106,7 +109,11 @@ def left_out(inventory: Inventory) -> Iterator[str]:
                 by_reason[reasons[width_mhz] + (f" at {width_mhz} MHz" if is_too_wide else "")].append(
                     channel
                 )
-            if outside and not all(reasons.values()) and rules_on(domain, band, channel).is_indoor_only:
+            if (
+                channel in wanted
+                and not all(reasons.values())
+                and rules_on(domain, band, channel).is_indoor_only
+            ):
                 indoor.append(channel)
     for reason, channels in by_reason.items():
         yield f"In {domain.country}, {channels_are(channels)} {reason}, and left out."
