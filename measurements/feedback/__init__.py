@@ -1,0 +1,1 @@
+"""Naming the hops that fell short in a measurement, and correcting the inventory by what they showed."""
