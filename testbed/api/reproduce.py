@@ -11,9 +11,9 @@ from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
 from measurements.store.csv_export import csv_text
 from testbed.reproduction.claims import judge
-from testbed.reproduction.experiments import BUSIEST_LINK_MBPS, Study
 from testbed.reproduction.later_papers import clica_rows, hyacinth_rows, tabu_rows
 from testbed.reproduction.plots import PLOTTED, plot
+from testbed.reproduction.study import BUSIEST_LINK_MBPS, Study
 
 log = logging.getLogger("testbed.reproduce")
 
@@ -46,7 +46,7 @@ def reproduce(
     if profiles < 1:
         raise InputError(f"--traffic-matrices (--profiles) is a number from 1 up, not {profiles}.")
     study = Study(profiles, seed)
-    experiments = {
+    parts = {
         **({} if roofnet is None else {"figure13": study.roofnet(load_inventory(roofnet))}),
         "figure08": study.schemes("shortest"),
         "figure09": study.schemes("multipath"),
@@ -62,8 +62,8 @@ def reproduce(
     }
     Path(folder).mkdir(parents=True, exist_ok=True)
     tables = {}
-    for number, (name, rows) in enumerate(experiments.items(), 1):
-        log.info("Experiment %d of %d: %s", number, len(experiments), name)
+    for number, (name, rows) in enumerate(parts.items(), 1):
+        log.info("Table %d of %d: %s", number, len(parts), name)
         tables[name] = pd.DataFrame(rows)
         _save_table(Path(folder, f"{name}.csv"), tables[name])
         for file_format in ("png", "svg") if name in PLOTTED else ():

@@ -1,11 +1,11 @@
-"""The papers' claims, each beside what our experiments gave and the test that it is held to."""
+"""The papers' claims, each beside what our study gave and the test that it is held to."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import pandas as pd
 
-from testbed.reproduction.experiments import BUSIEST_LINK_MBPS
+from testbed.reproduction.study import BUSIEST_LINK_MBPS
 
 _LEEWAY = 0.1
 """How far a figure may miss the paper's and still count as the same."""
@@ -18,7 +18,7 @@ class PaperClaim(NamedTuple):
     paper: str
     ours: str
     holds: bool | None
-    """None where the experiment was not run."""
+    """None where its part of the study was not run."""
     source: str = "Raniwala"
 
 

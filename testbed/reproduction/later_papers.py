@@ -1,4 +1,4 @@
-"""The experiments behind the claims of Hyacinth, Tabu and CLICA. Each yields the rows of one table."""
+"""The simulations behind the claims of Hyacinth, Tabu and CLICA. Each yields the rows of one table."""
 
 import math
 from collections.abc import Iterator
@@ -10,13 +10,14 @@ from inventories.generators import generate_mesh, random_flows
 from inventories.model.fields import Flow
 from inventories.model.inventory import Inventory
 from inventories.model.phy import CHANNELS
+from measurements.store.summary import Row
 from planner.algorithms.custom.topology import Topology
 from planner.algorithms.hyacinth import run_hyacinth
 from planner.algorithms.tabu import tabu
 from planner.model.network import Network
 from planner.pipeline import make_plan
-from testbed.reproduction.experiments import MAX_MBPS, PAIRS, Row, Study
 from testbed.reproduction.semidefinite_bound import min_conflicts
+from testbed.reproduction.study import MAX_MBPS, PAIRS, Study
 
 
 def hyacinth_rows(study: Study) -> Iterator[Row]:

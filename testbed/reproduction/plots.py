@@ -1,4 +1,4 @@
-"""A plot for each of the experiments' tables."""
+"""A plot for each of the study's tables."""
 
 import io
 

@@ -1,4 +1,4 @@
-"""The experiments behind Figures 8 to 14. Each yields the rows of one table."""
+"""The simulations behind Figures 8 to 14. Each yields the rows of one table."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,6 +7,7 @@ from inventories.generators import Shape, generate_mesh, random_flows
 from inventories.model.inventory import Inventory
 from inventories.model.node import Node
 from inventories.model.phy import CHANNELS
+from measurements.store.summary import Row
 from planner.algorithms.raniwala.load_estimation import shared_capacities
 from planner.algorithms.raniwala.loop import RaniwalaAlgorithm
 from planner.algorithms.raniwala.static_schemes import partition_assignment
@@ -18,8 +19,6 @@ from planner.model.objective import Objective
 from planner.model.rate_lp import best_rates
 from planner.options import PlanOptions, Routing
 from planner.pipeline import make_plan
-
-Row = dict[str, str | float]
 
 SATURATION = 0.75
 BUSIEST_LINK_MBPS = 3.9
