@@ -32,7 +32,7 @@ def by_node(network: Network, given: Mapping[Any, Any]) -> ChannelAssignment:
         if isinstance(channels, Mapping):
             radio_of[node] = _by_radio(network, name, channels)
             channels = channels.values()
-        elif isinstance(channels, str) or not isinstance(channels, Iterable):
+        elif isinstance(channels := _plain(channels), str) or not isinstance(channels, Iterable):
             channels = [channels]
         assigned[node] = sum({1 << _channel(network, f"node {name}", c) for c in channels if c is not None})
         _require_radios(network, node, assigned[node])
@@ -86,6 +86,11 @@ def _by_radio(network: Network, name: str, given: Mapping[Any, Any]) -> dict[int
     return radio_of
 
 
+def _plain(value: Any) -> Any:
+    """Return NumPy's numbers and arrays as Python's."""
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+
 def _node(network: Network, name: object) -> int:
     if not isinstance(name, str):
         raise InputError(f"{name!r} is not a node's name: those are text, as in `topology.nodes`.")
@@ -95,6 +100,7 @@ def _node(network: Network, name: object) -> int:
 
 
 def _channel(network: Network, place: str, number: object) -> int:
+    number = _plain(number)
     if isinstance(number, bool) or not isinstance(number, Integral):
         raise InputError(f"{place} has {number!r:.60} for a channel, but a channel is one whole number.")
     if int(number) not in network.channels:

@@ -4,12 +4,14 @@ This is the only place that runs code from outside the package. Give it only wha
 never a name that was read from an inventory, a plan, a run folder or a node.
 """
 
+import ctypes
 import hashlib
 import inspect
+import os
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout, suppress
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from functools import partial
 from pathlib import Path
 from types import ModuleType
@@ -98,8 +100,10 @@ def _running(name: str, folder: Path | None = None) -> Iterator[None]:
     added = folder is not None and str(folder) not in sys.path
     if added:
         sys.path.append(str(folder))
+    # Python's cache misses an edit within the same second that keeps a file's size.
+    wrote_no_bytecode, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
-        with redirect_stdout(sys.stderr):
+        with _printing_to_stderr():
             yield
     except (Exception, SystemExit) as error:
         frames = error.__traceback__
@@ -108,8 +112,29 @@ def _running(name: str, folder: Path | None = None) -> Iterator[None]:
         lines = traceback.format_exception(type(error), error, frames)
         raise TestbedError(f"the algorithm {name} failed.\n{''.join(lines).rstrip()}") from error
     finally:
+        sys.dont_write_bytecode = wrote_no_bytecode
         if added and str(folder) in sys.path:
             sys.path.remove(str(folder))
+
+
+@contextmanager
+def _printing_to_stderr() -> Iterator[None]:
+    """Subprocesses and compiled solvers write to the descriptor, and not through `sys.stdout`."""
+    _flush_stdout()
+    with ExitStack() as stack:
+        with suppress(OSError):  # a daemon may have neither descriptor
+            stack.callback(os.close, stdout := os.dup(1))
+            os.dup2(2, 1)
+            stack.callback(os.dup2, stdout, 1)
+            stack.callback(_flush_stdout)
+        with redirect_stdout(sys.stderr):
+            yield
+
+
+def _flush_stdout() -> None:
+    if sys.__stdout__ and not sys.__stdout__.closed:
+        sys.__stdout__.flush()
+    ctypes.CDLL(None).fflush(None)
 
 
 def _innermost(function: Any) -> Any:

@@ -1,10 +1,12 @@
 import hashlib
 import json
+import os
 import subprocess
 import sys
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import testbed
@@ -123,6 +125,24 @@ def test_the_command_shows_the_users_frames_alone_and_keeps_prints_out_of_json()
     assert 'mine.py", line 11, in broken\n    return 1 / 0' in failed.stderr
     done = command("plan lab4 --algorithm mine.py:assign --json")
     assert (json.loads(done.stdout)["algorithm_sha256"], done.stderr) == (SHA256, "thinking\n")
+
+
+def test_what_subprocesses_and_compiled_code_print_goes_to_stderr(capfd):
+    Path("loud.py").write_text(
+        "import ctypes, os\nos.system('echo loading')\n"
+        "def assign(t):\n    ctypes.CDLL(None).printf(b'solving')\n    return dict.fromkeys(t.nodes, 1)"
+    )
+    testbed.plan("lab4", algorithm="loud.py:assign")
+    os.write(1, b"answer")
+    assert capfd.readouterr() == ("answer", "loading\nsolving")
+
+
+@pytest.mark.parametrize(
+    "channels", [np.int64(6), np.uint8(6), np.array(6), np.array([6]), {"wlan0": np.array(6)}]
+)
+def test_numpys_integers_are_channels(channels):
+    plan = testbed.plan("lab4", algorithm=lambda topology: dict.fromkeys(topology.nodes, channels))
+    assert json.loads(json.dumps(plan.document()))["radios"]["n1"]["wlan0"] == 6
 
 
 def test_a_name_in_a_plan_runs_nothing():
