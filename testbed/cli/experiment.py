@@ -13,11 +13,13 @@ from testbed.cli.output import print_json, print_table, say
 if TYPE_CHECKING:
     import pandas as pd
 
-    from testbed.experiments.file import Mode
+    from testbed.experiments.file import ExperimentMode
 
 
 def experiment(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="An experiment's YAML file, or `league`.")],
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="An experiment's file or folder, `league` or `datagrams`.")
+    ],
     output: Annotated[
         Path | None,
         typer.Option(
@@ -26,10 +28,20 @@ def experiment(
     ] = None,
     mode: Annotated[
         str | None,
-        typer.Option(metavar="plan|ns-3|lab|hardware", help="Where to run, in place of the file's."),
+        typer.Option(
+            metavar="MODE", help="plan, ns-3, lab, hardware or interference, in place of the file's."
+        ),
     ] = None,
     jobs: Annotated[
         int | None, typer.Option(metavar="N", help="Offline trials at once. [default: one for each core]")
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Plan and simulate on this Dask scheduler's workers."),
+    ] = None,
+    timeout_s: Annotated[
+        float | None,
+        typer.Option("--timeout", metavar="S", help="Stop an algorithm that takes longer for one plan."),
     ] = None,
     allow_code: Annotated[
         bool, typer.Option("--allow-code", help="Run the algorithms of your own that the file names.")
@@ -39,24 +51,27 @@ def experiment(
     via: ViaOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Compare algorithms over a matrix of inventories, settings and seeds.
+    """Compare algorithms over every combination of inventories, settings and seeds.
 
     The same command again goes on where it stopped.
     """
     results = testbed.experiment(
         file,
         output=output,
-        mode=cast("Mode | None", mode),
+        mode=cast("ExperimentMode | None", mode),
         jobs=jobs,
         allow_code=allow_code,
         dry_run=dry_run,
         accept_new_keys=accept_new_keys,
         via=via,
+        scheduler=scheduler,
+        timeout_s=timeout_s,
     )
     if as_json:
-        from testbed.experiments.results import league_table
+        from testbed.experiments.league import league_table, pairs_table
 
-        print_json({**results.attrs, "league": _records(league_table(results)), "trials": _records(results)})
+        tables = {"league": league_table(results), "pairs": pairs_table(results), "trials": results}
+        print_json({**results.attrs, **{name: _records(table) for name, table in tables.items()}})
     elif dry_run:
         from testbed.experiments.progress import duration_text
 
@@ -73,11 +88,15 @@ def _records(table: "pd.DataFrame") -> object:
 
 def _show(results: "pd.DataFrame") -> None:
     from measurements.store.summary import EMULATED
-    from testbed.report.sections.experiment import answer_of, caveats_of, league_report
+    from testbed.experiments.report import ExperimentReport
 
-    league = league_report(results)
-    print_table(league.headings, league.rows)
-    say(f"\n{answer_of(results.attrs['name'], results)}\n{league.note}")
-    for caveat in [*caveats_of(results), *[EMULATED] * bool(results["emulated"].any())]:
+    about = results.attrs
+    report = ExperimentReport(about["name"], results, about["labels"], about["versions"])
+    lead = report.lead()
+    print_table(lead.headings, lead.rows, text_columns=lead.text_columns)
+    say(f"\n{report.answer()}\n{lead.note}")
+    for caveat in report.caveats():
         say(caveat)
-    say(f"Results, figures and report.html are in {results.attrs['folder']}.")
+    if results["emulated"].any():
+        say(EMULATED)
+    say(f"Results, figures and report.html are in {about['folder']}.")

@@ -1,23 +1,25 @@
 """The file that describes an experiment. Reading one runs no code."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BeforeValidator, Field, PlainValidator, ValidationError
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, ValidationError
 
 from inventories.base.encodings import read_text
-from inventories.base.errors import InputError
-from inventories.base.validation_errors import ValidationIssuesError, issues_in
+from inventories.base.errors import InputError, did_you_mean, quoted
+from inventories.base.validation_errors import ValidationIssue, ValidationIssuesError, issues_in
 from inventories.base.yaml_json import Null, parse_yaml
 from inventories.generators import Shape
 from inventories.model import field_types
 from inventories.model.field_types import Keyword, Name
 from inventories.model.keys import InventoryModel
-from planner.options import InitialLoads, Routing
+from testbed.experiments.settings import Count, Factor, FlowCount, Setting, read_settings, with_types
 
 EXAMPLES = Path(__file__).with_name("examples")
 
-Mode = Literal["plan", "ns-3", "lab", "hardware"]
+ExperimentMode = Literal["plan", "ns-3", "lab", "hardware", "interference"]
 Value = TypeVar("Value")
 
 
@@ -27,84 +29,109 @@ def _listed(given: Any) -> list[Any]:
 
 
 OneOrMore = Annotated[tuple[Value, ...], BeforeValidator(_listed), Field(min_length=1)]
-Count = Annotated[int, Field(ge=1)]
-Positive = Annotated[float, Field(gt=0)]
 
 
-class GeneratedMesh(InventoryModel):
-    """The keywords of `testbed.generate_mesh`. Each seed gives another mesh, with other flows."""
-
+class ListedMesh(InventoryModel):
     name: Name
+    changes: dict[str, Any] = Field({}, alias="set")
+    """New values for keys of the inventory."""
+
+
+class MeshFile(ListedMesh):
+    file: str
+    """An inventory's path, or an example's name."""
+
+
+class GeneratedMesh(ListedMesh):
+    """Mostly the keywords of `testbed.generate_mesh`. Each seed gives another mesh, with other flows."""
+
     shape: Annotated[Shape, Keyword] | None = None
     rows: Count | None = None
     columns: Count | None = None
     missing: field_types.Share | None = None
-    flows: Count | None = None
+    flows: FlowCount | None = None
     max_mbps: field_types.Rate | None = None
+    spacing_m: field_types.Distance | None = None
 
 
-class Settings(InventoryModel):
-    """Each is one value, or a list of those to try. An empty value is the default."""
-
-    radios: OneOrMore[Count | None] = (None,)
-    channels: OneOrMore[Count | None] = (None,)
-    demand_scale: OneOrMore[Positive | None] = (None,)
-
-    routing: OneOrMore[Annotated[Routing, Keyword] | None] = (None,)
-    initial_loads: OneOrMore[Annotated[InitialLoads, Keyword] | None] = (None,)
-    saturate: OneOrMore[field_types.Share | None] = (None,)
-    min_share: OneOrMore[field_types.Share | None] = (None,)
-    time_limit_s: OneOrMore[Positive | None] = (None,)
-    work: OneOrMore[Count | None] = (None,)
-    single_path: OneOrMore[bool | None] = (None,)
-    connected: OneOrMore[bool | None] = (None,)
-    backup: OneOrMore[bool | None] = (None,)
-    survivable: OneOrMore[bool | None] = (None,)
-
-    duration_s: OneOrMore[Count | None] = (None,)
-    protocol: OneOrMore[Annotated[Literal["udp", "tcp"], Keyword] | None] = (None,)
-    scale: OneOrMore[Positive | None] = (None,)
-    repeats: OneOrMore[Count | None] = (None,)
-    enforce: OneOrMore[bool | None] = (None,)
+class ListedAlgorithm(InventoryModel):
+    name: Name
+    label: Name | None = None
+    parameters: Annotated[dict[str, Any], AfterValidator(with_types)] = {}
+    files: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
+    """Data that it reads, from the folder of its source."""
 
 
-OF_INVENTORY = ("radios", "channels", "demand_scale")
-OF_MEASURING = ("duration_s", "protocol", "scale", "repeats", "enforce")
-OF_PLANNING = tuple(name for name in Settings.model_fields if name not in OF_INVENTORY + OF_MEASURING)
-
-
-def _mesh(given: Any) -> str | GeneratedMesh:
-    if isinstance(given, dict | GeneratedMesh):
-        return GeneratedMesh.model_validate(given)
+def _mesh(given: Any) -> MeshFile | GeneratedMesh:
+    if isinstance(given, dict):
+        return MeshFile.model_validate(given) if "file" in given else GeneratedMesh.model_validate(given)
     if not isinstance(given, str) or not given.strip():
         raise ValueError("must be a file, an example's name, or a mesh such as {name: grid, rows: 5}.")
-    return given
+    return MeshFile.model_construct(name=given.removesuffix(".yaml").removesuffix(".yml"), file=given)
 
 
-class ExperimentFile(InventoryModel):
-    mode: Annotated[Mode, Keyword] = "plan"
-    inventories: OneOrMore[Annotated[str | GeneratedMesh, PlainValidator(_mesh)]]
-    algorithms: OneOrMore[Name] = ("best",)
-    seeds: OneOrMore[Annotated[int, Field(ge=0)]] = (0,)
-    settings: Settings = Settings()
+def _algorithm(given: Any) -> ListedAlgorithm:
+    return ListedAlgorithm.model_validate(given if isinstance(given, dict) else {"name": given})
+
+
+class ExperimentKeys(InventoryModel):
+    mode: Annotated[ExperimentMode, Keyword] = "plan"
+    inventories: OneOrMore[Annotated[MeshFile | GeneratedMesh, PlainValidator(_mesh)]]
+    algorithms: OneOrMore[Annotated[ListedAlgorithm, PlainValidator(_algorithm)]] = (
+        ListedAlgorithm(name="best"),
+    )
+    seeds: OneOrMore[Annotated[int, Field(ge=0, lt=2**53)]] = (0,)
+    settings: dict[str, Any] = {}
+    labels: dict[str, Name] = {}
+    """What tables and charts call each setting."""
+    timeout_s: Factor | None = None
+    lab: bool | None = None
+    """Whether the mode `interference` measures in the lab. By default, if no node has an SSH address."""
+
+
+@dataclass(frozen=True)
+class ExperimentFile:
+    name: str
+    text: str
+    keys: ExperimentKeys
+    mode: ExperimentMode
+    """That of the file, or the one that overrides it."""
+    settings: list[Setting]
+    folder: Path
+    """Where its relative paths start."""
+    copies: Mapping[str, str] = field(default_factory=dict)
+    """In an experiment's folder: for each path that the file names, that of the copy."""
+
+    def path_of(self, named: str) -> Path:
+        return (self.folder / Path(self.copies.get(named, named)).expanduser()).absolute()
 
 
 def find_experiment(source: str | Path) -> Path:
     example = EXAMPLES / f"{Path(source).name}.yaml"
-    return (
-        example
-        if str(source) == example.stem and example.is_file() and not Path(source).is_file()
-        else Path(source)
-    )
+    is_example = str(source) == example.stem and example.is_file() and not Path(source).is_file()
+    return example if is_example else Path(source)
 
 
 def read_experiment(path: Path) -> ExperimentFile:
-    document = parse_yaml(read_text(path), str(path), {})
+    text = read_text(path)
+    document = parse_yaml(text, str(path), {})
     if not isinstance(document, dict):
         raise InputError(
             f"{path}:1: this is not an experiment, which is YAML with keys such as `inventories:`."
         )
     try:
-        return ExperimentFile.model_validate(document)
+        keys = ExperimentKeys.model_validate(document)
+        settings = read_settings(keys.settings)
+        _require_settings_of_labels(keys.labels, [setting.name for setting in settings])
     except ValidationError as error:
         raise ValidationIssuesError(issues_in(error)).in_file(str(path), document) from None
+    except ValidationIssuesError as error:
+        raise error.in_file(str(path), document) from None
+    return ExperimentFile(path.stem, text, keys, keys.mode, settings, path.parent)
+
+
+def _require_settings_of_labels(labels: Mapping[str, str], names: list[str]) -> None:
+    for name in labels:
+        if name not in names:
+            cause = f"there is no setting {quoted(name)}. {did_you_mean(name, names)}"
+            raise ValidationIssuesError([ValidationIssue(("labels", name), cause)])

@@ -8,52 +8,62 @@ import logging
 import math
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable
 
 from inventories.model.band import bands_of
 from planner.options import PlanOptions
-from testbed.experiments.trials import Trial
+from testbed.experiments.steps import ExperimentStep, StepKind
+from testbed.experiments.trials import Case, Trial
 
 log = logging.getLogger("testbed.experiment")
 
 _ITERATIONS_PER_S = 100_000
 _SWEEP_SAMPLES = 10
+_INTERFERENCE_ROWS = 8
 
 
-class Step(NamedTuple):
-    kind: str
-    key: str
-    trials: Sequence[Trial]
-    seconds: float
-    """Of the wall clock, given the steps that run beside it."""
+def expected_s(step: ExperimentStep, processes: int) -> float:
+    """Return a step's share of the wall clock, given the steps that run beside it."""
+    match step.kind:
+        case StepKind.SURVEY | StepKind.SIMULATE:
+            return _simulating_s(step.case) / processes
+        case StepKind.PLAN:
+            return planning_s(step.trials[0]) / processes
+        case StepKind.SEARCH:
+            return planning_s(step.trials[0])
+        case StepKind.COMPARE:
+            return _comparing_s(step)
+    settings = step.case.settings
+    return 5 + _INTERFERENCE_ROWS * (settings.get("repeats") or 3) * (0.5 + (settings.get("duration_s") or 3))
 
 
 def planning_s(trial: Trial) -> float:
-    inventory = trial.mesh.inventory
+    inventory, keywords = trial.case.mesh.inventory, trial.plan_keywords
     seconds = 0.1 + 3e-4 * len(inventory.nodes) * len(inventory.flows)
-    if not trial.algorithm.entry.searches:
+    if not trial.searches:
         return seconds
-    options = PlanOptions(**trial.plan_keywords)
-    search_s = options.work / _ITERATIONS_PER_S if options.work else options.time_limit_s
+    search_s: float = keywords.get("time_limit_s", PlanOptions.time_limit_s)
+    if "work" in keywords:
+        search_s = keywords["work"] / _ITERATIONS_PER_S
     # On a few nodes, a search proves its plan the best and ends early.
     return seconds + (min(1, search_s) if len(inventory.nodes) <= 6 else search_s)
 
 
-def simulating_s(trial: Trial) -> float:
-    inventory = trial.mesh.inventory
+def _simulating_s(case: Case) -> float:
+    inventory = case.mesh.inventory
     capacity_mbps = max(band.capacity_mbps for band in bands_of(inventory).values())
     hop_mbps = 0.4 * len(inventory.nodes) * capacity_mbps
-    return 0.5 + (1 + (trial.settings.get("duration_s") or 10)) * 0.02 * math.sqrt(hop_mbps)
+    return 0.5 + (1 + (case.settings.get("duration_s") or 10)) * 0.02 * math.sqrt(hop_mbps)
 
 
-def measuring_s(trials: Sequence[Trial]) -> float:
-    settings = trials[0].settings
+def _comparing_s(step: ExperimentStep) -> float:
+    settings = step.case.settings
     is_tcp = settings.get("protocol") == "tcp"
     sweeps = not (is_tcp or settings.get("scale") or settings.get("enforce"))
     samples = (settings.get("repeats") or 3) + _SWEEP_SAMPLES * sweeps
-    plans = len({"single", *(trial.algorithm.name for trial in trials)})
-    return 5 + plans * samples * (0.5 + (settings.get("duration_s") or (8 if is_tcp else 3)))
+    plans = 1 + max(1, sum(trial is not step.baseline for trial in step.trials))
+    pinging_s = 0 if settings.get("pings") == 0 else 15
+    return 5 + plans * (pinging_s + samples * (0.5 + (settings.get("duration_s") or (8 if is_tcp else 3))))
 
 
 def duration_text(seconds: float) -> str:
@@ -63,14 +73,14 @@ def duration_text(seconds: float) -> str:
 
 
 class Progress:
-    def __init__(self, steps: Iterable[Step]) -> None:
-        self._steps = {step.key: step for step in steps}
+    def __init__(self, steps: Iterable[ExperimentStep], processes: int) -> None:
+        self._steps = {step.key: (step, expected_s(step, processes)) for step in steps}
         self._total = len(self._steps)
         self._left_s: dict[str, float] = defaultdict(float)
         self._expected_s: dict[str, float] = defaultdict(float)
         self._taken_s: dict[str, float] = defaultdict(float)
-        for step in self._steps.values():
-            self._left_s[step.kind] += step.seconds
+        for step, seconds in self._steps.values():
+            self._left_s[step.kind] += seconds
         self._last_s = time.monotonic()
 
     @property
@@ -80,17 +90,17 @@ class Progress:
             for kind, seconds in self._left_s.items()
         )
 
-    def skip(self, key: str) -> Step:
-        step = self._steps.pop(key)
-        self._left_s[step.kind] = max(0.0, self._left_s[step.kind] - step.seconds)
-        return step
+    def skip(self, key: str) -> tuple[ExperimentStep, float]:
+        step, seconds = self._steps.pop(key)
+        self._left_s[step.kind] = max(0.0, self._left_s[step.kind] - seconds)
+        return step, seconds
 
     def finish(self, key: str, error: str | None) -> None:
-        step, now_s = self.skip(key), time.monotonic()
-        self._expected_s[step.kind] += step.seconds
+        (step, seconds), now_s = self.skip(key), time.monotonic()
+        self._expected_s[step.kind] += seconds
         self._taken_s[step.kind] += now_s - self._last_s
         self._last_s = now_s
-        what = f"{self._total - len(self._steps)} of {self._total}, {step.kind} {step.trials[0]}"
+        what = f"{self._total - len(self._steps)} of {self._total}, {step}"
         if error:
             log.warning("%s: %s", what, error)
         else:

@@ -1,124 +1,120 @@
-"""Making the steps of an experiment that its folder does not have yet."""
+"""Making an experiment's steps, and storing each as it ends."""
 
-import hashlib
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from base64 import b64encode
+from collections.abc import Sequence
+from contextlib import closing
+from functools import cache
 from typing import Any
 
-from inventories.base.errors import TestbedError
-from testbed.experiments.file import OF_MEASURING
-from testbed.experiments.folder import ExperimentFolder, Figures
-from testbed.experiments.pool import Job, run_jobs
-from testbed.experiments.progress import Progress, Step, measuring_s, planning_s, simulating_s
-from testbed.experiments.trials import Trial
-
-_PLAN, _SEARCH, _SIMULATE, _MEASURE = "plan", "search for", "simulate", "measure"
-
-
-def steps_left(trials: Sequence[Trial], folder: ExperimentFolder, processes: int) -> list[Step]:
-    """A step that failed is tried again."""
-    steps = {}
-    cases: dict[object, list[Trial]] = defaultdict(list)
-    for trial in trials:
-        has_plan = folder.is_done(trial.plan_key) and folder.plan_file(trial).exists()
-        if not has_plan:
-            kind, beside = (_SEARCH, 1) if trial.follows_clock else (_PLAN, processes)
-            steps[trial.plan_key] = Step(kind, trial.plan_key, [trial], planning_s(trial) / beside)
-        if trial.mode == "plan" or (has_plan and folder.is_done(trial.delivery_key)):
-            continue
-        if trial.mode == "ns-3":
-            key = trial.delivery_key
-            steps[key] = Step(_SIMULATE, key, [trial], simulating_s(trial) / processes)
-        else:
-            cases[trial.case].append(trial)
-    measured = (Step(_MEASURE, _run_key(case), case, measuring_s(case)) for case in cases.values())
-    return list((steps | {step.key: step for step in measured}).values())
+from inventories.base.atomic_write import save_text
+from planner.algorithms.registry import ALGORITHMS
+from testbed.experiments.algorithms import ComparedAlgorithm
+from testbed.experiments.folder import ExperimentFolder
+from testbed.experiments.measuring import MeasuringSteps
+from testbed.experiments.pool import DEFAULT_TIMEOUT_S, Figures, Job, JobRunner
+from testbed.experiments.progress import Progress, planning_s
+from testbed.experiments.steps import ExperimentStep, StepKind
 
 
-def run_steps(steps: Sequence[Step], folder: ExperimentFolder, processes: int, **access: Any) -> None:
-    """`access` holds the keywords of `compare` that say how to reach the nodes."""
-    progress = Progress(steps)
-    # A search against the clock uses all cores itself, and would find less beside another.
-    for kind, beside in ((_PLAN, processes), (_SEARCH, 1), (_SIMULATE, processes)):
-        jobs = {}
+def run_offline(
+    steps: Sequence[ExperimentStep],
+    folder: ExperimentFolder,
+    runner: JobRunner,
+    progress: Progress,
+    timeout_s: float | None,
+) -> None:
+    jobs_of = _Jobs(folder, runner.shares_files, timeout_s)
+    for kind in sorted({step.kind for step in steps if step.is_offline}, key=list(StepKind).index):
+        ready = {}
         for step in (step for step in steps if step.kind == kind):
-            if kind != _SIMULATE or folder.is_done(step.trials[0].plan_key):
-                jobs[step.key] = _job(step, folder)
+            if _has_its_input(step, folder):
+                ready[step.key] = step
             else:
                 progress.skip(step.key)
-        for key, figures in run_jobs(jobs, beside):
+        jobs = {key: jobs_of.job(step) for key, step in ready.items()}
+        # A worker starts anew for code from another folder.
+        jobs = dict(sorted(jobs.items(), key=lambda item: item[1].code or ""))
+        with closing(runner.run(jobs, one_at_a_time=kind == StepKind.SEARCH)) as finished:
+            for key, figures in finished:
+                _store(ready[key], figures, folder)
+                progress.finish(key, figures.get("error"))
+
+
+def run_measurements(
+    steps: Sequence[ExperimentStep], folder: ExperimentFolder, measuring: MeasuringSteps, progress: Progress
+) -> None:
+    for step in (step for step in steps if not step.is_offline):
+        folder.keep_inventory(step.case.mesh)
+        found = {}
+        if step.kind == StepKind.INTERFERENCE:
+            found = {step.key: measuring.measure_interference(step.case, folder)}
+        elif planned := [trial for trial in step.trials if folder.has_plan(trial)]:
+            baseline = step.baseline if step.baseline and folder.has_plan(step.baseline) else None
+            found = measuring.compare_plans(planned, baseline, folder)
+        for key, figures in found.items():
             folder.store(key, figures)
-            progress.finish(key, figures.get("error"))
-    for step in (step for step in steps if step.kind == _MEASURE):
-        planned = [trial for trial in step.trials if folder.is_done(trial.plan_key)]
-        error = None
-        for trial, figures in _measure(planned, folder, access) if planned else ():
-            folder.store(trial.delivery_key, figures)
-            error = figures.get("error")
-        progress.finish(step.key, error)
+        progress.finish(step.key, next((one["error"] for one in found.values() if "error" in one), None))
 
 
-def _job(step: Step, folder: ExperimentFolder) -> Job:
-    (trial,) = step.trials
-    inventory, plan = str(folder.inventory_file(trial.mesh)), str(folder.plan_file(trial))
-    if step.kind == _SIMULATE:
-        return "simulate", {
-            "inventory": inventory,
-            "plan": plan,
-            "seed": trial.seed,
-            **trial.keywords(OF_MEASURING),
-        }
-    return "plan", {
-        "inventory": inventory,
-        "output": plan,
-        "algorithm": trial.algorithm.source,
-        **trial.plan_keywords,
-    }
+def _has_its_input(step: ExperimentStep, folder: ExperimentFolder) -> bool:
+    if step.kind == StepKind.SIMULATE:
+        return folder.has_plan(step.trials[0])
+    needs_survey = step.kind != StepKind.SURVEY and step.case.survey_key
+    return not needs_survey or (folder.path / folder.survey_place(step.case)).exists()
 
 
-def _run_key(trials: Sequence[Trial]) -> str:
-    return hashlib.sha256(" ".join(trial.delivery_key for trial in trials).encode()).hexdigest()[:16]
+def _store(step: ExperimentStep, figures: Figures, folder: ExperimentFolder) -> None:
+    figures.pop("is_input_error", None)
+    folder.keep_inventory(step.case.mesh)
+    if (text := figures.pop("text", None)) and step.kind == StepKind.SURVEY:
+        save_text(folder.path / folder.survey_place(step.case), text)
+    elif text:
+        (trial,) = step.trials
+        folder.forget(trial.delivery_key)  # that of a plan whose file was lost
+        figures["plan"] = folder.plan_place(trial)
+        figures["versions"] |= trial.algorithm.libraries
+        save_text(folder.path / figures["plan"], text)
+    folder.store(step.key, figures)
 
 
-def _measure(
-    trials: Sequence[Trial], folder: ExperimentFolder, access: dict[str, Any]
-) -> Iterator[tuple[Trial, Figures]]:
-    """Measure the plans of one case in one comparison, so that they take turns under the same conditions."""
-    from measurements.kinds.compare.settings import BASELINE
-    from testbed.api.compare import compare
+class _Jobs:
+    """Makes the job of each offline step. A large experiment's jobs share their texts."""
 
-    run, first = folder.path / "runs" / _run_key(trials), trials[0]
-    own_baseline = next((trial for trial in trials if trial.algorithm.name == BASELINE), None)
-    files = [folder.plan_file(trial) for trial in trials if trial is not own_baseline or len(trials) == 1]
-    try:
-        if (run / "run.json").exists():
-            result = compare(resume=run, **access)
-        else:
-            result = compare(
-                first.mesh.inventory,
-                lab=first.mode == "lab",
-                plans=files,
-                baseline=folder.plan_file(own_baseline) if own_baseline else None,
-                seed=first.seed,
-                run_dir=run,
-                **first.keywords(OF_MEASURING),
-                **access,
-            )
-    except TestbedError as error:
-        yield from ((trial, {"error": str(error)}) for trial in trials)
-        return
-    totals = {total["plan"]: total for total in result.summary["totals"]}
-    for trial in trials:
-        total = totals[BASELINE if trial is own_baseline else trial.plan_key]
-        yield (
-            trial,
-            {
-                "delivered_mbps": total["goodput_mbps"],
-                "delivered_mbps_low": total["goodput_mbps_low"],
-                "delivered_mbps_high": total["goodput_mbps_high"],
-                "gain": total["gain"],
-                "peak_found": total["peak_found"],
-                "emulated": result.summary["emulated"],
-                "run": f"runs/{run.name}",
-            },
-        )
+    def __init__(self, folder: ExperimentFolder, shares_files: bool, timeout_s: float | None) -> None:
+        self._folder, self._shares_files, self._timeout_s = folder, shares_files, timeout_s
+        self._text = cache(lambda place: (folder.path / place).read_text(encoding="utf-8"))
+        self._surveyed: dict[str, str] = {}
+        self._code: dict[str, dict[str, Any]] = {}
+
+    def job(self, step: ExperimentStep) -> Job:
+        case = step.case
+        keywords = {"inventory": case.mesh.text, "seed": case.seed}
+        if step.kind == StepKind.SURVEY:
+            return Job("survey", keywords)
+        (trial,) = step.trials
+        if step.kind == StepKind.SIMULATE:
+            plan = self._text(self._folder.plan_place(trial))
+            if case.survey_key:
+                if case.survey_key not in self._surveyed:
+                    self._surveyed[case.survey_key] = self._folder.mesh_to_try(case).text
+                keywords["inventory"] = self._surveyed[case.survey_key]
+            return Job("simulate", keywords | {"plan": plan} | case.measuring_keywords)
+        if case.survey_key:
+            keywords["inventory"] = self._text(self._folder.survey_place(case))
+        algorithm = trial.algorithm
+        if algorithm.label not in self._code:
+            self._code[algorithm.label] = self._code_keywords(algorithm)
+        keywords |= self._code[algorithm.label] | trial.plan_keywords
+        timeout_s = self._timeout_s
+        if timeout_s is None and algorithm.name not in ALGORITHMS:  # ours end by themselves
+            timeout_s = round(DEFAULT_TIMEOUT_S + 10 * planning_s(trial))
+        return Job("plan", keywords, timeout_s, algorithm.code_key)
+
+    def _code_keywords(self, algorithm: ComparedAlgorithm) -> dict[str, Any]:
+        keywords: dict[str, Any] = {"name": algorithm.name, "sha256": algorithm.entry.sha256}
+        if self._shares_files:
+            hashes = {algorithm.paths[name]: known for name, known in algorithm.hashes.items()}
+            return keywords | {"algorithm": algorithm.source, "hashes": hashes, "contents": {}}
+        copy = str(algorithm.code_key)
+        contents = {f"{copy}/{name}": b64encode(data).decode() for name, data in algorithm.contents.items()}
+        return keywords | {"algorithm": algorithm.source_in(copy), "hashes": {}, "contents": contents}
