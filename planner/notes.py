@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from inventories.base.errors import counted
-from inventories.model.band import Band, band_of
+from inventories.model.band import Band, band_of, bands_of
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
 
 UNPROVED = "The search ended before it proved the optimum; this is the best plan it found."
 
 _NO_COST_MBPS = 0.005
+_MAX_NAMED = 8
 
 
 def fairness(without_mbps: float, with_mbps: float) -> str:
@@ -23,6 +24,55 @@ def backups(without_mbps: float, with_mbps: float) -> str:
 
 def survival(without_mbps: float, with_mbps: float) -> str:
     return f"Survival: the channels leave a way round failures, {_cost(without_mbps, with_mbps)}"
+
+
+def reaching_gateways(inventory: Inventory, without_mbps: float, with_mbps: float) -> str:
+    rules = ["every node keeps a way to a gateway"] if inventory.gateways else []
+    if sum(bool(node.clients) for node in inventory.nodes.values()) > 1:
+        rules.append("nodes with clients stay connected")
+    return f"Reach: {' and '.join(rules)}, {_cost(without_mbps, with_mbps)}"
+
+
+def taken_from(algorithm: str) -> str:
+    return f"The channels and paths are those of {algorithm}, which here carry more than the search's own."
+
+
+def channel_tried(band: Band, channel: int | None) -> str:
+    if channel:
+        return f"The channel tried is {channel}."
+    return f"That needs a channel that overlaps no other, and {band.phy.ghz} GHz has none left."
+
+
+def no_flows(*, downloads: bool) -> str:
+    if downloads:
+        return (
+            "With no flows to go by, the channels were chosen as if every node downloaded from the internet. "
+            "`testbed generate downloads` writes such flows, and a plan then predicts their goodput."
+        )
+    return "With no flows to go by, the channels only connect the nodes. `testbed generate flows` adds some."
+
+
+def from_ranges(inventory: Inventory) -> list[str]:
+    if all(band.has_signals or band.links or not band.range_m for band in bands_of(inventory).values()):
+        return []
+    return [
+        "This plan is a guess: its links follow from positions and range_m, which real signals do not keep "
+        "to. `testbed survey` measures them."
+    ]
+
+
+def neighbouring_channels(nodes: Sequence[str], *, is_counted: bool) -> list[str]:
+    if not nodes:
+        return []
+    names = ", ".join(nodes[:_MAX_NAMED]) + (", …" if len(nodes) > _MAX_NAMED else "")
+    leakage = (
+        "allow for their leakage"
+        if is_counted
+        else "leave out their leakage, which `testbed survey` measures"
+    )
+    return [
+        f"Radios are on neighbouring channels at {counted(len(nodes), 'node')}: {names}. The rates {leakage}."
+    ]
 
 
 def survival_notes(notes: Sequence[str]) -> list[str]:

@@ -1,13 +1,16 @@
 """What a user may ask of the planner."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import get_args
+from numbers import Integral, Real
+from typing import Any, get_args
 
 from inventories.base.errors import InputError, did_you_mean
 from planner.algorithms.options import AlgorithmOptions
 from planner.algorithms.options import InitialLoads as InitialLoads
 from planner.algorithms.options import Routing as Routing
+from planner.algorithms.parameters import require_parameters
 from planner.algorithms.registry import ALGORITHMS, find_algorithm
 
 
@@ -23,8 +26,19 @@ class PlanOptions(AlgorithmOptions):
     survivable: bool = False
     without: tuple[str, ...] = ()
 
+    @property
+    def recorded_parameters(self) -> dict[str, Any]:
+        """The algorithm's parameters as a plan file can hold them."""
+        return {name: _as_json(value) for name, value in self.parameters.items()}
+
     def __post_init__(self) -> None:
         algorithm = find_algorithm(self.algorithm)
+        for name in ("saturate", "min_share", "time_limit_s", "work", "seed"):
+            object.__setattr__(self, name, _plain(getattr(self, name)))
+        if not isinstance(self.parameters, Mapping):
+            raise InputError(f"parameters is a mapping of names to values, not {self.parameters!r:.60}.")
+        object.__setattr__(self, "parameters", {name: _plain(v) for name, v in self.parameters.items()})
+        require_parameters(self.algorithm, self.algorithm_name, self.parameters)
         for name, value, choices in (
             ("routing", self.routing, get_args(Routing)),
             ("estimate of initial loads", self.initial_loads, get_args(InitialLoads)),
@@ -41,7 +55,7 @@ class PlanOptions(AlgorithmOptions):
             raise InputError(f"--iterations (--work) is a number of search steps above 0, not {self.work}.")
         if self.seed < 0:
             raise InputError(f"--seed is a whole number from 0 up, not {self.seed}.")
-        if not algorithm.takes_routing and self.routing != "shortest":
+        if not algorithm.takes_routing and self.routing == "multipath":
             routed = [name for name, entry in ALGORITHMS.items() if entry.takes_routing]
             raise InputError(
                 f"--routing applies only to {', '.join(routed)}; "
@@ -49,3 +63,19 @@ class PlanOptions(AlgorithmOptions):
             )
         if self.routing == "multipath" and (self.single_path or self.backup):
             raise InputError("--routing multipath splits flows, which --single-path and --backup forbid.")
+
+
+def _plain(value: Any) -> Any:
+    """Turn NumPy's numbers into Python's."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return value
+    return int(value) if isinstance(value, Integral) else float(value)
+
+
+def _as_json(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_as_json(_plain(entry)) for entry in value]
+    is_plain = (
+        value is None or isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value))
+    )
+    return value if is_plain else repr(value)

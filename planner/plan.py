@@ -91,6 +91,10 @@ class Plan(PlanPart):
     """Only a label: nothing is ever run by this name."""
     algorithm_sha256: str | None = Field(None, exclude_if=lambda sha256: sha256 is None)
     """The hash of the source of a user's algorithm."""
+    parameters: dict[str, Any] = Field({}, exclude_if=lambda parameters: not parameters)
+    """Those of the algorithm's own that were given."""
+    routing: str | None = Field(None, exclude_if=lambda routing: routing is None)
+    """What chose the paths: `shortest`, `multipath`, `best`, or the algorithm's `own`. None for a search."""
     goodput_mbps: Mbps
     bound_mbps: Mbps | None = None
     """No plan under the same constraints carries more."""
@@ -139,6 +143,8 @@ class Plan(PlanPart):
             "format": self.format,
             "algorithm": self.algorithm,
             "algorithm_sha256": self.algorithm_sha256,
+            "parameters": dict(self.parameters) or None,
+            "routing": self.routing,
             "goodput_mbps": float(self.goodput_mbps),
             "bound_mbps": None if self.bound_mbps is None else float(self.bound_mbps),
             "demand_scale": float(self.demand_scale),
@@ -162,6 +168,12 @@ class Plan(PlanPart):
     def netjson(self) -> dict[str, Any]:
         """Return the plan as a NetJSON NetworkGraph."""
         return network_graph(self)
+
+    def geojson(self, inventory: Inventory) -> dict[str, Any]:
+        """Return the plan as a GeoJSON FeatureCollection. The inventory must have an `origin`."""
+        from planner.export.geojson import feature_collection  # loads SciPy
+
+        return feature_collection(self, inventory)
 
     def svg(self, inventory: Inventory | None = None) -> str:
         """Draw the mesh. With the inventory, its idle links are drawn too."""

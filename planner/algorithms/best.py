@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from planner import notes
 from planner.algorithms.max_min import search_fairly
 from planner.algorithms.options import AlgorithmOptions
 from planner.algorithms.warm_start import warm_start
@@ -19,9 +18,17 @@ _BOUND_SHARE = 0.2
 
 
 def solve(network: Network, objective: Objective, options: AlgorithmOptions, budget: Budget) -> SearchResult:
+    return improve(network, objective, options, budget, None)
+
+
+def improve(
+    network: Network, objective: Objective, options: AlgorithmOptions, budget: Budget, given: Solution | None
+) -> SearchResult:
+    """Search from load-aware's solution, or from a given one if that is better."""
     start, budget = warm_start(network, objective, options, budget)
     if start.proved:
         return start
+    start = replace(start, solution=objective.best_of(network, [start.solution, given]))
     # Branch and bound has no measure of work that would keep its time short.
     is_tightened = len(network.names) <= radio_bound.MAX_NODES and not budget.steps
     whole, budget = budget, budget.part(1 - _BOUND_SHARE) if is_tightened else budget
@@ -29,7 +36,7 @@ def solve(network: Network, objective: Objective, options: AlgorithmOptions, bud
     if options.saturate is None and options.min_share is None:
         found, unfair_mbps = search_fairly(network, objective, budget, options.seed, known, start.bound_mbps)
         if found.solution and found.objective:
-            found = replace(found, notes=(notes.fairness(unfair_mbps, found.solution.goodput_mbps),))
+            found = replace(found, fairness_mbps=(unfair_mbps, found.solution.goodput_mbps))
     else:
         found = search(network, objective, budget, options.seed, known, start.bound_mbps)
     if is_tightened and found.solution and not found.proved:

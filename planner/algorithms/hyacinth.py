@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from planner.algorithms.custom.topology import Link, Topology
 from planner.algorithms.link_colouring import LinkColouring, outwards
+from planner.algorithms.parameters import require_number
 
 MAX_ROUNDS = 50
 HYSTERESIS = 0.9
@@ -37,15 +38,21 @@ class _Advert(NamedTuple):
     busy: bool
 
 
-def hyacinth(topology: Topology) -> dict[Link, int]:
-    return run_hyacinth(topology).channels
+def hyacinth(
+    topology: Topology, *, max_rounds: int = MAX_ROUNDS, hysteresis: float = HYSTERESIS
+) -> dict[Link, int]:
+    require_number("max_rounds", max_rounds, 1, 10_000, whole=True)
+    require_number("hysteresis", hysteresis, 0, 1)
+    return run_hyacinth(topology, max_rounds, hysteresis).channels
 
 
-def run_hyacinth(topology: Topology) -> HyacinthRun:
-    mesh, rng = _Mesh(topology), random.Random(topology.seed)
+def run_hyacinth(
+    topology: Topology, max_rounds: int = MAX_ROUNDS, hysteresis: float = HYSTERESIS
+) -> HyacinthRun:
+    mesh, rng = _Mesh(topology, hysteresis), random.Random(topology.seed)
     turns = [(node, action) for node in topology.nodes for action in (mesh.decide, mesh.advertise)]
     changed = 0
-    for number in range(1, MAX_ROUNDS + 1):
+    for number in range(1, max_rounds + 1):
         before = dict(mesh.up)
         for node, action in rng.sample(turns, len(turns)):
             action(node)
@@ -57,8 +64,8 @@ def run_hyacinth(topology: Topology) -> HyacinthRun:
 
 
 class _Mesh:
-    def __init__(self, topology: Topology) -> None:
-        self.topology = topology
+    def __init__(self, topology: Topology, hysteresis: float) -> None:
+        self.topology, self.hysteresis = topology, hysteresis
         self.demand_mbps: dict[str, float] = defaultdict(float)
         for flow in topology.flows:
             self.demand_mbps[flow.source] += flow.mbps
@@ -119,7 +126,7 @@ class _Mesh:
             hops, use, parent, channel = min(offers)
             if hops < own or (
                 self._may_try(parent, [node], channel)
-                and use < HYSTERESIS * self._path_use(node, *self.up[node])
+                and use < self.hysteresis * self._path_use(node, *self.up[node])
             ):
                 self._attach(node, parent, channel)
 
@@ -147,7 +154,7 @@ class _Mesh:
                 and all(channel in self.topology.link_channels((node, child)) for child in children)
             }
             taken, use = self._cost(node, children, old)
-            if costs and min(costs.values()) < (taken, HYSTERESIS * use):
+            if costs and min(costs.values()) < (taken, self.hysteresis * use):
                 switched = True
                 for child in children:
                     self._attach(child, node, min(costs, key=costs.__getitem__))
@@ -159,7 +166,7 @@ class _Mesh:
             old, new = self.up[child][1], self._offer(node, child)
             if new and new not in (old, up) and self._may_try(node, [child], new):
                 use = self._use(node, [*groups.get(new, ()), child], new)
-                if use < HYSTERESIS * self._use(node, groups[old], old):
+                if use < self.hysteresis * self._use(node, groups[old], old):
                     self._attach(child, node, new)
                     return
 

@@ -42,6 +42,7 @@ def search_fairly(
     else:
         kept = search(network, floored, budget, seed, [*known, free.solution, fair], free.bound_mbps)
     solution, floored = fairly_rated(network, floored, kept.solution or fair)
+    solution = replace(solution, unmerged_mbps=(kept.solution or fair).unmerged_mbps)
     unfair = candidate(network, solution.rates_mbps, objective, solution.assigned) or solution
     return replace(kept, solution=solution, objective=floored), max(
         free.solution.goodput_mbps, unfair.goodput_mbps

@@ -1,11 +1,12 @@
 """The options that an algorithm reads. The others are applied around it."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from planner.algorithms.registry import AlgorithmEntry
 
-Routing = Literal["shortest", "multipath"]
+Routing = Literal["shortest", "multipath", "best"]
 InitialLoads = Literal["paths", "capacity"]
 
 
@@ -18,6 +19,8 @@ class AlgorithmOptions:
     saturate: float | None = None
     min_share: float | None = None
     seed: int = 0
+    parameters: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    """The keyword arguments of an algorithm that takes a topology."""
 
     @property
     def algorithm_name(self) -> str:

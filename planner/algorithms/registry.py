@@ -5,7 +5,9 @@ Nothing here runs a user's code, so a name from any file is safe to look up. See
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from importlib import import_module
+from typing import Any, Literal
 
 from inventories.base.errors import InputError, did_you_mean
 
@@ -18,6 +20,10 @@ class AlgorithmEntry:
     """Whether it routes as the paper does, so that `--routing` applies."""
     searches: bool = False
     """Whether it finds better plans with more time."""
+    is_strongest: bool = False
+    """Whether it restarts to use a long search, and is held against the other algorithms."""
+    renaming: Literal["none", "everywhere", "locally"] = "none"
+    """How its channels may be renamed to keep a node's radios apart. `everywhere` keeps a pattern whole."""
     single_path: bool = False
     """Whether it never splits a flow."""
     single_channel: bool = False
@@ -29,17 +35,26 @@ class AlgorithmEntry:
     sha256: str | None = None
     """The hash of such an algorithm's source."""
 
+    def function(self) -> Callable[..., Any]:
+        if not isinstance(self.source, str):
+            return self.source
+        module, _, name = self.source.partition(":")
+        function: Callable[..., Any] = getattr(import_module(f".{module}", __package__), name)
+        return function
+
+
+_Ours = partial(AlgorithmEntry, renaming="locally")
 
 ALGORITHMS = {
-    "single": AlgorithmEntry("raniwala.schemes:identical", takes_routing=True, single_channel=True),
-    "identical": AlgorithmEntry("raniwala.schemes:identical", takes_routing=True),
-    "partition": AlgorithmEntry("raniwala.schemes:partition", takes_routing=True),
-    "load-aware": AlgorithmEntry("raniwala.schemes:load_aware", takes_routing=True),
-    "hyacinth": AlgorithmEntry("hyacinth:hyacinth", takes_routing=True, takes_topology=True),
-    "tabu": AlgorithmEntry("tabu:tabu", takes_routing=True, takes_topology=True),
-    "clica": AlgorithmEntry("clica:clica", takes_routing=True, takes_topology=True),
-    "exact": AlgorithmEntry("exact:solve", searches=True, single_path=True),
-    "best": AlgorithmEntry("best:solve", searches=True),
+    "single": _Ours("raniwala.schemes:identical", takes_routing=True, single_channel=True),
+    "identical": _Ours("raniwala.schemes:identical", takes_routing=True, renaming="everywhere"),
+    "partition": _Ours("raniwala.schemes:partition", takes_routing=True, renaming="everywhere"),
+    "load-aware": _Ours("raniwala.schemes:load_aware", takes_routing=True),
+    "hyacinth": _Ours("hyacinth:hyacinth", takes_routing=True, takes_topology=True),
+    "tabu": _Ours("tabu:tabu", takes_routing=True, takes_topology=True),
+    "clica": _Ours("clica:clica", takes_routing=True, takes_topology=True),
+    "exact": _Ours("exact:solve", searches=True, single_path=True),
+    "best": _Ours("best:solve", searches=True, is_strongest=True),
 }
 PAPER_ALGORITHMS = ("single", "identical", "partition", "load-aware")
 

@@ -1,12 +1,12 @@
 """The form in which the planner calls every algorithm, and loading one in that form."""
 
 from functools import partial
-from importlib import import_module
 from typing import Protocol
 
+from planner.algorithms.best_routing import route_as_best
 from planner.algorithms.custom.solve import solve_with
 from planner.algorithms.options import AlgorithmOptions
-from planner.algorithms.registry import AlgorithmEntry, find_algorithm
+from planner.algorithms.registry import find_algorithm
 from planner.model.budget import Budget
 from planner.model.network import Network
 from planner.model.objective import Objective
@@ -21,11 +21,7 @@ class Solver(Protocol):
     ) -> SearchResult: ...
 
 
-def load_solver(algorithm: str | AlgorithmEntry) -> Solver:
-    entry = find_algorithm(algorithm)
-    function = entry.source
-    if isinstance(function, str):
-        module, _, name = function.partition(":")
-        function = getattr(import_module(f".{module}", __package__), name)
-    assert callable(function)
-    return partial(solve_with, function) if entry.takes_topology else function
+def load_solver(options: AlgorithmOptions) -> Solver:
+    entry = find_algorithm(options.algorithm)
+    solve: Solver = partial(solve_with, entry.function()) if entry.takes_topology else entry.function()
+    return partial(route_as_best, solve) if options.routing == "best" and entry.takes_routing else solve

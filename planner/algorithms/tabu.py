@@ -11,14 +11,15 @@ from itertools import permutations
 
 from planner.algorithms.custom.topology import Link, Topology
 from planner.algorithms.link_colouring import LinkColouring
-
-MOVES_DRAWN = 50
-MAX_TABU = 20
+from planner.algorithms.parameters import require_number
 
 
-def tabu(topology: Topology) -> dict[Link, int]:
+def tabu(topology: Topology, *, moves_drawn: int = 50, tabu_length: int = 20) -> dict[Link, int]:
+    """Each step draws `moves_drawn` moves, and the last `tabu_length` moves may not be undone."""
+    require_number("moves_drawn", moves_drawn, 1, 10_000, whole=True)
+    require_number("tabu_length", tabu_length, 0, 10_000, whole=True)
     colouring = LinkColouring(topology)
-    _search(colouring, random.Random(topology.seed))
+    _search(colouring, random.Random(topology.seed), moves_drawn, tabu_length)
     excess = {node: _excess(topology, node, colouring.at[node]) for node in topology.nodes}
     while any(excess.values()):
         for link in _merge_at(colouring, max(excess, key=excess.__getitem__)):
@@ -26,14 +27,14 @@ def tabu(topology: Topology) -> dict[Link, int]:
     return colouring.channel
 
 
-def _search(colouring: LinkColouring, rng: random.Random) -> None:
+def _search(colouring: LinkColouring, rng: random.Random, moves_drawn: int, tabu_length: int) -> None:
     """The first phase, which ignores how many radios a node has."""
     links = colouring.topology.links
     allowed = {link: colouring.topology.link_channels(link) for link in links}
     pairs = fewest = sum(colouring.put(link, rng.choice(allowed[link])) for link in links)
     moves = [(link, channel) for link in links for channel in allowed[link]]
     # On a small mesh, a longer list would forbid every move.
-    forbidden: deque[tuple[Link, int]] = deque(maxlen=min(MAX_TABU, (len(moves) - len(links)) // 2))
+    forbidden: deque[tuple[Link, int]] = deque(maxlen=min(tabu_length, (len(moves) - len(links)) // 2))
     best, stale, channel_of = dict(colouring.channel), 0, colouring.channel
 
     def change(move: tuple[Link, int]) -> int:
@@ -42,7 +43,7 @@ def _search(colouring: LinkColouring, rng: random.Random) -> None:
     while stale < len(links):
         stale += 1
         drawn = [
-            m for m in rng.choices(moves, k=MOVES_DRAWN) if m not in forbidden and m[1] != channel_of[m[0]]
+            m for m in rng.choices(moves, k=moves_drawn) if m not in forbidden and m[1] != channel_of[m[0]]
         ]
         if drawn:
             link, channel = min(drawn, key=change)

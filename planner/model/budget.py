@@ -8,11 +8,28 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 
-class Clock:
+class NotRepeatableError(Exception):
+    """A search was to give a result that does not depend on the clock, and cannot."""
+
+
+class Stopwatch:
     """Seconds since the search began."""
 
-    def __init__(self) -> None:
+    def __init__(self, repeatable_for_s: float | None = None) -> None:
+        """With `repeatable_for_s`, a search gives up after that long, or once it would settle for less
+        than a proof.
+        """
         self._start = time.monotonic()
+        self._repeatable_for_s = repeatable_for_s
+
+    @property
+    def give_up_in_s(self) -> float:
+        return math.inf if self._repeatable_for_s is None else max(0.0, self._repeatable_for_s - self())
+
+    def settle_for_less(self) -> None:
+        """Called before annealing, and when time ends a proof."""
+        if self._repeatable_for_s is not None:
+            raise NotRepeatableError
 
     def __call__(self) -> float:
         return time.monotonic() - self._start
@@ -29,7 +46,7 @@ class Budget:
     until_s: float = math.inf
     steps: int | None = None
     """If given, this counts instead of time."""
-    clock: Clock = field(default_factory=Clock)
+    clock: Stopwatch = field(default_factory=Stopwatch)
 
     @property
     def left_s(self) -> float:

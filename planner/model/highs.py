@@ -101,7 +101,7 @@ class IntegerProgram(LinearProgram):
         return columns
 
     def _run(self) -> None:
-        self.set(time_limit=self.budget.left_s)
+        self.set(time_limit=min(self.budget.left_s, self.budget.clock.give_up_in_s))
         if self.budget.steps:
             self.set(mip_max_nodes=min(1 + self.budget.steps // _STEPS_PER_BRANCH, 2**31 - 1))
         if self.start is not None:
@@ -113,6 +113,8 @@ class IntegerProgram(LinearProgram):
             except BaseException:
                 self.highs.cancelSolve()
                 raise
+        if self.highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+            self.budget.clock.settle_for_less()
 
     @property
     def bound(self) -> float:

@@ -23,6 +23,8 @@ class Objective:
     floors_mbps: Floats | None = None
     """The rate that each flow must get."""
     connected: bool = False
+    reach_gateways: bool = True
+    """Whether every node must reach a gateway, and nodes with clients each other."""
     survivable: bool = False
     """Whether the channels must leave a way round any one failure, where links and radios allow one."""
     single_path: bool = False

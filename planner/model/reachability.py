@@ -53,7 +53,11 @@ def requirements(network: Network, objective: Objective) -> list[Requirement]:
             for failed in block if len(block) > 2 else [None]:
                 rest = sorted(set(block) - {failed})
                 found.append(Requirement(rest[:1], rest[1:], failed))
-    elif not objective.connected and (network.uplink_mbps or len(with_clients) > 1):
+    elif (
+        objective.reach_gateways
+        and not objective.connected
+        and (network.uplink_mbps or len(with_clients) > 1)
+    ):
         for first, component in enumerate(Components(network, most_connected(network)).of):
             if component[0] == first:
                 clients = sorted(with_clients.intersection(component))
@@ -94,9 +98,18 @@ def candidate(
     network: Network, routes: Iterable[FlowPath], objective: Objective, assigned: list[int] | None = None
 ) -> Solution | None:
     """Rate routes under the objective. Where nodes must be connected, merge channels at the least cost."""
-    solution = final_rates(network, routes, objective)
-    if solution is None or not must_connect(network, objective):
-        return solution and replace(solution, assigned=assigned)
+    free = final_rates(network, routes, objective)
+    if free is None or not must_connect(network, objective):
+        return free and replace(free, assigned=assigned)
+    solution = _connected(network, objective, free, assigned)
+    if solution and solution.rates_mbps is not free.rates_mbps:
+        return replace(solution, unmerged_mbps=free.goodput_mbps)
+    return solution
+
+
+def _connected(
+    network: Network, objective: Objective, solution: Solution, assigned: list[int] | None
+) -> Solution | None:
     assigned = assigned or channels_in_use(network, solution.rates_mbps)
     while True:
         assigned = with_spare_radios(network, assigned)

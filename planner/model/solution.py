@@ -31,6 +31,8 @@ class Solution:
     """The factor by which every demand was scaled."""
     assigned: list[int] | None = None
     """Each node's channels, where the algorithm assigns more than the routes need."""
+    unmerged_mbps: float = 0
+    """The goodput before channels were merged to connect nodes, or 0 if none were."""
 
     @property
     def goodput_mbps(self) -> float:

@@ -9,11 +9,11 @@ from planner.algorithms.solver import load_solver
 from planner.model.blocks import Blocks
 from planner.model.budget import Budget
 from planner.model.connectivity import Components
+from planner.model.fixed_channels import carried_over, pinned_network
 from planner.model.network import Network
 from planner.model.objective import TOLERANCE, Objective
-from planner.model.radio_assignment import map_to_radios
 from planner.model.reachability import candidate
-from planner.model.solution import Solution, as_path, as_route
+from planner.model.solution import Solution
 from planner.options import PlanOptions
 from planner.search import feasibility
 from planner.search.joint_search import is_provable
@@ -35,7 +35,7 @@ def make_survivable(
         result = replace(result, proved=False)
         if find_algorithm(options.algorithm).searches:
             if is_provable(network):
-                again = load_solver(options.algorithm)(network, wanted, options, budget)
+                again = load_solver(options)(network, wanted, options, budget)
             else:
                 start = merged or candidate(network, before.rates_mbps, Objective(survivable=True))
                 assert start  # rates that may be 0 always fit
@@ -55,23 +55,13 @@ def _search_within(
     network: Network, assigned: list[int], objective: Objective, options: PlanOptions, budget: Budget
 ) -> SearchResult:
     """Search again with these channels pinned. The other radios, and all paths, are free."""
-    nodes = {}
-    for index, (name, node) in enumerate(network.inventory.nodes.items()):
-        radios = list(node.radios)
-        for channel, radio in map_to_radios(network, index, assigned[index]).items():
-            radios[radio] = radios[radio].model_copy(update={"channel": network.channels[channel]})
-        nodes[name] = node.model_copy(update={"radios": tuple(radios)})
-    pinned = Network(network.inventory.model_copy(update={"nodes": nodes}), network.failed)
-    found = load_solver(options.algorithm)(pinned, objective, options, budget)
+    pinned = pinned_network(network, assigned, spare_radios=True)
+    found = load_solver(options)(pinned, objective, options, budget)
     if found.solution is None:
         return SearchResult(None)
-    rates_mbps = {
-        same: mbps
-        for route, mbps in found.solution.rates_mbps.items()
-        if (same := as_route(network, route.flow, as_path(pinned, route, mbps)))
-    }
-    channels = [own | new for own, new in zip(assigned, found.solution.channels(pinned), strict=True)]
-    solution = Solution(rates_mbps, found.solution.scale, channels)
+    moved = carried_over(found.solution, pinned, network)
+    channels = [own | new for own, new in zip(assigned, moved.channels(network), strict=True)]
+    solution = replace(moved, assigned=channels)
     return replace(found, solution=solution, bound_mbps=math.inf, proved=False)
 
 

@@ -11,12 +11,16 @@ from planner.model.to_plan import why_unrouted
 from planner.search.result import SearchResult
 
 
+class ImpossibleError(TestbedError):
+    """No plan can meet the options, however long the search."""
+
+
 def require_possible(network: Network, objective: Objective) -> None:
     if objective.saturate:
         _require_routes_for(network, objective.saturate)
     if objective.connected and (apart := disconnected_nodes(network, network.usable)):
         names = ", ".join(network.names[node] for node in apart)
-        raise TestbedError(f"the mesh cannot be connected: no usable link connects {names} to the rest.")
+        raise ImpossibleError(f"the mesh cannot be connected: no usable link connects {names} to the rest.")
 
 
 def _require_routes_for(network: Network, share: float) -> None:
@@ -33,7 +37,7 @@ def _require_routes_for(network: Network, share: float) -> None:
     if routed < share * (1 - 1e-9):
         largest = max(set(range(len(demands))) - set(network.routable), key=demands.__getitem__)
         flow = network.inventory.flows[largest]
-        raise TestbedError(
+        raise ImpossibleError(
             f"{share:.0%} of the demand can never be carried: only {math.floor(100 * routed)}% of it has a "
             f"route. Flow {flow.source} -> {flow.target} has none: {why_unrouted(network, largest)}."
         )
@@ -55,4 +59,4 @@ def require_found(objective: Objective, outcome: SearchResult) -> Solution:
     message = f"{verdict} no plan that {' and '.join(wishes)}."
     if objective.min_share and not objective.saturate:
         message += " Lower --min-share, or add --saturate to scale the demands."
-    raise TestbedError(message)
+    raise (ImpossibleError if outcome.proved else TestbedError)(message)

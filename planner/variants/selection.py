@@ -42,7 +42,7 @@ def select(
 ) -> VariantResult:
     """Return the best variant. Its result has a bound that covers all variants, and a note on the choice."""
     entry = find_algorithm(options.algorithm)
-    solve = load_solver(entry)
+    solve = load_solver(options)
     if len(networks) == 1:
         ((variant, network),) = networks
         feasibility.require_possible(network, objective)

@@ -1,7 +1,8 @@
 """Planning channels, paths and rates."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from inventories.base.errors import InputError
 from inventories.load import load_inventory
@@ -29,6 +30,7 @@ def plan(
     without: Iterable[str] = (),
     fail_worst: int = 0,
     previous: Plan | str | Path | None = None,
+    parameters: Mapping[str, Any] | None = None,
 ) -> Plan:
     """Choose each radio's channel, and each flow's paths and rates.
 
@@ -38,14 +40,15 @@ def plan(
             about 9 nodes. `single`, `identical`, `partition` and `load-aware` are from Raniwala et al. 2004.
             `hyacinth`, `tabu` and `clica` are from later papers. Your own is a function that takes a
             `Topology`, its place as `FILE.py:FUNCTION`, or the name of its entry point.
-        routing: How all but `best` and `exact` route: each flow on a shortest path, or split.
+        routing: How all but `best` and `exact` route: each flow on a `shortest` path, split (`multipath`),
+            or by the search of `best` on the algorithm's channels.
         initial_loads: How they first estimate link load: from shortest-path counts (`paths`), or from
             equal capacity shares (`capacity`).
         saturate: Raise or lower all demands together until the mesh carries only this fraction of them.
         min_share: The share of its demand that each flow must get. With neither this nor `saturate`,
             `best` grants each flow half of its max-min fair rate.
         time_limit_s: How long `exact` and `best` may search.
-        work: Search for this many iterations instead, so that a seed always gives the same plan.
+        work: Search for about this many iterations instead, so that a seed always gives the same plan.
         seed: Seeds every random choice.
         single_path: Never split a flow, for nodes that have no multipath routes.
         connected: Require that every node is connected to the mesh.
@@ -54,6 +57,7 @@ def plan(
         without: Nodes that have failed.
         fail_worst: Remove the busiest relay or gateway and plan again, this many times.
         previous: A plan, or its file. As few of its radios as possible switch channel.
+        parameters: Keyword arguments for `hyacinth`, `tabu` or your own function.
 
     Example:
         >>> import testbed
@@ -71,6 +75,7 @@ def plan(
         time_limit_s=time_limit_s,
         work=work,
         seed=seed,
+        parameters=parameters or {},
         single_path=single_path,
         connected=connected,
         backup=backup,

@@ -2,11 +2,12 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import testbed
+from inventories.base.errors import InputError
 from planner.algorithms.registry import ALGORITHMS
 from planner.options import InitialLoads, Routing
 from testbed.cli.options import InventoryArgument, JsonOption, SeedOption
@@ -25,8 +26,16 @@ def plan(
         ),
     ] = "best",
     routing: Annotated[
-        Routing, typer.Option(help="How all but best and exact route: each flow on one path, or split.")
+        Routing,
+        typer.Option(
+            help="How all but best and exact route: each flow on a shortest path, split, "
+            "or by the search of best on the algorithm's channels."
+        ),
     ] = "shortest",
+    parameter: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="A parameter of hyacinth, tabu or your own algorithm."),
+    ] = None,
     initial_loads: Annotated[
         InitialLoads,
         typer.Option(
@@ -89,6 +98,7 @@ def plan(
     netjson: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write a NetJSON NetworkGraph.")
     ] = None,
+    geojson: Annotated[Path | None, typer.Option(metavar="FILE", help="Write GeoJSON, for maps.")] = None,
     details: Annotated[
         bool, typer.Option("--details", help="Print every path and name, however wide or long that is.")
     ] = False,
@@ -99,12 +109,16 @@ def plan(
     from inventories.load import load_inventory
     from testbed.cli.plan_text import print_plan
 
-    files = [file for file in (output, svg, netjson) if file]
+    files = [file for file in (output, svg, netjson, geojson) if file]
     for index, file in enumerate(files):
         refuse_overwrite(file, Path(inventory), *files[:index])
         if previous and file is not output:  # a new plan may replace the old one, as in a periodic loop
             refuse_overwrite(file, previous)
     loaded = load_inventory(inventory)
+    if geojson:
+        from planner.export.geojson import longitudes_and_latitudes
+
+        longitudes_and_latitudes(loaded)  # a missing origin is told before the search
     made = testbed.plan(
         loaded,
         algorithm=algorithm,
@@ -126,6 +140,7 @@ def plan(
         ],
         fail_worst=fail_worst,
         previous=previous,
+        parameters=dict(map(_parameter, parameter or ())),
     )
     if output:
         made.save(output)
@@ -133,9 +148,22 @@ def plan(
         save_text(svg, made.svg(loaded))
     if netjson:
         save_text(netjson, json.dumps(made.netjson(), indent=2) + "\n")
+    if geojson:
+        save_text(geojson, json.dumps(made.geojson(loaded), indent=2) + "\n")
     if as_json:
         print_json(made.document())
     else:
         print_plan(loaded, made, details=details)
     for file in files:
         note(f"wrote {file}")
+
+
+def _parameter(text: str) -> tuple[str, Any]:
+    """Read the value as JSON, or else as text."""
+    name, equals, value = text.partition("=")
+    if not (name and equals):
+        raise InputError(f"--parameter takes NAME=VALUE, such as tabu_length=10, not {text!r}.")
+    try:
+        return name, json.loads(value)
+    except ValueError:
+        return name, value

@@ -18,8 +18,14 @@ _NAME_COLUMNS = 20
 _PATH_COLUMNS = 24
 _GAP_COLUMNS = 3
 _HEADINGS = ("Flow", "Path (channels)", "Demand", "Mbit/s")
+_ROUTINGS: dict[str | None, str] = {
+    "shortest": "the paper's shortest paths. --routing best searches for better ones on these channels",
+    "multipath": "the paper's multipath. --routing best searches for better paths on these channels",
+    "best": "the search of best, on the algorithm's channels",
+    "own": "the algorithm's own paths",
+}
 
-Row = tuple[str, str, str, str]
+FlowRow = tuple[str, str, str, str]
 
 
 def print_plan(inventory: Inventory, plan: Plan, *, details: bool = False) -> None:
@@ -33,14 +39,32 @@ def print_plan(inventory: Inventory, plan: Plan, *, details: bool = False) -> No
         if rest := flows[_MAX_FLOWS:]:
             demand_mbps, mbps = sum(mbps for _, mbps in rest), sum(flow.mbps for flow, _ in rest)
             rows.append((counted(len(rest), "more flow"), "", f"{demand_mbps:.2f}", f"{mbps:.2f}"))
-    print_table(_HEADINGS, [*rows, total], text_columns=2, totals=1)
+    if flows:
+        print_table(_HEADINGS, [*rows, total], text_columns=2, totals=1)
+    else:
+        shortened = not details and len(plan.radios) > _MAX_FLOWS
+        print_table(
+            ("Node", "Channels"), _channel_rows(plan)[: _MAX_FLOWS if shortened else None], text_columns=2
+        )
     say()
 
-    sentences = [_headline(plan), *_gateways(plan, None), *plan.notes, *_unserved(plan, None)]
+    sentences = [
+        _headline(plan),
+        *_routing(plan),
+        *_gateways(plan, None),
+        *plan.notes,
+        *_unserved(plan, None),
+    ]
     if details:
         say("\n".join(sentences))
         return
-    brief = [_headline(plan), *_gateways(plan, _MAX_LISTED), *plan.notes, *_unserved(plan, _MAX_LISTED)]
+    brief = [
+        _headline(plan),
+        *_routing(plan),
+        *_gateways(plan, _MAX_LISTED),
+        *plan.notes,
+        *_unserved(plan, _MAX_LISTED),
+    ]
     for sentence in brief:
         lines = textwrap.wrap(printable(sentence), COLUMNS, subsequent_indent="  ", break_on_hyphens=False)
         shortened |= len(lines) > _MAX_NOTE_LINES
@@ -49,7 +73,20 @@ def print_plan(inventory: Inventory, plan: Plan, *, details: bool = False) -> No
         say("This is a summary. Add --details for every path and name.")
 
 
+def _channel_rows(plan: Plan) -> list[tuple[str, str]]:
+    return [
+        (node, ", ".join(f"{radio} {channel or 'off'}" for radio, channel in radios.items()))
+        for node, radios in plan.radios.items()
+    ]
+
+
+def _routing(plan: Plan) -> list[str]:
+    return [f"Routing: {_ROUTINGS[plan.routing]}."] if plan.flows and plan.routing in _ROUTINGS else []
+
+
 def _headline(plan: Plan) -> str:
+    if not plan.flows:
+        return f"{plan.algorithm}: the inventory has no flows, so no goodput is predicted."
     text = f"{plan.algorithm}: {plan.goodput_mbps:.2f} Mbit/s predicted"
     if plan.demand_scale != 1:
         text += f" with demands scaled by {plan.demand_scale:.3g}"
@@ -87,7 +124,7 @@ def _unserved(plan: Plan, limit: int | None) -> list[str]:
     return sentences
 
 
-def _path_rows(flow: PlannedFlow, demand_mbps: float) -> list[Row]:
+def _path_rows(flow: PlannedFlow, demand_mbps: float) -> list[FlowRow]:
     paths = [(_hops(path), f"{path.mbps:.2f}") for path in flow.paths] or [("none", "0.00")]
     paths += [(_hops(flow.backup), "backup")] if flow.backup else []
     (first, first_mbps), *others = paths
@@ -102,7 +139,7 @@ def _hops(path: PlannedPath) -> str:
     return path.nodes[0] + (hops or ", its own uplink")
 
 
-def _summary_row(flow: PlannedFlow, demand_mbps: float) -> Row:
+def _summary_row(flow: PlannedFlow, demand_mbps: float) -> FlowRow:
     route = "none"
     if flow.paths and not flow.paths[0].hops:
         route = "its own uplink"
@@ -124,6 +161,6 @@ def _cut(name: str) -> str:
     return name if cell_len(name) <= _NAME_COLUMNS else set_cell_size(name, _NAME_COLUMNS - 1) + "…"
 
 
-def _width(rows: Sequence[Row]) -> int:
+def _width(rows: Sequence[FlowRow]) -> int:
     columns = [max(cell_len(printable(text)) for text in column) for column in zip(*rows, strict=True)]
     return sum(columns) + _GAP_COLUMNS * (len(columns) - 1)

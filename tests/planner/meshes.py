@@ -137,3 +137,43 @@ def with_gateways(made, seed):
     for flow in made["flows"]:
         flow["protocol"] = rng.choice(["udp", "tcp"])
     return made
+
+
+def with_signals(made, seed):
+    """Put signals in place of a document's links: strong ones on those, and weak ones between some others."""
+    rng = random.Random(f"signals {seed}")
+    links = set(map(frozenset, made.pop("links")))
+    made.pop("hears", None), made.pop("capacity_mbps")
+    made["signals"] = []
+    for pair in combinations(made["nodes"], 2):
+        if (is_link := frozenset(pair) in links) or rng.random() < 0.6:
+            dbm = rng.uniform(-72, -55) if is_link else rng.uniform(-92, -85)
+            made["signals"] += [
+                {"from": a, "to": b, "dbm": dbm + rng.uniform(-2, 2)} for a, b in (pair, pair[::-1])
+            ]
+    return made
+
+
+def any_case(seed, nodes=4, flows=3):
+    """Return a document of any of the kinds above, and a random set of the options that restrict a plan."""
+    rng = random.Random(f"case {seed}")
+    kind = seed % 5
+    if kind == 4:
+        made = with_signals(random_document(seed, nodes, flows, rng.randint(1, 3)), seed)
+    elif kind == 3:
+        made = random_document(seed, nodes, flows, rng.randint(1, 4))
+    else:
+        made = (odd_document, dual_band_document, odd_dual_band_document)[kind](seed, nodes, flows)
+    if kind == 1 and rng.random() < 0.5:
+        made["bands"]["5GHz"] |= {
+            "width_mhz": [20, 40],
+            "channels": [36, 40],
+            "capacity_mbps": None,
+            "mcs": 0,
+        }
+    if rng.random() < 0.5:
+        made = with_gateways(made, seed)
+    options = rng.choice([{}, {"min_share": 0}, {"min_share": 0}, {"min_share": 0.02}, {"saturate": 0.6}])
+    for flag in ("backup", "survivable", "connected", "single_path"):
+        options |= {flag: True} if rng.random() < 0.25 else {}
+    return made, options | ({"without": ["n2"]} if rng.random() < 0.15 else {})

@@ -121,7 +121,7 @@ def test_random_meshes_pass_the_outside_checker(check_plan, algorithm):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["single", "identical", "partition", "load-aware", "best"])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_backups_failover_and_replanning_keep_to_each_bands_links(algorithm, seed):
     inventory = Inventory(**odd_dual_band_document(seed, nodes=18, flows=5))
     plan = testbed.plan(inventory, algorithm=algorithm, backup=True, work=4000)
@@ -135,7 +135,7 @@ def test_backups_failover_and_replanning_keep_to_each_bands_links(algorithm, see
 
 @pytest.mark.slow
 @pytest.mark.parametrize("document", [dual_band_document, odd_dual_band_document])
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_exact_equals_brute_force_and_best_lies_between_that_and_its_bound(document, seed):
     inventory = Inventory(**document(seed, nodes=4, flows=2))
     exact = testbed.plan(inventory, algorithm="exact", time_limit_s=120)

@@ -46,6 +46,8 @@ def test_every_field_of_a_plan_is_saved_under_a_key_that_the_reader_knows(tmp_pa
         "format": 1,
         "algorithm": "best",
         "algorithm_sha256": "ab" * 32,
+        "parameters": {"rounds": 3},
+        "routing": "best",
         "goodput_mbps": 1.0,
         "bound_mbps": 2.0,
         "demand_scale": 0.5,
@@ -134,6 +136,6 @@ def test_a_plan_draws_itself_and_names_stay_text():
     odd = "<script>&küche"
     plan = testbed.plan(mesh(f"a-{odd}-c", ("a", "c", 1)))
     picture = ElementTree.fromstring(plan._repr_svg_())
-    assert {"a", odd, "c", "channel 1", "channel 6"} <= {text.text for text in picture.iter(f"{SVG}text")}
+    assert {"a", odd, "c", "channel 1", "channel 11"} <= {text.text for text in picture.iter(f"{SVG}text")}
     places = {(circle.get("cx"), circle.get("cy")) for circle in picture.iter(f"{SVG}circle")}
     assert len(places) == 3

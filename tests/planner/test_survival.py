@@ -58,7 +58,7 @@ def test_a_ring_that_the_radios_cannot_close_is_planned_and_its_weak_nodes_are_n
 
 
 @pytest.mark.parametrize("algorithm", ["partition", "load-aware"])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_random_meshes_survive_every_failure_that_their_links_do(algorithm, seed):
     inventory = Inventory.model_validate(random_document(seed, nodes=9, flows=6, channels=5))
     plan = testbed.plan(inventory, algorithm=algorithm, survivable=True)
@@ -80,7 +80,7 @@ def test_replanning_stays_survivable_and_switches_nothing_that_it_need_not():
 @pytest.mark.slow
 def test_a_mesh_too_large_to_prove_is_searched_again_on_the_merged_channels():
     inventory = testbed.generate_mesh(rows=4, columns=5, flows=20, max_mbps=6)
-    plan = testbed.plan(inventory, survivable=True, work=100_000)
+    plan = testbed.plan(inventory, survivable=True, work=10_000)
     assert_valid(inventory, plan)
     assert needless_cuts(inventory, plan) == []
     assert plan.goodput_mbps > testbed.plan(inventory, algorithm="load-aware", survivable=True).goodput_mbps

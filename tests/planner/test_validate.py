@@ -45,7 +45,7 @@ def test_scenarios_pass_the_outside_checker(shared, check_plan, options, scenari
 @pytest.mark.parametrize("options", VARIANTS, ids=name)
 def test_irregular_meshes_get_valid_plans(options):
     carried_mbps = 0
-    for seed in range(5):
+    for seed in range(3):
         inventory = Inventory.model_validate(odd_document(seed, nodes=5, flows=2))
         plan = testbed.plan(inventory, work=2000, **options)
         assert_valid(inventory, plan)

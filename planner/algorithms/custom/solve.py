@@ -23,20 +23,22 @@ from planner.search.result import SearchResult
 
 
 def solve_with(
-    function: Callable[[Topology], object],
+    function: Callable[..., object],
     network: Network,
     objective: Objective,
     options: AlgorithmOptions,
     budget: Budget,
 ) -> SearchResult:
-    result = function(Topology(network, options.seed, objective.single_path))
+    result = function(Topology(network, options.seed, objective.single_path), **options.parameters)
     with _blaming(options.algorithm_name):
         assignment, routes = _read(network, result, single_path=objective.single_path)
     if routes is None:
         found = route_on(assignment.assigned, network, objective, options, assignment.link_channels)
     else:
-        found = SearchResult(candidate(network, routes, objective, assignment.assigned))
-    return replace(found, radio_of=assignment.radio_of, notes=_changes(network, assignment, found.solution))
+        found = SearchResult(candidate(network, routes, objective, assignment.assigned), routing="own")
+    changes = _changes(network, assignment, found.solution)
+    link_channels = None if changes else assignment.link_channels
+    return replace(found, radio_of=assignment.radio_of, link_channels=link_channels, notes=changes)
 
 
 def _changes(network: Network, assignment: ChannelAssignment, solution: Solution | None) -> tuple[str, ...]:

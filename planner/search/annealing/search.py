@@ -96,6 +96,7 @@ class Annealer:
         self, budget: Budget, start: Solution | None, *, rated: bool = True
     ) -> list[tuple[Solution | None, list[FlowPath]]]:
         """Anneal from hot to cold. At each checkpoint, the leading chain replaces the worse half."""
+        budget.clock.settle_for_less()
         first = self._chain(start)
         with budget.clock.stopped():
             loop = self._load(first)

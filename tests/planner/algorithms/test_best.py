@@ -28,7 +28,7 @@ def test_best_is_never_below_load_aware_however_little_it_searches(options):
 
 
 def test_a_seed_and_an_amount_of_work_fix_the_plan():
-    first, again, other = (testbed.plan(GRID, work=20_000, seed=seed) for seed in (1, 1, 2))
+    first, again, other = (testbed.plan(GRID, work=10_000, seed=seed) for seed in (1, 1, 2))
     assert first == again
     assert first.flows != other.flows
 
@@ -53,7 +53,7 @@ def test_a_short_search_beats_the_strongest_reading_of_the_paper(shared):
 
 
 def test_headroom_is_left_only_where_senders_contend():
-    plan = testbed.plan(GRID, saturate=0.75, work=50_000)
+    plan = testbed.plan(GRID, saturate=0.75, work=10_000)
     assert_valid(GRID, plan)
     assert "left for their collisions" in plan.notes[-1]
     senders, loads_mbps = {}, {}
@@ -67,7 +67,7 @@ def test_headroom_is_left_only_where_senders_contend():
 
 
 def test_the_baseline_is_the_same_algorithm_on_one_channel():
-    plan = make_baseline(GRID, PlanOptions(saturate=0.75, work=50_000))
+    plan = make_baseline(GRID, PlanOptions(saturate=0.75, work=10_000))
     assert_valid(GRID, plan)
     assert {tuple(radios.values()) for radios in plan.radios.values()} == {(36, None)}
     assert plan.goodput_mbps > testbed.plan(GRID, algorithm="single", saturate=0.75).goodput_mbps

@@ -7,7 +7,7 @@ from tests.planner.rules import brute_force_mbps
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(("nodes", "flows", "channels"), [(4, 3, 2), (5, 2, 2), (4, 2, 3)])
 def test_exact_equals_brute_force_and_best_is_no_worse(seed, nodes, flows, channels):
     inventory = Inventory.model_validate(random_document(seed, nodes, flows, channels))

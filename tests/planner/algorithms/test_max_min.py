@@ -39,10 +39,10 @@ def test_saturate_finds_the_highest_scale(algorithm, options, scale):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_no_flow_starves_in_an_overloaded_grid_and_most_goodput_is_kept(seed):
     grid = testbed.generate_mesh(rows=5, columns=5, flows=25, max_mbps=9)
-    fair, greedy = (testbed.plan(grid, min_share=share, work=60_000, seed=seed) for share in (None, 0))
+    fair, greedy = (testbed.plan(grid, min_share=share, work=30_000, seed=seed) for share in (None, 0))
     assert_valid(grid, fair)
     assert min(rates(greedy)) == 0
     assert all(

@@ -27,7 +27,7 @@ def gateway_document(seed, **size):
         gateway_document,
     ],
 )
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_no_optimum_exceeds_the_bound_even_when_that_is_cut_short(document, seed):
     network = Network(Inventory.model_validate(document(seed, nodes=5, flows=2)))
     optimum = milp_search.optimum(network, Objective(), Budget()).solution

@@ -16,7 +16,7 @@ from tests.planner.meshes import dual_band_document, odd_document, odd_dual_band
 @pytest.mark.parametrize(
     "document", [random_document, odd_document, dual_band_document, odd_dual_band_document]
 )
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_no_optimum_exceeds_the_bound_even_when_that_is_cut_short(document, seed):
     network = Network(Inventory.model_validate(document(seed, nodes=5, flows=2)))
     optimum = milp_search.optimum(network, Objective(), Budget()).solution

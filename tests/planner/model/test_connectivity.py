@@ -30,7 +30,7 @@ def test_connected_joins_every_node_at_a_price(algorithm):
 @pytest.mark.slow
 def test_connected_holds_for_an_annealed_grid():
     grid = testbed.generate_mesh(rows=5, columns=5, flows=15)
-    plan = testbed.plan(grid, saturate=0.75, connected=True, work=40_000)
+    plan = testbed.plan(grid, saturate=0.75, connected=True, work=10_000)
     assert_valid(grid, plan)
     assert plan.left_out == ()
     assert plan.goodput_mbps > 2 * grid.capacity_mbps

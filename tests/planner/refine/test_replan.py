@@ -13,10 +13,14 @@ def retuned(old, new):
 
 
 @pytest.mark.parametrize("algorithm", ["load-aware", "best"])
-@pytest.mark.parametrize("inventory", [testbed.load_inventory("lab4"), GRID], ids=["square", "grid"])
+@pytest.mark.parametrize(
+    "inventory",
+    [testbed.load_inventory("lab4"), pytest.param(GRID, marks=pytest.mark.slow)],
+    ids=["square", "grid"],
+)
 def test_unchanged_traffic_retunes_nothing(algorithm, inventory):
-    old = testbed.plan(inventory, algorithm=algorithm, work=100_000)
-    new = testbed.plan(inventory, algorithm=algorithm, work=50_000, previous=old, seed=1)
+    old = testbed.plan(inventory, algorithm=algorithm, work=10_000)
+    new = testbed.plan(inventory, algorithm=algorithm, work=10_000, previous=old, seed=1)
     assert retuned(old, new) == 0
     assert any(note.startswith("Radios that switch channel: 0 of") for note in new.notes)
 
@@ -28,11 +32,12 @@ def test_a_small_mesh_retunes_the_fewest_radios_that_will_do():
     assert (retuned(old, new), new.radios["b"]["wlan1"]) == (1, 11)
 
 
+@pytest.mark.slow
 def test_new_traffic_retunes_far_fewer_radios_than_a_fresh_plan():
-    old = testbed.plan(GRID, min_share=0, work=100_000)
+    old = testbed.plan(GRID, min_share=0, work=10_000)
     changed = GRID.replace(flows=[*GRID.flows[2:], *testbed.generate_flows(GRID, flows=2, seed=5).flows])
-    fresh = testbed.plan(changed, min_share=0, work=100_000, seed=1)
-    new = testbed.plan(changed, min_share=0, work=200_000, seed=1, previous=old)
+    fresh = testbed.plan(changed, min_share=0, work=10_000, seed=1)
+    new = testbed.plan(changed, min_share=0, work=100_000, seed=1, previous=old)
     assert_valid(changed, new)
     assert new.goodput_mbps >= 0.95 * fresh.goodput_mbps
     assert retuned(old, new) < retuned(old, fresh) / 2

@@ -33,7 +33,7 @@ def whole(*paths, **more):
     ids=str,
 )
 def test_a_function_is_routed_and_rated_like_our_own(options):
-    grid = testbed.generate_mesh("square", rows=3, columns=3, flows=3)
+    grid = testbed.generate_mesh("square", rows=3, columns=3, flows=3).replace(channels=[36, 44, 52])
     theirs, ours = (testbed.plan(grid, algorithm=each, **options) for each in (first_two, "identical"))
     assert_valid(grid, theirs)
     assert (theirs.algorithm, theirs.radios, theirs.flows) == ("first_two", ours.radios, ours.flows)

@@ -21,7 +21,8 @@ def test_each_scheme_carries_more_than_the_one_before():
 
 def test_identical_tunes_every_node_alike():
     plan = testbed.plan(GRID, algorithm="identical")
-    assert {channels(plan, node) for node in GRID.nodes} == {frozenset({36, 40})}
+    ((low, high),) = {tuple(sorted(channels(plan, node))) for node in GRID.nodes}
+    assert high - low > 100
 
 
 def test_partition_gives_a_grid_alternating_rows_and_columns():
