@@ -71,7 +71,8 @@ def experiment(
         from testbed.experiments.league import league_table, pairs_table
 
         tables = {"league": league_table(results), "pairs": pairs_table(results), "trials": results}
-        print_json({**results.attrs, **{name: _records(table) for name, table in tables.items()}})
+        about = {str(key): value for key, value in results.attrs.items()}
+        print_json(about | {name: _records(table) for name, table in tables.items()})
     elif dry_run:
         from testbed.experiments.progress import duration_text
 

@@ -9,6 +9,7 @@ import tempfile
 import threading
 import uuid
 from collections.abc import Generator, Mapping
+from importlib import import_module
 from itertools import islice
 from typing import Any
 
@@ -28,12 +29,12 @@ class DaskCluster:
 
     def __init__(self, module: str, address: str) -> None:
         try:
-            from distributed import Client
+            self._dask: Any = import_module("distributed")
         except ImportError:
             raise TestbedError("--scheduler needs Dask: pip install 'mesh-testbed[dask]'") from None
         self._module, self._address = module, address
         try:
-            self._client: Any = Client(address, timeout=_CONNECT_S, set_as_default=False)
+            self._client = self._dask.Client(address, timeout=_CONNECT_S, set_as_default=False)
         except ValueError as error:
             raise InputError(f"{address!r} is not an address such as tcp://HOST:8786: {error}.") from None
         except OSError:
@@ -48,11 +49,9 @@ class DaskCluster:
     def run(
         self, jobs: Mapping[str, Job], *, one_at_a_time: bool
     ) -> Generator[tuple[str, Figures], None, None]:
-        from distributed import KilledWorker, as_completed
-
         if one_at_a_time and len(jobs) > 1:
             log.warning("Searches against the clock run one at a time. Set `work` to use the whole cluster.")
-        waiting, keys, running = iter(jobs), {}, as_completed(loop=self._client.loop)
+        waiting, keys, running = iter(jobs), {}, self._dask.as_completed(loop=self._client.loop)
 
         def submit(count: int) -> None:
             for key in islice(waiting, count):
@@ -64,7 +63,7 @@ class DaskCluster:
         for future in running:
             try:
                 figures = future.result()
-            except KilledWorker:
+            except self._dask.KilledWorker:
                 figures = {"error": "each Dask worker that took it died."}
             except Exception as error:
                 raise TestbedError(
@@ -120,9 +119,7 @@ class _SpareProcess:
 
 def run_job(module: str, wrapped: _Opaque) -> Figures:
     """Run on a Dask worker. The job is stopped if the command that asked for it has gone."""
-    from distributed import get_worker
-
-    dask_worker: Any = get_worker()
+    dask_worker = import_module("distributed").get_worker()
     task = dask_worker.state.tasks[dask_worker.get_current_task()]
     process = _SpareProcess.take(module)
     try:

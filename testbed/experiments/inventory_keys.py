@@ -40,7 +40,7 @@ def _defaults_filled_in(inventory: Inventory) -> list[str]:
         return ["channels"] if inventory.channels == inventory.replace(channels=None).channels else []
     (band,) = bands
     standard = STANDARDS[band.phy.standard]
-    defaults = {
+    defaults: dict[str, Any] = {
         "capacity_mbps": default_capacity_mbps(band.phy, band.rts_threshold),
         "rate_mbps": standard.default_rate_mbps,
     }
@@ -107,7 +107,7 @@ def _scale_capacities(document: dict[str, Any], old: Inventory, new: Inventory) 
     """A capacity that the inventory states keeps its share of the one that the radio settings give."""
     before, after = declared_bands(old), declared_bands(new)
     if not old.bands and not new.bands:
-        pairs = [(*before.values(), *after.values(), document)]
+        pairs = [(next(iter(before.values())), next(iter(after.values())), document)]
     else:
         pairs = [(before[n], after[n], band) for n, band in _bands_in(document).items() if n in before]
     for was, now, place in pairs:

@@ -94,17 +94,15 @@ def paired_test(differences: Sequence[float]) -> tuple[Estimate, float | None]:
 
 def _pairs(trials: pd.DataFrame, column: str, unit: str) -> list[Row]:
     by_seed = trials.dropna(subset=column).groupby(["seed", "algorithm"], sort=False)[column].mean().unstack()
-    rows = []
+    rows: list[Row] = []
     for pair in combinations(by_seed.mean().sort_values(ascending=False, kind="stable").index, 2):
         if differences := (by_seed[pair[0]] - by_seed[pair[1]]).dropna().tolist():
             difference, p_value = paired_test(differences)
             row = {"algorithm": pair[0], "against": pair[1], "seeds": len(differences), "unit": unit}
             rows.append(row | with_interval("difference", difference) | {"p_value": p_value})
     # Holm's correction: among many pairs, some would look different by chance.
-    tested, highest = (
-        sorted((row for row in rows if row["p_value"] is not None), key=lambda r: r["p_value"]),
-        0,
-    )
+    tested, highest = [row for row in rows if row["p_value"] is not None], 0.0
+    tested.sort(key=lambda row: row["p_value"])
     for rank, row in enumerate(tested):
         row["p_holm"] = highest = min(1.0, max(highest, (len(tested) - rank) * row["p_value"]))
     return rows
