@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from inventories.base.errors import InputError, TestbedError, did_you_mean
 from planner.algorithms.custom.loading import runs_a_file
+from planner.algorithms.parameters import parameters_of
 from planner.algorithms.registry import ALGORITHMS, AlgorithmEntry
 from testbed.experiments.file import ExperimentFile, ListedAlgorithm
 from testbed.experiments.meshes import digest
@@ -27,7 +28,7 @@ class ComparedAlgorithm:
     entry: AlgorithmEntry
     """Of a user's algorithm this only describes it, and cannot be run."""
     parameters: Mapping[str, Any]
-    accepted: tuple[str, ...] | None = ()
+    accepted: frozenset[str] | None
     """The parameters that it takes, or None if it takes any."""
     paths: Mapping[str, str] = field(default_factory=dict)
     """Where each file of a user's algorithm is, by its place beside the source. The source is the first."""
@@ -75,7 +76,7 @@ def algorithms_of(
             else:
                 algorithm = _own(experiment, listed, label, worker, timeout_s or DEFAULT_TIMEOUT_S)
             for name in (name for name in listed.parameters if not algorithm.takes(name)):
-                hint = did_you_mean(name, algorithm.accepted or ())
+                hint = did_you_mean(name, sorted(algorithm.accepted or ()))
                 raise InputError(f"the algorithm {listed.name} has no parameter {name!r}. {hint}")
             algorithms.append(algorithm)
     return algorithms
@@ -83,7 +84,11 @@ def algorithms_of(
 
 def _ours(listed: ListedAlgorithm, label: str) -> ComparedAlgorithm:
     entry = ALGORITHMS[listed.name]
-    return ComparedAlgorithm(listed.name, label, listed.name, entry, listed.parameters)
+    return ComparedAlgorithm(listed.name, label, listed.name, entry, listed.parameters, parameters_of(entry))
+
+
+def _runs_in_a_worker(topology: object, **parameters: object) -> NoReturn:
+    raise AssertionError("a user's algorithm is only described in this process")
 
 
 def _own(
@@ -102,14 +107,14 @@ def _own(
     paths = found["paths"]
     if sum(Path(path).stat().st_size for path in paths.values()) > _MAX_BYTES:
         raise InputError(f"the files of {listed.name} hold more than the limit of {_MAX_BYTES:,} bytes.")
-    entry = AlgorithmEntry(source, takes_routing=True, takes_topology=True, name=listed.name)
+    entry = AlgorithmEntry(_runs_in_a_worker, takes_routing=True, takes_topology=True, name=listed.name)
     return ComparedAlgorithm(
         listed.name,
         label,
         source,
         replace(entry, sha256=found["sha256"]),
         listed.parameters,
-        None if found["parameters"] is None else tuple(found["parameters"]),
+        None if found["parameters"] is None else frozenset(found["parameters"]),
         paths,
         {name: Path(path).read_bytes() for name, path in paths.items()},
         found["libraries"],

@@ -20,6 +20,7 @@ from inventories.dump import inventory_yaml
 from inventories.load import parse_inventory
 from measurements.statistics import jain_index
 from planner.algorithms.custom.loading import load_algorithm, runs_a_file
+from planner.algorithms.parameters import parameters_of
 from planner.algorithms.registry import AlgorithmEntry
 from planner.plan import Plan
 from testbed.experiments.own_code import OwnCode
@@ -59,7 +60,7 @@ class OfflineSteps:
             "sha256": entry.sha256,
             "paths": {name: str(path) for name, path in code.files.items()},
             "libraries": code.libraries,
-            "parameters": _parameters(entry.source),
+            "parameters": None if (names := parameters_of(entry)) is None else sorted(names),
         }
 
     def survey(self, inventory: str, seed: int) -> Figures:
@@ -117,14 +118,6 @@ class OfflineSteps:
             "emulated": True,
             "versions": current_versions(with_ns3=True),
         }
-
-
-def _parameters(function: Callable[..., Any]) -> list[str] | None:
-    try:
-        others = list(inspect.signature(function).parameters.values())[1:]
-    except ValueError:  # some compiled functions do not tell their arguments
-        return None
-    return None if any(one.kind is one.VAR_KEYWORD for one in others) else [one.name for one in others]
 
 
 def _sha256(path: str) -> str | None:

@@ -82,7 +82,7 @@ class Trial:
     @property
     def searches(self) -> bool:
         """Whether more time gives it a better plan."""
-        return self.algorithm.entry.searches or self.case.settings.get("routing") == "best"
+        return self.algorithm.entry.searches or self.plan_keywords.get("routing") == "best"
 
     @property
     def follows_clock(self) -> bool:
@@ -134,12 +134,11 @@ def trials_of(cases: Sequence[Case], algorithms: Sequence[ComparedAlgorithm]) ->
     """Pair each case with each algorithm, and check the options of each plan."""
     for name in (name.removeprefix(PARAMETER) for name in cases[0].settings if name.startswith(PARAMETER)):
         if not any(algorithm.takes(name) for algorithm in algorithms):
-            known = [known for algorithm in algorithms for known in algorithm.accepted or ()]
+            known = [known for algorithm in algorithms for known in sorted(algorithm.accepted or ())]
             raise InputError(f"none of the algorithms has a parameter {name!r}. {did_you_mean(name, known)}")
     trials = [Trial(case, algorithm) for case in cases for algorithm in algorithms]
     for trial in trials:
-        keywords = {name: value for name, value in trial.plan_keywords.items() if name != "parameters"}
-        PlanOptions(algorithm=trial.algorithm.entry, **keywords)
+        PlanOptions(algorithm=trial.algorithm.entry, **trial.plan_keywords)
     return trials
 
 

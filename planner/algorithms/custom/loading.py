@@ -88,7 +88,7 @@ def _from_entry_point(name: str) -> AlgorithmEntry:
 def _entry(name: str, function: AssignFunction, call: AssignFunction, sha256: str | None) -> AlgorithmEntry:
     try:
         with suppress(ValueError):  # some compiled functions do not tell their arguments
-            inspect.signature(function).bind("topology")
+            inspect.signature(function).bind_partial("topology")
     except TypeError as error:
         raise InputError(f"{name} must take one argument, the topology: {error}.") from None
     return AlgorithmEntry(call, takes_routing=True, takes_topology=True, name=name, sha256=sha256)

@@ -145,3 +145,16 @@ def finish():
         testbed.Plan(goodput_mbps=3, radios={}).save(folder.path / folder.plan_place(trial))
 
     return finish
+
+
+def test_a_parameter_is_swept_for_the_algorithms_that_take_it(run, ideas):
+    algorithms = "[single, 'ideas/own.py:assign', {name: 'ideas/own.py:assign', parameters: {count: 1}}]"
+    text = f"{{inventories: lab4, algorithms: {algorithms}, settings: {{parameters.count: [1, 2]}}}}"
+    results = run(text, allow_code=True)
+    planned = results.groupby("algorithm", sort=False).planned_mbps.agg(list).to_dict()
+    assert planned == {
+        "single": [2.97, 2.97],
+        "ideas/own.py:assign": [2.97, 5.94],
+        "ideas/own.py:assign count=1": [2.97, 2.97],
+    }
+    assert results.plan.nunique() == 3
