@@ -116,7 +116,8 @@ def left_out(inventory: Inventory) -> Iterator[str]:
             ):
                 indoor.append(channel)
     for reason, channels in by_reason.items():
-        yield f"In {domain.country}, {channels_are(channels)} {reason}, and left out."
+        extent = " from that width up" if reason.endswith("MHz") else ""
+        yield f"In {domain.country}, {channels_are(channels)} {reason}, and left out{extent}."
     if indoor:
         names = ", ".join(outside[:5]) + (", …" if outside[5:] else "")
         yield f"In {domain.country}, {channels_are(indoor)} {_INDOOR_ONLY}, and left out at {names}."

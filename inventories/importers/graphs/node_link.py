@@ -6,7 +6,6 @@ from typing import Any
 
 from inventories.base.errors import InputError, quoted
 from inventories.importers.columns import Column, squeezed
-from inventories.importers.daemons.olsrv2 import is_olsrv2, routers_only
 from inventories.importers.entries import Entry, ParsedGraph, entry_of
 from inventories.importers.graphs.costs import (
     BABEL_INFINITY,
@@ -16,6 +15,7 @@ from inventories.importers.graphs.costs import (
     is_infinite,
 )
 from inventories.importers.graphs.json_values import as_cost, as_list, as_text, folded
+from inventories.importers.graphs.olsrv2 import is_olsrv2, routers_only
 from inventories.importers.result import Dropped
 from inventories.model.field_types import printable_name
 

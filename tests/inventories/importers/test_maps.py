@@ -6,7 +6,6 @@ import pytest
 
 import testbed
 from inventories.base.coordinates import degrees_at, project
-from testbed.api.generate import generate_downloads
 from tests.support.imported import deliveries, reasons
 
 PLACES = {"hall": [8, 50], "mast": [8, 50.001], "shed": [8.001, 50.001, 120]}
@@ -127,7 +126,7 @@ def test_a_wrong_option(read_topology, options, cause):
 
 def test_downloads_go_by_clients(read_topology, caplog):
     imported = read_topology(TWO_ISLANDS, "name,clients\na,9\nb,3\nc,0", gateways=["a"])
-    flows = generate_downloads(imported.inventory, mbps=2).flows
+    flows = testbed.generate_downloads(imported.inventory, mbps=2).flows
     assert [(f.source, f.target, f.mbps) for f in flows] == [
         ("internet", name, mbps) for name, mbps in (("b", 6), ("c", 2), ("d", 2))
     ]
