@@ -49,6 +49,7 @@ class Medium {
         radio.band = mesh.channels.at(radio.channel).band;
         radio.centerMhz = mesh.channels.at(radio.channel).centerMhz.at(radio.widthMhz);
         radio.capacityMbps = rates.back().capacityMbps;
+        radio.isDsss = mesh.bands[radio.band].standard == "802.11b";
         radio.air = airs[radio.band].get();
         bool isControlled = radio.hasRateControl() && radio.air->hasMinstrel();
         radio.device = deviceOf(index, radio.kind(), isControlled && !mesh.bands[radio.band].aggregates());

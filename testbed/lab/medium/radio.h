@@ -39,6 +39,7 @@ class Air;
 
 struct Radio : Settings {
     int band = 0, centerMhz = 0;
+    bool isDsss = false;
     Air* air = nullptr;
     double capacityMbps = 0, foreignShare = 0;
     // ns-3 cannot change a device's kind, or give it Minstrel, so a radio keeps a device for each that it has had.
@@ -89,7 +90,7 @@ struct Radio : Settings {
 
     // The same rule as `overlap` in inventories/model/phy.py.
     bool overlaps(const Radio& other) const {
-        int gapMhz = channel <= 14 ? 5 : 0;
+        int gapMhz = isDsss || other.isDsss ? 5 : 0;
         return channel && other.channel && std::abs(centerMhz - other.centerMhz) < (widthMhz + other.widthMhz) / 2 + gapMhz;
     }
 };

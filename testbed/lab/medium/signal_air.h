@@ -114,9 +114,7 @@ class SignalAir : public Air {
         return found == mesh.nodeOf(radio).signalsDbm.end() ? none : found->second;
     }
 
-    Spectrum spectrumOf(const Radio& radio) const {
-        return {radio.centerMhz, radio.widthMhz, mesh.bands[radio.band].standard == "802.11b"};
-    }
+    static Spectrum spectrumOf(const Radio& radio) { return {radio.centerMhz, radio.widthMhz, radio.isDsss}; }
 
     double overlapDb(const Radio& sender, const Radio& receiver) const {
         double share = spectrumOf(sender).shareAt(spectrumOf(receiver));
