@@ -3,6 +3,7 @@
 ns-3 is under the GPL, so these are separate programs that are built where they run.
 """
 
+import fcntl
 import hashlib
 import logging
 import os
@@ -42,7 +43,11 @@ def compiled(name: str) -> Path:
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "mesh-testbed"
     program = cache / f"{name}-{digest.hexdigest()[:16]}"
     if not program.exists():
-        _build(source, ns3, program)
+        cache.mkdir(parents=True, exist_ok=True)
+        with (cache / f"{name}.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)  # commands that start together wait for one compiler
+            if not program.exists():
+                _build(source, ns3, program)
     return program
 
 
@@ -58,7 +63,6 @@ def ns3_version() -> str | None:
 def _build(source: Path, ns3: _Ns3, program: Path) -> None:
     (compiler,) = require_programs("g++")
     log.info("Compiling the ns-3 medium, once for this machine")
-    program.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=program.parent) as scratch:
         built = Path(scratch) / program.name
         # An old-style rpath also serves the libraries that these libraries need.

@@ -7,8 +7,9 @@ from inventories.model.band import Band, band_of, bands_of, declared_bands
 from inventories.model.capacity import default_capacity_mbps
 from inventories.model.inventory import Inventory
 from inventories.model.phy import CHANNELS, STANDARDS, center_mhz
-from inventories.model.signals import signal_table, tx_power_dbm
+from inventories.model.signals import DEFAULT_TX_POWER_DBM, signal_table, tx_power_dbm
 from inventories.model.topology import topology
+from inventories.regulatory.power import power_limit_dbm
 from testbed.lab.physics import LAB_PHYSICS, Physics
 
 _MAX_STREAMS = 4
@@ -66,12 +67,27 @@ def _rates(band: Band) -> Iterator[str]:
 
 def _signal_lines(inventory: Inventory, band: Band, number: int, physics: Physics) -> Iterator[str]:
     yield f"physics {number} {physics.words(band)}"
-    for node, name in enumerate(inventory.nodes):
-        yield f"power {number} {node} {tx_power_dbm(inventory, band, name)}"
-    for sender, receiver, dbm in zip(
-        *(column.tolist() for column in signal_table(inventory, band)), strict=True
-    ):
+    limits_dbm = {channel: power_limit_dbm(inventory, channel) for channel in band.channels}
+    yield from (f"limit {channel} {dbm}" for channel, dbm in limits_dbm.items() if dbm is not None)
+    for node, dbm in enumerate(_own_powers_dbm(inventory, band, list(limits_dbm.values()))):
+        yield f"power {number} {node} {dbm}"
+    columns = (column.tolist() for column in signal_table(inventory, band))
+    for sender, receiver, dbm in zip(*columns, strict=True):
         yield f"signal {number} {sender} {receiver} {dbm}"
+
+
+def _own_powers_dbm(inventory: Inventory, band: Band, limits_dbm: list[int | None]) -> Iterator[int]:
+    """Yield the power at which each node's signals hold, which is what it sends with if left alone."""
+    recorded_dbm = {s.source: s.tx_power_dbm for s in band.signals or () if s.tx_power_dbm is not None}
+    usual_dbm = DEFAULT_TX_POWER_DBM
+    if band.signals is not None and None not in limits_dbm:  # what was measured was within the limits
+        usual_dbm = min(usual_dbm, max(filter(None, limits_dbm), default=usual_dbm))
+    for name, node in inventory.nodes.items():
+        radios = (radio for radio in node.radios if radio.band in (None, band.name))
+        if inventory.tx_power_dbm is None and all(radio.tx_power_dbm is None for radio in radios):
+            yield recorded_dbm.get(name, usual_dbm)
+        else:
+            yield tx_power_dbm(inventory, band, name)
 
 
 def _reach(inventory: Inventory, band: Band) -> Iterator[str]:

@@ -45,10 +45,11 @@ class Physics:
 
     def words(self, band: Band) -> str:
         """Return a band's physics as medium/description.h reads it."""
+        leak_share = 1 if band.adjacent_leakage is None else band.adjacent_leakage
         return (
             f"{band.noise_dbm} {self.detection_dbm_in(band)} {self.fading} {band.fading_db} "
             f"{_ERROR_MODELS[self.error_model]} {self.capture_us} {self.fast_acks:d} "
-            f"{self.leak_dbm} {self.leak_db_per_mhz}"
+            f"{self.leak_dbm} {self.leak_db_per_mhz} {leak_share}"
         )
 
 

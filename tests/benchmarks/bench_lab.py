@@ -18,6 +18,7 @@ from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
 from tests.support.chains import chain
 from tests.support.plans import SQUARE
+from tests.support.worlds import world
 
 TCP_SLOWDOWNS = (1, 4, 16)
 
@@ -43,12 +44,31 @@ def overloaded(channels, **fields):
     return lambda: chain(channels, load=1.2, **fields)
 
 
+def fading(shape, rate):
+    def make():
+        inventory = world(1, shape, [36, 44, 149], rate)
+        return inventory, testbed.plan(inventory, algorithm="load-aware", single_path=True)
+
+    return make
+
+
+def weak_relay(**fields):
+    """Rate control and fading set the goodput of two hops at -72 dBm."""
+    ways = [("n0", "n1"), ("n1", "n0"), ("n1", "n2"), ("n2", "n1")]
+    signals = [{"from": a, "to": b, "dbm": -72} for a, b in ways]
+    return lambda: chain([36, 36], load=0.4, signals=signals, mcs="auto", **fields)
+
+
 # Each with the share by which live may differ from offline.
 UDP_CASES = {
     "n": (overloaded([1, 6, 11], standard="802.11n", mcs=7), 0.10),
     "ac": (overloaded([36, 149], standard="802.11ac", mcs=4, width_mhz=80), 0.10),
     "ax": (overloaded([36, 149], standard="802.11ax", mcs=7, width_mhz=80, streams=2), 0.10),
     "grid": (grid, 0.07),
+    "weak-a": (weak_relay(standard="802.11a"), 0.10),
+    "weak-ac": (weak_relay(standard="802.11ac", width_mhz=40), 0.10),
+    "fading-24": (fading("3x3", "24"), 0.07),
+    "fading-auto": (fading("4x4", "auto"), 0.07),
 }
 TCP_CASES = {
     "tcp-square": lambda: (load_inventory("lab4"), SQUARE),
@@ -75,8 +95,13 @@ def agrees_with_offline(case):
 
 
 def show_tcp(case, slowdowns=TCP_SLOWDOWNS):
+    inventory, plan = TCP_CASES[case]()
+    with_tcp = inventory.replace(
+        flows=[flow.model_copy(update={"protocol": "tcp"}) for flow in inventory.flows]
+    )
+    print(f"{case}: {testbed.simulate(with_tcp, plan, duration_s=8).delivered_mbps.sum():.2f} Mbit/s offline")
     for asked in slowdowns:
-        mbps, factor = live_mbps(*TCP_CASES[case](), asked, protocol="tcp", duration_s=8)
+        mbps, factor = live_mbps(inventory, plan, asked, protocol="tcp", duration_s=8)
         print(f"{case}: {mbps:.2f} Mbit/s at a slowdown of {factor:g}", flush=True)
 
 

@@ -9,8 +9,10 @@
 // A band without signals:
 //   reach BAND FROM TO DELIVERY MBPS           DELIVERY is 0 for an interferer; MBPS is 0 where not measured
 // A band with signals (testbed/lab/physics.py explains the words):
-//   physics BAND NOISE_DBM DETECTION_DBM FADING FADING_DB ERROR_MODEL CAPTURE_US FAST_ACKS LEAK_DBM LEAK_DB_PER_MHZ
+//   physics BAND NOISE_DBM DETECTION_DBM FADING FADING_DB ERROR_MODEL CAPTURE_US FAST_ACKS
+//           LEAK_DBM LEAK_DB_PER_MHZ LEAK_SHARE
 //   power BAND NODE DBM                        what the node's radios send with until they are set to another
+//   limit CHANNEL DBM                          the most that the country allows, and so the kernel
 //   signal BAND FROM TO DBM                    the mean that arrives of that power
 #pragma once
 
@@ -36,7 +38,7 @@ struct Physics {
     std::string errorModel;
     int captureUs;
     bool fastAcks;
-    double leakDbm, leakDbPerMhz;
+    double leakDbm, leakDbPerMhz, leakShare;
 };
 
 struct Band {
@@ -50,6 +52,7 @@ struct Band {
 struct Channel {
     int band = 0;
     std::map<int, int> centerMhz;  // by width
+    int maxPowerDbm = 100;
 };
 
 struct Reach {
@@ -112,10 +115,12 @@ struct Description {
             return bool(words >> reach.delivery >> reach.capacityMbps);
         } else if (kind == "physics" && words >> band) {
             Physics& p = bands.at(band).physics.emplace(Physics{});
-            return bool(words >> p.noiseDbm >> p.detectionDbm >> p.fading >> p.fadingDb >> p.errorModel >> p.captureUs >>
-                        p.fastAcks >> p.leakDbm >> p.leakDbPerMhz);
+            return bool(words >> p.noiseDbm >> p.detectionDbm >> p.fading >> p.fadingDb >> p.errorModel >>
+                        p.captureUs >> p.fastAcks >> p.leakDbm >> p.leakDbPerMhz >> p.leakShare);
         } else if (kind == "power" && words >> band >> a) {
             return bool(words >> nodes.at(a).powerDbm[band]);
+        } else if (kind == "limit" && words >> a) {
+            return bool(words >> channels.at(a).maxPowerDbm);
         } else if (kind == "signal" && words >> band >> a >> b) {
             return bool(words >> nodes.at(a).signalsDbm[band][b]);
         } else if (kind == "leak" && words >> a >> b >> share) {

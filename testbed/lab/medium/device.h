@@ -48,7 +48,8 @@ inline ns3::Ptr<ns3::WifiNetDevice> makeDevice(int radio, const Band& band, int 
             phy.Set(count, ns3::UintegerValue(streams));
     }
     int queuePackets = band.aggregates() ? kAggregatingQueuePackets : kQueuePackets;
-    ns3::Config::SetDefault("ns3::WifiMacQueue::MaxSize", ns3::QueueSizeValue(ns3::QueueSize(ns3::PACKETS, queuePackets)));
+    ns3::Config::SetDefault("ns3::WifiMacQueue::MaxSize",
+                            ns3::QueueSizeValue(ns3::QueueSize(ns3::PACKETS, queuePackets)));
     // This is for the releases of ns-3 in which block_acks.h leaves the handshake on.
     // After its usual 1 ms, a sender goes on without block acks. If the peer's agreement then comes after all,
     // the peer waits for frames that it has already passed on, and holds back the next 64. So the sender waits

@@ -37,7 +37,9 @@ class DiscAir : public Air {
                                       ns3::DoubleValue((kDecodableDbm + kSensedDbm) / 2));
         // Noise must not cost frames even at MCS 11 on 80 MHz.
         if (mesh.bands[band].aggregates()) phy.Set("RxNoiseFigure", ns3::DoubleValue(0));
-        auto isBeside = [&](const Band& other) { return &other != &mesh.bands[band] && other.ghz == mesh.bands[band].ghz; };
+        auto isBeside = [&](const Band& other) {
+            return &other != &mesh.bands[band] && other.ghz == mesh.bands[band].ghz;
+        };
         if (mesh.radios[radio].isLeakedInto || std::any_of(mesh.bands.begin(), mesh.bands.end(), isBeside)) {
             auto errors = ns3::CreateObject<NoiseErrorModel>();
             errors->radio = &radios[radio];

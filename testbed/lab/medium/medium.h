@@ -7,6 +7,7 @@
 
 #include "block_acks.h"
 #include "disc_air.h"
+#include "frame_counts.h"
 #include "signal_air.h"
 
 namespace medium {
@@ -57,7 +58,8 @@ class Medium {
             holdRates(index, rates);
         else if (mesh.bands[radio.band].aggregates())
             controlRates(index);
-        radio.device->GetRemoteStationManager()->SetAttribute("RtsCtsThreshold", ns3::UintegerValue(radio.rtsThreshold));
+        radio.device->GetRemoteStationManager()->SetAttribute("RtsCtsThreshold",
+                                                              ns3::UintegerValue(radio.rtsThreshold));
         return true;
     }
 
@@ -84,16 +86,22 @@ class Medium {
     void send(int index, ns3::Ptr<ns3::Packet> packet, ns3::Mac48Address to, uint16_t etherType) {
         Radio& radio = radios[index];
         if (!radio.channel) return;
-        if (!to.IsGroup()) meet(mesh.bands[radio.band], radio.device, to);
-        if (size_t peer = radioOf(to); mesh.bands[radio.band].aggregates() && peer < radios.size() && macOf(peer) == to)
+        const Band& band = mesh.bands[radio.band];
+        if (!to.IsGroup()) meet(band, radio.device, to);
+        if (size_t peer = radioOf(to); band.aggregates() && peer < radios.size() && macOf(peer) == to)
             agreeOnBlockAcks(*radio.device, *deviceOf(peer, radio.kind(), false));
+        // ns-3 3.37 tells nobody of a frame that finds the queue full.
+        auto queue = radio.device->GetMac()->GetTxopQueue(band.aggregates() ? ns3::AC_BE : ns3::AC_BE_NQOS);
+        auto queued = queue->GetTotalReceivedPackets();
         radio.device->Send(packet, to, etherType);
+        if (!to.IsGroup() && queue->GetTotalReceivedPackets() == queued) ++radio.peer(radioOf(to)).queueDrops;
     }
 
   private:
     struct LossModel : ns3::PropagationLossModel {
         Medium* medium = nullptr;
-        double DoCalcRxPower(double, ns3::Ptr<ns3::MobilityModel> from, ns3::Ptr<ns3::MobilityModel> to) const override {
+        double DoCalcRxPower(double, ns3::Ptr<ns3::MobilityModel> from,
+                             ns3::Ptr<ns3::MobilityModel> to) const override {
             int sender = int(from->GetPosition().x), receiver = int(to->GetPosition().x);
             return medium->radios[sender].air->arrivalDbm(sender, receiver);
         }
@@ -170,13 +178,15 @@ class Medium {
         // A device that the radio has left still sends what it had queued, though to nobody.
         auto isInUse = [&radio, own = ns3::PeekPointer(device)] { return radio.channel && radio.device == own; };
         trace<ns3::WifiConstPsduMap, ns3::WifiTxVector, double>(
-            device->GetPhy(), "PhyTxPsduBegin", [this, index, isInUse](const auto& psdus, const auto& txVector, double) {
+            device->GetPhy(), "PhyTxPsduBegin",
+            [this, index, isInUse](const auto& psdus, const auto& txVector, double) {
                 if (isInUse()) countTries(radios[index], *psdus.begin()->second, txVector);
             });
-        trace<ns3::Time, ns3::Time, PhyState>(
-            device->GetPhy()->GetState(), "State", [this, index, isInUse](ns3::Time, ns3::Time duration, PhyState state) {
-                if (state == PhyState::TX && isInUse()) noteTransmission(index, duration);
-            });
+        trace<ns3::Time, ns3::Time, PhyState>(device->GetPhy()->GetState(), "State",
+                                              [this, index, isInUse](ns3::Time, ns3::Time duration, PhyState state) {
+                                                  if (state == PhyState::TX && isInUse())
+                                                      noteTransmission(index, duration);
+                                              });
         trace<ns3::WifiMacDropReason, ns3::Ptr<const ns3::WifiMpdu>>(
             device->GetMac(), "DroppedMpdu", [&radio, isInUse](auto reason, auto frame) {
                 if (isInUse()) countDrop(radio, reason, frame->GetHeader());
@@ -188,7 +198,7 @@ class Medium {
             [this, index, isInUse](ns3::Ptr<ns3::NetDevice>, ns3::Ptr<const ns3::Packet> packet, uint16_t etherType,
                           const ns3::Address& from) {
                 ns3::Mac48Address sender = ns3::Mac48Address::ConvertFrom(from);
-                if (isInUse()) countReception(radioOf(sender), index, packet->GetSize());
+                if (isInUse()) countReception(radios, radioOf(sender), index, packet->GetSize());
                 onReceive(index, packet, sender, etherType);
                 return true;
             }));
@@ -201,43 +211,6 @@ class Medium {
     static void trace(ns3::Ptr<ns3::Object> source, const std::string& name, Function function) {
         if (!source->TraceConnectWithoutContext(name, ns3::Callback<void, Arguments...>(function)))
             throw std::runtime_error("this release of ns-3 has no trace named " + name);
-    }
-
-    static void countTries(Radio& radio, const ns3::WifiPsdu& frames, const ns3::WifiTxVector& txVector) {
-        const ns3::WifiMacHeader& header = frames.GetHeader(0);
-        radio.addressee = -1;
-        if (!header.IsData()) return;
-        radio.txVector = txVector;
-        if (header.GetAddr1().IsGroup()) return;
-        Peer& peer = radio.peer(radio.addressee = radioOf(header.GetAddr1()));
-        peer.txVector = txVector;
-        double mbps = txVector.GetMode().GetDataRate(txVector) / 1e6;
-        for (const auto& frame : frames) peer.noteTry(*frame, mbps);
-        if (auto rates = radio.peerRates()) rates->noteSent(header.GetAddr1(), txVector, frames.GetNMpdus());
-    }
-
-    static void countAcknowledgement(Radio& radio, const ns3::WifiMacHeader& header) {
-        if (!header.IsData()) return;
-        radio.peer(radioOf(header.GetAddr1())).heardAt = ns3::Simulator::Now();
-        if (auto rates = radio.peerRates()) rates->noteAcknowledged(header.GetAddr1());
-    }
-
-    static void countDrop(Radio& radio, ns3::WifiMacDropReason reason, const ns3::WifiMacHeader& header) {
-        if (!header.IsData() || header.GetAddr1().IsGroup()) return;
-        Peer& peer = radio.peer(radioOf(header.GetAddr1()));
-        ++(header.IsRetry() || reason == ns3::WIFI_MAC_DROP_REACHED_RETRY_LIMIT ? peer.txFailed : peer.queueDrops);
-    }
-
-    void countReception(int from, int to, int bytes) {
-        Peer& peer = radios[to].peer(from);
-        ++peer.rxPackets;
-        peer.rxBytes += bytes;
-        // The frames of an aggregate come one by one, and share its airtime.
-        if (peer.countedFrameAt != radios[from].frameAt) peer.rxDuration += radios[from].frame;
-        peer.countedFrameAt = radios[from].frameAt;
-        peer.heardAt = ns3::Simulator::Now();
-        peer.rxVector = radios[from].txVector;
-        if (auto dbm = radios[to].air->latestSignalDbm(from, to)) peer.noteSignal(*dbm);
     }
 
     void noteTransmission(int index, ns3::Time duration) {
@@ -255,7 +228,8 @@ class Medium {
     static void meet(const Band& band, ns3::Ptr<ns3::WifiNetDevice> device, ns3::Mac48Address peer) {
         auto stations = device->GetRemoteStationManager();
         if (band.aggregates() || (band.physics && band.physics->fastAcks) || !stations->IsBrandNew(peer)) return;
-        for (const Rate& rate : band.rates.at({20, 1})) stations->AddSupportedMode(peer, legacyMode(band, rate.setting));
+        for (const Rate& rate : band.rates.at({20, 1}))
+            stations->AddSupportedMode(peer, legacyMode(band, rate.setting));
         stations->RecordDisassociated(peer);
     }
 

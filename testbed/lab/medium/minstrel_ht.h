@@ -82,7 +82,8 @@ class MinstrelHt {
                 second = std::exchange(best, rate);
             else if (throughput(rate) > throughput(second))
                 second = rate;
-            if (own.chance > 0.75 ? throughput(rate) > throughput(safest) : own.chance > rates[safest].chance) safest = rate;
+            if (own.chance > 0.75 ? throughput(rate) > throughput(safest) : own.chance > rates[safest].chance)
+                safest = rate;
         }
     }
 

@@ -154,9 +154,9 @@ class Simulation {
             for (const auto& [other, peer] : medium.radios[radio].peers) {
                 long tries = peer.txPackets + peer.txRetries;
                 if (tries || peer.queueDrops)
-                    std::cout << "sent " << radio << ' ' << other << ' ' << peer.txPackets << ' ' << peer.txRetries << ' '
-                              << peer.txFailed << ' ' << peer.queueDrops << ' ' << peer.txMbpsSum / std::max(tries, 1L)
-                              << ' ' << peer.txDuration.GetSeconds() << '\n';
+                    std::cout << "sent " << radio << ' ' << other << ' ' << peer.txPackets << ' ' << peer.txRetries
+                              << ' ' << peer.txFailed << ' ' << peer.queueDrops << ' '
+                              << peer.txMbpsSum / std::max(tries, 1L) << ' ' << peer.txDuration.GetSeconds() << '\n';
                 if (!peer.rxPackets) continue;
                 std::cout << "heard " << radio << ' ' << other << ' ' << peer.rxPackets;
                 if (peer.signals) std::cout << ' ' << peer.signalDbmSum / peer.signals;

@@ -53,7 +53,9 @@ class PeerRateManager : public ns3::ConstantRateWifiManager {
     }
 
     void noteSent(ns3::Mac48Address peer, const ns3::WifiTxVector& txVector, int frames) {
-        auto isUsed = [&](const DataRate& rate) { return rate.mode == txVector.GetMode() && rate.streams == txVector.GetNss(); };
+        auto isUsed = [&](const DataRate& rate) {
+            return rate.mode == txVector.GetMode() && rate.streams == txVector.GetNss();
+        };
         auto used = std::find_if(choices.begin(), choices.end(), isUsed);
         if (used != choices.end())
             controllerOf(peer).noteSent(used - choices.begin(), frames, ns3::Simulator::Now().GetSeconds());

@@ -8,10 +8,10 @@ namespace medium {
 struct Peer {
     long txPackets = 0, txBytes = 0;  // unicast frames, each counted at its first try
     long txRetries = 0, txFailed = 0;
-    long queueDrops = 0;     // frames that were never tried
-    double txMbpsSum = 0;    // over all tries
+    long queueDrops = 0;   // frames that were never tried
+    double txMbpsSum = 0;  // over all tries
     long rxPackets = 0, rxBytes = 0;
-    long signals = 0;        // the frames whose signal is known
+    long signals = 0;  // the frames whose signal is known
     double signalDbm = 0, signalDbmSum = 0, recentSignalDbm = 0;
     ns3::Time txDuration, rxDuration, countedFrameAt;
     std::optional<ns3::Time> heardAt;

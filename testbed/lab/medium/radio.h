@@ -57,7 +57,9 @@ struct Radio : Settings {
     DeviceKind kind() const { return {band, widthMhz, streams}; }
     ns3::Ptr<ns3::YansWifiPhy> phy() const { return ns3::DynamicCast<ns3::YansWifiPhy>(device->GetPhy()); }
     // Null under ns-3's own Minstrel.
-    ns3::Ptr<PeerRateManager> peerRates() const { return ns3::DynamicCast<PeerRateManager>(device->GetRemoteStationManager()); }
+    ns3::Ptr<PeerRateManager> peerRates() const {
+        return ns3::DynamicCast<PeerRateManager>(device->GetRemoteStationManager());
+    }
 
     // Returns a peer's counters, in order to change them.
     Peer& peer(int radio) {
@@ -91,7 +93,8 @@ struct Radio : Settings {
     // The same rule as `overlap` in inventories/model/phy.py.
     bool overlaps(const Radio& other) const {
         int gapMhz = isDsss || other.isDsss ? 5 : 0;
-        return channel && other.channel && std::abs(centerMhz - other.centerMhz) < (widthMhz + other.widthMhz) / 2 + gapMhz;
+        return channel && other.channel &&
+               std::abs(centerMhz - other.centerMhz) < (widthMhz + other.widthMhz) / 2 + gapMhz;
     }
 };
 

@@ -41,11 +41,13 @@ class SignalAir : public Air {
 
     Listeners listenersOf(int index) override {
         const Radio& radio = radios[index];
-        int ownPowerDbm = mesh.nodeOf(index).powerDbm.at(band), powerDbm = radio.powerDbm.value_or(ownPowerDbm);
+        int ownPowerDbm = mesh.nodeOf(index).powerDbm.at(band);
+        int powerDbm = std::min(radio.powerDbm.value_or(ownPowerDbm), mesh.channels.at(radio.channel).maxPowerDbm);
         Listeners listeners;
         for (int sibling : mesh.nodeOf(index).radios) {
             if (sibling == index || !radios[sibling].channel) continue;
-            double dbm = couplings[index][sibling].meanDbm = leakDbm(radio, radios[sibling]) + powerDbm - kLeakAtPowerDbm;
+            double dbm = couplings[index][sibling].meanDbm =
+                leakDbm(radio, radios[sibling]) + powerDbm - kLeakAtPowerDbm;
             if (dbm >= negligibleDbm || mesh.radios[index].leakage.count(sibling)) listeners.unlike.push_back(sibling);
         }
         for (auto [node, signalDbm] : signalsOf(index))
@@ -75,6 +77,7 @@ class SignalAir : public Air {
         bool areSiblings = mesh.areSiblings(from, to);
         double dbm = couplings[from].at(to).meanDbm + (areSiblings ? 0 : fading.drawDb(random));
         if (areSiblings && leaks(from, to)) return receiver.air->jam(to, sender.frame);
+        if (areSiblings && !sender.overlaps(receiver) && !happens(physics.leakShare)) return;
         if (dbm >= negligibleDbm) addEnergy(receiver, dbm, sender.frame);
         if (isSensed(sender, receiver, dbm)) receiver.deferToFrame(sender.frame);
     }

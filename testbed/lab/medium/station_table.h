@@ -20,7 +20,8 @@ inline std::string rateWords(const std::optional<ns3::WifiTxVector>& txVector) {
     std::ostringstream words;
     words << std::fixed << std::setprecision(1) << mode.GetDataRate(*txVector) / 1e6 << " MBit/s";
     if (modulation == ns3::WIFI_MOD_CLASS_HT) words << " MCS " << +mode.GetMcsValue() << width;
-    if (modulation == ns3::WIFI_MOD_CLASS_VHT) words << " VHT-MCS " << +mode.GetMcsValue() << width << " VHT-NSS " << streams;
+    if (modulation == ns3::WIFI_MOD_CLASS_VHT)
+        words << " VHT-MCS " << +mode.GetMcsValue() << width << " VHT-NSS " << streams;
     if (modulation == ns3::WIFI_MOD_CLASS_HE)
         words << width << " HE-MCS " << +mode.GetMcsValue() << " HE-NSS " << streams << " HE-GI 2 HE-DCM 0";
     return words.str();

@@ -52,8 +52,8 @@ class TcpConnection {
     void arrive(ns3::Ipv4Address at, ns3::Ptr<const ns3::Packet> packet) {
         auto device = devices.at(at);
         auto mac = ns3::Mac48Address::ConvertFrom(device->GetAddress());
-        ns3::Simulator::ScheduleWithContext(device->GetNode()->GetId(), ns3::Time(), &ns3::SimpleNetDevice::Receive, device,
-                                            packet->Copy(), uint16_t(0x0800), mac, mac);
+        ns3::Simulator::ScheduleWithContext(device->GetNode()->GetId(), ns3::Time(), &ns3::SimpleNetDevice::Receive,
+                                            device, packet->Copy(), uint16_t(0x0800), mac, mac);
     }
 
   private:

@@ -1,10 +1,13 @@
 """Plans simulated in offline ns-3."""
 
 import json
+import math
 
 import pytest
 
 import testbed
+from inventories.model.band import band_of
+from inventories.model.capacity import tcp_airtime
 from tests.planner.meshes import mesh
 from tests.support.plans import plan_of
 
@@ -42,3 +45,25 @@ def test_links_that_hear_each_other_share_overlapping_channels(channel, total_mb
 def test_a_plan_for_another_inventory_is_refused():
     with pytest.raises(testbed.InputError, match="does not fit"):
         testbed.simulate("lab4", plan_of({"a": [1], "b": [1]}, [("a 1 b", 1)]))
+
+
+def test_tcp_is_paced_at_its_rate_and_pays_for_its_acknowledgements():
+    link = mesh("a-b", ("a", "b", 9))
+    with_tcp = link.replace(flows=[link.flows[0].model_copy(update={"protocol": "tcp"})])
+    (light,), (full,) = (
+        delivered_mbps(with_tcp, plan_of({"a": [1], "b": [1]}, [("a 1 b", mbps)])) for mbps in (2, 9)
+    )
+    assert light == pytest.approx(2, rel=0.1)
+    assert full == pytest.approx(5.94 / sum(tcp_airtime(band_of(link, 1).phy)), rel=0.05)
+
+
+def test_small_datagrams_carry_less_and_a_light_flow_takes_one_frames_time():
+    link = mesh("a-b", ("a", "b", 9), ("b", "a", 1))
+    small = link.replace(datagram_bytes=200, flows=link.flows[:1])
+    assert delivered_mbps(small, plan_of({"a": [1], "b": [1]}, [("a 1 b", 9)]))[0] < 0.35 * 5.94
+    flows = testbed.simulate(
+        link, plan_of({"a": [1], "b": [1]}, [("a 1 b", 1)], [("b 1 a", 0)]), duration_s=1
+    )
+    # The preamble, 1534 bytes at 11 Mbit/s, and DIFS.
+    assert flows.attrs["latency_p50_ms"] == flows.latency_p50_ms[0] == pytest.approx(1.36, abs=0.01)
+    assert math.isnan(flows.latency_p99_ms[1])

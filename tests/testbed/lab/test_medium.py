@@ -1,4 +1,4 @@
-"""Frames contend for the air: what links carry alone, together, and on separate channels."""
+"""Frames contend for the air: links on one channel share it, and a medium that stalls says so."""
 
 import os
 import signal
@@ -10,6 +10,7 @@ import pytest
 
 import testbed
 from playbooks.open_mesh import open_mesh
+from tests.support.nodes import eventually
 from tests.support.plans import SQUARE, plan_of
 
 pytestmark = pytest.mark.slow
@@ -18,20 +19,18 @@ FLOWS = [{"from": "n1", "to": "n2", "mbps": 7}, {"from": "n3", "to": "n4", "mbps
 
 
 @pytest.mark.airtime
-@pytest.mark.parametrize(("other_channel", "links_worth"), [(1, 1), (6, 2)])
-def test_two_links_share_one_channel_and_do_not_share_two(square, other_channel, links_worth):
-    radios = {"n1": (1,), "n2": (1,), "n3": (other_channel,), "n4": (other_channel,)}
-    plan = plan_of(radios, [("n1 1 n2", 7)], [(f"n3 {other_channel} n4", 7)])
+def test_two_links_share_one_channel(square):
+    plan = plan_of(dict.fromkeys(("n1", "n2", "n3", "n4"), (1,)), [("n1 1 n2", 7)], [("n3 1 n4", 7)])
     with testbed.deploy(square.replace(flows=FLOWS), plan) as mesh:
         total_mbps = mesh.measure(duration_s=2).goodput_mbps.sum()
-    assert total_mbps == pytest.approx(links_worth * 5.94, rel=0.12)
+    assert total_mbps == pytest.approx(5.94, rel=0.12)
 
 
 def test_a_medium_that_stood_still_is_noticed(square):
     medium = medium_of(square)
     with open_mesh(square) as mesh:
         mesh.apply(SQUARE)
-        mesh.start("n1", "ping -q -i 0.05 -w 10 10.77.0.3")
+        mesh.start("n1", "ping -q -i 0.05 -w 60 10.77.0.3")
         before = mesh.read_counters()
         os.kill(medium, signal.SIGSTOP)
         try:
@@ -39,10 +38,9 @@ def test_a_medium_that_stood_still_is_noticed(square):
             during = mesh.read_counters()
         finally:
             os.kill(medium, signal.SIGCONT)
-        time.sleep(0.5)
-        after = mesh.read_counters()
-    assert "lagged" in during.fault_since(before)
-    assert "lagged" in after.fault_since(before)
+        assert "lagged" in during.fault_since(before)
+        # The medium counts the time that it missed once it has caught up.
+        eventually(lambda: mesh.read_counters().medium.late_ms >= before.medium.late_ms + 300)
 
 
 def medium_of(live):

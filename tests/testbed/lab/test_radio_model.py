@@ -111,8 +111,8 @@ def test_leakage_crosses_bands():
     assert leaking < 0.8 * apart
 
 
-def test_a_busy_channel_that_delays_the_start_of_block_acks_holds_back_no_light_flow():
-    pairs = [(f"a{number}", f"b{number}") for number in range(150)]
+def test_a_busy_channel_holds_back_no_light_flow():
+    pairs = [(f"a{number}", f"b{number}") for number in range(10)]
     radios = {node: (36,) for pair in pairs for node in pair}
     inventory = Inventory(
         **AC,
@@ -123,3 +123,23 @@ def test_a_busy_channel_that_delays_the_start_of_block_acks_holds_back_no_light_
     )
     plan = plan_of(radios, *([(f"{a} 36 {b}", 0.3)] for pair in pairs for a, b in (pair, pair[::-1])))
     assert min(delivered_mbps(inventory, plan)) > 0.2
+
+
+def test_block_acks_survive_links_that_lose_the_frames_which_agree_on_them():
+    pairs = [(f"a{number}", f"b{number}") for number in range(12)]
+    ways = [way for pair in pairs for way in (pair, pair[::-1])]
+    inventory = Inventory(
+        standard="802.11ac",
+        channels=[36],
+        nodes={a: {"radios": 1} for a, _ in ways},
+        links=pairs,
+        link_quality=[{"from": a, "to": b, "delivery": 0.7} for a, b in ways],
+    )
+    plan = plan_of({a: [36] for a, _ in ways}, *([(f"{a} 36 {b}", 5)] for a, b in pairs))
+    played = simulate_plan(inventory, plan, duration_s=0.2, warmup_s=0, rts_threshold=None, seed=0)
+    assert min(played.delivered_mbps) > 3
+
+
+@pytest.mark.parametrize(("standard", "worth"), [("802.11b", 1), ("802.11g", 2)])
+def test_channels_1_and_5_overlap_only_under_802_11b(standard, worth):
+    assert links_worth(1, 5, standard=standard, channels=[1, 5]) == pytest.approx(worth, rel=0.15)

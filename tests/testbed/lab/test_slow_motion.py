@@ -27,7 +27,7 @@ pytestmark = pytest.mark.slow
 def test_two_hops_of_802_11ac_carry_their_capacity():
     inventory, plan = chain([36, 149], standard="802.11ac", mcs=4, width_mhz=80)
     with testbed.emulate(inventory, slowdown=2) as live, testbed.deploy(live, plan) as mesh:
-        (flow,) = mesh.measure(duration_s=2).itertuples()
+        (flow,) = mesh.measure(duration_s=1).itertuples()
     assert flow.slowdown >= 2
     assert flow.goodput_mbps == pytest.approx(156.9, rel=0.1)
 
@@ -59,7 +59,7 @@ def test_with_rts_a_link_of_each_standard_delivers_its_prediction():
         *([(f"{band.name}-1 {band.channels[0]} {band.name}-2", band.capacity_mbps)] for band in resolved),
     )
     with testbed.deploy(inventory.replace(flows=flows), plan, lab=True) as mesh:
-        got = mesh.measure(scale=1.1)
+        got = mesh.measure(scale=1.1, duration_s=2)
     assert (got.goodput_mbps / got.planned_mbps).tolist() == pytest.approx([1] * len(bands), abs=0.03)
 
 
@@ -101,7 +101,7 @@ def test_a_session_slows_the_lab_down_until_it_ends(square):
         assert factors == sorted(set(factors))
         assert (factors[0], factors[-1], mesh.slowdown([])) == (usual, MAX_SLOWDOWN, MAX_SLOWDOWN)
         assert "slowdown changed" in mesh.read_counters().fault_since(before)
-        pings = mesh.run("n1", f"ping -c 3 -i 0.3 {mesh.address('n2')}").stdout
+        pings = mesh.run("n1", f"ping -c 2 -i 0.2 -w 60 {mesh.address('n2')}").stdout
         # Two frames of 802.11b take over 0.5 ms, for their preambles and the ACK between them alone.
         assert min(map(float, re.findall(r"time=([\d.]+)", pings))) > 0.5 * MAX_SLOWDOWN
     with open_mesh(square) as mesh:
@@ -109,15 +109,16 @@ def test_a_session_slows_the_lab_down_until_it_ends(square):
 
 
 def test_the_lab_speeds_up_again_after_a_stall_and_tries_that_later_if_it_was_too_soon(square):
+    usual = lab_slowdown(square)
     with open_mesh(square) as mesh:
-        while mesh.slowdown() < 7:
+        while mesh.slowdown() < 7 * usual:
             mesh.slow_down()
         raised = mesh.slowdown()
         first = [mesh.slowdown([]) for _ in range(3)]
         mesh.slow_down()
-        second = [mesh.slowdown([]) for _ in range(30)]
+        second = [mesh.slowdown([]) for _ in range(40)]
     assert first[0] == first[1] == raised > first[2]
-    assert second[0] == second[3] > second[4] > second[-1] == 1
+    assert second[0] == second[3] > second[4] > second[-1] == usual
 
 
 def test_datagrams_that_a_node_was_too_slow_to_read_are_noticed(square):
