@@ -26,13 +26,15 @@ _MAX_AIRTIME_SHARE_ON_TOP = 0.04
 _MAX_PINGS_PER_S = 14
 _MAX_PING_PROGRAMS_PER_NODE = 32
 _MIN_KEPT_SHARE = 0.5
+# Contending senders share their backoff, which is more of a short frame's airtime than of a long one's.
+_CONTENDED_SHARE = 0.95
 _HEADER_BYTES = 64
 
 
 class DelaySettings(TrafficSettings):
     pings: int = Field(0, ge=0, le=100_000, alias="pings")
     """For each flow in a delay sample. With 0 there is none, as in the runs of earlier releases."""
-    settle_s: float = Field(4, ge=0, le=3600, alias="settle_s")
+    settle_s: float = Field(3.5, ge=0, le=3600, alias="settle_s")
     """How long the load of a delay sample runs before its pings count."""
 
 
@@ -71,7 +73,7 @@ def _pinged(inventory: Inventory, stream: Stream, pings_per_s: float, datagram_b
         capacity_mbps = slowest.capacity_mbps * datagram_share(
             slowest.phy, slowest.rts_threshold, datagram_bytes
         )
-        displaced_mbps = pings_per_s * _hop_airtime_s(slowest) * capacity_mbps
+        displaced_mbps = _CONTENDED_SHARE * pings_per_s * _hop_airtime_s(slowest) * capacity_mbps
         offered_mbps = max(_MIN_KEPT_SHARE * offered_mbps, offered_mbps - displaced_mbps)
     return stream.model_copy(update={"offered_mbps": offered_mbps, "pings_per_s": pings_per_s})
 

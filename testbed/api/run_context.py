@@ -55,7 +55,7 @@ class RunContext(Generic[Own]):
     def conduct(
         self,
         measure: Callable[[Recorder], None],
-        access: DeployOptions,
+        options: DeployOptions,
         prepare: Callable[[MeshSession], Mapping[str, Plan]] = lambda mesh: {},
     ) -> Run:
         """Take the run's samples. For a new run, `prepare` makes its plans, and may amend `settings`."""
@@ -66,13 +66,13 @@ class RunContext(Generic[Own]):
                     stack.enter_context(self.resumed.locked())
                 live = stack.enter_context(reach(self.inventory, self.lab))
                 lock = kind_named(self.kind).changes_nodes
-                mesh = stack.enter_context(open_mesh(live, access, lock=lock))
+                mesh = stack.enter_context(open_mesh(live, options, lock=lock))
                 if self.resumed and self.resumed.header.emulated != mesh.emulated:
                     raise InputError("a run cannot mix emulated radios with real ones.")
-                run = self.resumed or self._create(mesh, prepare(mesh), access.via)
+                run = self.resumed or self._create(mesh, prepare(mesh), options.via)
                 if not self.resumed:
                     stack.enter_context(run.locked())
-                if access.via is not None and lock:
+                if options.via is not None and lock:
                     log.warning(
                         "With --via the logins share the air with what is measured, and all nodes stay on it"
                     )

@@ -50,11 +50,9 @@ def load(*folders: Folders) -> dict[str, "pd.DataFrame"]:
 
     Example:
         >>> import testbed
-        >>> quick = {"scale": 0.1, "duration_s": 1, "repeats": 1, "pings": 0}
-        >>> run = testbed.compare("lab4", lab=True, run_dir="first", **quick)
-        >>> totals = testbed.load("first")["totals"]
-        >>> totals[["run", "plan", "channels"]].values.tolist()
-        [['first', 'single', 1], ['first', 'best', 3]]
+        >>> run = testbed.profile("pair-external", lab=True, duration_s=1, run_dir="first")
+        >>> testbed.load("first")["samples"][["run", "phase", "status"]].values.tolist()
+        [['first', 'watch', 'ok']]
     """
     return frames(_read(folders))
 

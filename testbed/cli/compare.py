@@ -79,7 +79,7 @@ def compare(
     ] = None,
     settle: Annotated[
         float | None,
-        typer.Option(metavar="SECONDS", help="How long a delay sample lets the queues fill. [default: 4]"),
+        typer.Option(metavar="SECONDS", help="How long a delay sample lets the queues fill. [default: 3.5]"),
     ] = None,
     program: Annotated[
         list[str] | None,

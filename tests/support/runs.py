@@ -13,6 +13,7 @@ from measurements.kinds.profile.run import ProfileSettings
 from measurements.kinds.registry import write_tables
 from measurements.kinds.survey.run import SurveySettings, measure_survey
 from measurements.sampling.recorder import Recorder
+from measurements.store.readings import GoodputInterval, LinkReading, Ping, RadioReading
 from measurements.store.run_folder import Header, create_run
 from measurements.store.samples import Sample, SampleKey, StreamResult
 from planner.plan import Plan
@@ -33,15 +34,45 @@ class MadeUpMesh:
         self.babel_starts += bool(routing) and self.follows_plan
         self.plan, self.follows_plan = plan, not routing
 
-    def take_sample(self, streams, method, programs):
+    def take_sample(self, streams, settings, programs):
         answer = self.answer(self.plan, streams)
         if isinstance(answer, Sample):
             return answer
-        deliveries = tuple(
-            StreamResult(stream=stream, goodput_mbps=mbps, loss_percent=1, jitter_ms=2, latency_ms=30)
+        results = tuple(
+            made_up_result(stream, mbps, settings.duration_s)
             for stream, mbps in zip(streams, answer, strict=True)
         )
-        return Sample(traffic_s=method.duration_s, results=deliveries, raw={"log.json": "{}"})
+        hops = sorted({hop for s in streams for hop in zip(s.nodes, s.nodes[1:], s.channels, strict=False)})
+        return Sample(
+            traffic_s=settings.duration_s,
+            results=results,
+            links=[
+                LinkReading(source=a, target=b, channel=c, frames=400, retries=40, failed=0)
+                for a, b, c in hops
+            ],
+            radios=[
+                RadioReading(node=node, radio=f"on{channel}", channel=channel, busy_percent=90)
+                for node, channel in sorted({(a, c) for a, _, c in hops})
+            ],
+            raw={"log.json": "{}"},
+        )
+
+
+def made_up_result(stream, mbps, duration_s):
+    """A ping takes 3 ms without load, and from 21 to 40 ms under it."""
+    count = round((stream.pings_per_s or 1 / duration_s) * duration_s)
+    pings = [
+        Ping(time_s=n * duration_s / count, rtt_ms=21 + (n + 9) * 7 % 20, load="loaded") for n in range(count)
+    ]
+    return StreamResult(
+        stream=stream,
+        goodput_mbps=mbps,
+        loss_percent=1,
+        jitter_ms=2,
+        latency_ms=30,
+        pings=[Ping(time_s=-0.1, rtt_ms=3, load="idle"), *pings],
+        intervals=[GoodputInterval(time_s=duration_s * part, goodput_mbps=mbps) for part in (0.5, 1)],
+    )
 
 
 @contextmanager

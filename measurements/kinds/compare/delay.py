@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from measurements.kinds.compare.estimates import repeat_scale
 from measurements.kinds.compare.settings import BASELINE, CompareSettings
-from measurements.store.latency import filling_sign, latency_figures
+from measurements.store.latency import distribution, filling_sign, latency_figures, percentile_ms
 from measurements.store.run_folder import Run
 from measurements.store.samples import Sample, StreamResult, known_mean
 from measurements.store.summary import Row
@@ -15,18 +15,22 @@ DELAY = "delay"
 EQUAL_LOAD = "equal-load"
 """The phase of a short one at the load of the baseline's repeats."""
 
+_KNEE_RATIO, _KNEE_MS = 2, 20
+
 
 @dataclass(frozen=True)
 class Delay:
     """The samples from which a plan's delay and loss come."""
 
     samples: Sequence[Sample]
+    repeats: Sequence[Sample]
     datagram_bytes: int
 
     @classmethod
     def of(cls, run: Run, plan: str, settings: CompareSettings) -> "Delay":
         """The longest delay sample, which is the last. A plan without one has only its repeats."""
-        return cls(run.accepted(DELAY, plan)[-1:] or run.accepted("repeat", plan), settings.datagram_bytes)
+        repeats = run.accepted("repeat", plan)
+        return cls(run.accepted(DELAY, plan)[-1:] or repeats, repeats, settings.datagram_bytes)
 
     def results(self, flow: int | None = None) -> list[StreamResult]:
         return [one for sample in self.samples for one in sample.results if flow in (None, one.stream.flow)]
@@ -43,11 +47,19 @@ class Delay:
             "loss_percent": known_mean([one.loss_percent for one in results], loads),
             "latency_ms": known_mean([self.flow_mean(flow, "latency_ms") for flow in flows]),
             **latency_figures(results),
-            "settled": self.filling() is None if is_known else None,
+            "settled": not (self.filling() or self.of_repeats_if_longer_ms()) if is_known else None,
         }
 
     def filling(self) -> str | None:
         return filling_sign(self.samples, self.datagram_bytes)
+
+    def of_repeats_if_longer_ms(self) -> float | None:
+        """Return the repeats' median delay if the delay sample's is far lower, though it ran for longer."""
+        of_repeats = (one for sample in self.repeats for one in sample.results)
+        brief_ms, lasting_ms = (percentile_ms(distribution(own), 50) for own in (of_repeats, self.results()))
+        if brief_ms and lasting_ms and brief_ms > max(_KNEE_RATIO * lasting_ms, lasting_ms + _KNEE_MS):
+            return brief_ms
+        return None
 
 
 def at_equal_load(run: Run, plan: str, settings: CompareSettings) -> Row:
@@ -76,4 +88,9 @@ def delay_warnings(run: Run, settings: CompareSettings) -> Iterator[str]:
             yield (
                 f"The queues of plan {plan} were still filling: {filling}. Under a lasting load, delay and "
                 f"loss are higher than shown. Raise {'--settle' if has_own_sample else '--warmup'} to wait."
+            )
+        elif brief_ms := delay.of_repeats_if_longer_ms():
+            yield (
+                f"Plan {plan} is at the load where its queues fill in some samples and not in others: the "
+                f"median round trip was {brief_ms:.0f} ms in its repeats. Take its delay at a lower --scale."
             )

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from measurements.kinds.compare.answer import delay_answer
-from measurements.kinds.compare.delay import DELAY, Delay
+from measurements.kinds.compare.delay import DELAY, EQUAL_LOAD, Delay
 from measurements.kinds.compare.settings import CompareSettings
 from measurements.store.latency import PERCENTILES, distribution, percentile_ms
 from measurements.store.run_folder import Run
@@ -36,7 +36,10 @@ def tables(summary: Row) -> Iterator[ReportTable]:
         for total in totals
     ]
     headings = ["Plan", "Offered\nMbit/s", *_HEADINGS, "Loss\n%"]
-    note = f"Each plan is at the load of its repeats. {delay_answer(summary)}".strip()
+    note = "Each plan is at the load of its repeats. "
+    if summary["peak_found"] is not None:
+        note = "Each plan is at its peak, where 2% more load can multiply the delay. "
+    note = (note + delay_answer(summary)).strip()
     yield ReportTable("delay", "Round trips in ms", headings, rows, note=note, in_terminal=True)
     rows = [[row["plan"], flow_name(row), *_cells(row)] for row in summary["flows"] if row["paths"]]
     note = "The figures are those of the pings that came back under load. Idle is the median without load."
@@ -135,7 +138,7 @@ def _delay_against_load(run: Run) -> Chart:
         brief = _medians_ms([sample for sample in own if sample.key.phase in ("sweep", "repeat")])
         offered = [scale * demand_mbps for scale in brief]
         axes.plot(offered, list(brief.values()), marker=marker, color=colour, ms=4, lw=0.9, label=short(name))
-        pinged = {s.key.scale: s for s in own if s.key.phase not in ("sweep", "repeat")}
+        pinged = {s.key.scale: s for s in own if s.key.phase in (DELAY, EQUAL_LOAD)}
         for scale, ms in _medians_ms(list(pinged.values())).items():
             axes.plot(scale * demand_mbps, ms, marker, color=colour, mfc="none", ms=9)
     _logarithmic(axes, "y")

@@ -35,7 +35,7 @@ def tables(summary: Row) -> Iterator[ReportTable]:
         ]
         note = (
             "Means over the repeats. The signal is that at the receiver, and the channel's figures are "
-            "those at the sender. A full channel is busy for 70 to 90% of the time, as senders wait between "
+            "those at the sender. A full channel is busy for 70 to 95% of the time, as senders wait between "
             "frames. What no radio counts is left out."
         )
         headings = ["Plan", "Hop", "Channel", *(heading for heading, _ in known.values())]

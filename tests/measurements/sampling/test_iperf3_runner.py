@@ -193,3 +193,19 @@ def test_error_output_is_kept_and_read_with_the_log(nodes):
     assert [name for name in traffic.raw if "errors" in name] == [f"{SHORT.name}-sender-errors.txt"]
     assert "no memory" in traffic.logs[0].sender.result.cause
     assert (traffic.logs[1].sender.node, traffic.logs[1].receiver.node) == ("c", "b")
+
+
+@pytest.mark.parametrize("slowdown", [1, 2])
+def test_a_delay_sample_keeps_its_idle_early_and_lost_pings(nodes, slowdown):
+    nodes.lost = [f"{LONG.name}-ping*"]
+    streams = [stream.model_copy(update={"pings_per_s": 6}) for stream in (SHORT, LONG)]
+    short, long = run(streams, slowdown).logs
+
+    loads = [ping.load for ping in short.pings]
+    assert [loads.count(load) for load in ("idle", "warmup", "loaded")] == [10, 6, 15]
+    assert {(ping.load, ping.rtt_ms) for ping in long.pings} == {
+        ("idle", 7),
+        ("warmup", None),
+        ("loaded", None),
+    }
+    assert f"ping -c 4 -i {slowdown} -W {10 * slowdown} -s 100 -I from0 to0" in str(nodes.orders)

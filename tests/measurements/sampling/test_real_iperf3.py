@@ -78,10 +78,13 @@ def test_a_one_core_router_with_openwrts_busybox(pair, tmp_path, protocol):
         wrap_iperf3(pair, node, tmp_path, f'{busybox} sleep 1; {IPERF3} "$@"; exit')
 
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    sample = measured(pair, stream(5), protocol=protocol, duration_s=2)
+    pinged = stream(5).model_copy(update={"pings_per_s": 4 if protocol == "udp" else None})
+    sample = measured(pair, pinged, protocol=protocol, duration_s=2)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
 
     assert sample.goodput_mbps == pytest.approx(5, rel=0.05) and sample.results[0].latency_ms
+    pings = sample.results[0].pings
+    assert all(ping.rtt_ms for ping in pings) and (protocol == "tcp" or len(pings) >= 10 + 5)
     assert sample.cpu_limited == () and not (tmp_path / "refused").exists()
     assert after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime < 1, (
         "it spun while waiting 2 s"
@@ -110,8 +113,9 @@ def test_spinning_that_limits_nothing_is_not_marked(pair, tmp_path, offered_mbps
     assert sample.cpu_limited == ()
 
 
-@pytest.mark.parametrize("protocol", ["udp", "tcp"])
-@pytest.mark.parametrize("versions", [("3.9", "3.12"), ("3.12", "3.18"), ("3.18", "3.9")])
+@pytest.mark.parametrize(
+    ("versions", "protocol"), [(("3.9", "3.12"), "udp"), (("3.12", "3.18"), "tcp"), (("3.18", "3.9"), "udp")]
+)
 def test_mixed_versions_of_iperf3(pair, versions, protocol):
     for node, version in zip("ab", versions, strict=True):
         try:

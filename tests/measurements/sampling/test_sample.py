@@ -12,7 +12,9 @@ from measurements.sampling.recorder import Recorder
 from measurements.sampling.stream_logs import StreamLogs
 from measurements.store.samples import Fault, Sample, SampleKey
 from playbooks.deploy.counters import Counters, InterfaceCounters
+from playbooks.drivers.base import ChannelSurvey
 from playbooks.drivers.emulated import MediumClock
+from playbooks.drivers.peers import Station
 from playbooks.errors import NodeError
 from tests.measurements.sampling.made_up_logs import UDP, stream_log
 from tests.measurements.sampling.test_cpu_limit import load
@@ -32,6 +34,7 @@ class Mesh:
     def __init__(self):
         self.factor, self.late_ms, self.radios, self.readings = 1, 0, AS_PLANNED, 0
         self.has_routes, self.logins = False, {}
+        self.airtime_ms, self.stations = {}, {}
 
     def interface(self, node, radio):
         return radio
@@ -55,7 +58,13 @@ class Mesh:
         at_s = 100 + 4 * is_after
         clock = MediumClock(1000 * at_s, is_after * self.late_ms, 0)
         logins = Counter({place: 10**6 + is_after * count for place, count in self.logins.items()})
-        return Counters(interfaces, {}, clock, at_s, at_s, login_bytes=logins)
+        airtime = defaultdict(dict)
+        for (node, index), (busy_ms, transmit_ms) in self.airtime_ms.items():
+            airtime[node][f"wlan{index}"] = ChannelSurvey(
+                1000 * at_s, is_after * busy_ms, is_after * transmit_ms
+            )
+        stations = self.stations if is_after else {}
+        return Counters(interfaces, airtime, clock, at_s, at_s, login_bytes=logins, stations=stations)
 
 
 @pytest.fixture
@@ -65,12 +74,19 @@ def mesh():
 
 @pytest.fixture
 def take(mesh, monkeypatch):
-    def take(skew_s=0, loads=None, **traffic):
+    def take(skew_s=0, loads=None, declared_mbps=0, **traffic):
         def run_streams(mesh, streams, settings, factor):
             assert mesh.has_routes
             each_second = [1 / factor] * 4 * factor
             log = stream_log(**{"nodes": "abc", "received": each_second, "sent": each_second} | traffic)
-            return StreamLogs([log], replace(UDP, slowdown=factor), skew_s, loads or {}, {"log.json": "{}"})
+            settings = settings.model_copy(update={"own_traffic_mbps": declared_mbps})
+            return StreamLogs(
+                [log],
+                replace(UDP, slowdown=factor, settings=settings),
+                skew_s,
+                loads or {},
+                {"log.json": "{}"},
+            )
 
         monkeypatch.setattr(sampling, "run_streams", run_streams)
         return sampling.take_sample(mesh, [stream_log(nodes="abc").stream], UDP.settings)
@@ -135,6 +151,49 @@ def test_the_radios_counters_must_agree_with_the_plan(mesh, take, radios, reason
 def test_logins_through_the_mesh_explain_twice_their_bytes_on_their_own_radio(mesh, take, logins, status):
     mesh.radios, mesh.logins = AS_PLANNED | {"a1": (0, 0.26)}, logins
     assert take().status == status
+
+
+def test_declared_traffic_gets_no_sample_rejected(mesh, take):
+    mesh.radios = AS_PLANNED | {"a1": (0, 1)}
+    assert_rejected(take(), Fault.COUNTER_MISMATCH, "--own-traffic")
+    assert take(declared_mbps=2).other_mbps == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("radios", "follows_plan", "other_mbps"),
+    [
+        ({}, True, {}),
+        ({"a0": (0, 4.469), "b0": (4.469, 0)}, True, {"a": 0.7}),
+        ({"a0": (0, 4.469), "b0": (4.469, 0)}, False, {"a": 0.7}),
+        # The relay's own traffic takes the place of what was lost on the first hop.
+        ({"b0": (3, 0), "b1": (0, 3.35), "c0": (3.35, 0)}, True, {"b": 0.7}),
+    ],
+)
+def test_what_the_radios_sent_beside_the_flows_is_measured(mesh, take, radios, follows_plan, other_mbps):
+    """4 MB of datagrams are 4.114 MB with their headers, and 0.35 MB more in 4 s are 0.7 Mbit/s."""
+    mesh.radios = {name: (min(rx, 4.114), min(tx, 4.114)) for name, (rx, tx) in AS_PLANNED.items()} | radios
+    mesh.follows_plan = follows_plan
+    sample = take(received=[0.7] * 4)
+    found = {radio.node: radio.other_mbps for radio in sample.radios if radio.other_mbps}
+    assert found == pytest.approx(other_mbps, abs=0.01)
+
+
+def test_airtime_that_no_radio_of_the_mesh_sent_is_foreign(mesh, take):
+    mesh.airtime_ms = {"a0": (3000, 1800), "a1": (0, 0), "b0": (2000, 200), "b1": (2000, 0)}
+    radios = {radio.node + radio.radio[-1]: radio for radio in take().radios}
+    assert [radios[name].foreign_percent for name in ("a0", "b0", "b1", "c0")] == [25, 0, None, None]
+    assert (radios["a0"].busy_percent, radios["a0"].transmit_percent) == (75, 45)
+
+
+def test_each_hop_has_a_row_even_if_its_radios_count_nothing(mesh, take):
+    mesh.stations = {
+        ("a", "b", 1): Station(tx_packets=50, tx_retries=5, tx_airtime_us=10**6),
+        ("b", "a", 1): Station(rx_packets=50, signal_dbm=-70),
+    }
+    links = [
+        (one.source, one.frames, one.retries, one.signal_dbm, one.airtime_percent) for one in take().links
+    ]
+    assert links == [("a", 50, 5, -70, 25), ("b", None, None, None, None)]
 
 
 def test_babeld_may_take_any_path(mesh, take):

@@ -100,3 +100,31 @@ def test_a_stream_that_sent_nothing_in_the_window_has_no_made_up_figures(offered
 def test_all_is_lost_if_nothing_of_a_light_stream_arrives():
     log = stream_log([0] * 4, sent=[1e-5] * 4, offered_mbps=8e-5)
     assert stream_result(log, WINDOW, UDP).loss_percent == 100
+
+
+@pytest.mark.parametrize(("received", "lost", "percent"), [(1.47, 0, 0), (1.323, 0, 10), (1.323, 100, 0)])
+def test_what_neither_arrived_nor_was_missed_is_still_queued(received, lost, percent):
+    got = stream_result(stream_log([received] * 4, sent=[1.47] * 4, lost=lost), WINDOW, UDP)
+    assert got.queued_percent == pytest.approx(percent)
+
+
+def test_loss_counts_datagrams_of_the_size_that_was_sent():
+    small = replace(UDP, settings=UDP.settings.model_copy(update={"datagram_bytes": 200}))
+    assert stream_result(stream_log([0.8] * 4, lost=1000), WINDOW, small).loss_percent == pytest.approx(20)
+
+
+def test_pings_and_intervals_are_kept_in_the_meshs_time():
+    got = stream_result(stream_log([1, 2, 0, 1]), WINDOW, replace(UDP, slowdown=2))
+    assert [(one.time_s, one.goodput_mbps) for one in got.intervals] == [
+        (0.5, 16),
+        (1, 32),
+        (1.5, 0),
+        (2, 16),
+    ]
+    assert [(one.time_s, one.rtt_ms) for one in got.pings] == [
+        (-0.5, 1),
+        (0.25, 2.5),
+        (0.5, 5),
+        (1, None),
+        (1.5, 15),
+    ]

@@ -120,7 +120,7 @@ class WiredPair:
     def path_addresses(self, flow, path):
         return tuple(ADDRESSES[node] for node in self.plan.flows[flow].paths[path].nodes)
 
-    def read_counters(self, with_airtime):
+    def read_counters(self):
         interfaces = {}
         for node, pid in self.holders.items():
             row = Path(f"/proc/{pid}/net/dev").read_text().partition("wlan0:")[2].split()

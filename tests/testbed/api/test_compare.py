@@ -12,7 +12,7 @@ import testbed
 from tests.support.nodes import eventually, sh, snapshot
 from tests.support.plans import ONE_CHANNEL, SQUARE, plan_of
 
-pytestmark = pytest.mark.airtime
+pytestmark = pytest.mark.slow
 
 QUICK = ("--duration", 1, "--scale", 0.2, "--pings", 0)
 
@@ -41,8 +41,11 @@ def fault(square):
     testbed.run(square, "rm -f /run/fault")
 
 
+@pytest.mark.airtime
 def test_the_square_lands_near_the_papers_table_3(cli, tmp_path):
-    done = cli("compare", "lab4", "--lab", "--repeats", 2, "--json", timeout=900)
+    done = cli(
+        "compare", "lab4", "--lab", "--repeats", 2, "--pings", 20, "--settle", 0, "--json", timeout=900
+    )
     result = json.loads(done.stdout)
 
     assert result["emulated"] and result["peak_found"] and result["baseline"]["channel"] == 1
@@ -52,6 +55,9 @@ def test_the_square_lands_near_the_papers_table_3(cli, tmp_path):
     assert result["gain_low"] <= result["gain"] <= result["gain_high"]
     for flow in result["flows"]:
         assert flow["loss_percent"] >= 0 and flow["jitter_ms"] > 0 and flow["latency_ms"] > 0
+        assert flow["goodput_mbps"] == pytest.approx(flow["predicted_mbps"], rel=0.2)
+        assert 2 < flow["idle_latency_ms"] < flow["latency_p50_ms"] <= flow["latency_p95_ms"]
+    assert result["latency_gain"] > 1.5 and not [text for text in result["warnings"] if "Other" in text]
 
     folder = tmp_path / result["folder"]
     samples = testbed.load(folder)["samples"].query("status == 'ok'")
@@ -65,13 +71,26 @@ def test_the_square_lands_near_the_papers_table_3(cli, tmp_path):
     sums = [interval["sum"] for log in logs for interval in log["intervals"]]
     by_hand = sum(one["bytes"] for one in sums if 0.95 < one["end"] - one["seconds"] < 2.95) * 8 / 2 / 1e6
     assert last.goodput_mbps == pytest.approx(by_hand, rel=0.08)
+    tables = testbed.load(folder)
+    over_time = tables["intervals"].query(f"sample == {last['sample']} and 0.6 < time_s < 3")
+    assert over_time.groupby("flow").goodput_mbps.mean().sum() == pytest.approx(last.goodput_mbps, rel=0.05)
+    frames = tables["links"].query(f"sample == {last['sample']}").frames.sum()
+    assert frames == pytest.approx(2 * sum(one["bytes"] for one in sums) / 1470, rel=0.15)
     assert result["answer"].split(":")[0] in (folder / "report.html").read_text()
 
 
+@pytest.mark.airtime
 def test_tcp_with_given_plans_leaves_the_nodes_as_they_were(square, tmp_path):
     before = snapshot(square)
     result = testbed.compare(
-        square, plans=[SQUARE], baseline=ONE_CHANNEL, protocol="tcp", repeats=1, pings=0, run_dir=tmp_path
+        square,
+        plans=[SQUARE],
+        baseline=ONE_CHANNEL,
+        protocol="tcp",
+        duration_s=5,
+        repeats=1,
+        pings=0,
+        run_dir=tmp_path,
     )
 
     assert snapshot(square) == before
@@ -121,21 +140,28 @@ def test_a_node_that_dies_is_named_and_the_samples_are_kept(tmp_path):
     assert samples.query("status != 'ok'").goodput_mbps.isna().all()
 
 
-@pytest.mark.parametrize(
-    ("script", "cause"),
-    [
-        ("(sleep 1; kill -9 $$) & :", "killed by signal 9"),
-        ("echo 'iperf3: error - unable to set window size'; exit 0", "unable to set window size"),
-        ("exit 127", "not installed"),
-    ],
-)
-def test_a_failing_iperf3_is_named_with_its_flow(square, fault, script, cause):
-    fault("n3", script)
-    with testbed.deploy(square, SQUARE) as mesh, pytest.raises(testbed.TestbedError) as failure:
-        mesh.measure(duration_s=2)
-    assert "node n3, the sender of flow n3 -> n1" in str(failure.value) and cause in str(failure.value)
+def test_a_failing_iperf3_is_named_with_its_flow(square, fault):
+    causes = {
+        "(sleep 1; kill -9 $$) & :": "killed by signal 9",
+        "echo 'iperf3: error - unable to set window size'; exit 0": "unable to set window size",
+        "exit 127": "not installed",
+    }
+    with testbed.deploy(square, SQUARE) as mesh:
+        for script, cause in causes.items():
+            fault("n3", script)
+            with pytest.raises(testbed.TestbedError, match=f"node n3, the sender of flow n3 -> n1.*{cause}"):
+                mesh.measure(duration_s=4)
 
 
+@pytest.mark.airtime
+def test_under_enforce_pings_wait_in_their_flows_queue(square):
+    """The flows' queues hold 16 datagrams, which take 270 ms at 0.7 Mbit/s."""
+    with testbed.deploy(square, ONE_CHANNEL, enforce=True) as mesh:
+        flows = mesh.measure(scale=1, pings=4, settle_s=1)
+    assert (flows.idle_latency_ms < 30).all() and (flows.latency_p50_ms > 150).all()
+
+
+@pytest.mark.airtime
 def test_no_flow_runs_alone_while_another_is_slow_to_start(square, fault):
     fault("n1", "sleep 1.5")
     with testbed.deploy(square, ONE_CHANNEL) as mesh:

@@ -26,7 +26,7 @@ TRIO = testbed.Inventory(
 @pytest.mark.slow
 @pytest.mark.airtime
 def test_compare_sends_each_flow_with_its_protocol_and_leaves_out_what_crosses_no_radio(tmp_path):
-    options = {"algorithms": ["load-aware"], "scale": 1, "repeats": 1, "duration_s": 2}
+    options = {"algorithms": ["load-aware"], "scale": 1, "repeats": 1, "duration_s": 2, "pings": 0}
     result = testbed.compare(TRIO, lab=True, run_dir=tmp_path / "run", **options)
     flows, totals = result.tables["flows"], result.tables["totals"]
     assert list(flows.protocol) == ["tcp", "udp", "udp"] * 2

@@ -1,6 +1,7 @@
 """What the measuring commands refuse before they touch a node."""
 
 import json
+import shutil
 
 import pytest
 from typer.testing import CliRunner
@@ -11,10 +12,15 @@ from tests.support.plans import SQUARE
 from tests.support.runs import complete, new_comparison
 
 
+@pytest.fixture(scope="module")
+def old_run(tmp_path_factory):
+    return complete(new_comparison(tmp_path_factory.mktemp("old"), scale=0.5, repeats=1)).folder
+
+
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
+def folder(tmp_path, monkeypatch, old_run):
     monkeypatch.chdir(tmp_path)
-    complete(new_comparison(tmp_path / "old", scale=0.5, repeats=1))
+    shutil.copytree(old_run, "old")
     SQUARE.save("square.json")
     (tmp_path / "idle.yaml").write_text("nodes: {a: {}, b: {}}\n")
     return tmp_path
@@ -33,6 +39,18 @@ def folder(tmp_path, monkeypatch):
         ("compare lab4 --scale nan", "scale nan"),
         ("compare lab4 --scale 1 --protocol tcp", "only to UDP"),
         ("compare lab4 --congestion a;b", "congestion 'a;b'"),
+        ("compare lab4 --datagram-bytes 1473", "datagram bytes 1473.*1472"),
+        ("compare lab4 --datagram-bytes 200 --protocol tcp", "only to UDP"),
+        ("compare lab4 --datagram-bytes 200 --enforce --plan square.json", "plan again"),
+        ("compare lab4 --pings -1", "pings -1"),
+        ("compare lab4 --program n7:date", "no node 'n7'"),
+        ("compare lab4 --program date", "NODE:COMMAND"),
+        ("compare lab4 --program n1:date --program-file missing", "no file missing"),
+        ("compare lab4 --program-file square.json", "name one with --program"),
+        ("copy lab4 square.json here", "must be NODE:PATH"),
+        ("copy lab4 n1:a n2:b", "must be NODE:PATH"),
+        ("copy lab4 square.json n7:", "no node 'n7'"),
+        ("copy lab4 old n1:", "is a folder"),
         ("compare lab4 --precision 3", "percentage such as 3%"),
         ("compare lab4 --algorithm exakt", "Did you mean 'exact'"),
         ("compare lab4 --baseline square.json", "must be a plan on one channel"),

@@ -1,6 +1,7 @@
 import pytest
 
 import testbed
+from measurements.kinds.compare.settings import NEW_RUN
 from measurements.store.samples import Fault, Sample
 from tests.support.runs import complete, interference_run, new_comparison, profile_run, survey_run
 
@@ -21,7 +22,7 @@ def odd_names():
 def runs(tmp_path_factory, odd_names):
     """A folder with a run of each kind."""
     folder = tmp_path_factory.mktemp("runs")
-    run = new_comparison(folder / "compare", names=odd_names)
+    run = new_comparison(folder / "compare", names=odd_names, **NEW_RUN)
     run.add(Sample().rejected(Fault.EMULATOR_OVERRUN, "the medium <b>lagged</b>"))
     complete(run)
     interference_run(folder / "internal", "pair-internal", 55)

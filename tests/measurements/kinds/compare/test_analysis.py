@@ -136,7 +136,7 @@ def test_plans_are_predicted_and_named_at_their_own_widths(tmp_path, capsys):
 
 def test_the_baseline_avoids_a_busy_channel_and_is_named(tmp_path):
     inventory = testbed.load_inventory("lab4").replace(foreign_load={1: 0.5, 11: 0.1})
-    mesh = SimpleNamespace(inventory=inventory, needs_single_paths=False)
+    mesh = SimpleNamespace(inventory=inventory, plan_options=lambda asked: asked)
     plans = _PlansToCompare(
         inventory, [PlanOptions(algorithm="load-aware")], (), None, CompareSettings()
     ).plans_for(mesh)

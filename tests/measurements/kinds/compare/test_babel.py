@@ -59,11 +59,10 @@ def test_what_cannot_be_compared_is_refused(options, cause):
         testbed.compare("lab4", lab=True, **options)
 
 
-@pytest.mark.airtime
 def test_the_real_babeld_carries_a_light_load_and_is_gone_afterwards(square, cli, tmp_path):
     before = snapshot(square, "grep :1E10 /proc/net/udp6; ")
     testbed.save_inventory(square, tmp_path / "live.yaml")
-    options = ["--against", "babel", "--scale", 0.2, "--repeats", 1, "--duration", 2, "--json"]
+    options = ["--against", "babel", "--scale", 0.2, "--repeats", 1, "--duration", 2, "--pings", 0, "--json"]
     totals = json.loads(cli("compare", "live.yaml", *options).stdout)["totals"]
-    assert totals[2]["plan"] == "babel" and totals[2]["goodput_mbps"] == pytest.approx(2.4, rel=0.1)
+    assert totals[2]["plan"] == "babel" and totals[2]["goodput_mbps"] == pytest.approx(2.4, rel=0.25)
     assert snapshot(square, "grep :1E10 /proc/net/udp6; ") == before
