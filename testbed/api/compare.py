@@ -12,6 +12,7 @@ from inventories.model.inventory import Inventory
 from inventories.model.phy import DATAGRAM_BYTES
 from inventories.model.topology import topology
 from measurements.kinds.compare.analysis import channels_in_use
+from measurements.kinds.compare.feedback import corrections_of
 from measurements.kinds.compare.gateway_flows import without_local_flows
 from measurements.kinds.compare.run import measure_comparison
 from measurements.kinds.compare.settings import BABEL, BASELINE, NEW_RUN, CompareSettings
@@ -56,6 +57,7 @@ def compare(
     enforce: bool = False,
     against: Literal["babel"] | None = None,
     routing: Routing = "shortest",
+    output: str | Path | None = None,
     **sampling: Unpack[SampleOptions],
 ) -> Measurement:
     """Measure multi-channel plans against the best single channel, and leave the nodes as they were.
@@ -67,6 +69,8 @@ def compare(
     run in that folder. With `enforce`, each flow offers its demand and is held to its planned rate.
     `against="babel"` adds what community meshes run: all nodes on the same channels, routed by babeld.
     `routing` is that of `testbed.plan`, for the algorithms that only choose channels.
+    The result's inventory is corrected by the signals that were read and the hops that fell short. It is
+    written to `output`, or else to the run folder if anything was corrected.
 
     `datagram_bytes` is the UDP payload, for which the plans are then made. Each plan gets a delay sample
     with `pings` (100) for each flow, after `settle_s` under load; `pings=0` leaves it out. `programs`, each
@@ -106,7 +110,7 @@ def compare(
     if enforce and scale is None and options["protocol"] != "tcp" and resume is None:
         options["scale"] = 1  # No plan carries more than it promises, so there is no peak to look for.
     context = prepare_run(
-        "compare", inventory, CompareSettings, options, lab=lab, run_dir=run_dir, resume=resume
+        "compare", inventory, CompareSettings, options, lab=lab, run_dir=run_dir, resume=resume, output=output
     )
     if resume is None and context.settings.protocol == "udp":
         has_given_plans = bool(plans or baseline)
@@ -129,7 +133,10 @@ def compare(
         ),
         to_compare.plans_for,
     )
-    return context.result(run)
+    corrected = corrections_of(run, context.settings).inventory
+    if corrected is None and output is None:
+        return context.result(run)
+    return context.result(run, lambda given, _: corrected or given)
 
 
 def _for_new_run(inventory: Inventory, options: dict[str, Any]) -> dict[str, Any]:

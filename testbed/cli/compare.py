@@ -9,7 +9,17 @@ import typer
 import testbed
 from inventories.base.errors import InputError
 from planner.algorithms.options import Routing
-from testbed.cli.measure_options import DatagramBytes, OwnTraffic, Repeats, Resume, RunDir, Seed, Source, show
+from testbed.cli.measure_options import (
+    DatagramBytes,
+    Output,
+    OwnTraffic,
+    Repeats,
+    Resume,
+    RunDir,
+    Seed,
+    Source,
+    show,
+)
 from testbed.cli.options import AcceptNewKeysOption, EnforceOption, JsonOption, LabOption, ViaOption
 
 
@@ -95,6 +105,7 @@ def compare(
     ] = None,
     own_traffic: OwnTraffic = None,
     seed: Seed = None,
+    output: Output = None,
     run_dir: RunDir = None,
     resume: Resume = None,
     accept_new_keys: AcceptNewKeysOption = False,
@@ -127,6 +138,7 @@ def compare(
         programs=program,
         program_files=program_file,
         own_traffic_mbps=own_traffic,
+        output=output,
         run_dir=run_dir,
         resume=resume,
         accept_new_keys=accept_new_keys,

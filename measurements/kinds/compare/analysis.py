@@ -10,6 +10,7 @@ from measurements import statistics
 from measurements.kinds.compare.answer import answer_of, warnings_of
 from measurements.kinds.compare.delay import Delay, at_equal_load, delay_warnings
 from measurements.kinds.compare.estimates import Estimates, repeat_scale
+from measurements.kinds.compare.feedback import at_promise_mbps, corrections_of
 from measurements.kinds.compare.gateway_flows import CROSSES_NO_RADIO
 from measurements.kinds.compare.prediction import predicted_mbps, routed_demand_mbps, shared_fairly_mbps
 from measurements.kinds.compare.run import measure_comparison
@@ -46,10 +47,12 @@ def summarize_comparison(run: Run) -> RunSummary:
         hops += own_hops
         total = _total(run, name, own, estimates) | _load_verdict(run, name, settings, estimates)
         total["promised_mbps"] = sum(row["promised_mbps"] for row in own)
+        total["at_promise_mbps"] = at_promise_mbps(run, name)
         totals.append(total | delay.totals() | at_equal_load(run, name, settings))
     for total in totals if settings.against else ():
         total |= with_interval("gain_over_babel", estimates.gain(total["plan"], over=BABEL))
     single, multi = totals[:2]
+    corrections = corrections_of(run, settings)
     summary = {
         "protocol": settings.protocol,
         "enforced": settings.enforce,
@@ -68,6 +71,7 @@ def summarize_comparison(run: Run) -> RunSummary:
         "totals": totals,
         "flows": flows,
         "hops": hops,
+        "short_hops": corrections.short_hops,
     }
     if settings.against:
         babel = next(total for total in totals if total["plan"] == BABEL)
@@ -76,7 +80,8 @@ def summarize_comparison(run: Run) -> RunSummary:
         summary |= {"against": BABEL, "babel_channels": channels, "babel_mbps": babel["goodput_mbps"]}
         summary |= {key: value for key, value in multi.items() if key.startswith("gain_over_babel")}
     tables = {"totals": totals, "flows": flows, "flow_samples": list(_flow_samples(run)), "hops": hops}
-    warnings = (*warnings_of(summary, estimates.peaks), *delay_warnings(run, settings))
+    tables["short_hops"] = corrections.short_hops
+    warnings = (*warnings_of(summary, estimates.peaks), *delay_warnings(run, settings), *corrections.warnings)
     return RunSummary(answer_of(run.inventory.name, summary), summary, tables, warnings)
 
 

@@ -11,6 +11,7 @@ from inventories.model.inventory import at_widths
 from measurements import statistics
 from measurements.kinds.compare.delay import DELAY, EQUAL_LOAD
 from measurements.kinds.compare.estimates import Estimates, repeat_scale, sweep_of
+from measurements.kinds.compare.feedback import measure_promises
 from measurements.kinds.compare.prediction import saturation_scales
 from measurements.kinds.compare.settings import BASELINE, CompareSettings
 from measurements.kinds.compare.sweep import Sweep, shared_scales
@@ -36,6 +37,7 @@ def measure_comparison(recorder: Recorder) -> None:
     comparison = _Comparison(recorder)
     scales = comparison.scales()
     comparison.repeat_at(scales)
+    measure_promises(recorder, comparison.settings, comparison.deploy)
     comparison.measure_delay(scales)
 
 
@@ -90,7 +92,7 @@ class _Comparison:
         )
         more_settle_s = _MORE_SETTLE_S * (2 ** (key.repeat - 1) - 1)
         traffic = delay.lengthened(settings, more_settle_s) if key.phase == DELAY else settings
-        title, deploy = self._title(key), partial(self._deploy, key.plan)
+        title, deploy = self._title(key), partial(self.deploy, key.plan)
         return self.recorder.record_streams(key, title, delay.streams, traffic, deploy, may_lose_control=True)
 
     def _needs_another_round(self) -> bool:
@@ -153,7 +155,7 @@ class _Comparison:
         return None if is_known and sweep.brackets(scale) else sweep.next_scale()
 
     def _take(self, key: SampleKey) -> Sample:
-        deploy = partial(self._deploy, key.plan)
+        deploy = partial(self.deploy, key.plan)
         return self.recorder.record_streams(
             key,
             self._title(key),
@@ -179,7 +181,7 @@ class _Comparison:
 
         return streams_of(self.run.plans[key.plan], list(map(offer, self.run.inventory.flows)))
 
-    def _deploy(self, name: str) -> None:
+    def deploy(self, name: str) -> None:
         plan, mesh = self.run.plans[name], self.recorder.mesh
         by_babel = name == self.settings.against
         if by_babel and not mesh.follows_plan:

@@ -13,7 +13,7 @@ from testbed.report.blocks import Chart, ReportTable, flow_name
 from testbed.report.charts.plots import MAX_BARS, Bar, bars, diagonal, series_style
 from testbed.report.charts.style import canvas, legend, short
 from testbed.report.charts.topology import plan_chart
-from testbed.report.sections import delay, hops
+from testbed.report.sections import delay, hops, short_hops
 
 _PREDICTED = {
     ("offered", "udp"): "The prediction is for the load that was offered: the same share of each flow's "
@@ -33,6 +33,7 @@ _YES_NO = {True: "yes", False: "no", None: "–"}
 
 def tables(summary: Row) -> Iterator[ReportTable]:
     yield _goodput_table(summary)
+    yield from short_hops.tables(summary)
     yield from delay.tables(summary)
     yield _flow_table(summary["flows"])
     yield from hops.tables(summary)
@@ -84,6 +85,7 @@ def _footer(total: Row, single: Row) -> dict[str, tuple[str, str]]:
         predicted = total["predicted_mbps"] / single["predicted_mbps"] if single["predicted_mbps"] else None
         gain, gain_interval = (figure(predicted), figure(total["gain"])), ("", interval(total, "gain"))
     is_other_load = abs(total["promised_mbps"] - total["predicted_mbps"]) >= 0.005
+    is_other_load = is_other_load or total["at_promise_mbps"] is not None
     return {
         "Total": (figure(total["predicted_mbps"]), figure(total["goodput_mbps"])),
         "Total, 95% interval": ("", interval(total, "goodput_mbps")),
@@ -93,6 +95,7 @@ def _footer(total: Row, single: Row) -> dict[str, tuple[str, str]]:
         "Peak found": ("", _YES_NO[total["peak_found"]]),
         "Overloaded": ("", _YES_NO[total["overloaded"]]),
         "Promised by the plan": (figure(total["promised_mbps"]) if is_other_load else "", ""),
+        "At the promised rates": ("", figure(total["at_promise_mbps"])),
         "Offered": ("", figure(total["offered_mbps"])),
         "Sent": ("", figure(total["sent_mbps"])),
         "Jain's fairness": ("", figure(total["jain_index"])),
