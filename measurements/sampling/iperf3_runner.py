@@ -38,6 +38,7 @@ def run_streams(
     if any(stream.pings_per_s for stream in streams):
         busy_s += _MAX_IDLE_S * slowdown
     nodes = {node: "" for stream in streams for node in stream.nodes}
+    nodes |= {stream.nodes[0]: pings.FIND_OPTIONS for stream in streams}
     with Jobs.started(mesh, nodes, busy_s) as jobs:
         return _StreamRun(mesh, streams, schedule, jobs).run()
 
@@ -187,7 +188,7 @@ class _StreamRun:
         origin_s = min(self.released_at_s, time.monotonic())
         for stream, port in self.ports.items():
             raw[f"{stream.name}-ping.txt"] = self.pinger.output(stream, outputs)
-            pinged = self.pinger.pings(stream, outputs, origin_s, self.schedule.warmup_s)
+            pinged = self.pinger.pings(stream, outputs, origin_s, self.schedule)
             ends = process(stream, "sender"), process(stream, "receiver")
             connected = stream not in self.handshakes.stuck
             logs.append(StreamLog(stream, port, *ends, pinged, connected))

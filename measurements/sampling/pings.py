@@ -10,6 +10,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from measurements.sampling.remote_jobs import Jobs
 from measurements.sampling.schedule import SampleSchedule
@@ -22,8 +23,14 @@ PAYLOAD_BYTES = 100
 LAST_MARGIN_S = 0.5
 """No ping of a series starts later before the end, so that its answer meets the full queues too."""
 
+FIND_OPTIONS = "ping -V >/dev/null 2>&1 && ping_options=-D"
+"""Shell text for each node that pings. Only the ping of iputils tells when each answer came."""
+
 # iputils counts from icmp_seq=1, and BusyBox from seq=0. A duplicate's line goes on after the time.
-_ANSWER = re.compile(r"(icmp_)?seq=(\d+) .*time[=<](\d+(?:\.\d+)?) ?ms$", re.MULTILINE)
+_ANSWER = re.compile(
+    r"^(?:\[(?P<stamp>[\d.]+)\])?.*?(?P<from_one>icmp_)?seq=(?P<number>\d+) .*time[=<](?P<ms>[\d.]+) ?ms$",
+    re.MULTILINE,
+)
 _MIN_GAP_S = 0.5
 _MARGIN_S = 0.2
 _MAX_PINGS = 40
@@ -41,6 +48,12 @@ class PingSeries:
     gap_s: int = 1
 
 
+class PingAnswer(NamedTuple):
+    rtt_ms: float
+    sent_at_s: float | None
+    """On the node's clock."""
+
+
 class Pinger:
     """Starts pings along the streams' paths, and remembers when, as a lost one leaves no trace."""
 
@@ -55,7 +68,7 @@ class Pinger:
         options = f"-c {series.count}" + (f" -i {series.gap_s}" if series.count > 1 else "")
         options += f" -W {math.ceil(_ANSWER_S * self._slowdown)} -s {PAYLOAD_BYTES}"
         job = f"{stream.name}-{name}"
-        self._jobs.tell(stream.nodes[0], f"launch {job} ping {options} -I {source} {target}")
+        self._jobs.tell(stream.nodes[0], f"launch {job} ping $ping_options {options} -I {source} {target}")
         self._started[stream][job] = series
         return job
 
@@ -64,25 +77,46 @@ class Pinger:
             outputs.get(job, "") + outputs.get(f"{job}-errors", "") for job in self._started[stream]
         )
 
-    def pings(self, stream: Stream, outputs: Mapping[str, str], origin_s: float, warm_s: float) -> list[Ping]:
-        """Return a stream's pings in order, timed from `origin_s`. The warm-up ends `warm_s` after that."""
-        found = []
+    def pings(
+        self, stream: Stream, outputs: Mapping[str, str], origin_s: float, schedule: SampleSchedule
+    ) -> list[Ping]:
+        """Return a stream's pings in order, timed from `origin_s`."""
+        due = []
         for job, series in self._started[stream].items():
-            answers = answers_ms(outputs.get(job, ""))
-            for number in range(series.count):
-                time_s = series.at_s - origin_s + number * series.gap_s
-                load: Load = "idle" if time_s < 0 else "warmup" if time_s < warm_s - 1e-6 else "loaded"
-                found.append(Ping(time_s=time_s, rtt_ms=answers.get(number), load=load))
-        return sorted(found, key=lambda ping: ping.time_s)
+            answers, first_s = answers_in(outputs.get(job, "")), series.at_s - origin_s
+            due += [(first_s + number * series.gap_s, answers.get(number)) for number in range(series.count)]
+        return timed_pings(due, schedule)
 
 
-def answers_ms(output: str) -> dict[int, float]:
-    """Return the round trips in the output of one ping program, by their number from 0."""
-    return {int(number) - bool(from_one): float(ms) for from_one, number, ms in _ANSWER.findall(output)}
+def timed_pings(due: Sequence[tuple[float, PingAnswer | None]], schedule: SampleSchedule) -> list[Ping]:
+    """Return pings at the times when they left, given the times when they were due.
+
+    If the node's own queue is full, iputils sends a ping later, and all that follow. One that left only
+    after the load counts as lost, or it would report an idle path's delay.
+    """
+    # The nodes' clocks need not agree. The most punctual ping gives the difference.
+    offset_s = min((one.sent_at_s - at_s for at_s, one in due if one and one.sent_at_s), default=0)
+    found = []
+    for due_s, answer in due:
+        time_s = answer.sent_at_s - offset_s if answer and answer.sent_at_s and due_s >= 0 else due_s
+        if time_s > schedule.duration_s:
+            time_s, answer = due_s, None
+        load: Load = "idle" if due_s < 0 else "warmup" if time_s < schedule.warmup_s else "loaded"
+        found.append(Ping(time_s=time_s, rtt_ms=answer.rtt_ms if answer else None, load=load))
+    return sorted(found, key=lambda ping: ping.time_s)
+
+
+def answers_in(output: str) -> dict[int, PingAnswer]:
+    """Return the answers in the output of one ping program, by their number from 0."""
+    answers = {}
+    for line in _ANSWER.finditer(output):
+        rtt_ms, number = float(line["ms"]), int(line["number"]) - bool(line["from_one"])
+        answers[number] = PingAnswer(rtt_ms, float(line["stamp"]) - rtt_ms / 1000 if line["stamp"] else None)
+    return answers
 
 
 def longest_round_trip_ms(output: str) -> float:
-    return max((float(ms) for *_, ms in _ANSWER.findall(output)), default=0)
+    return max((float(line["ms"]) for line in _ANSWER.finditer(output)), default=0)
 
 
 def feasible_rate(pings_per_s: float) -> float:

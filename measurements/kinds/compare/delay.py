@@ -85,9 +85,10 @@ def delay_warnings(run: Run, settings: CompareSettings) -> Iterator[str]:
         if settings.pings and run.header.finished and not has_own_sample:
             yield f"The delay sample of plan {plan} failed, so its delay rests on its repeats' few pings."
         if (filling := delay.filling()) and (has_own_sample or run.header.finished):
+            option = "--settle" if has_own_sample else "--warmup and --duration"
             yield (
                 f"The queues of plan {plan} were still filling: {filling}. Under a lasting load, delay and "
-                f"loss are higher than shown. Raise {'--settle' if has_own_sample else '--warmup'} to wait."
+                f"loss are higher than shown. Raise {option} to wait."
             )
         elif brief_ms := delay.of_repeats_if_longer_ms():
             yield (

@@ -5,11 +5,12 @@ from measurements.sampling import pings
 from measurements.sampling.delay_sample import DelaySample, DelaySettings
 from measurements.sampling.schedule import SampleSchedule
 from measurements.store.samples import streams_of
+from tests.measurements.sampling.made_up_logs import UDP
 from tests.support.plans import ONE_CHANNEL, SQUARE
 
 LAB4 = testbed.load_inventory("lab4")
 IPUTILS = """PING 10.0.0.2 (10.0.0.2) from 10.0.0.1 : 100(128) bytes of data.
-108 bytes from 10.0.0.2: icmp_seq=1 ttl=63 time=3.41 ms
+[1700000000.003410] 108 bytes from 10.0.0.2: icmp_seq=1 ttl=63 time=3.41 ms
 From 10.0.0.3 icmp_seq=2 Destination Host Unreachable
 108 bytes from 10.0.0.2: icmp_seq=3 ttl=63 time=412 ms
 108 bytes from 10.0.0.2: icmp_seq=3 ttl=63 time=500 ms (DUP!)
@@ -22,7 +23,17 @@ BUSYBOX = """108 bytes from 10.0.0.2: seq=0 ttl=63 time=3.410 ms
 
 @pytest.mark.parametrize("output", [IPUTILS, BUSYBOX])
 def test_each_answer_is_matched_with_its_ping(output):
-    assert pings.answers_ms(output) == {0: 3.41, 2: 412}
+    answers = pings.answers_in(output)
+    assert {number: answer.rtt_ms for number, answer in answers.items()} == {0: 3.41, 2: 412}
+    assert answers[0].sent_at_s == (pytest.approx(1700000000, abs=1e-5) if output == IPUTILS else None)
+
+
+def test_a_ping_that_left_late_has_its_own_time_and_is_lost_if_the_load_was_over():
+    left_s = {-1: 899.0, 0.5: 901.5, 1.5: 902.5, 3.5: 904.5}
+    due = [(at_s, pings.PingAnswer(7, sent_s)) for at_s, sent_s in left_s.items()]
+    assert [tuple(ping.model_dump().values()) for ping in pings.timed_pings(due, UDP)] == [
+        *((-1, 7, "idle"), (1.5, 7, "loaded"), (2.5, 7, "loaded"), (3.5, None, "loaded"))
+    ]
 
 
 @pytest.mark.parametrize(

@@ -208,4 +208,6 @@ def test_a_delay_sample_keeps_its_idle_early_and_lost_pings(nodes, slowdown):
         ("warmup", None),
         ("loaded", None),
     }
-    assert f"ping -c 4 -i {slowdown} -W {10 * slowdown} -s 100 -I from0 to0" in str(nodes.orders)
+    assert f"ping $ping_options -c 4 -i {slowdown} -W {10 * slowdown} -s 100 -I from0 to0" in str(
+        nodes.orders
+    )

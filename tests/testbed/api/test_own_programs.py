@@ -11,7 +11,7 @@ import testbed
 from tests.support.nodes import eventually, sh
 from tests.support.plans import ONE_CHANNEL, SQUARE
 
-SLEEPERS = "grep -ls '^sleep.86[0-9]' /proc/[0-9]*/cmdline || true"
+SLEEPERS = "grep -als '^sleep.86[0-9]' /proc/[0-9]*/cmdline || true"
 
 
 def test_a_file_goes_to_every_node_and_comes_back(square, cli, tmp_path):
