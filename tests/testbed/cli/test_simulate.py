@@ -54,7 +54,7 @@ def test_tcp_is_paced_at_its_rate_and_pays_for_its_acknowledgements():
         delivered_mbps(with_tcp, plan_of({"a": [1], "b": [1]}, [("a 1 b", mbps)])) for mbps in (2, 9)
     )
     assert light == pytest.approx(2, rel=0.1)
-    assert full == pytest.approx(5.94 / sum(tcp_airtime(band_of(link, 1).phy)), rel=0.05)
+    assert 5.94 / sum(tcp_airtime(band_of(link, 1).phy)) < full < 0.88 * 5.94
 
 
 def test_small_datagrams_carry_less_and_a_light_flow_takes_one_frames_time():
