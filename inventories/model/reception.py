@@ -1,5 +1,6 @@
 """What a receiver is expected to make of a signal. The lab's medium knows nothing of this."""
 
+import hashlib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -31,6 +32,8 @@ _RATE_CONTROL_LAG_DB = 0.5
 """Below the top rate, it does as the best rate would with this much less signal."""
 _RATE_CONTROL_MARGIN_SHARE = 0.25
 """A falling SNR costs rate control little, as it steps down. Only detection needs the whole margin."""
+_MAX_LINKS = 2500
+"""The work of planning grows with the square of this."""
 _SHARPNESS_DB = 0.7
 """Even without fading, the chance of decoding rises over a span of signal."""
 _UNMEASURED_ABOVE_DETECTION_DB = 25
@@ -64,7 +67,7 @@ def needed_snr_db(phy: PhyMode) -> float:
     return _MCS_SNR_DB[phy.mcs] + 10 * math.log10(phy.streams)
 
 
-def ack_snr_db(data_snr_db: Floats) -> Floats:
+def needed_ack_snr_db(data_snr_db: Floats) -> Floats:
     return np.minimum(data_snr_db - 2, _FASTEST_ACK_SNR_DB)
 
 
@@ -86,6 +89,16 @@ class Reception:
         self.noise_dbm = band.noise_dbm + self.widening_db
         """In the band's whole width."""
         self.fading_db = math.hypot(self.detection.fading_db, _SHARPNESS_DB)
+
+    @property
+    def fingerprint(self) -> bytes:
+        """The same for two bands just if their frames fare the same."""
+        band = self.band
+        settings = band.phy, band.rts_threshold, band.datagram_bytes, band.noise_dbm, band.signals is None
+        tables = b"".join(
+            table.tobytes() for table in (self.senders, self.receivers, self.dbm, self._delivery)
+        )
+        return hashlib.sha256(repr((settings, self.detection, len(self.names))).encode() + tables).digest()
 
     @cached_property
     def _order(self) -> tuple[Ints, Ints]:
@@ -124,7 +137,7 @@ class Reception:
         for phy in _rates_of(self.band.phy):
             snr_db = np.full(len(there), needed_snr_db(phy), float)
             data_dbm = np.maximum(threshold_dbm + self.widening_db, self.noise_dbm + snr_db + lag_db)
-            ack_dbm = np.maximum(threshold_dbm, self.band.noise_dbm + ack_snr_db(snr_db))
+            ack_dbm = np.maximum(threshold_dbm, self.band.noise_dbm + needed_ack_snr_db(snr_db))
             success = np.minimum(arrives, chance(there - data_dbm, self.fading_db))
             success *= chance(back - ack_dbm, self.fading_db)
             success[success > 0.995] = 1
@@ -149,12 +162,18 @@ class Reception:
         return float(self.hop_rates(sender, receiver, margin_db=0).capacity_mbps[0])
 
     def links(self) -> Iterator[tuple[str, str]]:
-        """Yield the pairs whose frames get through in both directions."""
+        """Yield the pairs whose frames get through both ways. Of very many, only the strongest count."""
         is_near = (self.senders < self.receivers) & (self.dbm > self.detection.threshold_dbm)
         a, b = self.senders[is_near], self.receivers[is_near]
         success = np.minimum(self.hop_rates(a, b).success, self.hop_rates(b, a).success)
         works = (success >= MIN_SUCCESS) & ~np.isnan(self._look_up(self.dbm, b, a))
-        return self._named(a[works], b[works])
+        a, b = a[works], b[works]
+        if len(a) > _MAX_LINKS:
+            from inventories.model.strongest_links import strongest_links  # loads SciPy
+
+            kept = strongest_links(a, b, np.minimum(self.link_dbm(a, b), self.link_dbm(b, a)), _MAX_LINKS)
+            a, b = a[kept], b[kept]
+        return self._named(a, b)
 
     def sensing_pairs(self) -> Iterator[tuple[str, str]]:
         """Yield each sender with each node that notices at least half of its frames."""

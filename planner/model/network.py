@@ -28,7 +28,7 @@ from planner.model.gateways import internet_flows, uplink_rates_mbps
 from planner.model.link_capacity import channels_worth_using
 from planner.model.node_radios import channel_limits, inter_radio_interference, union
 from planner.model.power_limits import power_groups
-from planner.model.signal_interference import SignalInterference
+from planner.model.signal_interference import signal_interference
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -165,7 +165,7 @@ class Network:
         coupled = self.overlaps | np.equal.outer(self.band_of, self.band_of)
         count, labels = connected_components(coupled, directed=False)
         models = [
-            SignalInterference(reception, np.array(self.tails, np.int64))
+            signal_interference(reception, np.array(self.tails, np.int64))
             if reception
             else DiscInterference(mesh.heard, self.tails, self.link_ends)
             for reception, mesh in zip(self._receptions, topologies, strict=True)

@@ -1,8 +1,9 @@
 """Building the annealer's tables from a network, and reading routes back from them."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar, get_type_hints
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ from planner.search.annealing.state import WORD_BITS, Chain, SearchProblem
 _SAVED_PATHS = 24
 _ROWS_AT_ONCE = 500
 
+Table = TypeVar("Table")
 Tables = TypeVar("Tables", SearchProblem, Chain)
 
 
@@ -41,6 +43,18 @@ def as_lists(tables: Tables) -> Tables:
         return [dict(zip(table.dtype.names, row, strict=True)) for row in table.tolist()]
 
     return type(tables)(*map(plain, tables))
+
+
+def _once_for_each_network(build: Callable[[Network], Table]) -> Callable[[Network], Table]:
+    """A plan takes several searches, and a large mesh's tables take a second each time."""
+    built: WeakKeyDictionary[Network, Table] = WeakKeyDictionary()
+
+    def table(network: Network) -> Table:
+        if network not in built:
+            built[network] = build(network)
+        return built[network]
+
+    return table
 
 
 def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> SearchProblem:
@@ -102,6 +116,7 @@ def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> S
     )
 
 
+@_once_for_each_network
 def _conflict_words(network: Network) -> tuple[Any, Any]:
     """Return a row of words for each arc in each graph, and the weights of the arcs in them."""
     arcs = len(network.tails)
@@ -122,6 +137,7 @@ def _conflict_words(network: Network) -> tuple[Any, Any]:
     return conflicts, np.concatenate(weights)
 
 
+@_once_for_each_network
 def _distances(network: Network) -> NDArray[np.int16]:
     graph = sparse.csr_array(network.link_ends.T @ network.link_ends)
     size = len(network.names)
