@@ -14,15 +14,18 @@ from pydantic import Field
 
 from inventories.model.band import Band, band_of
 from inventories.model.capacity import datagram_share, overhead_us
-from inventories.model.inventory import Inventory
+from inventories.model.inventory import Inventory, at_widths
 from inventories.model.topology import has_topology, topology
 from measurements.sampling.pings import LAST_MARGIN_S, PAYLOAD_BYTES, feasible_rate
 from measurements.store.samples import Stream
 from measurements.store.settings import TrafficSettings
+from planner.plan import Plan
 
 _MAX_AIRTIME_SHARE = 0.13
 # Where a queue holds a flow to its rate, offering less frees no airtime.
 _MAX_AIRTIME_SHARE_ON_TOP = 0.04
+# This keeps such a queue full too. Under a heavier load, hardly any ping would find room in it.
+_MAX_OVER_ENFORCED = 1.1
 _MAX_PINGS_PER_S = 14
 _MAX_PING_PROGRAMS_PER_NODE = 32
 _MIN_KEPT_SHARE = 0.5
@@ -47,13 +50,29 @@ class DelaySample:
 
     @classmethod
     def of(
-        cls, inventory: Inventory, streams: Sequence[Stream], datagram_bytes: int, *, enforced: bool
+        cls,
+        inventory: Inventory,
+        plan: Plan,
+        streams: Sequence[Stream],
+        datagram_bytes: int,
+        *,
+        enforced: bool,
     ) -> "DelaySample":
-        """`inventory` has the widths of the deployed plan."""
+        inventory = at_widths(inventory, plan.widths_mhz)
         share = _MAX_AIRTIME_SHARE_ON_TOP if enforced else _MAX_AIRTIME_SHARE
         programs = max(1, _MAX_PING_PROGRAMS_PER_NODE // max(Counter(s.nodes[0] for s in streams).values()))
         rate = feasible_rate(min(_MAX_PINGS_PER_S, programs, share / _busiest_airtime_s(inventory, streams)))
-        return cls([_pinged(inventory, stream, rate, datagram_bytes) for stream in streams], rate)
+        pinged = []
+        for stream in streams:
+            mbps, planned_mbps = stream.offered_mbps, plan.flows[stream.flow].paths[stream.path].mbps
+            if mbps is not None and enforced and mbps > planned_mbps > 0:
+                mbps = min(mbps, _MAX_OVER_ENFORCED * planned_mbps)
+            elif mbps is not None:
+                mbps = max(
+                    _MIN_KEPT_SHARE * mbps, mbps - rate * _ping_megabits(inventory, stream, datagram_bytes)
+                )
+            pinged.append(stream.model_copy(update={"offered_mbps": mbps, "pings_per_s": rate}))
+        return cls(pinged, rate)
 
     def lengthened(self, settings: DelaySettings, more_settle_s: float = 0) -> TrafficSettings:
         """Return settings under which each stream has its pings after the queues had time to fill."""
@@ -66,16 +85,11 @@ class DelaySample:
         )
 
 
-def _pinged(inventory: Inventory, stream: Stream, pings_per_s: float, datagram_bytes: int) -> Stream:
-    offered_mbps = stream.offered_mbps
-    if offered_mbps is not None:
-        slowest = min((band_of(inventory, channel) for channel in stream.channels), key=_capacity_mbps)
-        capacity_mbps = slowest.capacity_mbps * datagram_share(
-            slowest.phy, slowest.rts_threshold, datagram_bytes
-        )
-        displaced_mbps = _CONTENDED_SHARE * pings_per_s * _hop_airtime_s(slowest) * capacity_mbps
-        offered_mbps = max(_MIN_KEPT_SHARE * offered_mbps, offered_mbps - displaced_mbps)
-    return stream.model_copy(update={"offered_mbps": offered_mbps, "pings_per_s": pings_per_s})
+def _ping_megabits(inventory: Inventory, stream: Stream, datagram_bytes: int) -> float:
+    """Return how much of a stream takes as much airtime as one ping along it."""
+    slowest = min((band_of(inventory, channel) for channel in stream.channels), key=_capacity_mbps)
+    share = datagram_share(slowest.phy, slowest.rts_threshold, datagram_bytes)
+    return _CONTENDED_SHARE * _hop_airtime_s(slowest) * slowest.capacity_mbps * share
 
 
 def _capacity_mbps(band: Band) -> float:

@@ -5,7 +5,6 @@ import math
 from typing import TYPE_CHECKING, Any, Unpack
 
 from inventories.base.errors import InputError, TestbedError
-from inventories.model.inventory import at_widths
 from measurements.sampling.delay_sample import DelaySample, DelaySettings
 from measurements.sampling.sample import cpu_warning, retries_exhausted, take_sample
 from measurements.store.latency import filling_sign, latency_figures
@@ -62,9 +61,8 @@ def measure(
         raise InputError("the deployed plan gives no flow any traffic.")
     traffic: TrafficSettings = settings
     if settings.pings:
-        inventory = at_widths(mesh.inventory, plan.widths_mhz)
         enforced = any(feature.name == "enforce" for feature in mesh.parts.features)
-        delay = DelaySample.of(inventory, streams, settings.datagram_bytes, enforced=enforced)
+        delay = DelaySample.of(mesh.inventory, plan, streams, settings.datagram_bytes, enforced=enforced)
         streams, traffic = delay.streams, delay.lengthened(settings)
     rejected = []
     while (sample := take_sample(mesh, streams, traffic)).status == "rejected":

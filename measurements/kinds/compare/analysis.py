@@ -8,7 +8,7 @@ from inventories.model.band import band_of
 from inventories.model.inventory import at_widths
 from measurements import statistics
 from measurements.kinds.compare.answer import answer_of, warnings_of
-from measurements.kinds.compare.delay import Delay, at_equal_load, delay_warnings
+from measurements.kinds.compare.delay import Delay, at_equal_load, delay_rows, delay_warnings
 from measurements.kinds.compare.estimates import Estimates, repeat_scale
 from measurements.kinds.compare.feedback import at_promise_mbps, corrections_of
 from measurements.kinds.compare.gateway_flows import CROSSES_NO_RADIO
@@ -70,6 +70,7 @@ def summarize_comparison(run: Run) -> RunSummary:
         "latency_gain": multi["latency_gain"],
         "totals": totals,
         "flows": flows,
+        "delays": [row for name in run.plans for row in delay_rows(run, name, settings)],
         "hops": hops,
         "short_hops": corrections.short_hops,
     }
@@ -80,7 +81,7 @@ def summarize_comparison(run: Run) -> RunSummary:
         summary |= {"against": BABEL, "babel_channels": channels, "babel_mbps": babel["goodput_mbps"]}
         summary |= {key: value for key, value in multi.items() if key.startswith("gain_over_babel")}
     tables = {"totals": totals, "flows": flows, "flow_samples": list(_flow_samples(run)), "hops": hops}
-    tables["short_hops"] = corrections.short_hops
+    tables |= {name: summary[name] for name in ("delays", "short_hops")}
     warnings = (*warnings_of(summary, estimates.peaks), *delay_warnings(run, settings), *corrections.warnings)
     return RunSummary(answer_of(run.inventory.name, summary), summary, tables, warnings)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from measurements.kinds.compare.estimates import repeat_scale
+from measurements.kinds.compare.prediction import routed_demand_mbps
 from measurements.kinds.compare.settings import BASELINE, CompareSettings
 from measurements.store.latency import distribution, filling_sign, latency_figures, percentile_ms
 from measurements.store.run_folder import Run
@@ -24,34 +25,40 @@ class Delay:
 
     samples: Sequence[Sample]
     repeats: Sequence[Sample]
-    datagram_bytes: int
+    settings: CompareSettings
 
     @classmethod
     def of(cls, run: Run, plan: str, settings: CompareSettings) -> "Delay":
         """The longest delay sample, which is the last. A plan without one has only its repeats."""
         repeats = run.accepted("repeat", plan)
-        return cls(run.accepted(DELAY, plan)[-1:] or repeats, repeats, settings.datagram_bytes)
+        return cls(run.accepted(DELAY, plan)[-1:] or repeats, repeats, settings)
 
     def results(self, flow: int | None = None) -> list[StreamResult]:
         return [one for sample in self.samples for one in sample.results if flow in (None, one.stream.flow)]
 
     def flow_mean(self, flow: int, figure: str) -> float | None:
-        return known_mean([sample.flow_figures(flow)[figure] for sample in self.samples])
+        # Under enforced rates a delay sample offers less, so it also loses less.
+        of_repeats = self.settings.enforce and figure in ("offered_mbps", "loss_percent", "unsent_percent")
+        return known_mean(
+            [one.flow_figures(flow)[figure] for one in (self.repeats if of_repeats else self.samples)]
+        )
 
     def totals(self) -> Row:
         results = self.results()
-        loads = [one.stream.offered_mbps or one.goodput_mbps or 1e-9 for one in results]
         flows = {one.stream.flow for one in results}
+        loads = [
+            self.flow_mean(f, "offered_mbps") or self.flow_mean(f, "goodput_mbps") or 1e-9 for f in flows
+        ]
         is_known = any(one.queued_percent is not None for one in results)
         return {
-            "loss_percent": known_mean([one.loss_percent for one in results], loads),
+            "loss_percent": known_mean([self.flow_mean(flow, "loss_percent") for flow in flows], loads),
             "latency_ms": known_mean([self.flow_mean(flow, "latency_ms") for flow in flows]),
             **latency_figures(results),
             "settled": not (self.filling() or self.of_repeats_if_longer_ms()) if is_known else None,
         }
 
     def filling(self) -> str | None:
-        return filling_sign(self.samples, self.datagram_bytes)
+        return filling_sign(self.samples, self.settings.datagram_bytes)
 
     def of_repeats_if_longer_ms(self) -> float | None:
         """Return the repeats' median delay if the delay sample's is far lower, though it ran for longer."""
@@ -77,6 +84,16 @@ def at_equal_load(run: Run, plan: str, settings: CompareSettings) -> Row:
     own_ms, baseline_ms = median_ms(plan), median_ms(BASELINE)
     gain = baseline_ms / own_ms if plan != BASELINE and own_ms and baseline_ms else None
     return {"equal_load_latency_ms": own_ms, "latency_gain": gain}
+
+
+def delay_rows(run: Run, plan: str, settings: CompareSettings) -> Iterator[Row]:
+    """Yield a plan's figures at the baseline's load, if it has a sample of its own there, and at its own."""
+    equal_load = Delay(run.accepted(EQUAL_LOAD, plan), (), settings)
+    for delay in (equal_load, Delay.of(run, plan, settings)):
+        if delay.samples:
+            scale = delay.samples[0].key.scale
+            offered_mbps = scale and scale * routed_demand_mbps(run.inventory, run.plans[plan])
+            yield {"plan": plan, "offered_mbps": offered_mbps} | delay.totals()
 
 
 def delay_warnings(run: Run, settings: CompareSettings) -> Iterator[str]:

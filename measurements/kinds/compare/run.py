@@ -7,7 +7,6 @@ from itertools import count
 
 from inventories.base.errors import TestbedError
 from inventories.model.fields import Flow
-from inventories.model.inventory import at_widths
 from measurements import statistics
 from measurements.kinds.compare.delay import DELAY, EQUAL_LOAD
 from measurements.kinds.compare.estimates import Estimates, repeat_scale, sweep_of
@@ -86,9 +85,8 @@ class _Comparison:
 
     def _take_delay(self, key: SampleKey) -> Sample:
         settings, plan = self.settings, self.run.plans[key.plan]
-        inventory = at_widths(self.run.inventory, plan.widths_mhz)
         delay = DelaySample.of(
-            inventory, self._streams(key), settings.datagram_bytes, enforced=settings.enforce
+            self.run.inventory, plan, self._streams(key), settings.datagram_bytes, enforced=settings.enforce
         )
         more_settle_s = _MORE_SETTLE_S * (2 ** (key.repeat - 1) - 1)
         traffic = delay.lengthened(settings, more_settle_s) if key.phase == DELAY else settings

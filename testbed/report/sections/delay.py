@@ -28,18 +28,16 @@ _GOODPUT_STEPS = 10
 
 
 def tables(summary: Row) -> Iterator[ReportTable]:
-    totals = [total for total in summary["totals"] if total["latency_ms"] is not None]
-    if not totals:
+    if not any(row["latency_ms"] for row in summary["delays"]):
         return
     rows = [
-        [total["plan"], figure(total["offered_mbps"]), *_cells(total), figure(total["loss_percent"], 1)]
-        for total in totals
+        [row["plan"], figure(row["offered_mbps"]), *_cells(row), figure(row["loss_percent"], 1)]
+        for row in summary["delays"]
     ]
     headings = ["Plan", "Offered\nMbit/s", *_HEADINGS, "Loss\n%"]
-    note = "Each plan is at the load of its repeats. "
+    note = delay_answer(summary)
     if summary["peak_found"] is not None:
-        note = "Each plan is at its peak, where 2% more load can multiply the delay. "
-    note = (note + delay_answer(summary)).strip()
+        note = f"{note} A plan's last row is at its peak, where 2% more load can multiply the delay.".strip()
     yield ReportTable("delay", "Round trips in ms", headings, rows, note=note, in_terminal=True)
     rows = [[row["plan"], flow_name(row), *_cells(row)] for row in summary["flows"] if row["paths"]]
     note = "The figures are those of the pings that came back under load. Idle is the median without load."

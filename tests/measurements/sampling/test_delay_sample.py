@@ -42,7 +42,8 @@ def test_a_ping_that_left_late_has_its_own_time_and_is_lost_if_the_load_was_over
         # A ping and its answer take 1.97 ms a hop, in which a link carries 11.7 kbit.
         (ONE_CHANNEL, 0.75, {}, 8, 0.75 - 0.95 * 8 * 0.0117),
         (SQUARE, 2, {}, 14, 2 - 0.95 * 14 * 0.0117),
-        (ONE_CHANNEL, 0.75, {"enforced": True}, 2, 0.75 - 0.95 * 2 * 0.0117),
+        (ONE_CHANNEL, 0.5, {"enforced": True}, 2, 0.5 - 0.95 * 2 * 0.0117),
+        (ONE_CHANNEL, 3, {"enforced": True}, 2, 1.1 * 0.7),
         (ONE_CHANNEL, 0.2, {"datagram_bytes": 200}, 8, 0.2 - 0.95 * 8 * 0.00298),
         (ONE_CHANNEL, 0.1, {}, 8, 0.05),
         (ONE_CHANNEL, None, {}, 8, None),
@@ -50,7 +51,7 @@ def test_a_ping_that_left_late_has_its_own_time_and_is_lost_if_the_load_was_over
 )
 def test_pings_take_their_airtime_from_their_own_flow(plan, offered_mbps, options, rate, left_mbps):
     options = {"datagram_bytes": 1470, "enforced": False} | options
-    delay = DelaySample.of(LAB4, streams_of(plan, [offered_mbps] * 4), **options)
+    delay = DelaySample.of(LAB4, plan, streams_of(plan, [offered_mbps] * 4), **options)
     assert {stream.pings_per_s for stream in delay.streams} == {rate}
     assert delay.streams[0].offered_mbps == pytest.approx(left_mbps, abs=0.001)
 
@@ -60,7 +61,7 @@ def test_pings_take_their_airtime_from_their_own_flow(plan, offered_mbps, option
 @pytest.mark.parametrize("wanted", [1, 100])
 def test_every_stream_gets_its_pings_after_the_queues_had_time_to_fill(wanted, copies, slowdown):
     streams = streams_of(ONE_CHANNEL, [0.1] * 4) * copies
-    delay = DelaySample.of(LAB4, streams, 1470, enforced=False)
+    delay = DelaySample.of(LAB4, ONE_CHANNEL, streams, 1470, enforced=False)
     schedule = SampleSchedule(delay.lengthened(DelaySettings(pings=wanted, settle_s=5)), slowdown)
     assert schedule.warmup_s == 5 * slowdown and len(streams) * 2 * 0.00197 * delay.pings_per_s <= 0.13
     for _ in range(20):

@@ -43,6 +43,7 @@ def test_each_plan_gets_a_delay_sample_that_leaves_its_goodput_alone(tmp_path):
     ]
     single, best = (total["scale"] for total in summary["totals"])
     assert added == [("delay", "single", single), ("delay", "best", best), ("equal-load", "best", single)]
+    assert list(tables["delays"].offered_mbps) == pytest.approx([12 * single, 12 * single, 12 * best])
     assert sweep_of(run, "best").samples == sweep_of(plain, "best").samples
     assert summary["gain_high"] == summarize(plain).summary["gain_high"]
     assert (tables["flows"].pings >= 100).all() and set(tables["flows"].latency_p99_ms) == {40}
@@ -81,6 +82,15 @@ def test_a_delay_sample_that_contradicts_the_repeats_is_warned_of(overloaded):
     slow = with_each(overloaded, "results", pings=[Ping(time_s=1, rtt_ms=200, load="loaded")])
     run = replace(overloaded, samples=slow.accepted("repeat") + overloaded.accepted("delay"))
     assert "fill in some samples and not in others: the median round trip was 200 ms" in str(summarize(run))
+
+
+@pytest.mark.parametrize(("enforce", "percent"), [(False, 9), (True, 1)])
+def test_loss_is_the_delay_samples_unless_that_offered_less_than_the_repeats(overloaded, enforce, percent):
+    lossy = with_each(overloaded, "results", loss_percent=9)
+    run = replace(overloaded, samples=overloaded.accepted("repeat") + lossy.accepted("delay"))
+    run.header = run.header.model_copy(update={"settings": run.header.settings | {"enforce": enforce}})
+    summary = summarize(run).summary
+    assert [summary[rows][0]["loss_percent"] for rows in ("totals", "flows")] == pytest.approx([percent] * 2)
 
 
 def test_a_delay_sample_that_fails_costs_the_run_nothing_else(tmp_path):
