@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from measurements.sampling.recorder import Recorder
 from measurements.store.run_folder import Run
-from measurements.store.samples import Settings
+from measurements.store.settings import Settings
 from measurements.store.summary import RunSummary
 
 

@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 from measurements.sampling.node_load import NodeLoad
 from measurements.sampling.schedule import SampleSchedule
 from measurements.sampling.stream_logs import StreamLog, StreamLogs
-from measurements.store.samples import Protocol, StreamResult
+from measurements.store.samples import StreamResult
+from measurements.store.settings import Protocol
 
 Readings = tuple[NodeLoad, NodeLoad]
 

@@ -16,7 +16,8 @@ from measurements.sampling.node_load import load_order, parse_load
 from measurements.sampling.remote_jobs import JobExit, Jobs
 from measurements.sampling.schedule import SampleSchedule, small_packet_airtime_s
 from measurements.sampling.stream_logs import Iperf3Process, Role, StreamLog, StreamLogs, node_of
-from measurements.store.samples import Stream, TrafficSettings
+from measurements.store.samples import Stream
+from measurements.store.settings import TrafficSettings
 from playbooks.deploy.session import MeshSession
 
 # iperf3's default block of 128 KiB makes a slow receiver's intervals lumpy.

@@ -10,7 +10,8 @@ from measurements.programs.around_sample import FILES_FOLDER, SamplePrograms
 from measurements.sampling.sample import cpu_warning, failure, retries_exhausted, take_sample
 from measurements.store.latency import latency_figures
 from measurements.store.run_folder import Run
-from measurements.store.samples import Fault, Sample, SampleKey, Stream, TrafficSettings
+from measurements.store.samples import Fault, Sample, SampleKey, Stream
+from measurements.store.settings import TrafficSettings
 from playbooks.deploy.session import MeshSession
 from playbooks.errors import NodeError
 

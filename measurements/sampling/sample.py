@@ -11,7 +11,8 @@ from measurements.sampling.radio_bytes import RadioBytes, other_bytes
 from measurements.sampling.radio_readings import link_readings, radio_readings
 from measurements.sampling.stream_logs import StreamLogs
 from measurements.sampling.window import shared_window, stream_result
-from measurements.store.samples import Fault, Sample, Stream, TrafficSettings
+from measurements.store.samples import Fault, Sample, Stream
+from measurements.store.settings import TrafficSettings
 from playbooks.deploy.counters import Counters
 from playbooks.deploy.session import MeshSession
 from playbooks.errors import NodeError

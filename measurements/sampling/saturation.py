@@ -8,7 +8,8 @@ from inventories.model.band import band_of
 from inventories.model.capacity import datagram_share, default_capacity_mbps
 from measurements.sampling.rate_mask import with_tx_rates
 from measurements.sampling.recorder import Recorder
-from measurements.store.samples import Sample, SampleKey, Stream, StreamResult, TrafficSettings
+from measurements.store.samples import Sample, SampleKey, Stream, StreamResult
+from measurements.store.settings import TrafficSettings
 from planner.plan import Plan
 
 # Short preambles and fast ACKs give real radios up to a quarter more than the default capacity.

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from inventories.model.band import band_of
 from inventories.model.capacity import overhead_us
 from inventories.model.inventory import Inventory
-from measurements.store.samples import Protocol, Stream, TrafficSettings
+from measurements.store.samples import Stream
+from measurements.store.settings import Protocol, TrafficSettings
 
 # Long enough for TCP to repeat a lost SYN three times.
 _HANDSHAKE_STEP_S = 8

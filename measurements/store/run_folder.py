@@ -26,7 +26,8 @@ from inventories.base.errors import InputError
 from inventories.dump import inventory_yaml
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
-from measurements.store.samples import Sample, StoredModel
+from measurements.store.samples import Sample
+from measurements.store.stored_model import StoredModel
 from planner.plan import Plan, load_plan
 
 log = logging.getLogger("testbed.runs")

@@ -17,7 +17,8 @@ from measurements.kinds.compare.gateway_flows import without_local_flows
 from measurements.kinds.compare.run import measure_comparison
 from measurements.kinds.compare.settings import BABEL, BASELINE, NEW_RUN, CompareSettings
 from measurements.store.run_folder import file_name
-from measurements.store.samples import Protocol, streams_of
+from measurements.store.samples import streams_of
+from measurements.store.settings import Protocol
 from planner.algorithms.custom.loading import AssignFunction, load_algorithm
 from planner.options import PlanOptions, Routing
 from planner.pipeline import make_baseline, make_plan

@@ -9,7 +9,8 @@ from measurements.sampling.delay_sample import DelaySample, DelaySettings
 from measurements.sampling.sample import cpu_warning, retries_exhausted, take_sample
 from measurements.store.latency import filling_sign, latency_figures
 from measurements.store.other_traffic import other_traffic_sentence, undeclared_traffic
-from measurements.store.samples import Protocol, TrafficSettings, streams_of
+from measurements.store.samples import streams_of
+from measurements.store.settings import Protocol, TrafficSettings
 from measurements.store.tables import frame
 from planner.validate import require_fits
 from playbooks.deploy.session import MeshSession

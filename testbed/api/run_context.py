@@ -18,7 +18,7 @@ from measurements.kinds.registry import kind_named, require_consistent, summariz
 from measurements.programs.around_sample import FILES_FOLDER, node_and_command
 from measurements.sampling.recorder import Recorder
 from measurements.store.run_folder import Header, Run, create_run, read_run, require_unused
-from measurements.store.samples import Settings
+from measurements.store.settings import Settings
 from measurements.store.summary import EMULATED
 from planner.plan import Plan
 from playbooks.deploy.session import MeshSession

@@ -10,7 +10,8 @@ from measurements.kinds.interference.setups import LABELS as LABELS
 from measurements.kinds.interference.setups import RadioPairSetup
 from measurements.sampling.recorder import Recorder
 from measurements.sampling.saturation import LinkSaturator
-from measurements.store.samples import Repeats, SampleKey, TrafficSettings
+from measurements.store.samples import SampleKey
+from measurements.store.settings import Repeats, TrafficSettings
 
 Action = Literal["send", "recv", "silent"]
 ROWS: tuple[tuple[Action, Action], ...] = (

@@ -11,7 +11,7 @@ from inventories.model.band import band_of, channels_overlap
 from inventories.model.inventory import Inventory
 from inventories.model.node import Radio
 from measurements.sampling.link_test import one_hop_plan
-from measurements.store.samples import StoredModel
+from measurements.store.stored_model import StoredModel
 from planner.plan import Plan
 
 log = logging.getLogger("testbed.interference")

@@ -17,7 +17,8 @@ from inventories.model.fields import INTERNET
 from inventories.model.inventory import Inventory
 from measurements.sampling.recorder import Recorder
 from measurements.sampling.remote_jobs import Jobs
-from measurements.store.samples import Fault, Sample, SampleKey, Settings
+from measurements.store.samples import Fault, Sample, SampleKey
+from measurements.store.settings import Settings
 from playbooks.deploy.session import MeshSession
 from playbooks.errors import NodeError
 

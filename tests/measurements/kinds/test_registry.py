@@ -6,7 +6,8 @@ from pydantic import Field
 import testbed
 from measurements.kinds.kind import MeasurementKind
 from measurements.kinds.registry import KINDS
-from measurements.store.samples import Sample, SampleKey, Settings
+from measurements.store.samples import Sample, SampleKey
+from measurements.store.settings import Settings
 from measurements.store.summary import RunSummary
 from testbed.api.measurement import run_measurement
 from testbed.cli.measurement import measurement_command

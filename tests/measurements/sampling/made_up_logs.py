@@ -4,7 +4,8 @@ from measurements.parsers.iperf3.result import Interval, Iperf3Result
 from measurements.sampling.schedule import SampleSchedule
 from measurements.sampling.stream_logs import Iperf3Process, StreamLog
 from measurements.store.readings import Ping
-from measurements.store.samples import Stream, TrafficSettings
+from measurements.store.samples import Stream
+from measurements.store.settings import TrafficSettings
 
 UDP = SampleSchedule(TrafficSettings(duration_s=4, warmup_s=1))
 TCP = SampleSchedule(TrafficSettings(protocol="tcp", duration_s=4, warmup_s=1))

@@ -8,7 +8,8 @@ import pytest
 import testbed
 from measurements.sampling import handshake, iperf3_runner
 from measurements.sampling.schedule import small_packet_airtime_s
-from measurements.store.samples import Stream, TrafficSettings
+from measurements.store.samples import Stream
+from measurements.store.settings import TrafficSettings
 from tests.measurements.sampling.modelled_nodes import ModelledNodes
 
 SHORT = Stream(flow=0, path=0, nodes=("a", "b"), channels=(1,), offered_mbps=2)

@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from measurements.sampling.sample import take_sample
-from measurements.store.samples import TrafficSettings
+from measurements.store.settings import TrafficSettings
 from tests.measurements.sampling.iperf3_versions import UnavailableError, folder_of
 from tests.measurements.sampling.wired_pair import stream, wired_pair
 

@@ -5,7 +5,8 @@ import pytest
 import testbed
 from measurements.sampling.link_test import one_hop_plan
 from measurements.sampling.saturation import LinkSaturator, at_highest_load
-from measurements.store.samples import Sample, SampleKey, StreamResult, TrafficSettings
+from measurements.store.samples import Sample, SampleKey, StreamResult
+from measurements.store.settings import TrafficSettings
 
 
 def offers_mbps(carried_mbps, cpu_limited=(), **fields):

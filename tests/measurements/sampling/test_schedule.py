@@ -6,7 +6,7 @@ import testbed
 from measurements.sampling import pings
 from measurements.sampling.iperf3_runner import load_options
 from measurements.sampling.schedule import SampleSchedule, small_packet_airtime_s
-from measurements.store.samples import TrafficSettings
+from measurements.store.settings import TrafficSettings
 from tests.measurements.sampling.made_up_logs import TCP, UDP, stream_log
 
 

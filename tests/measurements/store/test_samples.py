@@ -4,15 +4,8 @@ import pytest
 
 from measurements.kinds.compare.settings import CompareSettings
 from measurements.store.readings import LinkReading, Ping, RadioReading
-from measurements.store.samples import (
-    Fault,
-    Sample,
-    SampleKey,
-    Stream,
-    StreamResult,
-    TrafficSettings,
-    streams_of,
-)
+from measurements.store.samples import Fault, Sample, SampleKey, Stream, StreamResult, streams_of
+from measurements.store.settings import TrafficSettings
 from tests.support.plans import plan_of
 
 STORED = {

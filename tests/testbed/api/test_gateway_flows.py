@@ -6,7 +6,8 @@ import pytest
 
 import testbed
 from measurements.kinds.compare.prediction import predicted_mbps
-from measurements.store.samples import TrafficSettings, streams_of
+from measurements.store.samples import streams_of
+from measurements.store.settings import TrafficSettings
 from planner.plan import PlannedFlow
 from testbed.api.compare import _for_protocols
 from tests.support.neighbourhood import changed

@@ -6,7 +6,8 @@ import pytest
 import testbed
 from measurements.kinds.registry import summarize
 from measurements.store.run_folder import read_run
-from measurements.store.samples import Fault, Sample, SampleKey, TrafficSettings, streams_of
+from measurements.store.samples import Fault, Sample, SampleKey, streams_of
+from measurements.store.settings import TrafficSettings
 from tests.support.runs import MadeUpMesh, collapsing, complete, new_comparison, recording
 
 OVERRUN = Sample().rejected(Fault.EMULATOR_OVERRUN, "the medium lagged")
