@@ -105,14 +105,6 @@ class Sample(StoredModel):
     """The tools' own output, by file name."""
 
     @property
-    def condition(self) -> SampleKey:
-        return self.key
-
-    @property
-    def deliveries(self) -> tuple[StreamResult, ...]:
-        return self.results
-
-    @property
     def goodput_mbps(self) -> float:
         return sum(result.goodput_mbps for result in self.results)
 

@@ -24,7 +24,10 @@ _PREDICTED = {
     ("planned", "tcp"): "The prediction has the airtime of TCP's acknowledgements only for flows with "
     "`protocol: tcp`.",
 }
-_ENFORCED = "Each flow was held to the rate that its plan promises."
+_ENFORCED = {
+    "offered": "Each flow was held to the rate that its plan promises.",
+    "planned": "Each flow was held to the rate that its plan promises. Latency leaves out that wait.",
+}
 _BABEL = (
     " Under babel, all nodes are on {} and babeld routes. Its prediction is for well-spread shortest paths."
 )
@@ -73,7 +76,11 @@ def _goodput_table(summary: Row) -> ReportTable:
         [*flows.values(), *([title, *cells] for title, cells in footer.items())],
         totals=len(footer),
         note=f"Plan single uses only {baseline_name(summary)}. "
-        + (_ENFORCED if summary["enforced"] else _PREDICTED[summary["prediction"], summary["protocol"]])
+        + (
+            _ENFORCED[summary["prediction"]]
+            if summary["enforced"]
+            else _PREDICTED[summary["prediction"], summary["protocol"]]
+        )
         + (_BABEL.format(babel_name(summary)) if summary.get("against") else ""),
         in_terminal=True,
     )
