@@ -106,6 +106,7 @@ class _Adviser:
         band = network.bands[network.band_of[full[0][1]]]
         a_channel = f"channel on {band.name}" if len(network.bands) > 1 else "channel"
         channel = free_channel(self.request.inventory, band)
+        own_mbps = self.draft.solution.goodput_mbps  # before any headroom, as the moves leave none
         sentences: list[str] = []
         hints: list[str] = []
         lacking, promised = [], set()
@@ -116,7 +117,9 @@ class _Adviser:
         ):
             if added and radio and (sentences or hints):
                 break
-            hinted = relieving_nodes(network, self.draft.objective, final, full, added, radio=radio)
+            hinted = relieving_nodes(
+                network, self.draft.objective, final, full, added, radio=radio, to_beat_mbps=own_mbps
+            )
             try:
                 gain = self._tried(added, channel, hinted, radio=radio)
             except NotRepeatableError:

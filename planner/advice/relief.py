@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from inventories.model.band import Band
 from planner.advice.additions import with_channel, with_radios
 from planner.advice.bottlenecks import Busy
+from planner.model.breadth_first import breadth_first
 from planner.model.network import Network, members
 from planner.model.objective import Objective
 from planner.model.rate_lp import best_rates
@@ -27,10 +28,11 @@ def relieving_nodes(
     band: Band | None,
     *,
     radio: bool,
+    to_beat_mbps: float,
 ) -> list[str] | None:
     """Try a further channel on a band, a further radio at each node, or both.
 
-    Return the nodes whose further radio the best move needs, or None if no move raises the goodput.
+    Return the nodes whose further radio the best move needs, or None if no move beats `to_beat_mbps`.
     """
     inventory = with_channel(network.inventory, band, None) if band else network.inventory
     larger = Network(with_radios(inventory, network.names if radio else ()), network.failed)
@@ -39,8 +41,7 @@ def relieving_nodes(
     places = [
         (larger.arc[network.links[link]] // 2, larger.channels.index(network.channels[c])) for link, c in full
     ]
-    # The routes may have been derated, which a move must not be credited with undoing.
-    most_mbps = _MIN_GAIN * (best_rates(network, solution.rates_mbps, objective) or solution).goodput_mbps
+    most_mbps = _MIN_GAIN * to_beat_mbps
     best, tried = None, 0
     for moved in _moves(larger, list(filter(None, routes)), places):
         assigned = channels_in_use(larger, moved)
@@ -88,12 +89,8 @@ def _moves(network: Network, routes: list[FlowPath], full: list[Busy]) -> Iterat
 
 
 def _sharing_radios(network: Network, busy: set[Busy], link: int, channel: int) -> frozenset[int]:
-    links = [link]
-    for known in links:
-        for node in network.links[known]:
-            links += [
-                arc // 2
-                for arc, _ in network.leaving[node]
-                if (arc // 2, channel) in busy and arc // 2 not in links
-            ]
-    return frozenset(links)
+    def touching(known: int) -> list[int]:
+        near = [arc // 2 for node in network.links[known] for arc, _ in network.leaving[node]]
+        return [other for other in near if (other, channel) in busy]
+
+    return frozenset(found for found, _ in breadth_first([link], touching))

@@ -6,18 +6,14 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from planner.algorithms.custom.topology import Link, Topology
+from planner.model.breadth_first import breadth_first
 
 
 def outwards(topology: Topology, others: Iterable[str]) -> dict[str, int]:
     """Return each node's hops from a gateway, nearest first. Without one, from the first of `others`."""
     hops: dict[str, int] = {}
     for starts in (topology.gateways, *([node] for node in others)):
-        queue = [node for node in starts if node not in hops]
-        hops |= dict.fromkeys(queue, 0)
-        for node in queue:
-            new = [near for near in topology.neighbours(node) if near not in hops]
-            hops |= dict.fromkeys(new, hops[node] + 1)
-            queue += new
+        hops |= breadth_first([node for node in starts if node not in hops], topology.neighbours)
     return hops
 
 

@@ -59,8 +59,6 @@ def best_draft(request: PlanRequest, clock: Stopwatch) -> Draft:
 
 def _better(earlier: Draft, later: Draft) -> Draft:
     winner = later if later.value > earlier.value * (1 + TOLERANCE) else earlier
-    if winner.objective.floors_mbps is not None and winner.objective.survivable:
-        return winner  # its bound may hold for its own floors only
     bound_mbps = min(earlier.found.bound_mbps, later.found.bound_mbps)
     return replace(winner, found=replace(winner.found, bound_mbps=bound_mbps))
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
+from planner.model.breadth_first import breadth_first
 from planner.model.network import Network, members
 from planner.model.objective import Objective
 from planner.model.rate_lp import best_rates, final_rates
@@ -179,13 +180,12 @@ def _can_rename(network: Network, assigned: list[int], nodes: set[int], old: int
 
 def channel_component(network: Network, assigned: list[int], start: int, channel: int) -> set[int]:
     """Return the nodes that a node reaches on one channel alone."""
-    nodes, queue = {start}, [start]
-    for node in queue:
-        for arc, near in network.leaving[node]:
-            if near not in nodes and (assigned[near] & network.link_channels[arc // 2]) >> channel & 1:
-                nodes.add(near)
-                queue.append(near)
-    return nodes
+
+    def linked(node: int) -> list[int]:
+        leaving, on_link = network.leaving[node], network.link_channels
+        return [near for arc, near in leaving if (assigned[near] & on_link[arc // 2]) >> channel & 1]
+
+    return {node for node, _ in breadth_first([start], linked)}
 
 
 def renamed_at(assigned: list[int], nodes: set[int], old: int, new: int) -> list[int]:

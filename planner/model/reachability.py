@@ -12,6 +12,7 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from planner.model.blocks import Blocks
+from planner.model.breadth_first import breadth_first
 from planner.model.connectivity import (
     Components,
     any_merge,
@@ -160,14 +161,9 @@ def _open_gaps(network: Network, objective: Objective, assigned: list[int]) -> l
     for a, b in gaps:
         adjacent[label[a]].append(label[b])
     for roots, nodes, _ in requirements(network, objective):
-        distance = {label[root]: 0 for root in roots}
-        if apart := {label[node] for node in nodes} - distance.keys():
-            queue = list(distance)
-            for part in queue:
-                for near in adjacent[part]:
-                    if near not in distance:
-                        distance[near] = distance[part] + 1
-                        queue.append(near)
+        starts = [label[root] for root in roots]
+        if apart := {label[node] for node in nodes}.difference(starts):
+            distance = dict(breadth_first(starts, adjacent.__getitem__))
             closer = [
                 (a, b) for a, b in gaps if label[a] in apart and distance[label[b]] < distance[label[a]]
             ]

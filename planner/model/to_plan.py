@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
+from planner.model.breadth_first import breadth_first
 from planner.model.connectivity import disconnected_nodes
 from planner.model.default_paths import default_paths
 from planner.model.network import Network
@@ -92,8 +93,5 @@ def why_unrouted(network: Network, flow: int) -> str:
 
 
 def _linked(network: Network, source: str, targets: Collection[str], avoiding: Sequence[str]) -> bool:
-    seen, queue = {source, *avoiding}, [source]
-    for node in queue:
-        queue += network.topology.linked[node] - seen
-        seen |= network.topology.linked[node]
-    return not seen.isdisjoint(targets)
+    reached = breadth_first([source], lambda node: network.topology.linked[node].difference(avoiding))
+    return any(node in targets for node, _ in reached)

@@ -1,10 +1,12 @@
 """The paper's greedy channel assignment (section IV.C)."""
 
+from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
 
 from planner.algorithms.raniwala.load_estimation import link_capacity_mbps
+from planner.model.breadth_first import breadth_first
 from planner.model.network import Floats, Ints, Network, members
 
 
@@ -101,15 +103,15 @@ class Assignment:
         return True
 
     def _connected_part(self, start: int, channel: int) -> tuple[set[int], set[int]]:
-        nodes, links, queue = {start}, set(), [start]
-        for node in queue:
+        links: set[int] = set()
+
+        def linked(node: int) -> Iterator[int]:
             for arc, near in self.network.leaving[node]:
                 if self.channels[arc // 2] == channel:
                     links.add(arc // 2)
-                    if near not in nodes:
-                        nodes.add(near)
-                        queue.append(near)
-        return nodes, links
+                    yield near
+
+        return {node for node, _ in breadth_first([start], linked)}, links
 
 
 def assign_by_load(network: Network, loads_mbps: Floats) -> Ints:

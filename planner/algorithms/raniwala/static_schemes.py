@@ -6,6 +6,7 @@ from itertools import zip_longest
 import numpy as np
 
 from planner.algorithms.raniwala.channel_assignment import Assignment
+from planner.model.breadth_first import breadth_first
 from planner.model.network import Network, members
 
 
@@ -93,12 +94,13 @@ def _random_partition(network: Network, rng: random.Random) -> list[int]:
 
 
 def _connected(assignment: Assignment, start: int, target: int) -> bool:
-    seen, queue = {start}, [start]
-    for node in queue:
-        for _, near in assignment.network.leaving[node]:
-            if near not in seen and assignment.network.common_channels(assignment.assigned, node, near):
-                if near == target:
-                    return True
-                seen.add(near)
-                queue.append(near)
-    return False
+    network = assignment.network
+
+    def linked(node: int) -> list[int]:
+        return [
+            near
+            for _, near in network.leaving[node]
+            if network.common_channels(assignment.assigned, node, near)
+        ]
+
+    return any(node == target for node, _ in breadth_first([start], linked))

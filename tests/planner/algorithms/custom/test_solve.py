@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 
@@ -140,3 +142,10 @@ def test_the_plan_says_when_a_way_to_the_gateway_changed_the_channels():
     )
     assert not plan.left_out
     assert any("channels were changed at 2 nodes" in note for note in plan.notes)
+
+
+def test_a_whole_plan_may_hold_numpys_numbers():
+    radios = {node: np.array([6]) for node in CHAIN.nodes}
+    path = {"nodes": np.array(list("abcd")), "channels": np.full(3, 6)}
+    plan = testbed.evaluate(CHAIN, {"radios": radios, "flows": [{"paths": [path]}]})
+    assert json.loads(json.dumps(plan.document()))["flows"][0]["paths"][0]["channels"] == [6, 6, 6]
