@@ -7,6 +7,7 @@ from itertools import pairwise
 from inventories.model.band import Band, band_of
 from inventories.model.capacity import datagram_share, default_capacity_mbps, overhead_us
 from inventories.model.inventory import Inventory
+from inventories.model.signals import signal_table
 from inventories.model.topology import has_topology, topology
 from playbooks.deploy.clock import PathTraffic
 
@@ -15,6 +16,10 @@ _DATAGRAM_US = (22, 6)
 _TRANSMISSION_US = (45, 30)
 _BLOCK_ACK_FACTOR = 1.5
 _RTS_FACTOR = 1.8
+_SIGNALS_FACTOR = 1.25
+"""For retries, and for the error model."""
+_FAINT_LISTENER = 0.5
+"""What a radio costs that a signal only disturbs, against one that decodes it."""
 
 
 def medium_load(inventory: Inventory, traffic: Iterable[PathTraffic]) -> float:
@@ -34,13 +39,16 @@ def medium_load(inventory: Inventory, traffic: Iterable[PathTraffic]) -> float:
 
     used = {band.name: band for band in bands.values()} if has_topology(inventory) else {}
     heard = {name: topology(inventory, band).heard for name, band in used.items()}
+    reached = {name: _reached(inventory, band) for name, band in used.items() if band.has_signals}
     load = 0.0
     for channel, shares in airtime.items():
         band = bands[channel]
         for node, share in shares.items():
             near = heard[band.name][node] & shares.keys() if heard else set(shares)
+            faint = (reached[band.name][node] & shares.keys()) - near if band.name in reached else set()
+            listeners = len(near) - 1 + _FAINT_LISTENER * len(faint)
             if share and (asked := sum(shares[other] for other in near)):
-                load += share / asked * _channel_load(band, min(1.0, asked), len(near) - 1)
+                load += share / asked * _channel_load(band, min(1.0, asked), listeners)
     return load
 
 
@@ -49,7 +57,16 @@ def _capacity_mbps(band: Band) -> float:
     return default_capacity_mbps(band.phy) * datagram_share(band.phy, band.rts_threshold, band.datagram_bytes)
 
 
-def _channel_load(band: Band, share: float, listeners: int) -> float:
+def _reached(inventory: Inventory, band: Band) -> dict[str, set[str]]:
+    """Return the nodes at which each node's frames arrive, however weakly."""
+    names, table = list(inventory.nodes), signal_table(inventory, band)
+    reached: dict[str, set[str]] = {name: set() for name in names}
+    for sender, receiver in zip(table.senders.tolist(), table.receivers.tolist(), strict=True):
+        reached[names[sender]].add(names[receiver])
+    return reached
+
+
+def _channel_load(band: Band, share: float, listeners: float) -> float:
     """Return the load of radios that all hear each other, and together send a share of a link's capacity."""
     datagrams_per_us = share * _capacity_mbps(band) / (8 * band.datagram_bytes)
     # Radios aggregate only once they have a backlog, so until then transmissions fill all spare airtime.
@@ -60,5 +77,7 @@ def _channel_load(band: Band, share: float, listeners: int) -> float:
         transmission_us *= _BLOCK_ACK_FACTOR
     if band.rts_threshold is not None:
         transmission_us *= _RTS_FACTOR
+    if band.has_signals:
+        transmission_us *= _SIGNALS_FACTOR
     datagram_us = _DATAGRAM_US[0] + listeners * _DATAGRAM_US[1]
     return datagrams_per_us * datagram_us + transmissions_per_us * transmission_us
