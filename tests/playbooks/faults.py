@@ -22,12 +22,12 @@ def deploy_with_step(inventory, plan, place, fault):
     """Make the victim take one more step, after `place` of its own."""
     change = RollbackSession.change
 
-    def faulty(guard, steps, *rest, **options):
-        if guard._shell.node == VICTIM:
+    def faulty(session, steps, *rest, **options):
+        if session._shell.node == VICTIM:
             if place > len(steps):
                 raise PastTheEndError
             steps = [*steps[:place], fault, *steps[place:]]
-        return change(guard, steps, *rest, **options)
+        return change(session, steps, *rest, **options)
 
     with patch.object(RollbackSession, "change", faulty):
         deployed(inventory, plan, verify=False)

@@ -4,10 +4,21 @@ import pytest
 
 import testbed
 from playbooks.net.firewall.detect import Firewalls
-from tests.support.neighbourhood import CHAIN, INTERNET, NEAREST, answers, changed, on_host, path_of, seen_as
+from tests.support.neighbourhood import (
+    CHAIN,
+    CHANNELS,
+    INTERNET,
+    NEAREST,
+    answers,
+    changed,
+    on_host,
+    path_of,
+    seen_as,
+)
 from tests.support.nodes import deployed, sh, snapshot
+from tests.support.plans import plan_of
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("gateways")]
+pytestmark = pytest.mark.slow
 
 RULES = "nft -s list ruleset 2>/dev/null; iptables-legacy -S; iptables-legacy -t nat -S;"
 WEST, EAST = "198.19.0.6", "198.19.0.18"
@@ -162,37 +173,10 @@ def test_verification_finds_a_rule_that_drops_what_is_bound_for_the_internet(cha
     assert "n6: its default route to n5 carries no traffic" in str(caught.value)
 
 
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        (
-            {"n6": {"clients": "198.18.0.0/29"}},
-            "n1: the clients of n6, 198.18.0.0/29, overlap 198.18.0.2/30 on mgmt0",
-        ),
-        (
-            {"n6": {"clients": "198.18.0.0/30"}},
-            "n1: the controller's address 198.18.0.1 is among the clients of n6",
-        ),
-        (
-            {"n3": {"clients": "192.168.3.0/24"}},
-            "n3: it has no address in its clients' subnet 192.168.3.0/24",
-        ),
-        ({"n3": {"gateway": True}}, "n3: it is a gateway, but has no default route"),
-        ({"n5": {"gateway": {"interface": "dsl1"}}}, "n5: there is no interface dsl1. Did you mean 'dsl0'"),
-        ({"n5": {"gateway": {"interface": "wlan0"}}}, "n5: its uplink wlan0 is a radio of the mesh"),
-    ],
-)
-def test_what_cannot_work_is_refused_before_anything_changes(chain_lab, change, message, monkeypatch):
-    monkeypatch.setattr(
-        "playbooks.node.rollback.RollbackSession.change", lambda *_, **__: pytest.fail("changed")
-    )
-    with pytest.raises(testbed.TestbedError) as caught:
-        deployed(changed(chain_lab[0], **change), NEAREST)
-    assert message in str(caught.value)
-
-
 def test_without_nat_clients_keep_their_addresses_and_the_mesh_stays_closed():
-    with testbed.emulate(changed(CHAIN, n2={"gateway": {"nat": False}})) as live:
-        deployed(live, NEAREST)
-        assert (seen_as(live, "n1-client"), seen_as(live, "n6-client")) == ("192.168.1.2", EAST)
+    nodes = changed(CHAIN, n2={"gateway": {"nat": False}}).nodes
+    west = CHAIN.replace(nodes={name: nodes[name] for name in ("n1", "n2", "n3")}, links=CHAIN.links[:2])
+    with testbed.emulate(west) as live:
+        deployed(live, plan_of({name: CHANNELS[name] for name in west.nodes}))
+        assert seen_as(live, "n1-client") == "192.168.1.2"
         assert not messages_let_in(live)

@@ -9,6 +9,7 @@ import playbooks.deploy
 import testbed
 from planner.options import PlanOptions
 from playbooks.deploy.feature import Feature, Routing
+from playbooks.emulation.lab_clock import LabClock
 from playbooks.errors import NodeError
 from playbooks.features.registry import FEATURES
 from playbooks.net.iproute import Rule
@@ -101,6 +102,17 @@ def test_a_missing_tool_is_named(lacking, flags, said):
     assert not nodes.steps
 
 
+def test_healing_is_refused_on_a_radio_without_ipv6():
+    answers = answers_of("lab", "idle")
+    answers["b"]["files"] = answers["b"]["files"].replace("wlan0/disable_ipv6:0", "wlan0/disable_ipv6:1")
+    with (
+        replaying(answers),
+        pytest.raises(NodeError, match=r"^b: --heal needs IPv6 on wlan0"),
+        testbed.deploy(*mesh_of("lab"), heal=True),
+    ):
+        pass
+
+
 @pytest.mark.parametrize(
     ("mesh", "features", "expected"),
     [
@@ -150,3 +162,28 @@ def test_a_radio_is_set_to_no_more_power_than_its_country_allows(country, asked_
     inventory = inventory.replace(country=country, tx_power_dbm=asked_dbm)
     with replaying(answers_of("hwsim", "idle")), testbed.deploy(inventory, plan, dry_run=True) as preview:
         assert [step.split()[-1] for step in preview.steps["n4"] if "txpower" in step] == [f"{dbm}00"]
+
+
+@pytest.mark.parametrize(("features", "changed"), [(("enforce",), True), (("heal",), False)])
+def test_queues_follow_the_labs_slowdown_and_a_kept_plan_ends_at_the_usual_one(
+    features, changed, monkeypatch
+):
+    monkeypatch.setattr(LabClock, "fit_to", lambda clock, *_: setattr(clock, "slowdown", 5))
+    inventory, plan = mesh_of("lab")
+    with replaying(answers_of("lab", "idle")), open_mesh(inventory, DeployOptions(features=features)) as mesh:
+        mesh.apply(plan, verify=False)
+        mesh.keep()
+        usual = mesh.nodes["a"].state
+        assert mesh.slowdown([]) == 5
+        assert (mesh.nodes["a"].state != usual, mesh.is_kept) == (changed, True)
+    assert (mesh.nodes["a"].state.queues, mesh.is_kept) == (usual.queues, True)
+
+
+def test_a_plan_that_routes_through_a_node_that_it_lists_as_failed_is_refused():
+    inventory, plan = mesh_of("lab")
+    with (
+        replaying(answers_of("lab", "idle")),
+        pytest.raises(testbed.InputError, match="routes through c, which it also lists as failed"),
+        testbed.deploy(inventory, plan.model_copy(update={"failed": ("c",)})),
+    ):
+        pass

@@ -59,7 +59,8 @@ def test_two_flows_to_one_target_part_ways_at_a_relay(square):
     inventory = square.replace(flows=[{"from": node, "to": "n3", "mbps": 1} for node in ("n1", "n2")])
     radios = {"n1": (1, None), "n2": (1, 6), "n3": (1, 6), "n4": (None, None)}
     with testbed.deploy(inventory, plan_of(radios, [("n1 1 n2 6 n3", 1)], [("n2 1 n3", 1)])):
-        send = "bash -c 'for i in {1..20}; do printf %1000s >/dev/udp/10.77.0.3/9; done; sleep 1'"
+        send = "bash -c 'for i in {1..20}; do printf %1000s >/dev/udp/10.77.0.3/9; done'"
+        send += "; ping -c 1 -w 30 10.77.0.3"  # it queues behind the datagrams
         assert busy_radios(square, "n1", send, 20000) == {("n1", "wlan0"), ("n2", "wlan1")}
         assert busy_radios(square, "n2", send, 20000) == {("n2", "wlan0")}
 

@@ -1,5 +1,6 @@
 """`deploy --heal` with the real babeld. tests/benchmarks/bench_heal.py tries every failure, and times it."""
 
+import re
 from unittest.mock import patch
 
 import pytest
@@ -15,7 +16,7 @@ from tests.support.nodes import deployed, eventually, snapshot
 pytestmark = pytest.mark.slow
 
 LEFT_BEHIND = "ip -6 route show table all | grep fd6d; nft list tables; ls /var/run/mesh-testbed/babel; "
-LEFT_BEHIND += "grep :1E10 /proc/net/udp6; "  # babeld's port
+LEFT_BEHIND += "tc qdisc show | grep -o 'htb.* root'; grep :1E10 /proc/net/udp6; "  # babeld's port
 
 
 @pytest.fixture(scope="module")
@@ -37,10 +38,16 @@ def next_hop(live, node, target):
     return " ".join(on_host(live, node, f"ip route get {grid.addresses(live)[target]}").split()[1:5])
 
 
-@pytest.mark.airtime
-def test_the_nodes_route_round_a_relay_and_an_uplink_and_return_to_the_plan(live):
-    deployed(live, grid.PLAN, heal=True)
-    assert not any(deployed(live, grid.PLAN, heal=True, verify=False).values())
+def bytes_of_first_flow(live, node):
+    classes = on_host(live, node, "tc -s class show dev wlan0; tc -s class show dev wlan1")
+    return sum(map(int, re.findall(r"class htb 7700:4 .*\n Sent (\d+)", classes)))
+
+
+def test_enforced_nodes_that_were_reached_through_the_mesh_route_round_a_relay_and_an_uplink(live):
+    deployed(live, grid.PLAN, verify=False)
+    together = {"heal": True, "enforce": True, "via": "n1"}
+    deployed(live, grid.PLAN, **together)
+    assert not any(deployed(live, grid.PLAN, verify=False, **together).values())
     testbed.run(live, grid.COUNT_LOOPS)
     n3, usual_gateway = grid.addresses(live)["n3"], seen_as(live, "n4-client")
 
@@ -51,6 +58,10 @@ def test_the_nodes_route_round_a_relay_and_an_uplink_and_return_to_the_plan(live
         status = {node.node: node for node in testbed.status(live).nodes}
         assert status["n1"].state == "deployed"
         assert status["n1"].remark == "the mesh routes round its link to n2 on channel 6"
+        # Whichever radio the detour takes, the flow is held to its rate there too.
+        before = bytes_of_first_flow(live, "n1")
+        on_host(live, "n1", f"ping -c 1 -w 20 -s 1200 {n3}")
+        assert bytes_of_first_flow(live, "n1") >= before + 1200
     eventually(lambda: not grid.detours(live))
     assert "ttl=63" in on_host(live, "n1", f"ping -c 1 -w 20 {n3}")
 
@@ -110,11 +121,3 @@ def test_a_deploy_without_heal_ends_it_and_a_dead_watcher_is_drift(live):
 
     deployed(live, grid.PLAN, verify=False)
     assert [reply.stdout for reply in testbed.run(live, LEFT_BEHIND)] == bare
-
-
-def test_a_radio_without_ipv6_is_refused_before_anything_changes(live):
-    switch = "/proc/sys/net/ipv6/conf/wlan0/disable_ipv6"
-    on_host(live, "n4", f"echo 1 >{switch}")
-    with pytest.raises(testbed.TestbedError, match="n4: --heal needs IPv6 on wlan0"):
-        deployed(live, grid.PLAN, heal=True)
-    on_host(live, "n4", f"echo 0 >{switch}")

@@ -1,5 +1,6 @@
 """Storing the boot script. tests/vm/test_persist.py cuts the power of real nodes."""
 
+import re
 import subprocess
 
 import pytest
@@ -64,3 +65,30 @@ def test_a_deploy_without_persist_warns_if_the_nodes_would_boot_into_another_pla
     ):
         mesh.keep()
     assert ("After a reboot, n2, n3, n4 will run" in caplog.text) == (not is_same_plan)
+
+
+def script_of(tmp_path, passphrase, ssid="mesh"):
+    (tmp_path / "key").write_text(passphrase)
+    inventory, plan = mesh_of("hwsim")
+    inventory = inventory.replace(encryption="sae", key_file=tmp_path / "key", ssid=ssid)
+    answers = answers_of("hwsim", "idle")
+    for sections in answers.values():
+        sections["tools"] += "wpa_supplicant\n"
+    with replaying(answers) as nodes, testbed.deploy(inventory, plan, verify=False, persist=True) as mesh:
+        mesh.keep()
+    return nodes.steps["n4"][-1].command
+
+
+def test_a_stored_plan_with_another_passphrase_counts_as_another(tmp_path):
+    scripts = [
+        script_of(tmp_path, key) for key in ("first passphrase", "first passphrase", "second passphrase")
+    ]
+    first, again, second = (re.search(r"# state (\w+)", script)[1] for script in scripts)
+    assert first == again != second
+
+
+def test_an_interfaces_name_in_the_ssid_or_the_passphrase_is_not_renamed_at_boot(tmp_path):
+    script = script_of(tmp_path, "the key to wlan0", ssid="wlan0")
+    assert "ip link set dev @mesh-testbed-interface-0@ up" in script
+    assert "the key to wlan0" in script
+    assert not re.search(r"interface-\d@-6", script)

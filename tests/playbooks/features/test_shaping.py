@@ -65,3 +65,17 @@ def test_tcp_beside_udp_is_told_apart_by_protocol_but_on_its_own_addresses_takes
     ]
     only_tcp = {"0a4d0001" in settings: "00060000" in settings for settings in to_tcp}
     assert only_tcp == {True: True, False: False}  # by whether the source is the node's own address
+
+
+def test_every_gateway_has_a_class_for_a_download_as_it_may_stand_in_but_not_the_downloader():
+    nodes = {"a": {"gateway": True}, "b": {"gateway": True}, "c": {"gateway": True}}
+    inventory = PAIR.replace(nodes=nodes, links=[("a", "b"), ("b", "c")])
+    plan = plan_with("udp")
+    download = plan.model_copy(update={"flows": (plan.flows[0].model_copy(update={"source": "internet"}),)})
+    assert [len(Shaping(inventory, download).class_ids(node)) for node in "abc"] == [1, 0, 1]
+
+
+def test_logins_on_an_unusual_port_go_before_a_flows_data():
+    inventory = PAIR.replace(nodes={"a": {"ssh": "a.invalid:2222"}, "b": {}})
+    urgent = " ".join(e.settings for e in entries(plan_with("udp"), "a", inventory) if "7700:5" in e.settings)
+    assert all(f"{port:#010x} 0x0000ffff at 20" in urgent for port in (22, 2222))

@@ -1,9 +1,12 @@
-"""A fault at each step of a deploy in turn. Each node must end wholly in the old state or in the new."""
+"""Faults in a deploy on real nodes. Each node must end wholly in the old state or in the new.
+
+test_transition.py undoes from every step on a model. tests/benchmarks/sweep_rollback_faults.py runs this file
+with a fault at every step.
+"""
 
 import multiprocessing
 import os
-from contextlib import closing, suppress
-from itertools import count
+from contextlib import closing
 
 import pytest
 
@@ -16,7 +19,6 @@ from playbooks.shell.steps import Script, Step, write_line
 from playbooks.ssh.connection import Shell
 from tests.playbooks.faults import (
     VICTIM,
-    PastTheEndError,
     deploy_with_exchange,
     deploy_with_step,
     drop_connection,
@@ -25,7 +27,7 @@ from tests.playbooks.faults import (
 from tests.support.nodes import SNAPSHOT, deployed, eventually, sh
 from tests.support.plans import plan_of
 
-pytestmark = pytest.mark.xdist_group("rollback")
+EVERY_STEP = "FAULT_AT_EVERY_STEP" in os.environ
 
 PAIR = testbed.Inventory(
     nodes={"a": {}, "b": {}}, links=[("a", "b")], flows=[{"from": "b", "to": "a", "mbps": 1}]
@@ -49,7 +51,7 @@ def lab():
         yield live, states
 
 
-@pytest.fixture(params=["first deploy", "change of plan"])
+@pytest.fixture(params=["first deploy", "change of plan"] if EVERY_STEP else ["change of plan"])
 def move(request, lab):
     """Yield the lab, a way to look at it, and a way to put it in the state before SECOND is deployed."""
     live, states = lab
@@ -66,8 +68,18 @@ def move(request, lab):
 @pytest.fixture(scope="module")
 def processes():
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["testbed.api.deploy", "pytest"])
+    context.set_forkserver_preload(
+        ["testbed.api.deploy", "playbooks.ssh.paramiko_transport", "tests.playbooks.faults"]
+    )
     return context
+
+
+def places(live):
+    """Return after how many of the victim's steps to strike: before the first, among the routes, and last."""
+    with testbed.deploy(live, SECOND, dry_run=True) as preview:
+        steps = len(preview.steps[VICTIM]) + 2  # and the node's record and plan
+    assert steps > 15
+    return range(steps + 1) if EVERY_STEP else [0, steps - 4, steps]
 
 
 FAILS = ["ip", "link", "set", "dev", "absent", "up"]
@@ -84,22 +96,27 @@ FAILS = ["ip", "link", "set", "dev", "absent", "up"]
 def test_a_fault_at_any_step_sends_all_nodes_back(move, fault, message):
     live, states, _ = move
     old = states()
-    with suppress(PastTheEndError):
-        for place in count():
-            with pytest.raises(testbed.TestbedError, match=message):
-                deploy_with_step(live, SECOND, place, fault)
-            assert states() == old, f"after {place} steps"
-    assert place > 20
+    for place in places(live):
+        with pytest.raises(testbed.TestbedError, match=message):
+            deploy_with_step(live, SECOND, place, fault)
+        assert states() == old, f"after {place} steps"
+
+
+def test_a_fault_in_a_first_deploy_leaves_no_trace(lab):
+    live, states = lab
+    testbed.restore(live)
+    old = states()
+    with pytest.raises(testbed.TestbedError, match="b: `ip link set dev absent up` failed"):
+        deploy_with_step(live, SECOND, -1, Step(FAILS))
+    assert states() == old
 
 
 def test_a_controller_killed_at_any_step_leaves_all_nodes_as_they_were(move, processes, tmp_path):
     live, states, _ = move
     old = states()
-    with testbed.deploy(live, SECOND, dry_run=True) as preview:
-        steps = len(preview.steps[VICTIM]) + 2  # and the node's record and plan
     os.mkfifo(pipe := tmp_path / "pause")
     pause = Step(Script(f"read -r _ <{pipe}"))
-    for place in range(steps + 1):
+    for place in places(live):
         controller = processes.Process(target=deploy_with_step, args=(live, SECOND, place, pause))
         controller.start()
         with pipe.open("w"):  # opens once the node has reached the step, and closing lets it go on
@@ -116,9 +133,12 @@ def test_a_fault_between_any_two_exchanges_leaves_each_node_whole(move, processe
     new, outcomes = states(), set()
     for place in range(4):  # before the facts, the change, the confirmation and the farewell
         reset()
-        controller = processes.Process(target=deploy_with_exchange, args=(live, SECOND, place, fault))
-        controller.start()
-        controller.join()
+        if fault is kill_controller:
+            controller = processes.Process(target=deploy_with_exchange, args=(live, SECOND, place, fault))
+            controller.start()
+            controller.join()
+        else:
+            deploy_with_exchange(live, SECOND, place, fault)
         ends = tuple([old[name], new[name]].index(state) for name, state in states().items())
         assert fault is kill_controller or len(set(ends)) == 1
         outcomes.add(ends)
@@ -130,7 +150,7 @@ def test_a_node_whose_management_link_is_cut_reverts_by_its_timer(lab):
     testbed.restore(live)
     old = states()
     # The link comes back only once the node has dropped its lock, so no word from the controller helps.
-    cut = """(sleep 1; ip route add blackhole ${SSH_CLIENT%% *}
+    cut = """(while kill -0 $PPID; do sleep 0.05; done; ip route add blackhole ${SSH_CLIENT%% *}
         while [ -e /run/mesh-testbed/lock ]; do sleep 0.1; done
         ip route del ${SSH_CLIENT%% *}; touch /run/mended) >/dev/null 2>&1 &"""
     with (
@@ -148,10 +168,10 @@ def test_a_step_that_fails_is_blamed_only_for_its_own_output(lab):
     lost = Step(write_line("/absent/first", "x"), may_fail=True)
     silent, failing = (Step(write_line(path, "x")) for path in ("/dev/null", "/absent/second"))
     with closing(Connector(lab[0], DeployOptions(), ["a"])) as connector:
-        guard = RollbackSession(Shell(connector.connect("a")), lease_s=60)
-        guard.enter("", lock=True)
+        session = RollbackSession(Shell(connector.connect("a")), lease_s=60)
+        session.enter("", lock=True)
         for earlier in ([], [noisy], [lost], [silent], [noisy, silent, silent], [silent, lost]):
             with pytest.raises(StepError, match=r"/absent/second` failed: .*/absent/second") as caught:
-                guard.change([*earlier, failing], [], "", ip_batches=True)
+                session.change([*earlier, failing], [], "", ip_batches=True)
             assert "noise" not in str(caught.value) and "first" not in str(caught.value)
-        guard.leave()
+        session.leave()

@@ -1,12 +1,16 @@
-"""The cause that `deploy` gives for a link that carries nothing."""
+"""What `deploy` says of a link, a path or a daemon that does not work."""
+
+import re
 
 import pytest
 
+import testbed
 from playbooks.drivers.peers import Station
 from playbooks.node.reading.facts import Facts
 from playbooks.node.reading.kernel_log import parse_kernel_messages
 from playbooks.routing.verify import explain_dead_link
 from playbooks.shell.sections import ProbeOutput
+from tests.playbooks.tables.replay import answers_of, mesh_of, replaying
 from tests.support.probes import recorded
 
 
@@ -35,3 +39,26 @@ def test_only_recent_kernel_messages_about_the_radios_are_quoted():
     said = parse_kernel_messages(log, Facts("n2", recorded("idle", "ath10k_pci")).radios)
     assert said.count("The kernel says: ") == 1
     assert "rawmode=1" in said
+
+
+@pytest.mark.parametrize(
+    ("lost", "said"),
+    [
+        (
+            "link0",
+            r"^a: link a–b on channel 1 \(wlan0 to wlan0\) carries no traffic: the nodes are probably out",
+        ),
+        ("path1.1", "^b: path b → c → d carries no traffic: its links work, so a firewall on c"),
+        ("route0", "its default route to [ad] carries no traffic"),
+        (None, "^a: its babeld has no link with that of b on channel 1"),
+    ],
+)
+def test_the_first_thing_that_does_not_work_is_named(lost, said):
+    def pings(_, script):
+        labels = set(re.findall(r"(?m)^check (\S+)", script)) - {lost}
+        return "@@ answered\n" + " ".join(labels)
+
+    with replaying(answers_of("lab", "idle")) as nodes:
+        nodes.replies["@@ answered"] = pings
+        with pytest.raises(testbed.TestbedError, match=said), testbed.deploy(*mesh_of("lab"), heal=True):
+            pass

@@ -87,7 +87,7 @@ def test_an_include_of_itself_is_refused(config):
 
 def test_a_match_exec_that_never_ends_fails_that_host(config, monkeypatch):
     monkeypatch.setattr(resolving, "RESOLVE_S", 0.1)
-    config.write_text('Match exec "sleep 0.5"\n')
+    config.write_text('Match exec "sleep 5"\n')
     with pytest.raises(SshError, match="`Match exec`"):
         SshConfig(config).host("mast")
 

@@ -116,7 +116,8 @@ def test_a_late_shell_hangs_up_so_that_the_node_reverts(connection, site):
     ).stdout.startswith("127.")
     assert shell.run("echo $x; false") == Output(1, "1\n", "")
     with pytest.raises(NodeError, match="no answer within"):
-        shell.run("sleep 1", timeout_s=0.1)
+        shell.run(f"until [ -e {site.folder}/late ]; do sleep 0.01; done", timeout_s=0.1)
+    (site.folder / "late").touch()
     until((site.folder / "reverted").exists)
     with pytest.raises(NodeError, match="the connection was lost"):
         connection.run("true")

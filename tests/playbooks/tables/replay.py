@@ -14,6 +14,7 @@ from unittest.mock import patch
 
 import testbed
 from planner.plan import load_plan
+from playbooks.errors import SshError
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.rollback import RollbackSession
 from playbooks.shell.sections import ProbeOutput
@@ -66,6 +67,7 @@ class ReplayedNodes:
         """Every other script, with its node, in order."""
         self.logins = []
         """Each login's host, and the host and address through which it went."""
+        self.has_ipv6 = True
         self.replies = {
             "@@ done": "@@ done\n",
             "detached_state": "done",
@@ -89,6 +91,8 @@ class ReplayedNodes:
 
     def log_in(self, host, hop=None):
         name = host.hostname.removesuffix(".invalid")
+        if hop and "%" in hop.address and not self.has_ipv6:
+            raise SshError(f"cannot connect to {hop.address}")
         self.logins.append((name, hop.through.name, hop.address) if hop else (name,))
         return SimpleNamespace(name=name, close=lambda: None)
 

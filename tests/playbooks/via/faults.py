@@ -91,7 +91,7 @@ class Trial:
         testbed.save_inventory(live, self.folder / "live.yaml")
         for number, plan in enumerate(plans):
             plan.save(self.folder / f"{number}.json")
-            deployed(live, plan)
+            deployed(live, plan, verify=False)
             self._looks.append(settings(live))
         self._running = 1
 

@@ -1,4 +1,4 @@
-"""Two meshes, each with two plans that share no channel."""
+"""Meshes, each with two plans that share no channel."""
 
 import testbed
 from tests.support.plans import plan_of
@@ -21,6 +21,16 @@ CHAIN_NEW = plan_of(
     {"a": (48, None), "b": (52, 48), "c": (52, 56), "d": (48, 56), "e": (None, 48)},
     [("a 48 b 52 c 56 d 48 e", 1)],
 )
+
+SHORT_CHAIN = _mesh("abc", [["a", "b"], ["b", "c"]])
+SHORT_OLD = plan_of({"a": (36, None), "b": (36, 40), "c": (40, None)}, [("a 36 b 40 c", 1)])
+SHORT_NEW = plan_of({"a": (48, None), "b": (52, 48), "c": (None, 52)}, [("a 48 b 52 c", 1)])
+
+#   a b
+#   c d     Under the old plan d has links to b and c. Under the new it has one, on its other radio.
+RING = _mesh("abcd", [list(pair) for pair in ("ab", "bd", "ac", "cd")])
+RING_OLD = plan_of({"a": (36, 44), "b": (36, 40), "c": (44, 40), "d": (None, 40)}, [("a 36 b 40 d", 1)])
+RING_NEW = plan_of({"a": (48, 56), "b": (56, None), "c": (48, 52), "d": (52, None)}, [("a 48 c 52 d", 1)])
 
 #   a b c
 #   d e f

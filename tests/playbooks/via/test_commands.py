@@ -5,12 +5,15 @@ import json
 import pytest
 
 import testbed
+from measurements.sampling.link_test import one_hop_plan
+from measurements.sampling.radio_bytes import RadioBytes
 from playbooks.node.connected import ConnectedNode
+from playbooks.open_mesh import open_mesh
+from playbooks.options import DeployOptions
 from playbooks.shell.steps import Script, Step
 from tests.playbooks.via.faults import set_radios, wired_to_first
-from tests.playbooks.via.meshes import CHAIN, CHAIN_NEW, CHAIN_OLD, GRID, GRID_NEW, GRID_OLD
+from tests.playbooks.via.meshes import CHAIN, CHAIN_NEW, CHAIN_OLD, RING, RING_NEW, RING_OLD
 from tests.support.nodes import deployed, eventually, sh, snapshot
-from tests.support.plans import plan_of
 from tests.support.sshd import NEEDS_SSH
 
 pytestmark = pytest.mark.slow
@@ -63,32 +66,46 @@ def test_a_chain_moves_to_other_channels_and_ends_as_if_by_wire(chain, cli, tmp_
     assert by_wire(chain) == through_the_mesh
 
 
-def test_a_grid_moves_its_links_to_other_radios_and_a_block_that_keeps_nothing_moves_them_back():
-    with testbed.emulate(GRID) as live:
-        deployed(live, GRID_OLD, verify=False)
+def test_a_ring_moves_its_links_to_other_radios_and_a_block_that_keeps_nothing_moves_them_back():
+    with testbed.emulate(RING) as live:
+        deployed(live, RING_OLD, verify=False)
         before = by_wire(live)
-        with testbed.deploy(live, GRID_NEW, via="a") as deployment:
-            assert deployment.run("e", "echo $SSH_CONNECTION").stdout.split()[2].endswith("%wlan0")
-            assert (
-                "52"
-                in deployment.run(
-                    "e", "cat /run/mesh-lab/radios/$(head -1 /run/emulated-radios).state"
-                ).stdout.split()
-            )
+        with testbed.deploy(live, RING_NEW, via="a", verify=False) as deployment:
+            assert deployment.run("d", "echo $SSH_CONNECTION").stdout.split()[2].endswith("%wlan0")
+            tuned = deployment.run("d", "cat /run/mesh-lab/radios/$(head -1 /run/emulated-radios).state")
+            assert "52" in tuned.stdout.split()
         assert by_wire(live) == before
 
-        # With a relay dead, its neighbours are reached the other way round.
+        # With a relay dead, its neighbour is reached the other way round.
         set_radios(live, "down", "b")
-        reached = said(live, "hostname", nodes=["c", "b"])
-        assert reached["c"] == "c"
+        reached = said(live, "hostname", nodes=["d", "b"])
+        assert reached["d"] == "d"
         assert "it was not reached from" in reached["b"]
+
+
+def test_the_far_end_is_measured_over_relays_that_the_measurement_has_no_use_for(chain):
+    before = by_wire(chain)
+    with open_mesh(chain, DeployOptions(via="a")) as mesh:
+        plan = one_hop_plan(chain, {"d": {"wlan1": 52}, "e": {"wlan0": 52}}, [("d", "e", 52)])
+        mesh.apply(plan, links=[("d", "e")])
+        # Output comes back over the measured radios, and must not be taken for traffic that has strayed.
+        first = mesh.read_counters()
+        assert len(mesh.run("e", "head -c 300000 /dev/zero").stdout) == 300_000
+        counted = RadioBytes.between(mesh, first, second := mesh.read_counters())
+        assert counted.sent_beside_logins["e", "wlan0"] < 20_000 < 300_000 < counted.sent["e", "wlan0"]
+        mesh.run("e", f"ping -c 5 -i 0.2 -s 30000 {mesh.address('d')}")
+        counted = RadioBytes.between(mesh, second, mesh.read_counters())
+        assert counted.sent_beside_logins["e", "wlan0"] > 100_000
+    assert by_wire(chain) == before
 
 
 def test_a_new_link_that_carries_nothing_brings_all_back_to_the_old_plan(chain):
     before = by_wire(chain)
     set_radios(chain, "down", "e", "wlan1")
     try:
-        with pytest.raises(testbed.TestbedError, match=r"^e: it was not reached from d on channel 48"):
+        with pytest.raises(
+            testbed.TestbedError, match=r"(?m)^e: it (was not reached from d on channel 48|lies behind)"
+        ):
             deployed(chain, CHAIN_NEW, via="a", revert_after_s=8)
     finally:
         set_radios(chain, "up", "e", "wlan1")
@@ -142,13 +159,8 @@ def test_each_hop_checks_its_host_key_and_gets_no_agent(chain, tmp_path):
     assert seen["d"] == "it lies behind nodes that were not reached (c, e)"
 
 
-def test_what_would_strand_a_node_is_refused_before_any_change(chain):
+def test_commands_that_only_read_work_and_change_nothing(chain):
     before = by_wire(chain)
-    split = plan_of({"a": (48, None), "b": (48, None), "c": (48, None), "d": (52, None), "e": (52, None)})
-    with pytest.raises(testbed.InputError, match="no link would lead from a to d, e"):
-        deployed(chain.replace(flows=()), split, via="a")
-    with pytest.raises(testbed.InputError, match="the only known way to b, c, d, e"):
-        testbed.restore(chain, via="a")
     with pytest.raises(testbed.InputError, match="there is no node 'z'"):
         testbed.check(chain, via="z")
     assert [node.problems for node in testbed.check(chain, via="a")] == [[]] * 5

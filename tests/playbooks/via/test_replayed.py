@@ -61,10 +61,12 @@ def test_no_node_commits_unless_the_first_has(failing, told):
     assert sorted(node for phase, node in vote(failing) if phase == "commit") == list(told)
 
 
-def test_a_node_starts_a_change_that_cuts_its_links_only_after_all_behind_it_have():
+@pytest.mark.parametrize("retunes", [True, False], ids=["other channels", "other settings"])
+def test_a_node_starts_a_change_of_its_radios_only_after_all_behind_it_have(retunes):
     inventory, plan = mesh_of("lab")
+    inventory, plan = (inventory, retuned(plan)) if retunes else (inventory.replace(rts_threshold=500), plan)
     with replaying(answers_of("lab", "deployed")) as nodes:
-        with testbed.deploy(inventory, retuned(plan), via="a", verify=False) as deployment:
+        with testbed.deploy(inventory, plan, via="a", verify=False) as deployment:
             deployment.keep()
         assert [node for node, script in nodes.scripts if script.endswith("&& detach")] == ["d", "c", "b"]
 
@@ -79,3 +81,26 @@ def test_a_plan_that_would_leave_a_node_out_of_reach_is_refused_before_any_step(
         ):
             pass
         assert not nodes.steps
+
+
+@pytest.mark.parametrize(("is_link_local", "detached"), [(True, ""), (False, "dcb")])
+def test_new_routes_alone_cut_only_logins_that_need_routes(is_link_local, detached):
+    inventory, plan = mesh_of("lab")
+    rerouted = plan.model_copy(update={"flows": plan.flows[:1]})
+    with replaying(answers_of("lab", "deployed")) as nodes:
+        nodes.has_ipv6 = is_link_local
+        with testbed.deploy(
+            inventory.replace(flows=inventory.flows[:1]), rerouted, via="a", verify=False
+        ) as mesh:
+            mesh.keep()
+    assert [node for node, script in nodes.scripts if script.endswith("&& detach")] == list(detached)
+
+
+def test_restore_strands_nodes_only_if_allowed_and_then_the_farthest_first():
+    inventory, _ = mesh_of("lab")
+    with replaying(answers_of("lab", "deployed")) as nodes:
+        with pytest.raises(testbed.InputError, match="the only known way to b, c, d"):
+            testbed.restore(inventory, via="a")
+        assert not nodes.steps
+        testbed.restore(inventory, via="a", allow_management_radio=True)
+    assert list(nodes.steps) == ["d", "c", "b", "a"]

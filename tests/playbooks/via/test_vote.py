@@ -6,22 +6,22 @@ import pytest
 
 import testbed
 from tests.playbooks.via.faults import Trial
-from tests.playbooks.via.meshes import CHAIN, CHAIN_NEW, CHAIN_OLD
+from tests.playbooks.via.meshes import SHORT_CHAIN, SHORT_NEW, SHORT_OLD
 
 pytestmark = pytest.mark.slow
 
 OUTCOMES = {
-    ("kill", "change", "c"): "old",  # d and e have changed, and the others never will
+    ("kill", "change", "b"): "old",  # c has changed, and the others never will
     ("kill", "commit", "a"): "old",  # all but a are prepared
-    ("kill", "commit", "c"): "new",
-    ("cut", "commit", "c"): "new",  # c goes back to the old plan, and must come forward again
+    ("kill", "commit", "b"): "new",
+    ("cut", "commit", "b"): "new",  # b goes back to the old plan, and must come forward again
 }
 
 
 def test_every_node_ends_on_the_same_plan(tmp_path_factory):
     def outcome(case, folder):
-        with testbed.emulate(CHAIN) as live:
-            return Trial(live, [CHAIN_NEW, CHAIN_OLD], folder).run(*case)
+        with testbed.emulate(SHORT_CHAIN) as live:
+            return Trial(live, [SHORT_NEW, SHORT_OLD], folder).run(*case)
 
     # Most of the time goes in waiting for timers, so the cases run side by side.
     folders = [tmp_path_factory.mktemp("trial") for _ in OUTCOMES]

@@ -5,6 +5,7 @@ import json
 import pytest
 
 import testbed
+from tests.playbooks.tables.replay import answers_of, mesh_of, replaying
 from tests.support.nodes import busy_radios, deployed, sh
 
 
@@ -13,19 +14,20 @@ def retuned(steps):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("named", [True, False], ids=["named", "found by its silence"])
-def test_failover_moves_a_flow_to_its_backup_without_retuning(cli, tmp_path, named):
+def test_failover_moves_a_flow_to_its_backup_without_retuning(cli, tmp_path):
     inventory = testbed.load_inventory("lab4").replace(flows=[{"from": "n1", "to": "n3", "mbps": 2}])
-    plan = testbed.plan(inventory, backup=True)
+    plan = testbed.plan(inventory, backup=True, work=2000)
     relay, spare = plan.flows[0].paths[0].nodes[1], plan.flows[0].backup.nodes[1]
     ping = "ping -c 10 -i 0.2 -s 1400 -W 2 10.77.0.3"
     with testbed.emulate(inventory) as live:
         testbed.save_inventory(live, tmp_path / "live.yaml")
-        deployed(live, plan)
+        deployed(live, plan, verify=False)
         testbed.run(live, "ip link set wlan0 down; ip link set wlan1 down; kill 1", nodes=[relay])
         assert testbed.run(live, "ping -c 2 -i 0.2 -W 1 10.77.0.3", nodes=["n1"])[0].status == 1
 
-        done = json.loads(cli("failover", "live.yaml", *[relay] * named, "--json").stdout)
+        named = testbed.failover_plan(live, [relay])
+        done = json.loads(cli("failover", "live.yaml", "--json").stdout)  # which finds it by its silence
+        assert testbed.Plan.model_validate(done["plan"]).flows == named.flows
         assert done["plan"]["failed"] == [relay]
         assert done["changed"] > 0
         assert retuned(done["steps"]) == []
@@ -34,9 +36,9 @@ def test_failover_moves_a_flow_to_its_backup_without_retuning(cli, tmp_path, nam
         assert [node.state for node in testbed.status(live).nodes if node.node == relay] == ["left out"]
 
 
-def test_failover_needs_a_deployed_plan(square):
-    with pytest.raises(testbed.InputError, match="no plan is deployed"):
-        testbed.failover_plan(square, ["n2"])
+def test_failover_needs_a_deployed_plan():
+    with replaying(answers_of("lab", "idle")), pytest.raises(testbed.InputError, match="no plan is deployed"):
+        testbed.failover_plan(mesh_of("lab")[0], ["b"])
 
 
 @pytest.mark.airtime

@@ -13,7 +13,7 @@ from tests.support.nodes import deployed, eventually, sh
 from tests.testbed.operating.users import switch_off, users_of, with_flows
 
 SIDES = {("n1", "n2"): 3, ("n2", "n3"): 3, ("n3", "n4"): 3}
-QUICK = {"interval_s": 0, "duration_s": 1, "patience": 1}
+QUICK = {"interval_s": 0, "duration_s": 1, "patience": 1, "time_limit_s": 1}
 
 
 def one_round(live, folder, **options):
@@ -25,9 +25,9 @@ def one_round(live, folder, **options):
 def test_a_bad_plan_goes_back_after_a_kill_and_after_its_measurement(square, tmp_path):
     testbed.save_inventory(square, tmp_path / "live.yaml")
     folder, inventory = tmp_path / "loop", with_flows(square, SIDES)
-    good, bad = testbed.plan(inventory), testbed.plan(inventory, algorithm="single")
+    good, bad = testbed.plan(inventory, work=2000), testbed.plan(inventory, algorithm="single")
     bad.save(tmp_path / "bad.json")
-    deployed(inventory, good)
+    deployed(inventory, good, verify=False)
 
     def radios():
         return testbed.status(square).plan.radios
@@ -56,7 +56,7 @@ def test_a_bad_plan_goes_back_after_a_kill_and_after_its_measurement(square, tmp
 @pytest.mark.airtime
 def test_the_demand_behind_enforced_queues_is_found(square, tmp_path):
     inventory = with_flows(square, {("n1", "n2"): 0.5, ("n3", "n4"): 1})
-    plan = testbed.plan(inventory, connected=True)
+    plan = testbed.plan(inventory, connected=True, work=2000)
     deployed(inventory, plan, enforce=True)
     sh(square, "n4", "iperf3 -s -1 -D; until ss -ltn | grep -q 5201; do sleep 0.1; done")
     sh(square, "n3", "iperf3 -c 10.77.0.4 -t 600 >/dev/null 2>&1 & echo $! >/run/sender")
@@ -72,7 +72,6 @@ def test_the_demand_behind_enforced_queues_is_found(square, tmp_path):
     assert tcp.demand_mbps == pytest.approx(2, rel=0.2)
 
 
-@pytest.mark.airtime
 def test_a_node_is_dead_only_if_the_mesh_has_lost_it_too_and_is_taken_back(square, tmp_path):
     deployed(square, testbed.plan(square, algorithm="identical"), enforce=True)
     try:
