@@ -22,7 +22,7 @@ def bottlenecks(network: Network, objective: Objective, solution: Solution) -> l
     program = RateProgram(network, solution.rates_mbps, objective)
     if program.most() is None:
         return []
-    prices = program.program.prices[program.rows]
+    prices = program.airtime_rows.prices()
     return [program.used[row] for row in np.argsort(-prices, kind="stable") if prices[row] > 1e-7]
 
 

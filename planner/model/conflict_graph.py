@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 Ints = NDArray[np.int64]
+Overlapping = NDArray[np.bool_]
+"""Channels by channels: those that share airtime."""
 
 WEIGHT_STEPS = 32
 """Weights are whole multiples of one over this, so that a byte holds each."""
@@ -23,8 +25,8 @@ class Interference(Protocol):
     senses: sparse.csr_array
     """Nodes by nodes: the carrier-sense neighbours of each, itself included."""
 
-    def weights(self, arcs: Ints) -> sparse.csr_array:
-        """Return the weights among these arcs, with a row for each that suffers."""
+    def weights(self, arcs: Ints, channels: Ints, overlaps: Overlapping) -> sparse.csr_array:
+        """Return the weights among hops on overlapping channels, with a row for each that suffers."""
 
     def search_steps(self) -> sparse.csr_array:
         """Return the weights among all arcs that a search should go by, in steps."""
@@ -45,8 +47,11 @@ class ConflictGraph:
         self._models = models
         self.senses = _greatest([model.senses for model in models])
 
-    def weights(self, arcs: Ints) -> sparse.csr_array:
-        return _greatest([model.weights(arcs) for model in self._models])
+    def weights(self, arcs: Ints, channels: Ints, overlaps: Overlapping) -> sparse.csr_array:
+        """Return the weights among hops. Those on the channels of other graphs have none."""
+        here = np.zeros_like(overlaps)
+        here[self.channels] = overlaps[self.channels]
+        return _greatest([model.weights(arcs, channels, here) for model in self._models])
 
     def search_steps(self) -> sparse.csr_array:
         return _greatest([model.search_steps() for model in self._models])

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from planner.model.conflict_graph import WEIGHT_STEPS, Ints
+from planner.model.conflict_graph import WEIGHT_STEPS, Ints, Overlapping
 
 _HIDDEN_WEIGHT = 2
 """A hidden sender's frames also ruin those that they merely touch. This steers searches, and sets no rate."""
@@ -31,8 +31,10 @@ class DiscInterference:
 
     exclusions = conflicts
 
-    def weights(self, arcs: Ints) -> sparse.csr_array:
-        return self._conflicts[arcs // 2][:, arcs // 2].astype(float)
+    def weights(self, arcs: Ints, channels: Ints, overlaps: Overlapping) -> sparse.csr_array:
+        near = self._conflicts[arcs // 2][:, arcs // 2].tocoo()
+        shared = overlaps[channels[near.row], channels[near.col]]
+        return sparse.csr_array((np.ones(shared.sum()), (near.row[shared], near.col[shared])), near.shape)
 
     def search_steps(self) -> sparse.csr_array:
         senses, tails, parts = self.senses.toarray(), self._tails, []

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from weakref import proxy
 
 import highspy
 import numpy as np
@@ -16,12 +17,17 @@ Columns = Sequence[int] | Ints
 
 _STEPS_PER_BRANCH = 1000
 
+_MIN_LAZY_ROWS = 300
+_ROWS_AT_ONCE = 100
+_FEASIBLE = 1e-7
+
 
 class LinearProgram:
     """A program to maximise, which may be changed and solved again from where it stood."""
 
     def __init__(self) -> None:
         self.highs = highspy.Highs()
+        self._lazy: list[LazyRows] = []
         self.set(output_flag=False, threads=1, mip_rel_gap=1e-6, mip_abs_gap=1e-7)
         self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
 
@@ -60,6 +66,16 @@ class LinearProgram:
         )
         return np.arange(first, first + count)
 
+    def lazy_rows(self, matrix: sparse.csr_array, columns: Ints, high: Floats, *, eager: bool) -> "LazyRows":
+        """Add rows with no negative weight. Unless `eager`, very many enter only as solutions break them."""
+        rows = LazyRows(self, matrix, columns, high)
+        if eager or len(high) < _MIN_LAZY_ROWS:
+            rows.enter(np.arange(len(high)))
+        else:
+            rows.enter(np.unique(matrix.argmax(axis=0)))  # enough to bound every column
+            self._lazy.append(rows)
+        return rows
+
     def bound_column(self, column: int, low: float, high: float = math.inf) -> None:
         self.highs.changeColBounds(int(column), low, high)
 
@@ -71,10 +87,13 @@ class LinearProgram:
         costs = np.zeros(self.highs.getNumCol())
         costs[np.array(columns, np.int64)] = weights
         self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-        self._run()
-        if self.highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-            return None
-        return np.array(self.highs.getSolution().col_value)
+        while True:
+            self._run()
+            if self.highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+                return None
+            values = np.array(self.highs.getSolution().col_value)
+            if not any(rows.enter_broken(values) for rows in self._lazy):
+                return values
 
     def _run(self) -> None:
         self.highs.run()
@@ -83,6 +102,29 @@ class LinearProgram:
     def prices(self) -> Floats:
         """What raising each row's limit by one would gain."""
         return np.abs(np.array(self.highs.getSolution().row_dual, dtype=np.float64))
+
+
+class LazyRows:
+    """Rows of a program, of which most never limit a solution and only slow the solver down."""
+
+    def __init__(self, program: LinearProgram, matrix: sparse.csr_array, columns: Ints, high: Floats) -> None:
+        self._program, self._matrix, self._columns, self._high = proxy(program), matrix, columns, high
+        self._rows = np.full(len(high), -1)
+
+    def enter(self, chosen: Ints) -> None:
+        matrix = self._matrix if len(chosen) == len(self._rows) else self._matrix[chosen]
+        self._rows[chosen] = self._program.rows(matrix, self._columns, self._high[chosen])
+
+    def enter_broken(self, values: Floats) -> bool:
+        """Enter the rows that these values exceed the most, and say whether there were any."""
+        excess = (self._matrix @ values[self._columns] - self._high) * (self._rows < 0)
+        worst = np.argsort(-excess)[: min(_ROWS_AT_ONCE, np.count_nonzero(excess > _FEASIBLE))]
+        if len(worst):
+            self.enter(np.sort(worst))
+        return len(worst) > 0
+
+    def prices(self) -> Floats:
+        return np.where(self._rows < 0, 0, self._program.prices[self._rows])
 
 
 class IntegerProgram(LinearProgram):

@@ -5,8 +5,9 @@ A set of channels is a bit mask. Airtime is a share of one channel's time.
 A pair of nodes is one link, on however many bands it works: `link_channels` says on which channels.
 """
 
+import operator
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import combinations
 
 import numpy as np
@@ -194,6 +195,10 @@ class Network:
                 f"{name} is too dense to plan: more than {MAX_CONFLICTS:,} pairs of its {len(self.links):,} "
                 "links interfere. Check range_m, or keep only the good links."
             )
+
+    def weights(self, arcs: Ints, channels: Ints) -> sparse.csr_array:
+        """Return hops by hops: the airtime that the one loses for each second that the other is busy."""
+        return reduce(operator.add, (graph.weights(arcs, channels, self.overlaps) for graph in self.graphs))
 
     def fits(self, node: int, channels: int) -> bool:
         """Say whether a node can be on all of these channels at once."""

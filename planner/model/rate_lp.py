@@ -30,6 +30,8 @@ from planner.model.solution import (
 
 _SLACK = 1e-9
 _TIE_BREAK_LEVELS = 30
+_FEW_TIE_BREAK_LEVELS, _MANY_HOPS = 1, 1000
+"""With signals the rows are dense, and each level of so large a plan takes a twentieth of a second."""
 
 
 class Neighbourhoods(NamedTuple):
@@ -59,7 +61,7 @@ def neighbourhoods_of(network: Network, routes: Sequence[FlowPath]) -> Neighbour
     rows = np.array([position.setdefault(place, len(position)) for place in places], np.int64)
     own = sparse.csr_array((airtime, (rows, columns)), (len(position), len(routes)))
     used = [(arc // 2, channel) for arc, channel in position]
-    weights = _weights(network, *np.array(list(position), dtype=np.int64).reshape(-1, 2).T)
+    weights = network.weights(*np.array(list(position), dtype=np.int64).reshape(-1, 2).T)
     if any(network.couplings) or network.leaks.any():
         weights = weights.maximum(_inter_radio_weights(network, used))
 
@@ -69,18 +71,6 @@ def neighbourhoods_of(network: Network, routes: Sequence[FlowPath]) -> Neighbour
         return np.asarray(np.diff(sparse.csr_array(weights @ sending).indptr), np.int64)
 
     return Neighbourhoods(used, sparse.csr_array(weights @ own), count_senders)
-
-
-def _weights(network: Network, arcs: Ints, channels: Ints) -> sparse.csr_array:
-    parts = []
-    for graph in network.graphs:
-        near = graph.weights(arcs).tocoo()
-        shared = network.overlaps[channels[near.row], channels[near.col]]
-        if len(network.graphs) > 1:
-            shared &= np.isin(channels, graph.channels)[near.row]
-        parts.append((near.data[shared], near.row[shared], near.col[shared]))
-    weights, rows, columns = map(np.concatenate, zip(*parts, strict=True))
-    return sparse.csr_array((weights, (rows, columns)), shape=(len(arcs), len(arcs)))
 
 
 def _inter_radio_weights(network: Network, used: list[tuple[int, int]]) -> sparse.csr_array:
@@ -113,7 +103,7 @@ class RateProgram:
         available = np.array([network.available_airtime[used] for used in self.used])
         if objective.headroom:
             available *= 1 - objective.headroom * (count_senders() > 1)
-        self.rows = program.rows(airtime, self.columns, available)
+        self.airtime_rows = program.lazy_rows(airtime, self.columns, available, eager=not network.is_directed)
         of_flow, of_uplink = defaultdict(list), defaultdict(list)
         for route, column in zip(self.routes, self.columns, strict=True):
             of_flow[route.flow].append(column)
@@ -185,7 +175,9 @@ def final_rates(network: Network, routes: Iterable[FlowPath], objective: Objecti
         return None
     program, values = found
     program.hold(values)
-    solution = program.solution(program.level(program.unsplit(values), _TIE_BREAK_LEVELS))
+    is_slow = network.is_directed and len(program.used) > _MANY_HOPS
+    levels = _FEW_TIE_BREAK_LEVELS if is_slow else _TIE_BREAK_LEVELS
+    solution = program.solution(program.level(program.unsplit(values), levels))
     redrawn = without_cycles(network, solution.rates_mbps)
     if redrawn.keys() == solution.rates_mbps.keys():
         return solution

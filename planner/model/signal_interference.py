@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from inventories.base.errors import InputError
 from inventories.model.capacity import exchange
 from inventories.model.detection import Levels
 from inventories.model.overlaps import Overlaps
 from inventories.model.reception import Reception
-from planner.model.conflict_graph import WEIGHT_STEPS, Ints
+from planner.model.conflict_graph import WEIGHT_STEPS, Ints, Overlapping
 
 _SAME_SLOT = 0.06
 """Senders that sense each other still pick the same slot now and then."""
@@ -37,6 +38,7 @@ _NEGLIGIBLE_CHANCE = 0.02
 _NEARLY_ONE = 0.9
 _CONFLICT = 0.5
 _MODELS_KEPT = 2
+_MAX_LINKS = 10_000
 
 _models: OrderedDict[tuple[bytes, bytes], "SignalInterference"] = OrderedDict()
 
@@ -52,53 +54,59 @@ def signal_interference(reception: Reception, tails: Ints) -> "SignalInterferenc
 
 class SignalInterference:
     def __init__(self, reception: Reception, tails: Ints) -> None:
+        if len(tails) > 2 * _MAX_LINKS:
+            raise InputError(
+                f"{len(tails) // 2:,} links are more than the limit of {_MAX_LINKS:,} with signals. "
+                "List only the good ones, or leave `links` out."
+            )
         self._tails, self._heads = tails, tails[np.arange(len(tails)) ^ 1]
         self._overlaps = Overlaps(reception, self._tails, self._heads)
         self._band = reception.band
         self.senses = sparse.csr_array(self._overlaps.sensed >= 0.5)
 
-    def weights(self, arcs: Ints) -> sparse.csr_array:
-        steps = self._all_steps[arcs][:, arcs]
-        return sparse.csr_array((steps.data / WEIGHT_STEPS, steps.indices, steps.indptr), steps.shape)
+    def weights(self, arcs: Ints, channels: Ints, overlaps: Overlapping) -> sparse.csr_array:
+        parts = [(np.zeros(0), np.zeros(0, np.int64), np.zeros(0, np.int64))]
+        for channel in np.unique(channels):
+            own, others = np.flatnonzero(channels == channel), np.flatnonzero(overlaps[channel, channels])
+            steps = self._table[np.ix_(arcs[own], arcs[others])]
+            rows, columns = steps.nonzero()
+            parts.append((steps[rows, columns] / WEIGHT_STEPS, own[rows], others[columns]))
+        weights, rows, columns = map(np.concatenate, zip(*parts, strict=True))
+        return sparse.csr_array((weights, (rows, columns)), (len(arcs), len(arcs)))
 
     def search_steps(self) -> sparse.csr_array:
         return self._all_steps
 
     def conflicts(self) -> sparse.csr_array:
-        return self._conflicts
+        return self._between_links(_CONFLICT, np.logical_or)
 
     def exclusions(self) -> sparse.csr_array:
-        whole = self._arcs_between_links(1) == 4
-        return sparse.csr_array(whole.multiply(whole.T))
+        return self._between_links(1, np.logical_and)
 
-    @cached_property
-    def _conflicts(self) -> sparse.csr_array:
-        heavy = self._arcs_between_links(_CONFLICT) > 0
-        return sparse.csr_array(heavy + heavy.T)
-
-    def _arcs_between_links(self, least: float) -> sparse.csr_array:
-        """Return links by links: how many of their four pairs of arcs have at least this weight."""
-        steps, links = self._all_steps, len(self._tails) // 2
-        counted = (steps.data >= least * WEIGHT_STEPS).astype(np.uint8)
-        with_repeats = sparse.csr_array((counted, steps.indices // 2, steps.indptr[::2]), (links, links))
-        # A product adds up the repeats, and is much quicker than sorting them.
-        return sparse.csr_array(sparse.eye_array(links, dtype=np.uint8, format="csr") @ with_repeats)
+    def _between_links(self, least: float, combine: np.ufunc) -> sparse.csr_array:
+        """Return links by links: whether any, or all, of the eight weights between their arcs reach this."""
+        heavy = self._table >= least * WEIGHT_STEPS
+        heavy = combine(heavy[::2], heavy[1::2])
+        heavy = combine(heavy[:, ::2], heavy[:, 1::2])
+        return sparse.csr_array(combine(heavy, heavy.T))
 
     @cached_property
     def _all_steps(self) -> sparse.csr_array:
-        """Work out the arcs of one sender at a time, against those that are near enough to matter."""
-        size = len(self._tails)
-        indices, data = [np.zeros(0, np.int32)] * (size + 1), [np.zeros(0, np.uint8)] * (size + 1)
+        is_felt = self._table > 0
+        starts = np.append(0, is_felt.sum(axis=1).cumsum()).astype(np.int32)
+        columns = np.broadcast_to(np.arange(len(is_felt), dtype=np.int32), is_felt.shape)[is_felt]
+        return sparse.csr_array((self._table[is_felt], columns, starts), is_felt.shape)
+
+    @cached_property
+    def _table(self) -> NDArray[np.uint8]:
+        """Arcs by arcs, in steps. Each sender's are worked out against those near enough to matter."""
+        table = np.zeros((len(self._tails), len(self._tails)), np.uint8)
         for sender in np.unique(self._tails).tolist():
             own = np.flatnonzero(self._tails == sender)
             is_near = self._overlaps.disturbers(own, _NEGLIGIBLE_CHANCE)
             others = np.flatnonzero(is_near[self._tails] | is_near[self._heads])
-            columns = others.astype(np.int32)
-            for arc, steps in zip(own.tolist(), self._steps(sender, own, others), strict=True):
-                kept = steps.nonzero()
-                indices[arc + 1], data[arc + 1] = columns[kept], steps[kept]
-        starts = np.cumsum(list(map(len, data)), dtype=np.int32)
-        return sparse.csr_array((np.concatenate(data), np.concatenate(indices), starts), (size, size))
+            table[np.ix_(own, others)] = self._steps(sender, own, others)
+        return table
 
     def _steps(self, sender: int, own: Ints, others: Ints) -> NDArray[np.uint8]:
         """Return the weights in steps, with a row for each of a sender's arcs and a column for each other."""

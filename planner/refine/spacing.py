@@ -191,7 +191,8 @@ class _Groups:
             if network.is_directed and busy:
                 arcs = np.array([2 * link + end for link, _ in busy for end in (0, 1)])
                 owners = [self.of[network.links[link][0], channel] for link, channel in busy]
-                self._note(np.repeat(owners, 2), graph.weights(arcs))
+                on_one_channel = np.full(len(arcs), graph.channels[0])
+                self._note(np.repeat(owners, 2), network.weights(arcs, on_one_channel))
 
     def _note(self, groups: Ints, weights: sparse.csr_array) -> None:
         places = (groups, np.arange(len(groups)))

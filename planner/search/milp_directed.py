@@ -41,10 +41,7 @@ def limit_directed_neighbourhoods(
 def _weights(network: Network, hops: list[NumberedHop]) -> tuple[np.ndarray, np.ndarray]:
     """Return the weights among the hops, and the most that each one's neighbourhood can add up to."""
     arcs, channels = np.array(hops, np.int64).reshape(-1, 2).T
-    weights = np.zeros((len(hops), len(hops)))
-    for graph in network.graphs:
-        rows = np.isin(channels, graph.channels)
-        weights[rows] = (graph.weights(arcs).toarray() * network.overlaps[np.ix_(channels, channels)])[rows]
+    weights = network.weights(arcs, channels).toarray()
     tails, heads = np.array(network.tails, np.int64)[arcs], np.array(network.heads, np.int64)[arcs]
     for node, coupling in enumerate(network.min_coupling):
         here = np.flatnonzero((tails == node) | (heads == node))
