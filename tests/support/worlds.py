@@ -6,7 +6,7 @@ import random
 from typing import NamedTuple
 
 import testbed
-from inventories.model.band import bands_of
+from inventories.model.band import band_of, bands_of
 from inventories.model.signals import signal_table
 from testbed.lab.offline_survey import broadcast_round
 from testbed.lab.physics import LAB_PHYSICS
@@ -58,12 +58,13 @@ def with_flows(inventory, rng, count, protocol=None):
 
 
 def surveyed(truth, physics=LAB_PHYSICS):
-    """Return the inventory with what a round of broadcasts shows, in whole dB as cards report it."""
+    """Return the inventory with what a round of broadcasts shows, in whole dB, and any leak in a node."""
     heard = broadcast_round(truth, truth.channels[0], physics=physics)
     signals = [
         {"from": a, "to": b, "dbm": round(got.dbm), "delivery": got.delivery} for (a, b), got in heard.items()
     ]
-    return truth.replace(signals=signals, propagation=None)
+    leaks = physics.leak_dbm > band_of(truth, truth.channels[0]).noise_dbm
+    return truth.replace(signals=signals, propagation=None, adjacent_leakage=1 if leaks else None)
 
 
 def drifted(truth, spread_db, seed=0):
