@@ -125,19 +125,22 @@ def test_a_busy_channel_holds_back_no_light_flow():
     assert min(delivered_mbps(inventory, plan)) > 0.2
 
 
-def test_block_acks_survive_links_that_lose_the_frames_which_agree_on_them():
-    pairs = [(f"a{number}", f"b{number}") for number in range(12)]
-    ways = [way for pair in pairs for way in (pair, pair[::-1])]
+def test_aggregates_cross_a_chain_of_lossy_links():
+    """With this seed, ns-3 3.37's own handshake for block acks ends in bad_alloc."""
+    links = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")]
     inventory = Inventory(
         standard="802.11ac",
         channels=[36],
-        nodes={a: {"radios": 1} for a, _ in ways},
-        links=pairs,
-        link_quality=[{"from": a, "to": b, "delivery": 0.7} for a, b in ways],
+        width_mhz=40,
+        streams=2,
+        nodes={name: {"radios": 1} for name in "abcde"},
+        links=links,
+        link_quality=[{"from": a, "to": b, "delivery": 0.7} for link in links for a, b in (link, link[::-1])],
     )
-    plan = plan_of({a: [36] for a, _ in ways}, *([(f"{a} 36 {b}", 5)] for a, b in pairs))
-    played = simulate_plan(inventory, plan, duration_s=0.2, warmup_s=0, rts_threshold=None, seed=0)
-    assert min(played.delivered_mbps) > 3
+    paths = [("abcde"[:end], 20) for end in range(2, 6)] + [("abcde"[:end][::-1], 3) for end in range(2, 6)]
+    plan = plan_of({name: [36] for name in "abcde"}, *([(" 36 ".join(nodes), mbps)] for nodes, mbps in paths))
+    played = simulate_plan(inventory, plan, duration_s=0.6, warmup_s=0, rts_threshold=None, seed=0)
+    assert min(played.delivered_mbps) > 0.5
 
 
 @pytest.mark.parametrize(("standard", "worth"), [("802.11b", 1), ("802.11g", 2)])
