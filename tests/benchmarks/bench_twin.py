@@ -3,16 +3,20 @@
 usage: python -m tests.benchmarks.bench_twin
 
 Both are simulated offline. The world with another seed shows how much of a difference is chance.
+Where MIT Roofnet's measurements are at hand, their twin is also held against what the real radios delivered.
 """
 
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 
 import testbed
+from testbed.lab.offline_survey import broadcast_round
 from testbed.lab.simulate import simulate_plan
 from tests.support.worlds import surveyed, world
 
+ROOFNET = Path(__file__).resolve().parents[3] / "shared/field/topologies/roofnet_link_summaries.csv"
 SHAPES = ("3x3", "4x4", "scattered", "5x5")
 RATES = ("6", "24", "auto")
 LOADS = (1, 1.5)
@@ -40,7 +44,26 @@ def summary(pairs):
     )
 
 
-def main():
+def compare_roofnet():
+    mesh = testbed.import_topology(
+        ROOFNET, columns="rate=1,from=4,to=5,delivery=6,signal=7,noise=8"
+    ).inventory
+    heard = {way: got.delivery for way, got in broadcast_round(mesh, 1, frames=50).items()}
+    dbm, real, twin = np.array(
+        [
+            (s.dbm, s.delivery, heard.get((s.source, s.target), 0))
+            for s in mesh.signals
+            if s.delivery is not None
+        ]
+    ).T
+    for name, chosen in (("all", dbm < 0), ("from -80 dBm", dbm >= -80), ("under -80 dBm", dbm < -80)):
+        print(
+            f"Roofnet, {name}: {chosen.sum()} directions deliver {real[chosen].mean():.0%} of their "
+            f"broadcasts, and {twin[chosen].mean():.0%} in the emulated twin"
+        )
+
+
+def compare_worlds():
     twins, chance = {load: [] for load in LOADS}, {load: [] for load in LOADS}
     for seed, (shape, rate) in enumerate(product(SHAPES, RATES), 2000):
         truth = world(seed, shape, [36, 44, 149], rate)
@@ -60,4 +83,6 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    if ROOFNET.exists():
+        compare_roofnet()
+    compare_worlds()
