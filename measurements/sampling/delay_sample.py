@@ -65,13 +65,15 @@ class DelaySample:
         pinged = []
         for stream in streams:
             mbps, planned_mbps = stream.offered_mbps, plan.flows[stream.flow].paths[stream.path].mbps
-            if mbps is not None and enforced and mbps > planned_mbps > 0:
+            is_held_back = enforced and (mbps or 0) > planned_mbps > 0
+            if mbps is not None and is_held_back:
                 mbps = min(mbps, _MAX_OVER_ENFORCED * planned_mbps)
             elif mbps is not None:
                 mbps = max(
                     _MIN_KEPT_SHARE * mbps, mbps - rate * _ping_megabits(inventory, stream, datagram_bytes)
                 )
-            pinged.append(stream.model_copy(update={"offered_mbps": mbps, "pings_per_s": rate}))
+            changes = {"offered_mbps": mbps, "pings_per_s": rate, "is_held_back": is_held_back}
+            pinged.append(stream.model_copy(update=changes))
         return cls(pinged, rate)
 
     def lengthened(self, settings: DelaySettings, more_settle_s: float = 0) -> TrafficSettings:

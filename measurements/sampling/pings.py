@@ -136,8 +136,12 @@ def dense_series(streams: Sequence[Stream], schedule: SampleSchedule) -> list[Pi
         last_s = schedule.duration_s - LAST_MARGIN_S * schedule.slowdown
         for part in range(parts):
             at_s = (part + random.random()) * gap_s / parts
-            if at_s <= last_s:
-                yield PingSeries(stream, at_s, 1 + int((last_s - at_s) / gap_s), gap_s)
+            count = 1 + math.floor((last_s - at_s) / gap_s)
+            if stream.is_held_back:
+                # Its queue refuses many pings at first, and in a series each would delay all later ones.
+                yield from (PingSeries(stream, at_s + number * gap_s) for number in range(count))
+            elif count > 0:
+                yield PingSeries(stream, at_s, count, gap_s)
 
     series = [one for stream in streams if stream.pings_per_s for one in of(stream, stream.pings_per_s)]
     return sorted(series, key=lambda one: one.at_s)

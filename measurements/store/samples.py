@@ -43,6 +43,8 @@ class Stream(StoredModel):
     """Set for a flow that is TCP whatever the sample's own protocol."""
     pings_per_s: float | None = Field(None, alias="pings_per_s", exclude_if=lambda rate: rate is None)
     """Set in a delay sample. Other samples have only the few pings that cost no goodput."""
+    is_held_back: bool = Field(False, alias="held_back", exclude_if=lambda is_held_back: not is_held_back)
+    """Set in a delay sample if the stream offers more than its enforced rate."""
 
     @property
     def name(self) -> str:

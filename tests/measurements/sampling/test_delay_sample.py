@@ -56,6 +56,14 @@ def test_pings_take_their_airtime_from_their_own_flow(plan, offered_mbps, option
     assert delay.streams[0].offered_mbps == pytest.approx(left_mbps, abs=0.001)
 
 
+def test_a_stream_that_is_held_back_is_pinged_singly():
+    streams = DelaySample.of(
+        LAB4, ONE_CHANNEL, streams_of(ONE_CHANNEL, [3, 0.5, 0, 0]), 1470, enforced=True
+    ).streams
+    held, free = ([one.count for one in pings.dense_series([stream], UDP)] for stream in streams)
+    assert set(held) == {1} and min(free) > 1 and sum(held) == pytest.approx(sum(free), abs=1)
+
+
 @pytest.mark.parametrize("slowdown", [1, 3])
 @pytest.mark.parametrize("copies", [1, 3, 30])
 @pytest.mark.parametrize("wanted", [1, 100])

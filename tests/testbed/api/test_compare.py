@@ -157,8 +157,8 @@ def test_a_failing_iperf3_is_named_with_its_flow(square, fault):
 def test_under_enforce_pings_wait_in_their_flows_queue(square):
     """The flows' queues hold 16 datagrams, which take 270 ms at 0.7 Mbit/s."""
     with testbed.deploy(square, ONE_CHANNEL, enforce=True) as mesh:
-        flows = mesh.measure(scale=1, pings=8)
-    assert (flows.idle_latency_ms < 30).all() and flows.latency_p50_ms.min() > 150
+        flows = mesh.measure(scale=1, pings=8, settle_s=3)
+    assert (flows.idle_latency_ms < 30).all() and flows.latency_p50_ms.between(200, 400).all()
 
 
 @pytest.mark.airtime
