@@ -1,12 +1,13 @@
 """The charts of an experiment. Each point and bar has its 95% interval."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, pairwise
 from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from inventories.base.errors import counted
 from testbed.experiments import wording
@@ -127,7 +128,16 @@ def _curves(
             elinewidth=0.9,
             label=short(name),
         )
-    axes.set(ylabel=_axis_title(quantity, "\n"), ylim=(0, None))
+    axes.set_ylabel(_axis_title(quantity, "\n"))
+    known = trials[quantity.column].dropna()
+    # A full queue takes a hundred times as long as an empty one.
+    if quantity.unit == "ms" and known.max() > 20 * known.min() > 0:
+        axes.set_yscale("log")
+        axes.set_ylim(bottom=10 ** math.floor(math.log10(known.min())))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    else:
+        axes.set_ylim(bottom=0)
     if not is_number:
         is_crowded = len(texts) * max(len(short(text)) for text in texts) > 40
         axes.set_xticks(range(len(texts)), map(short, texts), rotation=30 * is_crowded)

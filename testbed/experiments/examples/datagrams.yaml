@@ -10,3 +10,4 @@ settings:
   # Both face the same 2.4 Mbit/s, so that their delays compare. Without `scale`, each is measured at its peak.
   scale: 0.2
   repeats: 1
+  settle_s: 10  # an overloaded channel's queues take this long to fill

@@ -16,7 +16,7 @@ inventories:
     spacing_m: 35
     set: {propagation: {exponent: 3}, mcs: auto}
 algorithms: [single, identical, partition, load-aware, hyacinth, tabu, clica, best]
-seeds: [0, 1, 2, 3, 4]
+seeds: [0, 1, 2]
 settings:
   survey: true
   saturate: 0.75
