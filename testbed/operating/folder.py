@@ -80,3 +80,7 @@ class LoopFolder:
         """Write the deployed plan, and the inventory that it fits."""
         write_inventory(inventory, self.path / "inventory.yaml", "With the flows that plan.json has.")
         plan.save(self.path / "plan.json")
+
+    def save_corrected(self, inventory: Inventory) -> None:
+        comment = "With the signals and capacities that `testbed operate` has measured or estimated."
+        write_inventory(inventory, self.path / "measured.yaml", comment)

@@ -88,7 +88,9 @@ class Forecast:
             return {}
         used, airtime, _ = neighbourhoods_of(network, routes)
         taken = airtime @ [traffic[route.flow].demand_mbps for route in routes]
-        busy = {hop: own + 1 - network.available_airtime[hop] for hop, own in zip(used, taken, strict=True)}
+        busy: dict[tuple[int, int], float] = defaultdict(float)
+        for hop, own in zip(used, taken, strict=True):  # with signals, each direction of a link has a row
+            busy[hop] = max(busy[hop], own + 1 - network.available_airtime[hop])
         shares = {
             traffic[flow].ends: max((float(busy[arc // 2, channel]) for arc, channel in hops), default=0.0)
             for flow, hops in routes

@@ -1,10 +1,12 @@
 """One round: look at the nodes, measure, plan again, deploy if that pays, verify, and revert if need be."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
 from inventories.base.errors import TestbedError, counted
+from inventories.model.inventory import Inventory
+from measurements.feedback.short_hops import ShortHop
 from planner.options import PlanOptions
 from planner.plan import Plan
 from planner.validate import with_flows_of
@@ -16,10 +18,11 @@ from testbed.operating.nodes import BusyError, Findings, OperatedMesh
 from testbed.operating.policy import LoopSettings, Outlook
 from testbed.operating.state import Action, Cause, Decision, LoopState, ban_key, digest
 from testbed.operating.traffic import Traffic, by_ends, delivered_mbps, demand_mbps, listed_traffic
-from testbed.operating.watch import UnmeasuredError
+from testbed.operating.watch import UnmeasuredError, Watched
 
 Outcome = tuple[Action, str]
 
+_MAX_HOPS_NAMED = 3
 _URGENT = ("dead node", "drift", "no plan")
 """The mesh is broken. The old plan is then no better, whatever a measurement says."""
 
@@ -39,9 +42,11 @@ class Loop:
         self._facts: dict[str, Any] = {}
         """The further fields of this round's decision."""
         self._preface = ""
+        self._short_hops: list[ShortHop] = []
 
     def run_round(self) -> Decision:
         self._facts, self._preface = {"emulated": bool(self.state.last and self.state.last.emulated)}, ""
+        self._short_hops = []
         try:
             action, reason = self._decide()
         except BusyError as error:
@@ -53,7 +58,8 @@ class Loop:
         decision = Decision(
             round=self.state.round,
             action=action,
-            reason=self._preface + reason,
+            reason=self._preface + reason + _named(self._short_hops),
+            short_hops=tuple(hop._asdict() for hop in self._short_hops),
             dry_run=self._settings.dry_run,
             **self._facts,
         )
@@ -71,9 +77,10 @@ class Loop:
                 self._facts["dead"] = found.plan.failed if found.plan else ()
                 return "fail", obstacle
             is_whole = found.plan and not found.drifted and set(found.silent) <= set(found.plan.failed)
-            traffic = visit.measure(self._settings.duration_s) if is_whole else None
-        if found.plan is None or traffic is None:
+            watched = visit.measure(self._settings.duration_s) if is_whole else None
+        if found.plan is None or watched is None:
             return self._repair(found)
+        traffic = self._learn(found, watched)
         self.state = self.state.with_measurement(traffic, self._settings.patience)
         self._facts |= {
             "demand_mbps": round(demand_mbps(traffic), 3),
@@ -96,6 +103,19 @@ class Loop:
             left_out = [name for name in found.plan.failed if name not in found.silent]
             answered = {name: self.state.answered.get(name, 0) + 1 for name in left_out}
             self.state = self.state.under(found.plan).but(features=found.features, answered=answered)
+
+    def _learn(self, found: Findings, watched: Watched) -> Traffic:
+        """Correct signals and capacities by a measurement, and return its traffic."""
+        known = self.state.corrections
+        corrections, short_hops = known.after(found.inventory, watched.observation, self.state.round)
+        self.state = self.state.but(corrections=corrections)
+        if corrections != known:
+            self._folder.save_corrected(self._corrected(found))
+        self._short_hops += short_hops
+        return watched.traffic
+
+    def _corrected(self, found: Findings) -> Inventory:
+        return self.state.corrections.apply_to(found.inventory, self.state.round)
 
     def _repair(self, found: Findings) -> Outcome:
         plan, latest = found.plan, self.state.history[-1] if self.state.history else ()
@@ -122,13 +142,14 @@ class Loop:
 
     def _improve(self, found: Findings, plan: Plan, traffic: Traffic) -> Outcome:
         enforce = "enforce" in found.features
-        deployed = Forecast(found.inventory, plan, enforce=enforce)
+        inventory = self._corrected(found)
+        deployed = Forecast(inventory, plan, enforce=enforce)
         if not traffic:
             return "keep", "No traffic crosses the mesh."
         if policy.is_all_carried(traffic, deployed.rates_mbps(traffic)):
             return "keep", "The plan has room for all of the traffic."
         candidate = self._plan(found, traffic, plan.failed)
-        proposed = Forecast(found.inventory, candidate, enforce=enforce)
+        proposed = Forecast(inventory, candidate, enforce=enforce)
         outlooks = [Outlook(t, deployed.rates_mbps(t), proposed.rates_mbps(t)) for t in self.state.history]
         self._facts["forecast_mbps"] = round(outlooks[-1].after_mbps, 3)
         outage_s = self.state.outage_s["channels" if retuned_radios(plan, candidate) else "routes"]
@@ -141,7 +162,8 @@ class Loop:
         # After a revert, another seed may find another plan that is as good.
         options = replace(self._options, seed=self._options.seed + self.state.reverts_in_a_row)
         features, is_in_band = self.state.features, found.is_in_band
-        return next_plan(found.inventory, traffic, found.plan, dead, features, options, is_in_band=is_in_band)
+        inventory = self._corrected(found)
+        return next_plan(inventory, traffic, found.plan, dead, features, options, is_in_band=is_in_band)
 
     def _change(
         self, found: Findings, plan: Plan, cause: Cause, why: str, before: Traffic | None = None
@@ -165,7 +187,7 @@ class Loop:
                 timed = self.state.outage_s | {"channels" if retuned else "routes": change_s}
                 self.state = self.state.but(outage_s=timed)
                 if before:
-                    after = trial.measure(self._settings.duration_s)
+                    after = self._learn(found, trial.measure(self._settings.duration_s))
                     self._facts["verified_mbps"] = round(delivered_mbps(after), 3)
                     harm = _lost_route(found, plan, before) or policy.harm(before, after)
             except UnmeasuredError as error:
@@ -181,8 +203,15 @@ class Loop:
             trial.keep()
         remembered = [after] if after is not None else self.state.history[-1:] if is_urgent else []
         self.state = self.state.under(plan).but(history=tuple(map(tuple, remembered)), reverts_in_a_row=0)
-        self._folder.save_plan(with_flows_of(found.inventory, plan), plan)
+        self._folder.save_plan(with_flows_of(self._corrected(found), plan), plan)
         return "deploy", why if before is None or after is None else f"{why} {_result(before, after)}"
+
+
+def _named(short_hops: Sequence[ShortHop]) -> str:
+    names = [f"{hop.source} -> {hop.target} on channel {hop.channel} ({hop.cause})" for hop in short_hops]
+    if len(names) > _MAX_HOPS_NAMED:
+        names[_MAX_HOPS_NAMED:] = [f"and {len(names) - _MAX_HOPS_NAMED} more"]
+    return f" Fell short: {', '.join(names)}." if names else ""
 
 
 def _result(before: Traffic, after: Traffic) -> str:

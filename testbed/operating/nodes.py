@@ -21,8 +21,7 @@ from playbooks.open_mesh import connect, open_mesh, session_on
 from playbooks.operations.status import deployed_mesh
 from playbooks.options import DeployOptions
 from playbooks.shell.parallel import try_each
-from testbed.operating.traffic import Traffic
-from testbed.operating.watch import watch
+from testbed.operating.watch import Watched, watch
 
 _PINGS = 5
 
@@ -56,7 +55,7 @@ class Visit:
     def __init__(self, mesh: MeshSession, findings: Findings) -> None:
         self._mesh, self.findings = mesh, findings
 
-    def measure(self, duration_s: int) -> Traffic:
+    def measure(self, duration_s: int) -> Watched:
         assert self.findings.plan is not None
         return watch(self._mesh, self.findings.plan, duration_s, enforce="enforce" in self.findings.features)
 
@@ -73,7 +72,7 @@ class TrialDeploy:
         self._mesh.apply(self._plan)
         return time.monotonic() - started_s
 
-    def measure(self, duration_s: int) -> Traffic:
+    def measure(self, duration_s: int) -> Watched:
         return watch(self._mesh, self._plan, duration_s, enforce=self._enforce)
 
     @property

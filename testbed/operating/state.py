@@ -3,12 +3,13 @@
 import hashlib
 import json
 from datetime import UTC, datetime
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field
 
 from measurements.store.samples import StoredModel
 from planner.plan import Plan
+from testbed.operating.corrections import Corrections
 from testbed.operating.traffic import FlowTraffic, Traffic
 
 Action = Literal["keep", "wait", "deploy", "revert", "skip", "fail"]
@@ -36,6 +37,7 @@ class Decision(StoredModel):
     verified_mbps: float | None = Field(None, alias="verified_mbps")
     retuned_radios: int | None = Field(None, alias="retuned_radios")
     change_s: float | None = Field(None, alias="change_s")
+    short_hops: tuple[dict[str, Any], ...] = Field((), alias="short_hops")
 
     @property
     def shown_action(self) -> str:
@@ -64,6 +66,7 @@ class LoopState(StoredModel):
     reverts_in_a_row: int = Field(0, alias="reverts_in_a_row")
     paused_until_round: int = Field(0, alias="paused_until_round")
     outage_s: dict[str, float] = Field(_OUTAGE_S, alias="outage_s")
+    corrections: Corrections = Field(Corrections(), alias="corrections")
 
     @property
     def round(self) -> int:

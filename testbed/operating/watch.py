@@ -4,9 +4,14 @@ import math
 import shlex
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import asdict
+from typing import NamedTuple
 
 from inventories.base.errors import TestbedError
+from measurements.feedback.hop_loads import PathLoad
+from measurements.feedback.short_hops import Observation
 from measurements.kinds.profile.run import missed_packets, node_traffic, read_tallies
+from measurements.store.readings import LinkReading
 from planner.plan import Plan
 from playbooks.deploy.counters import Counters
 from playbooks.deploy.session import MeshSession
@@ -14,7 +19,7 @@ from playbooks.features.enforce.shaping import Shaping
 from playbooks.net import htb
 from playbooks.shell.parallel import on_each
 from testbed.operating.forecast import Forecast
-from testbed.operating.traffic import Ends, FlowTraffic, Reading, estimate_demand
+from testbed.operating.traffic import Ends, FlowTraffic, Reading, Traffic, estimate_demand
 
 _MIN_MBPS = 0.01
 _TRIES = 3
@@ -27,7 +32,13 @@ class UnmeasuredError(TestbedError):
     """The figures of a measurement cannot be trusted."""
 
 
-def watch(mesh: MeshSession, plan: Plan, duration_s: int, *, enforce: bool) -> list[FlowTraffic]:
+class Watched(NamedTuple):
+    traffic: Traffic
+    observation: Observation
+    """The same traffic on its paths, with what the radios counted for each link."""
+
+
+def watch(mesh: MeshSession, plan: Plan, duration_s: int, *, enforce: bool) -> Watched:
     """`plan` is the one that the nodes run."""
     for _ in range(_TRIES - 1):
         with suppress(UnmeasuredError):
@@ -35,7 +46,7 @@ def watch(mesh: MeshSession, plan: Plan, duration_s: int, *, enforce: bool) -> l
     return _watch_once(mesh, plan, duration_s, enforce=enforce)
 
 
-def _watch_once(mesh: MeshSession, plan: Plan, duration_s: int, *, enforce: bool) -> list[FlowTraffic]:
+def _watch_once(mesh: MeshSession, plan: Plan, duration_s: int, *, enforce: bool) -> Watched:
     factor = mesh.slowdown()
     wall_s = math.ceil(duration_s * factor)
     before, queues_before = mesh.read_counters(), _read_queues(mesh) if enforce else {}
@@ -79,7 +90,23 @@ def _watch_once(mesh: MeshSession, plan: Plan, duration_s: int, *, enforce: bool
             readings[ends] = readings[ends]._replace(
                 queue_use=reading.sent_mbps / allowed_mbps[ends], drops_per_packet=max(0, drops)
             )
-    return [estimate_demand(ends, reading) for ends, reading in readings.items()]
+    traffic = [estimate_demand(ends, reading) for ends, reading in readings.items()]
+    paths = [
+        # TCP that is held back would send more. Of UDP, what a queue of --enforce drops reaches no radio.
+        PathLoad(
+            tuple(path.hops),
+            flow.demand_mbps if flow.is_tcp else read.sent_mbps,
+            flow.delivered_mbps,
+            flow.is_tcp,
+        )
+        for flow, read in zip(traffic, readings.values(), strict=True)
+        if (path := forecast.path(flow.ends))
+    ]
+    links = [
+        LinkReading(source=a, target=b, channel=channel, **asdict(counters))
+        for (a, b, channel), counters in after.links_since(before).items()
+    ]
+    return Watched(traffic, Observation(plan, paths, links))
 
 
 def _busy_share(before: Counters, after: Counters, node: str, radio: str) -> float:

@@ -63,7 +63,7 @@ def test_the_demand_behind_enforced_queues_is_found(square, tmp_path):
     try:
         with users_of(square, tmp_path) as users, open_mesh(square, lock=False) as mesh:
             users.send({("n1", "n2"): 1.5, ("n2", "n1"): 1})
-            planned, unplanned, tcp = watch(mesh, plan, 2, enforce=True)
+            planned, unplanned, tcp = watch(mesh, plan, 2, enforce=True).traffic
     finally:
         sh(square, "n3", "kill $(cat /run/sender)")
     assert (planned.demand_mbps, planned.delivered_mbps) == pytest.approx((1.5, 0.5), rel=0.2)

@@ -40,3 +40,24 @@ def test_internet_traffic_takes_the_nodes_gateway_and_may_fill_its_uplink():
     download = traffic(("internet", "farm", 1))
     assert forecast.airtime(download) == {("internet", "farm"): pytest.approx(1)}
     assert forecast.rates_mbps(traffic(("internet", "farm", 3))) == {("internet", "farm"): pytest.approx(1)}
+
+
+def test_the_forecast_follows_signals():
+    """At -78 dBm a link at 24 Mbit/s works, but repeats many frames."""
+
+    def forecast(dbm):
+        signals = [{"from": a, "to": b, "dbm": dbm} for a, b in ("ab", "ba")]
+        flows = [{"from": "a", "to": "b", "mbps": 30}]
+        pair = testbed.Inventory(
+            standard="802.11a",
+            rate_mbps=24,
+            nodes={"a": {}, "b": {}},
+            links=[("a", "b")],
+            signals=signals,
+            flows=flows,
+        )
+        plan = testbed.plan(pair, algorithm="single")
+        return Forecast(pair, plan).rates_mbps(traffic(("a", "b", 30)))["a", "b"], pair.capacity_mbps
+
+    (strong_mbps, capacity_mbps), (weak_mbps, _) = forecast(-50), forecast(-78)
+    assert strong_mbps == pytest.approx(capacity_mbps) and 0 < weak_mbps < 0.85 * capacity_mbps

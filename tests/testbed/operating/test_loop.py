@@ -9,8 +9,12 @@ from itertools import pairwise
 import pytest
 
 import testbed
+from measurements.feedback.hop_loads import PathLoad
+from measurements.feedback.short_hops import Observation
+from measurements.store.readings import LinkReading
 from planner.options import PlanOptions
 from playbooks.errors import NodeError
+from testbed.operating.corrections import KEPT_ROUNDS
 from testbed.operating.folder import LoopFolder
 from testbed.operating.forecast import Forecast
 from testbed.operating.loop import Loop
@@ -18,7 +22,7 @@ from testbed.operating.nodes import BusyError, Findings
 from testbed.operating.policy import LoopSettings
 from testbed.operating.report import write_report
 from testbed.operating.traffic import listed_traffic
-from testbed.operating.watch import UnmeasuredError
+from testbed.operating.watch import UnmeasuredError, Watched
 from tests.testbed.operating.users import with_flows
 
 SQUARE = testbed.load_inventory("lab4")
@@ -69,7 +73,21 @@ class Mesh:
         traffic = listed_traffic(with_flows(SQUARE, self.flows))
         plan, share = (self.on_trial, self.share_on_trial) if self.on_trial else (self.findings.plan, 1)
         rates = Forecast(SQUARE, plan, enforce="enforce" in self.findings.features).rates_mbps(traffic)
-        return [flow.model_copy(update={"delivered_mbps": share * rates[flow.ends]}) for flow in traffic]
+        traffic = [flow.model_copy(update={"delivered_mbps": share * rates[flow.ends]}) for flow in traffic]
+        return Watched(traffic, Observation(plan, [], []))
+
+
+class MeshWithWeakLink(Mesh):
+    """Its radios count frames, and between n1 and n2 they get only 1 Mbit/s across."""
+
+    def measure(self, duration_s):
+        plan = self.on_trial or self.findings.plan
+        (flow,) = listed_traffic(with_flows(SQUARE, self.flows))
+        hops = tuple(Forecast(SQUARE, plan).path(flow.ends).hops)
+        mbps = 1 if any({a, b} == {"n1", "n2"} for a, b, _ in hops) else flow.demand_mbps
+        links = [LinkReading(source=a, target=b, channel=c, frames=round(900 * mbps)) for a, b, c in hops]
+        observation = Observation(plan, [PathLoad(hops, flow.demand_mbps, mbps)], links)
+        return Watched([flow.model_copy(update={"delivered_mbps": mbps})], observation)
 
 
 @pytest.fixture
@@ -256,3 +274,19 @@ def test_the_report_shows_changes_and_keeps_text_as_text(crowded, tmp_path):
     page = (tmp_path / "report.html").read_text()
     assert "In 4 rounds, &lt;b&gt;$x$ kept 1 change and reverted 0." in page
     assert all(part in page for part in ("3–4", "<svg", "12.00 Mbit/s instead of 5.94"))
+
+
+def test_a_hop_that_falls_short_is_named_and_planned_round_until_its_correction_lapses(tmp_path):
+    mesh = MeshWithWeakLink(tmp_path, {("n1", "n2"): 2})
+    assert mesh.rounds(1) == ["wait"]
+    assert "Fell short: n1 -> n2 on channel" in mesh.decisions[0].reason
+    assert mesh.decisions[0].short_hops[0]["capacity_mbps"] == 1
+    assert mesh.rounds(2) == ["deploy", "keep"]
+    assert (mesh.decisions[0].verified_mbps, mesh.decisions[1].short_hops) == (2, ())
+    assert [q.capacity_mbps for q in testbed.load_inventory(tmp_path / "measured.yaml").link_quality] == [1]
+
+    corrections = mesh.folder.resume("lab4").corrections
+    assert corrections.apply_to(SQUARE, KEPT_ROUNDS).link_quality
+    assert not corrections.apply_to(SQUARE, KEPT_ROUNDS + 1).link_quality
+    surveyed = SQUARE.replace(capacity_mbps=5)
+    assert corrections.apply_to(surveyed, 2) is surveyed
