@@ -82,6 +82,8 @@ def with_estimated_signals(inventory: Inventory, links: Iterable[LinkReading]) -
             ),
             "propagation": band.propagation and Propagation(fading_db=band.fading_db),
         }
+        if band.propagation and band.adjacent_leakage is None:
+            keys[name]["adjacent_leakage"] = 1  # as plans took it to be so far
     return with_band_keys(inventory, keys) if keys else inventory, estimates
 
 

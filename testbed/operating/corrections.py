@@ -26,6 +26,7 @@ class LearntQuality(StoredModel):
 class BandCorrections(StoredModel):
     signals: tuple[Signal, ...] | None = Field(None, alias="signals")
     propagation: Propagation | None = Field(None, alias="propagation")
+    adjacent_leakage: float | None = Field(None, alias="adjacent_leakage")
     link_quality: tuple[LearntQuality, ...] = Field((), alias="link_quality")
 
 
@@ -41,6 +42,7 @@ class Corrections(StoredModel):
             name: {
                 "signals": self.bands[name].signals,
                 "propagation": self.bands[name].propagation,
+                "adjacent_leakage": self.bands[name].adjacent_leakage,
                 "link_quality": tuple(one.quality for one in self._in_force(band, round)),
             }
             for name, band in bands_of(inventory).items()
@@ -63,7 +65,10 @@ class Corrections(StoredModel):
             rounds = {one.quality: one.round for one in known._in_force(own, round)}
             qualities = tuple(LearntQuality(quality=q, round=rounds.get(q, round)) for q in band.link_quality)
             bands[name] = BandCorrections(
-                signals=band.signals, propagation=band.propagation, link_quality=qualities
+                signals=band.signals,
+                propagation=band.propagation,
+                adjacent_leakage=band.adjacent_leakage,
+                link_quality=qualities,
             )
         return type(self)(basis=_basis(inventory), bands=bands), short_hops
 
@@ -100,6 +105,7 @@ def _basis(inventory: Inventory) -> str:
             band.link_quality,
             band.signals,
             band.propagation,
+            band.adjacent_leakage,
         )
         for name, band in bands_of(inventory).items()
     ]

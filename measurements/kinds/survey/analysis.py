@@ -108,6 +108,11 @@ def _signal_warnings(run: Run, band: Row, summary: Row) -> Iterator[str]:
             nodes = _some(list(dict.fromkeys(row["target"] for row in own)))
             directions = counted(len(own), "direction")
             yield f"The card of {nodes} gave no signal for {directions}{where}: it is {how}."
+    if band["adjacent_leakage"]:
+        yield (
+            f"A radio senses {band['adjacent_leakage']:.0%} of what another in its node sends on the "
+            f"neighbouring channel{where}. Plans allow for that."
+        )
     if band["noise_dbm"] is None:
         noise_dbm = bands_of(run.inventory)[band["band"]].noise_dbm
         yield f"No card gave the noise floor{where}, so it is taken to be {noise_dbm:g} dBm."

@@ -24,6 +24,7 @@ from measurements.store.summary import Row
 
 _MIN_SENSED_SHARE = 0.5
 _GOOD_LINK_SHARE = 0.9
+_LEAK_NOISE = 0.07
 
 
 class BandFindings(NamedTuple):
@@ -48,6 +49,7 @@ def findings_of(run: Run, band: Band, saturating: Sequence[Sample]) -> BandFindi
         "has_signals": bool(reach.signals),
         "noise_dbm": median(reach.noise_dbm.values()) if reach.noise_dbm else None,
         "fading_db": reach.fading_db,
+        "adjacent_leakage": _adjacent_leakage(run, band),
         "at_lowest_rate": reach.at_lowest_rate,
     }
     # The tables are written after each sample, and until the last nobody needs what the signals predict.
@@ -75,6 +77,15 @@ def findings_of(run: Run, band: Band, saturating: Sequence[Sample]) -> BandFindi
 
 def pair_lists(links: list[Pair], interferers: list[Pair], assumed: list[Pair]) -> Row:
     return {"links": links, "hears": links + interferers, "interferers": interferers, "assumed": assumed}
+
+
+def _adjacent_leakage(run: Run, band: Band) -> float | None:
+    """Return that of the worst node. Other networks and rounding blur the last few percent at either end."""
+    samples = (one for one in run.accepted("leak") if int(one.key.plan) in band.channels)
+    share = max((share for one in samples for share in one.figures.get("leak", {}).values()), default=None)
+    if share is None:
+        return None
+    return round(share, 2) if _LEAK_NOISE <= share <= 1 - _LEAK_NOISE else float(round(share))
 
 
 def _by_signals(run: Run, band: Band, reach: Reach, about: Row) -> Inventory:

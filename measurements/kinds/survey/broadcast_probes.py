@@ -8,10 +8,10 @@ import shlex
 import time
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from itertools import combinations
+from itertools import combinations, islice, permutations, product
 from typing import NamedTuple
 
-from inventories.model.band import Band, band_of
+from inventories.model.band import Band, are_neighbours, band_of
 from inventories.model.inventory import Inventory
 from inventories.model.phy import DATAGRAM_BYTES
 from measurements.kinds.survey.signal_readings import Figures, read_while_sending, signal_figures
@@ -24,6 +24,7 @@ from playbooks.drivers.iw_commands import multicast_rate
 from playbooks.errors import NodeError
 
 _BATCH_FRAMES = 10
+_LEAK_NODES = 3
 _PACKET_BYTES = DATAGRAM_BYTES + 28
 # A driver rounds each counter to milliseconds by itself.
 _ROUNDING_MS = 2
@@ -70,6 +71,19 @@ def probing_rounds(
             yield channel, able[channel]
 
 
+def neighbouring_radios(inventory: Inventory, band: Band) -> Assignment:
+    """Put two radios each of a few nodes on the band's closest neighbouring channels, if it has any."""
+    pairs = [(a, b) for a, b in combinations(band.channels, 2) if are_neighbours(band, a, band, b)]
+    pairs.sort(key=lambda pair: abs(pair[0] - pair[1]))
+    assignment: dict[str, dict[str, int]] = {}
+    for name, node in inventory.nodes.items():
+        for (a, b), (first, second) in product(pairs, permutations(node.radios, 2)):
+            if a in inventory.usable_channels(first) and b in inventory.usable_channels(second):
+                assignment[name] = {first.name: a, second.name: b}
+                break
+    return dict(islice(assignment.items(), _LEAK_NODES))
+
+
 def listen(mesh: MeshSession, assignment: Assignment, seconds: float) -> Sample:
     """Measure, per channel and node, the share of time for which others keep the channel busy."""
     _assign(mesh, assignment)
@@ -95,10 +109,8 @@ def broadcast(
     _assign(mesh, assignment)
     radios = {node: next(iter(own)) for node, own in assignment.items()}
     channel, interface = assignment[sender][radios[sender]], mesh.interface(sender, radios[sender])
-    rate_mbps = band_of(mesh.inventory, channel).phy.lowest_rate_mbps
-    batch_s = 1.6 * _BATCH_FRAMES * 8 * _PACKET_BYTES / 1e6 / rate_mbps / max(0.2, 1 - busy.get(sender, 0))
     factor = mesh.slowdown()
-    pause_s = max(0.05, batch_s) * factor
+    pause_s = _pause_s(mesh.inventory, channel, busy.get(sender, 0)) * factor
     readings = [before := mesh.read_counters()]
     if mesh.in_band:
         # Lists of peers would cross the air, and count among the frames that arrived.
@@ -127,14 +139,45 @@ def broadcast(
     figures = {"delivery": {node: min(1.0, count(node, "rx") / sent) for node in listeners}, "sensed": {}}
     own = _airtime(sender, radios[sender], before, after)
     for node in listeners:
-        if own and own.transmit_ms and (times := _airtime(node, radios[node], before, after)):
-            foreign = busy.get(node, 0)
-            sensed_ms = times.sensing_ms - foreign * times.active_ms
-            figures["sensed"][node] = sensed_ms / (own.transmit_ms * max(0.1, 1 - foreign))
+        if (
+            share := _sensed(own, _airtime(node, radios[node], before, after), busy.get(node, 0))
+        ) is not None:
+            figures["sensed"][node] = share
     figures |= signal_figures(readings, sender, channel, radios)
     if "signal_dbm" in figures:
         figures |= _how_sent(mesh, sender, radios[sender])
     return _judged(mesh, Sample(figures=figures, slowdown=factor), before, after)
+
+
+def leak(
+    mesh: MeshSession, assignment: Assignment, node: str, frames: int, busy: Mapping[int, Mapping[str, float]]
+) -> Sample:
+    """Have a node's first radio in `assignment` broadcast, and measure what share its second senses."""
+    _assign(mesh, assignment)
+    (radio, channel), (sibling, beside) = assignment[node].items()
+    factor = mesh.slowdown()
+    pause_s = _pause_s(mesh.inventory, channel, busy.get(channel, {}).get(node, 0)) * factor
+    before = mesh.read_counters(with_stations=False)
+    _send(mesh, node, mesh.interface(node, radio), frames, pause_s)
+    after = mesh.read_counters(with_stations=False)
+    own, other = (_airtime(node, name, before, after) for name in (radio, sibling))
+    share = _sensed(own, other, busy.get(beside, {}).get(node, 0))
+    figures = {} if share is None else {"leak": {node: min(1.0, max(0.0, share))}}
+    return _judged(mesh, Sample(figures=figures, slowdown=factor), before, after)
+
+
+def _sensed(sender: _Airtime | None, listener: _Airtime | None, foreign_share: float) -> float | None:
+    """Return the share of the sender's airtime for which the listener found its channel busy."""
+    if sender is None or listener is None or not sender.transmit_ms:
+        return None
+    sensed_ms = listener.sensing_ms - foreign_share * listener.active_ms
+    return sensed_ms / (sender.transmit_ms * max(0.1, 1 - foreign_share))
+
+
+def _pause_s(inventory: Inventory, channel: int, foreign_share: float) -> float:
+    """Return how long to wait after a batch, so that it has left before the next."""
+    airtime_s = _BATCH_FRAMES * 8 * _PACKET_BYTES / 1e6 / band_of(inventory, channel).phy.lowest_rate_mbps
+    return max(0.05, 1.6 * airtime_s / max(0.2, 1 - foreign_share))
 
 
 def _how_sent(mesh: MeshSession, node: str, radio: str) -> Figures:

@@ -55,7 +55,18 @@ def measure_survey(recorder: Recorder) -> None:
                     f"{node} broadcasts on channel {channel}",
                     partial(probe, node, settings.frames, busy.get(channel, {})),
                 )
-        _measure_capacities(recorder, settings, Reach(run, band), rounds)
+        reach = Reach(run, band)
+        beside = (
+            broadcast_probes.neighbouring_radios(inventory, band) if reach.signals and reach.sensed else {}
+        )
+        for node, radios in beside.items():
+            first, second = radios.values()
+            recorder.record(
+                SampleKey(phase="leak", plan=str(first), case=node),
+                f"{node} broadcasts on channel {first}, and listens on {second}",
+                partial(broadcast_probes.leak, mesh, beside, node, settings.frames, busy),
+            )
+        _measure_capacities(recorder, settings, reach, rounds)
 
 
 def _measure_capacities(

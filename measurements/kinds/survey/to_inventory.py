@@ -44,7 +44,7 @@ def signal_keys(band: Band, found: Row, pairs: Sequence[Row]) -> Row:
         "signals": signals,
         "propagation": None if fading_db is None else Propagation(fading_db=fading_db),
     }
-    return keys | ({} if found["noise_dbm"] is None else {"noise_dbm": found["noise_dbm"]})
+    return keys | {key: found[key] for key in ("noise_dbm", "adjacent_leakage") if found[key] is not None}
 
 
 def _band_keys(band: Band, found: Row, pairs: Sequence[Row]) -> Row:

@@ -34,7 +34,9 @@ def grid(side, **fields):
     return LINE.replace(nodes={name: {} for name in places}, **fields), dbm
 
 
-def survey_of(folder, inventory, dbm, *, mute=(), mbps=None, extra=None, emulated=True, **settings):
+def survey_of(
+    folder, inventory, dbm, *, mute=(), mbps=None, extra=None, emulated=True, leaks=None, **settings
+):
     """The cards of the nodes in `mute` give no signal. `extra` has further figures for each sender."""
     run = new_run(folder, "survey", inventory, SurveySettings(**settings))
     run.update(emulated=emulated)
@@ -52,11 +54,15 @@ def survey_of(folder, inventory, dbm, *, mute=(), mbps=None, extra=None, emulate
         way = streams[0].nodes
         return [mbps(way) if mbps else 17.5 if dbm[way] > -75 else 9]
 
+    def leak(mesh, assignment, node, frames, busy):
+        assert list(assignment[node].values()) == [44, 48]
+        return Sample(figures={"leak": {node: leaks[node]}})
+
     def listen(mesh, assignment, seconds):
         return Sample(figures={"36": dict.fromkeys(assignment, 0)})
 
     with (
-        patch.multiple(broadcast_probes, broadcast=broadcast, listen=listen),
+        patch.multiple(broadcast_probes, broadcast=broadcast, listen=listen, leak=leak),
         recording(run, answer) as recorder,
     ):
         measure_survey(recorder)
@@ -89,6 +95,15 @@ def test_whatever_was_decoded_is_written_as_measured_but_only_links_are_links(tm
     assert summary["warnings"] == ["The noise at d (-80 dBm) is well above the -93 dBm that plans assume."]
     hidden = {row["source"] + row["target"] + row["hidden_sender"] for row in summary["hidden_senders"]}
     assert {"abc", "cba"} <= hidden and not {"bac", "abd"} & hidden
+
+
+@pytest.mark.parametrize(("worst", "expected"), [(0.03, 0), (0.4, 0.4), (0.96, 1)])
+def test_the_leak_between_neighbouring_channels_is_that_of_the_worst_of_a_few_nodes(
+    tmp_path, worst, expected
+):
+    inventory = LINE.replace(channels=[36, 44, 48], adjacent_leakage=0.7)
+    _, _, found = survey_of(tmp_path, inventory, both_ways(LINE_DBM), leaks={"a": 0, "b": worst, "c": 0.01})
+    assert found.adjacent_leakage == expected
 
 
 def test_a_weak_links_capacity_does_not_become_the_bands(tmp_path):
