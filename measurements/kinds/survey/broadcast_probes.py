@@ -14,6 +14,7 @@ from typing import NamedTuple
 from inventories.model.band import Band, are_neighbours, band_of
 from inventories.model.inventory import Inventory
 from inventories.model.phy import DATAGRAM_BYTES
+from inventories.model.signals import DEFAULT_TX_POWER_DBM
 from measurements.kinds.survey.signal_readings import Figures, read_while_sending, signal_figures
 from measurements.sampling.link_test import Assignment, one_hop_plan
 from measurements.sampling.sample import after_overrun
@@ -21,10 +22,12 @@ from measurements.store.samples import Sample
 from playbooks.deploy.counters import Counters
 from playbooks.deploy.session import MeshSession
 from playbooks.drivers.iw_commands import multicast_rate
+from playbooks.drivers.iw_parser import parse_devices
 from playbooks.errors import NodeError
 
 _BATCH_FRAMES = 10
 _LEAK_NODES = 3
+_MAX_POWER_DBM = 36
 _PACKET_BYTES = DATAGRAM_BYTES + 28
 # A driver rounds each counter to milliseconds by itself.
 _ROUNDING_MS = 2
@@ -145,7 +148,7 @@ def broadcast(
             figures["sensed"][node] = share
     figures |= signal_figures(readings, sender, channel, radios)
     if "signal_dbm" in figures:
-        figures |= _how_sent(mesh, sender, radios[sender])
+        figures |= _how_sent(mesh, sender, radios[sender], band_of(mesh.inventory, channel))
     return _judged(mesh, Sample(figures=figures, slowdown=factor), before, after)
 
 
@@ -180,17 +183,25 @@ def _pause_s(inventory: Inventory, channel: int, foreign_share: float) -> float:
     return max(0.05, 1.6 * airtime_s / max(0.2, 1 - foreign_share))
 
 
-def _how_sent(mesh: MeshSession, node: str, radio: str) -> Figures:
+def _how_sent(mesh: MeshSession, node: str, radio: str, band: Band) -> Figures:
     """Return the sender's power, and the rate of its broadcasts, as far as they are known."""
-    state = mesh.nodes[node].listed[radio].state
-    (own_dbm,) = (one.tx_power_dbm for one in mesh.inventory.nodes[node].radios if one.name == radio)
-    # The inventory's power comes first. If a card sends less, that must not pass for a later change.
-    powers_dbm = (own_dbm, mesh.inventory.tx_power_dbm, state.own_power_dbm)
     known = {
-        "tx_power_dbm": next((dbm for dbm in powers_dbm if dbm is not None), None),
-        "broadcast_mbps": multicast_rate(state),
+        "tx_power_dbm": _power_dbm(mesh, node, radio, band),
+        "broadcast_mbps": multicast_rate(mesh.nodes[node].listed[radio].state),
     }
     return {quantity: {node: float(figure)} for quantity, figure in known.items() if figure is not None}
+
+
+def _power_dbm(mesh: MeshSession, node: str, radio: str, band: Band) -> float | None:
+    """The inventory's power comes first: if a card sends less, that must not pass for a later change."""
+    (own_dbm,) = (one.tx_power_dbm for one in mesh.inventory.nodes[node].radios if one.name == radio)
+    if (given_dbm := mesh.inventory.tx_power_dbm if own_dbm is None else own_dbm) is not None:
+        return given_dbm
+    if mesh.emulated:
+        return DEFAULT_TX_POWER_DBM if band.signals is None else None
+    device = parse_devices(mesh.nodes[node].facts.sections["iw dev"]).get(mesh.interface(node, radio))
+    shown_dbm = device.tx_power_dbm if device else None
+    return shown_dbm if shown_dbm and 0 < shown_dbm <= _MAX_POWER_DBM else None
 
 
 def _assign(mesh: MeshSession, assignment: Assignment) -> None:
