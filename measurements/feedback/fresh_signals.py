@@ -57,7 +57,8 @@ def with_estimated_signals(inventory: Inventory, links: Iterable[LinkReading]) -
     Also return how many of the signals are estimates.
     """
     names, readings = list(inventory.nodes), _readings(inventory, links)
-    keys, estimates = {}, 0
+    keys: dict[str, dict[str, object]] = {}
+    estimates = 0
     for name, band in bands_of(inventory).items():
         is_placed = all(node.position for node in inventory.nodes.values())
         # Listed `hears` were measured or are the user's knowledge, and signals would take their place.
