@@ -149,6 +149,8 @@ class _Verdict:
             return []
         model = self._model(corrected)
         short = [_described(hop, self._assumed, model, self._links[hop]) for hop in self.blamed]
+        if self._losing:  # a hop that lost nothing and needs no correction only suffered from the others
+            short = [one for one in short if one[:3] in self._losing or one.capacity_mbps != one.assumed_mbps]
         return sorted(short, key=lambda hop: hop.carried_mbps - hop.handed_mbps)
 
 

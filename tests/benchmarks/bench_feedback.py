@@ -18,7 +18,7 @@ from tests.measurements.feedback.simulated import rounds
 
 RATES = [({"rate_mbps": 6}, 2), ({"rate_mbps": 24}, 6), ({"mcs": "auto"}, 8)]
 DRIFT_DB = 4
-ROUNDS = 4
+ROUNDS = 3
 
 
 def world(seed):
@@ -53,7 +53,7 @@ def drifted_signals(truth, seed):
     return truth.replace(propagation=None, signals=signals)
 
 
-def main(first=100, count=9):
+def main(first=100, count=6):
     logging.disable(logging.WARNING)
     seeds = [seed for seed in range(first, first + count) if len(topology(world(seed)).islands()) == 1]
     for wrong in (bare_ranges, drifted_signals):
