@@ -185,6 +185,6 @@ def test_ranges_give_way_to_signals_only_once_a_plan_has_fallen_short():
 def test_a_plan_from_ranges_fails_in_the_corridor_and_holds_after_feedback():
     truth = testbed.load_inventory("corridor")
     ranges = truth.replace(propagation=None, range_m={"communication": 45, "interference": 65})
-    first, last = rounds(truth, ranges, 2, seconds=1.5, work=300)
+    first, _, last = rounds(truth, ranges, 3, seconds=1.5, algorithm="load-aware")
     assert first.short_hops and first.delivered_mbps < 0.85 * first.promised_mbps
     assert last.delivered_mbps > 0.93 * last.promised_mbps and last.worst_share > 0.8
