@@ -1,33 +1,25 @@
-"""A connected mesh: deploying plans to it, and running things on it."""
+"""Deploying plans to a connected mesh, and keeping them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from inventories.base.errors import InputError, did_you_mean
 from inventories.model.inventory import Inventory, at_widths
 from planner.plan import Plan
 from playbooks.deploy.access import Access
-from playbooks.deploy.allowed_channels import within_radio_limits
 from playbooks.deploy.clock import Clock, PathTraffic
-from playbooks.deploy.counters import Counters, read_counters
 from playbooks.deploy.feature import Feature, Routing
+from playbooks.deploy.logins import MeshLogins
+from playbooks.deploy.moving import free_radios, move_nodes
 from playbooks.deploy.node_configs import NodeConfigs
 from playbooks.deploy.stored_plan import read_fingerprint, read_plan
 from playbooks.deploy.wanted_mesh import WantedMesh
-from playbooks.net.addressing import Addressing
 from playbooks.node.checks.preflight import node_problems, refuse
-from playbooks.node.connected import ConnectedNode
 from playbooks.node.problem import Problem
-from playbooks.node.reading.versions import VERSIONS_PROBE, parse_versions
-from playbooks.node.state import desired_state
-from playbooks.node.state.node_state import NodeState
 from playbooks.options import DeployOptions
 from playbooks.shell.parallel import on_each
-from playbooks.shell.steps import Changes, Step, describe
-from playbooks.ssh.connection import Output, Process
+from playbooks.shell.steps import Changes, describe
 
 if TYPE_CHECKING:
     from planner.options import PlanOptions
@@ -44,12 +36,10 @@ class SessionParts(NamedTuple):
     features_off: Sequence[type[Feature]]
 
 
-class MeshSession:
+class MeshSession(MeshLogins):
     def __init__(self, inventory: Inventory, options: DeployOptions, parts: SessionParts) -> None:
-        self._inventory, self._options, self.parts = inventory, options, parts
-        self._addressing = Addressing(inventory)
-        self.nodes = parts.access.nodes
-        self.emulated, self.in_band = parts.clock.is_emulated, parts.access.is_in_band
+        super().__init__(inventory, parts.access, parts.clock)
+        self._options, self.parts = options, parts
         self.applied: WantedMesh | None = None
         """What `apply` has last put on the nodes."""
         texts = {node.state.plan for node in self.nodes.values()}
@@ -59,40 +49,9 @@ class MeshSession:
         self.fingerprint = read_fingerprint(text) if text else None
         """Stands for what the plan was made from, if known. `apply` stores it on the nodes with the plan."""
 
-    @cached_property
-    def inventory(self) -> Inventory:
-        """The inventory, held to the channels and widths that the nodes' radios allow."""
-        return within_radio_limits(self._inventory, self.nodes)
-
-    @cached_property
-    def versions(self) -> dict[str, dict[str, str]]:
-        """Each node's kernel and tools."""
-        replies = on_each(self.nodes, lambda name: self.nodes[name].rollback.read(VERSIONS_PROBE))
-        return {name: parse_versions(sections) for name, sections in replies.items()}
-
-    def address(self, node: str) -> str:
-        return self._addressing.of_node[self._node(node).name]
-
     def path_addresses(self, flow_index: int, path_index: int) -> tuple[str, str]:
         assert self.plan is not None
         return self._addressing.of_path(flow_index, path_index, len(self.plan.flows))
-
-    def interface(self, node: str, radio: str) -> str:
-        listed = self._node(node).listed
-        if radio not in listed:
-            raise InputError(f"{node} has no radio {radio!r}. {did_you_mean(radio, listed)}")
-        return listed[radio].interface
-
-    def run(self, node: str, script: str, *, timeout_s: float = 30, root: bool = False) -> Output:
-        return self._node(node).connection.run(script, timeout_s=timeout_s, root=root)
-
-    def start(self, node: str, script: str, *, root: bool = False) -> Process:
-        return self._node(node).connection.start(script, root=root)
-
-    def read_counters(self, *, with_airtime: bool = True, with_stations: bool = True) -> Counters:
-        clock, access = self.parts.clock, self.parts.access
-        counters = read_counters(self.nodes, clock, with_airtime=with_airtime, with_stations=with_stations)
-        return replace(counters, login_bytes=access.carried_bytes())
 
     def plan_options(self, asked: "PlanOptions") -> "PlanOptions":
         """Return the options for a plan that suits these nodes and the session's features."""
@@ -125,23 +84,11 @@ class MeshSession:
         self.fingerprint = fingerprint
         wanted = self._admit(plan, links, routing, verify=verify)
         self.plan = self.applied = None
-        steps: dict[str, list[Step]] = {name: [] for name in self.nodes}
-
-        def note(made: Mapping[str, list[Step]]) -> None:
-            for name, more in made.items():
-                steps[name] += more
-
-        borrowed = [name for name, node in self.nodes.items() if node.has_radios_outside_uci]
-        note(self._on_nodes(borrowed, ConnectedNode.return_radios_to_uci))
-        managed = [name for name, node in self.nodes.items() if self._unmanaged(node) != node.state]
-        note(self._on_nodes(managed, lambda node: node.unmanage(self._unmanaged(node))))
-        if borrowed or managed:
+        steps, has_freed = free_radios(self._inventory, self.nodes)
+        if has_freed:
             wanted = self._admit(plan, links, routing, verify=verify)
-        macs = self._air_macs()
-        # A node's state names its peers' addresses, so all are worked out before any node changes.
-        note(self.parts.access.move_to(wanted.configs, {name: wanted.state_of(name) for name in self.nodes}))
-        if self._air_macs() != macs:  # a radio did not take the address that its new interface was given
-            note(self._on_nodes(self.nodes, lambda node: node.move_to(wanted.state_of(node.name))))
+        for name, more in move_nodes(self._access, wanted).items():
+            steps[name] += more
         self.plan, self.applied = plan, wanted
         wanted.routing.note_change()
         if verify:
@@ -161,12 +108,12 @@ class MeshSession:
     def keep(self) -> None:
         """Make the changes outlast the connection. If any node cannot be told, none keeps them."""
         if (applied := self.applied) is None:
-            self.parts.access.confirm()
+            self._access.confirm()
             return
         with ExitStack() as confirming:
             for part in applied.parts:
                 confirming.enter_context(part.around_confirm(applied.state_of))
-            self.parts.access.confirm()
+            self._access.confirm()
         for feature in self.parts.features_off:
             feature.after_confirm_without(self.nodes, applied.state_of)
 
@@ -179,7 +126,7 @@ class MeshSession:
 
         Given the traffic that is about to run, a lab first picks a factor that suits it.
         """
-        clock = self.parts.clock
+        clock = self._clock
         if traffic is None:
             return float(clock.read_slowdown())
         before = clock.slowdown
@@ -189,24 +136,24 @@ class MeshSession:
 
     def slow_down(self) -> bool:
         """Raise a lab's slowdown after a sample that lagged. Return False on hardware, or at the limit."""
-        before = self.parts.clock.slowdown
-        is_raised = self.parts.clock.slow_down()
+        before = self._clock.slowdown
+        is_raised = self._clock.slow_down()
         self._follow_clock(before)
         return is_raised
 
     def close(self) -> None:
         """A plan that is kept must fit the slowdown that holds after the session."""
-        clock = self.parts.clock
+        clock = self._clock
         if self.is_kept:
             before, clock.slowdown = clock.slowdown, clock.usual_slowdown
             self._follow_clock(before)
 
     def _follow_clock(self, slowdown_before: int) -> None:
         applied, was_kept = self.applied, self.is_kept
-        if applied is None or self.parts.clock.slowdown == slowdown_before:
+        if applied is None or self._clock.slowdown == slowdown_before:
             return
         if any(part.follows_slowdown for part in applied.parts):
-            self._on_nodes(self.nodes, lambda node: node.move_to(applied.state_of(node.name)))
+            on_each(self.nodes, lambda name: self.nodes[name].move_to(applied.state_of(name)))
             applied.routing.note_change()
             if was_kept:
                 self.keep()
@@ -228,19 +175,3 @@ class MeshSession:
         refuse(problems)
         parts.access.admit(configs)
         return wanted
-
-    def _on_nodes(
-        self, names: Iterable[str], work: Callable[[ConnectedNode], list[Step]]
-    ) -> dict[str, list[Step]]:
-        return on_each(names, lambda name: work(self.nodes[name]))
-
-    def _unmanaged(self, node: ConnectedNode) -> NodeState:
-        return desired_state.unmanaged(node.state, node.facts, self._inventory, node.needed_releases)
-
-    def _air_macs(self) -> list[str | None]:
-        return [radio.air_mac for node in self.nodes.values() for radio in node.listed.values()]
-
-    def _node(self, name: str) -> ConnectedNode:
-        if name not in self.nodes:
-            raise InputError(f"there is no node {name!r}. {did_you_mean(name, self.nodes)}")
-        return self.nodes[name]
