@@ -24,6 +24,7 @@ def run(tmp_path):
 
 def test_the_csv_files_hold_the_tables_that_load_returns(run):
     tables = testbed.load(run.folder)
+    assert tables.pop("short_hops").empty
     for name, table in tables.items():
         stored = pd.read_csv(run.folder / f"{name}.csv")
         assert list(stored) == list(table)[1:] and len(stored) == len(table)
