@@ -64,8 +64,8 @@ def setting_charts(results: pd.DataFrame, labels: Mapping[str, str]) -> Iterator
         elif trials[delay.column].notna().any():
             wanted["delay"] = [goodput, delay] if layout.along else [delay]
         note = wording.interval_note(results)
-        if len(trials) > 1 and len(offered := trials["offered_mbps"].dropna().round(2).unique()) == 1:
-            note = f"Each plan was offered {offered[0]:g} Mbit/s. {note}"
+        if offered_mbps := _common_load_mbps(trials):
+            note = f"Each plan was offered {offered_mbps:g} Mbit/s. {note}"
         if failed := sum(trials["status"] == "failed"):
             note += f" They leave out {counted(failed, 'failed trial')}."
         for name, quantities in wanted.items():
@@ -137,7 +137,10 @@ def _curves(
         axes.yaxis.set_major_formatter("{x:g}")
         axes.yaxis.set_minor_formatter(NullFormatter())
     else:
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, max(axes.get_ylim()[1], 1.12 * known.max()) if len(known) else None)
+    if quantity == wording.DELIVERED and (offered_mbps := _common_load_mbps(trials)):
+        axes.axhline(offered_mbps, color="#555555", ls=":", lw=1, label="offered", zorder=1)
+        axes.set_ylim(0, max(axes.get_ylim()[1], 1.12 * offered_mbps))
     if not is_number:
         is_crowded = len(texts) * max(len(short(text)) for text in texts) > 40
         axes.set_xticks(range(len(texts)), map(short, texts), rotation=30 * is_crowded)
@@ -146,6 +149,11 @@ def _curves(
         axes.set_xticks(values, map(value_text, values))
     else:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=trials[along].dtype.kind == "i"))
+
+
+def _common_load_mbps(trials: pd.DataFrame) -> float | None:
+    loads = trials["offered_mbps"].dropna().round(2).unique()
+    return float(loads[0]) if len(trials) > 1 and len(loads) == 1 else None
 
 
 def _are_spread_out(values: Sequence[float]) -> bool:

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from testbed.experiments.charts import setting_charts
 from testbed.experiments.league import league_table, pairs_table
 from testbed.experiments.peak import find_peak
 from testbed.experiments.report import ExperimentReport
@@ -92,6 +93,19 @@ def test_one_seed_has_the_interval_of_its_repeats():
     results = table([("m", 0, "a", 9, 8)], delivered_mbps_low=7.0, delivered_mbps_high=9.0)
     assert details(results, "goodput")[0][-3:] == ["8.00", "7.00 to 9.00", "1"]
     assert league_table(results).delivered_share_low[0] == 7 / 8
+
+
+@pytest.mark.slow
+def test_delay_is_drawn_below_goodput_with_the_intervals_of_the_seeds():
+    results = pd.concat([by_seed(a=[1, 2, 3]), by_seed(a=[4, 5, 6])], ignore_index=True)
+    results.insert(1, "datagram_bytes", [300] * 3 + [1470] * 3)
+    results = results.assign(latency_p95_ms=[800, 850, 900, 9, 10, 11], offered_mbps=6.0)
+    _, chart = setting_charts(results, {})
+    goodput, delay = chart.figure.axes
+    assert goodput.lines[0].get_xydata().tolist() == [[300, 2], [1470, 5]]
+    whiskers = [segment[:, 1].tolist() for segment in delay.collections[0].get_segments()]
+    assert whiskers[0] == pytest.approx(stats.t.interval(0.95, 2, 850, stats.sem([800, 850, 900])))
+    assert delay.get_yscale() == "log" and "offered 6 Mbit/s" in chart.note
 
 
 def test_an_overloaded_comparison_says_so_in_its_answer_and_its_caveats():
