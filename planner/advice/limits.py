@@ -109,7 +109,7 @@ class _Adviser:
         network = self.draft.network
         band = network.bands[network.band_of[full[0][1]]]
         a_channel = f"channel on {band.name}" if len(network.bands) > 1 else "channel"
-        channel = free_channel(self.request.inventory, band)
+        channel = free_channel(self.request.inventory, band) if self.can_replan else None
         own_mbps = self.draft.solution.goodput_mbps  # before any headroom, as the moves leave none
         sentences: list[str] = []
         hints: list[str] = []

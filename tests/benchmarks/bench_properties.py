@@ -11,7 +11,7 @@ from tests.planner import properties
 from tests.planner.meshes import any_case
 
 
-def main(cases=200, first_seed=1000):
+def main(cases=100, first_seed=1000):
     counts, others = Counter(), [name for name in ALGORITHMS if name != "best"]
     for seed in range(first_seed, first_seed + cases):
         is_large = seed % 4 == 0

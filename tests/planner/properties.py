@@ -43,7 +43,9 @@ def assert_best_never_loses(made, options, algorithms=None):
 
 def _connects_as_much(single, best, options):
     """One channel may leave out nodes and links that the rules oblige a plan on all channels to keep."""
-    return best is None or (
+    if best is None:
+        return not single.left_out
+    return (
         single.left_out == best.left_out
         and single.default_paths.keys() == best.default_paths.keys()
         and not options.get("survivable")

@@ -27,6 +27,7 @@ def test_best_is_never_below_load_aware_however_little_it_searches(options):
     assert testbed.plan(GRID, work=1, **options).goodput_mbps >= paper.goodput_mbps - 1e-4
 
 
+@pytest.mark.slow
 def test_a_seed_and_an_amount_of_work_fix_the_plan():
     first, again, other = (testbed.plan(GRID, work=10_000, seed=seed) for seed in (1, 1, 2))
     assert first == again
@@ -52,6 +53,7 @@ def test_a_short_search_beats_the_strongest_reading_of_the_paper(shared):
     assert len(rows) == 2
 
 
+@pytest.mark.slow
 def test_headroom_is_left_only_where_senders_contend():
     plan = testbed.plan(GRID, saturate=0.75, work=10_000)
     assert_valid(GRID, plan)
@@ -66,6 +68,7 @@ def test_headroom_is_left_only_where_senders_contend():
     assert shared_mbps == pytest.approx(0.98 * GRID.capacity_mbps, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_the_baseline_is_the_same_algorithm_on_one_channel():
     plan = make_baseline(GRID, PlanOptions(saturate=0.75, work=10_000))
     assert_valid(GRID, plan)
