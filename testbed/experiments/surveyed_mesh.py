@@ -2,12 +2,10 @@
 
 from inventories.amend import with_band_keys
 from inventories.model.band import bands_of
+from inventories.model.fields import Propagation, Signal
 from inventories.model.inventory import Inventory
 from inventories.model.topology import topology
-from measurements.kinds.survey.to_inventory import signal_keys
 from testbed.lab.offline_survey import broadcast_round
-
-_FOUND = {"at_lowest_rate": True, "fading_db": None, "noise_dbm": None}
 
 
 def surveyed_offline(inventory: Inventory, seed: int) -> Inventory:
@@ -18,12 +16,12 @@ def surveyed_offline(inventory: Inventory, seed: int) -> Inventory:
     keys = {}
     for name, band in bands_of(inventory).items():
         if band.has_signals:
-            pairs = [
-                {"source": a, "target": b, "signal_dbm": round(got.dbm), "delivery": got.delivery}
+            signals = tuple(
+                Signal(source=a, target=b, dbm=round(got.dbm), delivery=got.delivery)
                 for (a, b), got in broadcast_round(inventory, band.channels[0], seed=seed).items()
                 if got.dbm is not None
-            ]
-            keys[name] = signal_keys(band, _FOUND, [pair | {"tx_power_dbm": None} for pair in pairs])
+            )
+            keys[name] = {"signals": signals, "propagation": Propagation(fading_db=band.fading_db)}
     return with_band_keys(inventory, keys)
 
 
