@@ -1,4 +1,4 @@
-// A TCP connection between two hosts with ns-3's stack, set like Linux's, whose packets somebody else carries.
+// A TCP connection between two hosts with ns-3's stack, set like a measurement's, whose packets somebody else carries.
 #pragma once
 
 #include <ns3/core-module.h>
@@ -24,7 +24,7 @@ class TcpConnection {
         auto set = [](const std::string& name, const std::string& value) {
             ns3::Config::SetDefault("ns3::" + name, ns3::StringValue(value));
         };
-        set("TcpL4Protocol::SocketType", "ns3::TcpCubic");
+        set("TcpL4Protocol::SocketType", "ns3::TcpLinuxReno");
         set("TcpSocket::SegmentSize", std::to_string(kSegmentBytes));
         set("TcpSocket::SndBufSize", "4194304");
         set("TcpSocket::RcvBufSize", "6291456");
