@@ -24,7 +24,7 @@ DRIFT_DB = 2.0
 """How far a pair's mean signal is expected to move between a survey and the use of a plan."""
 MIN_SUCCESS = 0.5
 """Below this chance for each try, a link loses frames in spite of its retries."""
-_MARGIN_DB = 1.5
+_MARGIN_DB = 1.25
 """Links are rated as if their signals were this much weaker."""
 _RATE_CONTROL_EFFICIENCY = 0.99
 """Rate control spends airtime on probing, and on rates that have ceased to be the best."""

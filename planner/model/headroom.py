@@ -18,6 +18,8 @@ def with_headroom(
     network: Network, objective: Objective, solution: Solution, to_beat: Solution
 ) -> Solution | None:
     """Return the derated solution, or None if no rate changes or it would no longer beat `to_beat`."""
+    if network.is_directed:  # the weights from signals count collisions themselves
+        return None
     derated = final_rates(network, solution.rates_mbps, replace(objective, headroom=HEADROOM))
     if derated is None or derated.goodput_mbps >= solution.goodput_mbps * (1 - TOLERANCE):
         return None

@@ -15,7 +15,7 @@ from planner.search.result import SearchResult
 
 _MAX_CHOICES = 6000
 """Beyond this, branch and bound proves nothing in seconds."""
-_MAX_DIRECTED_CHOICES = 300
+_MAX_DIRECTED_CHOICES = 120
 """The same with signals, whose weights leave it fewer cliques to go by."""
 _RATINGS_AFTER = 4
 """What follows the annealing takes about as long as rating a solution this often."""

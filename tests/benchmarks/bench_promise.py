@@ -36,7 +36,7 @@ def dozen(first_seed, rates=("6", "24", "auto"), protocol=None, count=12):
 
 
 def roofnet(first_seed):
-    columns = {"rate": 1, "from": 4, "to": 5, "delivery": 6, "signal": 7, "noise": 8}
+    columns = "rate=1,from=4,to=5,delivery=6,signal=7,noise=8"
     mesh = testbed.import_topology(ROOFNET, columns=columns).inventory
     signals = [signal.model_copy(update={"delivery": None}) for signal in mesh.signals]
     for index, rate in enumerate(("6", "24", "auto")):

@@ -8,6 +8,7 @@ import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,7 @@ from planner.search.annealing.state import Chain
 log = logging.getLogger("testbed.plan")
 
 _SMALL_NODES = 16
+_RESTARTED_NODES = 40
 _PATHS_PER_FLOW = 3
 _MAX_SHARE = 0.9
 """The scale follows the carried share only while some demand is left over. Floors stand for the rest."""
@@ -44,6 +46,23 @@ _TRIAL_SHARES = (0.003, 0.04)
 def is_small(network: Network) -> bool:
     """Say whether a mesh is to be planned without waiting for a compile."""
     return len(network.names) <= _SMALL_NODES
+
+
+class Tuning(NamedTuple):
+    temperatures: tuple[float, float]
+    """At the start of a run, and at its end."""
+    penalty_weights: tuple[float, float]
+    runs: int
+    compile_above_nodes: int
+
+
+def _tuning(network: Network) -> Tuning:
+    """Signals make some hops many times dearer than others, and a cool search soon sticks between them."""
+    if not network.is_directed:
+        return Tuning((0.07, 0.005), (1.0, 6.0), 1, _SMALL_NODES)
+    if len(network.names) <= _RESTARTED_NODES:
+        return Tuning((0.12, 0.04), (3.0, 10.0), 3, _SMALL_NODES // 2)
+    return Tuning((0.12, 0.012), (1.3, 10.0), 1, _SMALL_NODES // 2)
 
 
 @dataclass(frozen=True)
@@ -60,6 +79,7 @@ class Annealer:
     ) -> None:
         self.network, self.objective, self.switch_cost = network, objective, switch_cost
         self.rng = random.Random(seed)
+        self.tuning = _tuning(network)
         self.problem = problem_tables(network, switch_cost.assigned if switch_cost else None)
         self.demands = network.demands_mbps[network.radio_flows] / network.max_capacity_mbps
         self.ceilings = np.full(len(self.demands), math.inf)
@@ -75,7 +95,10 @@ class Annealer:
     def most(self, budget: Budget, start: Solution | None, bound_mbps: float = math.inf) -> Solution | None:
         """Return the best solution found for the objective."""
         found = []
-        for share in (*(_TRIAL_SHARES if bound_mbps < math.inf else ()), 1):
+        runs = self.tuning.runs
+        # Time that one run leaves goes to the next, but steps are shared out beforehand.
+        shares = [1 / (runs if budget.steps else runs - done) for done in range(runs)]
+        for share in (*(_TRIAL_SHARES if bound_mbps < math.inf else ()), *shares):
             found += self._cool(budget.part(share), start)
             best = self.objective.best_of(self.network, (solution for solution, _ in found))
             if best and best.goodput_mbps >= bound_mbps * (1 - TOLERANCE):
@@ -153,7 +176,7 @@ class Annealer:
 
             example = (self.problem, chain, self.schedule(0), 0)
             self.loop = cached_loop(*example)
-            if self.loop is None and is_small(self.network):
+            if self.loop is None and len(self.network.names) <= self.tuning.compile_above_nodes:
                 self.loop, self.problem = moves.run, as_lists(self.problem)
             elif self.loop is None:
                 log.info("Compiling the search, once for this installation")
@@ -165,8 +188,8 @@ class Annealer:
             return hot * math.pow(cold / hot, progress)
 
         return CoolingSchedule(
-            temperature=between(0.17, 0.012) if self.network.is_directed else between(0.07, 0.005),
-            penalty_weight=between(1.3, 10.0) if self.network.is_directed else between(1.0, 6.0),
+            temperature=between(*self.tuning.temperatures),
+            penalty_weight=between(*self.tuning.penalty_weights),
             hop_price=0.002,
             air_price=between(0.012, 0.002),
             switch_price=float(self.switch_cost.price if self.switch_cost else 0),
