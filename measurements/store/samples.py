@@ -11,11 +11,8 @@ from typing import Literal, Self
 from pydantic import Field
 
 from measurements.store.readings import GoodputInterval, LinkReading, Ping, RadioReading
-from measurements.store.settings import Protocol as Protocol
-from measurements.store.settings import Repeats as Repeats
-from measurements.store.settings import Settings as Settings
-from measurements.store.settings import TrafficSettings as TrafficSettings
-from measurements.store.stored_model import StoredModel as StoredModel
+from measurements.store.settings import Protocol
+from measurements.store.stored_model import StoredModel
 from planner.plan import Plan
 
 

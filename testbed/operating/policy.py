@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from pydantic import Field
 
 from inventories.base.errors import counted
-from measurements.store.samples import Settings
+from measurements.store.settings import Settings
 from testbed.operating.traffic import Ends, Traffic, by_ends, delivered_mbps, demand_mbps
 
 _ALL = 0.995

@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field
 
-from measurements.store.samples import StoredModel
+from measurements.store.stored_model import StoredModel
 from planner.plan import Plan
 from testbed.operating.corrections import Corrections
 from testbed.operating.traffic import FlowTraffic, Traffic

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from pydantic import Field
 
 from inventories.model.inventory import Inventory
-from measurements.store.samples import StoredModel
+from measurements.store.stored_model import StoredModel
 
 Ends = tuple[str, str]
 """A flow's source and target."""

@@ -14,7 +14,8 @@ from measurements.sampling.link_test import Assignment, one_hop_plan, permitted_
 from measurements.sampling.recorder import Recorder
 from measurements.sampling.saturation import LinkSaturator
 from measurements.store.run_folder import Run
-from measurements.store.samples import SampleKey, TrafficSettings
+from measurements.store.samples import SampleKey
+from measurements.store.settings import TrafficSettings
 from planner.plan import Plan
 from playbooks.deploy.session import MeshSession
 
