@@ -1,4 +1,4 @@
-"""What some cards list or accept, and yet do not do. docs/hardware.md says how each is known."""
+"""What some cards list or accept, and yet do not do. docs/systems.md says how each is known."""
 
 import re
 

@@ -7,6 +7,7 @@ bulk traffic cannot starve its SSH sessions, pings and TCP handshakes. Both coun
 import math
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from ipaddress import IPv4Network
 from typing import Literal, NamedTuple
 
@@ -81,6 +82,16 @@ def queues(classes: Sequence[TrafficClass], radios: Sequence[str], ssh_ports: Se
     return in_order([*entries, _filter(ROOT, _REST, u32([_EVERY], class_id(last)))])
 
 
+def limited_in_bytes(found: Queues) -> Queues:
+    """Return our queues as they are made today. Earlier versions limited each leaf in packets."""
+    return tuple(
+        replace(entry, settings=_fifo(int(entry.settings.split()[-1])))
+        if entry.settings.startswith("pfifo limit ")
+        else entry
+        for entry in found
+    )
+
+
 def parse_sent(text: str) -> dict[str, Sent]:
     """Read `tc -s class show`. A class at the top gets the drops of its leaves."""
     pattern = r"^class htb (\S+) (?:parent )?(\S+) .*\n Sent (\d+) bytes (\d+) pkt \(dropped (\d+)"
@@ -103,8 +114,8 @@ def _class(number: int, mbps: float, ssh_ports: Sequence[int]) -> Iterator[TcEnt
     for priority, (leaf, own_kbps) in enumerate([(urgent, urgent_kbps), (bulk, kbps - urgent_kbps)]):
         settings = f"htb prio {priority} rate {_rate(own_kbps)} ceil {_rate(kbps)}"
         yield TcEntry("class", whole, leaf, settings, rounded)
-        limit = round(max(_LEAST_QUEUE_FRAMES, _QUEUE_S * frames_per_s))
-        yield TcEntry("qdisc", leaf, f"{leaf.removeprefix(ROOT)}:", f"pfifo limit {limit}")
+        frames = round(max(_LEAST_QUEUE_FRAMES, _QUEUE_S * frames_per_s))
+        yield TcEntry("qdisc", leaf, f"{leaf.removeprefix(ROOT)}:", _fifo(frames))
 
     # u32 lists the filters of one preference together, whatever their class.
     preference = _WITHIN_CLASSES + 2 * number
@@ -112,6 +123,11 @@ def _class(number: int, mbps: float, ssh_ports: Sequence[int]) -> Iterator[TcEnt
     for keys in (_KEYS["acks"], [_ICMP, _UNDER_128_BYTES], *([_TCP, port] for port in ports)):
         yield _filter(whole, preference, u32(keys, urgent))
     yield _filter(whole, preference + 1, u32([_EVERY], bulk))
+
+
+def _fifo(frames: int) -> str:
+    """The limit is in bytes, as one packet may hold 64 kB of segments. Half a frame more lets a ping in."""
+    return f"bfifo limit {_size(frames * _FRAME_BYTES + _FRAME_BYTES // 2)}"
 
 
 def _filter(parent: str, preference: int, settings: str) -> TcEntry:
@@ -129,3 +145,12 @@ def _rate(kbps: int) -> str:
             return f"{kbps}{unit}"
         kbps //= 1000
     return f"{kbps}Gbit"
+
+
+def _size(size_bytes: int) -> str:
+    """Write a size as `tc` prints it, which is in a larger unit if it is near a multiple of that."""
+    for unit, unit_bytes, tolerance in (("Mb", 1 << 20, 1024), ("Kb", 1 << 10, 16)):
+        count = round(size_bytes / unit_bytes)
+        if size_bytes >= unit_bytes and abs(count * unit_bytes - size_bytes) < tolerance:
+            return f"{count}{unit}"
+    return f"{size_bytes}b"

@@ -2,7 +2,7 @@
 
 A node uses Babel's route only when the rest of the packet's planned path has a dead hop. So once one node
 sends a packet by the plan, all later nodes do too. A packet follows Babel's routes, which have no loop, and
-then the plan's, which have none. docs/healing.md covers the seconds in which the nodes disagree.
+then the plan's, which have none. docs/unattended.md covers the seconds in which the nodes disagree.
 """
 
 from collections import defaultdict

@@ -1,6 +1,7 @@
 """The queues on a node's radios: ours under `--enforce`, and the owner's own before and after."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
 from playbooks.net import htb, tc
 from playbooks.net.tc import Queues
@@ -30,6 +31,16 @@ def owners(now: QueuesByInterface, before: QueuesByInterface, interfaces: Iterab
     return {
         name: now[name] if now.get(name) and not _are_ours(now[name]) else before.get(name, ())
         for name in interfaces
+    }
+
+
+def keeping_earlier_form(now: QueuesByInterface, wanted: QueuesByInterface) -> dict[str, Queues]:
+    """Return the wanted queues, but with the leaves that an earlier version has made for the same rates."""
+    return {
+        name: tuple(replace(new, settings=old.settings) for old, new in zip(now[name], queues, strict=True))
+        if queues and htb.limited_in_bytes(now.get(name, ())) == queues
+        else queues
+        for name, queues in wanted.items()
     }
 
 

@@ -99,7 +99,7 @@ def running(
         neighbours=wanted.neighbours,
         routes=wanted.routes,
         rules=wanted.rules,
-        queues=owners_queues | dict(wanted.queues),
+        queues=owners_queues | queues.keeping_earlier_form(state.queues, wanted.queues),
         firewall=wanted.firewall or (),
         babel=wanted.babel,
         record=replace(record, last_applied=states).text(),

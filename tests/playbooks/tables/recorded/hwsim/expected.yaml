@@ -53,35 +53,35 @@ cases:
   other channels --enforce --heal --persist --via:
     says: 116-118
     logins: 4 143-144
-    steps of n2: 166 131-132 146-159 133 16-22 101 26 29-33 112 102 167-168
-    steps of n3: 169 162-165 42-43 170 167 171
-    steps of n4: 115 167 172
+    steps of n2: 166 131-132 146-159 133 16-22 167 26 29-33 112 168-170
+    steps of n3: 171 162-165 42-43 172 169 173
+    steps of n4: 115 169 174
   babeld routes:
     says: ''
     logins: 4-6
-    steps of n2: 7-8 173 10-15 174 16-35 175-177
-    steps of n3: 178 39-51 53-57 59-62 13-15 174 63-69 27-28 70-77 34 78-81 179 177
-    steps of n4: 180 39-40 83 42-43 51 53-62 13 84 174 85-90 28 91-95 34 96 78 97-98 80 99 181 177
+    steps of n2: 7-8 175 10-15 176 16-35 177-179
+    steps of n3: 180 39-51 53-57 59-62 13-15 176 63-69 27-28 70-77 34 78-81 181 179
+    steps of n4: 182 39-40 83 42-43 51 53-62 13 84 176 85-90 28 91-95 34 96 78 97-98 80 99 183 179
   one link is measured --via:
     says: ''
-    logins: 4 143 182 144
-    steps of n2: 130-132 146 148-149 183 133 184-186
-    steps of n3: 135-137 187-196 184 186
-    steps of n4: 197 139 198-199 188 200-208 162-163 209 41-43 210 186
+    logins: 4 143 184 144
+    steps of n2: 130-132 146 148-149 185 133 186-188
+    steps of n3: 135-137 189-198 186 188
+    steps of n4: 199 139 200-201 190 202-210 162-163 211 41-43 212 188
   restore:
-    says: 211-213
+    says: 213-215
     logins: 4-6
-    steps of n2: 214 131-132 215-216 146-150 217-218 151 219 183 220 152-158 221-229
-    steps of n3: 230 136-137 231-232 187-188 216 189-191 233 192-194 234 217-218 195 235-237 196 238-239 162-164 240-246 222-224 247-260 227 261
-    steps of n4: 262 139 198 232 263 199 188 264 216 200-204 217 205-206 265 207-208 266 162-163 209 240-241 222 267 247-258 227 268
+    steps of n2: 216 131-132 217-218 146-150 219-220 151 221 185 222 152-158 223-231
+    steps of n3: 232 136-137 233-234 189-190 218 191-193 235 194-196 236 219-220 197 237-239 198 240-241 162-164 242-248 224-226 249-262 229 263
+    steps of n4: 264 139 200 234 265 201 190 266 218 202-206 219 207-208 267 209-210 268 162-163 211 242-243 224 269 249-260 229 270
   restore --via:
-    says: 211 269-270
+    says: 213 271-272
     logins: 4 143-144
-    steps of n2: 214 131-132 215-216 146-150 217-218 151 219 183 220 152-158 221-229
-    steps of n3: 136-137 231-232 187-188 216 189-191 233 192-194 234 217-218 195 235-237 196 238-239 162-164 240-246 222-224 247-260 227 271-273
-    steps of n4: 139 198 232 263 199 188 264 216 200-204 217 205-206 265 207-208 266 162-163 209 240-241 222 267 247-258 227 274 272-273
+    steps of n2: 216 131-132 217-218 146-150 219-220 151 221 185 222 152-158 223-231
+    steps of n3: 136-137 233-234 189-190 218 191-193 235 194-196 236 219-220 197 237-239 198 240-241 162-164 242-248 224-226 249-262 229 273-275
+    steps of n4: 139 200 234 265 201 190 266 218 202-206 219 207-208 267 209-210 268 162-163 211 242-243 224 269 249-260 229 276 274-275
   status:
-    says: 275-278
+    says: 277-280
     logins: 4-6
 digests:
   other channels: f2262a5b8cc4
@@ -92,9 +92,9 @@ digests:
   same plan --persist: 071e6250626f
   other channels --persist: 0b4258fd4412
   same plan --via: 93780d78efa5
-  first deploy --enforce --heal: 6af70ec1d5e3
+  first deploy --enforce --heal: 33d39ec7ea4f
   other channels --enforce --heal: 7b5b4fa91063
-  first deploy --enforce --persist: 2b34bf210e10
+  first deploy --enforce --persist: b8cc7a6f108c
   same plan --enforce --persist: f43fd7acd2bc
   other channels --enforce --persist: 625c5e949590
   first deploy --enforce --via: 1ac39a3b4845
@@ -109,7 +109,7 @@ digests:
   first deploy --persist --via: 1ac39a3b4845
   same plan --persist --via: 91e2f2c574c2
   other channels --persist --via: d32401cfaff9
-  first deploy --enforce --heal --persist: 8c834a12fa64
+  first deploy --enforce --heal --persist: 03abdec62ab1
   same plan --enforce --heal --persist: 6b7be27e1b4e
   other channels --enforce --heal --persist: d5b3b0027d23
   first deploy --enforce --heal --via: 1ac39a3b4845
@@ -506,8 +506,8 @@ texts:
     'class add dev mesh-3 parent 7700: classid 7700:4 htb rate 119Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
     'class add dev mesh-3 parent 7700:4 classid 7700:5 htb prio 0 rate 30Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
     'class add dev mesh-3 parent 7700:4 classid 7700:6 htb prio 1 rate 89Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
-    'qdisc add dev mesh-3 parent 7700:5 handle 5: pfifo limit 16'
-    'qdisc add dev mesh-3 parent 7700:6 handle 6: pfifo limit 16'
+    'qdisc add dev mesh-3 parent 7700:5 handle 5: bfifo limit 24981b'
+    'qdisc add dev mesh-3 parent 7700:6 handle 6: bfifo limit 24981b'
     'filter add dev mesh-3 parent 7700: pref 1 protocol ip u32 match u32 0x00000000 0x00000000 at 0 indev mesh-3 flowid 7700:'
     'filter add dev mesh-3 parent 7700: pref 9 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:4'
     'filter add dev mesh-3 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00000000 0x0000ff80 at 0 flowid 7700:5'
@@ -518,7 +518,7 @@ texts:
     undo: tc qdisc del dev mesh-3 root
   102: |-
     # write the replay script
-    '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... 59076c52f060
+    '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... 5157af0dc338
     undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
   103: |-
     # write /var/run/mesh-testbed/plan.json
@@ -535,8 +535,8 @@ texts:
     'class add dev wlan0 parent 7700: classid 7700:4 htb rate 119Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
     'class add dev wlan0 parent 7700:4 classid 7700:5 htb prio 0 rate 30Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
     'class add dev wlan0 parent 7700:4 classid 7700:6 htb prio 1 rate 89Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
-    'qdisc add dev wlan0 parent 7700:5 handle 5: pfifo limit 16'
-    'qdisc add dev wlan0 parent 7700:6 handle 6: pfifo limit 16'
+    'qdisc add dev wlan0 parent 7700:5 handle 5: bfifo limit 24981b'
+    'qdisc add dev wlan0 parent 7700:6 handle 6: bfifo limit 24981b'
     'filter add dev wlan0 parent 7700: pref 1 protocol ip u32 match u32 0x00000000 0x00000000 at 0 indev wlan0 flowid 7700:'
     'filter add dev wlan0 parent 7700: pref 1 protocol ip u32 match u32 0x00000000 0x00000000 at 0 indev wlan1 flowid 7700:'
     'filter add dev wlan0 parent 7700: pref 9 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:4'
@@ -553,8 +553,8 @@ texts:
     'class add dev wlan1 parent 7700: classid 7700:4 htb rate 119Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
     'class add dev wlan1 parent 7700:4 classid 7700:5 htb prio 0 rate 30Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
     'class add dev wlan1 parent 7700:4 classid 7700:6 htb prio 1 rate 89Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
-    'qdisc add dev wlan1 parent 7700:5 handle 5: pfifo limit 16'
-    'qdisc add dev wlan1 parent 7700:6 handle 6: pfifo limit 16'
+    'qdisc add dev wlan1 parent 7700:5 handle 5: bfifo limit 24981b'
+    'qdisc add dev wlan1 parent 7700:6 handle 6: bfifo limit 24981b'
     'filter add dev wlan1 parent 7700: pref 1 protocol ip u32 match u32 0x00000000 0x00000000 at 0 indev wlan0 flowid 7700:'
     'filter add dev wlan1 parent 7700: pref 1 protocol ip u32 match u32 0x00000000 0x00000000 at 0 indev wlan1 flowid 7700:'
     'filter add dev wlan1 parent 7700: pref 9 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:4'
@@ -578,10 +578,10 @@ texts:
     'class add dev wlan0 parent 7700:4 classid 7700:6 htb prio 1 rate 771Kbit ceil 1029Kbit burst 3028b cburst 3028b quantum 1514'
     'class add dev wlan0 parent 7700:8 classid 7700:9 htb prio 0 rate 30Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
     'class add dev wlan0 parent 7700:8 classid 7700:a htb prio 1 rate 89Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
-    'qdisc add dev wlan0 parent 7700:5 handle 5: pfifo limit 16'
-    'qdisc add dev wlan0 parent 7700:6 handle 6: pfifo limit 16'
-    'qdisc add dev wlan0 parent 7700:9 handle 9: pfifo limit 16'
-    'qdisc add dev wlan0 parent 7700:a handle a: pfifo limit 16'
+    'qdisc add dev wlan0 parent 7700:5 handle 5: bfifo limit 24981b'
+    'qdisc add dev wlan0 parent 7700:6 handle 6: bfifo limit 24981b'
+    'qdisc add dev wlan0 parent 7700:9 handle 9: bfifo limit 24981b'
+    'qdisc add dev wlan0 parent 7700:a handle a: bfifo limit 24981b'
     'filter add dev wlan0 parent 7700: pref 1 protocol ip u32 match u32 0x00000000 0x00000000 at 0 indev wlan0 flowid 7700:'
     'filter add dev wlan0 parent 7700: pref 4 protocol ip u32 match u32 0x0a4d8000 0xffffffff at 12 match u32 0x0a4d8001 0xffffffff at 16 flowid 7700:4'
     'filter add dev wlan0 parent 7700: pref 5 protocol ip u32 match u32 0x0a4d0003 0xffffffff at 12 match u32 0x0a4d0000 0xffff0000 at 16 flowid 7700:8'
@@ -1461,10 +1461,31 @@ texts:
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 387ea025e897
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
   167: |-
+    # tc on mesh-3: hold the flows to their rates
+    printf '%s\n'
+    'qdisc add dev mesh-3 root handle 7700: htb r2q 10 default 0'
+    'class add dev mesh-3 parent 7700: classid 7700:4 htb rate 119Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
+    'class add dev mesh-3 parent 7700:4 classid 7700:5 htb prio 0 rate 30Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
+    'class add dev mesh-3 parent 7700:4 classid 7700:6 htb prio 1 rate 89Kbit ceil 119Kbit burst 3028b cburst 3028b quantum 1514'
+    'qdisc add dev mesh-3 parent 7700:5 handle 5: pfifo limit 16'
+    'qdisc add dev mesh-3 parent 7700:6 handle 6: pfifo limit 16'
+    'filter add dev mesh-3 parent 7700: pref 1 protocol ip u32 match u32 0x00000000 0x00000000 at 0 indev mesh-3 flowid 7700:'
+    'filter add dev mesh-3 parent 7700: pref 9 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:4'
+    'filter add dev mesh-3 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00000000 0x0000ff80 at 0 flowid 7700:5'
+    'filter add dev mesh-3 parent 7700:4 pref 10 protocol ip u32 match u32 0x00010000 0x00ff0000 at 8 match u32 0x00000000 0x0000ff80 at 0 flowid 7700:5'
+    'filter add dev mesh-3 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00160000 0xffff0000 at 20 flowid 7700:5'
+    'filter add dev mesh-3 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00000016 0x0000ffff at 20 flowid 7700:5'
+    'filter add dev mesh-3 parent 7700:4 pref 11 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:6' | tc -batch -
+    undo: tc qdisc del dev mesh-3 root
+  168: |-
+    # write the replay script
+    '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... 59076c52f060
+    undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
+  169: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 9d47983fe38c
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  168: |-
+  170: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/init.d /etc/rc.d && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '#!/bin/sh /etc/rc.common
     START=99
@@ -1698,11 +1719,11 @@ texts:
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  169: |-
+  171: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... ff270d2d94e6
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  170: |-
+  172: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -1792,7 +1813,7 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  171: |-
+  173: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/systemd/system /etc/systemd/system/multi-user.target.wants && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '[Unit]
     Description=Put the stored mesh-testbed plan in place
@@ -2040,7 +2061,7 @@ texts:
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  172: |-
+  174: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/systemd/system /etc/systemd/system/multi-user.target.wants && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '[Unit]
     Description=Put the stored mesh-testbed plan in place
@@ -2255,15 +2276,15 @@ texts:
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  173: |-
+  175: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b1ecb4dff061
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b90566846a38
-  174: |-
+  176: |-
     # sysctl net/ipv4/conf/all/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/rp_filter
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/rp_filter
-  175: |-
+  177: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2298,19 +2319,19 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  176: |-
+  178: |-
     # write the replay script
     '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... d43272d30476
     undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  177: |-
+  179: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... f1b6acfdc2bc
     undo: rm -f /var/run/mesh-testbed/plan.json
-  178: |-
+  180: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... d207ad4923c5
     undo: rm -f /var/run/mesh-testbed/record.json
-  179: |-
+  181: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2345,11 +2366,11 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  180: |-
+  182: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 412b8d3de089
     undo: rm -f /var/run/mesh-testbed/record.json
-  181: |-
+  183: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2384,313 +2405,313 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  182: n4 n3 fe80::ff:fe00:600%wlan0
-  183: |-
+  184: n4 n3 fe80::ff:fe00:600%wlan0
+  185: |-
     ip addr del 10.77.128.1/32 dev lo
     undo: ip addr add 10.77.128.1/32 dev lo
-  184: |-
+  186: |-
     ip route add unreachable 192.168.5.0/24 table 700
     undo: ip route del unreachable 192.168.5.0/24 table 700
-  185: |-
+  187: |-
     # write the replay script
     '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... ca67c34c14c0
     undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  186: |-
+  188: |-
     # write /var/run/mesh-testbed/plan.json
     printf '%s\n' '{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand_scale": 1.0, "radios": {"n2": {"wlan0": null, "wlan1": 1}, "n3": {"wlan0": 1, "wlan1": 6}, "n4": {"wlan0": 1}}, "flows": [], "failed": [], "fingerprint": null}' >/var/run/mesh-testbed/plan.json
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  187: |-
+  189: |-
     ip rule del from 192.168.5.0/24 priority 7703 table 703
     undo: ip rule add from 192.168.5.0/24 priority 7703 table 703
-  188: |-
+  190: |-
     ip rule del from 10.77.0.3 priority 7703 table 703
     undo: ip rule add from 10.77.0.3 priority 7703 table 703
-  189: |-
+  191: |-
     ip route del default table 703
     undo: ip route add default table 703 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  190: |-
+  192: |-
     ip route del 192.168.5.0/24 table 700
     undo: ip route add 192.168.5.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
-  191: |-
+  193: |-
     ip route del 10.77.64.5 table 700
     undo: ip route add 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev wlan1 onlink
-  192: |-
+  194: |-
     ip route del 10.77.128.1 table 700
     undo: ip route add 10.77.128.1 table 700 via 10.77.0.1 dev wlan0 onlink
-  193: |-
+  195: |-
     ip route del 10.77.128.0 table 700
     undo: ip route add 10.77.128.0 table 700 via 10.77.0.3 dev wlan1 onlink
-  194: |-
+  196: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
-  195: |-
+  197: |-
     ip neigh del 10.77.0.3 lladdr 02:00:00:00:06:00 dev wlan1 nud permanent
     undo: ip neigh replace 10.77.0.3 lladdr 02:00:00:00:06:00 dev wlan1 nud permanent
-  196: |-
+  198: |-
     ip addr del 10.77.64.4/32 dev lo
     undo: ip addr add 10.77.64.4/32 dev lo
-  197: |-
+  199: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8524a16bc8f7
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  198: |-
+  200: |-
     ip rule del iif lo priority 32800 table 703
     undo: ip rule add iif lo priority 32800 table 703
-  199: |-
+  201: |-
     ip rule del from 192.168.5.0/24 iif lan0 priority 7703 table 703
     undo: ip rule add from 192.168.5.0/24 iif lan0 priority 7703 table 703
-  200: |-
+  202: |-
     ip route del default table 703
     undo: ip route add default table 703 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  201: |-
+  203: |-
     ip route del 10.77.64.4 table 700
     undo: ip route add 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev wlan0 onlink
-  202: |-
+  204: |-
     ip route del 10.77.128.1 table 700
     undo: ip route add 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev wlan0 onlink
-  203: |-
+  205: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  204: |-
+  206: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  205: |-
+  207: |-
     ip route del default table 699
     undo: ip route add default table 699 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  206: |-
+  208: |-
     ip neigh del 10.77.0.2 lladdr 02:00:00:00:05:00 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.2 lladdr 02:00:00:00:05:00 dev wlan0 nud permanent
-  207: |-
+  209: |-
     ip addr del 10.77.64.5/32 dev lo
     undo: ip addr add 10.77.64.5/32 dev lo
-  208: |-
+  210: |-
     ip addr del 10.77.128.0/32 dev lo
     undo: ip addr add 10.77.128.0/32 dev lo
-  209: |-
+  211: |-
     iw dev wlan0 mesh leave
     undo: iw dev wlan0 mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
-  210: |-
+  212: |-
     ip route add unreachable default table 699
     undo: ip route del unreachable default table 699
-  211: 'n2 ends with: remove the stored plan'
-  212: 'n3 ends with: remove the stored plan'
-  213: 'n4 ends with: remove the stored plan'
-  214: |-
+  213: 'n2 ends with: remove the stored plan'
+  214: 'n3 ends with: remove the stored plan'
+  215: 'n4 ends with: remove the stored plan'
+  216: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 539210572aa6
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
-  215: |-
+  217: |-
     ip rule del iif mesh-3 priority 7704 table 699
     undo: ip rule add iif mesh-3 priority 7704 table 699
-  216: |-
+  218: |-
     ip rule del priority 7701 table 700
     undo: ip rule add priority 7701 table 700
-  217: |-
+  219: |-
     ip route del unreachable 10.77.0.0/16 table 700
     undo: ip route add unreachable 10.77.0.0/16 table 700
-  218: |-
+  220: |-
     ip route del default table 699
     undo: ip route add default table 699 via 198.51.100.2 dev wan0 onlink
-  219: |-
+  221: |-
     ip addr del 10.77.64.2/32 dev lo
     undo: ip addr add 10.77.64.2/32 dev lo
-  220: |-
+  222: |-
     ip addr del 10.77.0.1/32 dev lo
     undo: ip addr add 10.77.0.1/32 dev lo
-  221: |-
+  223: |-
     # take the mesh out of UCI for radio1, and restart that radio
     sh /etc/hotplug.d/iface/90-mesh-testbed unconfigure radio1 'phy#3'
     undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3\n"... 3e74b45f0eb2
-  222: |-
+  224: |-
     # sysctl net/ipv4/conf/all/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/send_redirects
-  223: |-
+  225: |-
     # sysctl net/ipv4/conf/wan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wan0/forwarding
-  224: |-
+  226: |-
     # sysctl net/ipv4/conf/wan0/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wan0/rp_filter
-  225: |-
+  227: |-
     # remove the mesh's accept rules (fw4)
     'uci -q revert firewall.mesh_testbed_9959874d_0; uci -q delete /etc/config/firewa'... 1a1157a34d76
     undo: 'printf \'%s\\n\' \'meta nfproto ipv4 iifname { "mesh-2", "mesh-3" } ip saddr { 10.77'... e5b2238c4add
-  226: |-
+  228: |-
     # remove the gateway's filter and NAT (fw4)
     uci -q revert firewall.mesh_testbed_6e49c093; uci -q delete /etc/config/firewall.mesh_testbed_6e49c093; rm -f /var/run/mesh-testbed/mesh_testbed_6e49c093.nft; nft 'add table ip mesh_testbed_6e49c093; delete table ip mesh_testbed_6e49c093'
     undo: "printf '%s\\n' 'add table ip mesh_testbed_6e49c093\ndelete table ip mesh_testbed_6"... 92e79d32d840
-  227: |-
+  229: |-
     # write /var/run/mesh-testbed/plan.json
     rm -f /var/run/mesh-testbed/plan.json
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  228: |-
+  230: |-
     # hand traffic within 10.77.0.0/16 back to the firewall
     [ ! -e /etc/hotplug.d/iface/90-mesh-testbed ] || sh /etc/hotplug.d/iface/90-mesh-testbed uninstall
     undo: "mkdir -p /etc/hotplug.d/iface && printf '%s\\n' '# mesh-testbed put this file her"... 7c9c18d843dd
-  229: |-
+  231: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 539210572aa6
-  230: |-
+  232: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 80558bac1110
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  231: |-
+  233: |-
     ip rule del iif wlan1 priority 7704 table 699
     undo: ip rule add iif wlan1 priority 7704 table 699
-  232: |-
+  234: |-
     ip rule del iif wlan0 priority 7704 table 699
     undo: ip rule add iif wlan0 priority 7704 table 699
-  233: |-
+  235: |-
     ip route del 10.77.64.2 table 700
     undo: ip route add 10.77.64.2 table 700 src 10.77.64.3 via 10.77.0.1 dev wlan0 onlink
-  234: |-
+  236: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  235: |-
+  237: |-
     ip neigh del 10.77.0.1 lladdr 1a:00:00:00:03:00 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.1 lladdr 1a:00:00:00:03:00 dev wlan0 nud permanent
-  236: |-
+  238: |-
     ip addr del 10.77.0.2/32 dev wlan1
     undo: ip addr add 10.77.0.2/32 dev wlan1
-  237: |-
+  239: |-
     ip addr del 10.77.0.2/32 dev wlan0
     undo: ip addr add 10.77.0.2/32 dev wlan0
-  238: |-
+  240: |-
     ip addr del 10.77.64.3/32 dev lo
     undo: ip addr add 10.77.64.3/32 dev lo
-  239: |-
+  241: |-
     ip addr del 10.77.0.2/32 dev lo
     undo: ip addr add 10.77.0.2/32 dev lo
-  240: |-
+  242: |-
     ip link set dev wlan0 down
     undo: ip link set dev wlan0 up
-  241: |-
+  243: |-
     iw dev wlan0 set type managed
     undo: iw dev wlan0 set type mp
-  242: |-
+  244: |-
     iw dev wlan1 set bitrates
     undo: (for try in 1 2 3; do iw dev wlan1 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
     iw dev wlan1 set bitrates legacy-2.4 11 || { echo 'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'; exit 1; })
-  243: |-
+  245: |-
     true
     (may fail)
     undo: iw dev wlan1 set mesh_param mesh_nolearn=1
-  244: |-
+  246: |-
     iw dev wlan1 mesh leave
     undo: iw dev wlan1 mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
-  245: |-
+  247: |-
     ip link set dev wlan1 down
     undo: ip link set dev wlan1 up
-  246: |-
+  248: |-
     iw dev wlan1 set type managed
     undo: iw dev wlan1 set type mp
-  247: |-
+  249: |-
     # sysctl net/ipv4/conf/wlan0/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
-  248: |-
+  250: |-
     # sysctl net/ipv4/conf/wlan0/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
-  249: |-
+  251: |-
     # sysctl net/ipv4/conf/wlan0/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
-  250: |-
+  252: |-
     # sysctl net/ipv4/conf/wlan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/forwarding
-  251: |-
+  253: |-
     # sysctl net/ipv4/conf/wlan0/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
-  252: |-
+  254: |-
     # sysctl net/ipv4/conf/wlan0/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
-  253: |-
+  255: |-
     # sysctl net/ipv4/conf/wlan1/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
-  254: |-
+  256: |-
     # sysctl net/ipv4/conf/wlan1/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
-  255: |-
+  257: |-
     # sysctl net/ipv4/conf/wlan1/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
-  256: |-
+  258: |-
     # sysctl net/ipv4/conf/wlan1/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/forwarding
-  257: |-
+  259: |-
     # sysctl net/ipv4/conf/wlan1/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
-  258: |-
+  260: |-
     # sysctl net/ipv4/conf/wlan1/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
-  259: |-
+  261: |-
     # remove the mesh's accept rules in FORWARD (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_b2114f86/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_b2114f86/s/^-A/-D/p' | while re"... 7db53a12769a
-  260: |-
+  262: |-
     # remove the gateway's filter and NAT (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done; iptables -w -t nat -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while read -r rule; do iptables -w -t nat $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while re"... 7ded8aba2099
-  261: |-
+  263: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 80558bac1110
-  262: |-
+  264: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8a0fb95403dd
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  263: |-
+  265: |-
     ip rule del from 192.168.5.0/24 iif lan0 priority 7704 table 699
     undo: ip rule add from 192.168.5.0/24 iif lan0 priority 7704 table 699
-  264: |-
+  266: |-
     ip rule del to 192.168.5.0/24 priority 7702 table 254
     undo: ip rule add to 192.168.5.0/24 priority 7702 table 254
-  265: |-
+  267: |-
     ip addr del 10.77.0.3/32 dev wlan0
     undo: ip addr add 10.77.0.3/32 dev wlan0
-  266: |-
+  268: |-
     ip addr del 10.77.0.3/32 dev lo
     undo: ip addr add 10.77.0.3/32 dev lo
-  267: |-
+  269: |-
     # sysctl net/ipv4/conf/lan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/lan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/lan0/forwarding
-  268: |-
+  270: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8a0fb95403dd
-  269: 'n4 ends with: sysctl net/ipv4/conf/wlan1/send_redirects=1'
-  270: 'n3 ends with: remove the gateway''s filter and NAT (iptables)'
-  271: |-
+  271: 'n4 ends with: sysctl net/ipv4/conf/wlan1/send_redirects=1'
+  272: 'n3 ends with: remove the gateway''s filter and NAT (iptables)'
+  273: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  272: |-
+  274: |-
     'rm -f /etc/mesh-testbed/boot.sh /etc/systemd/system/multi-user.target.wants/mesh'... 735e3375ee6a
     undo: true
-  273: |-
+  275: |-
     reached kept; for mark in $(sort -u /var/run/mesh-testbed/marks 2>/dev/null); do
     ip route del local "$mark" dev lo table local
     done
     rm -f /var/run/mesh-testbed/marks /var/run/mesh-testbed/vote.*/state /var/run/mesh-testbed/unclaimed.log
     undo: true
-  274: |-
+  276: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  275: ('enforce', 'persist')
-  276: 'NodeStatus(node=''n2'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': None, ''wlan1'': 1}, drift=["repair the mesh''s accept rules (fw4)"], remark=None, boots_into=''this plan'')'
-  277: 'NodeStatus(node=''n3'', state=''deployed'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[], remark=None, boots_into=''this plan'')'
-  278: 'NodeStatus(node=''n4'', state=''deployed'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': None}, drift=[], remark=None, boots_into=''this plan'')'
+  277: ('enforce', 'persist')
+  278: 'NodeStatus(node=''n2'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': None, ''wlan1'': 1}, drift=["repair the mesh''s accept rules (fw4)"], remark=None, boots_into=''this plan'')'
+  279: 'NodeStatus(node=''n3'', state=''deployed'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[], remark=None, boots_into=''this plan'')'
+  280: 'NodeStatus(node=''n4'', state=''deployed'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': None}, drift=[], remark=None, boots_into=''this plan'')'
