@@ -28,7 +28,8 @@ def cut_power(inventory):
     """Reset the machine, which loses all that has not reached its disk, and wait until it has booted."""
     folder = inventory.ssh_config.parent
     started = _console(folder).count("is up")
-    reset = "(sleep 1; echo b >/proc/sysrq-trigger) </dev/null >/dev/null 2>&1 &"
+    logged_out = "while kill -0 $PPID; do sleep 0.1; done"
+    reset = f"({logged_out}; echo b >/proc/sysrq-trigger) </dev/null >/dev/null 2>&1 &"
     subprocess.run(["ssh", "-q", "-n", "-F", inventory.ssh_config, NODES[0], reset], check=True)
     _wait_for_nodes(folder, started + len(NODES))
 
