@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
-from statistics import NormalDist, median
+from statistics import median
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from inventories.model.band import Band
-from inventories.model.detection import fit_detection
+from inventories.model.detection import Detection, fit_detection, signal_for_delivery, undo_selection
+from inventories.model.fields import Propagation
 from measurements.store.run_folder import Run
 
 Pair = tuple[str, str]
@@ -62,13 +64,28 @@ class Reach:
         """Each direction in which anything was decoded. Empty if no card gave any signal."""
         if not (measured := self._figures("signal_dbm")):
             return {}
+        band = replace(
+            self._band,
+            noise_dbm=median(self.noise_dbm.values()) if self.noise_dbm else self._band.noise_dbm,
+            propagation=Propagation(
+                fading_db=self._band.fading_db if self.fading_db is None else self.fading_db
+            ),
+        )
+        decoded_dbm = np.array(list(measured.values()), float)
+        shares = np.array([self.delivery.get(way, 0) for way in measured], float)
+        detection = fit_detection(decoded_dbm, shares, band)
+        if self.at_lowest_rate:
+            # Of a weak sender only the strongest frames are decoded, and the inventory wants the mean of all.
+            measured = dict(
+                zip(measured, undo_selection(decoded_dbm, shares, detection).tolist(), strict=True)
+            )
         signals = {way: SurveyedSignal(round(dbm, 1), "measured") for way, dbm in measured.items()}
         for way, share in self.delivery.items():
             if way not in measured and share >= MIN_STRAY_SHARE:
-                signals[way] = self._estimate(way, measured)
+                signals[way] = self._estimate(way, measured, detection)
         return signals
 
-    def _estimate(self, way: Pair, measured: Mapping[Pair, float]) -> SurveyedSignal:
+    def _estimate(self, way: Pair, measured: Mapping[Pair, float], detection: Detection) -> SurveyedSignal:
         share, back = self.delivery[way], way[::-1]
         if back in measured:
             powers_dbm = [self.tx_power_dbm[node] for node in way if node in self.tx_power_dbm]
@@ -78,9 +95,7 @@ class Reach:
         alike = [dbm for other, dbm in measured.items() if self.delivery.get(other, 0) >= _FULL_DELIVERY]
         if share >= _FULL_DELIVERY and alike:
             return SurveyedSignal(round(median(alike), 1), "delivery")
-        shares = np.array([self.delivery.get(other, 0) for other in measured])
-        curve = NormalDist(*fit_detection(np.array(list(measured.values())), shares, self._band))
-        return SurveyedSignal(round(curve.inv_cdf(min(share, 0.99)), 1), "delivery")
+        return SurveyedSignal(round(signal_for_delivery(np.array([share]), detection).item(), 1), "delivery")
 
     @cached_property
     def noise_dbm(self) -> dict[str, float]:
