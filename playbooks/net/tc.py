@@ -27,8 +27,10 @@ esac"""
 _QDISCS = {"pfifo", "bfifo", "pfifo_head_drop", "pfifo_fast", "fq_codel", "codel", "fq", "sfq", "cake"}
 _QDISCS |= {"tbf", "netem", "htb", "prio", "mq"}
 _AS_ARGUMENTS = [
+    (r"(?<=b)/\d+ ?mpu ", " mpu "),  # from iproute2 6.2 on, a class has no space there
     (r" (refcnt|direct_packets_stat|level|leaf) \S+| offloaded| linklayer ethernet| mpu 0b|(?<=b)/\d+", ""),
     (r"(limit \d+)p\b|(quantum \d+)b\b|(perturb \d+)sec\b", r"\1\2\3"),
+    (r"( mpu \d+)b\b", r"\1"),
     (r" lat ", " latency "),
     (r" bandwidth unlimited", " unlimited"),
     (r" raw overhead 0", " raw"),

@@ -114,7 +114,7 @@ class Healing:
             actions += [f"table {NEAREST_GATEWAY_TABLE}", f"table {MAIN_TABLE}"]
             # The way back that rp_filter asks for, once the uplink's default route is gone.
             yield f"rule priority {LAST_PRIORITY} table {BABEL_TABLE}"
-        for priority, action in enumerate([*actions, "unreachable"], FIRST_PRIORITY):
+        for priority, action in enumerate([*actions, "type unreachable"], FIRST_PRIORITY):
             yield f"rule priority {priority} fwmark {_MARK:#x} {action}"
 
     def _ruleset(self, slowdown: int) -> str:

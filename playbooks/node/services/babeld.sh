@@ -12,10 +12,17 @@ fail() { echo "mesh-testbed: $*" >&2; exit 1; }
 # A process id may have been given out again, so the command line must be ours too.
 is_running() { { read -r pid <"$run/$1.pid" && grep -q "$run/" "/proc/$pid/cmdline"; } 2>/dev/null; }
 
+# A babeld that was killed has left its routes behind. BusyBox's flush would take ours too, whatever its `proto`.
+remove_learnt_routes() {
+    ip -4 route show table "$routes" | grep -v 'metric 9999' | while read -r first second _; do
+        [ "$first" = unreachable ] || second=
+        ip -4 route del "$first" $second table "$routes" proto 42
+    done
+}
+
 start_babeld() {
     printf '%s\n' "$config" >"$run/babeld.conf"
-    # One that was killed has left its routes behind.
-    ip -4 route flush table "$routes" proto 42
+    remove_learnt_routes
     babeld -c "$run/babeld.conf" -I '' -S "$run/seqno" >>"$run/log" 2>&1 &
     echo $! >"$run/babeld.pid"
 } 2>/dev/null
@@ -85,6 +92,7 @@ stop() {
     stop_babeld
     [ -z "$table" ] || nft delete table ip "$table"
     each_entry del
+    withdraw_alarms
     for family in -4 -6; do
         ip $family route flush table "$routes"
         ip $family route flush table "$announced"

@@ -42,7 +42,18 @@ has_answered() { [ -e "$run/answer.$1" ] && rm -f "$run/answer.$1"; }
 # Up to 1.12.1, babeld retracts the wrong prefix when a route leaves the kernel. At its exit it retracts all,
 # so nothing is withdrawn while it runs.
 announce_default() { ip route "$1" 0.0.0.0/0 dev lo table "$announced"; }
-announce() { eval "ip -6 route add unreachable fd6d:1:$1:\$changes_$1:1:1:1:1/128 table $announced"; }
+announce() {
+    eval "alarm=fd6d:1:$1:\$changes_$1:1:1:1:1/128"
+    echo "$alarm" >>"$run/alarms"
+    ip -6 route add unreachable "$alarm" table "$announced"
+}
+
+# BusyBox can neither list nor flush an IPv6 table other than the main one.
+withdraw_alarms() {
+    [ -e "$run/alarms" ] || return 0
+    while read -r alarm; do ip -6 route del unreachable "$alarm" table "$announced"; done <"$run/alarms"
+    rm -f "$run/alarms"
+}
 
 raise() {
     eval "changes_$1=\$((\${changes_$1:-0} % 9998 + 1))"
@@ -50,7 +61,7 @@ raise() {
     if [ "$1" = "$uplink_id" ] || [ $((announcements += 1)) -gt 32 ]; then
         stop_babeld
         [ "$1" != "$uplink_id" ] || announce_default "$2"
-        ip -6 route flush table "$announced"
+        withdraw_alarms
         for id in $own; do announce "$id"; done
         announcements=0
         start_babeld

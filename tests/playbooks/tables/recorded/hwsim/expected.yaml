@@ -87,42 +87,42 @@ digests:
   other channels: f2262a5b8cc4
   same plan --enforce: 21410c9625da
   other channels --enforce: f90ac5d7b43b
-  same plan --heal: 76ac31967b04
-  other channels --heal: cb2b6e23c4e1
+  same plan --heal: 1e4ba778ab59
+  other channels --heal: a37bbd517c5c
   same plan --persist: 071e6250626f
   other channels --persist: 0b4258fd4412
   same plan --via: 93780d78efa5
-  first deploy --enforce --heal: 33d39ec7ea4f
-  other channels --enforce --heal: 7b5b4fa91063
+  first deploy --enforce --heal: 40e98044adc9
+  other channels --enforce --heal: 84e15b3d622e
   first deploy --enforce --persist: b8cc7a6f108c
   same plan --enforce --persist: f43fd7acd2bc
   other channels --enforce --persist: 625c5e949590
   first deploy --enforce --via: 1ac39a3b4845
   same plan --enforce --via: f6e7c7b7b7ab
   other channels --enforce --via: 50bfe9c160ef
-  first deploy --heal --persist: 7c732ef63f09
-  same plan --heal --persist: 4e91b51a428f
-  other channels --heal --persist: 325f22c3b81b
+  first deploy --heal --persist: 63b91a69aa9d
+  same plan --heal --persist: 78ddf9d5b229
+  other channels --heal --persist: 333c33f46bb9
   first deploy --heal --via: 1ac39a3b4845
-  same plan --heal --via: ccdeab56b6df
-  other channels --heal --via: 78ad993db988
+  same plan --heal --via: 58e11949178b
+  other channels --heal --via: 4ea3e2c8173b
   first deploy --persist --via: 1ac39a3b4845
   same plan --persist --via: 91e2f2c574c2
   other channels --persist --via: d32401cfaff9
-  first deploy --enforce --heal --persist: 03abdec62ab1
-  same plan --enforce --heal --persist: 6b7be27e1b4e
-  other channels --enforce --heal --persist: d5b3b0027d23
+  first deploy --enforce --heal --persist: 0e6635ce8d82
+  same plan --enforce --heal --persist: fd363cb4e901
+  other channels --enforce --heal --persist: 929d19fa4d2f
   first deploy --enforce --heal --via: 1ac39a3b4845
-  same plan --enforce --heal --via: 0b75227338da
-  other channels --enforce --heal --via: 0123394679e5
+  same plan --enforce --heal --via: 7fb5a50da91f
+  other channels --enforce --heal --via: a512388f7bd9
   first deploy --enforce --persist --via: 1ac39a3b4845
   same plan --enforce --persist --via: cb31512829cc
   other channels --enforce --persist --via: 8175b0453893
   first deploy --heal --persist --via: 1ac39a3b4845
-  same plan --heal --persist --via: 096096190485
-  other channels --heal --persist --via: 29d801e4b534
+  same plan --heal --persist --via: 12071ab8721b
+  other channels --heal --persist --via: 1758cf329465
   first deploy --enforce --heal --persist --via: 1ac39a3b4845
-  same plan --enforce --heal --persist --via: 26b2d7f505f4
+  same plan --enforce --heal --persist --via: 377fcbc2e718
   babeld takes over: 9a8968bf21bf
 texts:
   1: 'n2 ends with: ip rule add iif mesh-3 priority 7704 table 699'
@@ -628,7 +628,7 @@ texts:
     rule priority 7691 fwmark 0x7700 table 177
     rule priority 7692 fwmark 0x7700 table 699
     rule priority 7693 fwmark 0x7700 table 254
-    rule priority 7694 fwmark 0x7700 unreachable
+    rule priority 7694 fwmark 0x7700 type unreachable
     route 10.77.0.1 dev lo table 178 metric 9999'"'"'
     entry_count='"'"'9'"'"'
     hops='"'"'1 mesh-3 10.77.0.2 10.77.64.2 10.77.64.3'"'"'
@@ -718,7 +718,7 @@ texts:
     rule priority 7691 fwmark 0x7700 table 177
     rule priority 7692 fwmark 0x7700 table 699
     rule priority 7693 fwmark 0x7700 table 254
-    rule priority 7694 fwmark 0x7700 unreachable
+    rule priority 7694 fwmark 0x7700 type unreachable
     route 10.77.0.2 dev lo table 178 metric 9999'"'"'
     entry_count='"'"'9'"'"'
     hops='"'"'2 wlan0 10.77.0.1 10.77.64.3 10.77.64.2
@@ -804,7 +804,7 @@ texts:
     route unreachable 192.168.5.0/24 table 177 metric 9999
     rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
     rule priority 7691 fwmark 0x7700 table 177
-    rule priority 7692 fwmark 0x7700 unreachable
+    rule priority 7692 fwmark 0x7700 type unreachable
     route 10.77.0.3 dev lo table 178 metric 9999
     route 192.168.5.0/24 dev lo table 178 metric 9999'"'"'
     entry_count='"'"'7'"'"'
@@ -1494,7 +1494,7 @@ texts:
     [ -e /etc/mesh-testbed/boot.sh ] || return 0
     { ubus -t 120 wait_for network.wireless; sh /etc/mesh-testbed/boot.sh; } </dev/null 2>&1 | logger -t boot &
     "}' >/etc/mesh-testbed/next.service && chmod 755 /etc/mesh-testbed/next.service &"... 93be3f1c61cd
-    # state a9f46224cec33e00
+    # state 97568ea619f4098e
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -1510,7 +1510,7 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_db8a3e2e52077e8e'"'"'
+    steps() { cat <<'"'"'END_8f76f95a0b98ee93'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 99df5eba1e10
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
@@ -1650,7 +1650,7 @@ texts:
     rule priority 7691 fwmark 0x7700 table 177
     rule priority 7692 fwmark 0x7700 table 699
     rule priority 7693 fwmark 0x7700 table 254
-    rule priority 7694 fwmark 0x7700 unreachable
+    rule priority 7694 fwmark 0x7700 type unreachable
     route 10.77.0.1 dev lo table 178 metric 9999'"'"'"'"'"'"'"'"'
     entry_count='"'"'"'"'"'"'"'"'9'"'"'"'"'"'"'"'"'
     hops='"'"'"'"'"'"'"'"'1 @mesh-testbed-interface-1@ 10.77.0.2 10.77.64.2 10.77.64.3'"'"'"'"'"'"'"'"'
@@ -1715,7 +1715,7 @@ texts:
     'until { { flock 9 && printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'printf \'"\'"\'"\'"\'"\'"\'"\'"\'%s\\n\'"\'"'... 06cd12394cb6
     }; do again '"'"'write the replay script'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... dce246dc4b50
-    END_db8a3e2e52077e8e
+    END_8f76f95a0b98ee93
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -1747,7 +1747,7 @@ texts:
     rule priority 7691 fwmark 0x7700 table 177
     rule priority 7692 fwmark 0x7700 table 699
     rule priority 7693 fwmark 0x7700 table 254
-    rule priority 7694 fwmark 0x7700 unreachable
+    rule priority 7694 fwmark 0x7700 type unreachable
     route 10.77.0.2 dev lo table 178 metric 9999'"'"'
     entry_count='"'"'9'"'"'
     hops='"'"'2 wlan0 10.77.0.1 10.77.64.3 10.77.64.2
@@ -1827,7 +1827,7 @@ texts:
 
     [Install]
     "WantedBy=multi-user.target' >/etc/mesh-testbed/next.service && chmod 644 /etc/me"... c6704d11ff0f
-    # state b694e0a8d7dc6e25
+    # state 82c6307613c59777
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -1843,7 +1843,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:05:00
     :
     }
-    steps() { cat <<'"'"'END_fcb93791d2e177eb'"'"'
+    steps() { cat <<'"'"'END_be9511b31313af41'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... e6b1e389c42f
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -1990,7 +1990,7 @@ texts:
     rule priority 7691 fwmark 0x7700 table 177
     rule priority 7692 fwmark 0x7700 table 699
     rule priority 7693 fwmark 0x7700 table 254
-    rule priority 7694 fwmark 0x7700 unreachable
+    rule priority 7694 fwmark 0x7700 type unreachable
     route 10.77.0.2 dev lo table 178 metric 9999'"'"'"'"'"'"'"'"'
     entry_count='"'"'"'"'"'"'"'"'9'"'"'"'"'"'"'"'"'
     hops='"'"'"'"'"'"'"'"'2 @mesh-testbed-interface-0@ 10.77.0.1 10.77.64.3 10.77.64.2
@@ -2057,7 +2057,7 @@ texts:
     <babeld.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... dce246dc4b50
-    END_fcb93791d2e177eb
+    END_be9511b31313af41
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -2075,7 +2075,7 @@ texts:
 
     [Install]
     "WantedBy=multi-user.target' >/etc/mesh-testbed/next.service && chmod 644 /etc/me"... c6704d11ff0f
-    # state 9d366d04191fc5dc
+    # state a4027f014b4f7023
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -2091,7 +2091,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:07:00
     :
     }
-    steps() { cat <<'"'"'END_f85a914649e645cc'"'"'
+    steps() { cat <<'"'"'END_3b7052e380b392c2'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... 039ce7cfc8f8
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -2203,7 +2203,7 @@ texts:
     route unreachable 192.168.5.0/24 table 177 metric 9999
     rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
     rule priority 7691 fwmark 0x7700 table 177
-    rule priority 7692 fwmark 0x7700 unreachable
+    rule priority 7692 fwmark 0x7700 type unreachable
     route 10.77.0.3 dev lo table 178 metric 9999
     route 192.168.5.0/24 dev lo table 178 metric 9999'"'"'"'"'"'"'"'"'
     entry_count='"'"'"'"'"'"'"'"'7'"'"'"'"'"'"'"'"'
@@ -2272,7 +2272,7 @@ texts:
     <babeld.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... dce246dc4b50
-    END_f85a914649e645cc
+    END_3b7052e380b392c2
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1

@@ -41,8 +41,12 @@ cases:
     steps of c: 178-182 173
     steps of d: 183-185 173
   same plan --enforce --heal:
-    says: ''
+    says: 148-151
     logins: 5-8
+    steps of a: 171 152
+    steps of b: 175 154
+    steps of c: 179 155
+    steps of d: 184 156
   other channels --via:
     says: 186-188 169
     logins: 5 189-192
@@ -85,28 +89,28 @@ cases:
     says: 369-373
     logins: 5-8
 digests:
-  other channels: 9a43c4facdc1
-  same plan --enforce: de4846a2dfb3
-  other channels --enforce: 45d62b960f75
-  same plan --heal: 40e73c16a6b9
-  other channels --heal: 6cecde9c3661
+  other channels: a1554124bcac
+  same plan --enforce: 609900ff487b
+  other channels --enforce: 7aab23226cb0
+  same plan --heal: 1a1b18c13fe3
+  other channels --heal: e47f8ea032b0
   same plan --persist: d52bc8b1c9b2
   other channels --persist: d52bc8b1c9b2
-  same plan --via: e21ed659cd9e
-  first deploy --enforce --heal: 0433ca53362b
-  other channels --enforce --heal: 8feb0af22030
+  same plan --via: a85474efede3
+  first deploy --enforce --heal: 8c8786856ef7
+  other channels --enforce --heal: d825921b8246
   first deploy --enforce --persist: d52bc8b1c9b2
   same plan --enforce --persist: d52bc8b1c9b2
   other channels --enforce --persist: d52bc8b1c9b2
   first deploy --enforce --via: 823822e543cb
-  same plan --enforce --via: 5ed1d7a9dbe2
-  other channels --enforce --via: 3f7c2d4eaa27
+  same plan --enforce --via: 4351bad7fb5c
+  other channels --enforce --via: 5ce3b58d22f2
   first deploy --heal --persist: d52bc8b1c9b2
   same plan --heal --persist: d52bc8b1c9b2
   other channels --heal --persist: d52bc8b1c9b2
   first deploy --heal --via: 823822e543cb
-  same plan --heal --via: 0231be19acea
-  other channels --heal --via: 1306f5b371bb
+  same plan --heal --via: 9d44ba9d63ca
+  other channels --heal --via: e92ecef87d4a
   first deploy --persist --via: 823822e543cb
   same plan --persist --via: ae6b8597362c
   other channels --persist --via: ae6b8597362c
@@ -114,8 +118,8 @@ digests:
   same plan --enforce --heal --persist: d52bc8b1c9b2
   other channels --enforce --heal --persist: d52bc8b1c9b2
   first deploy --enforce --heal --via: 823822e543cb
-  same plan --enforce --heal --via: cf17ad964656
-  other channels --enforce --heal --via: 9e6e752ece34
+  same plan --enforce --heal --via: 2b984c6ba3bc
+  other channels --enforce --heal --via: 9af7dd04af95
   first deploy --enforce --persist --via: 823822e543cb
   same plan --enforce --persist --via: ae6b8597362c
   other channels --enforce --persist --via: ae6b8597362c
@@ -124,7 +128,7 @@ digests:
   other channels --heal --persist --via: ae6b8597362c
   first deploy --enforce --heal --persist --via: 823822e543cb
   same plan --enforce --heal --persist --via: ae6b8597362c
-  babeld takes over: 74c385aab301
+  babeld takes over: 5e79280a0ede
 texts:
   1: 'a ends with: ip rule add iif wlan0 priority 7704 table 699'
   2: 'b ends with: ip rule add iif lo priority 32800 table 702'
@@ -829,7 +833,7 @@ texts:
     rule priority 7691 fwmark 0x7700 table 177
     rule priority 7692 fwmark 0x7700 table 699
     rule priority 7693 fwmark 0x7700 table 254
-    rule priority 7694 fwmark 0x7700 unreachable
+    rule priority 7694 fwmark 0x7700 type unreachable
     route 10.77.0.1 dev lo table 178 metric 9999'"'"'
     entry_count='"'"'10'"'"'
     hops='"'"'1 wlan0 10.77.0.2 10.77.64.1 10.77.64.3'"'"'
@@ -928,7 +932,7 @@ texts:
     route unreachable 192.168.4.0/24 table 177 metric 9999
     rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
     rule priority 7691 fwmark 0x7700 table 177
-    rule priority 7692 fwmark 0x7700 unreachable
+    rule priority 7692 fwmark 0x7700 type unreachable
     route 10.77.0.2 dev lo table 178 metric 9999
     route 192.168.2.0/24 dev lo table 178 metric 9999'"'"'
     entry_count='"'"'8'"'"'
@@ -1029,7 +1033,7 @@ texts:
     route unreachable 192.168.4.0/24 table 177 metric 9999
     rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
     rule priority 7691 fwmark 0x7700 table 177
-    rule priority 7692 fwmark 0x7700 unreachable
+    rule priority 7692 fwmark 0x7700 type unreachable
     route 10.77.0.3 dev lo table 178 metric 9999'"'"'
     entry_count='"'"'7'"'"'
     hops='"'"'5 wlan1 10.77.0.2 10.77.64.6 10.77.64.3
@@ -1121,7 +1125,7 @@ texts:
     rule priority 7691 fwmark 0x7700 table 177
     rule priority 7692 fwmark 0x7700 table 699
     rule priority 7693 fwmark 0x7700 table 254
-    rule priority 7694 fwmark 0x7700 unreachable
+    rule priority 7694 fwmark 0x7700 type unreachable
     route 10.77.0.4 dev lo table 178 metric 9999
     route 192.168.4.0/24 dev lo table 178 metric 9999'"'"'
     entry_count='"'"'11'"'"'
@@ -1220,7 +1224,7 @@ texts:
   171: |-
     # stop babeld
     [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... 1bd5ed0db774
+    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... b7409a06bc44
   172: |-
     tc qdisc del dev wlan0 root
     undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... eda6ddc3ab96
@@ -1235,7 +1239,7 @@ texts:
   175: |-
     # stop babeld
     [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... 3193d10084a7
+    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... 516373d876b8
   176: |-
     tc qdisc del dev wlan0 root
     undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... 60292bc5b936
@@ -1249,7 +1253,7 @@ texts:
   179: |-
     # stop babeld
     [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... e21a4ed4ab48
+    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... cb8cac7461d6
   180: |-
     tc qdisc del dev wlan0 root
     undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... d55738950df5
@@ -1268,7 +1272,7 @@ texts:
   184: |-
     # stop babeld
     [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... d04417c29009
+    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... 4cd1326f759d
   185: |-
     tc qdisc del dev wlan1 root
     undo: "printf '%s\\n' 'qdisc add dev wlan1 root handle 7700: htb r2q 10 default 0 direct"... de502feec7a9
@@ -1996,7 +2000,7 @@ texts:
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ed6ca3ab9b61
   369: ('enforce', 'heal')
-  370: 'NodeStatus(node=''a'', state=''deployed'', address=''10.77.0.1'', channels={''wlan0'': 1, ''wlan1'': None}, drift=[], remark=None, boots_into=None)'
-  371: 'NodeStatus(node=''b'', state=''deployed'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[], remark=None, boots_into=None)'
-  372: 'NodeStatus(node=''c'', state=''deployed'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': 1}, drift=[], remark=None, boots_into=None)'
-  373: 'NodeStatus(node=''d'', state=''deployed'', address=''10.77.0.4'', channels={''wlan0'': None, ''wlan1'': 6}, drift=[], remark=None, boots_into=None)'
+  370: 'NodeStatus(node=''a'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': 1, ''wlan1'': None}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
+  371: 'NodeStatus(node=''b'', state=''drifted'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
+  372: 'NodeStatus(node=''c'', state=''drifted'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': 1}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
+  373: 'NodeStatus(node=''d'', state=''drifted'', address=''10.77.0.4'', channels={''wlan0'': None, ''wlan1'': 6}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
