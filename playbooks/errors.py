@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from inventories.base.errors import TestbedError
+from playbooks.shell.steps import Step
 
 
 class NodeError(TestbedError):
@@ -16,6 +17,10 @@ class NodeError(TestbedError):
 
 class StepError(NodeError):
     """A node ran a step, and the step failed."""
+
+    def __init__(self, node: str, cause: str, step: Step | None = None) -> None:
+        super().__init__(node, cause)
+        self.step = step
 
 
 class LockedError(NodeError):

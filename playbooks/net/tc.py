@@ -16,6 +16,7 @@ from playbooks.shell.steps import Script
 PROBE = r"""case $(tc -V 2>/dev/null) in *iproute2*)
     echo "@@ qdiscs"; tc qdisc show
     for dev in $(tc qdisc show | sed -n 's/^qdisc [^ ]* [^0][^ ]* dev \([^ ]*\) root.*/\1/p'); do
+        echo "@@ qdisc details $dev"; tc -d qdisc show dev $dev
         echo "@@ classes $dev"; tc -d class show dev $dev
         for parent in $({ tc qdisc show dev $dev; tc class show dev $dev; } |
                 sed -n '/ [pb]fifo \| leaf /d; s/^\(qdisc [^ ]*\|class htb\) \([^ ]*\).*/\2/p'); do
@@ -103,6 +104,19 @@ def adding(interface: str, queues: Queues) -> Script:
     return Script(f"printf '%s\\n' {shlex.join(entry.line(interface) for entry in queues)} | tc -batch -")
 
 
+def syntax_check(queues: Queues) -> str:
+    """Return shell text that prints the qdiscs and classes whose words `tc` refuses, and changes nothing.
+
+    `tc` reads all the words before it looks for the interface, and none can have the name used here.
+    """
+    return "\n".join(
+        f"echo {shlex.quote(entry.line('no/such'))} | tc -batch - 2>&1 | grep -q 'Cannot find device' || "
+        f"echo {shlex.quote(f'the {entry.kind} `{entry.settings}`')}"
+        for entry in queues
+        if entry.kind != "filter"
+    )
+
+
 def removing(interface: str) -> list[str]:
     """The kernel then puts its default in their place."""
     return ["tc", "qdisc", "del", "dev", interface, "root"]
@@ -117,6 +131,7 @@ def parse_queues(sections: ProbeOutput, interface: str) -> FoundQueues:
     for parent, text in sections.under(f"filters {interface}").items():
         if parent != "ffff:":  # those act on arriving packets, or before the queues, and stay as they are
             parts += _filters(parent, text)
+    parts += _hidden_settings(sections[f"qdisc details {interface}"])
     unknown = next((part for part in parts if isinstance(part, str)), None)
     return FoundQueues(in_order(part for part in parts if isinstance(part, TcEntry)), unknown)
 
@@ -129,6 +144,14 @@ def _qdiscs(text: str, interface: str) -> Iterator[TcEntry | str]:
         yield _entry("qdisc", parent, handle, kind + rest)
         if kind not in _QDISCS or parent.startswith(":"):
             yield f"the qdisc {kind}"
+
+
+def _hidden_settings(details: str) -> Iterator[str]:
+    """Yield what only `tc -d` shows of a qdisc. It leaves out a part of a size table even then."""
+    for table in re.findall(r"^ ((?:linklayer|overhead|mpu|mtu|tsize) .*\S)", details, re.MULTILINE):
+        yield f"the size table `{table}`"
+    for setting in re.findall(r"^qdisc tbf .*?(mpu [1-9]\w*)", details, re.MULTILINE):
+        yield f"the setting `{setting}` of tbf"
 
 
 def _classes(text: str) -> Iterator[TcEntry]:

@@ -17,11 +17,12 @@ from playbooks.node.reading import facts as probing
 from playbooks.node.reading.facts import Facts
 from playbooks.node.reading.kernel_log import kernel_messages
 from playbooks.node.rollback import RollbackSession, describe_lock
+from playbooks.node.saved_state import SavedState
 from playbooks.node.state import desired_state
 from playbooks.node.state.node_state import NodeState, observe
 from playbooks.node.state.transition import interface_of, transition
 from playbooks.shell.sections import ProbeOutput
-from playbooks.shell.steps import Step
+from playbooks.shell.steps import Step, shell_text
 from playbooks.ssh.connection import Connection, Shell
 
 _SETTLE_S = 5
@@ -92,7 +93,7 @@ class ConnectedNode:
             reply = self.rollback.change(steps, earlier_undo, self._probe(), ip_batches=self.facts.full_ip)
         except StepError as error:
             said = kernel_messages(self.rollback, self.radios.values())
-            raise NodeError(self.name, error.cause + said) from None
+            raise StepError(self.name, error.cause + said, error.step) from None
         self._learn(reply)
 
     def move_to(self, wanted: NodeState) -> list[Step]:
@@ -119,8 +120,11 @@ class ConnectedNode:
         self._found = replace(self.state, releases=found.releases, country=found.country, record=found.record)
         return steps
 
-    def restore(self) -> list[Step]:
-        """Bring back the state from before the first deploy, and forget that the node was ever deployed."""
+    def restore(self, left: list[str] | None = None) -> list[Step]:
+        """Bring back the state from before the first deploy, and forget that the node was ever deployed.
+
+        Given `left`, it goes on past whatever fails, and adds that to the list.
+        """
         if (record := self.facts.record) is None:
             return []
         radios = {mac: r for mac, r in self.facts.deployed_radios.items() if not self._is_back_with_netifd(r)}
@@ -133,9 +137,24 @@ class ConnectedNode:
             releases = tuple(dict.fromkeys([*self.state.releases, *needed]))
             record = replace(record, claims=releases)
             if releases != self.state.releases:
-                steps = self._change(replace(self.state, releases=releases, record=record.text()))
-        steps += self.move_to(desired_state.as_before(self.state, record, radios))
-        return steps + self._change(replace(self.state, releases=(), record=None))
+                steps = self._change(replace(self.state, releases=releases, record=record.text()), left)
+        before, kept = desired_state.as_before(self.state, record, radios), None
+        if left is None:
+            steps += self.move_to(before)
+        else:
+            steps += self._move_towards(before, left)
+            if left and self._shortfall(replace(before, queues={})):
+                # The next restore tries again. Queues that were refused once would be refused again.
+                kept = replace(SavedState.parse(before.record or ""), claims=(), queues_before={}).text()
+        return steps + self._change(replace(self.state, releases=(), record=kept), left)
+
+    def _move_towards(self, wanted: NodeState, left: list[str]) -> list[Step]:
+        steps = self._change(wanted, left)
+        if steps and not left and self._shortfall(wanted):
+            steps += self._change(wanted, left)
+            if not left and (missed := self._shortfall(wanted)):
+                left.append(f"a change was accepted but did not take effect: {missed}")
+        return steps
 
     @property
     def has_radios_outside_uci(self) -> bool:
@@ -186,13 +205,33 @@ class ConnectedNode:
             found, sysctls=sysctls, other_routes=found.other_routes | self.state.other_routes
         ).with_radios({mac: radio for mac, radio in found.radios.items() if mac in self.radios}, self.radios)
 
-    def _change(self, wanted: NodeState) -> list[Step]:
+    def _change(self, wanted: NodeState, left: list[str] | None = None) -> list[Step]:
         if steps := self.steps_to(wanted):
             self._own_sysctls |= {
                 key for key, value in wanted.sysctls.items() if self.state.sysctls.get(key) != value
             }
-            self._make(steps)
+            if left is None:
+                self._make(steps)
+            else:
+                left += self._make_past_failures(steps)
         return steps
+
+    def _make_past_failures(self, steps: list[Step]) -> list[str]:
+        """Make every step that can be made, and return why each of the others failed."""
+        failures = []
+        while steps:
+            try:
+                self._make(steps)
+                break
+            except StepError as error:
+                at = next(number for number, step in enumerate(steps) if step is error.step)
+                failed, steps = steps[at], steps[at + 1 :]
+                is_hidden = failed.label and not failed.bookkeeping
+                failures.append(
+                    error.cause + (f"\nIt was: {shell_text(failed.command)}" if is_hidden else "")
+                )
+                self._learn(self.rollback.read(self._probe()))
+        return failures
 
     def _shortfall(self, wanted: NodeState) -> str | None:
         """Say how the node differs from a state, once its radios have had time to settle."""

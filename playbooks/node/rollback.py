@@ -122,7 +122,8 @@ class RollbackSession:
                     re.sub(r"\s*Command failed -:\d+", "", said.removeprefix(FAILURE_PREFIX))
                     or "it gave no reason"
                 )
-                raise StepError(self._shell.node, f"`{culprit(batch, said)}` failed: {reason}")
+                step = culprit(batch, said)
+                raise StepError(self._shell.node, f"`{step}` failed: {reason}", step)
         return sections
 
     def confirm(self) -> None:

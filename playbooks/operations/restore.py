@@ -2,7 +2,7 @@
 
 from inventories.base.errors import TestbedError
 from inventories.model.inventory import Inventory
-from playbooks.errors import LockedError, NodesError
+from playbooks.errors import LeftoverError, LockedError, NodesError
 from playbooks.features.persist import feature as persist
 from playbooks.open_mesh import connect
 from playbooks.options import DeployOptions
@@ -19,10 +19,14 @@ def restore_nodes(inventory: Inventory, options: DeployOptions) -> Changes:
 
         def restore(name: str) -> list[str]:
             node = access.nodes[name]
-            steps = node.restore()
+            left: list[str] = []
+            steps = node.restore(left)
             node.confirm()
             node.rollback.read(FORGET_VOTES)
-            return describe({name: steps})[name] + persist.forget(node)
+            done = describe({name: steps})[name] + persist.forget(node)
+            if left:
+                raise LeftoverError(name, "\n".join(["it is restored, except for this:", *left]))
+            return done
 
         told, untold = access.restore_behind_mesh()
         restored, failures = try_each([name for name in access.nodes if name not in told | untold], restore)

@@ -90,7 +90,8 @@ def undoing(batch: list[Step]) -> str:
 def culprit(batch: list[Step], output: str) -> Step:
     """Return the step of a failed batch that `ip` blames, or else its first."""
     blamed = re.search(r"^Command failed -:(\d+)", output, re.MULTILINE)
-    return batch[int(blamed[1]) - 1 if blamed else 0]
+    # A step on its own may be another program's batch, whose lines are no steps.
+    return batch[int(blamed[1]) - 1 if blamed and len(batch) > 1 else 0]
 
 
 def _each(commands: list[Command]) -> str:

@@ -12,7 +12,7 @@ from playbooks.features.enforce.shaping import Shaping
 from playbooks.net import tc
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.problem import Problem
-from playbooks.node.services.queues import INSTALL_TC
+from playbooks.node.services.queues import INSTALL_TC, are_ours
 from playbooks.node.state.desired_state import Wanted
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class Enforce(Feature):
         if not tc.is_installed(sections):
             yield Problem("--enforce needs the tc of iproute2", INSTALL_TC)
         for interface in self.configs.interfaces[node.name].values():
-            if unknown := tc.parse_queues(sections, interface).unknown:
+            if unknown := _irreplaceable(node, interface):
                 yield Problem(
                     f"{interface} has queues of its own, and `restore` could not put back {unknown}",
                     f"Remove them with `tc qdisc del dev {interface} root`, or leave out --enforce.",
@@ -55,3 +55,12 @@ class Enforce(Feature):
     def wanted(self, node: ConnectedNode) -> Wanted:
         interfaces = self.configs.interfaces[node.name]
         return Wanted(queues=self.shaping.queues(node.name, interfaces, self.clock.slowdown))
+
+
+def _irreplaceable(node: ConnectedNode, interface: str) -> str | None:
+    """Return a part of the owner's queues that could not be set up again."""
+    found = tc.parse_queues(node.facts.sections, interface)
+    if found.unknown or not found.entries or are_ours(found.entries):
+        return found.unknown
+    refused = node.rollback.read(f'echo "@@ refused"\n{tc.syntax_check(found.entries)}')["refused"]
+    return refused.strip().partition("\n")[0] or None

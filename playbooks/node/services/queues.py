@@ -29,7 +29,7 @@ def observe_queues(sections: ProbeOutput, interfaces: Iterable[str]) -> dict[str
 def owners(now: QueuesByInterface, before: QueuesByInterface, interfaces: Iterable[str]) -> dict[str, Queues]:
     """Return the owner's queues: those from before the deploy, unless the owner has replaced ours since."""
     return {
-        name: now[name] if now.get(name) and not _are_ours(now[name]) else before.get(name, ())
+        name: now[name] if now.get(name) and not are_ours(now[name]) else before.get(name, ())
         for name in interfaces
     }
 
@@ -46,19 +46,19 @@ def keeping_earlier_form(now: QueuesByInterface, wanted: QueuesByInterface) -> d
 
 def to_rebuild(old: QueuesByInterface, new: QueuesByInterface, remade: set[str]) -> list[str]:
     # Our filters name every radio, by an index that changes when its interface is made anew.
-    return sorted(name for name, q in new.items() if old.get(name, ()) != q or (remade and _are_ours(q)))
+    return sorted(name for name, q in new.items() if old.get(name, ()) != q or (remade and are_ours(q)))
 
 
 def adding_steps(queues: QueuesByInterface, interfaces: Iterable[str]) -> Iterator[Step]:
     for name in filter(queues.get, interfaces):
-        whose = "hold the flows to their rates" if _are_ours(queues[name]) else "put back its own queues"
+        whose = "hold the flows to their rates" if are_ours(queues[name]) else "put back its own queues"
         yield Step(tc.adding(name, queues[name]), tc.removing(name), label=f"tc on {name}: {whose}")
 
 
 def replay_commands(queues: QueuesByInterface) -> Iterator[str]:
-    for name in sorted(name for name in queues if _are_ours(queues[name])):
+    for name in sorted(name for name in queues if are_ours(queues[name])):
         yield from (shell_text(tc.removing(name)), tc.adding(name, queues[name]))
 
 
-def _are_ours(queues: Queues) -> bool:
+def are_ours(queues: Queues) -> bool:
     return bool(queues) and queues[0].name == htb.ROOT

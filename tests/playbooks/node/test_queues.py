@@ -16,7 +16,7 @@ OWNERS = """
 tc qdisc add dev wlan0 root handle 1: htb default 20
 tc class add dev wlan0 parent 1: classid 1:1 htb rate 5mbit
 tc class add dev wlan0 parent 1:1 classid 1:10 htb rate 1500kbit ceil 5mbit prio 2
-tc class add dev wlan0 parent 1:1 classid 1:20 htb rate 3mbit ceil 5mbit
+tc class add dev wlan0 parent 1:1 classid 1:20 htb rate 3mbit ceil 5mbit mpu 64 overhead 20
 tc qdisc add dev wlan0 parent 1:20 handle 20: bfifo limit 30000
 tc filter add dev wlan0 parent 1: protocol ip pref 4 u32 match ip dport 5060 0xffff flowid 1:10
 tc qdisc add dev wlan1 root tbf rate 2mbit burst 10k latency 50ms
@@ -27,7 +27,7 @@ CLEAR = "for dev in wlan0 wlan1; do tc qdisc del dev $dev root; done; tc qdisc d
 
 def queues(inventory, node):
     script = (
-        "for dev in wlan0 wlan1; do for what in qdisc class filter; do tc $what show dev $dev; done; done"
+        "for dev in wlan0 wlan1; do for what in qdisc class filter; do tc -d $what show dev $dev; done; done"
     )
     text = re.sub(r"(refcnt|direct_packets_stat|c?burst) \S+", "", sh(inventory, node, script))
     return sorted(line for line in text.splitlines() if " 0: " not in line)
@@ -95,6 +95,51 @@ def test_queues_that_could_not_be_put_back_are_refused_and_only_by_enforce(squar
             deployed(square, SQUARE, enforce=True)
         deployed(square, SQUARE, verify=False)
         assert queues(square, "n1") == before
+    finally:
+        sh(square, "n1", CLEAR)
+
+
+@pytest.mark.parametrize(
+    ("queue", "named"),
+    [
+        ("stab overhead 44 linklayer ethernet htb", "the size table `linklayer ethernet overhead 44`"),
+        ("tbf rate 1mbit burst 10k latency 50ms mpu 64", "the setting `mpu 64b` of tbf"),
+        # tc prints this size as 1Kb, and takes only a bare number.
+        (
+            "htb; tc class add dev wlan0 parent 1: classid 1:1 htb rate 5mbit mpu 1024",
+            "the class `htb prio 0",
+        ),
+    ],
+)
+def test_so_are_settings_that_tc_hides_or_does_not_take_back(square, queue, named):
+    sh(square, "n1", f"tc qdisc add dev wlan0 root handle 1: {queue}")
+    try:
+        with pytest.raises(testbed.TestbedError, match=f"could not put back {named}"):
+            deployed(square, SQUARE, enforce=True)
+    finally:
+        sh(square, "n1", CLEAR)
+
+
+@pytest.mark.parametrize("also_a_sysctl", [False, True])
+def test_restore_goes_on_past_steps_that_fail_and_names_them(square, also_a_sysctl):
+    """Earlier versions stored `mpu 64b`, which tc refuses."""
+    record = "/var/run/mesh-testbed/record.json"
+    sh(square, "n1", OWNERS)
+    try:
+        deployed(square, SQUARE, enforce=True, verify=False)
+        sh(square, "n1", f"sed -i 's/mpu 64/&b/' {record}")
+        if also_a_sysctl:
+            sh(square, "n1", f"""sed -i 's|\\(wlan0/forwarding": "\\).|\\1x|' {record}""")
+        with pytest.raises(testbed.TestbedError, match="n1: it is restored, except for this") as raised:
+            testbed.restore(square)
+        assert re.search(r'(?s)Illegal "mpu".*class add dev wlan0 .*Restored: n2, n3, n4', str(raised.value))
+        assert ("wlan0/forwarding=x` failed" in str(raised.value)) == also_a_sysctl
+        assert any("tbf" in line for line in queues(square, "n1"))
+        assert "7700" not in sh(square, "n1", "ip rule; tc qdisc")
+        assert bool(sh(square, "n1", f"ls {record} 2>/dev/null; :").strip()) == also_a_sysctl
+        if also_a_sysctl:
+            sh(square, "n1", f"""sed -i 's|"x"|"0"|' {record}""")
+            assert any("forwarding=0" in step for step in testbed.restore(square)["n1"])
     finally:
         sh(square, "n1", CLEAR)
 
