@@ -128,7 +128,7 @@ def replaying(answers):
         (Shell, "_open", open_shell),
         (Shell, "exchange", run),
         (ConnectedNode, "_make", lambda node, steps: nodes.make(node, steps)),
-        (ConnectedNode, "_change", lambda node, wanted: nodes.change(node, wanted)),
+        (ConnectedNode, "_change", lambda node, wanted, _left=None: nodes.change(node, wanted)),
         (ConnectedNode, "unmanage", lambda node, wanted: nodes.change(node, wanted)),
         (ConnectedNode, "revert", lambda node: None),
     ]
