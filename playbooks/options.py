@@ -17,6 +17,8 @@ class DeployOptions:
     """The one node that the controller can reach. The others are reached from it, through the mesh."""
     features: tuple[str, ...] = ()
     """The names of those in features/registry.py that are switched on."""
+    allow_passwordless_root: bool = False
+    """Put a node into an open mesh even if it lets root in without a password."""
 
     def __post_init__(self) -> None:
         if not 3 <= self.revert_after_s <= 86400:

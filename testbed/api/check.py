@@ -15,6 +15,7 @@ def check(
     accept_new_keys: bool = False,
     via: str | None = None,
     allow_management_radio: bool = False,
+    allow_passwordless_root: bool = False,
 ) -> list[NodeCheck]:
     """Say for every node whether it is ready, and what to fix if not. Nothing on the nodes changes.
 
@@ -24,7 +25,10 @@ def check(
         [[], [], [], []]
     """
     options = DeployOptions(
-        accept_new_keys=accept_new_keys, via=via, allow_management_radio=allow_management_radio
+        accept_new_keys=accept_new_keys,
+        via=via,
+        allow_management_radio=allow_management_radio,
+        allow_passwordless_root=allow_passwordless_root,
     )
     with reach(inventory, lab) as live:
         return check_nodes(live, options)

@@ -18,6 +18,7 @@ from planner.options import PlanOptions
 from planner.plan import Plan, load_plan
 from planner.validate import require_fits
 from playbooks.deploy.session import MeshSession
+from playbooks.node.checks.root_login import root_login_problems
 from playbooks.open_mesh import open_mesh
 from playbooks.operations.run import CommandResult, script_of
 from playbooks.options import DeployOptions
@@ -115,6 +116,7 @@ def deploy(
     accept_new_keys: bool = False,
     via: str | None = None,
     allow_management_radio: bool = False,
+    allow_passwordless_root: bool = False,
     revert_after_s: int = 60,
     enforce: bool = False,
     persist: bool = False,
@@ -129,6 +131,7 @@ def deploy(
     With `heal`, the nodes route round a dead node, link or gateway by themselves.
     `via` names the one node that can be reached directly; the others are reached through the mesh.
     With `persist`, `Deployment.keep` also stores the plan on the nodes, which then boot into it.
+    An open mesh is refused on a node whose root has no password, unless `allow_passwordless_root`.
 
     Example:
         >>> import testbed
@@ -141,6 +144,7 @@ def deploy(
         accept_new_keys=accept_new_keys,
         via=via,
         allow_management_radio=allow_management_radio,
+        allow_passwordless_root=allow_passwordless_root,
         revert_after_s=revert_after_s,
         features=tuple(name for name, is_on in switches.items() if is_on),
     )
@@ -158,6 +162,7 @@ def deploy(
         for feature in mesh.parts.features:
             if warning := feature.plan_warning(plan, is_made_for_it=fingerprint is not None):
                 log.warning("%s", warning)
+        _tell_who_can_get_in(mesh, options)
         if dry_run:
             yield Deployment(mesh, plan, mesh.preview(plan))
         else:
@@ -167,6 +172,16 @@ def deploy(
                 yield deployment
             if persist and not mesh.is_kept:
                 log.warning("The plan is neither kept nor stored, as `Deployment.keep` was not called")
+
+
+def _tell_who_can_get_in(mesh: MeshSession, options: DeployOptions) -> None:
+    inventory, is_allowed = mesh.inventory, options.allow_passwordless_root
+    if inventory.encryption != "sae" and not mesh.parts.clock.is_emulated:
+        log.info("The mesh is open: anyone in range can join it and read it. `encryption: sae` closes it")
+    for name, node in mesh.nodes.items():
+        for problem in root_login_problems(inventory, node.facts.sections, is_allowed=is_allowed):
+            if not problem.blocks:
+                log.warning("%s: %s", name, problem)
 
 
 def _fingerprint(mesh: MeshSession, options: PlanOptions) -> str | None:

@@ -12,6 +12,7 @@ from testbed.cli.options import (
     JsonOption,
     LabOption,
     ManagementRadioOption,
+    PasswordlessRootOption,
     ViaOption,
 )
 from testbed.cli.output import print_json, say
@@ -20,6 +21,7 @@ from testbed.cli.output import print_json, say
 def check(
     inventory: InventoryArgument,
     allow_management_radio: ManagementRadioOption = False,
+    allow_passwordless_root: PasswordlessRootOption = False,
     accept_new_keys: AcceptNewKeysOption = False,
     via: ViaOption = None,
     lab: LabOption = False,
@@ -33,6 +35,7 @@ def check(
         accept_new_keys=accept_new_keys,
         via=via,
         allow_management_radio=allow_management_radio,
+        allow_passwordless_root=allow_passwordless_root,
     )
     ready = sum(node.ready for node in checks)
     if as_json:

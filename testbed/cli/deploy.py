@@ -14,6 +14,7 @@ from testbed.cli.options import (
     JsonOption,
     LabOption,
     ManagementRadioOption,
+    PasswordlessRootOption,
     ViaOption,
 )
 from testbed.cli.output import print_json, print_table, say
@@ -49,6 +50,7 @@ def deploy(
         int, typer.Option(metavar="SECONDS", help="How long a node waits for a silent controller.")
     ] = 60,
     allow_management_radio: ManagementRadioOption = False,
+    allow_passwordless_root: PasswordlessRootOption = False,
     accept_new_keys: AcceptNewKeysOption = False,
     via: ViaOption = None,
     lab: LabOption = False,
@@ -66,6 +68,7 @@ def deploy(
         accept_new_keys=accept_new_keys,
         via=via,
         allow_management_radio=allow_management_radio,
+        allow_passwordless_root=allow_passwordless_root,
         revert_after_s=revert_after,
         enforce=enforce,
         persist=persist,

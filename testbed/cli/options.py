@@ -21,6 +21,10 @@ ViaOption = Annotated[
     str | None,
     typer.Option("--via", metavar="NODE", help="Reach the other nodes through the mesh, from this one."),
 ]
+PasswordlessRootOption = Annotated[
+    bool,
+    typer.Option("--allow-passwordless-root", help="Run an open mesh on nodes whose root has no password."),
+]
 ManagementRadioOption = Annotated[
     bool, typer.Option("--allow-management-radio", help="Use a radio even if it carries the SSH connection.")
 ]

@@ -10,6 +10,7 @@ from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.iw_detect import UNKNOWN_MESH
 from playbooks.errors import NodeError, NodesError
 from playbooks.node.checks.radios import LOCKED_DOMAIN, MODE_NAMES
+from playbooks.node.checks.root_login import root_login_problems
 from playbooks.node.checks.wired_side import wired_side_problems
 from playbooks.node.managers.network_managers import SharedManagerError, radio_release
 from playbooks.node.problem import Problem
@@ -57,6 +58,7 @@ def node_problems(inventory: Inventory, facts: Facts, options: DeployOptions) ->
                 "Reach the node another way, take the radio out of the inventory, "
                 "or pass --allow-management-radio.",
             )
+    yield from root_login_problems(inventory, facts.sections, is_allowed=options.allow_passwordless_root)
 
 
 def _missing(facts: Facts, radio: Radio) -> Problem:

@@ -12,7 +12,7 @@ from playbooks.errors import NodeError
 from playbooks.net import iproute
 from playbooks.net.firewall.detect import Firewalls, firewall_probe
 from playbooks.node.managers import network_managers
-from playbooks.node.reading import login_path
+from playbooks.node.reading import login_path, root_login
 from playbooks.node.reading.login_path import LoginPath, find_login_path
 from playbooks.node.saved_state import PLAN_FILE, RECORD_FILE, SavedState
 from playbooks.node.services import babeld, boot_service, queues
@@ -56,6 +56,7 @@ def probe(*, with_queues: bool = False, is_wired: bool = False, is_gateway: bool
             network_managers.PROBE,
             boot_service.PROBE,
             login_path.PROBE,
+            root_login.PROBE,
             babeld.PROBE,
             queues.probe(wanted=with_queues),
             firewall_probe(is_wired=is_wired, is_gateway=is_gateway),
