@@ -58,7 +58,7 @@ def detect_radios(
         handle = "phy#" + files.get(f"{folder}/index", "")
         kernel_driver = files.get(f"{folder}/device/uevent", "").removeprefix("DRIVER=")
         own = {name: d for name, d in sorted(devices.items()) if d.phy == handle and name in interfaces}
-        for index, on_radio in _by_radio(wiphy, own).items():
+        for index, on_radio in by_radio(wiphy, own).items():
             channels = wiphy.channels_of(index)
             blank = DetectedRadio(
                 interface=f"mesh-{handle[4:]}" + ("" if index is None else f"-{index}"),
@@ -82,7 +82,7 @@ def detect_radios(
             yield from _on_one_radio(blank, wiphy, on_radio, sections, interfaces, last_applied)
 
 
-def _by_radio(wiphy: Wiphy, devices: dict[str, Device]) -> dict[int | None, dict[str, Device]]:
+def by_radio(wiphy: Wiphy, devices: dict[str, Device]) -> dict[int | None, dict[str, Device]]:
     """Sort a wiphy's interfaces by radio. One that is tied to none gets the first that has no interface."""
     if len(wiphy.radio_ranges_mhz) < 2:
         return {None: devices}

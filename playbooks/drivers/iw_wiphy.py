@@ -15,6 +15,7 @@ _FORBIDDEN = {
     "passive": "no IR",
 }
 _MAX_STREAMS = 4
+_FREQUENCY_RANGE = re.compile(r"(\d{1,6})(?:\.\d+)? MHz - (\d{1,6})(?:\.\d+)? MHz")
 
 
 @dataclass(frozen=True)
@@ -75,8 +76,9 @@ def _wiphy(block: str) -> Wiphy:
         has_he="HE Iftypes" in block,
         has_6ghz=bool(re.search(r"\* 6\d{3}(\.\d)? MHz \[\d+\](?! \(disabled)", block)),
         radio_ranges_mhz={
-            int(index): [(int(a), int(b)) for a, b in re.findall(r"(\d{1,6}) MHz - (\d{1,6}) MHz", text)]
-            for index, text in blocks(r"^\s*\* Idx (\d{1,3}):", block)
+            int(index): [(int(a), int(b)) for a, b in _FREQUENCY_RANGE.findall(text)]
+            # The second heading is that of OpenWrt's iw.
+            for index, text in blocks(r"^\s*(?:\* Idx|wiphy radio) (\d{1,3}):", block)
         },
         meshes_beside_access_point=any(
             _holds_both(groups, int(total))
@@ -104,7 +106,14 @@ def _band(text: str, ghz: Ghz, whole: str) -> BandCapabilities:
     }
     standards = tuple(name for name, has in offered.items() if has)
     # The kernel has no 802.11ax in IBSS, and the two before it only where the driver says so.
-    in_ibss = {"802.11n": "HT-IBSS" in whole, "802.11ac": "VHT_IBSS" in whole or "VHT-IBSS" in whole}
+    # OpenWrt's small iw prints no rates, no commands and no HT-IBSS, so there its absence tells nothing.
+    is_small = not rates and "Supported commands" not in whole
+    in_ibss = {
+        "802.11n": is_small or "HT-IBSS" in whole,
+        "802.11ac": "VHT_IBSS" in whole
+        or "VHT-IBSS" in whole
+        or (is_small and "extended features" not in whole),
+    }
     top_mcs = field(r"HT (?:TX/RX|RX) MCS rate indexes supported: 0-(\d{1,3})", text)
     return BandCapabilities(
         standards,

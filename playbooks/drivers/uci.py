@@ -8,7 +8,9 @@ from inventories.model.phy import channel_at
 from playbooks.drivers import uci_config, uci_hotplug
 from playbooks.drivers.base import AccessPoint, ChannelSurvey, DetectedRadio, Driver, Interface
 from playbooks.drivers.iw import Iw
+from playbooks.drivers.iw_detect import by_radio
 from playbooks.drivers.iw_parser import parse_devices
+from playbooks.drivers.iw_wiphy import parse_phys
 from playbooks.drivers.peers import Station
 from playbooks.drivers.radio_state import RadioConfig, RadioState
 from playbooks.drivers.uci_config import Router, is_disabled
@@ -50,16 +52,28 @@ class Uci(Driver):
     ) -> Iterator[DetectedRadio]:
         router = Router(sections)
         devices = parse_devices(sections["iw dev"]) if router.phys else {}
+        wiphys = (
+            parse_phys(sections["iw phy"])
+            if any(router.radio_index(device) is not None for device in router.phys)
+            else {}
+        )
         for device, phy in router.phys.items():
             number, mac = router.sysfs(phy, "index"), router.sysfs(phy, "macaddress") or ""
             handle, name = f"phy#{number}", f"mesh-{number}"
             present = {n: d for n, d in devices.items() if d.phy == handle and n in interfaces}
+            wiphy, index = wiphys.get(phy), router.radio_index(device)
+            if wiphy and index in (on_radios := by_radio(wiphy, present)) and index is not None:
+                present = on_radios[index]
+                if index:
+                    name, mac = f"{name}-{index}", _radio_address(mac, index)
+            else:
+                index = None
             macs = {mac, *(interfaces[n].mac for n in present)}
             applied, status = last_applied.get(mac, RadioState()), router.netifd[device]
             seen = [
                 r
                 for r in _IW.detect(sections, interfaces, dict.fromkeys(macs, applied))
-                if r.handle == handle
+                if r.handle == handle and index in (None, r.radio_index)
             ]
             # A radio that `iw` has borrowed from netifd stays with that driver until it is given back.
             is_borrowed = any("uci" not in last_applied[m].driver_data for m in macs & last_applied.keys())
@@ -179,6 +193,11 @@ def _label(radio: UciRadio, state: RadioState) -> str:
         return f"take the mesh out of UCI for {device}, and restart that radio"
     options = " ".join(f"{option}={shlex.quote(value)}" for option, value in _options(state).items())
     return f"uci set for {radio.interface}: {options}; wifi up {device}"
+
+
+def _radio_address(mac: str, index: int) -> str:
+    """Return a local address that stands for a further radio of a wiphy, which has only one of its own."""
+    return f"{(int(mac[:2] or '0', 16) | 2) ^ (index << 5 & 0xE0):02x}{mac[2:]}"
 
 
 def _mesh_address(mac: str) -> str:

@@ -13,7 +13,7 @@ SECTION_PREFIX = "mesh_testbed_"
 """A radio's name follows it, in the sections of `wireless` and `network` that a deploy stages."""
 
 _OPTIONS = (
-    "type|path|phy|macaddr|disabled|channel|band|htmode|country|txpower"
+    "type|path|phy|radio|macaddr|disabled|channel|band|htmode|country|txpower"
     "|device|mode|ifname|ssid|mesh_id|bssid|encryption|mesh_fwding|aliases|stopped"
 )
 # Only the options named here leave the node, and so no Wi-Fi key does.
@@ -141,6 +141,11 @@ class Router:
             if found and radio in self.netifd and options.get("type") == "mac80211":
                 phys[radio] = found[0]
         return phys
+
+    def radio_index(self, device: str) -> int | None:
+        """Return which of a wiphy's radios a section stands for, if the wiphy has several."""
+        index = self.uci[f"wireless.{device}"].get("radio", "")
+        return int(index) if index.isdecimal() else None
 
     def sysfs(self, phy: str, name: str) -> str | None:
         return self.sections.pairs("iw phys").get(f"/sys/class/ieee80211/{phy}/{name}")

@@ -14,6 +14,8 @@ FAILURE_PREFIX = "mesh-testbed: "
 _DRAFT_FILE = "/etc/hotplug.d/mesh-testbed.new"
 _FOLDER = "/var/run/mesh-testbed"
 _REPLAY_FILE = f"{_FOLDER}/replay"
+_EARLIER_MD5 = "abb8b0e280a1d3f8d128ef196f95883e"
+"""A released script that differs only where it cannot deploy at all, so a router may keep it."""
 
 PROBE = f"""echo "@@ hotplug"; md5sum {SCRIPT_FILE} 2>/dev/null
     echo "@@ replay"; cat {_REPLAY_FILE} 2>/dev/null"""
@@ -29,6 +31,10 @@ def _script() -> str:
 
 def script_md5() -> str:
     return hashlib.md5(f"{_script()}\n".encode(), usedforsecurity=False).hexdigest()
+
+
+def is_usable(md5: str) -> bool:
+    return md5 in (script_md5(), _EARLIER_MD5)
 
 
 def install() -> Script:

@@ -179,6 +179,8 @@ is_finished() { [ "$(cat "$dir/finished.$radio" 2>/dev/null)" = "$(cat "/sys/cla
 # restart the interface if it found the file changed. This fails if netifd has written it meanwhile.
 amend_supplicant() (
     file=/var/run/wpa_supplicant-$ifname.conf
+    # Its name from OpenWrt 25.12 on.
+    [ -e "$file" ] || file=/var/run/wpa-supplicant-$ifname.conf
     umask 077
     cp -p "$file" "$file.netifd" && awk -v key_file="$key_file" -v lines="$network_lines" '
         /^[ \t]*sae_password=/ { getline key <key_file; $0 = "\tsae_password=\"" key "\"" }

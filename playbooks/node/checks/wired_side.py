@@ -7,6 +7,7 @@ from ipaddress import IPv4Interface
 from inventories.base.errors import did_you_mean
 from inventories.model.inventory import Inventory
 from inventories.model.node import Gateway
+from playbooks.drivers.iw_parser import parse_devices
 from playbooks.net.ports import Ports
 from playbooks.node.problem import Problem
 from playbooks.node.reading.facts import Facts
@@ -37,8 +38,23 @@ def wired_side_problems(inventory: Inventory, facts: Facts) -> Iterator[Problem]
     for role, port in (("clients' interface", ports.clients), ("uplink", ports.uplink)):
         if port and port.interface in radios:
             yield Problem(f"its {role} {port.interface} is a radio of the mesh", "Name another `interface`.")
+        elif port and (radio := _displacing_radio(inventory, facts, port.interface)):
+            yield Problem(
+                f"its {role} {port.interface} is on {radio}, a radio of the mesh, "
+                "and the deploy would turn it off",
+                "Take that radio out of the inventory, or name another `interface`.",
+            )
         elif port and not _PLAIN_NAME.fullmatch(port.interface):
             yield Problem(f"a firewall cannot name its {role} {port.interface!r}", "Rename the interface.")
+
+
+def _displacing_radio(inventory: Inventory, facts: Facts, interface: str) -> str | None:
+    """Return the listed radio that an interface is on. Only an access point stays up beside a mesh."""
+    device = parse_devices(facts.sections["iw dev"]).get(interface)
+    if device is None or device.mode == "AP":
+        return None
+    listed = ((radio.name, facts.find_radio(radio)) for radio in inventory.nodes[facts.node].radios)
+    return next((name for name, found in listed if found and interface in found.aliases), None)
 
 
 def _gateway_problems(gateway: Gateway, facts: Facts, ports: Ports) -> Iterator[Problem]:

@@ -30,9 +30,7 @@ def firewall_releases(
     subject, router = f"traffic within {network}", Router(sections)
     if any(radio.driver.interface_owner == "netifd" for radio in radios):
         interfaces = sorted(radio.interface for radio in radios)
-        if router.hotplug_md5 != uci_hotplug.script_md5() or not router.lets_through(
-            str(network), interfaces
-        ):
+        if not uci_hotplug.is_usable(router.hotplug_md5) or not router.lets_through(str(network), interfaces):
             open_firewall = shlex.join(uci_hotplug.call("open_firewall", str(network), *interfaces))
             uninstall = f"[ ! -e {uci_hotplug.SCRIPT_FILE} ] || {shlex.join(uci_hotplug.call('uninstall'))}"
             yield ManagerRelease(

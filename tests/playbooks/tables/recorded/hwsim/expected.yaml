@@ -89,40 +89,40 @@ digests:
   other channels --enforce: f90ac5d7b43b
   same plan --heal: 1e4ba778ab59
   other channels --heal: a37bbd517c5c
-  same plan --persist: 071e6250626f
-  other channels --persist: 0b4258fd4412
+  same plan --persist: 2b5f16128723
+  other channels --persist: 2678c2719268
   same plan --via: 93780d78efa5
-  first deploy --enforce --heal: 40e98044adc9
+  first deploy --enforce --heal: 5c9726fe2c46
   other channels --enforce --heal: 84e15b3d622e
-  first deploy --enforce --persist: b8cc7a6f108c
-  same plan --enforce --persist: f43fd7acd2bc
-  other channels --enforce --persist: 625c5e949590
+  first deploy --enforce --persist: 075b5c7e11cd
+  same plan --enforce --persist: 8e47ccfc6e92
+  other channels --enforce --persist: df762a791b9b
   first deploy --enforce --via: 1ac39a3b4845
   same plan --enforce --via: f6e7c7b7b7ab
   other channels --enforce --via: 50bfe9c160ef
-  first deploy --heal --persist: 63b91a69aa9d
-  same plan --heal --persist: 78ddf9d5b229
-  other channels --heal --persist: 333c33f46bb9
+  first deploy --heal --persist: 09a60d1b2f7c
+  same plan --heal --persist: 05966ccd64a7
+  other channels --heal --persist: 8cf42897fc39
   first deploy --heal --via: 1ac39a3b4845
   same plan --heal --via: 58e11949178b
   other channels --heal --via: 4ea3e2c8173b
   first deploy --persist --via: 1ac39a3b4845
-  same plan --persist --via: 91e2f2c574c2
-  other channels --persist --via: d32401cfaff9
-  first deploy --enforce --heal --persist: 0e6635ce8d82
-  same plan --enforce --heal --persist: fd363cb4e901
-  other channels --enforce --heal --persist: 929d19fa4d2f
+  same plan --persist --via: 9d3373dbf7c4
+  other channels --persist --via: bcbaa1587521
+  first deploy --enforce --heal --persist: d604ad278e2b
+  same plan --enforce --heal --persist: 383423130cdb
+  other channels --enforce --heal --persist: cf39540b8d3a
   first deploy --enforce --heal --via: 1ac39a3b4845
   same plan --enforce --heal --via: 7fb5a50da91f
   other channels --enforce --heal --via: a512388f7bd9
   first deploy --enforce --persist --via: 1ac39a3b4845
-  same plan --enforce --persist --via: cb31512829cc
-  other channels --enforce --persist --via: 8175b0453893
+  same plan --enforce --persist --via: 2814747bbd12
+  other channels --enforce --persist --via: 8ca80cce3d80
   first deploy --heal --persist --via: 1ac39a3b4845
-  same plan --heal --persist --via: 12071ab8721b
-  other channels --heal --persist --via: 1758cf329465
+  same plan --heal --persist --via: 1680d904ff6d
+  other channels --heal --persist --via: 15aff1c0ab68
   first deploy --enforce --heal --persist --via: 1ac39a3b4845
-  same plan --enforce --heal --persist --via: 377fcbc2e718
+  same plan --enforce --heal --persist --via: c309803642a4
   babeld takes over: 9a8968bf21bf
 texts:
   1: 'n2 ends with: ip rule add iif mesh-3 priority 7704 table 699'
@@ -133,7 +133,7 @@ texts:
   6: n4
   7: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b90566846a38
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... cabb3343ef03
     undo: rm -f /var/run/mesh-testbed/record.json
   8: |-
     # take traffic within 10.77.0.0/16 from the firewall
@@ -144,8 +144,8 @@ texts:
     undo: [ ! -e /etc/hotplug.d/iface/90-mesh-testbed ] || sh /etc/hotplug.d/iface/90-mesh-testbed uninstall
   9: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 1c8310325b23
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b90566846a38
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... ec8b0bd3094b
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... cabb3343ef03
   10: |-
     # uci set for mesh-3: mode=mesh mesh_id=mesh-testbed-1 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=1 radio1.htmode=NOHT default_radio1.disabled=1; wifi up radio1
     sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3
@@ -497,8 +497,8 @@ texts:
     undo: ip rule del iif lo priority 32800 table 703
   100: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b90566846a38
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... d2a52a9e5ab3
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... cabb3343ef03
   101: |-
     # tc on mesh-3: hold the flows to their rates
     printf '%s\n'
@@ -904,8 +904,8 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_dab4b00d8fe84493'"'"'
-    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... a7341685c8de
+    steps() { cat <<'"'"'END_8ac461acd773b01a'"'"'
+    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 117e638ab80f
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
     }; do again true || break; done
@@ -1024,7 +1024,7 @@ texts:
     'until { { flock 9 && printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'printf \'"\'"\'"\'"\'"\'"\'"\'"\'%s\\n\'"\'"'... 2c4ee53ba197
     }; do again '"'"'write the replay script'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 820651a50767
-    END_dab4b00d8fe84493
+    END_8ac461acd773b01a
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -1315,8 +1315,8 @@ texts:
   124: 'n4: n2 runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
   125: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 2d45266d5e57
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b90566846a38
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... caa9f83a0c6c
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... cabb3343ef03
   126: |-
     # add the mesh's accept rules (iptables)
     "iptables -w -t filter -S | sed -n '/mesh_testbed_ccdcc220/s/^-A/-D/p' | while re"... 329868d9492f
@@ -1530,7 +1530,234 @@ texts:
     until { mkdir -p /etc/hotplug.d/iface && printf '"'"'%s\n'"'"' '"'"'# mesh-testbed put this file here, and `testbed restore` or a reboot takes it away.
     #
     #
-    <uci_hotplug.sh>'"'"' >/etc/hotplug.d/mesh-testbed.new && flock /var/run/mesh-testbed mv /etc/hotplug.d/mesh-testbed.new /etc/hotplug.d/iface/90-mesh-testbed && sh /etc/hotplug.d/iface/90-mesh-testbed open_firewall 10.77.0.0/16 @mesh-testbed-interface-0@ @mesh-testbed-interface-1@
+    dir=/var/run/mesh-testbed
+    self=/etc/hotplug.d/iface/90-mesh-testbed
+    zone=meshtestbed
+
+    fail() { echo "mesh-testbed: $*" >&2; exit 1; }
+    within() {
+    left=$1; shift
+    until "$@"; do [ $((left -= 1)) -ge 0 ] || return 1; sleep 1; done
+    }
+    is_committed() { uci -q get "/etc/config/$1" >/dev/null; }
+    remove_section() {
+    uci -q revert "$1"
+    ! is_committed "$1" || uci delete "/etc/config/$1"
+    }
+
+    put() { if [ -n "$2" ]; then uci set "$1=$2"; else uci -q delete "$1"; fi; }
+    override() {
+    was=$(uci -q get "wireless.$1")
+    [ "$was" != "$2" ] || return 0
+    uci add_list "wireless.$section.overrides=$1:$2:$was:$(uci -q get "/etc/config/wireless.$1")" &&
+    put "wireless.$1" "$2"
+    }
+
+    drop_overrides() {
+    for entry in $(uci -q get "wireless.$section.overrides"); do
+    option=wireless.${entry%%:*}; entry=${entry#*:}
+    ours=${entry%%:*}; entry=${entry#*:}
+    was=${entry%%:*} was_saved=${entry#*:}
+    [ "$(uci -q get "$option")" = "$ours" ] || continue
+    uci -q revert "$option"
+    if is_committed "wireless.$section"; then
+    [ "$(uci -q get "$option")" != "$ours" ] || put "/etc/config/$option" "$was"
+    elif [ "$was" != "$was_saved" ]; then
+    put "$option" "$was"
+    fi
+    done
+    }
+
+    netifd_says() { ubus call network.wireless status "{\"device\":\"$radio\"}" | grep -c "$1"; }
+    is_settled() { [ "$(netifd_says '"'"'"'"'"'"'"'"'"pending": true'"'"'"'"'"'"'"'"')" = 0 ]; }
+    interfaces() { iw dev | awk -v phy="$phy" '"'"'"'"'"'"'"'"'/^phy#/ { on = $1 == phy } on && $1 == "Interface" { print $2 }'"'"'"'"'"'"'"'"'; }
+    idle_interfaces() { for name in $(interfaces); do grep -q down "/sys/class/net/$name/operstate" && echo "$name"; done; }
+    is_joined() { [ "$(cat "/sys/class/net/$ifname/carrier" 2>/dev/null)" = 1 ]; }
+
+    count_access_points() {
+    count=0
+    for name in $(interfaces); do
+    case $(iw dev "$name" info) in
+    *"ssid "*"type AP"*) count=$((count + 1)) ;;
+    *"type AP"*) ubus call "hostapd.$name" get_status 2>/dev/null | grep -q '"'"'"'"'"'"'"'"'"DFS"'"'"'"'"'"'"'"'"' && count=$((count + 1)) ;;
+    esac
+    done
+    }
+    has_access_points() { count_access_points; [ "$count" -ge "$1" ]; }
+    take_out() {
+    section=mesh_testbed_$radio
+    within 60 is_settled
+    count_access_points
+    if uci -q get "wireless.$section" >/dev/null; then
+    had=$(uci -q get "wireless.$section.access_points")
+    stopped=$(uci -q get "wireless.$section.stopped")
+    idle=$(uci -q get "wireless.$section.idle")
+    else
+    had=0 idle= stopped=$(netifd_says '"'"'"'"'"'"'"'"'"autostart": false'"'"'"'"'"'"'"'"')
+    [ "$(netifd_says '"'"'"'"'"'"'"'"'"up": true'"'"'"'"'"'"'"'"')" != 0 ] || idle=$(echo $(idle_interfaces))
+    fi
+    [ "${had:-0}" -ge "$count" ] || had=$count
+    drop_overrides
+    remove_section "wireless.$section"
+    remove_section "network.$section"
+    rm -f "$dir/finish.$radio" "$dir/finished.$radio"
+    }
+    restart_radio() {
+    wifi up "$radio" >/dev/null 2>&1
+    within 60 is_settled || fail "netifd is still setting up $radio after 60 s. See \`logread\` on the node."
+    }
+    require_access_points() {
+    [ "$(netifd_says '"'"'"'"'"'"'"'"'"disabled": true'"'"'"'"'"'"'"'"')" = 0 ] || return 0
+    wanted=$(netifd_says '"'"'"'"'"'"'"'"'"mode": "ap"'"'"'"'"'"'"'"'"')
+    [ "$wanted" -le "${had:-0}" ] || wanted=${had:-0}
+    within 30 has_access_points "$wanted" ||
+    fail "the access point on $radio did not come back. See \`logread\` on the node."
+    }
+    configure() {
+    radio=$1 phy=$2 finishing=$3; shift 3
+    take_out
+    read -r stand_in_key </proc/sys/kernel/random/uuid
+    for setting in "network.$section=interface" "network.$section.proto=none" "wireless.$section=wifi-iface"; do
+    uci set "$setting" || fail "uci refused $setting"
+    done
+    for setting in "device=$radio" "network=$section" "key=$stand_in_key" "phy=$phy" \
+    "access_points=$had" "stopped=$stopped" "idle=$idle" "$@"; do
+    case ${setting%%=*} in
+    +*) uci add_list "wireless.$section.${setting#+}" ;;
+    *.*) override "${setting%%=*}" "${setting#*=}" ;;
+    *) [ -z "${setting#*=}" ] || uci set "wireless.$section.$setting" ;;
+    esac || fail "uci refused $setting"
+    done
+    for name in $idle; do iw dev "$name" del 2>/dev/null; done
+    printf '"'"'"'"'"'"'"'"'%s\n'"'"'"'"'"'"'"'"' "$finishing" >"$dir/finish.$radio"
+    restart_radio
+    finish "$radio" || fail "$radio did not join the mesh. See \`logread\` on the node."
+    require_access_points
+    }
+
+    unconfigure() {
+    radio=$1 phy=$2
+    take_out
+    if [ "$stopped" = 1 ]; then
+    wifi down "$radio" >/dev/null 2>&1
+    ubus call network reload
+    within 60 is_settled
+    else
+    restart_radio
+    require_access_points
+    fi
+    for name in $idle; do [ -e "/sys/class/net/$name" ] || iw "$phy" interface add "$name" type managed; done
+    }
+
+    finish() {
+    radio=$1
+    [ -s "$dir/finish.$radio" ] || return 0
+    ifname= key_file= network_lines=
+    . "$dir/finish.$radio"
+    [ -n "$ifname" ] || return 0
+    within 30 is_joined || return 1
+    if ! is_finished; then
+    sleep 2
+    within 60 is_settled && within 30 is_joined || return 1
+    read -r index <"/sys/class/net/$ifname/ifindex"
+    if ubus list "wpa_supplicant.$ifname" >/dev/null 2>&1; then
+    within 5 amend_supplicant && before_join || return 1
+    elif [ -n "$key_file" ]; then
+    ip link set dev "$ifname" down
+    fail "netifd started $ifname with no encryption. Install a wpad-mesh package."
+    else
+    rejoin || return 1
+    fi
+    echo "$index" >"$dir/finished.$radio"
+    within 30 is_joined || return 1
+    fi
+    tune
+    }
+
+    is_finished() { [ "$(cat "$dir/finished.$radio" 2>/dev/null)" = "$(cat "/sys/class/net/$ifname/ifindex")" ]; }
+    amend_supplicant() (
+    file=/var/run/wpa_supplicant-$ifname.conf
+    umask 077
+    cp -p "$file" "$file.netifd" && awk -v key_file="$key_file" -v lines="$network_lines" '"'"'"'"'"'"'"'"'
+    /^[ \t]*sae_password=/ { getline key <key_file; $0 = "\tsae_password=\"" key "\"" }
+    /^}/ { print lines "\n# mesh-testbed" }
+    { print }'"'"'"'"'"'"'"'"' "$file" >"$file.new" || exit
+    chown network "$file.new" 2>/dev/null
+    mv "$file.new" "$file"
+    ubus call "wpa_supplicant.$ifname" reload
+    status=$?
+    grep -qx '"'"'"'"'"'"'"'"'# mesh-testbed'"'"'"'"'"'"'"'"' "$file" || { rm -f "$file.netifd"; exit 1; }
+    mv "$file.netifd" "$file"
+    exit $status
+    )
+
+    reload_firewall() {
+    if command -v fw4; then fw4 -q reload; elif command -v fw3; then fw3 -q reload; fi >/dev/null 2>&1
+    true
+    }
+
+    add_once() { case " $(uci -q get "$1") " in *" $2 "*) ;; *) uci add_list "$1=$2" ;; esac; }
+    open_firewall() {
+    [ -e /etc/config/firewall ] || return 0
+    network=$1; shift
+    uci batch <<END || return 1
+    set firewall.mesh_testbed=zone
+    set firewall.mesh_testbed.name=$zone
+    set firewall.mesh_testbed.input=REJECT
+    set firewall.mesh_testbed.output=ACCEPT
+    set firewall.mesh_testbed.forward=REJECT
+    END
+    for name; do add_once firewall.mesh_testbed.device "$name"; done
+    for chain in input forward; do
+    rule=firewall.mesh_testbed_$chain
+    uci batch <<END || return 1
+    set $rule=rule
+    set $rule.name=mesh-testbed-$chain
+    set $rule.src=$zone
+    set $rule.proto=all
+    set $rule.family=ipv4
+    set $rule.target=ACCEPT
+    END
+    add_once "$rule.src_ip" "$network"
+    add_once "$rule.dest_ip" "$network"
+    done
+    uci set "firewall.mesh_testbed_forward.dest=$zone"
+    reload_firewall
+    }
+
+    configured_radios() { uci -q show wireless | sed -n '"'"'"'"'"'"'"'"'s/^wireless\.mesh_testbed_\([^.]*\)=wifi-iface$/\1/p'"'"'"'"'"'"'"'"'; }
+
+    uninstall() {
+    [ -z "$(configured_radios)" ] || return 0
+    if [ -e /etc/config/firewall ]; then
+    for name in $(uci -q show firewall | sed -n '"'"'"'"'"'"'"'"'s/^firewall\.\(mesh_testbed[^.=]*\)=.*/\1/p'"'"'"'"'"'"'"'"'); do
+    remove_section "firewall.$name"
+    done
+    reload_firewall
+    for chain in $(nft list table inet fw4 2>/dev/null | sed -n "s/.*chain \([a-z_]*_$zone\) .*/\1/p"); do
+    nft delete chain inet fw4 "$chain"
+    done
+    fi
+    rm -f "$self"
+    }
+
+    interface_came_up() {
+    if [ -e "$dir/record.json" ]; then
+    case $INTERFACE in mesh_testbed_*) (finish "${INTERFACE#mesh_testbed_}") ;; esac
+    [ ! -e "$dir/replay" ] || sh "$dir/replay"
+    else
+    for name in $(configured_radios); do (unconfigure "$name" "$(uci get "wireless.mesh_testbed_$name.phy")"); done
+    uninstall
+    fi
+    }
+
+    exec </dev/null
+    [ "$1" != iface ] || [ "$ACTION" = ifup ] || exit 0
+    mkdir -p -m 700 "$dir" && exec 9<"$dir" && flock 9
+    case $1 in
+    iface) [ ! -e "$self" ] || interface_came_up >/dev/null 2>&1 ;;
+    *) "$@" ;;
+    esac'"'"' >/etc/hotplug.d/mesh-testbed.new && flock /var/run/mesh-testbed mv /etc/hotplug.d/mesh-testbed.new /etc/hotplug.d/iface/90-mesh-testbed && sh /etc/hotplug.d/iface/90-mesh-testbed open_firewall 10.77.0.0/16 @mesh-testbed-interface-0@ @mesh-testbed-interface-1@
     }; do again '"'"'take traffic within 10.77.0.0/16 from the firewall'"'"' || break; done
     until { sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 '"'"'@mesh-testbed-wiphy-1@'"'"' '"'"'ifname=@mesh-testbed-interface-1@
     key_file='"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"'
@@ -2278,8 +2505,8 @@ texts:
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
   175: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b1ecb4dff061
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b90566846a38
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 980e263349a2
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... cabb3343ef03
   176: |-
     # sysctl net/ipv4/conf/all/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/rp_filter
@@ -2549,7 +2776,7 @@ texts:
   230: |-
     # hand traffic within 10.77.0.0/16 back to the firewall
     [ ! -e /etc/hotplug.d/iface/90-mesh-testbed ] || sh /etc/hotplug.d/iface/90-mesh-testbed uninstall
-    undo: "mkdir -p /etc/hotplug.d/iface && printf '%s\\n' '# mesh-testbed put this file her"... 7c9c18d843dd
+    undo: "mkdir -p /etc/hotplug.d/iface && printf '%s\\n' '# mesh-testbed put this file her"... f8cb4f30d3f3
   231: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
