@@ -26,6 +26,14 @@ def dropping_hooks(listing: str) -> Iterator[tuple[str, bool]]:
             yield hook, by_last_rule
 
 
+def rejecting_jumps(listing: str) -> Iterator[tuple[str, str]]:
+    """Yield each jump of all packets from a built-in chain to one that ends by dropping them."""
+    for name, target in re.findall(r"^-A (INPUT|FORWARD) -[jg] (\S+)$", listing, re.MULTILINE):
+        rules = re.findall(rf"^-A {re.escape(target)} (.*)", listing, re.MULTILINE)
+        if rules and _DROPS_ALL.match(f"-A chain {rules[-1]}") and not any("RETURN" in r for r in rules):
+            yield name, target
+
+
 def at_head(program: str, rules: Sequence[FirewallRule], title: str) -> RuleSet:
     return _rule_set(program, rules, title, "-I {chain}")
 

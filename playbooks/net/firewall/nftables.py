@@ -48,14 +48,19 @@ def dropping_chains(ruleset: str) -> Iterator[DroppingChain]:
                 yield DroppingChain(family, table, name, base[1], by_last_rule)
 
 
-def rule_text(rule: FirewallRule, mark: str) -> str:
+def owned_tables(ruleset: str) -> set[tuple[str, str]]:
+    """Return the family and name of each table that only the process which made it may change."""
+    return set(re.findall(r"^table (\S+) (\S+) \{.*\n\s*flags .*\bowner\b", ruleset, re.M))
+
+
+def rule_text(rule: FirewallRule, mark: str, family: str = "inet") -> str:
     fields = {
         "iifname": [f'"{name}"' for name in rule.inbound],
         "oifname": [f'"{name}"' for name in rule.outbound],
         "ip saddr": rule.sources,
         "ip daddr": rule.destinations,
     }
-    words = ["meta nfproto ipv4"] if rule.verdict == "accept" else []
+    words = ["meta nfproto ipv4"] if rule.verdict == "accept" and family == "inet" else []
     words += [f"{key} {{ {', '.join(values)} }}" for key, values in fields.items() if values]
     return " ".join(
         [*words, *([_MATCHES[rule.match]] if rule.match else []), rule.verdict, f'comment "{mark}"']
@@ -93,7 +98,7 @@ def accepted_in(chain: DroppingChain, rules: Sequence[FirewallRule]) -> RuleSet:
         start = f"{shlex.quote(f'insert rule {place} position ')}$handle"
     else:
         last, start = "", shlex.quote(f"add rule {place}")
-    commands = " ".join(f"{start} {shlex.quote(f'{rule_text(rule, mark)};')}" for rule in rules)
+    commands = " ".join(f"{start} {shlex.quote(f'{rule_text(rule, mark, chain.family)};')}" for rule in rules)
     title = f"the mesh's accept rules in {place} (nftables)"
     return RuleSet(title, mark, "nft", len(rules), f"{remove}; {last}nft {commands}", remove)
 

@@ -9,6 +9,7 @@ from inventories.model.node import Radio
 from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.iw_detect import UNKNOWN_MESH
 from playbooks.errors import NodeError, NodesError
+from playbooks.node.checks.owners_setup import owners_setup_problems
 from playbooks.node.checks.radios import LOCKED_DOMAIN, MODE_NAMES
 from playbooks.node.checks.root_login import root_login_problems
 from playbooks.node.checks.wired_side import wired_side_problems
@@ -58,6 +59,7 @@ def node_problems(inventory: Inventory, facts: Facts, options: DeployOptions) ->
                 "Reach the node another way, take the radio out of the inventory, "
                 "or pass --allow-management-radio.",
             )
+    yield from owners_setup_problems(inventory, facts)
     yield from root_login_problems(inventory, facts.sections, is_allowed=options.allow_passwordless_root)
 
 

@@ -87,9 +87,13 @@ class Facts:
     def can_split(self) -> bool:
         return self.full_ip and "fib_multipath_hash_policy" in self.sysctls
 
+    @property
+    def ip_listing(self) -> str:
+        return self.sections["ip" if self.full_ip else "small ip"]
+
     @cached_property
     def kernel(self) -> iproute.IpState:
-        return iproute.parse_ip_state(self.sections["ip" if self.full_ip else "small ip"])
+        return iproute.parse_ip_state(self.ip_listing)
 
     @property
     def firewalls(self) -> Firewalls:
