@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 from inventories.base.errors import TestbedError
-from playbooks.shell.steps import Step
 
 
 class NodeError(TestbedError):
@@ -18,9 +17,10 @@ class NodeError(TestbedError):
 class StepError(NodeError):
     """A node ran a step, and the step failed."""
 
-    def __init__(self, node: str, cause: str, step: Step | None = None) -> None:
+    def __init__(self, node: str, cause: str, position: int = 0) -> None:
         super().__init__(node, cause)
-        self.step = step
+        self.position = position
+        """The step's index among those that were sent together."""
 
 
 class LockedError(NodeError):

@@ -14,7 +14,7 @@ _ROUTE = re.compile(
 )
 
 
-class Decision(NamedTuple):
+class DecidingRule(NamedTuple):
     priority: int
     rule: str
     table: str
@@ -22,7 +22,7 @@ class Decision(NamedTuple):
     """None if the packet is refused."""
 
 
-def decide(listing: str, destination: IPv4Network, priorities: range) -> Decision | None:
+def decide(listing: str, destination: IPv4Network, priorities: range) -> DecidingRule | None:
     """Return the first rule that routes a whole network. Rules for only some packets are passed over."""
     for priority, rule, table, suppressed in _RULE.findall(listing):
         if int(priority) not in priorities:
@@ -37,5 +37,5 @@ def decide(listing: str, destination: IPv4Network, priorities: range) -> Decisio
         if matches:
             shortness, _, kind, interface = min(matches)
             if kind != "throw" and -shortness > int(suppressed or -1):
-                return Decision(int(priority), rule, table, None if kind else interface)
+                return DecidingRule(int(priority), rule, table, None if kind else interface)
     return None

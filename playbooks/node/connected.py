@@ -93,7 +93,7 @@ class ConnectedNode:
             reply = self.rollback.change(steps, earlier_undo, self._probe(), ip_batches=self.facts.full_ip)
         except StepError as error:
             said = kernel_messages(self.rollback, self.radios.values())
-            raise StepError(self.name, error.cause + said, error.step) from None
+            raise StepError(self.name, error.cause + said, error.position) from None
         self._learn(reply)
 
     def move_to(self, wanted: NodeState) -> list[Step]:
@@ -224,8 +224,7 @@ class ConnectedNode:
                 self._make(steps)
                 break
             except StepError as error:
-                at = next(number for number, step in enumerate(steps) if step is error.step)
-                failed, steps = steps[at], steps[at + 1 :]
+                failed, steps = steps[error.position], steps[error.position + 1 :]
                 is_hidden = failed.label and not failed.bookkeeping
                 failures.append(
                     error.cause + (f"\nIt was: {shell_text(failed.command)}" if is_hidden else "")

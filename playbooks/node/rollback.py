@@ -123,7 +123,8 @@ class RollbackSession:
                     or "it gave no reason"
                 )
                 step = culprit(batch, said)
-                raise StepError(self._shell.node, f"`{step}` failed: {reason}", step)
+                position = next(index for index, each in enumerate(steps) if each is step)
+                raise StepError(self._shell.node, f"`{step}` failed: {reason}", position)
         return sections
 
     def confirm(self) -> None:
