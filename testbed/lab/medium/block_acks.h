@@ -47,6 +47,19 @@ void agreeWithoutHandshake(Exchange& recipient, Device& originator, ns3::Mac48Ad
 template <typename... Arguments>
 void agreeWithoutHandshake(const Arguments&...) {}
 
+// ns-3 3.37 reports an expired frame in the middle of discarding another, which is then freed twice. So
+// the report waits here until the event under way has ended.
+inline void deferExpiry(ns3::WifiNetDevice& device) {
+    auto sender = device.GetMac()->GetQosTxop(uint8_t(0));
+    auto manager = sender->GetBaManager();
+    auto discard = &ns3::BlockAckManager::NotifyDiscardedMpdu;
+    sender->GetWifiMacQueue()->TraceDisconnectWithoutContext("Expired", ns3::MakeCallback(discard, manager));
+    sender->GetWifiMacQueue()->TraceConnectWithoutContext(
+        "Expired", ns3::Callback<void, ns3::Ptr<const ns3::WifiMpdu>>([=](ns3::Ptr<const ns3::WifiMpdu> frame) {
+            ns3::Simulator::ScheduleNow(discard, manager, frame);
+        }));
+}
+
 // Call this before each frame. It does nothing once the two have agreed.
 inline void agreeOnBlockAcks(ns3::WifiNetDevice& originator, ns3::WifiNetDevice& recipient) {
     auto mac = recipient.GetMac();

@@ -175,6 +175,7 @@ class Medium {
         ns3::YansWifiPhyHelper phy = airs[band]->receiver(index);
         phy.SetChannel(newChannel());
         auto device = makeDevice(index, mesh.bands[band], widthMhz, streams, hasMinstrel, phy);
+        if (mesh.bands[band].aggregates()) deferExpiry(*device);
         // A device that the radio has left still sends what it had queued, though to nobody.
         auto isInUse = [&radio, own = ns3::PeekPointer(device)] { return radio.channel && radio.device == own; };
         trace<ns3::WifiConstPsduMap, ns3::WifiTxVector, double>(

@@ -3,6 +3,8 @@
 import pytest
 
 import testbed
+from testbed.lab.offline_survey import link_capacities_mbps
+from testbed.lab.physics import Physics
 from tests.support.worlds import outcome, surveyed, world
 
 pytestmark = pytest.mark.slow
@@ -22,3 +24,13 @@ def test_a_plan_from_ranges_does_not():
     truth = world(500, "5x5", [36, 44, 52], "6")
     guess = truth.replace(propagation=None, range_m={"communication": 51, "interference": 60})
     assert outcome(truth, testbed.plan(guess, work=10_000), duration_s=1).share < 0.85
+
+
+def test_aggregates_may_expire_in_the_queue_of_a_radio_that_is_turned_off():
+    """With these links, ns-3 3.37 on its own frees a frame twice."""
+    truth, physics = world(2001, "5x5", [36, 40, 44, 48], "ac"), Physics(leak_dbm=-200, fast_acks=True)
+    delivery = {
+        (signal.source, signal.target): signal.delivery for signal in surveyed(truth, physics).signals
+    }
+    ways = [(a, b) for (a, b), share in delivery.items() if min(share, delivery.get((b, a), 0)) >= 0.3]
+    assert max(link_capacities_mbps(truth, 36, ways[:30], physics=physics).values()) > 20
