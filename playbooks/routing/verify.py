@@ -152,7 +152,8 @@ def _likely_cause(configs: NodeConfigs, link: Hop, station: Station | None) -> s
 
 
 def explain_dead_link(station: Station | None, *, encrypted: bool) -> str:
-    if station is None:
+    # A radio may list a peer to which it has only sent.
+    if station is None or (station.rx_packets == 0 and station.signal_dbm is None):
         cause = (
             "the nodes are probably out of each other's range. Check the antennas, or run `testbed survey`."
         )

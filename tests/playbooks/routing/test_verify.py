@@ -19,6 +19,7 @@ from tests.support.probes import recorded
     [
         (None, "out of each other's range"),
         (Station(-40, peering="BLOCKED"), "peering is BLOCKED"),
+        (Station(tx_packets=10, tx_failed=10, rx_packets=0), "out of each other's range"),
         (Station(-90, peering="ESTAB"), "only -90 dBm"),
         (Station(-40, peering="ESTAB", tx_packets=12, tx_failed=9), "9 frames got no acknowledgement"),
         (Station(-40, peering="ESTAB", tx_packets=12, tx_failed=0), "firewall"),
