@@ -226,12 +226,22 @@ class Network:
         )
 
     @cached_property
-    def tcp_capacity_mbps(self) -> Floats:
-        """Arcs by channels: the TCP goodput of each arc alone, with its acknowledgements coming back."""
+    def _tcp_parts(self) -> tuple[Floats, Floats]:
+        """Arcs by channels: the airtime of 1 Mbit/s of TCP's segments, and of its acknowledgements."""
         forward, reverse = np.array([tcp_airtime(b.phy, b.rts_threshold) for b in self.bands])[self.band_of].T
         backwards_mbps = self._full_frames_mbps[np.arange(len(self.tails)) ^ 1]
-        capacities_mbps: Floats = 1 / (forward / self._full_frames_mbps + reverse / backwards_mbps)
-        return capacities_mbps
+        return forward / self._full_frames_mbps, reverse / backwards_mbps
+
+    @cached_property
+    def tcp_capacity_mbps(self) -> Floats:
+        """Arcs by channels: the TCP goodput of each arc alone, with its acknowledgements coming back."""
+        segments, acknowledgements = self._tcp_parts
+        return 1 / (segments + acknowledgements)
+
+    @cached_property
+    def tcp_reverse_share(self) -> Floats:
+        """Arcs by channels: the part of a TCP hop's airtime that counts on the opposite arc."""
+        return self._tcp_parts[1] * self.tcp_capacity_mbps * self.is_directed
 
     def capacity_for(self, flow: int) -> Floats:
         """Return arcs by channels: the goodput of each arc alone, in this flow's protocol."""

@@ -52,6 +52,10 @@ def neighbourhoods_of(network: Network, routes: Sequence[FlowPath]) -> Neighbour
     tcp = network.is_tcp[[route.flow for route in routes]][columns]
     if tcp.any():
         airtime[tcp] = 1 / network.tcp_capacity_mbps[arcs[tcp], on[tcp]]
+        reverse = airtime[tcp] * network.tcp_reverse_share[arcs[tcp], on[tcp]]
+        airtime[tcp] -= reverse
+        airtime, arcs = np.append(airtime, reverse), np.append(arcs, arcs[tcp] ^ 1)
+        columns, on = np.append(columns, columns[tcp]), np.append(on, on[tcp])
     position: dict[tuple[int, int], int] = {}
     places = zip((arcs if network.is_directed else arcs & ~1).tolist(), on.tolist(), strict=True)
     rows = np.array([position.setdefault(place, len(position)) for place in places], np.int64)
@@ -62,9 +66,8 @@ def neighbourhoods_of(network: Network, routes: Sequence[FlowPath]) -> Neighbour
         weights = weights.maximum(_inter_radio_weights(network, used))
 
     def count_senders() -> Ints:
-        tails = np.array(network.tails, np.int64)[np.concatenate([arcs, arcs[tcp] ^ 1])]
-        places = (np.concatenate([rows, rows[tcp]]), tails)
-        sending = sparse.csr_array((np.ones(len(tails)), places), (len(used), len(network.names)))
+        tails = np.array(network.tails, np.int64)[arcs]
+        sending = sparse.csr_array((np.ones(len(tails)), (rows, tails)), (len(used), len(network.names)))
         return np.asarray(np.diff(sparse.csr_array(weights @ sending).indptr), np.int64)
 
     return Neighbourhoods(used, sparse.csr_array(weights @ own), count_senders)

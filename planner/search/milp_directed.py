@@ -23,7 +23,11 @@ def limit_directed_neighbourhoods(
     terms: dict[NumberedHop, dict[int, float]] = defaultdict(dict)
     for flow, columns in loads.items():
         for (arc, channel), column in columns.items():
-            terms[arc, channel][column] = 1 / network.capacity_for(flow)[arc, channel]
+            whole = 1 / network.capacity_for(flow)[arc, channel]
+            reverse = network.tcp_reverse_share[arc, channel] if network.is_tcp[flow] else 0
+            terms[arc, channel][column] = whole * (1 - reverse)
+            if reverse:
+                terms[arc ^ 1, channel][column] = whole * reverse
     for hop, own, row, most in zip(hops, airtime, *_weights(network, hops), strict=True):
         arc, channel = hop
         program.row([own, *terms[hop]], [-1, *terms[hop].values()], 0, 0)

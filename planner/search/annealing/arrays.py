@@ -73,6 +73,7 @@ def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> S
         (network.max_capacity_mbps / np.array(capacities_mbps)).ravel(),
         np.array([network.graphs.index(graph) * len(arcs) for graph in network.graph_of]),
         np.array([gateway for choices in _gateway_choices(network) for gateway in choices], np.int64),
+        network.tcp_reverse_share.ravel() if network.is_tcp.any() else np.zeros(0),
         network.leaks.ravel(),
     ]
     return SearchProblem(
@@ -93,6 +94,7 @@ def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> S
         conflicts=conflicts,
         weights=weights,
         weight_step=1 / WEIGHT_STEPS,
+        reverse_share=plain[6],
         first_row=plain[4],
         node_info=records(
             state.NodeInfo,
@@ -108,7 +110,7 @@ def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> S
         exits=plain[0],
         limits=records(state.Limit, len(groups), group=groups[:, 0], most=groups[:, 1]),
         overlapping=plain[1],
-        leaks=plain[6],
+        leaks=plain[7],
         distance=plain[2],
         gateways=plain[5],
     )
@@ -209,7 +211,7 @@ def chain_tables(network: Network, paths_per_flow: int, scale: float, **flow_fie
         paths=records(state.PathState, paths, first_airtime=first_airtime * network.capacity_mbps.size),
         hops=integers(paths, max_hops),
         saved=integers(_SAVED_PATHS),
-        changes=records(state.Change, 2 * _SAVED_PATHS * max_hops),
+        changes=records(state.Change, 4 * _SAVED_PATHS * max_hops),
         interferers=records(state.Interferer, 4 * paths * max_hops),
         labels=records(state.Label, 2 * nodes),
         queue=integers(2 * nodes),

@@ -24,6 +24,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "
 _INLINED = (
     state.weights_of,
     state.list_interferers,
+    state.record,
     state.open_channels,
     state.paths_per_flow,
     state.grant,

@@ -62,6 +62,8 @@ class SearchProblem(NamedTuple):
     weights: list[int]
     """For each conflict, in steps: the other arc's weight for this one, plus 256 times the reverse."""
     weight_step: float
+    reverse_share: list[float]
+    """For each cell, the part of a TCP hop's airtime that counts on the opposite arc."""
     first_row: list[int]
     """For each channel, where the rows of its conflict graph begin."""
     node_info: list[NodeInfo]
@@ -321,14 +323,22 @@ def shift(
     problem: SearchProblem, chain: Chain, path: int, first: int, end: int, rate: float, paths: int
 ) -> None:
     """Apply a change to some hops of a path, as part of the move under way."""
-    status, first_airtime = chain.status[0], chain.paths[path]["first_airtime"]
+    first_airtime = chain.paths[path]["first_airtime"]
     for position in range(first, end):
         arc, channel = chain.hops[path][position] >> 6, chain.hops[path][position] & 63
         airtime = rate * problem.airtime[first_airtime + arc * problem.channels + channel]
-        change = chain.changes[status["changes"]]
-        change["arc"], change["channel"], change["airtime"], change["paths"] = arc, channel, airtime, paths
-        status["changes"] += 1
-        status["delta"] += apply(problem, chain, arc, channel, airtime, paths)
+        reverse = problem.reverse_share[arc * problem.channels + channel] if first_airtime else 0.0
+        for back in range(2 if reverse else 1):
+            record(problem, chain, arc ^ back, channel, airtime * (reverse if back else 1 - reverse), paths)
+
+
+def record(problem: SearchProblem, chain: Chain, arc: int, channel: int, airtime: float, paths: int) -> None:
+    """Apply a change to one cell so that it can be undone."""
+    status = chain.status[0]
+    change = chain.changes[status["changes"]]
+    change["arc"], change["channel"], change["airtime"], change["paths"] = arc, channel, airtime, paths
+    status["changes"] += 1
+    status["delta"] += apply(problem, chain, arc, channel, airtime, paths)
 
 
 def paths_per_flow(chain: Chain) -> int:
