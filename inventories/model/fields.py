@@ -172,7 +172,7 @@ class InventoryFields(InventoryModel):
     outdoor: Annotated[bool | None, OMIT_UNSET] = None
     """Whether the nodes stand outdoors, where the country may allow fewer channels."""
     radar: Annotated[bool | None, OMIT_UNSET] = None
-    """Whether real nodes may use channels that need radar detection."""
+    """Plans for radar channels as real nodes could use them. A deploy cannot start radar detection."""
     network: field_types.Network = IPv4Network("10.77.0.0/16")
     """The addresses of the mesh, a /20 or more. Nothing else on the nodes may use them."""
     tx_power_dbm: field_types.Power | None = None

@@ -34,7 +34,7 @@ def rule_notes(inventory: Inventory, used: Collection[int], widths_mhz: Mapping[
         if indoor and inventory.outdoor is None and all(n.outdoor is None for n in inventory.nodes.values()):
             yield f"There, {channels_are(indoor)} only for indoors. On roofs, set `outdoor: true`."
         yield from _power_notes(fixed, used)
-    if radar and not inventory.radar:
+    if radar:
         yield f"Real nodes will refuse what needs radar detection: {channels_are(radar)} shared with radar."
 
 
