@@ -30,7 +30,8 @@ def best_draft(request: PlanRequest, clock: Stopwatch) -> Draft:
 
     def run(number: int, seconds: float, steps: int | None) -> Draft:
         budget = Budget(clock() + request.effort * seconds, steps and round(request.effort * steps), clock)
-        seeded = replace(options, seed=options.seed + number * _SEED_STEP)
+        # Runs of different lengths part ways by themselves, and so each depends only on its own steps.
+        seeded = replace(options, seed=options.seed + (0 if steps else number * _SEED_STEP))
         return make_draft(networks, request.objective, seeded, budget, request.previous)
 
     if not find_algorithm(options.algorithm).is_strongest:
@@ -83,10 +84,10 @@ def _runs(request: PlanRequest, spent_s: Callable[[], float]) -> Iterator[tuple[
 
 
 def run_steps(work: int, nodes: int) -> list[int]:
-    """Return 10,000, 30,000, 100,000 and so on up to `work`, from the first that suits the mesh's size."""
+    """Return those of 10,000, 30,000, 100,000 and so on below `work` that suit the mesh, and then `work`."""
     series = (factor * 10**power for power in count(4) for factor in (1, 3))
     suited = dropwhile(lambda steps: steps < _STEPS_PER_NODE * nodes, series)
-    return [next(suited), *takewhile(lambda steps: steps <= work, suited)]
+    return [*takewhile(lambda steps: steps < work, suited), work]
 
 
 def luby(number: int) -> int:

@@ -19,10 +19,10 @@ GRID = testbed.generate_mesh(rows=6, columns=6, flows=4, max_mbps=9)
 @pytest.mark.parametrize(
     ("work", "nodes", "steps"),
     [
-        (1, 4, [10_000]),
-        (99_999, 30, [10_000, 30_000]),
+        (1, 4, [1]),
+        (99_999, 30, [10_000, 30_000, 99_999]),
         (300_000, 100, [30_000, 100_000, 300_000]),
-        (1, 1000, [300_000]),
+        (100_000, 1000, [100_000]),
     ],
 )
 def test_the_runs_of_less_work_begin_those_of_more(work, nodes, steps):
