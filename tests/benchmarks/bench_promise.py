@@ -127,7 +127,7 @@ if __name__ == "__main__":
     parser.add_argument("sets", nargs="*", default=list(SETS))
     parser.add_argument("--against")
     parser.add_argument("--physics", choices=PHYSICS, default="lab")
-    parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--first-seed", type=int, default=2000)
     arguments = parser.parse_args()
     for name in arguments.sets:
         print(f"{name}, emulated", flush=True)
