@@ -11,6 +11,8 @@ from inventories.model.phy import DATAGRAM_BYTES, STANDARDS, Ghz, PhyMode, cente
 
 DEFAULT_STANDARD = "802.11b"
 DEFAULT_NOISE_DBM = -94.0
+DEFAULT_TX_POWER_DBM = 16
+"""What a radio is taken to send with where the inventory does not say."""
 _NEIGHBOUR_GAP_MHZ = 15
 
 

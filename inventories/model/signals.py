@@ -12,12 +12,10 @@ from numpy.typing import NDArray
 
 from inventories.base import size_limits
 from inventories.base.errors import InputError
-from inventories.model.band import Band
+from inventories.model.band import DEFAULT_TX_POWER_DBM, Band
 from inventories.model.fields import Propagation
 from inventories.model.inventory import Inventory
 
-DEFAULT_TX_POWER_DBM = 16
-"""What a radio is taken to send with where the inventory does not say."""
 _LOSS_AT_1_M_DB = {"2.4": 40.1, "5": 46.7}
 """In free space."""
 _NEGLIGIBLE_BELOW_NOISE_DB = 12

@@ -1,9 +1,8 @@
 """What a country's power limits leave of a node's transmit power on each channel."""
 
-from inventories.model.band import Band, band_of
+from inventories.model.band import DEFAULT_TX_POWER_DBM, Band, band_of
 from inventories.model.inventory import Inventory
 from inventories.model.phy import CHANNELS
-from inventories.model.signals import DEFAULT_TX_POWER_DBM
 from inventories.regulatory.channels import domain_of, rules_on
 
 _CARD_POWER_DBM = 20

@@ -7,7 +7,6 @@ from itertools import pairwise
 from inventories.model.band import Band, band_of
 from inventories.model.capacity import datagram_share, default_capacity_mbps, overhead_us
 from inventories.model.inventory import Inventory
-from inventories.model.signals import signal_table
 from inventories.model.topology import has_topology, topology
 from playbooks.deploy.clock import PathTraffic
 
@@ -59,6 +58,8 @@ def _capacity_mbps(band: Band) -> float:
 
 def _reached(inventory: Inventory, band: Band) -> dict[str, set[str]]:
     """Return the nodes at which each node's frames arrive, however weakly."""
+    from inventories.model.signals import signal_table  # loads NumPy
+
     names, table = list(inventory.nodes), signal_table(inventory, band)
     reached: dict[str, set[str]] = {name: set() for name in names}
     for sender, receiver in zip(table.senders.tolist(), table.receivers.tolist(), strict=True):

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from inventories.model.band import Band, band_of, bands_of, declared_bands
+from inventories.model.band import DEFAULT_TX_POWER_DBM, Band, band_of, bands_of, declared_bands
 from inventories.model.capacity import default_capacity_mbps
 from inventories.model.inventory import Inventory
 from inventories.model.phy import CHANNELS, STANDARDS, center_mhz
-from inventories.model.signals import DEFAULT_TX_POWER_DBM, signal_table, tx_power_dbm
+from inventories.model.signals import signal_table, tx_power_dbm
 from inventories.model.topology import topology
 from inventories.regulatory.power import power_limit_dbm
 from testbed.lab.physics import LAB_PHYSICS, Physics

@@ -11,10 +11,9 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations, islice, permutations, product
 from typing import NamedTuple
 
-from inventories.model.band import Band, are_neighbours, band_of
+from inventories.model.band import DEFAULT_TX_POWER_DBM, Band, are_neighbours, band_of
 from inventories.model.inventory import Inventory
 from inventories.model.phy import DATAGRAM_BYTES
-from inventories.model.signals import DEFAULT_TX_POWER_DBM
 from measurements.kinds.survey.signal_readings import Figures, read_while_sending, signal_figures
 from measurements.sampling.link_test import Assignment, one_hop_plan
 from measurements.sampling.sample import after_overrun
