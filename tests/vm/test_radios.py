@@ -119,7 +119,7 @@ def test_a_setting_that_a_card_loses_is_given_again(bench):
     shadow_iw(pair, "n3", "*txpower*", "[ -e /run/lost ] || exec touch /run/lost")
     steps = deployed(pair, TOGETHER, verify=False)
     assert steps["n3"].count("iw dev wlan0 set txpower fixed 1000") == 2
-    assert "txpower 10.00" in sh(pair, "n3", "rm /run/lost && iw dev wlan0 info")
+    assert "txpower 10.00" in sh(pair, "n3", "ls /run/lost && iw dev wlan0 info")
     testbed.restore(pair)
 
 
