@@ -33,6 +33,7 @@ log = logging.getLogger("testbed.plan")
 
 _SMALL_NODES = 16
 _RESTARTED_NODES = 40
+_SLOW_NODES = 300
 _PATHS_PER_FLOW = 3
 _MAX_SHARE = 0.9
 """The scale follows the carried share only while some demand is left over. Floors stand for the rest."""
@@ -54,6 +55,8 @@ class Tuning(NamedTuple):
     penalty_weights: tuple[float, float]
     runs: int
     compile_above_nodes: int
+    trial_shares: tuple[float, ...] = _TRIAL_SHARES
+    paths_per_flow: int = _PATHS_PER_FLOW
 
 
 def _tuning(network: Network) -> Tuning:
@@ -62,7 +65,9 @@ def _tuning(network: Network) -> Tuning:
         return Tuning((0.07, 0.005), (1.0, 6.0), 1, _SMALL_NODES)
     if len(network.names) <= _RESTARTED_NODES:
         return Tuning((0.12, 0.04), (3.0, 10.0), 3, _SMALL_NODES // 2)
-    return Tuning((0.12, 0.012), (1.3, 10.0), 1, _SMALL_NODES // 2)
+    large = Tuning((0.12, 0.012), (1.3, 10.0), 1, _SMALL_NODES // 2)
+    # Rating the routes of a very large mesh takes longer than a short run, the more so if flows split.
+    return large._replace(trial_shares=(), paths_per_flow=1) if len(network.names) > _SLOW_NODES else large
 
 
 @dataclass(frozen=True)
@@ -98,7 +103,7 @@ class Annealer:
         runs = self.tuning.runs
         # Time that one run leaves goes to the next, but steps are shared out beforehand.
         shares = [1 / (runs if budget.steps else runs - done) for done in range(runs)]
-        for share in (*(_TRIAL_SHARES if bound_mbps < math.inf else ()), *shares):
+        for share in (*(self.tuning.trial_shares if bound_mbps < math.inf else ()), *shares):
             found += self._cool(budget.part(share), start)
             best = self.objective.best_of(self.network, (solution for solution, _ in found))
             if best and best.goodput_mbps >= bound_mbps * (1 - TOLERANCE):
@@ -156,7 +161,7 @@ class Annealer:
             if floors_mbps is None
             else floors_mbps[network.radio_flows] / capacity_mbps
         )
-        each = 1 if self.objective.single_path else _PATHS_PER_FLOW
+        each = 1 if self.objective.single_path else self.tuning.paths_per_flow
         scale = start.scale if start and self.objective.saturate else 1
         chain = chain_tables(network, each, scale, demand=self.demands, ceiling=self.ceilings, least=least)
         status = chain.status[0]
