@@ -21,11 +21,10 @@ from planner.drafts.restarts import best_draft
 from planner.model.budget import Budget, NotRepeatableError, Stopwatch
 from planner.model.reachability import requirements
 from planner.model.solution import Solution
+from planner.search.annealing.search import is_slow_to_rate
 from planner.search.milp import size
 
 _MAX_NODES = 30
-_MAX_SIGNAL_NODES = 300
-"""With signals, trying additions to a larger mesh takes seconds."""
 _TINY_CHOICES = 200
 """A mesh of up to so many choices of a flow, an arc and a channel is tried with a radio more everywhere."""
 _MIN_ALLOWED_S, _ALLOWED_FACTOR = 2.0, 4
@@ -45,7 +44,7 @@ def what_limits(request: PlanRequest, draft: Draft, final: Solution, took_s: flo
     if request.on_one_channel:
         return sentences
     cost = adviser.cost_of_gateways()
-    if network.is_directed and len(network.names) > _MAX_SIGNAL_NODES:
+    if is_slow_to_rate(network):
         return [*sentences, *cost]
     return [*sentences, *(adviser.advice(final, full) if full else ()), *cost]
 

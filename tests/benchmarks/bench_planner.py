@@ -1,6 +1,6 @@
 """The planner against its targets. Name the parts to run, or none for all; a missed target exits with 1.
 
-usage: python -m tests.benchmarks.bench_planner [square] [quick] [full] [small] [gain] [scale]
+usage: python -m tests.benchmarks.bench_planner [square] [quick] [full] [small] [gain] [scale] [signals]
 """
 
 import csv
@@ -16,6 +16,8 @@ from statistics import mean, median
 import yaml
 
 import testbed
+from inventories.model.band import bands_of
+from inventories.model.signals import signal_table
 from planner.options import PlanOptions
 from planner.pipeline import make_baseline
 from tests.conftest import SHARED
@@ -147,8 +149,29 @@ def scale():
     judge("best ÷ load-aware", best["goodput_mbps"] / paper["goodput_mbps"], low=1.01)
 
 
+def signals():
+    """1,000 nodes 25 m apart under rate control, with the signals that a survey would list."""
+    grid = testbed.generate_mesh(rows=25, columns=40, flows=200, max_mbps=2)
+    nodes = {
+        name: {"position": [metres / 4 for metres in node.position]} for name, node in grid.nodes.items()
+    }
+    truth = grid.replace(nodes=nodes, propagation={}, mcs="auto", rate_mbps=None, capacity_mbps=None)
+    names, table = list(truth.nodes), signal_table(truth, *bands_of(truth).values())
+    listed = [
+        {"from": names[a], "to": names[b], "dbm": round(dbm)}
+        for a, b, dbm in zip(*(column[table.dbm > -86].tolist() for column in table), strict=True)
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        testbed.save_inventory(truth.replace(propagation=None, signals=listed), file := f"{folder}/grid.yaml")
+        for algorithm in ("load-aware", "best"):
+            plan, seconds, megabytes = command("plan", file, "--algorithm", algorithm)
+            print(f"{len(listed):,} signals, {algorithm}: {plan['goodput_mbps']:.1f} Mbit/s")
+            judge(f"{algorithm}, seconds", seconds, high=15)
+            judge(f"{algorithm}, MB", megabytes, high=1000)
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (square, quick, full, small, gain, scale)}
+    parts = {part.__name__: part for part in (square, quick, full, small, gain, scale, signals)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     testbed.plan(testbed.generate_mesh(), work=1, min_share=0)  # any compile happens here

@@ -49,6 +49,11 @@ def is_small(network: Network) -> bool:
     return len(network.names) <= _SMALL_NODES
 
 
+def is_slow_to_rate(network: Network) -> bool:
+    """Say whether rating a mesh's routes takes seconds in all."""
+    return network.is_directed and len(network.names) > _SLOW_NODES
+
+
 class Tuning(NamedTuple):
     temperatures: tuple[float, float]
     """At the start of a run, and at its end."""
@@ -67,7 +72,7 @@ def _tuning(network: Network) -> Tuning:
         return Tuning((0.12, 0.04), (3.0, 10.0), 3, _SMALL_NODES // 2)
     large = Tuning((0.12, 0.012), (1.3, 10.0), 1, _SMALL_NODES // 2)
     # Rating the routes of a very large mesh takes longer than a short run, the more so if flows split.
-    return large._replace(trial_shares=(), paths_per_flow=1) if len(network.names) > _SLOW_NODES else large
+    return large._replace(trial_shares=(), paths_per_flow=1) if is_slow_to_rate(network) else large
 
 
 @dataclass(frozen=True)
