@@ -122,8 +122,7 @@ class Reception:
         """Return the chance that a radio notices a frame, and so waits for it or locks on to it."""
         return chance(dbm - self.detection.threshold_dbm, math.hypot(self.fading_db, DRIFT_DB))
 
-    def hop_rates(self, senders: Ints, receivers: Ints, *, margin_db: float | None = None) -> HopRates:
-        margin_db = _MARGIN_DB if margin_db is None else margin_db
+    def hop_rates(self, senders: Ints, receivers: Ints, *, margin_db: float = _MARGIN_DB) -> HopRates:
         there, back = (
             self.link_dbm(*ends) - margin_db for ends in ((senders, receivers), (receivers, senders))
         )
@@ -155,11 +154,6 @@ class Reception:
             capacity_mbps=np.minimum(scale * rates.capacity_mbps, self.band.capacity_mbps),
             success=table[:, 1].max(axis=0),
         )
-
-    def expected_capacity_mbps(self, source: str, target: str) -> float:
-        """Return what the signals promise of one hop today, with no margin for drift."""
-        sender, receiver = (np.array([self.names.index(name)]) for name in (source, target))
-        return float(self.hop_rates(sender, receiver, margin_db=0).capacity_mbps[0])
 
     def links(self) -> Iterator[tuple[str, str]]:
         """Yield the pairs whose frames get through both ways. Of very many, only the strongest count."""
