@@ -13,7 +13,7 @@ from inventories.model.node import Node
 
 # Written even at their defaults, so that a reader needs no knowledge of those.
 _ALWAYS = ("name", "standard", "channels", "rate_mbps", "capacity_mbps", "flows")
-_ONE_ENTRY_A_LINE = ("bands", "nodes", "links", "hears", "link_quality", "signals", "flows")
+_ONE_ENTRY_A_LINE = ("bands", "nodes", "links", "hears", "cables", "link_quality", "signals", "flows")
 _LINE_CHARACTERS = 110
 _TAG = "tag:yaml.org,2002:"
 
@@ -28,6 +28,8 @@ def inventory_yaml(inventory: Inventory, comment: str = "") -> str:
         del fields["channels"]  # The bands have them.
     if inventory.propagation and inventory.signals is None:
         fields["propagation"] = inventory.propagation.model_dump()
+    if inventory.cables:
+        fields["cables"] = [cable if len(cable) > 1 else cable["ends"] for cable in fields["cables"]]
     if inventory.foreign_load:
         fields["foreign_load"] = inventory.foreign_load
     root = yaml.MappingNode(f"{_TAG}map", [], flow_style=False)

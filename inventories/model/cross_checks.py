@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
+from inventories.base import size_limits
 from inventories.base.errors import did_you_mean
 from inventories.base.validation_errors import Place, ValidationIssue
 from inventories.model.band import channels_of_band, declared_bands
@@ -30,8 +31,25 @@ def inconsistencies(inventory: InventoryFields) -> Iterator[ValidationIssue]:
                 yield ValidationIssue(("nodes", name, "radios", index, "mac"), cause)
             elif radio.mac:
                 owners[radio.mac] = f"{radio.name} in {name}"
+    yield from _cables(inventory)
     yield from _client_subnets(inventory)
     yield from _flows(inventory)
+
+
+def _cables(inventory: InventoryFields) -> Iterator[ValidationIssue]:
+    pairs = [cable.ends for cable in inventory.cables]
+    yield from _ends(("cables",), pairs, (0, 1), inventory.nodes, "node")
+    yield from _repeats(("cables",), map(frozenset, pairs), "this cable")
+    for index, cable in enumerate(inventory.cables):
+        for end, interface in zip(cable.ends, cable.interfaces or (), strict=False):
+            if end in inventory.nodes and any(r.name == interface for r in inventory.nodes[end].radios):
+                cause = f"{interface} is a radio of {end}. Name the wired interface."
+                yield ValidationIssue(("cables", index, "interfaces"), cause)
+    cabled = {end for pair in pairs for end in pair}
+    for name, node in inventory.nodes.items():
+        if not node.radios and name not in cabled:
+            cause = f"a node without a cable has from 1 to the limit of {size_limits.RADIOS} radios, not 0."
+            yield ValidationIssue(("nodes", name, "radios"), cause)
 
 
 def _flows(inventory: InventoryFields) -> Iterator[ValidationIssue]:

@@ -12,6 +12,7 @@ from pydantic import (
 
 from inventories.base import size_limits
 from inventories.model import field_types
+from inventories.model.cable import Cable, CableOrPair
 from inventories.model.field_types import (
     Channel,
     Keyword,
@@ -189,6 +190,8 @@ class InventoryFields(InventoryModel):
     """The pairs that can talk. Otherwise from positions and range."""
     hears: Annotated[tuple[NamePair, ...], FAIL_FAST] | None = None
     """The pairs that interfere. Otherwise from positions and range; with neither, those within two hops."""
+    cables: Annotated[tuple[CableOrPair, ...], FAIL_FAST, Field(exclude_if=lambda cables: not cables)] = ()
+    """The pairs that a wire joins. It takes no airtime."""
     link_quality: Annotated[tuple[LinkQuality, ...], FAIL_FAST] = ()
     """What was measured on single links."""
     noise_dbm: Annotated[field_types.NoisePower | None, OMIT_UNSET] = None
@@ -207,6 +210,10 @@ class InventoryFields(InventoryModel):
     @property
     def gateways(self) -> tuple[str, ...]:
         return tuple(name for name, node in self.nodes.items() if node.gateway)
+
+    def cables_at(self, node: str) -> dict[str, Cable]:
+        """Return a node's cables, each under the node at its far end."""
+        return {c.ends[c.ends[0] == node]: c for c in self.cables if node in c.ends}
 
     def is_internet(self, name: str) -> bool:
         """Whether this end of a flow stands for any gateway, and not for a node."""

@@ -38,6 +38,8 @@ class Radio(InventoryModel):
     """The channels that this radio can use, if not all of the inventory's."""
     channel: Channel | None = None
     """Pins the radio to one channel."""
+    channel_today: Annotated[Channel | None, OMIT_UNSET] = None
+    """The channel that the radio is on before any plan. Plans are compared with it, and may leave it."""
     access_point: Annotated[bool | None, OMIT_UNSET] = None
     """Whether an access point runs on this radio too. It stays up, on the same channel as the mesh."""
     access_point_load: Annotated[Share | None, OMIT_UNSET] = None
@@ -99,8 +101,8 @@ class Node(InventoryModel):
     """[x, y] in metres."""
     outdoor: Annotated[bool | None, OMIT_UNSET] = None
     """Whether this node stands outdoors. Overrides the inventory's."""
-    radios: tuple[Radio, ...] = Field((Radio(name="wlan0"), Radio(name="wlan1")), min_length=1)
-    """A list, or a count that stands for wlan0, wlan1, and so on."""
+    radios: tuple[Radio, ...] = (Radio(name="wlan0"), Radio(name="wlan1"))
+    """A list, or a count that stands for wlan0, wlan1, and so on. A node with a cable may have none."""
     coupling: Annotated[tuple[Coupling, ...], FAIL_FAST] = ()
     """What `testbed interference` measured between this node's radios."""
     leakage: Annotated[tuple[Leakage, ...], FAIL_FAST] = ()
@@ -136,7 +138,7 @@ class Node(InventoryModel):
             raise ValueError("must be a count, or a list such as [{name: wlan0}, {name: wlan1}].")
         is_listed = isinstance(radios, list | tuple)
         count = len(radios) if is_listed else parse_quantity(radios)
-        if count not in range(1, size_limits.RADIOS + 1):
+        if count not in range(size_limits.RADIOS + 1):
             raise ValueError(f"a node has from 1 to the limit of {size_limits.RADIOS} radios, not {count:g}.")
         return [_named(radios[index] if is_listed else {}, index) for index in range(int(count))]
 

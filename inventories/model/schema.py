@@ -51,7 +51,7 @@ def inventory_schema() -> dict[str, Any]:
     del parts["Radio"]["required"]
     parts["Node"]["type"] = ["object", "null"]
     radios = parts["Node"]["properties"]["radios"]
-    radios |= {"type": ["integer", "array"], "default": 2, "minimum": 1, "maximum": size_limits.RADIOS}
+    radios |= {"type": ["integer", "array"], "default": 2, "minimum": 0, "maximum": size_limits.RADIOS}
     radios |= {"items": {"anyOf": [radios["items"], {"type": "string"}]}, "maxItems": size_limits.RADIOS}
     parts["Node"]["properties"]["gateway"]["anyOf"].append({"enum": [True, False, "yes", "no"]})
     parts["Node"]["properties"]["clients"]["anyOf"].append({"type": "string"})

@@ -52,13 +52,16 @@ def has_topology(inventory: Inventory) -> bool:
 
 
 def topology(inventory: Inventory, band: Band | None = None) -> Adjacency:
-    """Return the topology on one band or, without one, on all bands together."""
+    """Return the topology on one band or, without one, on all bands and cables together."""
     if band is not None:
         return _on_band(inventory, band)
     whole, *others = (_on_band(inventory, band) for band in bands_of(inventory).values())
     for other, node in product(others, whole.linked):
         whole.linked[node] |= other.linked[node]
         whole.heard[node] |= other.heard[node]
+    for a, b in (cable.ends for cable in inventory.cables):
+        whole.linked[a].add(b)
+        whole.linked[b].add(a)
     return whole
 
 

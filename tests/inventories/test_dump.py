@@ -128,7 +128,7 @@ def test_the_schema_accepts_what_the_loader_accepts(text):
     [
         "name: no nodes",
         "nodes: {a: {radois: 2}}",
-        "nodes: {a: {radios: 0}}",
+        "nodes: {a: {radios: -1}}",
         "nodes: {a: {position: [1]}}",
         "{nodes: {a: }, standard: 802.11z}",
         "{nodes: {a: , b: }, flows: [{from: a, to: b, mbps: fast}]}",
