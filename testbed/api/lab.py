@@ -10,7 +10,6 @@ from inventories.dump import write_inventory
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
 from playbooks.net.prefixes import has_wired_side
-from testbed.api.node_names import require_nodes
 
 
 @contextmanager
@@ -116,11 +115,48 @@ def wire_lab(live: Inventory | str | Path, nodes: Sequence[str] | None = None) -
     """
     from testbed.lab import lifecycle
 
-    live = load_inventory(live)
-    wired = live.nodes if nodes is None else require_nodes(live, nodes)
-    for state, is_wired in (("up", True), ("down", False)):
-        links = [f"node{index}" for index, name in enumerate(live.nodes) if (name in wired) == is_wired]
-        lifecycle.switch_links(live, state, links)
+    lifecycle.switch_wires(load_inventory(live), nodes)
+
+
+def kill_nodes(live: Inventory | str | Path, nodes: Sequence[str]) -> list[str]:
+    """Cut the power of some nodes of a running lab. Return those that had any.
+
+    Example:
+        >>> import testbed
+        >>> with testbed.emulate("lab4") as live:
+        ...     testbed.kill_nodes(live, ["n2"]), testbed.kill_nodes(live, ["n2", "n3"])
+        (['n2'], ['n3'])
+    """
+    from testbed.lab import lifecycle
+
+    return lifecycle.switch_power(load_inventory(live), nodes, on=False)
+
+
+def revive_nodes(live: Inventory | str | Path, nodes: Sequence[str]) -> list[str]:
+    """Boot killed nodes of a lab, and wait until any stored plan is in place. Return those that were dead.
+
+    Example:
+        >>> import testbed
+        >>> with testbed.emulate("lab4") as live:
+        ...     testbed.kill_nodes(live, ["n2"]), testbed.revive_nodes(live, ["n1", "n2"])
+        (['n2'], ['n2'])
+    """
+    from testbed.lab import lifecycle
+
+    return lifecycle.switch_power(load_inventory(live), nodes, on=True)
+
+
+def reboot_nodes(live: Inventory | str | Path, nodes: Sequence[str]) -> list[str]:
+    """Kill some nodes of a lab and revive them at once. Return their names.
+
+    Example:
+        >>> import testbed
+        >>> with testbed.emulate("lab4") as live:
+        ...     testbed.reboot_nodes(live, ["n2"])
+        ['n2']
+    """
+    kill_nodes(live, nodes)
+    return revive_nodes(live, nodes)
 
 
 @contextmanager

@@ -10,6 +10,9 @@ from testbed.cli.output import print_json, say
 
 commands = typer.Typer(rich_markup_mode=None, no_args_is_help=True, help="Keep an emulated lab running.")
 
+_LiveArgument = Annotated[Path, typer.Argument(metavar="LIVE", help="The inventory that `lab up` wrote.")]
+_NodesArgument = Annotated[list[str], typer.Argument(help="Nodes, or the lab's client and internet hosts.")]
+
 
 @commands.command()
 def up(
@@ -41,7 +44,7 @@ def up(
 
 @commands.command()
 def wire(
-    live: Annotated[Path, typer.Argument(metavar="LIVE", help="The inventory that `lab up` wrote.")],
+    live: _LiveArgument,
     nodes: Annotated[list[str] | None, typer.Argument(help="The nodes that keep it. By default all.")] = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -57,8 +60,42 @@ def wire(
 
 
 @commands.command()
+def kill(live: _LiveArgument, nodes: _NodesArgument, as_json: JsonOption = False) -> None:
+    """Cut the power of some nodes."""
+    from testbed.api.lab import kill_nodes
+
+    _report("killed", kill_nodes(live, nodes), nodes, "Dead already", as_json)
+
+
+@commands.command()
+def revive(live: _LiveArgument, nodes: _NodesArgument, as_json: JsonOption = False) -> None:
+    """Boot killed nodes. They keep only their /etc, and with it a plan of `deploy --persist`."""
+    from testbed.api.lab import revive_nodes
+
+    _report("revived", revive_nodes(live, nodes), nodes, "Running already", as_json)
+
+
+@commands.command()
+def reboot(live: _LiveArgument, nodes: _NodesArgument, as_json: JsonOption = False) -> None:
+    """Kill some nodes and revive them at once."""
+    from testbed.api.lab import reboot_nodes
+
+    _report("rebooted", reboot_nodes(live, nodes), nodes, "Running already", as_json)
+
+
+def _report(verb: str, changed: list[str], asked: list[str], otherwise: str, as_json: bool) -> None:
+    if as_json:
+        print_json({verb: changed})
+        return
+    unchanged = [name for name in dict.fromkeys(asked) if name not in changed]
+    for heading, names in ((verb.capitalize(), changed), (otherwise, unchanged)):
+        if names:
+            say(f"{heading}: {', '.join(names)}.")
+
+
+@commands.command()
 def down(
-    live: Annotated[Path, typer.Argument(metavar="LIVE", help="The inventory that `lab up` wrote.")],
+    live: _LiveArgument,
     as_json: JsonOption = False,
 ) -> None:
     """End a lab and every process in it."""

@@ -14,11 +14,11 @@ from inventories.model.inventory import Inventory
 from inventories.model.node import Node
 from testbed.lab.dependencies import SYSTEM_PATH
 from testbed.lab.expected_load import expected_load
+from testbed.lab.host import NODE_VIEW
 from testbed.lab.interfaces import MANAGEMENT_INTERFACE, management_address
 from testbed.lab.medium_config import describe_medium, emulated_mac, radio_indices
 from testbed.lab.names import node_aliases, plain_names
 from testbed.lab.namespaces import LAB_UID
-from testbed.lab.supervisor import NODE_VIEW
 from testbed.lab.wired_hosts import cables_of, wired_hosts
 
 _INTERFACE_NAME = rf"(?a)(?!(lo|all|default|{MANAGEMENT_INTERFACE})$)\w[\w.-]{{0,14}}"
@@ -55,11 +55,13 @@ def write_files(
         "layout.json": json.dumps(
             {
                 "nodes": layout,
+                "node_count": len(hosts),
                 "cables": cables_of(inventory, ports),
                 "medium": str(medium),
                 "load": 0 if slowdown else expected_load(inventory),
                 "min_slowdown": slowdown or 1,
                 "sshd": sshd,
+                "path": _search_path(),
                 "temporary": temporary,
             }
         ),
@@ -104,9 +106,12 @@ def _new_key(path: Path) -> str:
     return public.decode() + "\n"
 
 
-def _sshd_config() -> str:
+def _search_path() -> str:
     folders = f"{os.environ.get('PATH', '')}:{SYSTEM_PATH}".split(":")
-    path = ":".join(dict.fromkeys(f for f in folders if re.fullmatch(r'/[^"\\\n]*', f)))
+    return ":".join(dict.fromkeys(f for f in folders if re.fullmatch(r'/[^"\\\n]*', f)))
+
+
+def _sshd_config() -> str:
     return f"""\
 HostKey {NODE_VIEW}/host_key
 AuthorizedKeysFile {NODE_VIEW}/authorized_keys
@@ -114,7 +119,7 @@ PidFile none
 StrictModes no
 PasswordAuthentication no
 LogLevel ERROR
-SetEnv "PATH={path}"
+SetEnv "PATH={_search_path()}"
 Subsystem sftp internal-sftp
 """
 

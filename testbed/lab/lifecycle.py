@@ -1,18 +1,20 @@
 """Starting and stopping labs."""
 
 import fcntl
+import json
 import logging
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from inventories.base.errors import InputError, TestbedError
+from inventories.base.errors import InputError, TestbedError, did_you_mean
 from inventories.model.inventory import Inventory
 from inventories.model.topology import topology
 from testbed.lab.build import compiled
@@ -22,6 +24,7 @@ from testbed.lab.ssh_proxy import connect
 log = logging.getLogger("testbed.lab")
 
 _FOLDER_PREFIX = "mesh-lab-"
+_BOOT_TIMEOUT_S = 300
 
 
 @contextmanager
@@ -62,12 +65,52 @@ def is_running(live: Inventory) -> bool:
 
 def switch_links(live: Inventory, state: str, names: list[str]) -> None:
     """Have a running lab call `interfaces.set_hub_links`."""
-    folder = _folder_of(live)
-    if not is_running(live):
-        raise InputError(f"the lab of {live.name} is not running.")
-    with connect(str(folder), " ".join([state, *names]).encode()) as supervisor:
+    with connect(str(_running_folder(live)), " ".join([state, *names]).encode()) as supervisor:
         if supervisor.recv(16) != b"done":
             raise TestbedError("this lab cannot unplug anything. Start it anew with this version.")
+
+
+def switch_wires(live: Inventory, wired: Sequence[str] | None) -> None:
+    """Leave the management wire at some nodes only, or with None at all, in the inventory or not."""
+    layout = json.loads((_running_folder(live) / "layout.json").read_text())
+    every = range(layout.get("node_count", len(live.nodes)))  # an earlier release did not count them
+    kept = every if wired is None else _host_numbers(live, wired).values()
+    for state, is_kept in (("up", True), ("down", False)):
+        switch_links(live, state, [f"node{number}" for number in every if (number in kept) == is_kept])
+
+
+def switch_power(live: Inventory, names: Sequence[str], *, on: bool) -> list[str]:
+    """Cut the power of some hosts, or boot them to the end of their scripts. Return those that changed."""
+    numbers = _host_numbers(live, names)
+    request = " ".join(["on" if on else "off", *map(str, set(numbers.values()))])
+    with connect(str(_folder_of(live)), request.encode()) as supervisor, supervisor.makefile() as reply:
+        supervisor.settimeout(_BOOT_TIMEOUT_S)
+        try:
+            word, _, rest = reply.read().partition(" ")
+        except TimeoutError:
+            raise TestbedError(
+                f"a script in /etc/rc.d still runs after {_BOOT_TIMEOUT_S} s. See the node's /run/boot.log."
+            ) from None
+    if word == "failed":
+        raise TestbedError(f"the lab could not switch the power of {', '.join(numbers)}: {rest}")
+    if word != "done":
+        raise TestbedError("this lab cannot kill or revive nodes. Start it anew with this version.")
+    return [name for name, number in numbers.items() if str(number) in rest.split()]
+
+
+def _host_numbers(live: Inventory, names: Sequence[str]) -> dict[str, int]:
+    """Find hosts by their names in the inventory, which may have been edited, or else by those in the lab."""
+    aliases = re.findall(r"^Host (\S+)$", (_running_folder(live) / "ssh_config").read_text("utf-8"), re.M)
+    known = {alias: number for number, alias in enumerate(aliases)}
+    for name, node in live.nodes.items():
+        known.pop(name, None)
+        if (alias := (node.ssh or name).rpartition("@")[2]) in aliases:
+            known[name] = aliases.index(alias)
+    listed = [names] if isinstance(names, str) else names
+    for name in listed:
+        if name not in known:
+            raise InputError(f"the lab of {live.name} has no node {name!r}. {did_you_mean(name, known)}")
+    return {name: known[name] for name in listed}
 
 
 def stop_lab(live: Inventory) -> bool:
@@ -98,6 +141,13 @@ def _folder_of(live: Inventory) -> Path:
     if live.ssh_config is None or not is_lab(live):
         raise InputError(f"{live.name} is not a live inventory: give the file that `testbed lab up` wrote")
     return live.ssh_config.parent
+
+
+def _running_folder(live: Inventory) -> Path:
+    folder = _folder_of(live)
+    if not is_running(live):
+        raise InputError(f"the lab of {live.name} is not running.")
+    return folder
 
 
 def _is_locked(folder: int) -> bool:

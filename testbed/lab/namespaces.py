@@ -11,7 +11,7 @@ MOUNT, UTS, USER, PID, NET = 0x20000, 0x4000000, 0x10000000, 0x20000000, 0x40000
 LAB_UID = 1000
 
 _MS_BIND, _MS_REC, _MS_PRIVATE = 0x1000, 0x4000, 0x40000
-_MS_NOSUID_NODEV_NOEXEC = 0xE
+_MS_RDONLY, _MS_NOSUID_NODEV_NOEXEC, _MS_REMOUNT = 0x1, 0xE, 0x20
 _PR_SET_PDEATHSIG, _PR_CAP_AMBIENT, _PR_CAP_AMBIENT_RAISE = 1, 47, 2
 _CAPABILITY_VERSION_3 = 0x20080522
 
@@ -63,6 +63,12 @@ def mount(kind: str, target: str) -> None:
 
 def bind(source: str, target: str) -> None:
     _call("mount", os.fsencode(source), os.fsencode(target), None, ctypes.c_ulong(_MS_BIND | _MS_REC), None)
+
+
+def make_read_only(target: str) -> None:
+    """Forbid writing through a mount. A user namespace may not drop the limits that it already has."""
+    flags = _MS_REMOUNT | _MS_BIND | _MS_RDONLY | os.statvfs(target).f_flag & _MS_NOSUID_NODEV_NOEXEC
+    _call("mount", None, os.fsencode(target), None, ctypes.c_ulong(flags), None)
 
 
 def keep_mounts_private() -> None:

@@ -14,19 +14,16 @@ import signal
 import socket
 import subprocess
 import sys
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from pyroute2 import IPRoute
+from pyroute2 import IPRoute, NetlinkError
 
-from testbed.lab import interfaces, namespaces
+from testbed.lab import interfaces, namespaces, own_etc
+from testbed.lab.host import LabHost, fork
 from testbed.lab.ssh_proxy import SOCKET_NAME
-
-NODE_VIEW = "/run/mesh-lab"
-"""Where nodes see the lab's folder."""
 
 _NO_USER_NAMESPACES = """\
 this machine does not let you use user namespaces ({cause}). Run the command with sudo, or allow them:
@@ -52,22 +49,11 @@ def main() -> None:
         except OSError as error:
             print(_NO_USER_NAMESPACES.format(cause=error.strerror))
             return
-        first = _fork(_supervise)
+        first = fork(_supervise)
         signal.signal(signal.SIGTERM, lambda *_: os.kill(first, signal.SIGKILL))
         os.waitpid(first, 0)
     finally:
         shutil.rmtree(folder, ignore_errors=True)
-
-
-def _fork(work: Callable[[], object]) -> int:
-    if child := os.fork():
-        return child
-    try:
-        work()
-    except BaseException as error:
-        print(error, flush=True)
-    finally:
-        os._exit(0)
 
 
 def _supervise() -> None:
@@ -80,74 +66,55 @@ def _supervise() -> None:
     namespaces.mount("tmpfs", "radios")
     namespaces.bind("passwd", "/etc/passwd")
     namespaces.bind("group", "/etc/group")
+    own_etc.prepare()
     interfaces.apply_stock_settings()
 
-    networks = []
     with IPRoute() as hub:
-        for index, node in enumerate(layout["nodes"]):
-            radios = [interfaces.LabRadio(**radio) for radio in node["radios"]]
-            networks.append(interfaces.wire_node(hub, index, radios, default_route=node["default_route"]))
+        hosts = [LabHost(hub, number, layout) for number in range(len(layout["nodes"]))]
     with Path("medium").open() as description:
         command = [layout["medium"], "radios", str(layout["load"]), str(layout["min_slowdown"])]
         medium = subprocess.Popen(command, stdin=description, stdout=subprocess.PIPE)
-    for network, node in zip(networks, layout["nodes"], strict=True):
-        _boot(network, node, layout["sshd"])
+    for host in hosts:
+        host.boot()
     assert medium.stdout is not None
     word, _, slowdown = medium.stdout.readline().partition(b" ")
     if word != b"ready":
         raise RuntimeError(f"the medium did not start: {Path('log').read_text()[-1000:]}")
     Path("slowdown").write_bytes(slowdown)
     with IPRoute() as hub:
-        for cable in layout["cables"]:
-            near, far = (interfaces.CableEnd(**cable[end]) for end in ("near", "far"))
-            interfaces.lay_cable(
-                hub, networks, interfaces.Cable(near, far, cable["rate_mbps"]), int(slowdown)
-            )
-    for network in networks:
-        _await_sshd(network)
+        for cable in _cables(layout):
+            interfaces.lay_cable(hub, [host.network for host in hosts], cable, int(slowdown))
+            for end in (cable.near, cable.far):
+                hosts[end.host].note_cable_end(end.interface)
+    for host in hosts:
+        host.await_sshd()
+
+    def power_on(host: LabHost) -> None:
+        with IPRoute() as hub:
+            host.renew_network(hub)
+        for cable in _cables(layout):
+            for end in (cable.near, cable.far):
+                if end.host == host.number:
+                    interfaces.set_up_cable_end(host.network, cable, end, int(slowdown))
+        host.boot()
+        host.await_sshd()
 
     server = socket.create_server(SOCKET_NAME, family=socket.AF_UNIX, backlog=1024)
     print("ready", flush=True)
     # A temporary lab's starter holds standard input open, so the lab ends however the starter does.
-    _serve(server, [medium.stdout, sys.stdin] if layout["temporary"] else [medium.stdout])
+    _serve(server, [medium.stdout, sys.stdin] if layout["temporary"] else [medium.stdout], hosts, power_on)
 
 
-def _boot(network: int, node: dict[str, Any], sshd: str) -> None:
-    def first_process() -> None:
-        namespaces.mount("tmpfs", "/run")
-        Path(NODE_VIEW).mkdir()
-        namespaces.bind(".", NODE_VIEW)
-        Path("/run/emulated-radios").write_text("".join(f"{radio['mac']}\n" for radio in node["radios"]))
-        for kind, target in (("proc", "/proc"), ("sysfs", "/sys")):
-            with suppress(PermissionError):  # refused where a container masks parts of them
-                namespaces.mount(kind, target)
-        socket.sethostname(node["hostname"])
-        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-        os.dup2(2, 1)
-        for restored in (signal.SIGPIPE, signal.SIGXFSZ):  # Python ignores them, and exec would keep that
-            signal.signal(restored, signal.SIG_DFL)
-        os.execv(sshd, [sshd, "-D", "-e", "-f", f"{NODE_VIEW}/sshd_config"])
-
-    def enclosure() -> None:
-        namespaces.unshare(namespaces.MOUNT | namespaces.UTS | namespaces.PID)
-        _fork(first_process)
-
-    with namespaces.inside(network):
-        os.waitpid(_fork(enclosure), 0)
+def _cables(layout: dict[str, Any]) -> Iterator[interfaces.Cable]:
+    for cable in layout["cables"]:
+        ends = {end: interfaces.CableEnd(**cable[end]) for end in ("near", "far")}
+        yield interfaces.Cable(**cable | ends)
 
 
-def _await_sshd(network: int) -> None:
-    deadline = time.monotonic() + 30
-    with namespaces.inside(network):
-        while ":0016 " not in Path("/proc/thread-self/net/tcp").read_text():
-            if time.monotonic() > deadline:
-                raise RuntimeError(f"sshd did not start: {Path('log').read_text()[-1000:]}")
-            time.sleep(0.01)
-
-
-def _serve(server: socket.socket, watched: list[Any]) -> None:
-    """Hand out sockets of the hub's network and switch its links, until told to stop or a pipe closes."""
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+def _serve(
+    server: socket.socket, watched: list[Any], hosts: list[LabHost], power_on: Callable[[LabHost], None]
+) -> None:
+    """Hand out sockets of the hub's network and switch links and power, until a stop or a closed pipe."""
     events = select.poll()
     for source in (server, *watched):
         events.register(source, select.POLLIN)
@@ -160,9 +127,22 @@ def _serve(server: socket.socket, watched: list[Any]) -> None:
             if request in ("up", "down"):
                 interfaces.set_hub_links(names, request)
                 client.sendall(b"done")
-                continue
-            with socket.socket() as inner:
-                socket.send_fds(client, [b"."], [inner.fileno()])
+            elif request in ("on", "off"):
+                due = [hosts[int(name)] for name in names if hosts[int(name)].has_power != (request == "on")]
+                client.sendall(_switch_each(due, power_on if request == "on" else LabHost.cut_power).encode())
+            else:
+                with socket.socket() as inner:
+                    socket.send_fds(client, [b"."], [inner.fileno()])
+
+
+def _switch_each(hosts: list[LabHost], switch: Callable[[LabHost], None]) -> str:
+    """Return the reply to a request for power: "done" and the numbers of the hosts, or "failed" and why."""
+    try:
+        for host in hosts:
+            switch(host)
+    except (OSError, NetlinkError, RuntimeError) as error:
+        return f"failed {error}"
+    return " ".join(["done", *(str(host.number) for host in hosts)])
 
 
 if __name__ == "__main__":

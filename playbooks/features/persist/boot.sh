@@ -23,7 +23,9 @@ interface_with() {
     return 1
 }
 
-# find_radio NUMBER wiphy_with|interface_with MAC waits for slow USB cards, for a minute in all.
+emulated_with() { name=$(ip -o link show | sed -n "s/^[0-9]*: \([^:@]*\).* $1 .*/\1/p"); [ -n "$name" ]; }
+
+# find_radio NUMBER wiphy_with|interface_with|emulated_with MAC waits for slow USB cards, for a minute in all.
 find_radio() {
     index=
     until "$2" "$3"; do

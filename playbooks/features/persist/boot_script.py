@@ -69,7 +69,8 @@ def _steps(state: NodeState, radios: Mapping[str, DetectedRadio]) -> Iterable[St
     before = record.radios_before
     booted = NodeState(
         radios={
-            mac: radio if radio == before.get(mac) else _UNKNOWN_RADIO for mac, radio in state.radios.items()
+            mac: radio if radio == before.get(mac) else _booted_radio(radios[mac])
+            for mac, radio in state.radios.items()
         },
         sysctls=dict.fromkeys(state.sysctls, ""),
         queues=record.queues_before,
@@ -77,6 +78,10 @@ def _steps(state: NodeState, radios: Mapping[str, DetectedRadio]) -> Iterable[St
     # Domains such as 00 and 99 are the kernel's own doing.
     country = state.country if (state.country or "").isalpha() else None
     return transition(booted, replace(state, country=country, other_routes=frozenset(), plan=None), radios)
+
+
+def _booted_radio(radio: DetectedRadio) -> RadioState:
+    return replace(_UNKNOWN_RADIO, up=not radio.driver.emulated)
 
 
 def _attempt(step: Step) -> str:
@@ -96,7 +101,7 @@ def _search(radio: DetectedRadio, facts: Facts) -> str:
         for path, index in files.items():
             if path.endswith("/index") and f"phy#{index}" == radio.handle:
                 return shlex.join(["wiphy_with", files[f"{path.removesuffix('index')}macaddress"]])
-    return shlex.join(["interface_with", radio.mac])
+    return shlex.join(["emulated_with" if radio.driver.emulated else "interface_with", radio.mac])
 
 
 def _without_names(radios: list[DetectedRadio], users_text: list[str]) -> Callable[[str], str]:

@@ -64,9 +64,11 @@ class Persist(Feature):
 
     @cached_property
     def _disks(self) -> dict[str, ProbeOutput]:
-        if self.clock.is_emulated:
-            raise InputError("--persist is for real nodes: those of the lab have no disk, and never reboot")
         nodes = self.configs.nodes
+        if any(n.is_emulated and not boot_service.is_in_lab(n.facts.sections) for n in nodes.values()):
+            raise InputError(
+                "the nodes of this lab have no disk for --persist. Start it anew with this version."
+            )
         return on_each(nodes, lambda name: nodes[name].rollback.read(boot_service.DISK_PROBE))
 
 

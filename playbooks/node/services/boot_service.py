@@ -1,4 +1,4 @@
-"""Storing the boot script on a node's disk, and having systemd or OpenWrt's procd run it.
+"""Storing the boot script on a node's disk, and having systemd, OpenWrt's procd or the lab's init run it.
 
 The script is written beside the one in force, and one rename puts it in force after the confirmation.
 """
@@ -6,7 +6,7 @@ The script is written beside the one in force, and one rename puts it in force a
 import hashlib
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from playbooks.node.problem import Problem
 from playbooks.node.saved_state import STORED_FOLDER
@@ -15,8 +15,8 @@ from playbooks.shell.steps import Script, Step, write_line
 
 SCRIPT_FILE = f"{STORED_FOLDER}/boot.sh"
 
-# The lab's nodes see the controller's own /etc.
-PROBE = f"""if [ ! -e /run/emulated-radios ]; then
+# In a lab that an earlier release started, the nodes see the controller's own /etc.
+PROBE = f"""if [ ! -e /run/emulated-radios ] || {{ [ -d /run/machine ] && echo "@@ init lab"; }}; then
     [ ! -d /run/systemd/system ] || echo "@@ init systemd"
     [ ! -e /etc/rc.common ] || echo "@@ init procd"
     [ ! -d {STORED_FOLDER} ] || {{ echo "@@ stored"; grep -s '^# state ' {SCRIPT_FILE}; }}
@@ -61,8 +61,11 @@ start() {{
     {{ ubus -t 120 wait_for network.wireless; sh {SCRIPT_FILE}; }} </dev/null 2>&1 | logger -t boot &
 }}""",
 )
-_SERVICES = {"systemd": _SYSTEMD, "procd": _PROCD}
-_FILES = " ".join(path for service in _SERVICES.values() for path in (service.link, service.path))
+_LAB = replace(
+    _PROCD, text=f"# Puts the stored mesh-testbed plan in place.\n[ ! -e {SCRIPT_FILE} ] || sh {SCRIPT_FILE}"
+)
+_SERVICES = {"systemd": _SYSTEMD, "procd": _PROCD, "lab": _LAB}
+_FILES = " ".join(path for service in (_SYSTEMD, _PROCD) for path in (service.link, service.path))
 
 REMOVE = Script(
     f"rm -f {SCRIPT_FILE} {_FILES} && rm -rf {STORED_FOLDER} && sync && "
@@ -75,6 +78,11 @@ def has_files(sections: ProbeOutput) -> bool:
     return "stored" in sections
 
 
+def is_in_lab(sections: ProbeOutput) -> bool:
+    """Whether the node is a lab's, and can reboot."""
+    return _service(sections) is _LAB
+
+
 def stored_digest(sections: ProbeOutput) -> str | None:
     """Return the digest of the state that the node boots into, if it has one."""
     return sections["stored"].removeprefix("# state ").strip() or None
@@ -82,6 +90,8 @@ def stored_digest(sections: ProbeOutput) -> str | None:
 
 def problems(sections: ProbeOutput, disk: ProbeOutput) -> Iterator[Problem]:
     """Yield what keeps a node from storing a plan. `disk` is the output of DISK_PROBE."""
+    if is_in_lab(sections):  # its /etc is in memory, but outlasts a reboot
+        return
     if _service(sections) is None:
         fix = "Deploy without --persist."
         yield Problem("--persist needs systemd or OpenWrt, and this node runs neither", fix)
