@@ -34,7 +34,10 @@ if TYPE_CHECKING:
     from testbed.api.init import init as init
     from testbed.api.interference import interference as interference
     from testbed.api.lab import emulate as emulate
+    from testbed.api.lab import kill_nodes as kill_nodes
     from testbed.api.lab import lab_slowdown as lab_slowdown
+    from testbed.api.lab import reboot_nodes as reboot_nodes
+    from testbed.api.lab import revive_nodes as revive_nodes
     from testbed.api.lab import start_lab as start_lab
     from testbed.api.lab import stop_lab as stop_lab
     from testbed.api.lab import wire_lab as wire_lab
@@ -82,6 +85,7 @@ _MODULES = {
     "import_topology": "testbed.api.imports.inventories",
     "init": "testbed.api.init",
     "interference": "testbed.api.interference",
+    "kill_nodes": "testbed.api.lab",
     "lab_slowdown": "testbed.api.lab",
     "load": "testbed.api.runs",
     "load_inventory": "inventories.load",
@@ -90,8 +94,10 @@ _MODULES = {
     "operate_unit": "testbed.api.operate",
     "plan": "testbed.api.plan",
     "profile": "testbed.api.profile",
+    "reboot_nodes": "testbed.api.lab",
     "reproduce": "testbed.api.reproduce",
     "restore": "testbed.api.restore",
+    "revive_nodes": "testbed.api.lab",
     "run": "testbed.api.run",
     "save_inventory": "testbed.api.imports.inventories",
     "schema": "testbed.api.schema",

@@ -15,6 +15,8 @@ from testbed.lab import namespaces
 MANAGEMENT_INTERFACE = "mgmt0"
 _MANAGEMENT_START = IPv4Address("198.18.0.0")  # set aside for tests by RFC 2544
 _FRAME_BYTES = 1514
+# The medium knows a radio by the index of its interface in the hub, so a reboot must not change that.
+_FIRST_AIR_INDEX = 1_000_000
 
 # What distributions ship, and what a mesh must overcome. A new namespace would inherit the host's.
 _STOCK_SETTINGS = {
@@ -84,7 +86,7 @@ def wire_node(hub: IPRoute, node_index: int, radios: list[LabRadio], *, default_
     hub.addr("add", index=uplink, address=gateway, prefixlen=30)
     for radio in radios:
         peer = {"ifname": radio.interface, "address": radio.mac, "net_ns_fd": network}
-        _join(hub, f"air{radio.index}", peer)
+        _join(hub, f"air{radio.index}", peer, index=_FIRST_AIR_INDEX + radio.index)
 
     with namespaces.inside(network), IPRoute() as node:
         management = socket.if_nametoindex(MANAGEMENT_INTERFACE)
@@ -110,26 +112,32 @@ def lay_cable(hub: IPRoute, networks: list[int], cable: Cable, slowdown: int) ->
     near, far = cable.near, cable.far
     peer = {"ifname": far.interface, "net_ns_fd": networks[far.host]}
     hub.link("add", ifname=near.interface, net_ns_fd=networks[near.host], kind="veth", peer=peer)
-    for end, other in ((near, far), (far, near)):
-        with namespaces.inside(networks[end.host]), IPRoute() as host:
-            index, address = socket.if_nametoindex(end.interface), IPv4Interface(end.prefix)
-            host.addr("add", index=index, address=str(address.ip), prefixlen=address.network.prefixlen)
-            host.link("set", index=index, state="up")
-            _stop_offloading(end.interface)
-            for destination in end.routes:
-                host.route("add", dst=destination, gateway=str(IPv4Interface(other.prefix).ip))
-            if end.loopback_address:
-                host.addr(
-                    "replace", index=socket.if_nametoindex("lo"), address=end.loopback_address, prefixlen=32
-                )
-            if cable.rate_mbps:
-                bytes_per_s = max(1000, round(min(cable.rate_mbps, 10_000) * 1e6 / 8 / slowdown))
-                burst = max(2 * _FRAME_BYTES, bytes_per_s // 100)
-                host.tc("add", "tbf", index, 0x10000, rate=bytes_per_s, burst=burst, limit=16 * burst)
+    for end in (near, far):
+        set_up_cable_end(networks[end.host], cable, end, slowdown)
 
 
-def _join(hub: IPRoute, name: str, peer: dict[str, object]) -> int:
-    hub.link("add", ifname=name, kind="veth", peer=peer, state="up")
+def set_up_cable_end(network: int, cable: Cable, end: CableEnd, slowdown: int) -> None:
+    """Give one end of a cable the settings with which its host boots."""
+    other = cable.far if end == cable.near else cable.near
+    with namespaces.inside(network), IPRoute() as host:
+        index, address = socket.if_nametoindex(end.interface), IPv4Interface(end.prefix)
+        host.addr("add", index=index, address=str(address.ip), prefixlen=address.network.prefixlen)
+        host.link("set", index=index, state="up")
+        _stop_offloading(end.interface)
+        for destination in end.routes:
+            host.route("add", dst=destination, gateway=str(IPv4Interface(other.prefix).ip))
+        if end.loopback_address:
+            host.addr(
+                "replace", index=socket.if_nametoindex("lo"), address=end.loopback_address, prefixlen=32
+            )
+        if cable.rate_mbps:
+            bytes_per_s = max(1000, round(min(cable.rate_mbps, 10_000) * 1e6 / 8 / slowdown))
+            burst = max(2 * _FRAME_BYTES, bytes_per_s // 100)
+            host.tc("add", "tbf", index, 0x10000, rate=bytes_per_s, burst=burst, limit=16 * burst)
+
+
+def _join(hub: IPRoute, name: str, peer: dict[str, object], index: int = 0) -> int:
+    hub.link("add", index=index, ifname=name, kind="veth", peer=peer, state="up")
     return socket.if_nametoindex(name)
 
 

@@ -94,40 +94,40 @@ digests:
   other channels --enforce: 7aab23226cb0
   same plan --heal: 1a1b18c13fe3
   other channels --heal: e47f8ea032b0
-  same plan --persist: d52bc8b1c9b2
-  other channels --persist: d52bc8b1c9b2
+  same plan --persist: 54f4167ff3a1
+  other channels --persist: 54f4167ff3a1
   same plan --via: a85474efede3
   first deploy --enforce --heal: 8c8786856ef7
   other channels --enforce --heal: d825921b8246
-  first deploy --enforce --persist: d52bc8b1c9b2
-  same plan --enforce --persist: d52bc8b1c9b2
-  other channels --enforce --persist: d52bc8b1c9b2
+  first deploy --enforce --persist: 54f4167ff3a1
+  same plan --enforce --persist: 54f4167ff3a1
+  other channels --enforce --persist: 54f4167ff3a1
   first deploy --enforce --via: 823822e543cb
   same plan --enforce --via: 4351bad7fb5c
   other channels --enforce --via: 5ce3b58d22f2
-  first deploy --heal --persist: d52bc8b1c9b2
-  same plan --heal --persist: d52bc8b1c9b2
-  other channels --heal --persist: d52bc8b1c9b2
+  first deploy --heal --persist: 54f4167ff3a1
+  same plan --heal --persist: 54f4167ff3a1
+  other channels --heal --persist: 54f4167ff3a1
   first deploy --heal --via: 823822e543cb
   same plan --heal --via: 9d44ba9d63ca
   other channels --heal --via: e92ecef87d4a
   first deploy --persist --via: 823822e543cb
-  same plan --persist --via: ae6b8597362c
-  other channels --persist --via: ae6b8597362c
-  first deploy --enforce --heal --persist: d52bc8b1c9b2
-  same plan --enforce --heal --persist: d52bc8b1c9b2
-  other channels --enforce --heal --persist: d52bc8b1c9b2
+  same plan --persist --via: 656b0e70dea5
+  other channels --persist --via: 656b0e70dea5
+  first deploy --enforce --heal --persist: 54f4167ff3a1
+  same plan --enforce --heal --persist: 54f4167ff3a1
+  other channels --enforce --heal --persist: 54f4167ff3a1
   first deploy --enforce --heal --via: 823822e543cb
   same plan --enforce --heal --via: 2b984c6ba3bc
   other channels --enforce --heal --via: 9af7dd04af95
   first deploy --enforce --persist --via: 823822e543cb
-  same plan --enforce --persist --via: ae6b8597362c
-  other channels --enforce --persist --via: ae6b8597362c
+  same plan --enforce --persist --via: 656b0e70dea5
+  other channels --enforce --persist --via: 656b0e70dea5
   first deploy --heal --persist --via: 823822e543cb
-  same plan --heal --persist --via: ae6b8597362c
-  other channels --heal --persist --via: ae6b8597362c
+  same plan --heal --persist --via: 656b0e70dea5
+  other channels --heal --persist --via: 656b0e70dea5
   first deploy --enforce --heal --persist --via: 823822e543cb
-  same plan --enforce --heal --persist --via: ae6b8597362c
+  same plan --enforce --heal --persist --via: 656b0e70dea5
   babeld takes over: 5e79280a0ede
 texts:
   1: 'a ends with: ip rule add iif wlan0 priority 7704 table 699'
@@ -1189,7 +1189,7 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  157: '--persist is for real nodes: those of the lab have no disk, and never reboot'
+  157: the nodes of this lab have no disk for --persist. Start it anew with this version.
   158: 'b: a runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
   159: 'c: a runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
   160: 'd: a runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
