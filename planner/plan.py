@@ -12,6 +12,7 @@ from inventories.base.encodings import read_text
 from inventories.base.errors import InputError
 from inventories.base.validation_errors import SHOWN, ValidationIssuesError, issues_in
 from inventories.base.yaml_json import parse_json
+from inventories.model.cable import CABLE, CABLE_END
 from inventories.model.inventory import Inventory
 from planner import plan_format
 from planner.export.netjson import network_graph
@@ -28,12 +29,18 @@ class PlanPart(BaseModel):
 class PlannedPath(PlanPart):
     nodes: tuple[str, ...]
     channels: tuple[int, ...]
+    """One for each hop. A hop over a cable has 0."""
     mbps: Mbps
 
     @property
     def hops(self) -> list[tuple[str, str, int]]:
         """Each hop's sender, receiver and channel."""
         return list(zip(self.nodes, self.nodes[1:], self.channels, strict=False))
+
+    @property
+    def radio_hops(self) -> list[tuple[str, str, int]]:
+        """The hops that take airtime: all but those over cables."""
+        return [hop for hop in self.hops if hop[2] != CABLE]
 
     def reversed(self) -> "PlannedPath":
         """Return the same hops in the other direction, as replies take them."""
@@ -126,6 +133,8 @@ class Plan(PlanPart):
 
     def radio_on(self, node: str, channel: int) -> str:
         """Return the radio through which a node uses a channel."""
+        if channel == CABLE:
+            return CABLE_END
         return next(radio for radio, assigned in self.radios[node].items() if assigned == channel)
 
     def link_loads_mbps(self) -> dict[tuple[str, str], dict[int, float]]:

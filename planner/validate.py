@@ -6,6 +6,7 @@ from itertools import zip_longest
 
 from inventories.base.errors import InputError, did_you_mean
 from inventories.model.band import bands_of, declared_bands
+from inventories.model.cable import CABLE
 from inventories.model.inventory import Inventory
 from inventories.model.topology import Adjacency, has_topology, topology
 from planner.plan import Plan, PlannedPath
@@ -123,6 +124,10 @@ def _path_faults(
     if len(path.channels) != len(path.nodes) - 1:
         yield f"the path [{route}] has {len(path.nodes) - 1} hops but {len(path.channels)} channels."
     for sender, receiver, channel in path.hops:
+        if channel == CABLE:
+            if receiver not in inventory.cables_at(sender):
+                yield f"the hop {sender}-{receiver} has channel {CABLE}, but no cable joins these nodes."
+            continue
         if channel in topologies and receiver not in topologies[channel].linked[sender]:
             where = f" in the band of channel {channel}" if inventory.bands else ""
             yield f"there is no link between {sender} and {receiver}{where}."

@@ -9,7 +9,14 @@ from inventories.model.keys import OMIT_UNSET, InventoryModel
 
 CABLE = 0
 """What stands for the channel of a hop over a cable."""
+CABLE_END = "/cable"
+"""What stands for the radio at either end of such a hop. No interface can have this name."""
 DEFAULT_CABLE_MBPS = 1000.0
+
+
+def medium_name(channel: int) -> str:
+    """Return what a hop travels on, such as `channel 36` or `cable`."""
+    return "cable" if channel == CABLE else f"channel {channel}"
 
 
 class Cable(InventoryModel):

@@ -43,6 +43,8 @@ def full_uplinks(network: Network, solution: Solution) -> list[str]:
 def describe(network: Network, full: list[Busy]) -> str:
     link, channel = full[0]
     a, b = (network.names[node] for node in network.links[link])
+    if network.is_cable(link):
+        return f"The limit: the cable {a}–{b} is full."
     others = {0: "", 1: ", and near one other link"}.get(
         len(full) - 1, f", and near {len(full) - 1} other links"
     )

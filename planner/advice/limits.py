@@ -46,7 +46,8 @@ def what_limits(request: PlanRequest, draft: Draft, final: Solution, took_s: flo
     cost = adviser.cost_of_gateways()
     if is_slow_to_rate(network):
         return [*sentences, *cost]
-    return [*sentences, *(adviser.advice(final, full) if full else ()), *cost]
+    on_air = [(link, channel) for link, channel in full if not network.is_cable(link)]
+    return [*sentences, *(adviser.advice(final, on_air) if on_air else ()), *cost]
 
 
 class _Adviser:

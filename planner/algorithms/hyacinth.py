@@ -120,7 +120,7 @@ class _Mesh:
             for near in self.topology.neighbours(node)
             if near != current
             and self.hops.get(near, math.inf) < most
-            and (channel := self._offer(near, node))
+            and (channel := self._offer(near, node)) is not None
         ]
         if offers:
             hops, use, parent, channel = min(offers)
@@ -257,6 +257,8 @@ def _joined(mesh: _Mesh) -> dict[Link, int]:
         large |= small
         tree.update(dict.fromkeys(small, large))
 
+    for a, b in topology.cables:
+        unite(a, b)
     for a, b in topology.links:
         for child, parent in ((a, b), (b, a)):
             if child in mesh.up and mesh.up[child][0] == parent:

@@ -86,6 +86,8 @@ class PairingMilp:
         busy = [program.columns(len(radios), 0, 1) for radios in network.radios]
         of_radio = defaultdict(list)
         for link, (a, b) in enumerate(network.links):
+            if network.is_cable(link):
+                self._on_link[link][int(program.columns(1, 0, 1)[0])] = -1
             for (i, here), (j, there) in product(enumerate(network.radios[a]), enumerate(network.radios[b])):
                 if channels := here & there & network.link_channels[link]:
                     airtime, used = int(program.columns(1)[0]), int(program.binaries(1)[0])

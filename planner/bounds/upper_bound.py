@@ -70,7 +70,8 @@ class Relaxation:
         self.capacity_mbps = np.stack([working_mbps[..., g.channels].max(axis=2) for g in network.graphs], 1)
         """UDP and TCP, by graphs, by arcs: the capacity on the fastest channel, or 0 where none works."""
         groups = [airtime.shape[1] for airtime in self.group_airtime]
-        radios = np.minimum([len(radios) for radios in network.radios], sum(groups))
+        is_radio = [1 << graph.channels[0] != network.cable for graph in network.graphs]
+        radios = np.minimum([len(radios) for radios in network.radios], np.dot(groups, is_radio))
         coupled = radios / (1 + network.min_coupling * np.maximum(radios - 1, 0))
         self.node_airtime = np.maximum(coupled, np.minimum(radios, 1))
         self.program = LinearProgram()
@@ -78,13 +79,12 @@ class Relaxation:
         self.rates = self._add_rates(self.program)
         self.carried = [self.program.row([rate], -1, 0, 0) for rate in self.rates]
         self.capacities: list[float] = self.node_airtime.tolist()
-        at_node = network.link_ends.T.astype(float)
-        self.members = sparse.csr_array(sparse.hstack([at_node] * len(groups)))
+        # A cable takes no radio's time. It is a clique of its own.
+        at_node = [network.link_ends.T.astype(float) * float(counts) for counts in is_radio]
+        self.members = sparse.csr_array(sparse.hstack(at_node))
         """Rows by the links of all graphs: which count in each row."""
         if len(groups) > 1:  # on each band, a node has only the radios that can use it
-            self.members = sparse.csr_array(
-                sparse.vstack([self.members, sparse.block_diag([at_node] * len(groups))])
-            )
+            self.members = sparse.csr_array(sparse.vstack([self.members, sparse.block_diag(at_node)]))
             for graph, count in zip(network.graphs, groups, strict=True):
                 band = sum(1 << channel for channel in graph.channels)
                 self.capacities += [min(count, sum(bool(r & band) for r in own)) for own in network.radios]
@@ -102,10 +102,12 @@ class Relaxation:
 
     def _add_rates(self, program: LinearProgram) -> list[int]:
         rates, _ = self.objective.add_to(program, self.network)
+        at_once = self.node_airtime + self.network.cable_counts
+        fastest_mbps = self.capacity_mbps.max(initial=self.network.max_capacity_mbps)
         for flow in self.network.radio_flows:
-            radios = max(self.node_airtime[list(ends)].min() for ends in self.network.end_choices[flow])
-            paths = 1 if self.objective.single_path else radios
-            program.bound_column(rates[flow], 0, paths * self.network.max_capacity_mbps)
+            most = max(at_once[list(ends)].min() for ends in self.network.end_choices[flow])
+            paths = 1 if self.objective.single_path else most
+            program.bound_column(rates[flow], 0, paths * fastest_mbps)
         return list(rates)
 
     def add_cheapest_paths(self, prices: Floats) -> Floats:

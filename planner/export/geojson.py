@@ -5,6 +5,7 @@ from typing import Any
 
 from inventories.base.coordinates import degrees_at
 from inventories.base.errors import InputError, counted
+from inventories.model.cable import CABLE
 from inventories.model.inventory import Inventory
 from inventories.model.topology import has_topology, topology
 from planner.export.plan_view import PlanView
@@ -43,13 +44,14 @@ def feature_collection(plan: PlanView, inventory: Inventory) -> dict[str, Any]:
     loads = plan.link_loads_mbps()
     styles = channel_styles(channel for on_link in loads.values() for channel in on_link)
     known = topology(inventory).links if has_topology(inventory) else []
-    for a, b in dict.fromkeys([*loads, *((min(link), max(link)) for link in known)]):
+    cables = dict.fromkeys(frozenset(cable.ends) for cable in inventory.cables)
+    for a, b in dict.fromkeys([*loads, *((min(link), max(link)) for link in (*known, *cables))]):
         on_link = loads.get((a, b), {})
         properties = {
             "source": a,
             "target": b,
-            "type": "wireless",
-            "channels": sorted(on_link),
+            "type": "ethernet" if frozenset((a, b)) in cables else "wireless",
+            "channels": sorted(on_link.keys() - {CABLE}),
             "mbps": [round(on_link[channel], 6) for channel in sorted(on_link)],
             "stroke": styles[max(on_link, key=on_link.__getitem__)][0] if on_link else _IDLE_COLOUR,
         }

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from inventories.model.cable import CABLE
 from planner.export.plan_view import PlanView
 
 
@@ -22,8 +23,8 @@ def network_graph(plan: PlanView) -> dict[str, Any]:
             "target": b,
             "cost": 1,
             "properties": {
-                "type": "wireless",
-                "channels": sorted(loads),
+                "type": "ethernet" if CABLE in loads else "wireless",
+                "channels": sorted(loads.keys() - {CABLE}),
                 "mbps": [round(loads[channel], 6) for channel in sorted(loads)],
             },
         }

@@ -7,6 +7,7 @@ from html import escape
 from itertools import cycle, product
 
 from inventories.model.band import band_of
+from inventories.model.cable import CABLE, medium_name
 from inventories.model.inventory import Inventory
 from inventories.model.phy import ghz_of
 from planner.export.name_labels import NameLabel, name_labels
@@ -16,6 +17,7 @@ from planner.export.plan_view import PlanView
 # Okabe and Ito's colours, less the yellow that vanishes on white. Dashes tell further channels apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _DASHES = ((), (9, 4), (2, 4), (9, 4, 2, 4))
+_CABLE_COLOUR = "#8c8c8c"
 _MARGIN = 44
 _LEGEND_ENTRY = 132
 _NODE_SPACING = 64
@@ -26,7 +28,11 @@ _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 def channel_styles(channels: Iterable[int]) -> dict[int, tuple[str, tuple[int, ...]]]:
     """Return a colour and a dash pattern for each channel."""
     patterns = cycle(product(_DASHES, _COLOURS))
-    return {c: (colour, dash) for c, (dash, colour) in zip(sorted(set(channels)), patterns, strict=False)}
+    listed = set(channels)
+    styles = {
+        c: (colour, dash) for c, (dash, colour) in zip(sorted(listed - {CABLE}), patterns, strict=False)
+    }
+    return styles | ({CABLE: (_CABLE_COLOUR, ())} if CABLE in listed else {})
 
 
 def plan_svg(plan: PlanView, inventory: Inventory | None = None) -> str:
@@ -76,7 +82,7 @@ def plan_svg(plan: PlanView, inventory: Inventory | None = None) -> str:
 
 def _channel_labels(plan: PlanView, inventory: Inventory | None, channels: list[int]) -> dict[int, str]:
     """Name each channel, with its frequency band if there are two, and its width if known and over 20 MHz."""
-    labels = {}
+    labels, channels = {CABLE: "cable"}, [channel for channel in channels if channel != CABLE]
     for channel in channels:
         details = [f"{ghz_of(channel)} GHz"] if len(set(map(ghz_of, channels))) > 1 else []
         band = band_of(inventory, channel) if inventory else None
@@ -98,8 +104,10 @@ def _busy_links(
             aside = (index - (len(on_link) - 1) / 2) * 8 / length
             dx, dy = (ay - by) * aside, (bx - ax) * aside
             style = f'{styles[channel]} stroke-width="{1.5 + 4 * mbps / max_mbps:.1f}"'
-            tip = f"{_text(a)}–{_text(b)}: channel {channel}, {mbps:.2f} Mbit/s"
+            tip = f"{_text(a)}–{_text(b)}: {medium_name(channel)}, {mbps:.2f} Mbit/s"
             lines.append(f"<g><title>{tip}</title>{_line((ax + dx, ay + dy), (bx + dx, by + dy), style)}</g>")
+            if channel == CABLE:
+                continue
             along = (index + 1) / (len(on_link) + 1)
             x, y = ax + dx + (bx - ax) * along, ay + dy + (by - ay) * along
             half = 2 + 3 * len(str(channel))

@@ -17,7 +17,11 @@ class Blocks:
         self.of: list[set[int]] = [set() for _ in assigned]
         """For each node, its blocks."""
         self._neighbours = [
-            [near for arc, near in leaving if own & assigned[near] & network.link_channels[arc // 2]]
+            [
+                near
+                for arc, near in leaving
+                if (own & assigned[near] | network.cable) & network.link_channels[arc // 2]
+            ]
             for own, leaving in zip(assigned, network.leaving, strict=True)
         ]
         self._order: dict[int, int] = {}

@@ -19,7 +19,7 @@ class Components:
     def __init__(self, network: Network, assigned: list[int]) -> None:
         self.of = [[node] for node in range(len(assigned))]
         for (a, b), channels in zip(network.links, network.link_channels, strict=True):
-            if assigned[a] & assigned[b] & channels:
+            if (assigned[a] & assigned[b] | network.cable) & channels:
                 self.unite(a, b)
 
     def unite(self, a: int, b: int) -> None:

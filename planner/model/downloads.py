@@ -5,6 +5,7 @@ import math
 from inventories.model.band import bands_of
 from inventories.model.fields import Flow
 from inventories.model.inventory import Inventory, at_widths
+from planner.model.breadth_first import breadth_first
 from planner.model.network import Network
 
 _MAX_FLOWS = 200
@@ -23,7 +24,10 @@ def with_downloads(inventory: Inventory, failed: tuple[str, ...]) -> Inventory:
     if not served or "internet" in inventory.nodes:
         return inventory
     served = served[:: math.ceil(len(served) / _MAX_FLOWS)]
-    radios_mbps = network.max_capacity_mbps * sum(len(network.radios[gateway]) for gateway in uplinks_mbps)
+    wired = breadth_first(
+        uplinks_mbps, lambda node: [near for arc, near in network.leaving[node] if network.is_cable(arc // 2)]
+    )
+    radios_mbps = network.max_capacity_mbps * max(1, sum(len(network.radios[node]) for node, _ in wired))
     flows = tuple(
         Flow.model_validate(
             {"from": "internet", "to": network.names[node], "mbps": radios_mbps / len(served)}

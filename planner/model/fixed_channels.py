@@ -28,7 +28,7 @@ def pinned_network(
     channels_of = {}
     for link, (a, b) in enumerate(network.links):
         channels = network.link_channels[link] if spare_radios else network.common_channels(assigned, a, b)
-        if link_channels is not None:
+        if link_channels is not None and not network.is_cable(link):
             channels &= 1 << int(link_channels[link]) if link_channels[link] >= 0 else 0
         channels_of[a, b] = channels
     pinned = _NarrowedNetwork(

@@ -3,6 +3,7 @@
 Nodes, links, channels and flows are indices. Link `l` has the two directed arcs `2l` and `2l + 1`.
 A set of channels is a bit mask. Airtime is a share of one channel's time.
 A pair of nodes is one link, on however many bands it works: `link_channels` says on which channels.
+If there are cables, the last channel is theirs. It is in no band, and a node's channels leave it out.
 """
 
 import operator
@@ -17,12 +18,14 @@ from scipy.sparse.csgraph import connected_components
 
 from inventories.base.errors import InputError, did_you_mean
 from inventories.model.band import bands_of, overlap_on
+from inventories.model.cable import CABLE
 from inventories.model.capacity import tcp_airtime
 from inventories.model.inventory import Inventory
 from inventories.model.reception import Reception
 from inventories.model.topology import Adjacency, topology
 from planner.model.adjacent_leakage import leak_weights
-from planner.model.conflict_graph import ConflictGraph
+from planner.model.cables import CableInterference, cable_rates_mbps, rate_cables
+from planner.model.conflict_graph import ConflictGraph, Interference
 from planner.model.disc_interference import DiscInterference
 from planner.model.external_load import external_utilisation
 from planner.model.gateways import internet_flows, uplink_rates_mbps
@@ -38,6 +41,7 @@ MAX_DISTANCES = 10_000_000
 """Nodes times the nodes that receive a flow."""
 MAX_CONFLICTS = 25_000_000
 """Ordered pairs of links that interfere: about 100 nodes that all link to each other."""
+_TCP_ON_A_CABLE = (1.0, 0.0)
 
 
 def members(mask: int) -> Iterator[int]:
@@ -60,8 +64,8 @@ class Network:
         self._receptions = [Reception(inventory, band) if band.has_signals else None for band in self.bands]
         self.is_directed = any(band.has_signals or band.adjacent_leakage for band in self.bands)
         """Whether the two directions of a link suffer and cause different interference."""
-        self.topology = topologies[0] if len(topologies) == 1 else topology(inventory)
-        """The links of all bands together."""
+        self.topology = topology(inventory) if topologies[1:] or inventory.cables else topologies[0]
+        """The links of all bands, and the cables."""
         self.names = list(inventory.nodes)
         self.index = {name: node for node, name in enumerate(self.names)}
         self.failed = tuple(name for name in self.names if name in failed)
@@ -72,6 +76,7 @@ class Network:
         self._hops: dict[int, dict[int, int]] = {}
         self.demands_mbps: Floats = np.array([flow.mbps for flow in inventory.flows], dtype=float)
         self._read_channels()
+        self._read_cables()
         self._read_radios()
         self._read_links(topologies)
         self._read_airtime()
@@ -87,13 +92,27 @@ class Network:
             sum({1 << self.channels.index(c) for c in band.channels}) for band in self.bands
         ]
         self.widths_mhz = [self.bands[band].phy.width_mhz for band in self.band_of]
+        """For each of the `radio_channels`."""
         placed = [(self.bands[band], c) for band, c in zip(self.band_of, self.channels, strict=True)]
         self.overlaps = np.array([[overlap_on(*a, *b) for b in placed] for a in placed])
         self.leaks: Floats = leak_weights(placed)
         """Channels by channels: the share of one radio's airtime that another in its node loses."""
 
+    def _read_cables(self) -> None:
+        self.radio_channels = self.channels[:]
+        self._cables_mbps = cable_rates_mbps(self.inventory, self.index)
+        self.cable = 1 << len(self.channels) if self._cables_mbps else 0
+        """The set that holds only the cables' channel. It is empty if there are none."""
+        ends = np.array(list(self._cables_mbps), np.int64)
+        self.cable_counts: Ints = np.bincount(ends.ravel(), minlength=len(self.names))
+        if self.cable:
+            self.channels.append(CABLE)
+            self.band_of.append(len(self.bands))
+            self.overlaps, self.leaks = np.pad(self.overlaps, (0, 1)), np.pad(self.leaks, (0, 1))
+            self.overlaps[-1, -1] = True
+
     def _read_radios(self) -> None:
-        bit = {channel: 1 << index for index, channel in enumerate(self.channels)}
+        bit = {channel: 1 << index for index, channel in enumerate(self.radio_channels)}
         self.radios = [
             []
             if name in self.failed
@@ -102,6 +121,8 @@ class Network:
         ]
         """For each node, the channels that each of its radios can use."""
         self.usable = [union(radios) for radios in self.radios]
+        for node in np.flatnonzero(self.cable_counts):
+            self.usable[node] |= 0 if self.names[node] in self.failed else self.cable
         known = {radios: channel_limits(radios, len(bit)) for radios in set(map(tuple, self.radios))}
         self.limits = [known[tuple(radios)] for radios in self.radios]
         """For each node, sets of channels and how many of each it can be on at once."""
@@ -119,6 +140,8 @@ class Network:
         for first, second in self.topology.links:
             a, b = self.index[first], self.index[second]
             reaching = sum(channels for mesh, channels in on_bands if second in mesh.linked[first])
+            if (a, b) in self._cables_mbps:
+                reaching = self.cable
             if channels := reaching & self.usable[a] & self.usable[b]:
                 channels_of[a, b] = channels
         groups = [
@@ -133,7 +156,11 @@ class Network:
         self.links = [link for link, channels in zip(channels_of, kept, strict=True) if channels]
         self.link_channels = [channels for channels in kept if channels]
         """For each link, the channels that both ends can use, in the bands on which they reach each other."""
-        rated = [next(g.rated for g in groups if g.channels >> c & 1) for c in range(len(self.channels))]
+        rated = [
+            next(g.rated for g in groups if g.channels >> c & 1) for c in range(len(self.radio_channels))
+        ]
+        if self.cable:
+            rated.append(rate_cables(self._cables_mbps, list(channels_of)))
         by_channel = np.array([(links.capacity_mbps, links.datagram_share) for links in rated])
         self._full_frames_mbps, shares = by_channel[..., np.repeat(kept, 2) > 0].transpose(1, 2, 0)
         self.capacity_mbps: Floats = np.ascontiguousarray(self._full_frames_mbps * shares)
@@ -152,12 +179,17 @@ class Network:
 
     def _read_airtime(self) -> None:
         self.max_capacity_mbps = float(
-            self.capacity_mbps.max(initial=max(band.capacity_mbps for band in self.bands))
+            self.capacity_mbps[:, : len(self.radio_channels)].max(
+                initial=max(band.capacity_mbps for band in self.bands)
+            )
         )
-        sized = list(zip(self.channels, self.widths_mhz, strict=True))
+        """That of the fastest radio link."""
+        sized = list(zip(self.radio_channels, self.widths_mhz, strict=True))
         external = np.array(
             [[external_utilisation(self.inventory, name, c, mhz) for c, mhz in sized] for name in self.names]
         )
+        if self.cable:
+            external = np.pad(external, ((0, 0), (0, 1)))
         self.available_airtime: Floats = 1 - np.maximum(external[self.tails[::2]], external[self.heads[::2]])
         """Links by channels: the airtime that other networks leave."""
 
@@ -165,12 +197,14 @@ class Network:
         # Bands whose channels overlap get one graph, in which nodes interfere if they do on either band.
         coupled = self.overlaps | np.equal.outer(self.band_of, self.band_of)
         count, labels = connected_components(coupled, directed=False)
-        models = [
+        models: list[Interference] = [
             signal_interference(reception, np.array(self.tails, np.int64))
             if reception
             else DiscInterference(mesh.heard, self.tails, self.link_ends)
             for reception, mesh in zip(self._receptions, topologies, strict=True)
         ]
+        if self.cable:
+            models.append(CableInterference(len(self.names), len(self.links)))
         self.graphs: list[ConflictGraph] = []
         for label in range(count):
             channels = np.flatnonzero(labels == label).tolist()
@@ -210,7 +244,10 @@ class Network:
 
     def common_channels(self, assigned: Sequence[int], a: int, b: int) -> int:
         """Return the channels on which two neighbours can talk, given each node's channels."""
-        return assigned[a] & assigned[b] & self.channels_between(a, b)
+        return (assigned[a] & assigned[b] | self.cable) & self.channels_between(a, b)
+
+    def is_cable(self, link: int) -> bool:
+        return self.link_channels[link] == self.cable
 
     def has_hops(self, hops: Iterable[tuple[int, int]]) -> bool:
         """Say whether each of these arcs works on the channel given with it."""
@@ -228,7 +265,8 @@ class Network:
     @cached_property
     def _tcp_parts(self) -> tuple[Floats, Floats]:
         """Arcs by channels: the airtime of 1 Mbit/s of TCP's segments, and of its acknowledgements."""
-        forward, reverse = np.array([tcp_airtime(b.phy, b.rts_threshold) for b in self.bands])[self.band_of].T
+        on_bands = [*(tcp_airtime(band.phy, band.rts_threshold) for band in self.bands), _TCP_ON_A_CABLE]
+        forward, reverse = np.array(on_bands)[self.band_of].T
         backwards_mbps = self._full_frames_mbps[np.arange(len(self.tails)) ^ 1]
         return forward / self._full_frames_mbps, reverse / backwards_mbps
 

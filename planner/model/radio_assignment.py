@@ -12,7 +12,7 @@ def map_to_radios(
     network: Network, node: int, busy: int, idle: int = 0, old: Mapping[int, int] | None = None
 ) -> dict[int, int]:
     """Return a radio for each channel: the least coupled for the busy ones, then pinned, then as before."""
-    before = old or {}
+    before, busy, idle = old or {}, busy & ~network.cable, idle & ~network.cable
     channels = sorted(members(busy | idle), key=lambda channel: channel not in before)
 
     def cost(radios: dict[int, int]) -> tuple[float, int, int]:

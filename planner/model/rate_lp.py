@@ -76,8 +76,9 @@ def neighbourhoods_of(network: Network, routes: Sequence[FlowPath]) -> Neighbour
 def _inter_radio_weights(network: Network, used: list[tuple[int, int]]) -> sparse.csr_array:
     at_node = defaultdict(list)
     for row, (link, channel) in enumerate(used):
-        for node in network.links[link]:
-            at_node[node].append((row, channel))
+        if not network.is_cable(link):
+            for node in network.links[link]:
+                at_node[node].append((row, channel))
     weights: dict[tuple[int, int], float] = defaultdict(float)
     for node, here in at_node.items():
         channels = sum({1 << channel for _, channel in here})

@@ -45,6 +45,8 @@ class Solution:
 
     def channels(self, network: Network) -> list[int]:
         """Return each node's channels."""
+        if self.assigned and network.cable:
+            return [channels & ~network.cable for channels in self.assigned]
         return self.assigned or channels_in_use(network, self.rates_mbps)
 
     def flow_mbps(self, network: Network) -> Floats:
@@ -61,7 +63,7 @@ def channels_in_use(network: Network, routes: Iterable[FlowPath]) -> list[int]:
         for arc, channel in route.hops:
             assigned[network.tails[arc]] |= 1 << channel
             assigned[network.heads[arc]] |= 1 << channel
-    return assigned
+    return [channels & ~network.cable for channels in assigned] if network.cable else assigned
 
 
 def ends_of(network: Network, route: FlowPath) -> tuple[int, int]:

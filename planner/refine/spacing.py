@@ -37,9 +37,13 @@ _MIN_PASSES, _MAX_PASSES = 4, 40
 
 def crowded_nodes(network: Network, assigned: Sequence[int]) -> list[int]:
     """Return the nodes that have radios on neighbouring or overlapping channels."""
-    placed = [(network.bands[band], c) for band, c in zip(network.band_of, network.channels, strict=True)]
+    placed = [
+        (network.bands[band], c) for band, c in zip(network.band_of, network.radio_channels, strict=False)
+    ]
     return _nodes_with(
-        network.overlaps | [[are_neighbours(*a, *b) for b in placed] for a in placed], assigned
+        network.overlaps[: len(placed), : len(placed)]
+        | [[are_neighbours(*a, *b) for b in placed] for a in placed],
+        assigned,
     )
 
 
@@ -81,8 +85,14 @@ def _renamed(
     assigned = [0] * len(network.names)
     for (node, _), group in groups.of.items():
         assigned[node] |= 1 << groups.channel[group]
+
+    def renamed(arc: int, channel: int) -> int:
+        return (
+            channel if network.is_cable(arc // 2) else groups.channel[groups.of[network.tails[arc], channel]]
+        )
+
     rates_mbps = {
-        FlowPath(flow, tuple((a, groups.channel[groups.of[network.tails[a], c]]) for a, c in hops)): mbps
+        FlowPath(flow, tuple((arc, renamed(arc, channel)) for arc, channel in hops)): mbps
         for (flow, hops), mbps in solution.rates_mbps.items()
     }
     return replace(solution, rates_mbps=rates_mbps, assigned=assigned)
@@ -97,7 +107,7 @@ def _excess(network: Network, solution: Solution) -> float:
 def _gaps_mhz(network: Network) -> Floats:
     """Channels by channels: the distance between their edges, which is negative where they overlap."""
     widths = np.array(network.widths_mhz, float)
-    centres = np.array(list(map(center_mhz, network.channels, network.widths_mhz)))
+    centres = np.array(list(map(center_mhz, network.radio_channels, network.widths_mhz)))
     gaps: Floats = np.abs(np.subtract.outer(centres, centres)) - np.add.outer(widths, widths) / 2
     return gaps
 
@@ -112,7 +122,7 @@ def _leaks(network: Network) -> list[list[float]]:
 
 def _shunned(network: Network, assigned: list[int]) -> int:
     """Return the radar channels if the solution does without them, as real nodes may refuse them."""
-    sized = enumerate(zip(network.channels, network.widths_mhz, strict=True))
+    sized = enumerate(zip(network.radio_channels, network.widths_mhz, strict=True))
     radar = sum(1 << c for c, at in sized if RADAR_CHANNELS.intersection(bonded_channels(*at)))
     return 0 if any(channels & radar for channels in assigned) else radar
 
@@ -162,7 +172,7 @@ class _Groups:
         live = [
             (link, channel, self.of[a, channel])
             for link, (a, b) in enumerate(network.links)
-            for channel in members(network.common_channels(assigned, a, b))
+            for channel in members(network.common_channels(assigned, a, b) & ~network.cable)
         ]
         links, channels, groups = np.array(live, np.int64).reshape(-1, 3).T
         suits = network.works_on[links]
@@ -184,6 +194,8 @@ class _Groups:
         """Idle links count too, as backups, default paths and a routing daemon use them."""
         network = self.network
         for graph in network.graphs:
+            if 1 << graph.channels[0] == network.cable:
+                continue
             on = np.isin(channels, graph.channels)
             self._note(groups[on], graph.conflicts[links[on]][:, links[on]])
             # With signals, weights that are too small to be conflicts still take from the rates.

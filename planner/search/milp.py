@@ -132,7 +132,7 @@ class JointMilp:
             choices = network.gateways_of(node)
             self.gateways[node] = dict(zip(choices, program.binaries(len(choices)), strict=True))
             program.row(list(self.gateways[node].values()), low=1, high=1)
-        max_mbps = len(network.radios[node]) * network.capacity_for(flow).max()
+        max_mbps = (len(network.radios[node]) + network.cable_counts[node]) * network.capacity_for(flow).max()
         if not self.objective.saturate:
             max_mbps = min(max_mbps, network.demands_mbps[flow])
         rates = dict(zip(self.gateways[node], program.columns(len(self.gateways[node])), strict=True))
@@ -164,8 +164,9 @@ class JointMilp:
         at_node = [[arc // 2 for arc, _ in leaving] for leaving in network.leaving]
         for node, assigned in enumerate(self.assigned):
             for channel, column in assigned.items():
-                own = self._around(at_node[node], [channel])
-                program.row([*own, column], [1] * len(own) + [-1], high=0)
+                if 1 << channel != network.cable:  # a node's cables can all be busy at once
+                    own = self._around(at_node[node], [channel])
+                    program.row([*own, column], [1] * len(own) + [-1], high=0)
         for graph in network.graphs:
             self._limit_neighbourhoods(graph, at_node)
 
@@ -185,10 +186,11 @@ class JointMilp:
             weights = dict.fromkeys(self._around(graph.neighbourhoods[link].tolist(), overlapping), 1.0)
             most = float(len(covers[link]) * sum(not set(group).isdisjoint(overlapping) for group in groups))
             for node in network.links[link]:
-                if leak := network.min_coupling[node]:
+                if (leak := network.min_coupling[node]) and not network.is_cable(link):
                     most += leak * len(network.radios[node])
                     for column in self._around(
-                        at_node[node], [c for c in self.assigned[node] if c != channel]
+                        at_node[node],
+                        [c for c in self.assigned[node] if c != channel and 1 << c != network.cable],
                     ):
                         weights[column] = max(weights.get(column, 0), leak)
             program.row(

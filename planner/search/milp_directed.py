@@ -44,7 +44,7 @@ def _weights(network: Network, hops: list[NumberedHop]) -> tuple[np.ndarray, np.
     weights = network.weights(arcs, channels).toarray()
     tails, heads = np.array(network.tails, np.int64)[arcs], np.array(network.heads, np.int64)[arcs]
     for node, coupling in enumerate(network.min_coupling):
-        here = np.flatnonzero((tails == node) | (heads == node))
+        here = np.flatnonzero(((tails == node) | (heads == node)) & (1 << channels != network.cable))
         on = channels[here]
         leaks = np.maximum(network.leaks[np.ix_(on, on)], coupling * (on[:, None] != on))
         weights[np.ix_(here, here)] = np.maximum(weights[np.ix_(here, here)], leaks)

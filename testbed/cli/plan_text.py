@@ -87,7 +87,8 @@ def _routing(plan: Plan) -> list[str]:
 def _headline(plan: Plan) -> str:
     if not plan.flows:
         return f"{plan.algorithm}: the inventory has no flows, so no goodput is predicted."
-    text = f"{plan.algorithm}: {plan.goodput_mbps:.2f} Mbit/s predicted"
+    verb = "estimated" if plan.routing == "daemon" else "predicted"
+    text = f"{plan.algorithm}: {plan.goodput_mbps:.2f} Mbit/s {verb}"
     if plan.demand_scale != 1:
         text += f" with demands scaled by {plan.demand_scale:.3g}"
     if plan.gap is not None:
@@ -135,7 +136,7 @@ def _path_rows(flow: PlannedFlow, demand_mbps: float) -> list[FlowRow]:
 
 
 def _hops(path: PlannedPath) -> str:
-    hops = "".join(f" ({channel}) {receiver}" for _, receiver, channel in path.hops)
+    hops = "".join(f" ({channel or 'cable'}) {receiver}" for _, receiver, channel in path.hops)
     return path.nodes[0] + (hops or ", its own uplink")
 
 
@@ -145,7 +146,7 @@ def _summary_row(flow: PlannedFlow, demand_mbps: float) -> FlowRow:
         route = "its own uplink"
     elif len(flow.paths) == 1:
         channels = flow.paths[0].channels
-        listed = [str(channel) for channel in sorted(set(channels))]
+        listed = [str(channel or "cable") for channel in sorted(set(channels))]
         route = f"{counted(len(channels), 'hop')} ({', '.join(listed)})"
         if len(route) > _PATH_COLUMNS:
             route = f"{len(channels)} hops ({len(listed)} channels)"

@@ -154,6 +154,17 @@ def with_signals(made, seed):
     return made
 
 
+def with_cables(made, seed):
+    """Lay cables, some slow, between nodes of a document, and to a new node that has no radio."""
+    rng = random.Random(f"cables {seed}")
+    names = list(made["nodes"])
+    pairs = [*rng.sample(list(combinations(names, 2)), 2), (rng.choice(names), "switch")]
+    made["nodes"]["switch"] = {"radios": 0}
+    made["flows"][0] = made["flows"][0] | {"from": "switch"}
+    made["cables"] = [rng.choice([pair, {"ends": pair, "mbps": rng.choice([1, 4])}]) for pair in pairs]
+    return made
+
+
 def any_case(seed, nodes=4, flows=3):
     """Return a document of any of the kinds above, and a random set of the options that restrict a plan."""
     rng = random.Random(f"case {seed}")

@@ -11,7 +11,7 @@ from inventories.model.band import bands_of
 from inventories.model.capacity import tcp_airtime
 from inventories.model.inventory import at_widths
 from inventories.model.phy import overlap
-from inventories.model.topology import topology
+from inventories.model.topology import Adjacency, topology
 from planner.validate import require_fits
 
 SLACK = 1e-4
@@ -24,8 +24,15 @@ class Air:
         self.inventory = inventory
         self.band = {channel: band for band in bands_of(inventory).values() for channel in band.channels}
         self.mesh = {channel: topology(inventory, band) for channel, band in self.band.items()}
+        if inventory.cables:
+            self.mesh[0] = Adjacency({node: set(inventory.cables_at(node)) for node in inventory.nodes}, {})
+            for channel in self.band:
+                for node, near in self.mesh[channel].linked.items():
+                    near -= self.mesh[0].linked[node]
 
     def capacity_mbps(self, sender, receiver, channel):
+        if channel == 0:
+            return self.inventory.cables_at(sender)[receiver].mbps or 1000
         band = self.band[channel]
         measured = {(q.source, q.target): q.capacity_mbps for q in band.link_quality}
         own_mbps = measured.get((sender, receiver)) or measured.get((receiver, sender))
@@ -33,6 +40,8 @@ class Air:
 
     def airtime(self, flow, sender, receiver, channel):
         """Return what 1 Mbit/s of a flow takes on a hop."""
+        if channel == 0:
+            return 1 / self.capacity_mbps(sender, receiver, channel)
         band = self.band[channel]
         forward, reverse = tcp_airtime(band.phy, band.rts_threshold) if flow.is_tcp else (1, 0)
         there, back = (
@@ -41,6 +50,8 @@ class Air:
         return forward / there + reverse / back
 
     def interfere(self, link, channel, other_link, other_channel):
+        if 0 in (channel, other_channel):
+            return channel == other_channel and set(link) == set(other_link)
         widths = (self.band[c].phy.width_mhz for c in (channel, other_channel))
         heard = self.mesh[channel].heard
         return overlap(channel, other_channel, *widths) and any(
@@ -48,6 +59,8 @@ class Air:
         )
 
     def available(self, link, channel):
+        if channel == 0:
+            return 1
         width_mhz = self.band[channel].phy.width_mhz
         real = [*range(1, 14), *range(36, 145, 4), *range(149, 178, 4)]
         parts = [c for c in real if overlap(channel, c, width_mhz)] if width_mhz > 20 else [channel]
@@ -93,6 +106,7 @@ def connected_nodes(inventory, plan, start=None):
     """Return the nodes that one, by default the first, reaches over links whose ends share a channel."""
     air, reached = Air(inventory), [start or next(iter(inventory.nodes))]
     for node in reached:
+        reached += [n for n in inventory.cables_at(node) if n not in (*reached, *plan.failed)]
         for channel in filter(None, plan.radios[node].values()):
             near = air.mesh[channel].linked[node]
             reached += [n for n in near if n not in reached and channel in plan.radios[n].values()]
@@ -131,7 +145,7 @@ def brute_force_mbps(inventory):
     for choice in product(*([[], *paths([flow.source], [], flow.target)] for flow in inventory.flows)):
         hops = [hop for path in choice for hop in path]
         if hops and all(
-            has_radios(name, frozenset(channel for link, channel in hops if name in link))
+            has_radios(name, frozenset(channel for link, channel in hops if channel and name in link))
             for name in inventory.nodes
         ):
             limits = frozenset(

@@ -40,8 +40,9 @@ def by_node(network: Network, given: Mapping[Any, Any]) -> ChannelAssignment:
 
 
 def by_link(network: Network, given: Mapping[Any, Any]) -> ChannelAssignment:
-    """Read a channel for each pair of nodes. A link that is left out carries nothing."""
+    """Read a channel for each pair of nodes. A radio link that is left out carries nothing."""
     assigned, link_channels = [0] * len(network.names), np.full(len(network.links), -1, dtype=np.int64)
+    link_channels[np.equal(network.link_channels, network.cable)] = len(network.radio_channels)
     for pair, number in given.items():
         if not isinstance(pair, tuple | frozenset) or len(pair) != 2:
             raise InputError(
@@ -58,6 +59,8 @@ def by_link(network: Network, given: Mapping[Any, Any]) -> ChannelAssignment:
         if (a, b) not in network.arc:
             raise InputError(f"there is no link between {network.names[a]} and {network.names[b]}.")
         link = network.arc[a, b] // 2
+        if network.is_cable(link):
+            raise InputError(f"{place} is a cable, which takes no channel. Leave it out.")
         if not network.works_on[link, channel]:
             raise InputError(f"{place} has channel {number}, but its ends have no link in that band.")
         if link_channels[link] not in (-1, channel):
@@ -103,8 +106,8 @@ def _channel(network: Network, place: str, number: object) -> int:
     number = _plain(number)
     if isinstance(number, bool) or not isinstance(number, Integral):
         raise InputError(f"{place} has {number!r:.60} for a channel, but a channel is one whole number.")
-    if int(number) not in network.channels:
-        choices = ", ".join(map(str, network.channels))
+    if int(number) not in network.radio_channels:
+        choices = ", ".join(map(str, network.radio_channels))
         raise InputError(f"{place} has channel {number}, which is not one of the mesh's channels: {choices}.")
     return network.channels.index(int(number))
 

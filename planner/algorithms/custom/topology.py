@@ -7,6 +7,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
 from inventories.base.errors import InputError, did_you_mean
+from inventories.model.cable import CABLE
 from planner.model.network import Network, members
 
 if TYPE_CHECKING:
@@ -56,13 +57,29 @@ class Topology:
 
     @cached_property
     def channels(self) -> tuple[int, ...]:
-        return tuple(self._network.channels)
+        return tuple(self._network.radio_channels)
 
     @cached_property
     def links(self) -> tuple[Link, ...]:
         """The pairs of nodes that can talk on some channel."""
-        names = self._network.names
-        return tuple((names[a], names[b]) for a, b in self._network.links)
+        return tuple(filter(None, self._radio_links))
+
+    @cached_property
+    def cables(self) -> tuple[Link, ...]:
+        """The pairs that a cable joins. They are not among `links`, and a hop over one has channel 0."""
+        network, names = self._network, self._network.names
+        return tuple(
+            (names[a], names[b]) for link, (a, b) in enumerate(network.links) if network.is_cable(link)
+        )
+
+    @cached_property
+    def _radio_links(self) -> list[Link | None]:
+        """Each of the network's links by name, or None for a cable."""
+        network, names = self._network, self._network.names
+        return [
+            None if network.is_cable(link) else (names[a], names[b])
+            for link, (a, b) in enumerate(network.links)
+        ]
 
     @cached_property
     def bands(self) -> Mapping[str, BandInfo]:
@@ -98,7 +115,7 @@ class Topology:
         return MappingProxyType({name: place for name in self.nodes if (place := nodes[name].position)})
 
     def neighbours(self, node: str) -> tuple[str, ...]:
-        """Return the nodes to which this one has a link."""
+        """Return the nodes to which this one has a link or a cable."""
         return tuple(self._network.names[near] for _, near in self._network.leaving[self._node(node)])
 
     def link_channels(self, link: Link) -> tuple[int, ...]:
@@ -113,14 +130,14 @@ class Topology:
 
     def conflicts(self, link: Link, channel: int) -> tuple[Link, ...]:
         """Return the other links that share airtime with this one, if they are on a channel that overlaps."""
-        own, links = self._arc(link) // 2, self.links
+        own, links = self._arc(link) // 2, self._radio_links
         around = self._network.graph_of[self._channel(channel)].neighbourhoods[own].tolist()
-        return tuple([links[other] for other in around if other != own])
+        return tuple([near for other in around if other != own and (near := links[other])])
 
     def overlapping(self, channel: int) -> tuple[int, ...]:
         """Return the channels that share airtime with this one, itself included."""
         overlaps = self._network.overlaps[self._channel(channel)]
-        return tuple(other for other, shared in zip(self.channels, overlaps, strict=True) if shared)
+        return tuple(other for other, shared in zip(self._network.channels, overlaps, strict=True) if shared)
 
     def fits(self, node: str, channels: Iterable[int]) -> bool:
         """Say whether the node's radios can be on all of these channels at once."""
@@ -138,10 +155,11 @@ class Topology:
             graph.add_node(node, radios=len(self.radios[node]), gateway=node in self.gateways)
         networkx.set_node_attributes(graph, dict(self.positions), "pos")
         graph.add_edges_from((*link, {"channels": self.link_channels(link)}) for link in self.links)
+        graph.add_edges_from(self.cables, channels=(CABLE,))
         return graph
 
     def _numbers(self, channels: int) -> tuple[int, ...]:
-        return tuple([self.channels[index] for index in members(channels)])
+        return tuple([self._network.channels[index] for index in members(channels)])
 
     def _node(self, name: str) -> int:
         if name not in self._network.index:
@@ -155,6 +173,6 @@ class Topology:
         return arc
 
     def _channel(self, channel: int) -> int:
-        if channel not in self.channels:
+        if channel not in self._network.channels:
             raise InputError(f"there is no channel {channel!r} among {', '.join(map(str, self.channels))}.")
-        return self.channels.index(channel)
+        return self._network.channels.index(channel)

@@ -18,7 +18,7 @@ def link_capacity_mbps(network: Network) -> Floats:
 def pooled_capacities(network: Network) -> Floats:
     """The capacity-based estimate: links that interfere split the channels of each band equally."""
     capacities_mbps, total_mbps = link_capacity_mbps(network), np.zeros(len(network.links))
-    for band in network.band_channels:
+    for band in filter(None, [*network.band_channels, network.cable]):
         channels = list(members(band))
         present = network.works_on[:, channels].any(axis=1)
         sharing = np.maximum(network.graph_of[channels[0]].conflicts @ present.astype(float), 1)

@@ -29,12 +29,12 @@ def partition_assignment(network: Network, seed: int) -> list[int]:
 def _apart_first(network: Network) -> list[int]:
     """Return the channels, led by a run of them that do not overlap and that takes turns among the bands."""
     apart: list[int] = []
-    for channel in sorted(range(len(network.channels)), key=network.channels.__getitem__):
+    for channel in sorted(range(len(network.radio_channels)), key=network.radio_channels.__getitem__):
         if not network.overlaps[channel, apart].any():
             apart.append(channel)
     in_bands = [[c for c in sorted(apart) if band >> c & 1] for band in _bands_by_reach(network)]
     leading = [channel for turn in zip_longest(*in_bands) for channel in turn if channel is not None]
-    return leading + [channel for channel in range(len(network.channels)) if channel not in apart]
+    return leading + [channel for channel in range(len(network.radio_channels)) if channel not in apart]
 
 
 def _bands_by_reach(network: Network) -> list[int]:
@@ -49,7 +49,7 @@ def _bands_by_reach(network: Network) -> list[int]:
 def _rows_and_columns(network: Network) -> list[int] | None:
     """Return Figure 4's pattern of four channels, if every link runs along a row or a column of a grid."""
     positions = [node.position for node in network.inventory.nodes.values() if node.position is not None]
-    if len(positions) < len(network.names) or len(network.channels) < 2:
+    if len(positions) < len(network.names) or len(network.radio_channels) < 2:
         return None
     places = np.round(positions, 3)
     columns, rows = (np.unique(axis, return_inverse=True)[1].tolist() for axis in places.T)

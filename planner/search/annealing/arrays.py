@@ -88,7 +88,8 @@ def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> S
             bit=1 << arcs % WORD_BITS,
             first_word=occupied.argmax(axis=1),
             end_word=occupied.shape[1] - occupied[:, ::-1].argmax(axis=1),
-            inter_radio=network.min_coupling[tails] + network.min_coupling[heads] + network.leaks.max() > 0,
+            inter_radio=(network.min_coupling[tails] + network.min_coupling[heads] + network.leaks.max() > 0)
+            & (np.repeat(network.link_channels, 2) != network.cable),
         ),
         airtime=plain[3],
         conflicts=conflicts,
@@ -104,7 +105,7 @@ def problem_tables(network: Network, assigned_before: Sequence[int] | None) -> S
             first_limit=limits[:-1],
             end_limit=limits[1:],
             usable=network.usable,
-            free=assigned_before or network.usable,
+            free=np.array(assigned_before or network.usable) | network.cable,
             coupling=network.min_coupling,
         ),
         exits=plain[0],

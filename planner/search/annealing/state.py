@@ -23,7 +23,7 @@ class Arc(TypedDict):
     first_word: int
     end_word: int
     inter_radio: int
-    """Whether the radios of either end interfere with one another."""
+    """Whether the radios of either end interfere with one another. Never so for a cable."""
 
 
 class ConflictWord(TypedDict):
@@ -272,7 +272,8 @@ def list_inter_radio(problem: SearchProblem, chain: Chain, arc: int, channel: in
             for index in range(2 * info["first_exit"], 2 * info["end_exit"] if is_felt else 0):
                 other = problem.exits[index >> 1] ^ (index & 1)
                 cell = other * problem.channels + lowest(others)
-                if chain.cells[cell]["paths"] and not (end and other >> 1 == arc >> 1):
+                is_busy = chain.cells[cell]["paths"] and problem.arcs[other]["inter_radio"]
+                if is_busy and not (end and other >> 1 == arc >> 1):
                     near = chain.interferers[found]
                     near["cell"] = cell
                     near["inward"] = near["outward"] = weight
