@@ -59,6 +59,8 @@ class DetectedRadio:
     modes: frozenset[str] = frozenset({"ibss"})
     channels: Mapping[int, str | None] | None = None
     """The channels that the radio knows, each with what forbids a network there. None if it does not say."""
+    limits_dbm: Mapping[int, float] = field(default_factory=dict)
+    """The most power that each channel allows, as far as the radio says."""
     rates_mbps: frozenset[float] | None = None
     lacks_interface: bool = False
     """The radio has no interface for the mesh yet, and `interface` is the name that it will get."""
@@ -76,6 +78,8 @@ class DetectedRadio:
     own_country: str | None = None
     """The regulatory domain of a card that does not simply follow the node's."""
     has_6ghz: bool = False
+    always_uses_supplicant: bool = False
+    """Whether wpa_supplicant joins even an open mesh for it."""
     air_mac: str | None = None
     """The address that it has or will have on the air, where its interface cannot show that yet."""
     remarks: tuple[str, ...] = ()

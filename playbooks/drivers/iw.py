@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from playbooks.drivers import iw_detect, supplicant
+from playbooks.drivers import basic_rates, coverage, iw_detect, supplicant
 from playbooks.drivers.base import ChannelSurvey, DetectedRadio, Interface
 from playbooks.drivers.iw_commands import iw_dev, join_command, multicast_rate, rate_mask
 from playbooks.drivers.iw_parser import parse_noise, parse_stations, parse_survey
@@ -32,7 +32,16 @@ class Iw(SequencedDriver):
         return iw_detect.detect_radios(self, sections, interfaces, last_applied)
 
     def desired_state(self, radio: DetectedRadio, config: RadioConfig) -> RadioState:
-        return config.state(radio.state, config.bss(fixed_bssid=config.mode == "ibss"))
+        state = replace(
+            config.state(radio.state, config.bss(fixed_bssid=config.mode == "ibss")),
+            coverage_class=coverage.class_for(config.distance_m, radio.state),
+            own_coverage_class=radio.state.own_coverage_class,
+        )
+        return basic_rates.keeping_unstated(radio, state)
+
+    def steps(self, radio: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
+        yield from coverage.steps(radio, old, new)
+        yield from super().steps(radio, old, new)
 
     def encryption_obstacle(self, radio: DetectedRadio, sections: ProbeOutput) -> str | None:
         if "wpa_supplicant" in sections["tools"].split():
@@ -41,8 +50,8 @@ class Iw(SequencedDriver):
 
     def join(self, radio: DetectedRadio, state: RadioState) -> Iterator[Step]:
         # The kernel refuses a mask without a basic rate while joined, and ath10k refuses any mask before.
-        # So the mask comes last, unless the basic rates are the kernel's own and may lack the fixed one.
-        masks_first = state.rate_mbps is not None and not state.basic_rates_mbps
+        # So the mask comes last, unless the basic rates may lack the fixed one.
+        masks_first = state.rate_mbps not in (None, *state.basic_rates_mbps)
         if masks_first:
             yield self._mask_step(radio, state)
         if state.key is None:

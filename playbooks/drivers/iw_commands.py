@@ -28,7 +28,7 @@ def join_command(radio: DetectedRadio, state: RadioState) -> list[str]:
 
 def multicast_rate(state: RadioState) -> str | None:
     """Return the rate of broadcasts, in Mbit/s. Left to itself, each driver takes another."""
-    if state.basic_rates_mbps and state.rate_mbps:
+    if state.rate_mbps in state.basic_rates_mbps:
         return f"{state.rate_mbps:g}"
     return "6" if state.standard else None
 

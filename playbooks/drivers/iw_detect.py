@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from inventories.model.phy import channel_at, ghz_of
-from playbooks.drivers import known_limits, supplicant
+from playbooks.drivers import coverage, known_limits, supplicant
 from playbooks.drivers.base import AccessPoint, DetectedRadio, Driver, Interface
 from playbooks.drivers.iw_parser import Device, parse_countries, parse_devices
 from playbooks.drivers.iw_wiphy import Wiphy, parse_phys
@@ -41,6 +41,7 @@ PROBE = rf"""if [ -d {_WIPHYS} ] && command -v iw >/dev/null; then
         done
     done 2>/dev/null
     {supplicant.PROBE}
+    {coverage.PROBE}
 fi"""
 
 
@@ -64,11 +65,14 @@ def detect_radios(
                 interface=f"mesh-{handle[4:]}" + ("" if index is None else f"-{index}"),
                 mac=files.get(f"{folder}/macaddress", ""),
                 driver=driver,
-                state=RadioState(rts_threshold=wiphy.rts_threshold),
+                state=RadioState(
+                    rts_threshold=wiphy.rts_threshold, own_coverage_class=wiphy.coverage_class or 0
+                ),
                 handle=handle,
                 # Some drivers, such as orinoco, list IBSS but take it only through Wireless Extensions.
                 modes=wiphy.modes if wiphy.offers("join_ibss") else wiphy.modes - {"ibss"},
                 channels=channels,
+                limits_dbm=wiphy.limits_dbm,
                 rates_mbps=wiphy.rates_mbps or None,
                 lacks_interface=True,
                 bands={ghz: band for ghz, band in wiphy.bands.items() if ghz in map(ghz_of, channels)}
@@ -118,9 +122,10 @@ def _on_one_radio(
     def found(interface: Interface, mac: str) -> DetectedRadio:
         details, last = sections[f"wireless {interface.name}"], last_applied.get(mac, RadioState())
         state = _state(interface, devices[interface.name], wiphy, details, last)
+        state = coverage.with_class(state, last, wiphy.coverage_class, mac, sections)
         if blank.radio_index is not None and mac in last_applied and not state.up:
-            # The threshold is the wiphy's, so it changes with an unused radio's neighbour.
-            state = replace(state, rts_threshold=last.rts_threshold)
+            # These are the wiphy's, so they change with an unused radio's neighbour.
+            state = replace(state, rts_threshold=last.rts_threshold, coverage_class=last.coverage_class)
         return replace(
             blank,
             interface=interface.name,

@@ -26,6 +26,7 @@ class Wiphy:
     limits_dbm: dict[int, float]
     rates_mbps: frozenset[float]
     rts_threshold: int | None
+    coverage_class: int | None
     commands: frozenset[str]
     """Empty if the listing has none."""
     bands: dict[Ghz, BandCapabilities]
@@ -61,12 +62,14 @@ def _wiphy(block: str) -> Wiphy:
         if limit := field(rf"({NUMBER}) dBm", rest):
             limits_dbm[channel] = float(limit)
     rts = field(r"RTS threshold: (\d{1,9})", block)
+    coverage_class = field(r"Coverage class: (\d{1,3})", block)
     return Wiphy(
         modes=frozenset(MODES.get(mode, mode) for mode in _bullets("Supported interface modes", block)),
         channels=channels,
         limits_dbm=limits_dbm,
         rates_mbps=frozenset(map(float, re.findall(rf"\* ({NUMBER}) Mbps", block))),
         rts_threshold=int(rts) if rts else None,
+        coverage_class=int(coverage_class) if coverage_class else None,
         commands=frozenset(_bullets("Supported commands", block)),
         bands={
             ghz_of(found[0][0]): _band(text, ghz_of(found[0][0]), block)

@@ -1,7 +1,9 @@
 """What some cards list or accept, and yet do not do. docs/systems.md says how each is known."""
 
 import re
+from collections.abc import Collection
 
+from inventories.model.phy import PhyMode
 from playbooks.drivers.iw_wiphy import Wiphy
 
 _MT7915 = re.compile(r"mt7915e|mt798[x\d]-wmac")
@@ -20,6 +22,19 @@ def rate_limit(kernel_driver: str, wiphy: Wiphy) -> str | None:
 
 
 IGNORES_RATE_MASK = "accepts a rate mask and ignores it"
+
+
+def fixed_mcs_fault(kernel_driver: str, phy: PhyMode, standards: Collection[str]) -> tuple[str, str] | None:
+    """Return what may go wrong with a fixed MCS on a card that has these standards, and the way round."""
+    if phy.mcs is None:
+        return None
+    if _MT7915.fullmatch(kernel_driver) and "802.11ax" in standards and phy.standard != "802.11ax":
+        cause = f"sends 802.11ax to a peer that has it, past a fixed MCS of {phy.standard}"
+        return cause, "Set `standard: 802.11ax`, or `mcs: auto`."
+    if kernel_driver.startswith("ath10k") and phy.standard == "802.11ac":
+        cause = "takes a fixed MCS of 802.11ac only if its firmware can fix a rate for each peer"
+        return cause, "If the deploy fails, set `mcs: auto`."
+    return None
 
 
 def mode_fault(kernel_driver: str, mode: str) -> str | None:

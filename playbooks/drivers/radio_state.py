@@ -44,13 +44,17 @@ class RadioState:
     streams: int | None = None
     """The spatial streams of the fixed MCS, or those that the plan expects of rate control."""
     basic_rates_mbps: tuple[float, ...] = ()
-    """Empty for the kernel's own."""
+    """Empty for the default of the program that joins."""
+    coverage_class: int | None = None
+    """None unless a deploy has set it, for a long link."""
     key: MeshKey | None = None
     """The key of a mesh that is secured with SAE."""
     driver_data: Mapping[str, Any] = field(default_factory=dict, hash=False)
     """A driver's own part of the state, as JSON values. It is compared and saved like the rest."""
     own_power_dbm: int | None = field(default=None, compare=False)
     """The power that the radio was seen to use, if below its limit. Unfixing the power returns to it."""
+    own_coverage_class: int = field(default=0, compare=False)
+    """The class that the radio had before a deploy set one."""
 
     @property
     def has_fixed_rate(self) -> bool:
@@ -86,6 +90,7 @@ class RadioState:
             "SAE" if self.key else "",
             "" if self.tx_power_dbm is None else f"{self.tx_power_dbm} dBm",
             "" if self.rts_threshold is None else f"RTS at {self.rts_threshold} bytes",
+            "" if self.coverage_class is None else f"coverage class {self.coverage_class}",
             "power save on" if self.power_save else "",
             "802.11s forwarding on" if self.forwarding else "",
         ]
@@ -109,6 +114,8 @@ class RadioConfig:
     country: str | None = None
     basic_rates_mbps: tuple[float, ...] = ()
     """Empty for the kernel's own. Peers in 802.11s must all have the same."""
+    distance_m: float = 0
+    """The length of its longest link, if that is a long one."""
 
     @property
     def uses_mcs(self) -> bool:

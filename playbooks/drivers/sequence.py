@@ -73,4 +73,4 @@ class SequencedDriver(Driver, ABC):
 
 def _membership(state: RadioState) -> RadioState:
     """Return the part of a state that can change only while the radio is in no network."""
-    return replace(state, rts_threshold=None, tx_power_dbm=None)
+    return replace(state, rts_threshold=None, tx_power_dbm=None, coverage_class=None)

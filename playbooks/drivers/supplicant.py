@@ -33,7 +33,8 @@ def with_key(state: RadioState, mac: str, sections: ProbeOutput) -> RadioState:
 def start_script(radio: DetectedRadio, state: RadioState) -> Script:
     assert state.key is not None
     interface, key_file = shlex.quote(radio.interface), shlex.quote(state.key.path(radio.mac))
-    settings = "\n".join(["network={", *_network(radio, state)])
+    # After a scan it would swap a wide channel's halves to suit a neighbour's network, and lose its peers.
+    settings = "\n".join(["ap_scan=2", "network={", *_network(radio, state)])
     # The passphrase goes from file to file, and the configuration is deleted as soon as it has been read.
     return Script(
         f"""(umask 077; conf={key_file}.conf

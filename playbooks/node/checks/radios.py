@@ -7,7 +7,7 @@ from inventories.model.inventory import Inventory
 from inventories.model.node import Radio
 from inventories.model.phy import RADAR_CHANNELS, STANDARDS, bonded_channels
 from playbooks.drivers.base import DetectedRadio
-from playbooks.drivers.known_limits import IGNORES_RATE_MASK, mode_fault
+from playbooks.drivers.known_limits import IGNORES_RATE_MASK, fixed_mcs_fault, mode_fault
 from playbooks.node.problem import Problem
 from playbooks.node.reading.facts import Facts
 
@@ -54,6 +54,20 @@ def channel_obstacle(inventory: Inventory, facts: Facts, radio: DetectedRadio, c
     return None if RADAR_CHANNELS.isdisjoint(bonded_channels(channel, width_mhz)) else "radar detection"
 
 
+def legal_power_dbm(
+    inventory: Inventory, facts: Facts, radio: DetectedRadio, channel: int, asked_dbm: int | None
+) -> int | None:
+    """Return the power that was asked for, or the channel's limit if that is lower. The card's own counts."""
+    if asked_dbm is None:
+        return None
+    limit_dbm = None if country_pending(inventory, facts) else radio.limits_dbm.get(channel)
+    if limit_dbm is None and inventory.country:
+        from inventories.regulatory.power import power_limit_dbm
+
+        limit_dbm = power_limit_dbm(inventory, channel)
+    return asked_dbm if limit_dbm is None else min(asked_dbm, int(limit_dbm))
+
+
 def radio_problems(
     inventory: Inventory, facts: Facts, radio: Radio, found: DetectedRadio, mode: str, channels: Iterable[int]
 ) -> Iterator[Problem]:
@@ -66,18 +80,45 @@ def radio_problems(
     if inventory.encryption == "sae" and (why := found.driver.encryption_obstacle(found, facts.sections)):
         yield Problem(f"{radio.name} cannot use SAE: {why.rstrip('.')}.")
     obstacles = {channel: channel_obstacle(inventory, facts, found, channel) for channel in channels}
-    bands = {(band := band_of(inventory, c)).name: band for c, why in obstacles.items() if why is None}
+    allowed = [channel for channel, why in obstacles.items() if why is None]
+    bands = {(band := band_of(inventory, channel)).name: band for channel in allowed}
     for band in bands.values():
-        if inventory.encryption == "sae" and band.phy.ghz == "2.4" and max(band.widths_mhz) > 20:
-            fix = f"If the deploy fails, set `width_mhz: 20` for {band.name}."
-            yield Problem("wpa_supplicant 2.10 joins a mesh in 2.4 GHz only at 20 MHz", fix, blocks=False)
+        if inventory.encryption == "sae" and not found.driver.interface_owner:
+            yield from _supplicant_problems(band, [c for c in allowed if c in band.channels])
         yield from _phy_problems(radio.name, found, mode, band)
+    yield from _power_problems(inventory, facts, radio, found, allowed)
     if forbidden := {channel: why for channel, why in obstacles.items() if why}:
         yield Problem(
             f"{radio.name} may not start a cell on channel "
             + ", ".join(f"{channel} ({why})" for channel, why in forbidden.items()),
             _channel_fix(inventory, facts, found),
         )
+
+
+def _power_problems(
+    inventory: Inventory, facts: Facts, radio: Radio, found: DetectedRadio, channels: list[int]
+) -> Iterator[Problem]:
+    asked_dbm = inventory.tx_power_dbm if radio.tx_power_dbm is None else radio.tx_power_dbm
+    powers_dbm = {c: legal_power_dbm(inventory, facts, found, c, asked_dbm) for c in channels}
+    if lowered := [f"{dbm} dBm on channel {c}" for c, dbm in powers_dbm.items() if dbm != asked_dbm]:
+        cause = f"{radio.name} may not send with {asked_dbm} dBm, and gets the limit: {', '.join(lowered)}"
+        yield Problem(cause, blocks=False)
+
+
+def _supplicant_problems(band: Band, channels: list[int]) -> Iterator[Problem]:
+    """Yield what Debian's wpa_supplicant lacks. OpenWrt's has patches for these."""
+    standard = band.phy.standard
+    if band.phy.ghz == "2.4" and max(band.widths_mhz) > 20:
+        fix = f"If the deploy fails, set `width_mhz: 20` for {band.name}."
+        yield Problem("wpa_supplicant 2.10 joins a mesh in 2.4 GHz only at 20 MHz", fix, blocks=False)
+    # It takes the centre of any 40 MHz to be that of the lower half of 80 MHz.
+    upper = [str(c) for c in channels if band.phy.ghz == "5" and c in bonded_channels(c, 80)[2:]]
+    if upper and standard in ("802.11ac", "802.11ax") and 40 in band.widths_mhz:
+        cause = f"at 40 MHz, wpa_supplicant 2.10 falls back to 802.11n on channel {', '.join(upper)}"
+        yield Problem(cause, "Choose other channels or another width.", blocks=False)
+    if standard == "802.11ax":
+        fix = "Its links then carry less than planned: set an older `standard`."
+        yield Problem("Debian's wpa_supplicant is built without 802.11ax", fix, blocks=False)
 
 
 def _unblocking(facts: Facts, block: str) -> str:
@@ -116,6 +157,8 @@ def _phy_problems(name: str, found: DetectedRadio, mode: str, band: Band) -> Ite
     if phy.is_fixed and found.rate_limit:
         fix = "Set `mcs: auto`, and no `rate_mbps`, to leave rate control on."
         yield Problem(f"{name} {found.rate_limit}", fix, blocks=found.rate_limit != IGNORES_RATE_MASK)
+    elif fault := fixed_mcs_fault(found.kernel_driver, phy, found.standards(phy.ghz, mode) or ()):
+        yield Problem(f"{name} {fault[0]}", fault[1], blocks=False)
     if phy.rate_mbps and found.rates_mbps is not None and phy.rate_mbps not in found.rates_mbps:
         yield Problem(f"{name} has no rate of {phy.rate_mbps:g} Mbit/s", "Change rate_mbps.")
     if STANDARDS[phy.standard].rates_mbps or mode not in found.modes:

@@ -36,7 +36,10 @@ def problems(sections, mode, **fields):
         ("ath9k_htc", "mesh", AC, "channel 36 (not supported)", "Choose other channels", True),
         ("mt7915e", "ibss", {}, "known to send no beacons", "Set `mode: mesh`", False),
         ("ath10k_pci", "mesh", AC | {"standard": "802.11ax"}, "no 802.11ax", "`standard: 802.11ac`", True),
-        ("ath10k_pci", "mesh", AC | {"mcs": 4, "streams": 3}, "fewer than 3", "Set `streams: 2`", True),
+        ("ath10k_pci", "mesh", AC | N | {"mcs": 20}, "fewer than 3", "Set `streams: 2`", True),
+        ("ath10k_pci", "mesh", AC | {"mcs": 4}, "only if its firmware can", "set `mcs: auto`", False),
+        ("mt7915e", "mesh", AC | {"mcs": 4}, "past a fixed MCS of 802.11ac", "`standard: 802.11ax`", False),
+        ("ath9k", "mesh", {"channels": [6], "tx_power_dbm": 27}, "27 dBm", "20 dBm on channel 6", False),
         ("ath9k", "mesh", AC | {"channels": [52], **N}, "52 (radar detection)", "other channels", True),
     ],
 )
