@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from planner.plan import Plan
 from playbooks.deploy.clock import Clock
 from playbooks.deploy.node_configs import NodeConfigs
+from playbooks.drivers.radio_state import RadioConfig
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.problem import Problem
 from playbooks.node.state.desired_state import Wanted
@@ -23,7 +24,7 @@ class Feature:
     """Something that a deploy can switch on. An instance serves one plan, and every method has a default."""
 
     name: ClassVar[str]
-    """What `DeployOptions.features`, and the plan on the nodes, call it."""
+    """What `DeployOptions.features`, and the plan on the nodes, call it. Empty if it needs no switch."""
     reads_queues: ClassVar[bool] = False
     """Whether the nodes' facts must list their queues. That starts `tc`, so it is not done by default."""
     needs_planned_routes: ClassVar[bool] = False
@@ -55,6 +56,10 @@ class Feature:
     def problems(self, node: ConnectedNode) -> Iterable[Problem]:
         """Return what keeps a node from running the feature. No node has been changed yet."""
         return ()
+
+    def radio_config(self, node: ConnectedNode, config: RadioConfig) -> RadioConfig:
+        """Return what is asked of one of a node's radios, with whatever the feature adds."""
+        return config
 
     def wanted(self, node: ConnectedNode) -> Wanted:
         """Return what the feature adds to a node's state. Steps, undo, drift and `restore` follow from it."""

@@ -1,6 +1,6 @@
 """A plan laid onto the radios that the nodes really have."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -10,29 +10,14 @@ from inventories.model.inventory import Inventory, at_widths
 from planner.plan import Plan
 from planner.validate import require_fits
 from playbooks.drivers.base import DetectedRadio
+from playbooks.drivers.basic_rates import shared_rates_mbps
 from playbooks.drivers.mesh_key import read_key
 from playbooks.drivers.radio_state import RadioConfig, RadioState
 from playbooks.net.links import planned_links, tuned_links
 from playbooks.net.static_routes import StaticRoutes
-from playbooks.node.checks.radios import choose_mode
+from playbooks.node.checks.radios import choose_mode, legal_power_dbm
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.reading.ports import find_ports
-
-
-def basic_rates_mbps(config: RadioConfig, radios: Sequence[DetectedRadio]) -> tuple[float, ...]:
-    """Return the basic rates for the radios on one channel, or none to leave them to the kernel.
-
-    With the fixed rate among them, a rate mask can be set after joining, as ath10k and ath11k need. But
-    802.11s peers must agree on them, so they stay the kernel's where any radio cannot or need not change.
-    """
-    rate_mbps = config.phy.rate_mbps
-    if rate_mbps is None or not all(radio.driver.sets_basic_rates for radio in radios):
-        return ()
-    for state in (radio.state for radio in radios):
-        is_joined = state.bss is not None and (state.mode, state.bss.ssid) == (config.mode, config.bss().ssid)
-        if is_joined and state.rate_mbps == rate_mbps and not state.basic_rates_mbps:
-            return ()
-    return tuple(sorted({config.phy.lowest_rate_mbps, rate_mbps}))
 
 
 class NodeConfigs:
@@ -85,7 +70,11 @@ class NodeConfigs:
     def address(self, node: str) -> str:
         return self.static_routes.addressing.of_node[node]
 
-    def radio_states(self, node: ConnectedNode) -> dict[str, RadioState]:
+    def radio_states(
+        self,
+        node: ConnectedNode,
+        amendments: Sequence[Callable[[ConnectedNode, RadioConfig], RadioConfig]] = (),
+    ) -> dict[str, RadioState]:
         """Return the state of each listed radio, by MAC address. One that the plan does not use is down."""
         channels, states = self.channels(node.name), {}
         for radio in self.inventory.nodes[node.name].radios:
@@ -93,21 +82,14 @@ class NodeConfigs:
             if radio.name in channels:
                 config = self._config(channels[radio.name])
                 power_dbm = config.tx_power_dbm if radio.tx_power_dbm is None else radio.tx_power_dbm
-                power_dbm = self._within_limit(power_dbm, config.channel)
+                power_dbm = legal_power_dbm(self.inventory, node.facts, found, config.channel, power_dbm)
                 config = replace(config, tx_power_dbm=power_dbm, access_point=bool(radio.access_point))
+                for amend in amendments:
+                    config = amend(node, config)
                 states[found.mac] = found.driver.desired_state(found, config)
             else:
                 states[found.mac] = found.state.disabled()
         return states
-
-    def _within_limit(self, power_dbm: int | None, channel: int) -> int | None:
-        """The kernel refuses more than the country allows, and the plan has counted on no more."""
-        if power_dbm is None or self.inventory.country is None:
-            return power_dbm
-        from inventories.regulatory.power import power_limit_dbm
-
-        limit_dbm = power_limit_dbm(self.inventory, channel)
-        return power_dbm if limit_dbm is None else min(power_dbm, limit_dbm)
 
     def _config(self, channel: int) -> RadioConfig:
         """Return what all radios on a channel have in common."""
@@ -124,5 +106,5 @@ class NodeConfigs:
                 country=inventory.country,
             )
             radios = [self.radio_on(n, channel) for n in self.nodes if channel in self.channels(n).values()]
-            self._configs[channel] = replace(config, basic_rates_mbps=basic_rates_mbps(config, radios))
+            self._configs[channel] = replace(config, basic_rates_mbps=shared_rates_mbps(config, radios))
         return self._configs[channel]

@@ -6,6 +6,7 @@ from operator import or_
 
 from playbooks.deploy.clock import Clock
 from playbooks.deploy.feature import Feature, Routing
+from playbooks.deploy.long_links import LongLinks
 from playbooks.deploy.node_configs import NodeConfigs
 from playbooks.deploy.stored_plan import plan_text
 from playbooks.node.checks.radios import radio_problems
@@ -30,7 +31,7 @@ class WantedMesh:
         self.features = [
             f(configs, clock) for f in features if routing.follows_plan or not f.needs_planned_routes
         ]
-        self.parts = [self.routing, *self.features]
+        self.parts = [self.routing, *self.features, LongLinks(configs, clock)]
         fields = {key: value for part in self.parts for key, value in part.plan_fields().items()}
         self._plan_text = plan_text(configs.plan, fields, fingerprint, [p.name for p in self.parts if p.name])
 
@@ -41,7 +42,7 @@ class WantedMesh:
             desired_state.unmanaged(node.state, node.facts, inventory, node.needed_releases),
             inventory,
             node.radios,
-            self.configs.radio_states(node),
+            self.configs.radio_states(node, [part.radio_config for part in self.parts]),
             reduce(or_, (part.wanted(node) for part in self.parts)),
             self._plan_text,
         )

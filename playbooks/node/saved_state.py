@@ -172,6 +172,8 @@ def _dump_radio(state: RadioState) -> Json:
         mcs=state.mcs,
         streams=state.streams,
         basic_rates_mbps=list(state.basic_rates_mbps) or None,
+        coverage_class=state.coverage_class,
+        own_coverage_class=state.own_coverage_class or None,
         key_id=state.key and state.key.id,
         driver_data=dict(state.driver_data) or None,
     )
@@ -192,6 +194,8 @@ def _load_radio(stored: Json) -> RadioState:
         mcs=stored.get("mcs"),
         streams=stored.get("streams"),
         basic_rates_mbps=tuple(stored.get("basic_rates_mbps", ())),
+        coverage_class=stored.get("coverage_class"),
+        own_coverage_class=stored.get("own_coverage_class", 0),
         key=MeshKey(stored["key_id"]) if stored.get("key_id") else None,
         driver_data=dict(stored.get("driver_data", {})),
     )
