@@ -25,6 +25,8 @@ class PlanOptions(AlgorithmOptions):
     backup: bool = False
     survivable: bool = False
     without: tuple[str, ...] = ()
+    channels_only: bool = False
+    keep_band: str | None = None
 
     @property
     def recorded_parameters(self) -> dict[str, Any]:
@@ -55,6 +57,7 @@ class PlanOptions(AlgorithmOptions):
             raise InputError(f"--iterations (--work) is a number of search steps above 0, not {self.work}.")
         if self.seed < 0:
             raise InputError(f"--seed is a whole number from 0 up, not {self.seed}.")
+        self._require_fit_for_channels_only()
         if not algorithm.takes_routing and self.routing == "multipath":
             routed = [name for name, entry in ALGORITHMS.items() if entry.takes_routing]
             raise InputError(
@@ -63,6 +66,22 @@ class PlanOptions(AlgorithmOptions):
             )
         if self.routing == "multipath" and (self.single_path or self.backup):
             raise InputError("--routing multipath splits flows, which --single-path and --backup forbid.")
+
+    def _require_fit_for_channels_only(self) -> None:
+        if self.keep_band is not None and not self.channels_only:
+            raise InputError("--keep-band goes only with --channels-only.")
+        for flag, is_given in (
+            ("--algorithm", self.algorithm != "best"),
+            ("--routing", self.routing != "shortest"),
+            ("--saturate", self.saturate is not None),
+            ("--min-share", self.min_share is not None),
+            ("--backup", self.backup),
+        ):
+            if self.channels_only and is_given:
+                raise InputError(
+                    f"{flag} does not go with --channels-only, which has a search of its own and leaves "
+                    "paths and rates to the nodes' routing daemon."
+                )
 
 
 def _plain(value: Any) -> Any:

@@ -32,6 +32,10 @@ log = logging.getLogger("testbed.plan")
 
 def make_plan(inventory: Inventory, options: PlanOptions, previous: Plan | None = None) -> Plan:
     """Plan channels, paths and rates. With `previous`, as few of its radios as can be switch channel."""
+    if options.channels_only:
+        from planner.channels_only.planning import plan_channels_only
+
+        return plan_channels_only(inventory, options, previous)
     if find_algorithm(options.algorithm).single_channel:
         return make_baseline(inventory, options, previous)
     return _plan(PlanRequest(inventory, options, previous))

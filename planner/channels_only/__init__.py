@@ -1,0 +1,1 @@
+"""Channels for a mesh whose own routing daemon chooses the paths."""
