@@ -20,6 +20,7 @@ from measurements.store.run_folder import file_name
 from measurements.store.samples import streams_of
 from measurements.store.settings import Protocol
 from planner.algorithms.custom.loading import AssignFunction, load_algorithm
+from planner.channels_only.estimate import estimate_under_daemon
 from planner.options import PlanOptions, Routing
 from planner.pipeline import make_baseline, make_plan
 from planner.plan import Plan, load_plan
@@ -59,6 +60,8 @@ def compare(
     against: Literal["babel"] | None = None,
     routing: Routing = "shortest",
     output: str | Path | None = None,
+    channels_only: bool = False,
+    keep_band: str | None = None,
     **sampling: Unpack[SampleOptions],
 ) -> Measurement:
     """Measure multi-channel plans against the best single channel, and leave the nodes as they were.
@@ -69,6 +72,8 @@ def compare(
     adds samples until every interval is that tight or `time_limit_s` has passed. `resume` completes the
     run in that folder. With `enforce`, each flow offers its demand and is held to its planned rate.
     `against="babel"` adds what community meshes run: all nodes on the same channels, routed by babeld.
+    With `channels_only`, which is for labs, babeld routes on every plan's channels. The plan is then made
+    for that, with `keep_band` as in `testbed.plan`; `algorithms` and `plans` give only their channels.
     `routing` is that of `testbed.plan`, for the algorithms that only choose channels.
     The result's inventory is corrected by the signals that were read and the hops that fell short. It is
     written to `output`, or else to the run folder if anything was corrected.
@@ -104,6 +109,7 @@ def compare(
         "seed": seed,
         "enforce": enforce or None,
         "against": against,
+        "channels_only": channels_only or None,
         **sampling,
     }
     if inventory is not None and resume is None:
@@ -123,7 +129,10 @@ def compare(
         if algorithm not in algorithms[:index]
     ]
     if not algorithms and not plans:
-        searches = [replace(search, routing=routing)]
+        is_by_daemon = context.settings.channels_only
+        searches = [replace(search, routing=routing, channels_only=is_by_daemon, keep_band=keep_band)]
+    elif keep_band is not None:
+        raise InputError("--keep-band is for a new plan, so it does not go with --algorithm or --plan.")
     to_compare = _PlansToCompare(context.inventory, searches, plans, baseline, context.settings)
     run = context.conduct(
         measure_comparison,
@@ -182,14 +191,15 @@ class _PlansToCompare:
         baseline: Plan | str | Path | None,
         settings: CompareSettings,
     ) -> None:
-        self.against = settings.against
+        self.against, self.channels_only = settings.against, settings.channels_only
         if not any(flow.mbps for flow in inventory.flows):
             raise InputError(
                 f"{inventory.name} has no flows to measure. List some, or run `testbed profile`."
             )
         topology(inventory)  # refuses an inventory that has none
         self.searches = searches
-        self.baseline_search = searches[0] if searches else PlanOptions(seed=settings.seed)
+        first = searches[0] if searches else PlanOptions(seed=settings.seed)
+        self.baseline_search = replace(first, channels_only=False, keep_band=None)
         self.given = [
             ("plan" if isinstance(plan, Plan) else Path(plan).stem, _fitting(inventory, plan))
             for plan in plans
@@ -200,7 +210,12 @@ class _PlansToCompare:
 
     def plans_for(self, mesh: MeshSession) -> dict[str, Plan]:
         """Return each plan under a name of its own, the baseline first."""
-        if self.against:
+        if self.channels_only and not mesh.emulated:
+            raise InputError(
+                "compare --channels-only runs its own babeld in the place of the nodes' daemon, so it is "
+                "only for a lab. Add --lab."
+            )
+        if self.against or self.channels_only:
             require_babeld(mesh.nodes)
         log.info("Planning")
         inventory, single_path = mesh.inventory, mesh.plan_options(PlanOptions()).single_path
@@ -211,10 +226,10 @@ class _PlansToCompare:
         if self.against:
             named[BABEL] = plan_shared_channels(inventory).model_copy(update={"algorithm": BABEL})
         for search in self.searches:
-            plan = make_plan(inventory, replace(search, single_path=single_path))
+            plan = self._as_routed(inventory, make_plan(inventory, replace(search, single_path=single_path)))
             named[_free_name(Path(plan.algorithm.replace(".py:", "-")).name, named)] = plan
         for name, plan in self.given:
-            named[_free_name(name, named)] = plan
+            named[_free_name(name, named)] = self._as_routed(inventory, plan)
         if self.against:
             named[BABEL] = named.pop(BABEL)  # last, as the summary's gain is that of the second plan
         named = {name: without_local_flows(plan, name) for name, plan in named.items()}
@@ -222,6 +237,13 @@ class _PlansToCompare:
             if not streams_of(plan, [flow.mbps for flow in inventory.flows]):
                 raise InputError(f"plan {name} has no path for any flow, so there is nothing to measure.")
         return named
+
+    def _as_routed(self, inventory: Inventory, plan: Plan) -> Plan:
+        """Under babeld, a plan's own paths and gateways say nothing of where its flows will run."""
+        if not self.channels_only or plan.routing == "daemon":
+            return plan
+        estimated = estimate_under_daemon(inventory, plan.radios, plan.widths_mhz, plan.failed)
+        return estimated.model_copy(update={"algorithm": plan.algorithm})
 
 
 def _fitting(inventory: Inventory, source: Plan | str | Path) -> Plan:

@@ -31,6 +31,8 @@ def plan(
     fail_worst: int = 0,
     previous: Plan | str | Path | None = None,
     parameters: Mapping[str, Any] | None = None,
+    channels_only: bool = False,
+    keep_band: str | None = None,
 ) -> Plan:
     """Choose each radio's channel, and each flow's paths and rates.
 
@@ -58,6 +60,9 @@ def plan(
         fail_worst: Remove the busiest relay or gateway and plan again, this many times.
         previous: A plan, or its file. As few of its radios as possible switch channel.
         parameters: Keyword arguments for `hyacinth`, `tabu` or your own function.
+        channels_only: Choose channels for the paths that the nodes' own routing daemon will take. The
+            plan's paths and goodput are then an estimate.
+        keep_band: With `channels_only`, the band that stays on today's channel.
 
     Example:
         >>> import testbed
@@ -81,6 +86,8 @@ def plan(
         backup=backup,
         survivable=survivable,
         without=(without,) if isinstance(without, str) else tuple(without),
+        channels_only=channels_only,
+        keep_band=keep_band,
     )
     loaded, old = load_inventory(inventory), None if previous is None else load_plan(previous)
     if fail_worst < 0 or (fail_worst and old):

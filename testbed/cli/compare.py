@@ -20,7 +20,14 @@ from testbed.cli.measure_options import (
     Source,
     show,
 )
-from testbed.cli.options import AcceptNewKeysOption, EnforceOption, JsonOption, LabOption, ViaOption
+from testbed.cli.options import (
+    AcceptNewKeysOption,
+    EnforceOption,
+    JsonOption,
+    KeepBandOption,
+    LabOption,
+    ViaOption,
+)
 
 
 def compare(
@@ -46,6 +53,13 @@ def compare(
         str | None,
         typer.Option(metavar="babel", help="Also measure all nodes on the same channels, routed by babeld."),
     ] = None,
+    channels_only: Annotated[
+        bool,
+        typer.Option(
+            "--channels-only", help="Plan only channels, and let babeld choose all paths. For labs."
+        ),
+    ] = False,
+    keep_band: KeepBandOption = None,
     protocol: Annotated[str | None, typer.Option(metavar="udp|tcp", help="[default: udp]")] = None,
     duration: Annotated[
         int | None,
@@ -121,6 +135,8 @@ def compare(
         plans=plan or [],
         baseline=baseline,
         against=cast("Literal['babel'] | None", against),
+        channels_only=channels_only,
+        keep_band=keep_band,
         protocol=cast("Literal['udp', 'tcp'] | None", protocol),
         duration_s=duration,
         warmup_s=warmup,

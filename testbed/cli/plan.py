@@ -10,7 +10,7 @@ import testbed
 from inventories.base.errors import InputError
 from planner.algorithms.registry import ALGORITHMS
 from planner.options import InitialLoads, Routing
-from testbed.cli.options import InventoryArgument, JsonOption, SeedOption
+from testbed.cli.options import InventoryArgument, JsonOption, KeepBandOption, SeedOption
 from testbed.cli.output import note, print_json
 
 
@@ -91,6 +91,13 @@ def plan(
         Path | None,
         typer.Option("--from", metavar="OLD_PLAN", help="Switch as few of this plan's channels as possible."),
     ] = None,
+    channels_only: Annotated[
+        bool,
+        typer.Option(
+            "--channels-only", help="Choose channels for the paths of the nodes' own routing daemon."
+        ),
+    ] = False,
+    keep_band: KeepBandOption = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the plan.")
     ] = None,
@@ -141,6 +148,8 @@ def plan(
         fail_worst=fail_worst,
         previous=previous,
         parameters=dict(map(_parameter, parameter or ())),
+        channels_only=channels_only,
+        keep_band=keep_band,
     )
     if output:
         made.save(output)

@@ -36,10 +36,10 @@ def summarize_comparison(run: Run) -> RunSummary:
     totals, flows, hops = [], [], []
     for name in run.plans:
         delay = Delay.of(run, name, settings)
-        own_hops = list(hop_rows(run, name, on_plan=name != settings.against))
+        is_planned = not settings.is_by_babeld(name)
+        own_hops = list(hop_rows(run, name, on_plan=is_planned))
         own = list(_flows(run, name, settings, delay))
         for row in own:
-            is_planned = name != settings.against
             row["cause"] = (
                 cause_of_shortfall(run, row, own_hops, enforced=settings.enforce) if is_planned else None
             )
@@ -74,6 +74,10 @@ def summarize_comparison(run: Run) -> RunSummary:
         "hops": hops,
         "short_hops": corrections.short_hops,
     }
+    if settings.channels_only:
+        summary["channels_only"] = True
+        for total in totals[1:]:
+            total["channels"] = len(channels_tuned(run.plans[total["plan"]]))
     if settings.against:
         babel = next(total for total in totals if total["plan"] == BABEL)
         channels = sorted(channels_tuned(run.plans[BABEL]))

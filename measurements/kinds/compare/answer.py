@@ -21,6 +21,8 @@ def answer_of(mesh_name: str, summary: Row) -> str:
         where += f", with datagrams of {summary['datagram_bytes']} bytes"
     if summary["enforced"]:
         where += ", with each flow held to its planned rate"
+    if summary.get("channels_only"):
+        where += ", with babeld choosing all paths"
     who = counted(best["channels"], "channel")
     if len(candidates) > 1:
         who += f" under plan {best['plan']}, the highest of {len(candidates)},"

@@ -79,7 +79,7 @@ def corrections_of(run: Run, settings: CompareSettings) -> CompareFeedback:
 
 
 def _routed_by_plan(run: Run, settings: CompareSettings) -> Iterable[tuple[str, Plan]]:
-    return [(name, plan) for name, plan in run.plans.items() if name != settings.against]
+    return [(name, plan) for name, plan in run.plans.items() if not settings.is_by_babeld(name)]
 
 
 def _has_other_traffic(sample: Sample) -> bool:

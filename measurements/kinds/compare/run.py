@@ -181,7 +181,7 @@ class _Comparison:
 
     def deploy(self, name: str) -> None:
         plan, mesh = self.run.plans[name], self.recorder.mesh
-        by_babel = name == self.settings.against
+        by_babel = self.settings.is_by_babeld(name)
         if by_babel and not mesh.follows_plan:
             # An overload drives all routes onto one channel, where they stay. The next sample must not pay.
             mesh.apply(plan, verify=False)

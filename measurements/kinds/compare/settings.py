@@ -27,6 +27,8 @@ class CompareSettings(DelaySettings):
     """Whether each flow is held to its planned rate."""
     against: Literal["babel"] | None = Field(None, alias="against")
     """What to measure beside the plans and the single channel."""
+    channels_only: bool = Field(False, alias="channels_only", exclude_if=lambda is_on: not is_on)
+    """Whether babeld chooses the paths on every plan's channels."""
     prediction: Literal["planned", "offered"] = Field("planned", alias="prediction")
     """Whether it is for the loads that were offered. Runs of earlier releases keep the planned rates."""
 
@@ -34,10 +36,15 @@ class CompareSettings(DelaySettings):
     def sweeps(self) -> bool:
         return self.protocol == "udp" and self.scale is None
 
+    def is_by_babeld(self, plan: str) -> bool:
+        """Say whether babeld routes on the channels of the plan with this name."""
+        return self.channels_only or plan == self.against
+
     @model_validator(mode="after")
     def _scale_only_udp(self) -> Self:
         if self.scale is not None and self.protocol == "tcp":
             raise ValueError("a scale applies only to UDP: TCP flows take what they can.")
-        if self.enforce and self.against:
-            raise ValueError("--enforce does not go with --against: babeld has no planned rates to hold.")
+        if self.enforce and (self.against or self.channels_only):
+            flag = "--against" if self.against else "--channels-only"
+            raise ValueError(f"--enforce does not go with {flag}: babeld has no planned rates to hold.")
         return self

@@ -31,6 +31,7 @@ _ENFORCED = {
 _BABEL = (
     " Under babel, all nodes are on {} and babeld routes. Its prediction is for well-spread shortest paths."
 )
+_CHANNELS_ONLY = " babeld chose the paths under every plan, so the predictions are only estimates."
 _YES_NO = {True: "yes", False: "no", None: "–"}
 
 
@@ -81,7 +82,8 @@ def _goodput_table(summary: Row) -> ReportTable:
             if summary["enforced"]
             else _PREDICTED[summary["prediction"], summary["protocol"]]
         )
-        + (_BABEL.format(babel_name(summary)) if summary.get("against") else ""),
+        + (_BABEL.format(babel_name(summary)) if summary.get("against") else "")
+        + (_CHANNELS_ONLY if summary.get("channels_only") else ""),
         in_terminal=True,
     )
 
