@@ -29,3 +29,7 @@ ManagementRadioOption = Annotated[
     bool, typer.Option("--allow-management-radio", help="Use a radio even if it carries the SSH connection.")
 ]
 SeedOption = Annotated[int, typer.Option("--seed", metavar="N", help="Seeds every random choice.")]
+KeepBandOption = Annotated[
+    str | None,
+    typer.Option(metavar="BAND", help="With --channels-only, leave this band on today's channel."),
+]

@@ -43,6 +43,10 @@ MODULES += [
     "cls_fw",
     *(f"sch_{name}" for name in ["htb", "fq_codel", "fq", "sfq", "cake", "netem", "prio", "hfsc"]),
 ]
+# What a mesh's owner runs.
+PACKAGES += ["babeld", "batctl"]
+OPTIONAL += ["babeld", "batctl", "wpa_cli"]
+MODULES += ["crc32c_generic", "batman-adv"]
 GATEWAY_MODULES = ["veth", "nft_chain_nat", "nft_ct", "nft_masq", "iptable_filter", "iptable_nat"]
 GATEWAY_MODULES += ["xt_MASQUERADE", "xt_comment", "xt_conntrack"]
 IPTABLES_EXTENSIONS = ["standard", "comment", "conntrack", "icmp", "MASQUERADE"]
