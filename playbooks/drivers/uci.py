@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from inventories.model.phy import channel_at
-from playbooks.drivers import uci_config, uci_hotplug
+from playbooks.drivers import coverage, uci_config, uci_hotplug
 from playbooks.drivers.base import AccessPoint, ChannelSurvey, DetectedRadio, Driver, Interface
 from playbooks.drivers.iw import Iw
 from playbooks.drivers.iw_detect import by_radio
@@ -101,13 +101,18 @@ class Uci(Driver):
                 air_mac=interfaces[name].current_mac if own else _mesh_address(mac),
                 aliases=frozenset(aliases - {name, _mesh_address(mac)}),
                 access_point=access_points[0] if access_points else None,
+                always_uses_supplicant="wpad-mesh" in sections,
                 remarks=tuple(_remarks(router, device, bool(access_points), overrides)),
             )
             yield UciRadio(**vars(radio), device=device, overrides=overrides)
 
     def unused_state(self, found: RadioState) -> RadioState:
         """The radio has no mesh, and is as its owner has configured it."""
-        return RadioState(rts_threshold=found.rts_threshold, driver_data={"uci": {}})
+        return RadioState(
+            rts_threshold=found.rts_threshold,
+            own_coverage_class=found.own_coverage_class,
+            driver_data={"uci": {}},
+        )
 
     def desired_state(self, radio: DetectedRadio, config: RadioConfig) -> RadioState:
         assert isinstance(radio, UciRadio)
@@ -121,6 +126,7 @@ class Uci(Driver):
             return
         if old.rts_threshold != new.rts_threshold:
             yield Step(_IW.rts(radio, new), _IW.rts(radio, old))
+        yield from coverage.steps(radio, old, new)
         if not (_options(old) or _options(new)):
             return
         if new.key:

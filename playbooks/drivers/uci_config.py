@@ -13,7 +13,7 @@ SECTION_PREFIX = "mesh_testbed_"
 """A radio's name follows it, in the sections of `wireless` and `network` that a deploy stages."""
 
 _OPTIONS = (
-    "type|path|phy|radio|macaddr|disabled|channel|band|htmode|country|txpower"
+    "type|path|phy|radio|macaddr|disabled|channel|band|htmode|country|txpower|distance"
     "|device|mode|ifname|ssid|mesh_id|bssid|encryption|mesh_fwding|aliases|stopped"
 )
 # Only the options named here leave the node, and so no Wi-Fi key does.

@@ -4,6 +4,7 @@ import shlex
 from dataclasses import replace
 
 from playbooks.drivers.base import DetectedRadio
+from playbooks.drivers.coverage import CLASS_M
 from playbooks.drivers.iw import Iw
 from playbooks.drivers.iw_commands import iw_dev, join_command, multicast_rate
 from playbooks.drivers.radio_state import RadioConfig, RadioState
@@ -21,6 +22,8 @@ def mesh_options(device: str, state: RadioState, config: RadioConfig) -> dict[st
         "htmode": _htmode(state, config),
         "country": config.country,
         "txpower": None if state.tx_power_dbm is None else str(state.tx_power_dbm),
+        # netifd sets the distance anew whenever it starts the radio, and to 0 without this option.
+        "distance": None if state.coverage_class is None else str(CLASS_M * state.coverage_class),
     }
     if state.mode == "ibss":
         own = {"mode": "adhoc", "ssid": state.bss.ssid, "bssid": state.bss.bssid}

@@ -6,8 +6,10 @@ from pathlib import Path
 import pytest
 import yaml
 
+from inventories.model.band import band_of
 from inventories.model.inventory import Inventory
 from playbooks.drivers import uci_hotplug
+from playbooks.drivers.radio_state import RadioConfig
 from playbooks.node.checks.preflight import node_problems
 from playbooks.node.checks.radios import radio_problems
 from playbooks.node.reading.facts import Facts
@@ -72,3 +74,14 @@ def test_the_supplicants_file_is_found_under_the_name_of_either_release(name, tm
     script += "ifname=mesh-0 network_lines=ours; amend_supplicant"
     assert "\nours\n" in subprocess.check_output(["busybox", "sh", "-c", script], text=True)
     assert (tmp_path / name).read_text() == "network={\n}\n"
+
+
+def test_a_long_links_distance_is_an_option_so_that_it_outlasts_a_restart_of_the_radio():
+    facts = facts_of("uci-multi-radio")
+    inventory = written_for(facts)
+    radio = facts.find_radio(inventory.nodes["r1"].radios[0])
+    config = RadioConfig("mesh", "m", 1, band_of(inventory, 1).phy, distance_m=2000)
+    wanted = radio.driver.desired_state(radio, config)
+    steps = [*map(str, radio.driver.steps(radio, radio.state, wanted))]
+    assert steps[0] == "iw 'phy#0' set distance 2250"
+    assert " radio0.distance=2250" in steps[-1]
