@@ -1,3 +1,4 @@
+import gc
 import os
 import runpy
 import subprocess
@@ -8,6 +9,7 @@ import pytest
 from hypothesis import settings
 
 import testbed
+from tests.support.forked_command import forking_server
 from tests.support.nodes import snapshot
 from tests.vm.machine import running_machine, square_on
 
@@ -35,6 +37,12 @@ def pytest_collection_modifyitems(config, items):
             item.add_marker(pytest.mark.xdist_group(group))
     if hasattr(config, "workerinput"):
         items.sort(key=_is_quick)  # so that no worker is left with a long test at the end
+
+
+def pytest_collection_finish():
+    """Keep the garbage collector from searching the libraries and the tests themselves, over and over."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def _sharing_group(item):
@@ -66,15 +74,25 @@ def shared():
     return SHARED
 
 
+@pytest.fixture(scope="session")
+def forked():
+    with forking_server() as run:
+        yield run
+
+
 @pytest.fixture
-def cli(tmp_path):
-    """Run the command in a scratch folder and require an exit status."""
+def cli(tmp_path, forked):
+    """Run the command in a scratch folder and require an exit status. `options` are for `subprocess.run`."""
 
     def run(*arguments, status=0, timeout=300, **options):
-        command = [sys.executable, "-m", "testbed", *map(str, arguments)]
-        done = subprocess.run(
-            command, cwd=tmp_path, capture_output=True, text=True, timeout=timeout, **options
-        )
+        words = [*map(str, arguments)]
+        if options:
+            command = [sys.executable, "-m", "testbed", *words]
+            done = subprocess.run(
+                command, cwd=tmp_path, capture_output=True, text=True, timeout=timeout, **options
+            )
+        else:
+            done = forked(words, cwd=tmp_path, timeout=timeout)
         assert done.returncode == status, done.stdout + done.stderr
         assert "Traceback" not in done.stderr or "--debug" in arguments
         return done
