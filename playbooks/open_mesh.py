@@ -32,6 +32,8 @@ def open_mesh(
     """Connect to every node. Unless `MeshSession.keep` is called, they always end as they were found."""
     options = options or DeployOptions()
     with connect(inventory, options, lock=lock, without=without, only=only) as access:
+        if access.failures and lock:
+            access.search()
         if access.failures:
             raise NodesError(access.failures.values())
         with closing(session_on(inventory, options, access)) as session:

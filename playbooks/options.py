@@ -19,6 +19,8 @@ class DeployOptions:
     """The names of those in features/registry.py that are switched on."""
     allow_passwordless_root: bool = False
     """Put a node into an open mesh even if it lets root in without a password."""
+    retired: tuple[str, ...] = ()
+    """Members that have left the inventory, and that a deploy strikes off the roster."""
 
     def __post_init__(self) -> None:
         if not 3 <= self.revert_after_s <= 86400:

@@ -27,6 +27,10 @@ class Access(Protocol):
     is_in_band: bool = False
     """Whether the logins run through the mesh."""
 
+    def search(self) -> None:
+        """Try harder to reach the nodes that gave no login, also by changing the others until the end."""
+        return
+
     def with_relays(self, plan: Plan, links: list[tuple[str, str]]) -> Plan:
         """Return a measurement's plan, with any further radios that keep all nodes within reach."""
         return plan

@@ -25,12 +25,16 @@ class Feature:
 
     name: ClassVar[str]
     """What `DeployOptions.features`, and the plan on the nodes, call it. Empty if it needs no switch."""
+    activity: ClassVar[str] = ""
+    """What the nodes stop doing when a deploy leaves the feature out, if users must be told of that."""
     reads_queues: ClassVar[bool] = False
     """Whether the nodes' facts must list their queues. That starts `tc`, so it is not done by default."""
     needs_planned_routes: ClassVar[bool] = False
     """If so, it is left out under a routing that does not follow the plan."""
     follows_slowdown: ClassVar[bool] = False
     """Whether `wanted` depends on `Clock.slowdown`. If so, the nodes change whenever that does."""
+    outlasts_reboot: ClassVar[bool] = False
+    """Whether the nodes boot into the plan. If so, the roster notes its channels."""
 
     def __init__(self, configs: NodeConfigs, clock: Clock) -> None:
         self.configs, self.clock = configs, clock

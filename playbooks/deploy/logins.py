@@ -9,7 +9,7 @@ from playbooks.deploy.access import Access
 from playbooks.deploy.allowed_channels import within_radio_limits
 from playbooks.deploy.clock import Clock
 from playbooks.deploy.counters import Counters, read_counters
-from playbooks.net.addressing import Addressing
+from playbooks.members.membership import Membership
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.reading.versions import VERSIONS_PROBE, parse_versions
 from playbooks.shell.parallel import on_each
@@ -19,7 +19,9 @@ from playbooks.ssh.connection import Output, Process
 class MeshLogins:
     def __init__(self, inventory: Inventory, access: Access, clock: Clock) -> None:
         self._inventory, self._access, self._clock = inventory, access, clock
-        self._addressing = Addressing(inventory)
+        self.membership = Membership(inventory, {name: node.facts for name, node in access.nodes.items()})
+        """How the nodes stood to the inventory when the logins were made."""
+        self.addressing = self.membership.addressing
         self.nodes, self.emulated, self.in_band = access.nodes, clock.is_emulated, access.is_in_band
 
     @cached_property
@@ -34,7 +36,7 @@ class MeshLogins:
         return {name: parse_versions(sections) for name, sections in replies.items()}
 
     def address(self, node: str) -> str:
-        return self._addressing.of_node[self._node(node).name]
+        return self.addressing.of_node[self._node(node).name]
 
     def interface(self, node: str, radio: str) -> str:
         listed = self._node(node).listed

@@ -13,7 +13,9 @@ from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.basic_rates import shared_rates_mbps
 from playbooks.drivers.mesh_key import read_key
 from playbooks.drivers.radio_state import RadioConfig, RadioState
+from playbooks.net.addressing import Addressing
 from playbooks.net.links import planned_links, tuned_links
+from playbooks.net.next_hops import Hop
 from playbooks.net.static_routes import StaticRoutes
 from playbooks.node.checks.radios import choose_mode, legal_power_dbm
 from playbooks.node.connected import ConnectedNode
@@ -27,9 +29,16 @@ class NodeConfigs:
         plan: Plan,
         nodes: Mapping[str, ConnectedNode],
         links: Iterable[tuple[str, str]] | None = None,
+        *,
+        addressing: Addressing | None = None,
+        deployed_links: list[Hop] | None = None,
     ) -> None:
-        """Every radio of `nodes` must have been found. `links` stands in for the inventory's topology."""
-        if links is None:
+        """Every radio of `nodes` must have been found. `links` stands in for the inventory's topology.
+
+        So do `deployed_links`, which a deploy of this plan has stored. `addressing` is by default that of a
+        first deploy.
+        """
+        if links is None and deployed_links is None:
             require_fits(inventory, plan)
         inventory = at_widths(inventory, plan.widths_mhz)
         self.key = read_key(inventory)
@@ -37,7 +46,11 @@ class NodeConfigs:
         self.inventory, self.plan, self.nodes = inventory, plan, nodes
         self.has_own_links = links is not None
         """Whether the plan is a measurement's, which routes only the links that it measures."""
-        self.links = planned_links(inventory, plan) if links is None else tuned_links(plan, links)
+        self.addressing = addressing or Addressing(inventory)
+        if deployed_links is not None:
+            self.links = deployed_links
+        else:
+            self.links = planned_links(inventory, plan) if links is None else tuned_links(plan, links)
         if gone := {node for a, b, _ in self.links for node in (a, b)} & set(plan.failed):
             raise InputError(f"the plan routes through {min(gone)}, which it also lists as failed")
         self.mode = choose_mode(inventory, (c for node in nodes.values() for c in node.listed.values()))
@@ -53,7 +66,9 @@ class NodeConfigs:
     @cached_property
     def static_routes(self) -> StaticRoutes:
         """The routes along the plan's paths. They are worked out only if a part asks for them."""
-        return StaticRoutes(self.inventory, self.plan, self.links, self.interfaces, self.ports)
+        return StaticRoutes(
+            self.inventory, self.plan, self.links, self.interfaces, self.ports, self.addressing
+        )
 
     def channels(self, node: str) -> dict[str, int]:
         """Return the channel of each radio that the plan uses."""
@@ -68,7 +83,7 @@ class NodeConfigs:
         return [radio for name, radio in self.nodes[node].listed.items() if name in channels]
 
     def address(self, node: str) -> str:
-        return self.static_routes.addressing.of_node[node]
+        return self.addressing.of_node[node]
 
     def radio_states(
         self,

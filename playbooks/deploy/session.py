@@ -13,8 +13,8 @@ from playbooks.deploy.feature import Feature, Routing
 from playbooks.deploy.logins import MeshLogins
 from playbooks.deploy.moving import free_radios, move_nodes
 from playbooks.deploy.node_configs import NodeConfigs
-from playbooks.deploy.stored_plan import read_fingerprint, read_plan
 from playbooks.deploy.wanted_mesh import WantedMesh
+from playbooks.net.addressing import Addressing
 from playbooks.node.checks.preflight import node_problems, refuse
 from playbooks.node.problem import Problem
 from playbooks.options import DeployOptions
@@ -42,16 +42,30 @@ class MeshSession(MeshLogins):
         self._options, self.parts = options, parts
         self.applied: WantedMesh | None = None
         """What `apply` has last put on the nodes."""
-        texts = {node.state.plan for node in self.nodes.values()}
-        text = texts.pop() if len(texts) == 1 else None
-        self.plan = read_plan(text) if text else None
+        is_uniform = len({node.state.plan for node in self.nodes.values()}) == 1
+        stored = self.membership.stored if is_uniform else None
+        self.plan = stored.plan if stored else None
         """The plan on the nodes, if they all run the same."""
-        self.fingerprint = read_fingerprint(text) if text else None
+        self.fingerprint = stored.fingerprint if stored else None
         """Stands for what the plan was made from, if known. `apply` stores it on the nodes with the plan."""
+
+    @property
+    def ending(self) -> list[type[Feature]]:
+        """The features that the nodes were found running, and that this session's plans do without."""
+        running = self.membership.stored.features if self.membership.stored else ()
+        return [
+            feature for feature in self.parts.features_off if feature.activity and feature.name in running
+        ]
+
+    @property
+    def departed(self) -> dict[str, str]:
+        """The address of each member that has left the inventory, and is not being retired."""
+        addresses = self.membership.departed_addresses
+        return {name: address for name, address in addresses.items() if name not in self._options.retired}
 
     def path_addresses(self, flow_index: int, path_index: int) -> tuple[str, str]:
         assert self.plan is not None
-        return self._addressing.of_path(flow_index, path_index, len(self.plan.flows))
+        return self.addressing.of_path(flow_index, path_index, len(self.plan.flows))
 
     def plan_options(self, asked: "PlanOptions") -> "PlanOptions":
         """Return the options for a plan that suits these nodes and the session's features."""
@@ -89,7 +103,7 @@ class MeshSession(MeshLogins):
             wanted = self._admit(plan, links, routing, verify=verify)
         for name, more in move_nodes(self._access, wanted).items():
             steps[name] += more
-        self.plan, self.applied = plan, wanted
+        self.plan, self.applied, self.addressing = plan, wanted, wanted.configs.addressing
         wanted.routing.note_change()
         if verify:
             for part in wanted.parts:
@@ -166,8 +180,15 @@ class MeshSession(MeshLogins):
         refuse({name: node_problems(inventory, node.facts, self._options) for name, node in nodes.items()})
         if links is not None:
             plan = parts.access.with_relays(plan, links)
-        configs = NodeConfigs(inventory, plan, nodes, links)
+        is_stored = any(feature.outlasts_reboot for feature in parts.features)
+        roster = self.membership.after_deploy(plan, outlasts_reboot=is_stored, retired=self._options.retired)
+        addressing = Addressing(inventory, roster.numbers(inventory.nodes))
+        configs = NodeConfigs(inventory, plan, nodes, links, addressing=addressing)
         wanted = WantedMesh(configs, parts.clock, routing, parts.features, self.fingerprint)
+        # Nodes on which an earlier release stored this very plan, with no roster, are left as they are.
+        is_untouched = all(node.state.plan == wanted.plan_text for node in nodes.values())
+        if not is_untouched or roster.reserved_paths or self.membership.departed:
+            wanted.store_roster(roster)
         problems = {name: [*wanted.problems(node)] for name, node in nodes.items()}
         for name, node in nodes.items():
             if verify and "ping" not in node.facts.tools:

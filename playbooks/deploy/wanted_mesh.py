@@ -8,7 +8,8 @@ from playbooks.deploy.clock import Clock
 from playbooks.deploy.feature import Feature, Routing
 from playbooks.deploy.long_links import LongLinks
 from playbooks.deploy.node_configs import NodeConfigs
-from playbooks.deploy.stored_plan import plan_text
+from playbooks.members.roster import Roster
+from playbooks.members.stored_plan import plan_text, with_mesh
 from playbooks.node.checks.radios import radio_problems
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.problem import Problem
@@ -33,7 +34,11 @@ class WantedMesh:
         ]
         self.parts = [self.routing, *self.features, LongLinks(configs, clock)]
         fields = {key: value for part in self.parts for key, value in part.plan_fields().items()}
-        self._plan_text = plan_text(configs.plan, fields, fingerprint, [p.name for p in self.parts if p.name])
+        self.plan_text = plan_text(configs.plan, fields, fingerprint, [p.name for p in self.parts if p.name])
+
+    def store_roster(self, roster: Roster) -> None:
+        """Have the nodes keep the roster, and the inventory's settings, with the plan."""
+        self.plan_text = with_mesh(self.plan_text, roster, self.configs.inventory, self.configs.links)
 
     def state_of(self, name: str) -> NodeState:
         """Return the state for a node as it is now. Where two parts set one thing, the later one counts."""
@@ -44,7 +49,7 @@ class WantedMesh:
             node.radios,
             self.configs.radio_states(node, [part.radio_config for part in self.parts]),
             reduce(or_, (part.wanted(node) for part in self.parts)),
-            self._plan_text,
+            self.plan_text,
         )
 
     def drift(self) -> Changes:

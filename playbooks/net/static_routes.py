@@ -44,9 +44,10 @@ class StaticRoutes:
         links: list[Hop],
         interfaces: Mapping[str, Mapping[int, str]],
         ports: Mapping[str, Ports] | None = None,
+        addressing: Addressing | None = None,
     ) -> None:
         """`interfaces` holds each node's interface on each of its channels."""
-        self.addressing = Addressing(inventory)
+        self.addressing = addressing or Addressing(inventory)
         self._address = self.addressing.of_node
         self._plan = plan
         self._interfaces = interfaces

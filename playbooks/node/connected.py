@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 
 from inventories.model.inventory import Inventory
@@ -68,6 +69,13 @@ class ConnectedNode:
         self._staged: list[Step] = []
         self.changed = self.confirmed = False
         self.lock_holder = None if lock else describe_lock(sections)
+
+    def seen_as(self, name: str, inventory: Inventory) -> "ConnectedNode":
+        """Read the node again as one of another inventory's. The result is only for looking at."""
+        seen = copy(self)
+        seen.name, seen._inventory = name, inventory
+        seen._learn(self.rollback.read(seen._probe()))
+        return seen
 
     @property
     def is_emulated(self) -> bool:

@@ -1,29 +1,37 @@
 """How far the nodes have drifted from the plan that they hold. Changes nothing."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from ipaddress import IPv4Network
 from typing import Literal
 
 from inventories.model.inventory import Inventory
 from inventories.model.phy import channel_at
 from planner.plan import Plan
 from planner.validate import with_flows_of
+from playbooks.deploy.deployed import DeployedMesh
 from playbooks.deploy.node_configs import NodeConfigs
 from playbooks.deploy.session import MeshSession
-from playbooks.deploy.stored_plan import plan_on
 from playbooks.deploy.wanted_mesh import WantedMesh
 from playbooks.features.enforce.feature import Enforce
 from playbooks.features.enforce.flow_use import FlowUse, read_flow_use
 from playbooks.features.persist import feature as persist
 from playbooks.features.registry import features_named, features_on
+from playbooks.members.held_numbers import held_number
+from playbooks.members.membership import Membership
+from playbooks.members.stored_plan import StoredPlan
+from playbooks.net.addressing import node_address
 from playbooks.node.checks import preflight
 from playbooks.node.checks.wired_side import wired_side_problems
 from playbooks.node.connected import ConnectedNode
+from playbooks.node.reading.facts import Facts
 from playbooks.open_mesh import connect, session_on
 from playbooks.options import DeployOptions
 from playbooks.shell.steps import describe
 
 State = Literal["deployed", "drifted", "not deployed", "left out", "unreachable"]
+
+_NO_PLAN = "it holds no plan: was it rebooted?"
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,10 @@ class Status:
     """The options of `deploy` that are in force, such as "enforce"."""
     flows: tuple[FlowUse, ...] = ()
     """Under `enforce`, what each flow uses of its promise."""
+    departed: dict[str, str] = field(default_factory=dict)
+    """The nodes that have left the inventory and are not retired, with the addresses that they may hold."""
+    inventory_changed: bool = False
+    """Whether the inventory was edited since the deploy. The nodes are compared with what it was then."""
 
 
 def deployed_mesh(
@@ -59,56 +71,94 @@ def deployed_mesh(
 ) -> WantedMesh:
     """Return what some of a session's nodes should be like, under the plan and features that most hold."""
     features = features_named(features_on(mesh.nodes.values()))
-    configs = NodeConfigs(with_flows_of(inventory, plan), plan, nodes)
+    configs = NodeConfigs(with_flows_of(inventory, plan), plan, nodes, addressing=mesh.addressing)
     return WantedMesh(configs, mesh.parts.clock, mesh.parts.routing, features)
 
 
 def read_status(inventory: Inventory, options: DeployOptions) -> Status:
     with connect(inventory, options, lock=False) as access:
-        nodes = access.nodes
-        plan, features = plan_on(nodes.values()), features_on(nodes.values())
-        complete = {
-            n: node for n, node in nodes.items() if len(node.listed) == len(inventory.nodes[n].radios)
-        }
+        membership = Membership(inventory, {name: node.facts for name, node in access.nodes.items()})
+        stored, features = membership.stored, features_on(access.nodes.values())
+        deployed = stored and DeployedMesh(inventory, membership, stored)
         wanted, flows = None, []
-        if plan:
-            wanted = deployed_mesh(session_on(inventory, options, access), inventory, plan, complete)
+        if deployed and (configs := deployed.configs(access.nodes)):
+            parts = session_on(inventory, options, access).parts
+            wanted = WantedMesh(configs, parts.clock, parts.routing, features_named(features))
             flows = [
                 use for part in wanted.features if isinstance(part, Enforce) for use in read_flow_use(part)
             ]
 
     def status(name: str) -> NodeStatus:
-        is_left_out = plan is not None and name in plan.failed
-        if name in access.failures:
+        member, node = membership.member_of.get(name), access.nodes.get(name)
+        is_left_out = stored and member and member.name in stored.plan.failed
+        if node is None:
             cause = access.failures[name].cause
             return NodeStatus(name, "left out" if is_left_out else "unreachable", None, {}, [], cause)
-        node = nodes[name]
-        if wanted is None or is_left_out:
-            state: State = "left out" if is_left_out else "not deployed"
-            return NodeStatus(name, state, None, _channels(node), [], node.lock_holder)
-        if name not in complete:
-            missing = next(f for f in preflight.node_problems(inventory, node.facts, options) if f.blocks)
-            return NodeStatus(name, "drifted", None, _channels(node), [], str(missing))
-        address, drift = (
-            wanted.configs.address(name),
-            describe({name: node.steps_to(wanted.state_of(name))})[name],
-        )
-        if problem := next((p for p in wired_side_problems(inventory, node.facts) if p.blocks), None):
-            return NodeStatus(name, "drifted", address, _channels(node), [], str(problem))
-        remarks = [node.lock_holder, None if node.state.plan else "it holds no plan: was it rebooted?"]
-        if not drift:
-            remarks += [part.remark(node) for part in wanted.parts]
-        remark = next(filter(None, remarks), None)
-        return NodeStatus(name, "drifted" if drift else "deployed", address, _channels(node), drift, remark)
-
-    def with_stored_plan(found: NodeStatus) -> NodeStatus:
-        node = nodes.get(found.node)
-        if node is None or not persist.has_plan(node):
+        found = NodeStatus(name, "not deployed", None, _channels(node), [], node.lock_holder)
+        if persist.has_plan(node):
+            found = replace(found, boots_into="another plan")
+        if is_left_out:
+            return replace(found, state="left out")
+        if stored is None:
             return found
-        is_same = wanted and found.address and persist.boots_into(node, wanted.state_of(found.node))
-        return replace(found, boots_into="this plan" if is_same else "another plan")
+        if member is None:
+            return replace(found, remark=found.remark or "it has yet to join: the next deploy takes it in")
+        if member.is_away and node.state.plan != stored.text:
+            return replace(found, state="left out", remark=found.remark or "it missed the last deploy")
+        found = (
+            _against_plan(found, node, member.name, wanted, options)
+            if wanted
+            else _by_record(found, node, stored)
+        )
+        renamed = f"it was deployed as {member.name}" if member.name != name else None
+        return replace(found, remark=found.remark or renamed)
 
-    return Status(plan, [with_stored_plan(status(name)) for name in inventory.nodes], features, tuple(flows))
+    return Status(
+        stored and stored.plan,
+        [status(name) for name in inventory.nodes],
+        features,
+        tuple(flows),
+        departed=membership.departed_addresses,
+        inventory_changed=bool(deployed and deployed.is_edited),
+    )
+
+
+def _against_plan(
+    found: NodeStatus, listed: ConnectedNode, name: str, wanted: WantedMesh, options: DeployOptions
+) -> NodeStatus:
+    """`name` is the one that the node has in the plan."""
+    inventory = wanted.configs.inventory
+    if name not in inventory.nodes:
+        return found
+    if (node := wanted.configs.nodes.get(name)) is None:
+        problems = preflight.node_problems(inventory, Facts(name, listed.facts.sections), options)
+        return replace(found, state="drifted", remark=str(next(p for p in problems if p.blocks)))
+    state = wanted.state_of(name)
+    found = replace(found, state="drifted", address=wanted.configs.address(name))
+    if persist.boots_into(node, state):
+        found = replace(found, boots_into="this plan")
+    if problem := next((p for p in wired_side_problems(inventory, node.facts) if p.blocks), None):
+        return replace(found, remark=str(problem))
+    drift = describe({name: node.steps_to(state)})[name]
+    remarks = [node.lock_holder, None if node.state.plan else _NO_PLAN]
+    if not drift:
+        remarks += [part.remark(node) for part in wanted.parts]
+    remark = next(filter(None, remarks), None)
+    return replace(found, state="drifted" if drift else "deployed", drift=drift, remark=remark)
+
+
+def _by_record(found: NodeStatus, node: ConnectedNode, stored: StoredPlan) -> NodeStatus:
+    """Without the inventory that the plan was deployed with, only the radios can be judged."""
+    record, number = node.facts.record, held_number(node.facts)
+    if record is None or node.state.plan != stored.text:
+        remark = "it holds another plan than the others" if node.state.plan else _NO_PLAN
+        return replace(found, state="drifted", remark=found.remark or remark)
+    told = {mac: state for mac, state in record.last_applied.items() if mac in node.state.radios}
+    drift = describe({node.name: node.steps_to(replace(node.state, radios=told))})[node.name]
+    address = node_address(IPv4Network(record.network), number) if number else None
+    remark = "only its radios were compared, as the inventory that it was deployed with is not known"
+    state: State = "drifted" if drift else "deployed"
+    return replace(found, state=state, address=address, drift=drift, remark=found.remark or remark)
 
 
 def _channels(node: ConnectedNode) -> dict[str, int | None]:

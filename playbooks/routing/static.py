@@ -74,7 +74,7 @@ class StaticRouting(Routing):
             # Hashing on ports keeps each connection on one path. With one seed for all, as namespaces
             # have, a later split would see only connections that hash alike.
             wanted["fib_multipath_hash_policy"] = "1"
-            wanted["fib_multipath_hash_seed"] = str(1 + list(self.configs.inventory.nodes).index(node.name))
+            wanted["fib_multipath_hash_seed"] = str(self.configs.addressing.number_of[node.name])
         return {key: value for key, value in wanted.items() if key in facts.sysctls}
 
     def _firewall(self, node: ConnectedNode) -> tuple[RuleSet, ...]:

@@ -1,5 +1,6 @@
 """The nodes of a session that runs through the mesh: changing them, confirming and going back."""
 
+import logging
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 
@@ -25,8 +26,14 @@ from playbooks.via.hops import Hops
 from playbooks.via.reach import Reached
 from playbooks.via.relays import with_relays
 from playbooks.via.restore import restore_from_afar
+from playbooks.via.search import channels_to_search, neighbours_of, retuning_to
 from playbooks.via.switch import Switch
 from playbooks.via.vote import FORGET_VOTES, confirm_together
+
+log = logging.getLogger("testbed.deploy")
+
+_JOIN_S = 5
+"""How long a radio that has been retuned listens. 802.11s peers need a few beacons to find each other."""
 
 
 class InBandAccess(Access):
@@ -44,36 +51,59 @@ class InBandAccess(Access):
         without: Collection[str],
     ) -> None:
         assert options.via is not None
-        self._inventory, self._lease_s, self.first = inventory, options.revert_after_s, options.via
+        self._inventory, self._lease_s, self._names = inventory, options.revert_after_s, names
         self._may_strand = options.allow_management_radio
         self.shells: dict[str, DetachableShell] = {}
-        entered: dict[str, ConnectedNode] = {}
+        self._entered = entered = dict[str, ConnectedNode]()
 
         def describe(connection: Connection) -> Facts:
             self.shells[connection.node] = shell = DetachableShell(connection)
             entered[connection.node] = enter(connection, shell)
             return entered[connection.node].facts
 
-        reached = Reached(inventory, connector, self.first, names, describe, without=without)
-        self.tree, self._found_hops, self.failures = reached.tree, reached.hops, reached.failures
-        self.nodes = {name: entered[name] for name in names if name in entered}
+        self._reached = Reached(inventory, connector, options.via, names, describe, without=without)
+        self.tree, self._found_hops = self._reached.tree, self._reached.hops
+        self._note_logins()
+        self._found = set(self.nodes)
+        self.first = next((name for name in self.tree.wired if name in self.nodes), options.via)
+        """The wired node that decides a vote."""
         self._has_switched = False
+
+    def search(self) -> None:
+        reached, inventory = self._reached, self._inventory
+        if any(map(reached.has_answered, self.failures)) or self.first not in self.nodes:
+            return
+        if any(len(node.listed) < len(inventory.nodes[name].radios) for name, node in self.nodes.items()):
+            return
+        for name in list(self.failures):
+            for channel in channels_to_search(inventory, name, reached.membership.member_of.get(name)):
+                neighbours = neighbours_of(inventory, name, self.nodes)
+                if name in self.nodes or reached.has_answered(name):
+                    break
+                retuning = retuning_to(channel, neighbours, inventory, self.nodes, reached.hops)
+                if retuning and not self._stranded(retuning.hops):
+                    log.info("Looking for %s on channel %d", name, channel)
+                    self._move(retuning.wanted, retuning.hops)
+                    listeners = {near: self.nodes[near].facts for near in retuning.listeners}
+                    reached.listen_again(retuning.hops, listeners, _JOIN_S)
+                    self._note_logins()
 
     def with_relays(self, plan: Plan, links: list[tuple[str, str]]) -> Plan:
         return with_relays(self._inventory, plan, self.nodes, links + self._linked_pairs())
 
     def admit(self, configs: NodeConfigs) -> None:
-        routes = self._hops_under(configs).routes_from(self.first, self.nodes)
-        if stranded := [name for name in self.nodes if name not in routes]:
+        if stranded := self._stranded(self._hops_under(configs)):
+            wired = " or ".join(name for name in self.nodes if name in self.tree.wired)
             raise InputError(
-                f"under this plan no link would lead from {self.first} to {', '.join(stranded)}, "
+                f"under this plan no link would lead from {wired} to {', '.join(stranded)}, "
                 "so --via cannot deploy it"
             )
         refuse({name: _problems(node, name == self.first) for name, node in self.nodes.items()})
 
     def move_to(self, configs: NodeConfigs, wanted: Mapping[str, NodeState]) -> Steps:
-        hops = self._hops_under(configs)
+        return self._move(wanted, self._hops_under(configs))
 
+    def _move(self, wanted: Mapping[str, NodeState], hops: Hops) -> Steps:
         def move(name: str) -> list[Step]:
             return self.nodes[name].move_to(wanted[name])
 
@@ -95,16 +125,19 @@ class InBandAccess(Access):
         """Call `leave` for each node. If that brings back other links, wait until all answer over those."""
         is_reverting = any(node.has_unconfirmed_changes for node in self.nodes.values())
         is_disturbed = self._has_switched or any(shell.is_lost for shell in self.shells.values())
-        if not is_reverting or not is_disturbed or self._found_hops is None:
+        if not is_reverting or not is_disturbed or self.first not in self.nodes:
             return try_each(self.nodes, leave)[1]
-        switch = Switch(self.tree, self.nodes, self.shells, self._found_hops, self._lease_s, is_revert=True)
+        beyond, hops = self.nodes.keys() - self._found, self._found_hops
+        switch = Switch(
+            self.tree, self.nodes, self.shells, hops, self._lease_s, is_revert=True, beyond=beyond
+        )
         _, failures = switch.run(leave)
         if not failures:
-            try_each(self.nodes, lambda name: self.shells[name].run(FORGET_VOTES))
+            try_each(self._found, lambda name: self.shells[name].run(FORGET_VOTES))
         return {error.node: error for error in failures}
 
     def restore_behind_mesh(self) -> tuple[Steps, Failures]:
-        names = [name for name in reversed(self.tree.logins) if name != self.first]
+        names = [n for n, login in reversed(self.tree.logins.items()) if login.hop and n in self.nodes]
         behind = [(self.nodes[name], self.shells[name]) for name in names]
         return restore_from_afar(behind, self.failures.keys() - {self.first}, may_strand=self._may_strand)
 
@@ -112,16 +145,23 @@ class InBandAccess(Access):
         return self.tree.carried_bytes()
 
     def _linked_pairs(self) -> list[tuple[str, str]]:
-        found = self._found_hops.to.values() if self._found_hops else ()
-        return [(a, b) for hops in found for a, b, _ in hops if a < b]
+        found = (hop for hops in self._reached.hops.to.values() for hop in hops)
+        return list(dict.fromkeys((min(a, b), max(a, b)) for a, b, _ in found if {a, b} <= self.nodes.keys()))
+
+    def _note_logins(self) -> None:
+        self.nodes = {name: self._entered[name] for name in self._names if name in self.tree.logins}
+        self.failures = self._reached.failures
+
+    def _stranded(self, hops: Hops) -> list[str]:
+        routes = hops.routes_from([name for name in self.tree.wired if name in self.nodes], self.nodes)
+        return [name for name in self.nodes if name not in routes]
 
     def _hops_under(self, configs: NodeConfigs) -> Hops:
         links = list(configs.links)
         if configs.has_own_links:
             # A measurement's plan routes only what it measures. Link-local addresses need no route.
             links = list(dict.fromkeys(links + tuned_links(configs.plan, self._linked_pairs())))
-        facts = {name: node.facts for name, node in self.nodes.items()}
-        return Hops(self._inventory, configs.plan, links, facts)
+        return Hops.under(configs, links)
 
     def _logins_outlast(self, wanted: Mapping[str, NodeState], hops: Hops) -> bool:
         """Whether the change leaves the logins alone, and they already run over links of the new plan."""
@@ -138,7 +178,8 @@ class InBandAccess(Access):
 
     def _hang_up(self) -> None:
         for name in reversed(self.tree.logins):
-            self.shells[name].hang_up()
+            if name in self.shells:
+                self.shells[name].hang_up()
 
 
 def _problems(node: ConnectedNode, is_first: bool) -> list[Problem]:

@@ -1,4 +1,4 @@
-"""Logging in from the first node outwards. Each login runs inside that of a neighbour, like a ProxyJump."""
+"""Logging in from the wired nodes outwards. Each login runs inside that of a neighbour, like a ProxyJump."""
 
 import logging
 import queue
@@ -28,6 +28,10 @@ class FinalError(NodeError):
     """The node answered, and another try would end the same way."""
 
 
+class _WrongGuessError(NodeError):
+    """What answered was not the node, which says nothing about the node."""
+
+
 @dataclass(frozen=True)
 class Login:
     connection: Connection
@@ -43,14 +47,22 @@ class Login:
 
 
 class LoginTree:
-    def __init__(self, connector: Connector, first: str) -> None:
-        self._connector = connector
-        self.first = first
+    def __init__(self, connector: Connector, is_meant: Callable[[Connection], bool]) -> None:
+        """`is_meant` says whether a login at a guessed address has reached the right machine."""
+        self._connector, self._is_meant = connector, is_meant
         self.logins: dict[str, Login] = {}
         self._earlier: dict[str, Login] = {}
 
-    def children(self, name: str) -> list[str]:
-        return [child for child, login in self.logins.items() if login.hop and login.hop[0] == name]
+    @property
+    def wired(self) -> list[str]:
+        return [name for name, login in self.logins.items() if login.hop is None]
+
+    def children(self, name: str, among: Collection[str]) -> list[str]:
+        """Return the nearest of some nodes whose logins run through this one's."""
+        direct = [child for child, login in self.logins.items() if login.hop and login.hop[0] == name]
+        return [
+            each for child in direct for each in ([child] if child in among else self.children(child, among))
+        ]
 
     def carried_bytes(self) -> Counter[tuple[str, int]]:
         """Return what the logins have sent and received so far, by node and channel."""
@@ -61,14 +73,14 @@ class LoginTree:
                     carried[end, login.hop[2]] += login.meter.sent_bytes + login.meter.received_bytes
         return carried
 
-    def log_in_first(self, enter: Enter) -> None:
-        enter(connection := self._connector.connect(self.first))
-        self.logins[self.first] = Login(connection)
+    def log_in_by_wire(self, name: str, enter: Enter, connection: Connection | None = None) -> None:
+        enter(connection := connection or self._connector.connect(name))
+        self.logins[name] = Login(connection)
 
     def cut_back(self) -> None:
-        """Forget all logins but the first."""
+        """Forget all logins but those by wire."""
         self._earlier |= self.logins
-        self.logins = {self.first: self.logins[self.first]}
+        self.logins = {name: self.logins[name] for name in self.wired}
 
     def grow(
         self, hops: Hops, names: Collection[str], enter: Enter, *, until_s: float | None = None
@@ -76,8 +88,13 @@ class LoginTree:
         """Log in to the nodes side by side, and return why any could not be reached.
 
         Each hop is tried once or, for nodes that are still changing, until a time on the monotonic clock.
+        A node that has hops, none of which was left to try, is not among the failures.
         """
-        untried = {name: list(hops.to[name]) for name in names if name not in self.logins}
+        if until_s is not None:
+            hops.tried.clear()
+        sought = [name for name in names if name not in self.logins]
+        untried = {name: [hop for hop in hops.to[name] if hop not in hops.tried] for name in sought}
+        was_tried = {hop[1] for hop in hops.tried}
         failures: dict[str, NodeError] = {}
         outcomes: queue.SimpleQueue[tuple[str, Login | BaseException]] = queue.SimpleQueue()
         busy: set[str] = set()
@@ -97,6 +114,7 @@ class LoginTree:
                     untried[name] = list(hops.to[name])
                 if hop := self._nearest(untried[name]):
                     untried[name].remove(hop)
+                    hops.tried.add(hop)
                     busy.add(name)
                     threading.Thread(target=attempt, args=(hop,), daemon=True).start()
             if not busy:
@@ -105,6 +123,8 @@ class LoginTree:
             busy.remove(name)
             if isinstance(outcome, Login):
                 self.logins[name] = outcome
+            elif isinstance(outcome, _WrongGuessError):
+                continue
             elif isinstance(outcome, NodeError):
                 failures[name] = outcome
             else:
@@ -112,7 +132,9 @@ class LoginTree:
             if isinstance(outcome, Login | FinalError):
                 del untried[name]
         missing = [name for name in names if name not in self.logins]
-        return {name: failures.get(name) or _cut_off(name, hops) for name in missing}
+        return {
+            n: failures.get(n) or _cut_off(n, hops) for n in missing if n in failures or n not in was_tried
+        }
 
     def _nearest(self, hops: list[Hop]) -> Hop | None:
         usable = [hop for hop in hops if hop[0] in self.logins]
@@ -121,16 +143,24 @@ class LoginTree:
     def _log_in(self, hops: Hops, hop: Hop, enter: Enter, *, is_changing: bool) -> Login:
         near, name, channel = hop
         sender, earlier = self.logins[near], self._earlier.get(name)
-        addresses = list(hops.addresses(hop, sender.connection))
+        addresses = list(dict.fromkeys(hops.addresses(hop, sender.connection)))
         if earlier and not earlier.is_link_local:
             addresses.reverse()
         # The port in a node's settings may be that of a forwarder, which the mesh goes round.
         ports = [earlier.port] if earlier else dict.fromkeys([self._connector.port(name), 22])
         causes, meter = [], Meter()
         for address, port in product(addresses, ports):
+            is_guess = (hop, address) in hops.guesses
             try:
-                connection = self._connector.connect_through(name, sender.connection, address, port, meter)
+                connection = self._connector.connect_through(
+                    name, sender.connection, address, port, meter, is_guess=is_guess
+                )
+                if is_guess and not self._is_meant(connection):
+                    connection.close()
+                    continue
             except NodeError as error:
+                if is_guess:
+                    continue
                 if not is_changing and not error.cause.startswith(("cannot connect", "no answer")):
                     raise FinalError(name, error.cause) from None
                 causes.append(error.cause)
@@ -140,12 +170,14 @@ class LoginTree:
             except NodeError as error:
                 connection.close()
                 raise (error if is_changing else FinalError(name, error.cause)) from None
+            hops.guesses.discard((hop, address))
             log.debug("Reached %s from %s, at %s on channel %d", name, near, address, channel)
             return Login(connection, sender.depth + 1, hop, address, port, meter)
+        if not causes:
+            raise _WrongGuessError(name, f"it was not found next to {near}")
         raise NodeError(name, f"it was not reached from {near} on channel {channel} ({'; '.join(causes)})")
 
 
 def _cut_off(name: str, hops: Hops) -> NodeError:
-    if neighbours := ", ".join(dict.fromkeys(hop[0] for hop in hops.to[name])):
-        return NodeError(name, f"it lies behind nodes that were not reached ({neighbours})")
-    return NodeError(name, "the plan gives it no link, so it cannot be reached through the mesh")
+    neighbours = ", ".join(dict.fromkeys(hop[0] for hop in hops.to[name]))
+    return NodeError(name, f"it lies behind nodes that were not reached ({neighbours})")

@@ -24,7 +24,9 @@ def options_through_mesh(inventory: Inventory, first: str, name: str) -> Iterato
         reached = Reached(inventory, connector, first, [name])
         reached.connection(name).close()
         login = reached.tree.logins[name]
-        assert login.hop is not None
+        if login.hop is None:  # it has a wire of its own
+            yield []
+            return
         neighbour = reached.tree.logins[login.hop[0]].connection
         try:
             link = neighbour.transport.forward(login.address, login.port, CONNECT_S)

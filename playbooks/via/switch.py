@@ -1,12 +1,12 @@
 """One change that cuts the links which carry the logins.
 
 The farthest nodes get their scripts first, and a node starts only when all behind it have theirs. Then the
-logins are made anew, from the first node outwards, over the links that exist after the change.
+logins are made anew, from the wired nodes outwards, over the links that exist after the change.
 """
 
 import logging
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from concurrent.futures import Future
 from functools import partial
 from typing import TypeVar
@@ -42,15 +42,21 @@ class Switch:
         lease_s: int,
         *,
         is_revert: bool = False,
+        beyond: Collection[str] = (),
     ) -> None:
-        """`hops` are those after the change. A revert goes on past failures, and awaits lost nodes."""
+        """`hops` are those after the change. A revert goes on past failures, and awaits lost nodes.
+
+        It does not await those `beyond`, which go back to channels that no neighbour has.
+        """
         self._tree, self._nodes, self._shells, self._hops = tree, nodes, shells, hops
-        self._is_revert = is_revert
-        self._extra_s = _LOGIN_S * max(map(len, hops.routes_from(tree.first, nodes).values()))
+        self._is_revert, self._beyond = is_revert, beyond
+        self._wired = [name for name in tree.wired if name in nodes]
+        self._first = self._wired[0]
+        self._extra_s = _LOGIN_S * max(map(len, hops.routes_from(tree.wired, nodes).values()))
         # A node that was lost in the vote listens on the new links, and then on the old, before it lets go.
         self._wait_s = self._extra_s + (2 * lease_s + _UNDO_S if is_revert else lease_s)
         self._until_s = 0.0
-        self._children = {name: tree.children(name) for name in nodes}
+        self._children = {name: tree.children(name, nodes) for name in nodes}
         self._started: dict[str, Future[bool]] = {name: Future() for name in nodes}
         self._back: dict[str, Future[Output | None]] = {name: Future() for name in nodes}
         self._lost: set[str] = set()
@@ -59,13 +65,16 @@ class Switch:
         """Call `work` for all nodes side by side. The first script that it runs on each is the change."""
         results, failures = try_each(self._nodes, partial(self._on_node, work))
         causes = [error for error in failures.values() if not isinstance(error, CalledOffError)]
-        return results, list(failures.values()) if self._is_revert else causes
+        awaited = [error for name, error in failures.items() if name not in self._beyond]
+        return results, awaited if self._is_revert else causes
 
     def _on_node(self, work: Callable[[str], Result], name: str) -> Result:
-        is_first = name == self._tree.first
+        is_first, is_wired = name == self._first, name in self._wired
         try:
-            with self._shells[name].diverted(self._on_first if is_first else partial(self._on_other, name)):
+            with self._shells[name].diverted(partial(self._on_wired if is_wired else self._on_other, name)):
                 result = work(name)
+            if is_wired:
+                self._started[name].set_result(True)
             if is_first:
                 self._log_in_again()
             return result
@@ -74,7 +83,7 @@ class Switch:
                 self._started[name].set_result(False)
             if is_first:
                 for other, back in self._back.items():
-                    if not back.done():
+                    if not back.done() and other not in self._wired:
                         back.set_exception(CalledOffError(other, f"it lies behind {name}"))
 
     def _await_children(self, name: str) -> None:
@@ -82,13 +91,13 @@ class Switch:
         if not all(started) and not self._is_revert:
             raise CalledOffError(name, "a node behind it could not be told")
 
-    def _on_first(self, script: str, timeout_s: float) -> Output:
-        shell = self._shells[self._tree.first]
+    def _on_wired(self, name: str, script: str, timeout_s: float) -> Output:
+        shell = self._shells[name]
         self._await_children(shell.node)
         if self._is_revert and shell.is_lost:
             self._lost.add(shell.node)
             self._until_s = time.monotonic() + self._wait_s
-            self._tree.log_in_first(self._enter)
+            self._tree.log_in_by_wire(name, self._enter)
         return shell.exchange(script, timeout_s)
 
     def _on_other(self, name: str, script: str, timeout_s: float) -> Output:
@@ -105,17 +114,23 @@ class Switch:
 
     def _log_in_again(self) -> None:
         # A node that was lost earlier is in no tree, so nobody has waited for it yet.
-        for name, started in self._started.items():
-            if name != self._tree.first:
-                started.result()
+        started = [each.result() for each in self._started.values()]
+        if not all(started) and not self._is_revert:
+            raise CalledOffError(self._first, "another node could not be changed")
         self._tree.cut_back()
         self._until_s = time.monotonic() + self._wait_s
-        failures = self._tree.grow(self._hops, self._nodes, self._enter, until_s=self._until_s)
-        for name, error in failures.items():
-            self._back[name].set_exception(error)
+        awaited = [name for name in self._nodes if name not in self._beyond]
+        direct = self._hops.routes_from(self._tree.wired, awaited)
+        # Some may lie behind a node that takes no part, such as one that has left the inventory.
+        routes = self._hops.routes_from(self._tree.wired, self._hops.to.keys() - set(self._beyond)) | direct
+        needed = {node for name in awaited for node in routes.get(name, [name])}
+        for name, error in self._tree.grow(self._hops, needed, self._enter, until_s=self._until_s).items():
+            if name in self._nodes:
+                self._back[name].set_exception(error)
 
     def _enter(self, connection: Connection) -> None:
-        name = connection.node
+        if (name := connection.node) not in self._nodes:
+            return
         shell, functions, output = self._shells[name], self._nodes[name].rollback.functions, None
         if name not in self._lost:
             output = shell.claim(connection, functions, self._until_s)

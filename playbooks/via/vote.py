@@ -7,7 +7,6 @@ from pathlib import Path
 
 from inventories.model.inventory import Inventory
 from playbooks.errors import NodeError
-from playbooks.net.addressing import Addressing
 from playbooks.net.iproute import MESH_TABLE
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.rollback import script_text
@@ -61,7 +60,7 @@ def confirm_together(
 class _Vote:
     def __init__(self, inventory: Inventory, nodes: Mapping[str, ConnectedNode], lease_s: int) -> None:
         self._nodes = nodes
-        new, old = _spare_addresses(inventory)
+        new, old = _spare_addresses(inventory, nodes)
         self._functions = (
             f"vote=$dir/vote.$token table={MESH_TABLE} listen_s={max(2, lease_s // 2)} "
             f"new_mark={new} old_mark={old}\n{script_text(Path(__file__).with_name('vote.sh'))}"
@@ -94,10 +93,13 @@ class _Vote:
             raise NodeError(name, f"it cannot confirm: {said['said'].strip() or 'its lock has run out'}")
 
 
-def _spare_addresses(inventory: Inventory) -> list[str]:
+def _spare_addresses(inventory: Inventory, nodes: Mapping[str, ConnectedNode]) -> list[str]:
     """Return two that no node has. They lie in the mesh's network, as a firewall lets only that through."""
-    addressing, network = Addressing(inventory), inventory.network
-    taken = {*addressing.of_node.values(), *addressing.of_radio.values()}
+    network, kernels = inventory.network, [node.facts.kernel for node in nodes.values()]
+    taken = {address.prefix.partition("/")[0] for kernel in kernels for address in kernel.addresses}
+    taken |= {route.destination for kernel in kernels for route in kernel.routes}
     half = network.num_addresses // 2
-    drawn = (str(network[index]) for index in random.SystemRandom().sample(range(half), len(taken) + 2))
+    drawn = (
+        str(network[index]) for index in random.SystemRandom().sample(range(half), min(half, len(taken) + 2))
+    )
     return [address for address in drawn if address not in taken][:2]

@@ -18,6 +18,7 @@ from planner.options import PlanOptions
 from planner.plan import Plan, load_plan
 from planner.validate import require_fits
 from playbooks.deploy.session import MeshSession
+from playbooks.members.membership import departure_text
 from playbooks.node.checks.root_login import root_login_problems
 from playbooks.open_mesh import open_mesh
 from playbooks.operations.run import CommandResult, script_of
@@ -40,6 +41,10 @@ class Deployment:
         self.plan = plan
         self.steps = steps
         """Each node's changes, in order."""
+        self.departed = mesh.departed
+        """The nodes that have left the inventory and are not retired, with the addresses that they keep."""
+        self.ended = [feature.name for feature in mesh.ending]
+        """The options, such as "heal", that were in force and that this deploy does without."""
 
     @property
     def inventory(self) -> Inventory:
@@ -163,6 +168,7 @@ def deploy(
             if warning := feature.plan_warning(plan, is_made_for_it=fingerprint is not None):
                 log.warning("%s", warning)
         _tell_who_can_get_in(mesh, options)
+        _tell_what_is_left(mesh, dry_run=dry_run)
         if dry_run:
             yield Deployment(mesh, plan, mesh.preview(plan))
         else:
@@ -182,6 +188,14 @@ def _tell_who_can_get_in(mesh: MeshSession, options: DeployOptions) -> None:
         for problem in root_login_problems(inventory, node.facts.sections, is_allowed=is_allowed):
             if not problem.blocks:
                 log.warning("%s: %s", name, problem)
+
+
+def _tell_what_is_left(mesh: MeshSession, *, dry_run: bool) -> None:
+    for feature in mesh.ending:
+        ends = "would end" if dry_run else "ends"
+        log.warning("This deploy %s %s. Pass --%s to keep it.", ends, feature.activity, feature.name)
+    for name, address in mesh.departed.items():
+        log.warning("%s", departure_text(name, address))
 
 
 def _fingerprint(mesh: MeshSession, options: PlanOptions) -> str | None:

@@ -10,7 +10,7 @@ from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
 from planner.validate import with_flows_of
-from playbooks.deploy.stored_plan import plan_on
+from playbooks.deploy.deployed import plan_on
 from playbooks.errors import NodesError
 from playbooks.features.registry import features_on
 from playbooks.open_mesh import connect

@@ -89,9 +89,8 @@ def print_deployment(deployment: "Deployment", *, dry_run: bool, verified: bool,
     addresses = {node: deployment.address(node) for node in steps}
     if as_json:
         facts = {"dry_run": dry_run, "verified": verified, "emulated": deployment.emulated}
-        print_json(
-            {"changed": changed, "steps": steps, "addresses": addresses, **facts, "plan": plan.document()}
-        )
+        members = {"addresses": addresses, "departed": deployment.departed, "ended": deployment.ended}
+        print_json({"changed": changed, "steps": steps, **members, **facts, "plan": plan.document()})
         return
     if dry_run:
         for node, lines in steps.items():

@@ -29,6 +29,8 @@ def status(
 ) -> None:
     """Show the deployed plan, and where nodes have drifted from it."""
 
+    from playbooks.members.membership import departure_text
+
     found = testbed.status(inventory, lab=lab, accept_new_keys=accept_new_keys, via=via)
     drifted = [node.node for node in found.nodes if node.state == "drifted"]
     if as_json:
@@ -41,6 +43,8 @@ def status(
                 "plan": plan,
                 "features": found.features,
                 "flows": flows,
+                "departed": found.departed,
+                "inventory_changed": found.inventory_changed,
             }
         )
     else:
@@ -53,6 +57,10 @@ def status(
                 say("\n  ".join([f"\n{node.node} differs from the plan by these steps:", *node.drift]))
         if found.plan is not None:
             say(f"\nDeployed plan: {found.plan.algorithm}, {found.plan.goodput_mbps:.2f} Mbit/s predicted.")
+        if found.inventory_changed:
+            say("The inventory has changed since then. `testbed deploy` brings the nodes up to date.")
+        for name, address in found.departed.items():
+            say(departure_text(name, address))
         if found.flows:
             say("Each flow is held to its promise. In the last second, in Mbit/s:\n")
             print_table(["flow", "promised", "used", "dropped packets"], list(map(_use_row, found.flows)))

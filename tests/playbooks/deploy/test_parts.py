@@ -63,7 +63,7 @@ def test_a_new_feature_gets_steps_an_undo_and_its_name_on_the_nodes(marking):
     options = DeployOptions(features=("marking", "enforce"))
     with replaying(answers_of("lab", "idle")) as nodes, open_mesh(inventory, options) as mesh:
         assert "sysctl net/ipv4/conf/wlan0/arp_announce=1" in mesh.apply(plan, verify=False)["a"]
-        assert mesh.nodes["a"].state.plan.endswith('"features": ["enforce", "marking"]}')
+        assert '"features": ["enforce", "marking"]' in mesh.nodes["a"].state.plan
     (step,) = [step for step in nodes.steps["a"] if "mark0" in str(step)]
     assert step.undo[:3] == ["ip", "rule", "del"]
 

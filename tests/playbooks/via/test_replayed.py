@@ -35,7 +35,7 @@ def vote(failing=None):
         return "" if (phase, node) == failing else "@@ done\n"
 
     inventory, plan = mesh_of("lab")
-    with replaying(answers_of("lab", "deployed")) as nodes:
+    with replaying(answers_of("lab", "deployed"), wired="a") as nodes:
         nodes.replies |= {"@@ done": reply, "detached_state": "gone"}
         is_refused = failing is not None and failing != ("commit", "c")
         with (
@@ -65,7 +65,7 @@ def test_no_node_commits_unless_the_first_has(failing, told):
 def test_a_node_starts_a_change_of_its_radios_only_after_all_behind_it_have(retunes):
     inventory, plan = mesh_of("lab")
     inventory, plan = (inventory, retuned(plan)) if retunes else (inventory.replace(rts_threshold=500), plan)
-    with replaying(answers_of("lab", "deployed")) as nodes:
+    with replaying(answers_of("lab", "deployed"), wired="a") as nodes:
         with testbed.deploy(inventory, plan, via="a", verify=False) as deployment:
             deployment.keep()
         assert [node for node, script in nodes.scripts if script.endswith("&& detach")] == ["d", "c", "b"]
@@ -74,7 +74,7 @@ def test_a_node_starts_a_change_of_its_radios_only_after_all_behind_it_have(retu
 def test_a_plan_that_would_leave_a_node_out_of_reach_is_refused_before_any_step():
     inventory, plan = mesh_of("lab")
     apart = testbed.Plan(goodput_mbps=0, radios=plan.radios | {"d": {"wlan0": 11}})
-    with replaying(answers_of("lab", "deployed")) as nodes:
+    with replaying(answers_of("lab", "deployed"), wired="a") as nodes:
         with (
             pytest.raises(testbed.InputError, match="no link would lead from a to d"),
             testbed.deploy(inventory.replace(flows=()), apart, via="a", verify=False),
@@ -87,7 +87,7 @@ def test_a_plan_that_would_leave_a_node_out_of_reach_is_refused_before_any_step(
 def test_new_routes_alone_cut_only_logins_that_need_routes(is_link_local, detached):
     inventory, plan = mesh_of("lab")
     rerouted = plan.model_copy(update={"flows": plan.flows[:1]})
-    with replaying(answers_of("lab", "deployed")) as nodes:
+    with replaying(answers_of("lab", "deployed"), wired="a") as nodes:
         nodes.has_ipv6 = is_link_local
         with testbed.deploy(
             inventory.replace(flows=inventory.flows[:1]), rerouted, via="a", verify=False
@@ -98,7 +98,7 @@ def test_new_routes_alone_cut_only_logins_that_need_routes(is_link_local, detach
 
 def test_restore_strands_nodes_only_if_allowed_and_then_the_farthest_first():
     inventory, _ = mesh_of("lab")
-    with replaying(answers_of("lab", "deployed")) as nodes:
+    with replaying(answers_of("lab", "deployed"), wired="a") as nodes:
         with pytest.raises(testbed.InputError, match="the only known way to b, c, d"):
             testbed.restore(inventory, via="a")
         assert not nodes.steps

@@ -1,0 +1,96 @@
+"""The list of a mesh's members, which every node holds in plan.json. It is what makes addresses last."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from planner.plan import Plan
+from playbooks.net.addressing import Numbers, path_number
+
+
+@dataclass(frozen=True)
+class Member:
+    """A machine that has been given a number. It keeps that until it is retired."""
+
+    name: str
+    number: int
+    ssh: str | None = None
+    radios: Mapping[str, int] = field(default_factory=dict)
+    """Each radio's number, by its name."""
+    macs: Mapping[str, str] = field(default_factory=dict)
+    """By the radio's name, as far as they are known. They identify the machine."""
+    boots_on: tuple[int, ...] = ()
+    """The channels of the plan that it has stored for a reboot."""
+    is_away: bool = False
+    """Whether it missed the last deploy, and so may run an older plan."""
+    left_on: tuple[int, ...] = ()
+    """The channels of that older plan."""
+    paths: tuple[int, ...] = ()
+    """The numbers of the path addresses that it holds under that plan."""
+
+    def document(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if value}
+
+    @classmethod
+    def parse(cls, stored: Mapping[str, Any]) -> "Member":
+        known = {key: value for key, value in stored.items() if key in cls.__dataclass_fields__}
+        return cls(**known | {key: tuple(stored.get(key, ())) for key in ("boots_on", "left_on", "paths")})
+
+
+@dataclass(frozen=True)
+class Roster:
+    members: tuple[Member, ...] = ()
+    """In the order of their numbers."""
+    highest_node: int = 0
+    """The highest number ever given. A retired node may be switched on again, so none is reused early."""
+    highest_radio: int = 0
+    generation: int = field(default=0, compare=False)
+    """Rises whenever the rest changes. 0 for a roster that no node has stored."""
+
+    @property
+    def by_name(self) -> dict[str, Member]:
+        return {member.name: member for member in self.members}
+
+    @property
+    def reserved_paths(self) -> frozenset[int]:
+        return frozenset(number for member in self.members for number in member.paths)
+
+    def numbers(self, names: Iterable[str]) -> Numbers:
+        by_name = self.by_name
+        members = [by_name[name] for name in names]
+        radios = {(member.name, radio): n for member in members for radio, n in member.radios.items()}
+        return Numbers({member.name: member.number for member in members}, radios, self.reserved_paths)
+
+    def with_members(self, members: Iterable[Member]) -> "Roster":
+        members = tuple(sorted(members, key=lambda member: member.number))
+        return replace(
+            self,
+            members=members,
+            highest_node=max([self.highest_node, *(member.number for member in members)]),
+            highest_radio=max([self.highest_radio, *(n for m in members for n in m.radios.values())]),
+        )
+
+    def document(self) -> dict[str, Any]:
+        return vars(self) | {"members": [member.document() for member in self.members]}
+
+    @classmethod
+    def parse(cls, stored: Mapping[str, Any]) -> "Roster":
+        members = tuple(map(Member.parse, stored["members"]))
+        return cls(members, *(int(stored[key]) for key in ("highest_node", "highest_radio", "generation")))
+
+
+def channels_of(plan: Plan, node: str) -> tuple[int, ...]:
+    return tuple(sorted({channel for channel in plan.radios.get(node, {}).values() if channel}))
+
+
+def left_behind(member: Member, plan: Plan, reserved_paths: frozenset[int]) -> Member:
+    """Return a member that will miss the next deploy. `plan` is the last one, in the roster's names."""
+    if member.is_away:
+        return member
+    paths = [
+        path_number(flow_index, path_index, len(plan.flows), reserved_paths)
+        for flow_index, flow in enumerate(plan.flows)
+        for path_index, path in enumerate(flow.paths)
+        if member.name in (path.nodes[0], path.nodes[-1])
+    ]
+    return replace(member, is_away=True, left_on=channels_of(plan, member.name), paths=tuple(sorted(paths)))

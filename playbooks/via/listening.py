@@ -1,0 +1,40 @@
+"""Asking a node who is on its channels, whatever plan they run."""
+
+import re
+import shlex
+from collections.abc import Mapping
+from ipaddress import IPv6Address
+
+from inventories.model.phy import channel_at
+from playbooks.node.reading.facts import Facts
+from playbooks.shell.sections import ProbeOutput
+from playbooks.ssh.connection import Connection
+from playbooks.via.hops import link_local_address
+
+
+def tuned_interfaces(node: Facts) -> dict[str, int]:
+    """Return the channel that each of the mesh's radios on a node is really on."""
+    states = {radio.interface: radio.state for radio in node.deployed_radios.values()}
+    return {name: channel_at(state.bss.mhz) for name, state in states.items() if state.up and state.bss}
+
+
+def link_local_addresses(node: Facts) -> set[IPv6Address]:
+    return {link_local_address(node.current_mac(radio)) for radio in node.radios}
+
+
+def listen(
+    connection: Connection, interfaces: Mapping[str, int], seconds: int
+) -> dict[str, set[IPv6Address]]:
+    """Return the link-local addresses that answer a ping to all hosts, the node's own among them."""
+    script = "".join(
+        f"ping -6 -c {seconds + 1} -W 1 -I {shlex.quote(name)} ff02::1 2>&1 | "
+        f'while read -r line; do echo "{index} $line"; done &\n'
+        for index, name in enumerate(interfaces)
+    )
+    said = connection.run(f'echo "@@ heard"\n{script}wait', timeout_s=seconds + 15, root=True).stdout
+    names, heard = list(interfaces), {name: set[IPv6Address]() for name in interfaces}
+    for index, address in re.findall(
+        r"(?m)^(\d+) .* from (fe80:[0-9a-f:]*[0-9a-f])", ProbeOutput(said)["heard"]
+    ):
+        heard[names[int(index)]].add(IPv6Address(address))
+    return heard
