@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable
 
 from inventories.base.errors import InputError, did_you_mean
+from playbooks.deploy.deployed import feature_names_on
 from playbooks.deploy.feature import Feature
-from playbooks.deploy.stored_plan import feature_names_on
 from playbooks.features.enforce.feature import Enforce
 from playbooks.features.heal.feature import Heal
 from playbooks.features.persist.feature import Persist

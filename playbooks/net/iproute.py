@@ -7,7 +7,8 @@ from typing import NamedTuple
 from playbooks.drivers.base import Interface
 
 MESH_TABLE = 700
-"""Holds the shortest routes. The table of the flows from the Nth node is MESH_TABLE + N."""
+"""Holds the shortest routes. The table of the flows from node number N is MESH_TABLE + N."""
+NODE_TABLES = 4096
 FLOW_PRIORITY, MESH_PRIORITY = 7700, 7701
 # The rest are used only in a mesh with gateways or clients.
 MAIN_TABLE, NEAREST_GATEWAY_TABLE = 254, 699
@@ -176,7 +177,7 @@ def parse_ip_state(text: str) -> IpState:
 
 def _add_route(kernel: IpState, words: list[str]) -> None:
     table = _after("table", words)
-    if table.isdecimal() and NEAREST_GATEWAY_TABLE <= int(table) < MESH_TABLE + 4096:
+    if table.isdecimal() and NEAREST_GATEWAY_TABLE <= int(table) < MESH_TABLE + NODE_TABLES:
         kernel.routes.add(_route(int(table), words))
     elif table in (str(BABEL_TABLE), str(ANNOUNCED_TABLE)):
         kernel.uses_babel_tables = True

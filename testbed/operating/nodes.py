@@ -2,7 +2,7 @@
 
 import shlex
 import time
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
@@ -10,13 +10,11 @@ from inventories.base.errors import TestbedError
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
 from planner.validate import with_flows_of
+from playbooks.deploy.deployed import plan_on
 from playbooks.deploy.session import MeshSession
-from playbooks.deploy.stored_plan import plan_on
 from playbooks.errors import LockedError, NodeError, NodesError
 from playbooks.features.registry import features_on
-from playbooks.net.addressing import Addressing
 from playbooks.net.links import planned_links
-from playbooks.node.connected import ConnectedNode
 from playbooks.open_mesh import connect, open_mesh, session_on
 from playbooks.operations.status import deployed_mesh
 from playbooks.options import DeployOptions
@@ -105,7 +103,7 @@ class OperatedMesh:
                 plan=plan,
                 features=features,
                 silent=tuple(name for name in self._inventory.nodes if name in access.failures),
-                alive=self._answering_pings(plan, nodes, access.failures) if plan else (),
+                alive=self._answering_pings(plan, mesh, access.failures) if plan else (),
                 drifted=self._drifted(mesh, plan) if plan else (),
                 why_silent=str(next(iter(access.failures.values()), "")),
                 emulated=mesh.emulated,
@@ -138,13 +136,11 @@ class OperatedMesh:
         steps = deployed_mesh(mesh, self._inventory, plan, working).drift()
         return tuple(name for name, node in working.items() if steps[name] or plan_on([node]) != plan)
 
-    def _answering_pings(
-        self, plan: Plan, nodes: Mapping[str, ConnectedNode], silent: Collection[str]
-    ) -> tuple[str, ...]:
+    def _answering_pings(self, plan: Plan, mesh: MeshSession, silent: Collection[str]) -> tuple[str, ...]:
         """A node that has only lost its management wire, or its sshd, still carries traffic."""
+        nodes, addresses = mesh.nodes, mesh.addressing.of_node
         pairs = {pair for a, b, _ in planned_links(self._inventory, plan) for pair in ((a, b), (b, a))}
         asked = {name: [far for far in silent if (name, far) in pairs] for name in nodes}
-        addresses = Addressing(self._inventory).of_node
 
         def ping(name: str) -> list[str]:
             script = "".join(

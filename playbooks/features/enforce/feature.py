@@ -21,11 +21,12 @@ if TYPE_CHECKING:
 
 class Enforce(Feature):
     name = "enforce"
+    activity = "enforcing"
     reads_queues = needs_planned_routes = follows_slowdown = True
 
     def __init__(self, configs: NodeConfigs, clock: Clock) -> None:
         super().__init__(configs, clock)
-        self.shaping = Shaping(configs.inventory, configs.plan)
+        self.shaping = Shaping(configs.inventory, configs.plan, configs.addressing)
 
     @classmethod
     def plan_options(cls, asked: "PlanOptions") -> "PlanOptions":

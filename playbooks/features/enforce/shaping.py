@@ -54,9 +54,9 @@ class _Aggregate:
 
 
 class Shaping:
-    def __init__(self, inventory: Inventory, plan: Plan) -> None:
+    def __init__(self, inventory: Inventory, plan: Plan, addressing: Addressing | None = None) -> None:
         self._inventory = inventory
-        self._addressing = Addressing(inventory)
+        self._addressing = addressing or Addressing(inventory)
         self._inside = list(collapse_addresses(map(IPv4Network, mesh_prefixes(inventory))))
         ports = (parse_ssh(node.ssh).port for node in inventory.nodes.values() if node.ssh)
         self._ssh_ports = sorted({22, *filter(None, ports)})[: htb.MAX_SSH_PORTS]

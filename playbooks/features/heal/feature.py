@@ -25,6 +25,7 @@ class Heal(Feature):
     """Its timers keep to the usual slowdown: starting babeld anew for a sample would lose its routes."""
 
     name = "heal"
+    activity = "healing"
     needs_planned_routes = True
 
     def __init__(self, configs: NodeConfigs, clock: Clock) -> None:

@@ -61,6 +61,7 @@ def state_digest(state: NodeState, radios: Mapping[str, DetectedRadio]) -> str:
     settings = {mac: [str(r), r.key and r.key.id, dict(r.driver_data)] for mac, r in state.radios.items()}
     # The same plan has no fingerprint when it comes from a file, and the steps show its features.
     plan = json.loads(state.plan or "{}") | {"fingerprint": None, "features": None}
+    plan.pop("mesh", None)  # the steps show that too
     return hashlib.sha256(json.dumps([lines, settings, plan], sort_keys=True).encode()).hexdigest()[:16]
 
 

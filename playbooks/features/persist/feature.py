@@ -23,6 +23,7 @@ STORE = "store the plan for the next boot"
 
 class Persist(Feature):
     name = "persist"
+    outlasts_reboot = True
 
     @classmethod
     def after_confirm_without(cls, nodes: Mapping[str, ConnectedNode], state_of: StateOf) -> None:

@@ -119,7 +119,7 @@ def outcome(mesh, title):
     answers = answers_of(mesh, moment)
     if title.endswith("fw3"):
         _with_fw3(next(iter(answers.values())))
-    with replaying(answers) as nodes:
+    with replaying(answers, list(answers)[:1] if "--via" in title else None) as nodes:
         try:
             said = command(*mesh_of(mesh)) or []
         except testbed.TestbedError as error:

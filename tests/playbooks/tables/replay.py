@@ -59,8 +59,8 @@ def _wiphys(listing, first):
 
 
 class ReplayedNodes:
-    def __init__(self, answers):
-        self.answers = answers
+    def __init__(self, answers, wired=None):
+        self.answers, self.wired = answers, wired
         self.steps = defaultdict(list)
         """By node, those that it was told to make."""
         self.scripts = []
@@ -93,6 +93,8 @@ class ReplayedNodes:
         name = host.hostname.removesuffix(".invalid")
         if hop and "%" in hop.address and not self.has_ipv6:
             raise SshError(f"cannot connect to {hop.address}")
+        if not hop and self.wired is not None and name not in self.wired:
+            raise SshError(f"no answer from {host.hostname}")
         self.logins.append((name, hop.through.name, hop.address) if hop else (name,))
         return SimpleNamespace(name=name, close=lambda: None)
 
@@ -108,8 +110,9 @@ class ReplayedNodes:
 
 
 @contextmanager
-def replaying(answers):
-    nodes = ReplayedNodes(answers)
+def replaying(answers, wired=None):
+    """Only the nodes in `wired`, by default all, give a login that does not run through another."""
+    nodes = ReplayedNodes(answers, wired)
 
     def run(on, script, *_, **__):
         return Output(0, nodes.answer(on.node, script), "")

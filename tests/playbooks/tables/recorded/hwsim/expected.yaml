@@ -84,46 +84,46 @@ cases:
     says: 277-280
     logins: 4-6
 digests:
-  other channels: f2262a5b8cc4
-  same plan --enforce: 21410c9625da
-  other channels --enforce: f90ac5d7b43b
-  same plan --heal: 1e4ba778ab59
-  other channels --heal: a37bbd517c5c
-  same plan --persist: 2b5f16128723
-  other channels --persist: 2678c2719268
-  same plan --via: 93780d78efa5
-  first deploy --enforce --heal: 5c9726fe2c46
-  other channels --enforce --heal: 84e15b3d622e
-  first deploy --enforce --persist: 075b5c7e11cd
+  other channels: 6ed3d8d843a4
+  same plan --enforce: 09fa7bc63169
+  other channels --enforce: 91ecbac98e38
+  same plan --heal: f435e365c3a5
+  other channels --heal: 04fbf2c02745
+  same plan --persist: 03de45734756
+  other channels --persist: bbce38421f1b
+  same plan --via: 2a310901de6b
+  first deploy --enforce --heal: 12401a164948
+  other channels --enforce --heal: d97d2260b41c
+  first deploy --enforce --persist: 124a04c11828
   same plan --enforce --persist: 8e47ccfc6e92
-  other channels --enforce --persist: df762a791b9b
+  other channels --enforce --persist: 2c48cbf8e373
   first deploy --enforce --via: 1ac39a3b4845
-  same plan --enforce --via: f6e7c7b7b7ab
-  other channels --enforce --via: 50bfe9c160ef
-  first deploy --heal --persist: 09a60d1b2f7c
-  same plan --heal --persist: 05966ccd64a7
-  other channels --heal --persist: 8cf42897fc39
+  same plan --enforce --via: a2d5915d4c16
+  other channels --enforce --via: 347d7b05b62c
+  first deploy --heal --persist: 910c6e66870a
+  same plan --heal --persist: 95cd4c738d8b
+  other channels --heal --persist: 4e00801e2d9b
   first deploy --heal --via: 1ac39a3b4845
-  same plan --heal --via: 58e11949178b
-  other channels --heal --via: 4ea3e2c8173b
+  same plan --heal --via: 79a959f25685
+  other channels --heal --via: fc49e7ac8d38
   first deploy --persist --via: 1ac39a3b4845
-  same plan --persist --via: 9d3373dbf7c4
-  other channels --persist --via: bcbaa1587521
-  first deploy --enforce --heal --persist: d604ad278e2b
-  same plan --enforce --heal --persist: 383423130cdb
-  other channels --enforce --heal --persist: cf39540b8d3a
+  same plan --persist --via: c4d33bd7987d
+  other channels --persist --via: 83a016defd54
+  first deploy --enforce --heal --persist: a397757e0eb2
+  same plan --enforce --heal --persist: b01b700b9221
+  other channels --enforce --heal --persist: c2a7503b2faf
   first deploy --enforce --heal --via: 1ac39a3b4845
-  same plan --enforce --heal --via: 7fb5a50da91f
-  other channels --enforce --heal --via: a512388f7bd9
+  same plan --enforce --heal --via: f47fb83a6272
+  other channels --enforce --heal --via: a9ba20119301
   first deploy --enforce --persist --via: 1ac39a3b4845
   same plan --enforce --persist --via: 2814747bbd12
-  other channels --enforce --persist --via: 8ca80cce3d80
+  other channels --enforce --persist --via: 87ef1a29f8ec
   first deploy --heal --persist --via: 1ac39a3b4845
-  same plan --heal --persist --via: 1680d904ff6d
-  other channels --heal --persist --via: 15aff1c0ab68
+  same plan --heal --persist --via: 5cec4de7c804
+  other channels --heal --persist --via: 62eaf3dbbdc9
   first deploy --enforce --heal --persist --via: 1ac39a3b4845
-  same plan --enforce --heal --persist --via: c309803642a4
-  babeld takes over: 9a8968bf21bf
+  same plan --enforce --heal --persist --via: b6ec15ec38ab
+  babeld takes over: bcd6b30133f3
 texts:
   1: 'n2 ends with: ip rule add iif mesh-3 priority 7704 table 699'
   2: 'n3 ends with: ip rule add iif wlan1 priority 7704 table 699'
@@ -284,7 +284,7 @@ texts:
     undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
   37: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... d92edb338e2e
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... c16fd79ecb09
     undo: rm -f /var/run/mesh-testbed/plan.json
   38: |-
     # write /var/run/mesh-testbed/record.json
@@ -522,7 +522,7 @@ texts:
     undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
   103: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... e1de54aa6be8
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 7497328c8e84
     undo: rm -f /var/run/mesh-testbed/plan.json
   104: |-
     # write /var/run/mesh-testbed/record.json
@@ -692,7 +692,7 @@ texts:
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   113: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 9596826d11bb
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... a097945b2b57
     undo: rm -f /var/run/mesh-testbed/plan.json
   114: |-
     # start babeld
@@ -877,7 +877,7 @@ texts:
   118: 'n4 ends with: store the plan for the next boot'
   119: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 15524b500ec1
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 81bb3e794d3f
     undo: rm -f /var/run/mesh-testbed/plan.json
   120: |-
     # write the boot script to /etc/mesh-testbed
@@ -904,7 +904,7 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_8ac461acd773b01a'"'"'
+    steps() { cat <<'"'"'END_646bf72ec1ecff0c'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 117e638ab80f
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
@@ -1023,8 +1023,8 @@ texts:
     }; do again '"'"'ip rule add iif @mesh-testbed-interface-1@ priority 7704 table 699'"'"' || break; done
     'until { { flock 9 && printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'printf \'"\'"\'"\'"\'"\'"\'"\'"\'%s\\n\'"\'"'... 2c4ee53ba197
     }; do again '"'"'write the replay script'"'"' || break; done
-    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 820651a50767
-    END_8ac461acd773b01a
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... b11b94cdcb9f
+    END_646bf72ec1ecff0c
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -1058,7 +1058,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:05:00
     :
     }
-    steps() { cat <<'"'"'END_3586c4b83ac6c05b'"'"'
+    steps() { cat <<'"'"'END_9c5bc2c3704a79b2'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... ea354343568c
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -1179,8 +1179,8 @@ texts:
     }; do again '"'"'ip rule add iif @mesh-testbed-interface-0@ priority 7704 table 699'"'"' || break; done
     until { ip rule add iif @mesh-testbed-interface-1@ priority 7704 table 699
     }; do again '"'"'ip rule add iif @mesh-testbed-interface-1@ priority 7704 table 699'"'"' || break; done
-    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 820651a50767
-    END_3586c4b83ac6c05b
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... b11b94cdcb9f
+    END_9c5bc2c3704a79b2
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -1214,7 +1214,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:07:00
     :
     }
-    steps() { cat <<'"'"'END_fa42b904c0927f6f'"'"'
+    steps() { cat <<'"'"'END_6f9c14b41b53fb41'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... d97686986479
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -1306,8 +1306,8 @@ texts:
     }; do again '"'"'ip rule add iif @mesh-testbed-interface-0@ priority 7704 table 699'"'"' || break; done
     until { ip rule add iif lo priority 32800 table 703
     }; do again '"'"'ip rule add iif lo priority 32800 table 703'"'"' || break; done
-    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 820651a50767
-    END_fa42b904c0927f6f
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... b11b94cdcb9f
+    END_6f9c14b41b53fb41
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -1343,7 +1343,7 @@ texts:
     undo: true
   134: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... d92edb338e2e
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... c16fd79ecb09
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
   135: |-
     # write /var/run/mesh-testbed/record.json
@@ -1364,7 +1364,7 @@ texts:
     undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... 3a6aec4e7060
   140: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 41f81a4f7cae
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 260396927c73
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
   141: 'n2 ends with: ip route add 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink'
   142: 'n3 ends with: iw dev wlan0 set bitrates legacy-2.4 11'
@@ -1436,7 +1436,7 @@ texts:
     undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3\n"... 3e74b45f0eb2
   160: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 87cb44cc5a1d
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... ccd15fb3950a
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
   161: |-
     # write /var/run/mesh-testbed/record.json
@@ -1483,7 +1483,7 @@ texts:
     undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
   169: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 9d47983fe38c
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 74fbe9e7b850
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
   170: |-
     # write the boot script to /etc/mesh-testbed
@@ -1510,7 +1510,7 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_8f76f95a0b98ee93'"'"'
+    steps() { cat <<'"'"'END_a2ae54d849ec4d73'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 99df5eba1e10
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
@@ -1941,8 +1941,8 @@ texts:
     }; do again '"'"'start babeld'"'"' || break; done
     'until { { flock 9 && printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'printf \'"\'"\'"\'"\'"\'"\'"\'"\'%s\\n\'"\'"'... 06cd12394cb6
     }; do again '"'"'write the replay script'"'"' || break; done
-    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... dce246dc4b50
-    END_8f76f95a0b98ee93
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 755eb5211dc8
+    END_a2ae54d849ec4d73
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -2070,7 +2070,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:05:00
     :
     }
-    steps() { cat <<'"'"'END_be9511b31313af41'"'"'
+    steps() { cat <<'"'"'END_41bba2163830acb5'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... e6b1e389c42f
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -2283,8 +2283,8 @@ texts:
 
     <babeld.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
-    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... dce246dc4b50
-    END_be9511b31313af41
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 755eb5211dc8
+    END_41bba2163830acb5
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -2318,7 +2318,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:07:00
     :
     }
-    steps() { cat <<'"'"'END_3b7052e380b392c2'"'"'
+    steps() { cat <<'"'"'END_0b5d518e1078f22b'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... 039ce7cfc8f8
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -2498,8 +2498,8 @@ texts:
 
     <babeld.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
-    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... dce246dc4b50
-    END_3b7052e380b392c2
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 755eb5211dc8
+    END_0b5d518e1078f22b
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -2552,7 +2552,7 @@ texts:
     undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
   179: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... f1b6acfdc2bc
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 1110d40c0704
     undo: rm -f /var/run/mesh-testbed/plan.json
   180: |-
     # write /var/run/mesh-testbed/record.json
@@ -2645,7 +2645,7 @@ texts:
     undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
   188: |-
     # write /var/run/mesh-testbed/plan.json
-    printf '%s\n' '{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand_scale": 1.0, "radios": {"n2": {"wlan0": null, "wlan1": 1}, "n3": {"wlan0": 1, "wlan1": 6}, "n4": {"wlan0": 1}}, "flows": [], "failed": [], "fingerprint": null}' >/var/run/mesh-testbed/plan.json
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... 7fa6914cd82e
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
   189: |-
     ip rule del from 192.168.5.0/24 priority 7703 table 703

@@ -89,28 +89,28 @@ cases:
     says: 369-373
     logins: 5-8
 digests:
-  other channels: a1554124bcac
-  same plan --enforce: 609900ff487b
-  other channels --enforce: 7aab23226cb0
-  same plan --heal: 1a1b18c13fe3
-  other channels --heal: e47f8ea032b0
+  other channels: 7faac0b3616b
+  same plan --enforce: 9e56415ceaca
+  other channels --enforce: fd5076ffb0a2
+  same plan --heal: d2b51b073048
+  other channels --heal: 0f10d50d4166
   same plan --persist: 54f4167ff3a1
   other channels --persist: 54f4167ff3a1
-  same plan --via: a85474efede3
-  first deploy --enforce --heal: 8c8786856ef7
-  other channels --enforce --heal: d825921b8246
+  same plan --via: 47b6dcbaa962
+  first deploy --enforce --heal: 718cbfaf6755
+  other channels --enforce --heal: 4525cf09659a
   first deploy --enforce --persist: 54f4167ff3a1
   same plan --enforce --persist: 54f4167ff3a1
   other channels --enforce --persist: 54f4167ff3a1
   first deploy --enforce --via: 823822e543cb
-  same plan --enforce --via: 4351bad7fb5c
-  other channels --enforce --via: 5ce3b58d22f2
+  same plan --enforce --via: cd5d3b87e1f7
+  other channels --enforce --via: 2a34bacbfb0f
   first deploy --heal --persist: 54f4167ff3a1
   same plan --heal --persist: 54f4167ff3a1
   other channels --heal --persist: 54f4167ff3a1
   first deploy --heal --via: 823822e543cb
-  same plan --heal --via: 9d44ba9d63ca
-  other channels --heal --via: e92ecef87d4a
+  same plan --heal --via: 89f930ac2249
+  other channels --heal --via: 518e01be340a
   first deploy --persist --via: 823822e543cb
   same plan --persist --via: 656b0e70dea5
   other channels --persist --via: 656b0e70dea5
@@ -119,7 +119,7 @@ digests:
   other channels --enforce --heal --persist: 54f4167ff3a1
   first deploy --enforce --heal --via: 823822e543cb
   same plan --enforce --heal --via: 2b984c6ba3bc
-  other channels --enforce --heal --via: 9af7dd04af95
+  other channels --enforce --heal --via: 7f2ee6ca1b90
   first deploy --enforce --persist --via: 823822e543cb
   same plan --enforce --persist --via: 656b0e70dea5
   other channels --enforce --persist --via: 656b0e70dea5
@@ -128,7 +128,7 @@ digests:
   other channels --heal --persist --via: 656b0e70dea5
   first deploy --enforce --heal --persist --via: 823822e543cb
   same plan --enforce --heal --persist --via: 656b0e70dea5
-  babeld takes over: 5e79280a0ede
+  babeld takes over: 39df5cc68c15
 texts:
   1: 'a ends with: ip rule add iif wlan0 priority 7704 table 699'
   2: 'b ends with: ip rule add iif lo priority 32800 table 702'
@@ -275,7 +275,7 @@ texts:
     undo: ip rule del iif wlan0 priority 7704 table 699
   44: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 695a471f8723
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 449ddd804f96
     undo: rm -f /var/run/mesh-testbed/plan.json
   45: |-
     # write /var/run/mesh-testbed/record.json
@@ -612,7 +612,7 @@ texts:
     undo: tc qdisc del dev wlan0 root
   138: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 0ee0093408ea
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 3be35436baba
     undo: rm -f /var/run/mesh-testbed/plan.json
   139: |-
     # write /var/run/mesh-testbed/record.json
@@ -908,7 +908,7 @@ texts:
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   153: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... fe6215d78e19
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 033a34600606
     undo: rm -f /var/run/mesh-testbed/plan.json
   154: |-
     # start babeld
@@ -1230,7 +1230,7 @@ texts:
     undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... eda6ddc3ab96
   173: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 695a471f8723
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 449ddd804f96
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 04609077e0ee
   174: |-
     # write /var/run/mesh-testbed/record.json
@@ -1293,7 +1293,7 @@ texts:
     undo: echo 0 1 11 65535 <to the lab's medium>
   195: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 44c65bb516a9
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 08bdc50b3e3c
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 04609077e0ee
   196: |-
     # write /var/run/mesh-testbed/record.json
@@ -1408,7 +1408,7 @@ texts:
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   220: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 2c1748a220db
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 032c1cd2be08
     undo: rm -f /var/run/mesh-testbed/plan.json
   221: |-
     # write /var/run/mesh-testbed/record.json
@@ -1557,7 +1557,7 @@ texts:
     undo: ip route del unreachable 192.168.4.0/24 table 700
   236: |-
     # write /var/run/mesh-testbed/plan.json
-    printf '%s\n' '{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand_scale": 1.0, "radios": {"a": {"wlan0": 1, "wlan1": null}, "b": {"wlan0": 1, "wlan1": 6}, "c": {"wlan0": 1}, "d": {"wlan0": 1}}, "flows": [], "failed": [], "fingerprint": null}' >/var/run/mesh-testbed/plan.json
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... cd9496730973
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 04609077e0ee
   237: |-
     ip rule del iif lo priority 7700 table 702 suppress_prefixlength 0
