@@ -1,8 +1,9 @@
-"""The radio links that exist under a plan."""
+"""The radio links and cables that exist under a plan."""
 
 from collections.abc import Iterable
 
 from inventories.model.band import band_of, bands_of
+from inventories.model.cable import CABLE
 from inventories.model.inventory import Inventory
 from inventories.model.topology import has_topology, topology
 from planner.plan import Plan
@@ -24,6 +25,17 @@ def tuned_links(plan: Plan, links: Iterable[tuple[str, str]]) -> list[Hop]:
 
 
 def planned_links(inventory: Inventory, plan: Plan) -> list[Hop]:
+    """Return the plan's links, the working nodes' cables, and the spare links on shared channels."""
+    cables = [
+        (min(cable.ends), max(cable.ends), CABLE)
+        for cable in inventory.cables
+        if set(cable.ends).isdisjoint(plan.failed)
+    ]
+    # Of two links between the same nodes, routes that follow no flow take the first.
+    return list(dict.fromkeys([*sorted(cables), *_radio_links(inventory, plan)]))
+
+
+def _radio_links(inventory: Inventory, plan: Plan) -> list[Hop]:
     """Return the plan's links, and the spare ones that the band of each shared channel reaches."""
     if not has_topology(inventory):
         return tuned_links(plan, ())

@@ -38,12 +38,22 @@ class NodeRouting:
         self.rules.add(Rule(LAST_RESORT_PRIORITY, "iif lo", table))
 
     def route_ports(
-        self, ports: Ports, radios: Iterable[str], address: str, to_gateway: tuple[NextHop, ...] | None
+        self,
+        ports: Ports,
+        radios: Iterable[str],
+        address: str,
+        to_gateway: tuple[NextHop, ...] | None,
+        mesh: Iterable[str],
     ) -> None:
-        """`to_gateway` leads to the nearest one. It is empty on a gateway, and None with none in reach."""
+        """`to_gateway` leads to the nearest one. It is empty on a gateway, and None with none in reach.
+
+        `mesh` holds the prefixes from which the mesh's own traffic comes.
+        """
         self.sysctls, clients = ports.sysctls, ports.clients
         # Besides keeping strays off the management network, this is the way back that rp_filter asks for.
         selectors = [f"iif {interface}" for interface in radios]
+        others = [prefix for prefix in mesh if not clients or prefix != clients.subnet]
+        selectors += [f"from {prefix} iif {interface}" for interface in ports.cables for prefix in others]
         if to_gateway is None:
             self.routes.add(KernelRoute(NEAREST_GATEWAY_TABLE, "default"))
         elif to_gateway:

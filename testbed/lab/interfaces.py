@@ -10,11 +10,11 @@ from pathlib import Path
 
 from pyroute2 import IPRoute
 
+from playbooks.emulation.token_bucket import token_bucket
 from testbed.lab import namespaces
 
 MANAGEMENT_INTERFACE = "mgmt0"
 _MANAGEMENT_START = IPv4Address("198.18.0.0")  # set aside for tests by RFC 2544
-_FRAME_BYTES = 1514
 # The medium knows a radio by the index of its interface in the hub, so a reboot must not change that.
 _FIRST_AIR_INDEX = 1_000_000
 
@@ -43,19 +43,20 @@ class LabRadio:
 
 
 @dataclass(frozen=True)
-class CableEnd:
+class VethEnd:
     host: int
     interface: str
-    prefix: str
+    prefix: str | None
+    """None on a cable between two nodes, which is as bare as a radio until a deploy."""
     routes: list[str]
     """The destinations that lie beyond the other end."""
     loopback_address: str | None = None
 
 
 @dataclass(frozen=True)
-class Cable:
-    near: CableEnd
-    far: CableEnd
+class VethPair:
+    near: VethEnd
+    far: VethEnd
     rate_mbps: float | None = None
 
 
@@ -108,7 +109,7 @@ def set_hub_links(names: list[str], state: str) -> None:
             hub.link("set", index=socket.if_nametoindex(name), state=state)
 
 
-def lay_cable(hub: IPRoute, networks: list[int], cable: Cable, slowdown: int) -> None:
+def lay_cable(hub: IPRoute, networks: list[int], cable: VethPair, slowdown: int) -> None:
     near, far = cable.near, cable.far
     peer = {"ifname": far.interface, "net_ns_fd": networks[far.host]}
     hub.link("add", ifname=near.interface, net_ns_fd=networks[near.host], kind="veth", peer=peer)
@@ -116,12 +117,16 @@ def lay_cable(hub: IPRoute, networks: list[int], cable: Cable, slowdown: int) ->
         set_up_cable_end(networks[end.host], cable, end, slowdown)
 
 
-def set_up_cable_end(network: int, cable: Cable, end: CableEnd, slowdown: int) -> None:
+def set_up_cable_end(network: int, cable: VethPair, end: VethEnd, slowdown: int) -> None:
     """Give one end of a cable the settings with which its host boots."""
     other = cable.far if end == cable.near else cable.near
     with namespaces.inside(network), IPRoute() as host:
-        index, address = socket.if_nametoindex(end.interface), IPv4Interface(end.prefix)
-        host.addr("add", index=index, address=str(address.ip), prefixlen=address.network.prefixlen)
+        index = socket.if_nametoindex(end.interface)
+        if end.prefix:
+            address = IPv4Interface(end.prefix)
+            host.addr("add", index=index, address=str(address.ip), prefixlen=address.network.prefixlen)
+        else:
+            _write_settings({f"ipv6/conf/{end.interface}/{key}": v for key, v in _LINK_LOCAL_ONLY.items()})
         host.link("set", index=index, state="up")
         _stop_offloading(end.interface)
         for destination in end.routes:
@@ -131,9 +136,7 @@ def set_up_cable_end(network: int, cable: Cable, end: CableEnd, slowdown: int) -
                 "replace", index=socket.if_nametoindex("lo"), address=end.loopback_address, prefixlen=32
             )
         if cable.rate_mbps:
-            bytes_per_s = max(1000, round(min(cable.rate_mbps, 10_000) * 1e6 / 8 / slowdown))
-            burst = max(2 * _FRAME_BYTES, bytes_per_s // 100)
-            host.tc("add", "tbf", index, 0x10000, rate=bytes_per_s, burst=burst, limit=16 * burst)
+            host.tc("add", "tbf", index, 0x10000, **token_bucket(cable.rate_mbps, slowdown))
 
 
 def _join(hub: IPRoute, name: str, peer: dict[str, object], index: int = 0) -> int:

@@ -1,4 +1,4 @@
-"""Finding a node's uplink and its clients' interface."""
+"""Finding a node's uplink, its clients' interface, and those of its cables."""
 
 import re
 from ipaddress import IPv4Interface
@@ -13,9 +13,11 @@ from playbooks.node.reading.facts import Facts
 def find_ports(inventory: Inventory, facts: Facts) -> Ports:
     """Return those of the node's ports that can be found. `wired_side_problems` tells of the others."""
     node = inventory.nodes[facts.node]
+    named = {cable.interface_at(facts.node) for cable in inventory.cables_at(facts.node).values()}
     return Ports(
         _client_port(node.clients, facts) if node.clients else None,
         _uplink(node.gateway, facts) if node.gateway else None,
+        tuple(sorted(name for name in facts.kernel.interfaces if name in named)),
     )
 
 
