@@ -8,7 +8,6 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from pydantic import Field
 
@@ -89,7 +88,9 @@ class DelaySample:
 
 def _ping_megabits(inventory: Inventory, stream: Stream, datagram_bytes: int) -> float:
     """Return how much of a stream takes as much airtime as one ping along it."""
-    slowest = min((band_of(inventory, channel) for channel in stream.channels), key=_capacity_mbps)
+    if not stream.radio_hops:
+        return 0
+    slowest = min((band_of(inventory, channel) for *_, channel in stream.radio_hops), key=_capacity_mbps)
     share = datagram_share(slowest.phy, slowest.rts_threshold, datagram_bytes)
     return _CONTENDED_SHARE * _hop_airtime_s(slowest) * slowest.capacity_mbps * share
 
@@ -105,7 +106,7 @@ def _hop_airtime_s(band: Band) -> float:
 
 def _busiest_airtime_s(inventory: Inventory, streams: Sequence[Stream]) -> float:
     """Return the airtime that one ping along each stream takes where most of them are heard."""
-    hops = [(*ends, c) for s in streams for ends, c in zip(pairwise(s.nodes), s.channels, strict=True)]
+    hops = [hop for stream in streams for hop in stream.radio_hops]
     most_s = 0.0
     for channel in {channel for *_, channel in hops}:
         band, own = band_of(inventory, channel), [{a, b} for a, b, c in hops if c == channel]

@@ -31,11 +31,14 @@ class RadioBytes:
     sent_beside_logins: Counter[RadioName]
     """Without what logins through the mesh may have sent, and with Ethernet's headers at most."""
     elapsed_s: float
+    cabled: frozenset[str] = frozenset()
+    """The nodes that also relay what no radio of theirs has received."""
 
     @classmethod
     def between(cls, mesh: MeshSession, before: Counters, after: Counters) -> "RadioBytes":
         assert mesh.plan is not None
-        counted = cls(Counter(), Counter(), Counter(), after.asked_at_s - before.asked_at_s)
+        cabled = frozenset(end for cable in mesh.inventory.cables for end in cable.ends)
+        counted = cls(Counter(), Counter(), Counter(), after.asked_at_s - before.asked_at_s, cabled)
         idle, logins = InterfaceCounters(0, 0, 0, 0), after.login_bytes - before.login_bytes
         for (node, radio), channel in tuned_radios(mesh.plan).items():
             interface = mesh.interface(node, radio)
@@ -60,7 +63,7 @@ def tuned_radios(plan: Plan) -> dict[RadioName, int]:
 
 def hop_radios(plan: Plan, log: StreamLog) -> Iterator[tuple[RadioName, RadioName]]:
     """Yield the sending and the receiving radio of each hop of a stream that crosses the air."""
-    for a, b, channel in plan.flows[log.stream.flow].paths[log.stream.path].hops:
+    for a, b, channel in plan.flows[log.stream.flow].paths[log.stream.path].radio_hops:
         yield (a, plan.radio_on(a, channel)), (b, plan.radio_on(b, channel))
 
 
@@ -98,7 +101,7 @@ def other_bytes(
             other[sender] -= forwards
             other[receiver] -= backwards
     for node, surplus in started.items():
-        if own := [radio for radio in other if radio[0] == node]:
+        if node not in counted.cabled and (own := [radio for radio in other if radio[0] == node]):
             busiest = max(own, key=lambda radio: (other[radio], counted.sent[radio]))
             other[busiest] = max(other[busiest], surplus - sum(max(0, other[r]) for r in own if r != busiest))
     return {radio: max(0.0, count) for radio, count in other.items()}

@@ -22,7 +22,7 @@ def link_readings(traffic: StreamLogs, before: Counters, after: Counters) -> Ite
         if counters.frames or counters.signal_dbm is not None
     }
     for stream in (log.stream for log in traffic.logs):
-        for way in zip(stream.nodes, stream.nodes[1:], stream.channels, strict=False):
+        for way in stream.radio_hops:
             links.setdefault(way, LinkCounters())
     for (source, target, channel), counters in sorted(links.items()):
         airtime_us = counters.airtime_us

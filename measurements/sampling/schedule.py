@@ -78,6 +78,6 @@ class SampleSchedule:
 
 def small_packet_airtime_s(inventory: Inventory, streams: Sequence[Stream]) -> float:
     """Return the airtime of one small packet along every stream, in the mesh's time."""
-    channels = [channel for stream in streams for channel in stream.channels]
+    channels = [channel for stream in streams for *_, channel in stream.radio_hops]
     per_hop_us = {channel: overhead_us(band_of(inventory, channel).phy) for channel in set(channels)}
     return sum(per_hop_us[channel] for channel in channels) / 1e6

@@ -10,6 +10,7 @@ from typing import Literal, Self
 
 from pydantic import Field
 
+from inventories.model.cable import CABLE
 from measurements.store.readings import GoodputInterval, LinkReading, Ping, RadioReading
 from measurements.store.settings import Protocol
 from measurements.store.stored_model import StoredModel
@@ -42,6 +43,12 @@ class Stream(StoredModel):
     """Set in a delay sample. Other samples have only the few pings that cost no goodput."""
     is_held_back: bool = Field(False, alias="held_back", exclude_if=lambda is_held_back: not is_held_back)
     """Set in a delay sample if the stream offers more than its enforced rate."""
+
+    @property
+    def radio_hops(self) -> list[tuple[str, str, int]]:
+        """The sender, receiver and channel of each hop that is not over a cable."""
+        hops = zip(self.nodes, self.nodes[1:], self.channels, strict=False)
+        return [hop for hop in hops if hop[2] != CABLE]
 
     @property
     def name(self) -> str:

@@ -12,6 +12,7 @@ from functools import cached_property
 from inventories.model.inventory import Inventory
 from playbooks.deploy.clock import Clock, LagCounter, PathTraffic
 from playbooks.drivers.emulated import FOLDER, MediumClock
+from playbooks.emulation.cable_rates import CableRates
 from playbooks.emulation.medium_load import medium_load
 from playbooks.node.connected import ConnectedNode
 from playbooks.shell.sections import ProbeOutput
@@ -29,7 +30,8 @@ class LabClock(Clock):
     is_emulated = True
 
     def __init__(self, nodes: Mapping[str, ConnectedNode]) -> None:
-        self._node = next(iter(nodes.values()))
+        self._nodes, self._node = nodes, next(iter(nodes.values()))
+        self._cables: CableRates | None = None
         factors = (radio.slowdown for node in nodes.values() for radio in node.listed.values())
         self.slowdown = self.usual_slowdown = max(factors)
         self._load = 0.0
@@ -48,6 +50,7 @@ class LabClock(Clock):
         """What overruns have added is taken back step by step, or one stall would slow all later samples."""
         if self._read_factor() is None:
             return
+        self._cables = self._cables or CableRates(inventory, self._nodes, self.usual_slowdown)
         self._load = max(self._load, medium_load(inventory, traffic))
         if self._floor > 1 and self._calm_samples >= self._patience:
             self._floor, self._calm_samples, self._has_fallen = math.floor(self._floor / _STEP), 0, True
@@ -86,6 +89,8 @@ class LabClock(Clock):
     def _request(self) -> None:
         self._requests.write(f"{self._load:.3f} {self._floor}\n")
         self.slowdown = int(self._requests.readline(30))
+        if self._cables:
+            self._cables.follow(self.slowdown)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from inventories.model.band import Band, band_of
+from inventories.model.cable import CABLE
 from inventories.model.capacity import datagram_share, default_capacity_mbps, overhead_us
 from inventories.model.inventory import Inventory
 from inventories.model.topology import has_topology, topology
@@ -23,18 +24,20 @@ _FAINT_LISTENER = 0.5
 
 def medium_load(inventory: Inventory, traffic: Iterable[PathTraffic]) -> float:
     """Return the processor seconds that one second of this traffic takes on the reference machine."""
-    paths = list(traffic)
-    bands = {channel: band_of(inventory, channel) for channel in {c for p in paths for c in p.channels}}
+    paths = [path for path in traffic if set(path.channels) - {CABLE}]
+    channels = {channel for path in paths for channel in path.channels} - {CABLE}
+    bands = {channel: band_of(inventory, channel) for channel in channels}
     capacity_mbps = {channel: _capacity_mbps(band) for channel, band in bands.items()}
     airtime: dict[int, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for path in paths:
-        hops_on = Counter(path.channels)
+        hops_on = Counter(channel for channel in path.channels if channel != CABLE)
         mbps = min(capacity_mbps[channel] / min(hops, 3) for channel, hops in hops_on.items())
         if path.offered_mbps is not None:
             mbps = min(mbps, path.offered_mbps)
         for (sender, receiver), channel in zip(pairwise(path.nodes), path.channels, strict=True):
-            airtime[channel][sender] += mbps / capacity_mbps[channel]
-            airtime[channel][receiver] += 0
+            if channel != CABLE:
+                airtime[channel][sender] += mbps / capacity_mbps[channel]
+                airtime[channel][receiver] += 0
 
     used = {band.name: band for band in bands.values()} if has_topology(inventory) else {}
     heard = {name: topology(inventory, band).heard for name, band in used.items()}

@@ -1,4 +1,4 @@
-"""A node's interfaces that lead out of the mesh, as they were found on it."""
+"""A node's wired interfaces that the mesh uses, as they were found on it."""
 
 from dataclasses import dataclass
 
@@ -29,6 +29,8 @@ class UplinkPort:
 class Ports:
     clients: ClientPort | None = None
     uplink: UplinkPort | None = None
+    cables: tuple[str, ...] = ()
+    """The interfaces of its cables. They stay their owner's, and only the mesh's own traffic is steered."""
 
     @property
     def sysctls(self) -> dict[str, str]:
@@ -36,4 +38,8 @@ class Ports:
         if self.uplink and self.uplink.next_hop:
             # The strict check would look for the senders of replies behind the other default route.
             wanted[f"conf/{self.uplink.interface}/rp_filter"] = "2"
+        for interface in self.cables:
+            # Paths out and back may differ, and on a switch a packet may leave where it came in.
+            needed = {"forwarding": "1", "rp_filter": "2", "send_redirects": "0"}
+            wanted |= {f"conf/{interface}/{key}": value for key, value in needed.items()}
         return wanted

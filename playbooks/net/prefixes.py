@@ -24,5 +24,5 @@ def mesh_prefixes(inventory: Inventory) -> tuple[str, ...]:
 
 
 def has_wired_side(inventory: Inventory) -> bool:
-    """Whether any node has clients or an uplink."""
-    return any(node.gateway or node.clients for node in inventory.nodes.values())
+    """Whether any node has clients, an uplink or a cable."""
+    return bool(inventory.cables) or any(node.gateway or node.clients for node in inventory.nodes.values())

@@ -16,6 +16,7 @@ A node's clients are routed as the node is.
 from collections import defaultdict, deque
 from collections.abc import Mapping
 
+from inventories.model.cable import CABLE
 from inventories.model.inventory import Inventory
 from planner.plan import Plan, PlannedPath
 from playbooks.net.addressing import Addressing
@@ -33,7 +34,7 @@ from playbooks.net.iproute import (
 from playbooks.net.next_hops import Hop, hop_weights
 from playbooks.net.node_routing import NodeRouting
 from playbooks.net.ports import ClientPort, Ports
-from playbooks.net.prefixes import has_wired_side, prefixes_of
+from playbooks.net.prefixes import has_wired_side, mesh_prefixes, prefixes_of
 
 
 class StaticRoutes:
@@ -51,6 +52,11 @@ class StaticRoutes:
         self._address = self.addressing.of_node
         self._plan = plan
         self._interfaces = interfaces
+        self._cable_ports = {
+            (near, far): cable.interface_at(near) or "cable"
+            for cable in inventory.cables
+            for near, far in (cable.ends, cable.ends[::-1])
+        }
         self._prefixes = {name: prefixes_of(inventory, name, self.addressing) for name in inventory.nodes}
         self.hop_at: dict[tuple[str, str, str], Hop] = {}
         """Each direction of each link, by its sender, and the address and interface that its routes name."""
@@ -78,10 +84,12 @@ class StaticRoutes:
             self._route_flow(source, target, paths)
         if not has_wired_side(inventory):
             return
-        for node in self.of_node:
+        mesh = mesh_prefixes(inventory)
+        for node, routing in self.of_node.items():
             found = (ports or {}).get(node, Ports())
             first_hop = tuple(self._hop(*hop) for hop in nearest[node].hops[:1]) if node in nearest else None
-            self.of_node[node].route_ports(found, interfaces[node].values(), self._address[node], first_hop)
+            routing.addresses |= {Address(port, f"{self._address[node]}/32") for port in found.cables}
+            routing.route_ports(found, interfaces[node].values(), self._address[node], first_hop, mesh)
             if node in self.gateway_paths:
                 self._route_to_gateway(node, self.gateway_paths[node].up, found.clients)
 
@@ -92,8 +100,12 @@ class StaticRoutes:
     def radio_address(self, node: str, channel: int) -> str:
         return self.addressing.of_radio[node, self._plan.radio_on(node, channel)]
 
+    def interface(self, sender: str, receiver: str, channel: int) -> str:
+        """Return the interface through which a hop leaves."""
+        return self._cable_ports[sender, receiver] if channel == CABLE else self._interfaces[sender][channel]
+
     def _hop(self, sender: str, receiver: str, channel: int, weight: int = 1) -> NextHop:
-        return NextHop(self._address[receiver], self._interfaces[sender][channel], weight)
+        return NextHop(self._address[receiver], self.interface(sender, receiver, channel), weight)
 
     def _route_link(self, sender: str, receiver: str, channel: int) -> None:
         own, routing = self.radio_address(sender, channel), self.of_node[sender]

@@ -48,6 +48,8 @@ class SavedState:
     """The rules that were added. None, unless the mesh has gateways or clients."""
     radio_macs: dict[str, str] = field(default_factory=dict)
     """After a boot into a stored plan, the radios that the inventory's names meant when it was stored."""
+    cable_ports: tuple[str, ...] = ()
+    """The wired interfaces that have, or have had, the node's mesh address."""
     as_read: Json = field(default_factory=dict, compare=False, repr=False)
     """The file that this state came from, for the keys that this version does not know."""
 
@@ -85,6 +87,8 @@ class SavedState:
             stored["firewall"] = [_keeping_unknown(r, read, _dump_rules, _load_rules) for r in self.firewall]
         if self.radio_macs:
             stored["radio_macs"] = self.radio_macs
+        if self.cable_ports:
+            stored["cable_ports"] = self.cable_ports
         return json.dumps(stored, sort_keys=True)
 
     @classmethod
@@ -111,6 +115,7 @@ class SavedState:
                 },
                 firewall=tuple(map(_load_rules, stored["firewall"])) if "firewall" in stored else None,
                 radio_macs=dict(stored.get("radio_macs", {})),
+                cable_ports=tuple(stored.get("cable_ports", ())),
                 as_read=stored,
             )
         except (ValueError, LookupError, TypeError, AttributeError) as error:

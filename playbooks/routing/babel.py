@@ -46,9 +46,10 @@ class BabelRouting(StaticRouting):
     def wanted(self, node: ConnectedNode) -> Wanted:
         static, radios = super().wanted(node), self.configs.tuned_radios(node.name)
         # babeld would set these itself, so that a lost route back does not stop traffic as well.
-        names = ["all", *(radio.interface for radio in radios if not radio.driver.interface_owner)]
+        cables = self.configs.ports[node.name].cables
+        names = ["all", *cables, *(radio.interface for radio in radios if not radio.driver.interface_owner)]
         sysctls = {key: "0" for name in names if (key := f"conf/{name}/rp_filter") in node.facts.sysctls}
-        if not (interfaces := self.configs.interfaces[node.name]):
+        if not (interfaces := self.configs.interfaces[node.name]) and not cables:
             return static | Wanted(sysctls=sysctls)
         _, of_paths = self.configs.inventory.network.subnets()
         own = sorted(
@@ -59,7 +60,7 @@ class BabelRouting(StaticRouting):
             f"rule priority {FIRST_PRIORITY} to {of_paths} table {BABEL_TABLE}",
         ]
         by_channel = [interfaces[channel] for channel in sorted(interfaces)]
-        service = make_service(by_channel, own, entries, TIMERS, self.clock.slowdown)
+        service = make_service([*by_channel, *cables], own, entries, TIMERS, self.clock.slowdown)
         return static | Wanted(sysctls=sysctls, babel=service)
 
     def note_change(self) -> None:

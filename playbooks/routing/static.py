@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from inventories.model.cable import CABLE
 from playbooks.deploy.clock import Clock
 from playbooks.deploy.feature import Routing
 from playbooks.deploy.node_configs import NodeConfigs
@@ -35,8 +36,9 @@ class StaticRouting(Routing):
         self._routes = configs.static_routes.of_node
         self._peers: dict[str, list[tuple[str, int]]] = {name: [] for name in configs.inventory.nodes}
         for a, b, channel in configs.links:
-            self._peers[a].append((b, channel))
-            self._peers[b].append((a, channel))
+            if channel != CABLE:
+                self._peers[a].append((b, channel))
+                self._peers[b].append((a, channel))
 
     def problems(self, node: ConnectedNode) -> Iterator[Problem]:
         if self._routes[node.name].splits and not node.facts.can_split:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from inventories.model.band import band_of
+from inventories.model.cable import CABLE
 from planner.plan import PlannedPath
 from playbooks.deploy.node_configs import NodeConfigs
 from playbooks.drivers.known_limits import mode_fault
@@ -48,7 +49,11 @@ def verify_by_ping(configs: NodeConfigs) -> None:
             broken |= {link, (b, a, channel)}
             cause = _likely_cause(configs, link, stations.get(link))
             failures.append(NodeError(a, f"{_name(configs, link)} carries no traffic: {cause}"))
-        elif configs.key and not all(s and s.secured for s in map(stations.get, [link, (b, a, channel)])):
+        elif (
+            configs.key
+            and channel != CABLE
+            and not all(s and s.secured for s in map(stations.get, [link, (b, a, channel)]))
+        ):
             failures.append(NodeError(a, f"{_name(configs, link)} {_OPEN}"))
     for (flow_index, path_index), path in paths.items():
         if f"path{flow_index}.{path_index}" not in answered and broken.isdisjoint(path.hops):
@@ -105,7 +110,7 @@ def _ping(
 
 def _read_stations(configs: NodeConfigs) -> dict[Hop, Station]:
     """Return what the sender of each direction of each link knows of the receiver."""
-    hops = [hop for a, b, channel in configs.links for hop in ((a, b, channel), (b, a, channel))]
+    hops = [hop for a, b, c in configs.links if c != CABLE for hop in ((a, b, c), (b, a, c))]
     probes: dict[str, dict[int, str]] = defaultdict(dict)
     for sender, _, channel in hops:
         radio = configs.radio_on(sender, channel)
@@ -139,11 +144,14 @@ def _warn_of_ignored_rates(configs: NodeConfigs, stations: Mapping[Hop, Station]
 
 def _name(configs: NodeConfigs, link: Hop) -> str:
     a, b, channel = link
-    near, far = (configs.radio_on(end, channel).interface for end in (a, b))
-    return f"link {a}–{b} on channel {channel} ({near} to {far})"
+    near, far = (configs.static_routes.interface(*ends, channel) for ends in ((a, b), (b, a)))
+    name = f"cable {a}–{b}" if channel == CABLE else f"link {a}–{b} on channel {channel}"
+    return f"{name} ({near} to {far})"
 
 
 def _likely_cause(configs: NodeConfigs, link: Hop, station: Station | None) -> str:
+    if link[2] == CABLE:
+        return "check that it is plugged into these interfaces, and that no firewall drops it."
     for end in link[:2]:
         radio = configs.radio_on(end, link[2])
         if fault := mode_fault(radio.kernel_driver, configs.mode):
@@ -176,7 +184,7 @@ def explain_dead_link(station: Station | None, *, encrypted: bool) -> str:
 
 
 def _kernel_reports(configs: NodeConfigs, broken: set[Hop]) -> Iterator[NodeError]:
-    ends = {(sender, channel) for sender, _, channel in broken}
+    ends = {(sender, channel) for sender, _, channel in broken if channel != CABLE}
     for name in sorted({sender for sender, _ in ends}):
         radios = [configs.radio_on(name, channel) for sender, channel in ends if sender == name]
         if said := kernel_messages(configs.nodes[name].rollback, radios):

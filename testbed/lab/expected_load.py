@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from inventories.model.band import bands_of
+from inventories.model.cable import CABLE
 from inventories.model.inventory import Inventory, at_widths
 from inventories.model.topology import topology
 from playbooks.emulation.medium_load import medium_load
@@ -32,6 +33,9 @@ def expected_load(inventory: Inventory) -> float:
         for nodes, mbps in paths:
             channels = []
             for a, b in pairwise(nodes):
+                if b in inventory.cables_at(a):
+                    channels.append(CABLE)
+                    continue
                 room = {
                     channel: band.capacity_mbps / (1 + hops_on[channel])
                     for band, near in bands

@@ -6,10 +6,12 @@ import re
 import shlex
 import sys
 from pathlib import Path
+from typing import Any
 
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
+from inventories.model.cable import Cable
 from inventories.model.inventory import Inventory
 from inventories.model.node import Node
 from testbed.lab.dependencies import SYSTEM_PATH
@@ -30,7 +32,8 @@ def write_files(
     """Write a lab's files, and return the inventory through which its nodes are reached."""
     hosts = node_aliases(inventory)
     indices = radio_indices(inventory)
-    layout, nodes, ports = [], {}, {}
+    layout: list[dict[str, Any]] = []
+    nodes, ports = {}, {}
     for (name, node), host in zip(inventory.nodes.items(), hosts, strict=True):
         interfaces = plain_names([radio.name for radio in node.radios], _INTERFACE_NAME, "radio")
         wired, radios = [], []
@@ -47,6 +50,11 @@ def write_files(
             if port and port.interface
         }
         nodes[name] = node.model_copy(update={"ssh": host, "radios": tuple(radios), **renamed})
+    taken = {
+        name: [*ports[name].values(), *(radio["interface"] for radio in host["radios"])]
+        for name, host in zip(inventory.nodes, layout, strict=True)
+    }
+    inventory = inventory.model_copy(update={"cables": _with_interfaces(inventory.cables, taken)})
     others = wired_hosts(inventory)
     layout += [{"hostname": _ascii(host), "radios": [], "default_route": False} for host in others]
 
@@ -88,10 +96,23 @@ def _port_names(node: Node, radios: list[str]) -> dict[str, str]:
     names: dict[str, str] = {}
     for key, port, stem in (("gateway", node.gateway, "wan"), ("clients", node.clients, "lan")):
         if port:
-            taken = [*radios, *names.values()]
-            choices = [port.interface or "", *(f"{stem}{number}" for number in range(len(taken) + 1))]
-            names[key] = next(c for c in choices if re.fullmatch(_INTERFACE_NAME, c) and c not in taken)
+            names[key] = _free_name(port.interface, stem, [*radios, *names.values()])
     return names
+
+
+def _with_interfaces(cables: tuple[Cable, ...], taken: dict[str, list[str]]) -> tuple[Cable, ...]:
+    """Give each end of each cable an interface of its own, and add that to the node's `taken` names."""
+    named = []
+    for cable in cables:
+        for end in cable.ends:
+            taken[end].append(_free_name(cable.interface_at(end), "eth", taken[end]))
+        named.append(cable.model_copy(update={"interfaces": tuple(taken[end][-1] for end in cable.ends)}))
+    return tuple(named)
+
+
+def _free_name(wanted: str | None, stem: str, taken: list[str]) -> str:
+    choices = [wanted or "", *(f"{stem}{number}" for number in range(len(taken) + 1))]
+    return next(name for name in choices if re.fullmatch(_INTERFACE_NAME, name) and name not in taken)
 
 
 def _new_key(path: Path) -> str:

@@ -47,7 +47,8 @@ def simulate_plan(
 ) -> SimulatedPlan:
     """Send each path's planned rate, as TCP if the plan or the inventory says so, and count what arrives.
 
-    Uplinks are not simulated: a gateway's own flows to and from the internet count as delivered.
+    Uplinks and cables are not simulated. They pass everything at once, so a path with no radio hop counts
+    as delivered.
     """
     inventory = at_widths(inventory, plan.widths_mhz)
     medium = OfflineMedium(inventory, physics)
@@ -56,10 +57,10 @@ def simulate_plan(
         for node, channel in sorted(_busy_radios(inventory, plan))
     }
     for flow, is_tcp in zip(plan.flows, tcp_flows(inventory, plan), strict=True):
-        for path in (path for path in flow.paths if path.hops):
-            ends = [radios[node, channel] for a, b, channel in path.hops for node in (a, b)]
+        for path in (path for path in flow.paths if path.radio_hops):
+            ends = [radios[node, channel] for a, b, channel in path.radio_hops for node in (a, b)]
             # More than the first hop's rate would only fill the sender's queue, at a cost in time.
-            band = band_of(inventory, path.channels[0])
+            band = band_of(inventory, path.radio_hops[0][2])
             mbps = min(path.mbps, band.phy.data_rate_mbps)
             if is_tcp:
                 medium.add_tcp(ends, mbps)
@@ -72,7 +73,7 @@ def simulate_plan(
     return SimulatedPlan(
         [
             _simulated_flow(
-                flow, list(islice(paths, sum(bool(path.hops) for path in flow.paths))), duration_s
+                flow, list(islice(paths, sum(bool(path.radio_hops) for path in flow.paths))), duration_s
             )
             for flow in plan.flows
         ],
@@ -93,7 +94,7 @@ def tcp_flows(inventory: Inventory, plan: Plan) -> list[bool]:
 
 def _busy_radios(inventory: Inventory, plan: Plan) -> set[tuple[str, int]]:
     """Radios that no path uses stay off: ns-3 would hand each frame to them only to drop it."""
-    hops = (hop for flow in plan.flows for path in flow.paths for hop in path.hops)
+    hops = (hop for flow in plan.flows for path in flow.paths for hop in path.radio_hops)
     return {(node, channel) for a, b, channel in hops for node in (a, b)} | {
         (name, channel)
         for name, node in inventory.nodes.items()
@@ -104,7 +105,7 @@ def _busy_radios(inventory: Inventory, plan: Plan) -> set[tuple[str, int]]:
 
 
 def _simulated_flow(flow: PlannedFlow, paths: list[PathCounts], duration_s: float) -> SimulatedFlow:
-    wired_mbps = sum(path.mbps for path in flow.paths if not path.hops)
+    wired_mbps = sum(path.mbps for path in flow.paths if not path.radio_hops)
     return SimulatedFlow(
         wired_mbps + 8e-6 * sum(path.sent_bytes for path in paths) / duration_s,
         wired_mbps + 8e-6 * sum(path.delivered_bytes for path in paths) / duration_s,

@@ -105,10 +105,10 @@ def _supervise() -> None:
     _serve(server, [medium.stdout, sys.stdin] if layout["temporary"] else [medium.stdout], hosts, power_on)
 
 
-def _cables(layout: dict[str, Any]) -> Iterator[interfaces.Cable]:
+def _cables(layout: dict[str, Any]) -> Iterator[interfaces.VethPair]:
     for cable in layout["cables"]:
-        ends = {end: interfaces.CableEnd(**cable[end]) for end in ("near", "far")}
-        yield interfaces.Cable(**cable | ends)
+        ends = {end: interfaces.VethEnd(**cable[end]) for end in ("near", "far")}
+        yield interfaces.VethPair(**cable | ends)
 
 
 def _serve(

@@ -10,8 +10,9 @@ from inventories.model.fields import INTERNET
 from inventories.model.inventory import Inventory
 from inventories.model.node import Node
 from inventories.model.topology import topology
+from playbooks.emulation.token_bucket import frame_mbps
 from playbooks.net.prefixes import prefixes_of
-from testbed.lab.interfaces import Cable, CableEnd
+from testbed.lab.interfaces import VethEnd, VethPair
 from testbed.lab.names import node_aliases
 
 INTERNET_ADDRESS = "203.0.113.1"
@@ -38,11 +39,11 @@ def with_wired_hosts(inventory: Inventory) -> Inventory:
 
 
 def cables_of(inventory: Inventory, ports: dict[str, dict[str, str]]) -> list[dict[str, Any]]:
-    """Return the cables to the hosts, which are numbered after the nodes.
+    """Return the cables to the hosts, which are numbered after the nodes, and those between nodes.
 
     `ports` holds each node's interfaces, under the keys `clients` and `gateway`.
     """
-    cables: list[Cable] = []
+    cables: list[VethPair] = []
     for index, (name, node) in enumerate(inventory.nodes.items()):
         if node.clients:
             subnet = node.clients.subnet
@@ -52,16 +53,20 @@ def cables_of(inventory: Inventory, ports: dict[str, dict[str, str]]) -> list[di
                     f"{_LAB_NETWORK} and {INTERNET_ADDRESS}. Give them another subnet."
                 )
             router, client = (f"{subnet[number]}/{subnet.prefixlen}" for number in (1, 2))
-            far = CableEnd(len(inventory.nodes) + len(cables), "eth0", client, ["default"])
-            cables.append(Cable(CableEnd(index, ports[name]["clients"], router, []), far))
+            far = VethEnd(len(inventory.nodes) + len(cables), "eth0", client, ["default"])
+            cables.append(VethPair(VethEnd(index, ports[name]["clients"], router, []), far))
 
     internet, routed = len(inventory.nodes) + len(cables), _routed_prefixes(inventory)
     for index, (name, node) in enumerate(inventory.nodes.items()):
         if node.gateway:
             provider, own = (f"{_UPLINKS[4 * index + number]}/30" for number in (1, 2))
-            near = CableEnd(index, ports[name]["gateway"], own, ["default"])
-            far = CableEnd(internet, f"eth{index}", provider, routed.get(name, []), INTERNET_ADDRESS)
-            cables.append(Cable(near, far, node.gateway.uplink_mbps))
+            near = VethEnd(index, ports[name]["gateway"], own, ["default"])
+            far = VethEnd(internet, f"eth{index}", provider, routed.get(name, []), INTERNET_ADDRESS)
+            cables.append(VethPair(near, far, node.gateway.uplink_mbps))
+    numbers = {name: index for index, name in enumerate(inventory.nodes)}
+    for cable in inventory.cables:
+        near, far = (VethEnd(numbers[end], str(cable.interface_at(end)), None, []) for end in cable.ends)
+        cables.append(VethPair(near, far, cable.mbps and frame_mbps(cable.mbps)))
     return [asdict(cable) for cable in cables]
 
 

@@ -50,8 +50,9 @@ class Forecast:
             hops = (self._next_hops.get((nodes[-1], table, address)) for table in (own_table, MESH_TABLE))
             if (hop := next(filter(None, hops), None)) is None or self._node_at[hop.gateway] in nodes:
                 return None
-            nodes.append(self._node_at[hop.gateway])
-            channels.append(int(hop.interface))
+            _, far, channel = self._routing.hop_at[nodes[-1], hop.gateway, hop.interface]
+            nodes.append(far)
+            channels.append(channel)
         return PlannedPath(nodes=tuple(nodes), channels=tuple(channels), mbps=0)
 
     def rates_mbps(self, traffic: Traffic) -> dict[Ends, float]:
@@ -73,8 +74,8 @@ class Forecast:
             allowed_mbps[planned.source, planned.target] += planned.mbps
         unplanned = defaultdict(list)
         for flow in traffic:
-            if not allowed_mbps[flow.ends] and (path := self.path(flow.ends)) and path.hops:
-                unplanned[path.nodes[0], path.channels[0]].append(flow)
+            if not allowed_mbps[flow.ends] and (path := self.path(flow.ends)) and path.radio_hops:
+                unplanned[path.radio_hops[0][::2]].append(flow)
         for (_, channel), flows in unplanned.items():
             queue_mbps = UNPLANNED_SHARE * band_of(self._inventory, channel).capacity_mbps
             for flow in flows:

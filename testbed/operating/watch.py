@@ -76,9 +76,9 @@ def _watch_once(mesh: MeshSession, plan: Plan, duration_s: int, *, enforce: bool
     ]
     modelled, allowed_mbps = forecast.airtime(as_sent), forecast.allowances_mbps(as_sent)
     for ends, reading in readings.items():
-        if not (path := forecast.path(ends)) or not path.hops:
+        if not (path := forecast.path(ends)) or not path.radio_hops:
             continue
-        radios = [(node, plan.radio_on(node, c)) for a, b, c in path.hops for node in (a, b)]
+        radios = [(node, plan.radio_on(node, c)) for a, b, c in path.radio_hops for node in (a, b)]
         airtime = max(modelled.get(ends, 0.0), *(_busy_share(before, after, *radio) for radio in radios))
         readings[ends] = reading._replace(airtime=airtime)
         if enforce:
@@ -94,7 +94,7 @@ def _watch_once(mesh: MeshSession, plan: Plan, duration_s: int, *, enforce: bool
     paths = [
         # TCP that is held back would send more. Of UDP, what a queue of --enforce drops reaches no radio.
         PathLoad(
-            tuple(path.hops),
+            tuple(path.radio_hops),
             flow.demand_mbps if flow.is_tcp else read.sent_mbps,
             flow.delivered_mbps,
             flow.is_tcp,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from inventories.model.band import band_of
+from inventories.model.cable import CABLE
 from inventories.model.inventory import at_widths
 from measurements import statistics
 from measurements.kinds.compare.answer import answer_of, warnings_of
@@ -91,7 +92,7 @@ def summarize_comparison(run: Run) -> RunSummary:
 
 
 def channels_in_use(plan: Plan) -> set[int]:
-    return {channel for loads in plan.link_loads_mbps().values() for channel in loads}
+    return {channel for loads in plan.link_loads_mbps().values() for channel in loads} - {CABLE}
 
 
 def channels_tuned(plan: Plan) -> set[int]:
@@ -160,7 +161,7 @@ def _predicted_mbps(run: Run, name: str, settings: CompareSettings) -> list[floa
 def _total(run: Run, name: str, flows: list[Row], estimates: Estimates) -> Row:
     scale = repeat_scale(run, name)
     demands_mbps = [
-        0 if planned.reason == CROSSES_NO_RADIO else flow.mbps
+        0 if planned.reason in CROSSES_NO_RADIO else flow.mbps
         for flow, planned in zip(run.inventory.flows, run.plans[name].flows, strict=True)
     ]
     with_demand = [row for row, mbps in zip(flows, demands_mbps, strict=True) if mbps]

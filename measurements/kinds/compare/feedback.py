@@ -96,4 +96,4 @@ def _loads(plan: Plan, sample: Sample, settings: CompareSettings) -> Iterator[Pa
         offered_mbps = path.mbps if stream.offered_mbps is None else stream.offered_mbps
         if settings.enforce:
             offered_mbps = min(offered_mbps, path.mbps)
-        yield PathLoad(tuple(path.hops), offered_mbps, result.goodput_mbps, is_tcp)
+        yield PathLoad(tuple(path.radio_hops), offered_mbps, result.goodput_mbps, is_tcp)

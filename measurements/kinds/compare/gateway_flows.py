@@ -8,18 +8,19 @@ from planner.plan import Plan
 
 log = logging.getLogger("testbed.compare")
 
-CROSSES_NO_RADIO = "it stays on its gateway, and crosses no radio"
+_STAYS_ON_GATEWAY = "it stays on its gateway, and crosses no radio"
+_STAYS_ON_CABLES = "it stays on cables, and crosses no radio"
+CROSSES_NO_RADIO = (_STAYS_ON_GATEWAY, _STAYS_ON_CABLES)
 
 
 def without_local_flows(plan: Plan, name: str) -> Plan:
-    """Return the plan with no paths for the flows of a gateway itself, so that no total counts them."""
+    """Return the plan with no paths for the flows that cross no radio, so that no total counts them."""
     flows = list(plan.flows)
     for index, flow in enumerate(plan.flows):
-        if flow.paths and not any(path.hops for path in flow.paths):
-            log.info(
-                "Plan %s: flow %s -> %s is left out, as %s", name, flow.source, flow.target, CROSSES_NO_RADIO
-            )
-            flows[index] = flow.model_copy(update={"paths": (), "reason": CROSSES_NO_RADIO})
+        if flow.paths and not any(path.radio_hops for path in flow.paths):
+            reason = _STAYS_ON_CABLES if flow.paths[0].hops else _STAYS_ON_GATEWAY
+            log.info("Plan %s: flow %s -> %s is left out, as %s", name, flow.source, flow.target, reason)
+            flows[index] = flow.model_copy(update={"paths": (), "reason": reason})
     if flows == list(plan.flows):
         return plan
     goodput_mbps = sum(flow.mbps for flow in flows)
@@ -35,7 +36,7 @@ def without_uplinks(inventory: Inventory, plan: Plan) -> Inventory:
         for name, node in inventory.nodes.items()
     }
     flows = tuple(
-        flow if any(path.hops for path in planned.paths) else flow.model_copy(update={"mbps": 0})
+        flow if any(path.radio_hops for path in planned.paths) else flow.model_copy(update={"mbps": 0})
         for flow, planned in zip(inventory.flows, plan.flows, strict=True)
     )
     return inventory.model_copy(update={"nodes": nodes, "flows": flows})

@@ -88,4 +88,7 @@ def _unlimited(network: Network) -> float:
     """Return a scale at which every flow asks for more than its source's radios can send."""
     inventory = network.inventory
     radios = max(len(node.radios) for node in inventory.nodes.values())
-    return radios * network.max_capacity_mbps / min(flow.mbps for flow in inventory.flows if flow.mbps)
+    most_mbps = radios * network.max_capacity_mbps
+    if inventory.cables:  # the source can reach the radios of other nodes, too
+        most_mbps *= 1 + len(inventory.cables)
+    return most_mbps / min(flow.mbps for flow in inventory.flows if flow.mbps)

@@ -42,7 +42,7 @@ def read_flow_use(enforce: Enforce) -> list[FlowUse]:
         for interface, text in sections.under("last").items():
             first, last = htb.parse_sent(sections[f"first {interface}"]), htb.parse_sent(text)
             for key, class_id in class_ids[name].items():
-                if class_id in first and class_id in last:
+                if class_id in first and class_id in last and shaping.counts_at(key, name):
                     size_bytes, packets, lost = (
                         b - a for a, b in zip(first[class_id], last[class_id], strict=True)
                     )

@@ -2,6 +2,7 @@
 
 Each flow has an HTB class, and so have each TCP flow's acknowledgements and all unplanned traffic. What a
 node relays has been shaped where it entered, and passes. So does whatever is not IPv4, which stays on a link.
+A cable's queues stay its owner's, so a flow enters at its first radio, and again after each cable.
 """
 
 from collections import defaultdict
@@ -60,12 +61,13 @@ class Shaping:
         self._inside = list(collapse_addresses(map(IPv4Network, mesh_prefixes(inventory))))
         ports = (parse_ssh(node.ssh).port for node in inventory.nodes.values() if node.ssh)
         self._ssh_ports = sorted({22, *filter(None, ports)})[: htb.MAX_SSH_PORTS]
+        self._cabled = {end for cable in inventory.cables for end in cable.ends}
         self._flows: dict[FlowKey, _Aggregate] = defaultdict(_Aggregate)
         for flow_index, flow in enumerate(plan.flows):
             for path_index, path in enumerate(flow.paths):
-                if path.mbps > 0 and path.channels:
-                    aggregate = self._flows[FlowKey.of(flow)]
-                    aggregate.mbps[path.nodes[0]][path.channels[0]] += path.mbps
+                if path.mbps > 0 and path.radio_hops:
+                    aggregate, (first, _, channel) = self._flows[FlowKey.of(flow)], path.radio_hops[0]
+                    aggregate.mbps[first][channel] += path.mbps
                     aggregate.exits.add(path.nodes[-1])
                     ends = self._addressing.of_path(flow_index, path_index, len(plan.flows))
                     aggregate.path_ends.append(ends)
@@ -73,6 +75,10 @@ class Shaping:
     @property
     def promised_mbps(self) -> dict[FlowKey, float]:
         return {key: flow.total_mbps for key, flow in self._flows.items()}
+
+    def counts_at(self, key: FlowKey, node: str) -> bool:
+        """Say whether what passes a flow's class at a node has passed no earlier one."""
+        return node not in self._cabled or node in self._flows[key].mbps
 
     def class_ids(self, node: str) -> dict[FlowKey, str]:
         """Return the class of each flow that may enter the mesh at a node. It is the same on each radio."""
@@ -101,7 +107,12 @@ class Shaping:
 
     def _may_end_at(self, end: str, node: str) -> bool:
         # Every gateway is ready for every flow, as it may come to stand in for another.
-        return end == node or (self._inventory.is_internet(end) and node in self._inventory.gateways)
+        # So is every node with a cable, as any flow may come in by that.
+        return (
+            end == node
+            or node in self._cabled
+            or (self._inventory.is_internet(end) and node in self._inventory.gateways)
+        )
 
     def _flow_classes(self, node: str, channel: int) -> Iterator[TrafficClass]:
         datagram_bytes = band_of(self._inventory, channel).datagram_bytes
@@ -138,5 +149,6 @@ class Shaping:
             if match.target == htb.ANYWHERE:
                 inside |= dict.fromkeys(Match(match.source, prefix) for prefix in self._inside)
             elif match.source == htb.ANYWHERE:
-                inside |= dict.fromkeys(Match(prefix, match.target) for prefix in self._prefixes(node))
+                senders = self._inside if node in self._cabled else self._prefixes(node)
+                inside |= dict.fromkeys(Match(prefix, match.target) for prefix in senders)
         return list(inside)

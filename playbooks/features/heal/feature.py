@@ -35,7 +35,7 @@ class Heal(Feature):
         self._healing = {
             name: Healing(inventory, routes, onward, name, interfaces[name], configs.ports[name])
             for name in configs.nodes
-            if interfaces[name]
+            if interfaces[name] or configs.ports[name].cables
         }
 
     @classmethod
@@ -53,7 +53,8 @@ class Heal(Feature):
 
     def problems(self, node: ConnectedNode) -> Iterator[Problem]:
         if self._healing:
-            yield from babeld_problems(node.facts, self.configs.interfaces[node.name].values(), "--heal")
+            used = [*self.configs.interfaces[node.name].values(), *self.configs.ports[node.name].cables]
+            yield from babeld_problems(node.facts, used, "--heal")
             if "nft" not in node.facts.tools:
                 yield Problem("--heal needs nft", "Install nftables (on OpenWrt: firewall4).")
             if "ping" not in node.facts.tools:

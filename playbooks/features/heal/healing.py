@@ -8,6 +8,7 @@ then the plan's, which have none. docs/unattended.md covers the seconds in which
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
+from inventories.model.cable import medium_name
 from inventories.model.inventory import Inventory
 from playbooks.features.heal.onward_hops import DEFAULT, OnwardHops, TrafficGroup, uplink_hop
 from playbooks.net.iproute import BABEL_TABLE, MAIN_TABLE, NEAREST_GATEWAY_TABLE
@@ -55,6 +56,7 @@ class Healing:
         """`interfaces` is by channel."""
         self._node, self._ports, self._onward = node, ports, onward
         self._radios = [interfaces[channel] for channel in sorted(interfaces)]
+        self._links = [*self._radios, *ports.cables]
         self._mesh = mesh_prefixes(inventory)
         self._own = prefixes_of(inventory, node, routing.addressing)
         # The only gateway is never given up: its provider may just have stopped answering pings.
@@ -62,7 +64,7 @@ class Healing:
         self.hops = {
             (far, channel): WatchedHop(
                 number,
-                interfaces[channel],
+                routing.interface(node, far, channel),
                 routing.addressing.of_node[far],
                 *(routing.radio_address(end, channel) for end in (node, far)),
             )
@@ -73,7 +75,7 @@ class Healing:
     def describe(self, dead_ids: Iterable[str]) -> str | None:
         """Say which of its own hops the node has found dead."""
         named = [
-            f"its link to {far} on channel {channel}" if far else "its uplink"
+            f"its link to {far} on {medium_name(channel)}" if far else "its uplink"
             for (near, far, channel), number in self._onward.ids.items()
             if near == self._node and str(number) in dead_ids
         ]
@@ -101,7 +103,7 @@ class Healing:
             return_ticks=delays,
         )
         announced = [*self._own, *([ANYWHERE] if uplink and not self._watches_uplink else [])]
-        return make_service(self._radios, announced, [*self._entries()], TIMERS, slowdown, detours)
+        return make_service(self._links, announced, [*self._entries()], TIMERS, slowdown, detours)
 
     def _entries(self) -> Iterator[str]:
         # Without these, a packet for a dead node would follow the default route.
@@ -118,7 +120,7 @@ class Healing:
             yield f"rule priority {priority} fwmark {_MARK:#x} {action}"
 
     def _ruleset(self, slowdown: int) -> str:
-        radios = nft_names(self._radios)
+        radios = nft_names(self._links)
         parts = {
             "set sent": [
                 "type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;",
@@ -148,7 +150,10 @@ class Healing:
         if self._ports.uplink and self._ports.uplink.nat:
             parts["chain untrack"] = [
                 "type filter hook prerouting priority -300;",
-                f"iifname {radios} ip saddr != {_set(self._mesh)} ip daddr != {self._own[0]} notrack",
+                *(
+                    f"{way} ip saddr != {_set(self._mesh)} ip daddr != {self._own[0]} notrack"
+                    for way in self._arriving("daddr")
+                ),
             ]
         bodies = ("\n".join([f"{name} {{", *lines, "}"]) for name, lines in parts.items())
         return "\n".join([f"table ip {_TABLE} {{", *bodies, "}"])
@@ -178,10 +183,17 @@ class Healing:
 
     def _bound_outside(self) -> Iterator[str]:
         """Yield matches for what the mesh's default routes carry, and not for the node's other traffic."""
-        origins = [f"iifname {nft_names(self._radios)}", f"ip saddr {self._own[0]}"]
+        origins = [*self._arriving("saddr"), f"ip saddr {self._own[0]}"]
         if clients := self._ports.clients:
             origins.append(f'iifname "{clients.interface}" ip saddr {clients.subnet}')
         return (f"{origin} ip daddr != {_set(self._mesh)}" for origin in origins)
+
+    def _arriving(self, end: str) -> Iterator[str]:
+        """Yield matches for what other nodes send. On a cable, its `end` tells that from the owner's."""
+        if self._radios:
+            yield f"iifname {nft_names(self._radios)}"
+        if self._ports.cables:
+            yield f"iifname {nft_names(self._ports.cables)} ip {end} {_set(self._mesh)}"
 
     def _untracking(self, sources: Iterable[str]) -> list[str]:
         """Return a rule that keeps internet traffic which this gateway only relays out of conntrack.

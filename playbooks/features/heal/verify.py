@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from inventories.model.cable import CABLE, medium_name
 from playbooks.errors import NodeError, NodesError
 from playbooks.features.heal.healing import Healing
 from playbooks.node.connected import ConnectedNode
@@ -15,7 +16,11 @@ def verify_neighbours(
     nodes: Mapping[str, ConnectedNode], healing: Mapping[str, Healing], slowdown: int
 ) -> None:
     def missing(name: str) -> list[NodeError]:
-        signs = {link: f"good:{hop.interface}:{hop.next_hop} " for link, hop in healing[name].hops.items()}
+        # On a cable babeld may know a neighbour by its owner's address. Pings then tell whether it lives.
+        signs = {
+            (far, channel): f"good:{hop.interface}:" + ("" if channel == CABLE else f"{hop.next_hop} ")
+            for (far, channel), hop in healing[name].hops.items()
+        }
         for _ in range(_TRIES):
             seen = nodes[name].rollback.read(
                 f'echo "@@ seen"; cat {FOLDER}/neighbours 2>/dev/null; sleep {slowdown}', 20 + slowdown
@@ -25,7 +30,7 @@ def verify_neighbours(
         return [
             NodeError(
                 name,
-                f"its babeld has no link with that of {far} on channel {channel}. Check that both radios "
+                f"its babeld has no link with that of {far} on {medium_name(channel)}. Check that both ends "
                 f"have IPv6 link-local addresses, and that both firewalls let in ICMPv6 and UDP port {PORT}.",
             )
             for far, channel in signs

@@ -38,6 +38,8 @@ def gateway_rules(ports: Ports, radios: tuple[str, ...], mesh: tuple[str, ...]) 
         yield FirewallRule("forward", "drop", wan, match="unsolicited")
     elif inner:
         yield FirewallRule("forward", "drop", wan, inner, match="unsolicited")
+    if uplink.forwarded_before and ports.cables:
+        yield FirewallRule("forward", "drop", wan, ports.cables, destinations=mesh, match="unsolicited")
     yield FirewallRule("input", "drop", wan, destinations=mesh[:1], match="unsolicited")
     if uplink.nat:
         # NAT passes over what belongs to no connection, which would leave with its private address.
@@ -66,3 +68,24 @@ def accept_rules(ports: Ports, radios: tuple[str, ...], mesh: tuple[str, ...]) -
     if uplink and (inner := (*radios, clients.interface) if clients else radios):
         yield FirewallRule("forward", "accept", inner, (uplink.interface,), sources=mesh)
         yield FirewallRule("forward", "accept", (uplink.interface,), inner, match="reply")
+    if ports.cables:
+        yield from _accepted_on_cables(ports, radios, mesh)
+
+
+def _accepted_on_cables(
+    ports: Ports, radios: tuple[str, ...], mesh: tuple[str, ...]
+) -> Iterator[FirewallRule]:
+    """Only the mesh's own addresses are let through, so the owner's rules decide all else on these ports."""
+    cables, links = ports.cables, (*radios, *ports.cables)
+    yield FirewallRule("input", "accept", cables, sources=mesh[:1])
+    yield FirewallRule("input", "accept", cables, destinations=mesh[:1], match="icmp")
+    yield FirewallRule("forward", "accept", links, links, sources=mesh)
+    yield FirewallRule("forward", "accept", links, links, destinations=mesh)
+    if clients := ports.clients:
+        yield FirewallRule("forward", "accept", cables, (clients.interface,), destinations=(clients.subnet,))
+        yield FirewallRule("forward", "accept", (clients.interface,), cables, sources=(clients.subnet,))
+    if ports.uplink:
+        yield FirewallRule("forward", "accept", cables, (ports.uplink.interface,), sources=mesh)
+        yield FirewallRule(
+            "forward", "accept", (ports.uplink.interface,), cables, destinations=mesh, match="reply"
+        )

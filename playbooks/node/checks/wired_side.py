@@ -9,6 +9,7 @@ from inventories.model.inventory import Inventory
 from inventories.model.node import Gateway
 from playbooks.drivers.iw_parser import parse_devices
 from playbooks.net.ports import Ports
+from playbooks.node.checks.cables import cable_problems
 from playbooks.node.problem import Problem
 from playbooks.node.reading.facts import Facts
 from playbooks.node.reading.ports import default_routes, find_ports
@@ -21,6 +22,7 @@ def wired_side_problems(inventory: Inventory, facts: Facts) -> Iterator[Problem]
     node, ports = inventory.nodes[facts.node], find_ports(inventory, facts)
     radios = {found.interface for radio in node.radios if (found := facts.find_radio(radio))}
     yield from _overlaps(inventory, facts, ports, radios)
+    yield from cable_problems(inventory, facts, ports, radios)
     if node.clients and not ports.clients:
         subnet, interface = node.clients.subnet, node.clients.interface
         yield _no_interface(interface, facts) or Problem(

@@ -79,8 +79,13 @@ def running(
     found = {mac: radios[mac].driver.unused_state(state.radios[mac]) for mac in planned}
     new = {radios[mac].interface for mac in planned if mac not in record.radios_before}
     owners_queues = queues.owners(state.queues, record.queues_before, [*record.queues_before, *wanted.queues])
+    ports = {address.interface for address in wanted.addresses} - {
+        "lo",
+        *(r.interface for r in radios.values()),
+    }
     record = replace(
         record,
+        cable_ports=tuple(sorted(ports.union(record.cable_ports))),
         queues_before={interface: owners_queues[interface] for interface in wanted.queues},
         network=str(inventory.network),
         firewall=wanted.firewall,

@@ -89,7 +89,9 @@ def observe(facts: Facts, radios: Mapping[str, DetectedRadio]) -> NodeState:
         addresses=frozenset(
             a
             for a in kernel.addresses
-            if a.interface in {"lo", *interfaces} and inside(a.prefix) and "/32" in a.prefix
+            if a.interface in {"lo", *interfaces, *record.cable_ports}
+            and inside(a.prefix)
+            and "/32" in a.prefix
         ),
         neighbours=frozenset(n for n in kernel.neighbours if n.interface in interfaces and inside(n.address)),
         routes=frozenset(

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import offset_copy
 
 from inventories.model.band import band_of
+from inventories.model.cable import CABLE, medium_name
 from inventories.model.inventory import Inventory, at_widths
 from measurements.sampling.link_test import one_hop_plan
 from measurements.store.summary import Row
@@ -61,8 +62,8 @@ def _draw_links(
     few = len(places) <= _FEW_NODES
     styles = channel_styles(channel for channels in channels_of.values() for channel in channels)
     for channel, (colour, dashes) in styles.items():
-        width_mhz = band_of(inventory, channel).phy.width_mhz
-        label = f"channel {channel}" + (f", {width_mhz} MHz" if width_mhz > 20 else "")
+        width_mhz = 0 if channel == CABLE else band_of(inventory, channel).phy.width_mhz
+        label = medium_name(channel) + (f", {width_mhz} MHz" if width_mhz > 20 else "")
         for number, (a, b) in enumerate(link for link in channels_of if channel in channels_of[link]):
             # The channels of one link run side by side.
             dx, dy = np.subtract(places[b], places[a])
@@ -84,7 +85,13 @@ def _draw_links(
     for (a, b), channels in channels_of.items():
         x, y = np.mean([places[a], places[b]], axis=0)
         axes.text(
-            x, y, "+".join(map(str, channels)), ha="center", va="center", size=9 if few else 5, bbox=box
+            x,
+            y,
+            "+".join(str(c or "cable") for c in channels),
+            ha="center",
+            va="center",
+            size=9 if few else 5,
+            bbox=box,
         )
 
 
