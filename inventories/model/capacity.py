@@ -1,7 +1,7 @@
 """What one link carries alone, from the timing of its standard.
 
-The link uses the long preamble and guard interval, and in 2.4 GHz the long slot, as IBSS does. From 802.11n
-on it sends best-effort traffic in aggregates (A-MPDUs) of up to 64 KiB, which every such radio can receive.
+The link uses the long preamble and guard interval. From 802.11n on it sends best-effort traffic in
+aggregates (A-MPDUs) of up to 64 KiB, which every such radio can receive.
 """
 
 import math
@@ -142,7 +142,7 @@ def _handshake_us(phy: PhyMode) -> float:
 
 
 def _slot_us(phy: PhyMode) -> int:
-    return 20 if phy.ghz == "2.4" else 9
+    return 20 if phy.ghz == "2.4" and not phy.has_short_slot else 9
 
 
 def _cw_min(phy: PhyMode) -> int:

@@ -66,6 +66,8 @@ class PhyMode:
     """The fixed rate of 802.11a, b or g."""
     mcs: int | None = None
     """The fixed MCS of each stream: 802.11n's index 15 is MCS 7 with two streams."""
+    has_short_slot: bool = False
+    """Whether it waits in slots of 9 µs in 2.4 GHz too, where they otherwise take 20."""
 
     @property
     def kind(self) -> str:
