@@ -122,6 +122,9 @@ def _resolve(inventory: InventoryFields, name: str, settings: BandSettings) -> B
         if standard.phy == "HT" and isinstance(mcs, int) and mcs > 7:
             streams, mcs = mcs // 8 + 1, mcs % 8
         phy = PhyMode(standard_name, ghz, widths[0], streams, mcs=None if mcs == "auto" else mcs)
+    # Linux shortens the slot as it peers in 802.11s, but not where wpa_supplicant does the peering.
+    if ghz == "2.4" and standard.phy != "DSSS" and inventory.mode == "mesh" and inventory.encryption != "sae":
+        phy = replace(phy, has_short_slot=True)
     shared = tuple(c for c in inventory.channels if not name or ghz_of(c) == ghz)
     return Band(
         name or f"{ghz}GHz",

@@ -40,7 +40,8 @@ class Inventory(InventoryFields):
         fields = dict(self.__dict__)
         if "bands" in changes:
             fields["channels"] = None
-        if not self.bands and changes.keys() & {"bands", "width_mhz", "mcs", "streams", "rts_threshold"}:
+        timing = {"bands", "width_mhz", "mcs", "streams", "rts_threshold", "mode", "encryption"}
+        if not self.bands and changes.keys() & timing:
             # What was filled in for the old settings must not pass for the user's choice.
             (band,) = declared_bands(self).values()
             if self.capacity_mbps == default_capacity_mbps(band.phy, self.rts_threshold):

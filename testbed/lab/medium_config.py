@@ -27,7 +27,7 @@ def emulated_mac(radio_index: int) -> str:
 
 def describe_medium(inventory: Inventory, physics: Physics = LAB_PHYSICS) -> str:
     bands, usable = declared_bands(inventory), bands_of(inventory)
-    lines = [f"band {band.phy.standard} {band.phy.ghz}" for band in bands.values()]
+    lines = [f"band {b.phy.standard} {b.phy.ghz} {b.phy.has_short_slot:d}" for b in bands.values()]
     for channel in range(1, max(CHANNELS["5"]) + 1):
         centers = " ".join(str(center_mhz(channel, width_mhz)) for width_mhz in (20, 40, 80))
         lines.append(f"channel {channel} {list(bands).index(band_of(inventory, channel).name)} {centers}")

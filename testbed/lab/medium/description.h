@@ -1,5 +1,5 @@
 // The mesh to emulate, as testbed/lab/medium_config.py describes it. One fact a line, up to the line "end":
-//   band STANDARD GHZ                          bands, nodes and radios are numbered in the order given
+//   band STANDARD GHZ SHORT_SLOT               bands, nodes and radios are numbered in the order given
 //   rates BAND WIDTH STREAMS [RATE MBPS]...    each rate or MCS, slowest first, and what a link carries at it
 //   channel NUMBER BAND MHZ MHZ MHZ            its centre at a width of 20, 40 and 80 MHz
 //   node RADIOS
@@ -43,6 +43,7 @@ struct Physics {
 
 struct Band {
     std::string standard, ghz;
+    bool hasShortSlot = false;  // in 2.4 GHz, where ns-3 takes the long one
     std::optional<Physics> physics;
     std::map<std::pair<int, int>, std::vector<Rate>> rates;  // by width and streams
 
@@ -97,7 +98,7 @@ struct Description {
         words >> kind;
         if (kind == "band") {
             Band& added = bands.emplace_back();
-            return bool(words >> added.standard >> added.ghz);
+            return bool(words >> added.standard >> added.ghz >> added.hasShortSlot);
         } else if (kind == "rates" && words >> band >> a >> b) {
             for (Rate rate; words >> rate.setting >> rate.capacityMbps;) bands.at(band).rates[{a, b}].push_back(rate);
         } else if (kind == "channel" && words >> a >> band) {

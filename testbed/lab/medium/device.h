@@ -67,6 +67,7 @@ inline ns3::Ptr<ns3::WifiNetDevice> makeDevice(int radio, const Band& band, int 
                                      slowest);
 
     auto device = ns3::DynamicCast<ns3::WifiNetDevice>(wifi.Install(phy, mac, host).Get(0));
+    if (band.hasShortSlot) device->GetPhy()->SetSlot(ns3::MicroSeconds(9));
     device->SetAddress(macOf(radio));
     // The frame exchange keeps its own copy of the address.
     device->GetMac()->GetFrameExchangeManager()->SetAddress(macOf(radio));

@@ -37,5 +37,18 @@ def test_an_aggregate_is_over_a_threshold_that_its_frames_are_under():
     assert capacities == [156.78, 150.65]
 
 
+@pytest.mark.parametrize(
+    ("fields", "mbps"),
+    [
+        ({"mode": "mesh"}, 28.72),
+        ({"mode": "mesh", "encryption": "sae", "key_file": "key"}, 22.88),
+        ({"mode": "ibss"}, 22.88),
+    ],
+)
+def test_only_a_mesh_that_the_kernel_peers_has_the_short_slot(fields, mbps):
+    assert inventory(standard="802.11g", **fields).capacity_mbps == mbps
+    assert inventory(standard="802.11g").replace(**fields).capacity_mbps == mbps
+
+
 def test_a_given_capacity_is_kept():
     assert inventory(capacity_mbps=5).replace(rts_threshold=0).capacity_mbps == 5

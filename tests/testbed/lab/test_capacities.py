@@ -56,6 +56,11 @@ def test_aggregates(standard, channel, width_mhz, mcs, streams, rts_threshold):
     assert carried_share(channel, standard=f"802.11{standard}", **fields) == pytest.approx(1, abs=0.025)
 
 
+@pytest.mark.parametrize("fields", [{"standard": "802.11g"}, {"standard": "802.11n", "mcs": 7}])
+def test_the_short_slot_of_an_open_mesh(fields):
+    assert carried_share(1, mode="mesh", **fields) == pytest.approx(1, abs=0.02)
+
+
 def test_the_fastest_mode_is_not_overrated():
     """ns-3 gives 802.11ax's training fields 8 microseconds each, where the standard has 16."""
     assert 1 < carried_share(36, standard="802.11ax", width_mhz=80, mcs=11, streams=4) < 1.1
