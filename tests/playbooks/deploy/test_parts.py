@@ -156,7 +156,7 @@ def test_the_radios_get_the_width_that_the_plan_chose(widths_mhz, shown):
     assert shown in tuning
 
 
-@pytest.mark.parametrize(("country", "asked_dbm", "dbm"), [("DE", 27, 20), ("DE", 10, 10), (None, 27, 27)])
+@pytest.mark.parametrize(("country", "asked_dbm", "dbm"), [("DE", 27, 20), ("DE", 10, 10), (None, 27, 20)])
 def test_a_radio_is_set_to_no_more_power_than_its_country_allows(country, asked_dbm, dbm):
     inventory, plan = mesh_of("hwsim")
     inventory = inventory.replace(country=country, tx_power_dbm=asked_dbm)
