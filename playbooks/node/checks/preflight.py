@@ -13,7 +13,7 @@ from playbooks.node.checks.owners_setup import owners_setup_problems
 from playbooks.node.checks.radios import LOCKED_DOMAIN, MODE_NAMES
 from playbooks.node.checks.root_login import root_login_problems
 from playbooks.node.checks.wired_side import wired_side_problems
-from playbooks.node.managers.network_managers import SharedManagerError, radio_release
+from playbooks.node.managers.network_managers import SharedManagerError, radio_releases
 from playbooks.node.problem import Problem
 from playbooks.node.reading.facts import Facts
 from playbooks.options import DeployOptions
@@ -80,7 +80,7 @@ def _missing(facts: Facts, radio: Radio) -> Problem:
 
 def _ownership(facts: Facts, name: str, radio: DetectedRadio, listed: set[str]) -> Iterator[Problem]:
     try:
-        claim = radio_release(facts.sections, radio, listed)
+        claims = radio_releases(facts.sections, radio, listed)
     except SharedManagerError as error:
         yield Problem(f"{name} cannot be taken: {error}", "Give each interface a process of its own.")
         return
@@ -88,8 +88,9 @@ def _ownership(facts: Facts, name: str, radio: DetectedRadio, listed: set[str]) 
     if radio.lacks_interface and radio.access_point:
         beside = f"beside the access point {radio.access_point.interface}"
         yield Problem(f"deploy adds the interface {radio.interface} {beside}, which stays up", blocks=False)
-    elif claim is not None:
-        yield Problem(f"deploy takes {name} from {claim.holder}, and restore hands it back", blocks=False)
+    elif claims:
+        holders = " and ".join(claim.holder for claim in claims)
+        yield Problem(f"deploy takes {name} from {holders}, and restore hands it back", blocks=False)
     elif radio.mac in facts.deployed_radios:
         return
     elif state.bss and (state.mode not in MODE_NAMES or state.bss.ssid == UNKNOWN_MESH or not state.bss.mhz):

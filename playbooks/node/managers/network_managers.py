@@ -4,12 +4,12 @@ import re
 import shlex
 
 from playbooks.drivers.base import DetectedRadio
-from playbooks.node.managers import netifd
+from playbooks.node.managers import netifd, systemd
 from playbooks.node.managers.manager_release import ManagerRelease, wait_until
 from playbooks.shell.sections import ProbeOutput
 
 # A daemon has left the folder in which it was started. Its arguments count from there, so that folder is
-# read from its environment.
+# read from its environment. A unit counts as the supplicant's only if it runs nothing else, as netplan's does.
 PROBE = (
     r"""if [ -d /sys/class/ieee80211 ] || [ -e /proc/net/wireless ]; then
     if command -v nmcli >/dev/null; then echo "@@ nmcli"; nmcli -t -f DEVICE,STATE device 2>/dev/null; fi
@@ -17,12 +17,16 @@ PROBE = (
         echo "@@ wpa_supplicant $supplicant"
         { tr '\0' '\n' </proc/$supplicant/environ | sed -n 's/^PWD=//p'; readlink /proc/$supplicant/cwd; } |
             head -n 1
-        echo $(grep -o '[^/]*wpa_supplicant[^/]*\.service$' /proc/$supplicant/cgroup 2>/dev/null)
+        unit=$(grep -so '[^/]*\.service$' /proc/$supplicant/cgroup | tail -n 1)
+        case $unit in
+        "" | mesh-testbed.service) echo ;;
+        *wpa_supplicant* | netplan-wpa-*) echo "$unit" ;;
+        *) [ "$(systemctl show -p MainPID -- "$unit" 2>&1)" = MainPID=$supplicant ] && echo "$unit" || echo ;;
+        esac
         tr '\0' '\n' </proc/$supplicant/cmdline
     done
     """
-    + netifd.PROBE
-    + "\nfi"
+    + f"{systemd.PROBE}\n{netifd.PROBE}\nfi"
 )
 
 
@@ -30,17 +34,31 @@ class SharedManagerError(Exception):
     """The radio's manager also serves an interface that is not listed, and so cannot be stopped."""
 
 
-def radio_release(sections: ProbeOutput, radio: DetectedRadio, listed: set[str]) -> ManagerRelease | None:
-    """Return how to take a radio from its manager, if it has one. `listed` is all that may be taken."""
-    name = radio.interface
+def radio_releases(sections: ProbeOutput, radio: DetectedRadio, listed: set[str]) -> list[ManagerRelease]:
+    """Return how to take a radio from each of its managers. `listed` is all that may be taken."""
     if radio.driver.interface_owner:
-        return None
+        return []
     if radio.lacks_interface:
-        address = ["addr", radio.air_mac] if radio.air_mac else []
-        add = shlex.join(["iw", radio.handle, "interface", "add", name, "type", "managed", *address])
-        return ManagerRelease(
-            name, f"the unused card {radio.handle}", add, shlex.join(["iw", "dev", name, "del"])
-        )
+        return [_adding_interface(sections, radio)]
+    found = (systemd.from_networkd(sections, radio.interface), _from_manager(sections, radio, listed))
+    return [release for release in found if release]
+
+
+def _adding_interface(sections: ProbeOutput, radio: DetectedRadio) -> ManagerRelease:
+    name, address = radio.interface, ["addr", radio.air_mac] if radio.air_mac else []
+    add = shlex.join(["iw", radio.handle, "interface", "add", name, "type", "managed", *address])
+    commands = [*systemd.left_alone(sections, name), (add, shlex.join(["iw", "dev", name, "del"]))]
+    return ManagerRelease(
+        name,
+        f"the unused card {radio.handle}",
+        " && ".join(command for command, _ in commands),
+        "; ".join(undo for _, undo in reversed(commands)),
+    )
+
+
+def _from_manager(sections: ProbeOutput, radio: DetectedRadio, listed: set[str]) -> ManagerRelease | None:
+    """Return how to take a radio from the program that joins networks with it."""
+    name = radio.interface
     states = dict(re.findall(r"^(.*):([^:\n]*)$", sections["nmcli"].replace("\\:", ":"), re.MULTILINE))
     if states.get(name, "unmanaged") != "unmanaged":
         managed = shlex.join(["nmcli", "device", "set", "ifname", name, "managed"])
