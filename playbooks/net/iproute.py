@@ -33,7 +33,7 @@ _OWN_RULE = re.compile(
     rf"({'|'.join(map(str, (FLOW_PRIORITY, MESH_PRIORITY, *WIRED_PRIORITIES)))}): (?:from all )?"
     r"((?:(?:from|to|iif) \S+ )*)(?:\[detached\] )?lookup (\d+|main)( suppress_prefixlength 0)?"
 )
-_ROUTE_FLAGS = {"linkdown", "dead", "offload", "trap", "rt_offload", "rt_trap"}
+ROUTE_FLAGS = {"linkdown", "dead", "offload", "trap", "rt_offload", "rt_trap"}
 
 
 class Address(NamedTuple):
@@ -182,7 +182,7 @@ def _add_route(kernel: IpState, words: list[str]) -> None:
     elif table in (str(BABEL_TABLE), str(ANNOUNCED_TABLE)):
         kernel.uses_babel_tables = True
     elif _after("proto", words) != "kernel" and "dev" in words:
-        kept = " ".join(word for word in words if word not in _ROUTE_FLAGS)
+        kept = " ".join(word for word in words if word not in ROUTE_FLAGS)
         kernel.other_routes.add(ForeignRoute(_after("dev", words), kept))
 
 

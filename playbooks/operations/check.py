@@ -1,12 +1,15 @@
 """Whether each node is ready for a deploy. Changes nothing."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from inventories.model.inventory import Inventory
+from playbooks.deploy.access import Access
 from playbooks.drivers.mesh_key import read_key
 from playbooks.node.checks import host
+from playbooks.node.checks.packet_trials import TIMEOUT_S, PacketTrials
 from playbooks.node.checks.preflight import node_problems
 from playbooks.node.checks.radios import choose_mode, country_pending, radio_problems
 from playbooks.node.connected import ConnectedNode
@@ -15,6 +18,7 @@ from playbooks.node.reading.versions import parse_versions
 from playbooks.open_mesh import connect
 from playbooks.options import DeployOptions
 from playbooks.shell.parallel import try_each
+from playbooks.shell.sections import ProbeOutput
 
 
 @dataclass(frozen=True)
@@ -34,22 +38,49 @@ class NodeCheck:
         return not self.problems
 
 
+class NodeAnswers(NamedTuple):
+    """All that `check` judges nodes by."""
+
+    nodes: Mapping[str, ConnectedNode]
+    replies: Mapping[str, ProbeOutput]
+    """What each has answered beyond its facts."""
+    failures: Mapping[str, str]
+    """Why each of the others gave no answer."""
+
+
 def check_nodes(inventory: Inventory, options: DeployOptions) -> list[NodeCheck]:
     read_key(inventory)
     with connect(inventory, options, lock=False) as access:
-        nodes = access.nodes
-        replies, lost = try_each(nodes, lambda name: nodes[name].rollback.read(host.PROBE))
+        answers = ask(inventory, access)
+    return judge(inventory, options, answers)
+
+
+def ask(inventory: Inventory, access: Access, more: str = "") -> NodeAnswers:
+    """`more` is a further probe."""
+
+    def read(name: str) -> ProbeOutput:
+        node = access.nodes[name]
+        trials = PacketTrials(inventory, node.facts).probe()
+        return node.rollback.read(f"{host.PROBE}{more}\n{trials}", TIMEOUT_S)
+
+    replies, lost = try_each(access.nodes, read)
+    return NodeAnswers(access.nodes, replies, {n: e.cause for n, e in (lost | access.failures).items()})
+
+
+def judge(inventory: Inventory, options: DeployOptions, answers: NodeAnswers) -> list[NodeCheck]:
+    nodes, replies, failures = answers
     mode = choose_mode(inventory, [radio for node in nodes.values() for radio in node.listed.values()])
     macs = Counter(mac for node in nodes.values() for mac in {radio.mac for radio in node.listed.values()})
 
     checks = []
     for name in inventory.nodes:
-        if failure := access.failures.get(name) or lost.get(name):
-            checks.append(NodeCheck(name, [failure.cause], [], {}, {}))
+        if name in failures:
+            checks.append(NodeCheck(name, [failures[name]], [], {}, {}))
             continue
         node = nodes[name]
         found = [
             *node_problems(inventory, node.facts, options),
+            *PacketTrials(inventory, node.facts).problems(replies[name]),
             *([Problem(node.lock_holder)] if node.lock_holder else []),
             *host.host_problems(inventory, node.facts, replies[name]),
             *_radio_problems(inventory, node, mode, macs),

@@ -1,11 +1,16 @@
 """Checking that nodes are ready for a deploy."""
 
+import logging
 from pathlib import Path
 
+from inventories.base.atomic_write import refuse_overwrite
+from inventories.base.errors import InputError
 from inventories.model.inventory import Inventory
 from playbooks.operations.check import NodeCheck, check_nodes
 from playbooks.options import DeployOptions
 from testbed.api.lab import reach
+
+log = logging.getLogger("testbed.deploy")
 
 
 def check(
@@ -16,14 +21,26 @@ def check(
     via: str | None = None,
     allow_management_radio: bool = False,
     allow_passwordless_root: bool = False,
+    save: str | Path | None = None,
+    replay: bool = False,
 ) -> list[NodeCheck]:
     """Say for every node whether it is ready, and what to fix if not. Nothing on the nodes changes.
+
+    `save` names a file for what the nodes answered, without secrets. With `replay`, `inventory` is such a
+    file, which is judged as it was saved and with no node.
 
     Example:
         >>> import testbed
         >>> [node.problems for node in testbed.check("lab4", lab=True)]
         [[], [], [], []]
     """
+    if replay:
+        if lab or via or save:
+            raise InputError(
+                "--replay reads a file and no node, so it does not go with --lab, --via or --save"
+            )
+        return _replay(inventory)
+    refuse_overwrite(save, inventory)
     options = DeployOptions(
         accept_new_keys=accept_new_keys,
         via=via,
@@ -31,4 +48,21 @@ def check(
         allow_passwordless_root=allow_passwordless_root,
     )
     with reach(inventory, lab) as live:
-        return check_nodes(live, options)
+        if save is None:
+            return check_nodes(live, options)
+
+        from playbooks.operations.answers.saving import check_and_save
+
+        return check_and_save(live, options, save)
+
+
+def _replay(path: Inventory | str | Path) -> list[NodeCheck]:
+    from playbooks.operations.answers.file_format import load_answers
+    from playbooks.operations.answers.replay import replay_check
+
+    if isinstance(path, Inventory):
+        raise InputError("`replay` takes the file that `save` has written, and no inventory")
+    saved = load_answers(path)
+    if saved.error:
+        log.warning("The deploy that saved these answers failed:\n%s", saved.error)
+    return replay_check(saved)

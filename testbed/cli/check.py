@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import asdict
+from typing import Annotated
 
 import typer
 
@@ -13,6 +14,7 @@ from testbed.cli.options import (
     LabOption,
     ManagementRadioOption,
     PasswordlessRootOption,
+    SaveAnswersOption,
     ViaOption,
 )
 from testbed.cli.output import print_json, say
@@ -25,6 +27,10 @@ def check(
     accept_new_keys: AcceptNewKeysOption = False,
     via: ViaOption = None,
     lab: LabOption = False,
+    save: SaveAnswersOption = None,
+    replay: Annotated[
+        bool, typer.Option("--replay", help="INVENTORY is a file from --save: judge that, with no node.")
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Say whether each node is ready, and what to fix."""
@@ -36,6 +42,8 @@ def check(
         via=via,
         allow_management_radio=allow_management_radio,
         allow_passwordless_root=allow_passwordless_root,
+        save=save,
+        replay=replay,
     )
     ready = sum(node.ready for node in checks)
     if as_json:

@@ -76,7 +76,7 @@ def _apt(*words):
 
 
 def unpack(packages, root, *members):
-    """Unpack package files under a root whose /bin, /sbin and /lib lead into /usr. No script of theirs runs."""
+    """Unpack package files under a root whose /bin, /sbin and /lib lead into /usr. No script runs."""
     for name in ("bin", "sbin", "lib", "lib64"):
         (root / "usr" / name).mkdir(parents=True, exist_ok=True)
         if not (root / name).is_symlink():

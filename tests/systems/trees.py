@@ -1,9 +1,11 @@
 """The programs of Debian 12 and 13 that the nodes of these tests run, each release in a tree of its own.
 
-Run it to download them ahead of the tests: python -m tests.systems.trees
+`python -m tests.systems.debian13` downloads them ahead of the tests.
 """
 
-from tests.support.debian import cached, downloaded, unpack
+import pytest
+
+from tests.support.debian import UnavailableError, cached, downloaded, unpack
 
 _NODE = ["dash", "coreutils", "grep", "sed", "mawk", "sysvinit-utils", "util-linux", "mount", "netbase"]
 _NODE += ["dropbear-bin", "iproute2", "nftables", "babeld", "iputils-ping", "iperf3"]
@@ -25,3 +27,10 @@ def tree_of(release):
         (root / "usr/bin/awk").symlink_to("mawk")
 
     return cached(release, " ".join(path.name for path in files), build)
+
+
+def trees_or_skip(*releases):
+    try:
+        return [*map(tree_of, releases)]
+    except UnavailableError as reason:
+        pytest.skip(f"Debian's packages are not available: {reason}")

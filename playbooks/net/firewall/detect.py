@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from playbooks.net.firewall import fw4, iptables, nftables
-from playbooks.net.firewall.rule_set import RuleSet
+from playbooks.net.firewall.rule_set import MARK_PREFIX, RuleSet
 from playbooks.net.firewall.rules import FirewallRule
 from playbooks.shell.sections import ProbeOutput
+
+_TRIAL_MARK = f"{MARK_PREFIX}trial"
 
 
 def firewall_probe(*, is_wired: bool, is_gateway: bool) -> str:
@@ -58,6 +60,21 @@ class Firewalls:
         if accepted:
             yield from self._in_nftables(accepted)
             yield from self._in_iptables(accepted)
+
+    def load_trials(
+        self, gateway: Sequence[FirewallRule], accepted: Sequence[FirewallRule]
+    ) -> Iterator[tuple[str, str]]:
+        """Yield what the rules for nftables are, and shell text that fails if they would not load."""
+        if gateway and self.nat_program == "nft":
+            yield "the gateway's rules", nftables.load_trial(nftables.table_text(gateway, _TRIAL_MARK))
+        for chain in nftables.dropping_chains(self.sections["rules nft"]):
+            place = " ".join(chain[:3])
+            texts = [
+                nftables.rule_text(r, _TRIAL_MARK, chain.family) for r in accepted if r.hook == chain.hook
+            ]
+            if texts:
+                commands = "\n".join(f"add rule {place} {text}" for text in texts)
+                yield f"the mesh's accept rules in {place}", nftables.load_trial(commands)
 
     def _in_nftables(self, rules: Sequence[FirewallRule]) -> Iterator[RuleSet]:
         has_fw4 = "fw4" in self.sections and "table inet fw4 {" in self.sections["rules nft"]

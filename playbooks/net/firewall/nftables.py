@@ -103,5 +103,10 @@ def accepted_in(chain: DroppingChain, rules: Sequence[FirewallRule]) -> RuleSet:
     return RuleSet(title, mark, "nft", len(rules), f"{remove}; {last}nft {commands}", remove)
 
 
+def load_trial(commands: str) -> str:
+    """Return shell text that has the kernel try the commands, and then take them back."""
+    return f"nft -c {shlex.quote(commands)}"
+
+
 def _nft(commands: str) -> str:
     return f"nft {shlex.quote(commands)}"

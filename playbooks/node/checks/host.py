@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from inventories.model.inventory import Inventory
 from playbooks.net.prefixes import has_wired_side
+from playbooks.node.checks.packet_trials import were_made
 from playbooks.node.problem import Problem
 from playbooks.node.reading.facts import Facts
 from playbooks.node.reading.versions import VERSIONS_PROBE, parse_versions
@@ -12,10 +13,10 @@ from playbooks.node.services.queues import INSTALL_TC
 from playbooks.shell.sections import ProbeOutput
 
 
-def _systemd_settings(daemon: str) -> str:
-    """Return shell text that prints a daemon's settings in the order in which they override each other."""
+def _systemd_settings(daemon: str, start: str) -> str:
+    """Return shell text that prints a daemon's settings of some names, each before any that overrides it."""
     folders = " ".join(f"/{top}/systemd/{daemon}.conf.d/*.conf" for top in ("usr/lib", "run", "etc"))
-    return f"grep -sh = /etc/systemd/{daemon}.conf {folders}"
+    return f"grep -sh '^[[:blank:]]*{start}' /etc/systemd/{daemon}.conf {folders}"
 
 
 # Only a wpa_supplicant that was built with 802.11s holds the message that is searched for here.
@@ -23,9 +24,9 @@ PROBE = f"""{VERSIONS_PROBE}
 echo "@@ firewall"
 {{ iptables -S FORWARD; nft list ruleset; }} 2>/dev/null |
     grep -e '-P FORWARD DROP' -e 'hook forward.*policy drop'
-echo "@@ logind"; {_systemd_settings("logind")}
+echo "@@ logind"; {_systemd_settings("logind", "Kill")}
 echo "@@ user"; echo "${{SUDO_USER:-${{USER:-root}}}}"
-if pidof systemd-networkd >/dev/null; then echo "@@ networkd"; {_systemd_settings("networkd")}; fi
+if pidof systemd-networkd >/dev/null; then echo "@@ networkd"; {_systemd_settings("networkd", "Manage")}; fi
 echo "@@ mesh supplicant"; grep -sc 'joining mesh' "$(command -v wpa_supplicant)"
 """
 
@@ -41,6 +42,7 @@ def host_problems(inventory: Inventory, facts: Facts, sections: ProbeOutput) -> 
         sections["firewall"].strip()
         and not {"fw3", "fw4"} & facts.sections.keys()
         and not has_wired_side(inventory)
+        and not were_made(sections)
     ):
         fix = "Let the mesh's network through."
         yield Problem("its firewall drops forwarded traffic by default", fix, blocks=False)

@@ -9,7 +9,7 @@ from playbooks.node.managers.manager_release import ManagerRelease, wait_until
 from playbooks.shell.sections import ProbeOutput
 
 # A daemon has left the folder in which it was started. Its arguments count from there, so that folder is
-# read from its environment. A unit counts as the supplicant's only if it runs nothing else, as netplan's does.
+# read from its environment. A unit is the supplicant's only if it runs nothing else, as netplan's.
 PROBE = (
     r"""if [ -d /sys/class/ieee80211 ] || [ -e /proc/net/wireless ]; then
     if command -v nmcli >/dev/null; then echo "@@ nmcli"; nmcli -t -f DEVICE,STATE device 2>/dev/null; fi

@@ -3,14 +3,22 @@
 from playbooks.shell.sections import ProbeOutput
 
 # The password's hash stays on the node. Of the usual servers, only OpenSSH refuses an empty one by default.
-PROBE = """(
-    for file in /etc/passwd /etc/shadow; do
-        hash=unknown
-        while IFS=: read -r user field _; do [ "$user" != root ] || { hash=$field; break; }; done <$file
-        [ "$hash" = x ] || break
+# Debian's dropbear takes one with -B, but OpenWrt's always does. -s, -g and -w make it refuse.
+PROBE = r"""(
+    is_blank=
+    while IFS=: read -r user hash id _; do
+        [ "$id" = 0 ] || continue
+        if [ "$hash" = x ]; then
+            while IFS=: read -r name field _; do [ "$name" != "$user" ] || hash=$field; done </etc/shadow
+        fi
+        [ -n "$hash" ] || is_blank=1
+    done </etc/passwd
+    [ -n "$is_blank" ] || exit 0
+    for server in $(pidof dropbear); do
+        tr '\0' '\n' </proc/$server/cmdline | grep -qx -e '-[BEFRajkm]*[sgw][A-Za-z]*' || takes_it=1
     done
-    [ -z "$hash" ] || exit 0
-    if pidof dropbear telnetd uhttpd >/dev/null || sshd -T | grep -q '^permitemptypasswords yes'; then
+    if [ -n "$takes_it" ] || pidof telnetd uhttpd >/dev/null ||
+        sshd -T | grep -q '^permitemptypasswords yes'; then
         echo "@@ passwordless root"
     fi
 ) 2>/dev/null"""

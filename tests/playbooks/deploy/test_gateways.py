@@ -4,6 +4,7 @@ import pytest
 
 import testbed
 from playbooks.net.firewall.detect import Firewalls
+from playbooks.routing import verify_nat
 from tests.support.neighbourhood import (
     CHAIN,
     CHANNELS,
@@ -171,6 +172,33 @@ def test_verification_finds_a_rule_that_drops_what_is_bound_for_the_internet(cha
         deployed(chain, NEAREST)
     sh(chain, "n5", "nft delete table ip own")
     assert "n6: its default route to n5 carries no traffic" in str(caught.value)
+
+
+OWN_TABLE = "nft 'table ip own {{ chain on {{ type filter hook {} priority -300; {}; }}; }}'"
+TUNNEL = (
+    "ip link add wg0 up type veth; ip route add default dev wg0 table 9; ip rule add pref 9 fwmark 9 table 9"
+)
+
+
+@pytest.mark.parametrize(
+    ("script", "said"),
+    [
+        (OWN_TABLE.format("prerouting", "ip daddr 198.51.100.0/24 notrack"), "leaves by dsl0 without NAT"),
+        (OWN_TABLE.format("forward", "oifname dsl0 drop"), "so a firewall probably drops it"),
+        (
+            f"{TUNNEL}; {OWN_TABLE.format('prerouting', 'ip daddr 198.51.100.0/24 meta mark set 9')}",
+            "does not leave by its uplink dsl0: it leaves through wg0",
+        ),
+    ],
+)
+def test_a_gateway_is_proved_only_if_traffic_leaves_its_uplink_with_nat(chain, script, said, monkeypatch):
+    monkeypatch.setattr(verify_nat, "_TRIES", 3)
+    sh(chain, "n5", script)
+    try:
+        with pytest.raises(testbed.TestbedError, match=f"^n5: traffic for the internet from n[46] .*{said}"):
+            deployed(chain, NEAREST)
+    finally:
+        sh(chain, "n5", "nft delete table ip own; ip rule del pref 9; ip link del wg0; true")
 
 
 def test_without_nat_clients_keep_their_addresses_and_the_mesh_stays_closed():

@@ -71,6 +71,7 @@ class ReplayedNodes:
         self.replies = {
             "@@ done": "@@ done\n",
             "detached_state": "done",
+            "@@ left": '@@ left\ncounter packets 1 bytes 84 drop comment "after NAT"\n',
             "@@ removed": "@@ removed\n",
             "@@ first": "@@ first\n100.0\n@@ last\n101.0\n",
         }
