@@ -2,23 +2,26 @@
 
 from collections.abc import Mapping
 
+from inventories.model.cable import CABLE
 from planner.plan import PlannedPath
 from playbooks.deploy.node_configs import NodeConfigs
 from playbooks.drivers.peers import Station
 from playbooks.net.next_hops import Hop
 from playbooks.net.policy_routing import RoutedPacket
-from playbooks.routing.kernel_route import interface_for, wrong_turn
+from playbooks.routing.kernel_route import wrong_turn
 
 ASK_CHECK = "`testbed check` looks for the rule"
 
 
 def cause_in_nodes(configs: NodeConfigs, link: Hop, stations: Mapping[Hop, Station]) -> str | None:
     """Return None if the packets were handed to the radios, and these can tell what became of them."""
-    a, b, channel = link
+    (a, b, channel), routes = link, configs.static_routes
     for near, far in ((a, b), (b, a)):
-        packet = RoutedPacket(*(configs.static_routes.radio_address(end, channel) for end in (near, far)))
-        if turn := wrong_turn(configs.nodes[near], packet, [interface_for(configs, (near, far, channel))]):
+        packet = RoutedPacket(*(routes.radio_address(end, channel) for end in (near, far)))
+        if turn := wrong_turn(configs.nodes[near], packet, [routes.interface(near, far, channel)]):
             return f"{turn}."
+    if channel == CABLE:
+        return None
     radio, out, back = configs.radio_on(a, channel), stations.get(link), stations.get((b, a, channel))
     if radio.driver.stations_probe(radio) == ":":
         return f"{a} cannot list the radios that it hears. The range or a firewall may be the cause."
@@ -35,10 +38,10 @@ def path_cause(configs: NodeConfigs, path: PlannedPath, source: str, destination
     for way, ends in ((path, (source, destination)), (path.reversed(), (destination, source))):
         inbound = "lo"
         for a, b, channel in way.hops:
-            expected = [interface_for(configs, (a, b, channel))]
+            expected = [configs.static_routes.interface(a, b, channel)]
             if turn := wrong_turn(configs.nodes[a], RoutedPacket(*ends, inbound), expected):
                 return turn
-            inbound = interface_for(configs, (b, a, channel))
+            inbound = configs.static_routes.interface(b, a, channel)
     relays = " or ".join(path.nodes[1:-1]) or path.nodes[-1]
     return f"its links work, so a firewall on {relays} probably drops it. {ASK_CHECK}"
 

@@ -4,8 +4,6 @@ import re
 import shlex
 from collections.abc import Collection
 
-from playbooks.deploy.node_configs import NodeConfigs
-from playbooks.net.next_hops import Hop
 from playbooks.net.policy_routing import RoutedPacket, decide
 from playbooks.node.checks.owners_setup import owners_rules
 from playbooks.node.connected import ConnectedNode
@@ -28,8 +26,3 @@ def wrong_turn(node: ConnectedNode, packet: RoutedPacket, expected: Collection[s
         if taken and taken.interface == interface:
             return f"{outcome}, by its rule {taken.rule}"
     return outcome
-
-
-def interface_for(configs: NodeConfigs, hop: Hop) -> str:
-    """Return the interface by which a hop's sender reaches its receiver."""
-    return next(interface for (_, _, interface), each in configs.static_routes.hop_at.items() if each == hop)

@@ -16,7 +16,7 @@ from playbooks.net.firewall.rule_set import MARK_PREFIX
 from playbooks.net.policy_routing import RoutedPacket, outside_address
 from playbooks.node.reading.ports import default_routes
 from playbooks.routing.dead_links import ASK_CHECK
-from playbooks.routing.kernel_route import interface_for, wrong_turn
+from playbooks.routing.kernel_route import wrong_turn
 from playbooks.shell.parallel import on_each
 
 log = logging.getLogger("testbed.deploy")
@@ -28,7 +28,7 @@ _LASTS_AT_MOST_S = 120
 
 
 def verify_gateways(configs: NodeConfigs) -> None:
-    gateways = [name for name, ports in configs.ports.items() if ports.uplink and configs.channels(name)]
+    gateways = [name for name, ports in configs.ports.items() if ports.uplink]
     if gateways and not configs.has_own_links:
         faults = on_each(gateways, lambda name: _GatewayProof(configs, name).fault())
         if errors := [NodeError(name, fault) for name, fault in faults.items() if fault]:
@@ -40,7 +40,7 @@ class _GatewayProof:
         uplink = configs.ports[name].uplink
         assert uplink is not None
         self._gateway, self._uplink = configs.nodes[name], uplink
-        self._radios = [*configs.interfaces[name].values()]
+        self._into_mesh = [*configs.interfaces[name].values(), *configs.ports[name].cables]
         users = [
             paths.up
             for node, paths in configs.static_routes.gateway_paths.items()
@@ -53,7 +53,7 @@ class _GatewayProof:
         self._packet = RoutedPacket(
             configs.address(self._sender.name),
             outside_address(self._gateway.facts.ip_listing),
-            interface_for(configs, paths[0].reversed().hops[0]) if paths else "lo",
+            configs.static_routes.interface(*paths[0].reversed().hops[0]) if paths else "lo",
         )
 
     def fault(self) -> str | None:
@@ -76,7 +76,9 @@ class _GatewayProof:
             return (
                 f"{subject} leaves by {left_by} without NAT. Does a rule of its own exempt it, or `notrack`?"
             )
-        if gateway.state.babel and (left_by in self._radios or gateway.facts.sections["babel dead"].strip()):
+        if gateway.state.babel and (
+            left_by in self._into_mesh or gateway.facts.sections["babel dead"].strip()
+        ):
             return self._not_proved("its traffic takes a detour just now")
         turn = wrong_turn(gateway, self._packet, [uplink.interface])
         if turn or left_by:
