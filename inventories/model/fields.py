@@ -168,6 +168,8 @@ class InventoryFields(InventoryModel):
     """`sae` secures every link with the passphrase in `key_file`. It needs 802.11s."""
     key_file: Annotated[Path | None, OMIT_UNSET] = None
     """A file that holds the passphrase. A relative path starts at the inventory's folder."""
+    allow_passwordless_root: Annotated[bool | None, OMIT_UNSET] = None
+    """Lets every command run an open mesh on nodes whose root has no password."""
     country: field_types.Country | None = None
     """The regulatory domain, such as DE. Plans keep to its rules, and deploys set it on the nodes."""
     outdoor: Annotated[bool | None, OMIT_UNSET] = None

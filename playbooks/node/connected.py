@@ -13,7 +13,7 @@ from playbooks.net import tc
 from playbooks.net.prefixes import has_wired_side
 from playbooks.node.managers import netifd
 from playbooks.node.managers.manager_release import ManagerRelease
-from playbooks.node.managers.network_managers import SharedManagerError, radio_release
+from playbooks.node.managers.network_managers import SharedManagerError, radio_releases
 from playbooks.node.reading import facts as probing
 from playbooks.node.reading.facts import Facts
 from playbooks.node.reading.kernel_log import kernel_messages
@@ -274,8 +274,7 @@ class ConnectedNode:
         needed = list(netifd.firewall_releases(sections, self._inventory.network, listed))
         for radio in listed:
             with suppress(SharedManagerError):  # the preflight check reports it
-                if release := radio_release(sections, radio, {r.interface for r in listed}):
-                    needed.append(release)
+                needed += radio_releases(sections, radio, {r.interface for r in listed})
         self.needed_releases = list(dict.fromkeys(needed))
         state = observe(facts, self.radios)
         # A manager that was restarted has taken its radio again.

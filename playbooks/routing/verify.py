@@ -14,6 +14,8 @@ from playbooks.drivers.peers import Station
 from playbooks.errors import NodeError, NodesError
 from playbooks.net.next_hops import Hop
 from playbooks.node.reading.kernel_log import kernel_messages
+from playbooks.routing.dead_links import cause_in_nodes, path_cause
+from playbooks.routing.verify_nat import verify_gateways
 from playbooks.routing.verify_wired import RouteCheck, route_checks
 from playbooks.shell.parallel import on_each
 from playbooks.shell.sections import ProbeOutput
@@ -47,7 +49,8 @@ def verify_by_ping(configs: NodeConfigs) -> None:
         a, b, channel = link
         if f"link{number}" not in answered:
             broken |= {link, (b, a, channel)}
-            cause = _likely_cause(configs, link, stations.get(link))
+            cause = cause_in_nodes(configs, link, stations)
+            cause = cause or _likely_cause(configs, link, stations.get(link))
             failures.append(NodeError(a, f"{_name(configs, link)} carries no traffic: {cause}"))
         elif (
             configs.key
@@ -57,8 +60,8 @@ def verify_by_ping(configs: NodeConfigs) -> None:
             failures.append(NodeError(a, f"{_name(configs, link)} {_OPEN}"))
     for (flow_index, path_index), path in paths.items():
         if f"path{flow_index}.{path_index}" not in answered and broken.isdisjoint(path.hops):
-            relays = " or ".join(path.nodes[1:-1]) or path.nodes[-1]
-            cause = f"its links work, so a firewall on {relays} probably drops it"
+            ends = configs.static_routes.addressing.of_path(flow_index, path_index, len(configs.plan.flows))
+            cause = path_cause(configs, path, *ends)
             failures.append(
                 NodeError(path.nodes[0], f"path {' → '.join(path.nodes)} carries no traffic: {cause}")
             )
@@ -72,6 +75,7 @@ def verify_by_ping(configs: NodeConfigs) -> None:
     ]
     if failures:
         raise NodesError([*failures, *_kernel_reports(configs, broken)])
+    verify_gateways(configs)
     _warn_of_ignored_rates(configs, stations)
 
 

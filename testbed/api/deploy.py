@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Unpack
 
+from inventories.base.atomic_write import refuse_overwrite
 from inventories.base.errors import InputError, counted
 from inventories.load import load_inventory
 from inventories.model.inventory import Inventory
@@ -25,6 +26,7 @@ from playbooks.operations.run import CommandResult, script_of
 from playbooks.options import DeployOptions
 from testbed.api.lab import reach
 from testbed.api.sample_options import DelayOptions
+from testbed.api.saved_answers import saving_answers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -126,6 +128,7 @@ def deploy(
     enforce: bool = False,
     persist: bool = False,
     heal: bool = False,
+    save: str | Path | None = None,
 ) -> Iterator[Deployment]:
     """Run a plan on the nodes for the length of a `with` block; without a plan, the best one.
 
@@ -137,6 +140,7 @@ def deploy(
     `via` names the one node that can be reached directly; the others are reached through the mesh.
     With `persist`, `Deployment.keep` also stores the plan on the nodes, which then boot into it.
     An open mesh is refused on a node whose root has no password, unless `allow_passwordless_root`.
+    `save` names a file for what the nodes answered, as in `testbed.check`, with the plan and any failure.
 
     Example:
         >>> import testbed
@@ -153,6 +157,7 @@ def deploy(
         revert_after_s=revert_after_s,
         features=tuple(name for name, is_on in switches.items() if is_on),
     )
+    refuse_overwrite(save, inventory, plan)
     inventory = load_inventory(inventory)
     if plan is not None and algorithm is not None:
         raise InputError("--algorithm makes a new plan, so it does not go with --plan.")
@@ -170,10 +175,14 @@ def deploy(
         _tell_who_can_get_in(mesh, options)
         _tell_what_is_left(mesh, dry_run=dry_run)
         if dry_run:
-            yield Deployment(mesh, plan, mesh.preview(plan))
+            with saving_answers(mesh, live, options, plan, save):
+                steps = mesh.preview(plan)
+            yield Deployment(mesh, plan, steps)
         else:
             log.info("Deploying to %s", counted(len(mesh.nodes), "node"))
-            deployment = Deployment(mesh, plan, mesh.apply(plan, verify=verify, fingerprint=fingerprint))
+            with saving_answers(mesh, live, options, plan, save):
+                steps = mesh.apply(plan, verify=verify, fingerprint=fingerprint)
+            deployment = Deployment(mesh, plan, steps)
             with deployment._programs:
                 yield deployment
             if persist and not mesh.is_kept:

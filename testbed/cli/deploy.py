@@ -15,6 +15,7 @@ from testbed.cli.options import (
     LabOption,
     ManagementRadioOption,
     PasswordlessRootOption,
+    SaveAnswersOption,
     ViaOption,
 )
 from testbed.cli.output import print_json, print_table, say
@@ -54,6 +55,7 @@ def deploy(
     accept_new_keys: AcceptNewKeysOption = False,
     via: ViaOption = None,
     lab: LabOption = False,
+    save: SaveAnswersOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Configure the nodes' radios and routes. If any node fails, all go back."""
@@ -73,6 +75,7 @@ def deploy(
         enforce=enforce,
         persist=persist,
         heal=heal,
+        save=save,
     ) as deployment:
         if not dry_run:
             deployment.keep()

@@ -25,6 +25,12 @@ PasswordlessRootOption = Annotated[
     bool,
     typer.Option("--allow-passwordless-root", help="Run an open mesh on nodes whose root has no password."),
 ]
+SaveAnswersOption = Annotated[
+    str | None,
+    typer.Option(
+        "--save", metavar="FILE", help="Save what the nodes answered, without secrets, to report it."
+    ),
+]
 ManagementRadioOption = Annotated[
     bool, typer.Option("--allow-management-radio", help="Use a radio even if it carries the SSH connection.")
 ]

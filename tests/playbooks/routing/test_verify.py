@@ -45,10 +45,7 @@ def test_only_recent_kernel_messages_about_the_radios_are_quoted():
 @pytest.mark.parametrize(
     ("lost", "said"),
     [
-        (
-            "link0",
-            r"^a: link a–b on channel 1 \(wlan0 to wlan0\) carries no traffic: the nodes are probably out",
-        ),
+        ("link0", r"^a: link a–b on channel 1 \(wlan0 to wlan0\) carries no traffic: a sent nothing over it"),
         ("path1.1", "^b: path b → c → d carries no traffic: its links work, so a firewall on c"),
         ("route0", "its default route to [ad] carries no traffic"),
         (None, "^a: its babeld has no link with that of b on channel 1"),
@@ -62,4 +59,20 @@ def test_the_first_thing_that_does_not_work_is_named(lost, said):
     with replaying(answers_of("lab", "idle")) as nodes:
         nodes.replies["@@ answered"] = pings
         with pytest.raises(testbed.TestbedError, match=said), testbed.deploy(*mesh_of("lab"), heal=True):
+            pass
+
+
+@pytest.mark.parametrize(
+    ("route", "said"),
+    [
+        ("10.77.64.3 from 10.77.64.1 dev vpn0 table 52", "n2 routes it through vpn0"),
+        ("RTNETLINK answers: Permission denied", r"the routes of n2 refuse it \(Permission denied\)"),
+        (None, "probably out of each other's range"),
+    ],
+)
+def test_range_is_blamed_only_where_the_kernel_hands_the_packets_to_the_radio(route, said):
+    answers = answers_of("hwsim", "idle")
+    with replaying(answers) as nodes:
+        nodes.replies["ip route get"] = f"@@ route\n{route or ''}"
+        with pytest.raises(testbed.TestbedError, match=said), testbed.deploy(*mesh_of("hwsim")):
             pass
