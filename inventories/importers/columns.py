@@ -36,6 +36,9 @@ _NAMES: Mapping[Kind, Mapping[str, str]] = {
         "radios": "radios numradios radiocount nics",
         "ssh": "ssh",
         "bands": "bands band",
+        "channel": "channeltoday channels channel kanal",
+        "channel_24": "channel24 channel24ghz chan2",
+        "channel_5": "channel5 channel5ghz chan5",
         "clients": "clients clientcount numclients",
     },
     "link": {

@@ -12,11 +12,14 @@ from inventories.importers import cluster
 from inventories.importers.bands import band_settings, radios_on_bands
 from inventories.importers.entries import ParsedGraph
 from inventories.importers.formats import read_graphs
+from inventories.importers.graphs.cables import warn_of_tunnels
 from inventories.importers.graphs.links import ImportedLinks, read_links
 from inventories.importers.graphs.nodes import ImportedNodes, collect_nodes
 from inventories.importers.result import Dropped, Imported, some, summarise
+from inventories.importers.today import given_channels, with_channels_from_map
 from inventories.model.field_types import printable_name
 from inventories.model.inventory import Inventory
+from inventories.model.phy import RADAR_CHANNELS
 from inventories.model.topology import topology
 
 log = logging.getLogger("testbed.import")
@@ -48,6 +51,9 @@ class TopologyOptions:
     channels: Sequence[int | str] = ()
     country: str | None = None
     outdoor: bool = False
+    radar: bool = False
+    today: Sequence[int | str] = ()
+    """The channels of the nodes for which the files give none."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.min_quality <= 1:
@@ -84,10 +90,14 @@ def read_topology(paths: Sequence[Path], options: TopologyOptions) -> Imported:
         if gateways := {_node_named(name, "--gateway", nodes, inventory) for name in options.gateways}:
             marked = {n: kept[n] | ({"gateway": True} if n in gateways else {}) for n in inventory.nodes}
             inventory = inventory.replace(nodes=marked, channels=inventory.channels)
+        inventory = with_channels_from_map(inventory, nodes.channels, given_channels(options.today))
     except ValidationIssuesError as error:
         raise error.in_file(origin) from None
     _warn_of_poor_links(inventory, options)
+    warn_of_tunnels(inventory, links.cables.values())
     _advise_on_gateways(nodes, inventory)
+    if options.radar and RADAR_CHANNELS.isdisjoint(inventory.channels):
+        log.warning("--radar: no radar channel is listed. Name them, as in --channels 1,5,9,13,100,108,116.")
     if len(options.bands) > 1:
         log.warning(
             "Taking each link to work on every band that both ends have. `testbed survey` measures it."
@@ -106,6 +116,7 @@ def _radio_settings(options: TopologyOptions) -> dict[str, Any]:
         "channels": options.channels or None,
         "country": options.country,
         "outdoor": options.outdoor or None,
+        "radar": options.radar or None,
     }
 
 
@@ -155,12 +166,15 @@ def _kept_nodes(
     nodes: ImportedNodes, links: ImportedLinks, options: TopologyOptions, dropped: list[Dropped]
 ) -> dict[str, Any]:
     linked = {name for pair in links.usable or links.signals.readings for name in pair}
+    cabled = {name for pair in links.cables for name in pair}
     kept = {}
     for name, settings in nodes.settings.items():
         if name in nodes.offline:
             dropped.append(Dropped("node", name, "offline"))
-        elif linked and name not in linked:
+        elif linked and name not in linked and name not in cabled:
             dropped.append(Dropped("node", name, "no usable wireless link"))
+        elif linked and name not in linked and not (nodes.bands.get(name) or "radios" in settings):
+            kept[name] = settings | {"radios": 0}  # it may be a server, and no radio of it has a link
         elif options.range_m is not None and "position" not in settings:
             dropped.append(Dropped("node", name, "no position, which --range needs"))
         elif options.bands:
@@ -208,13 +222,19 @@ def _inventory(
         for (source, target), reading in links.signals.readings.items()
         if source in nodes and target in nodes
     ]
+    cables = [
+        {"ends": cable.ends, "mbps": cable.capacity_mbps}
+        for cable in links.cables.values()
+        if set(cable.ends) <= nodes.keys()
+    ]
     range_m = options.range_m
     inventory = Inventory.model_validate(
         {
             **general,
             "range_m": None if range_m is None else {"communication": range_m, "interference": 2 * range_m},
             "nodes": nodes,
-            "links": [link.ends for link in usable] or None,
+            "links": [link.ends for link in usable] or ([] if links.usable else None),
+            "cables": cables,
             "link_quality": qualities,
             "noise_dbm": links.signals.noise_dbm or options.noise_dbm,
             "signals": signals or None,
@@ -223,7 +243,7 @@ def _inventory(
     if signals or not (faint := [(a, b) for a, b in links.faint if a in nodes and b in nodes]):
         return inventory
     # A link too weak to use still interferes. `hears` replaces the usual rule, so it repeats that too.
-    usual = topology(inventory)
+    usual = topology(inventory.model_copy(update={"cables": ()}))
     unheard = [(a, b) for a, b in faint if b not in usual.heard[a]]
     heard = [(a, b) for a in nodes for b in sorted(usual.heard[a] - usual.linked[a]) if a < b]
     return inventory.replace(hears=heard + unheard) if unheard else inventory

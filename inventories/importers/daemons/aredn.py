@@ -41,6 +41,8 @@ def read_sysinfo(reports: Sequence[tuple[str, dict[str, Any]]]) -> ParsedGraph:
             "longitude": as_text(report.get("lon")),
             "gateway": as_text(folded(report.get("nodedetails")).get("meshgateway")),
         }
+        if channel := as_text(folded(report.get("meshrf")).get("channel")):
+            texts["channel"] = channel
         addresses = [as_text(folded(interface).get("ip")) for interface in as_list(report.get("interfaces"))]
         graph.nodes.append(entry_with(f"{origin}: {name[:60]}", texts, addresses))
     by_address = {address: node.text("id") for node in graph.nodes for address in node.aliases}

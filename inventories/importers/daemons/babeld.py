@@ -15,7 +15,8 @@ from inventories.importers.result import Dropped
 
 _MARK = re.compile(r"^ *(BABEL \d\.\d\s*$|My id [\da-f:]{23} |add neighbour \w+ address )", re.MULTILINE)
 _WIRELESS = re.compile(r"wl|wifi|ath|radio|adhoc|ibss|phy\d|mesh\d")
-_WIRED = re.compile(r"eth|en[ops]|lan|wan|wg|tun|tap|gre|vpn|vx|l2tp|mesh-vpn")
+_WIRED = re.compile(r"eth|en[ops]|lan")
+_TUNNEL = re.compile(r"wan|wg|tun|tap|gre|vpn|vx|l2tp|mesh-vpn")
 
 _Fields = dict[str, str]
 
@@ -111,6 +112,8 @@ def _link(router: str, neighbour: str, row: _Fields) -> Entry:
     is_measured = min(costs) >= BABEL_PERFECT_COST
     if _WIRELESS.match(interface):
         texts["type"] = "wireless"
+    elif _TUNNEL.match(interface):
+        texts["type"] = "tunnel"
     elif _WIRED.match(interface) or not is_measured:
         texts["type"] = "wired"
     for role, cost in zip(("quality", "reverse_quality"), costs, strict=True):

@@ -17,9 +17,9 @@ log = logging.getLogger("testbed.import")
 Pair = tuple[str, str]
 
 _WIRELESS = re.compile(r"wifi|wireless|wlan|radio|80211|ghz|ad?hoc|ibss|^(rf|mesh|wds|apclient|air|funk)$")
-_WIRED = re.compile(
-    r"vpn|tunnel|ether|cable|kabel|wired|fib(re|er)|optic|fastd|l2tp|wireguard|vxlan|virtual|copper|dsl"
-    r"|^(other|lan|wan|vlan|gre|gretap|tun|dtd|xlink|supernode|wire|eth\d*)$"
+_TUNNEL = re.compile(r"vpn|tunnel|fastd|l2tp|wireguard|vxlan|virtual|dsl|^(wan|gre|gretap|tun|supernode)$")
+_CABLE = re.compile(
+    r"ether|cable|kabel|wired|fib(re|er)|optic|copper|^(other|lan|vlan|dtd|xlink|wire|eth\d*)$"
 )
 _GEPHI_TYPES = ("directed", "undirected", "mixed", "mutual")
 _SHARES = ("quality", "reverse_quality", "tq", "reverse_tq", "loss")
@@ -40,9 +40,10 @@ class LinkEntry(NamedTuple):
     is_whole: bool = False
     """It joins both ends' reports, so another entry for the pair is a link between other radios."""
     is_down: bool = False
+    is_cable: bool = False
 
 
-def wireless_entries(
+def link_entries(
     graph: ParsedGraph, names: Mapping[str, str], offline: set[str], dropped: list[Dropped]
 ) -> Iterator[LinkEntry]:
     entries = graph.links or []
@@ -52,9 +53,10 @@ def wireless_entries(
     for entry in entries:
         ids = [entry.required(end) if graph.is_typed else entry.text(end) for end in ("from", "to")]
         source, target = (names.get(id_, id_) for id_ in ids)
-        link = LinkEntry((source, target), entry, (source, target))
         is_wireless, medium = _medium(entry)
-        if is_wireless is False:
+        is_cable = is_wireless is False and not _TUNNEL.search(squeezed(medium))
+        link = LinkEntry((source, target), entry, (source, target), is_cable=is_cable)
+        if is_wireless is False and not is_cable:
             reason = f"not wireless, of type {medium}"
         elif not all(id_ in names for id_ in ids):
             reason = "an end is not among the file's nodes"
@@ -126,12 +128,12 @@ def _medium(entry: Entry) -> tuple[bool | None, str]:
     if entry.truth("vpn"):
         return False, "vpn"
     if (is_wireless := entry.truth("wireless")) is not None:
-        return is_wireless, "wired"
+        return is_wireless, kind if _TUNNEL.search(kind) and not is_wireless else "wired"
     if _WIRELESS.search(kind) and "vpn" not in kind:
         return True, ""
     if kind in _GEPHI_TYPES:
         return None, ""
-    return False if _WIRED.search(kind) else None, entry.text("type").lower()[:40]
+    return False if _TUNNEL.search(kind) or _CABLE.search(kind) else None, entry.text("type").lower()[:40]
 
 
 def _full_scale(entries: list[Entry], role: str) -> float:

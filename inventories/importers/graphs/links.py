@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 
 from inventories.base.errors import InputError, counted
 from inventories.importers.entries import Entry, ParsedGraph, warn_of_unread
-from inventories.importers.graphs.link_entries import LinkEntry, Pair, wireless_entries
+from inventories.importers.graphs.cables import usable_cables
+from inventories.importers.graphs.link_entries import LinkEntry, Pair, link_entries
 from inventories.importers.graphs.nodes import ImportedNodes
 from inventories.importers.graphs.signals import (
     SIGNAL_ROLES,
@@ -27,6 +28,7 @@ class ImportedLinks:
     usable: dict[Pair, LinkEntry] = field(default_factory=dict)
     faint: list[Pair] = field(default_factory=list)
     """Pairs that carry no traffic, but hear each other."""
+    cables: dict[Pair, LinkEntry] = field(default_factory=dict)
     signals: ImportedSignals = field(default_factory=ImportedSignals)
     """If there are signals and no usable links, the links follow from the signals."""
 
@@ -38,7 +40,8 @@ def read_links(
     noise_dbm: float | None,
     dropped: list[Dropped],
 ) -> ImportedLinks:
-    entries = list(wireless_entries(graph, nodes.names, nodes.offline, dropped))
+    every = list(link_entries(graph, nodes.names, nodes.offline, dropped))
+    entries = [entry for entry in every if not entry.is_cable]
     signals = read_signals(graph, entries, noise_dbm)
     if signals.readings and not min_quality and not lists_links(graph):
         links = ImportedLinks(signals=signals)
@@ -46,6 +49,7 @@ def read_links(
         links = _usable_links(graph, entries, min_quality, dropped)
         if signals.readings:
             _add_signals(links, signals, is_asked_for(graph.links or []), dropped)
+    links.cables = usable_cables((e for e in every if e.is_cable and not e.is_down), min_quality, dropped)
     for entry in graph.links or []:
         if re.search("vpn|tunnel|fastd|l2tp|wireguard", entry.text("type"), re.I) or entry.truth("vpn"):
             nodes.with_uplink |= {nodes.names.get(entry.text(end), "") for end in ("from", "to")}

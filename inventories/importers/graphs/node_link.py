@@ -29,6 +29,7 @@ _INNER = (
     "geometry",
     "nodeinfo",
     "flags",
+    "wireless",
     "statistics",
 )
 _TUNNELS = ("openvpn", "wireguard", "zerotier")

@@ -20,6 +20,7 @@ from inventories.importers.entries import (
     warn_of_unread,
 )
 from inventories.importers.result import Dropped, some
+from inventories.importers.today import CHANNEL_ROLES
 
 log = logging.getLogger("testbed.import")
 
@@ -35,6 +36,8 @@ class ImportedNodes:
     """The latitude and longitude of the position [0, 0], if positions were given in degrees."""
     bands: dict[str, str] = field(default_factory=dict)
     """What the file says of a node's bands."""
+    channels: dict[str, str] = field(default_factory=dict)
+    """What it says of the channels that a node is on."""
     with_uplink: set[str] = field(default_factory=set)
     """The nodes that seem to have a way out of the mesh, although they are not marked as gateways."""
 
@@ -63,6 +66,9 @@ def collect_nodes(graphs: Sequence[ParsedGraph], use_names: bool | None, has_ban
             "client_count": int(float(entry.text("clients") or 0)),
         }
         nodes.bands[name] = entry.text("bands")
+        nodes.channels[name] = " ".join(
+            text for text in map(entry.text, CHANNEL_ROLES) if text not in ("", "0")
+        )
         if entry.may_have_uplink:
             nodes.with_uplink.add(name)
         nodes.settings[name] = {key: value for key, value in settings.items() if value}

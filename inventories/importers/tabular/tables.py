@@ -21,6 +21,7 @@ _NEEDED: Mapping[Kind, list[set[str]]] = {
         for rest in (
             ("x", "y"),
             ("latitude", "longitude"),
+            ("channel",),
             ("ssh",),
             ("radios",),
             ("gateway",),

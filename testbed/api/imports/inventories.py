@@ -31,6 +31,8 @@ def import_topology(
     channels: Sequence[int | str] = (),
     country: str | None = None,
     outdoor: bool = False,
+    radar: bool = False,
+    today: Sequence[int | str] = (),
 ) -> Imported:
     r"""Read a file of links, files of nodes, or both.
 
@@ -45,7 +47,8 @@ def import_topology(
 
     `around` keeps the nodes that reach this one, in at most `hops` hops. `gateways` marks further nodes as
     gateways. `bands`, such as {"2.4GHz": "802.11n", "5GHz": "802.11ac"}, gives each node a radio on each.
-    `channels`, `country` and `outdoor` become the inventory's keys.
+    `channels`, `country`, `outdoor` and `radar` become the inventory's keys. `today` holds the channels that
+    nodes are on now, where the files do not say.
 
     >>> import pathlib, testbed
     >>> _ = pathlib.Path("links.csv").write_text("from,to,quality\nhall,mast,0.9\nmast,shed,0.2")
@@ -70,6 +73,8 @@ def import_topology(
         channels=tuple(channels),
         country=country,
         outdoor=outdoor,
+        radar=radar,
+        today=tuple(today),
     )
     return read_topology([Path(file) for file in files], options)
 

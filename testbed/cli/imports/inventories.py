@@ -95,6 +95,10 @@ def import_topology(
         str | None, typer.Option(metavar="CODE", help="The country whose rules plans keep to, such as DE.")
     ] = None,
     outdoor: Annotated[bool, typer.Option("--outdoor", help="The nodes stand outdoors.")] = False,
+    radar: Annotated[bool, typer.Option("--radar", help="Plans may use radar channels.")] = False,
+    today: Annotated[
+        str, typer.Option(metavar="N,...", help="The nodes' channels now, where the files do not say: 1,44.")
+    ] = "",
     as_json: JsonOption = False,
 ) -> None:
     """Make an inventory from a map, a routing daemon, GraphML or CSV."""
@@ -119,6 +123,8 @@ def import_topology(
         channels=channels.replace(",", " ").split(),
         country=country,
         outdoor=outdoor,
+        radar=radar,
+        today=[today] if today else (),
     )
     _deliver(imported, files, output, as_json)
 
@@ -187,9 +193,11 @@ def _deliver(imported: "Imported", sources: list[Path], output: Path | None, as_
     inventory = imported.inventory
     dropped = [f"Dropped {line}" for line in summarise(imported.dropped)]
     comment = "\n".join([f"Imported from {', '.join(source.name for source in sources)}.", *dropped])
+    radios_only = inventory.model_copy(update={"cables": ()})
     counts = {
         "nodes": len(inventory.nodes),
-        "links": len(topology(inventory).links) if has_topology(inventory) else 0,
+        "links": len(topology(radios_only).links) if has_topology(inventory) else 0,
+        **({"cables": len(inventory.cables)} if inventory.cables else {}),
         "flows": len(inventory.flows),
     } | ({"signals": len(inventory.signals)} if inventory.signals else {})
     if output:

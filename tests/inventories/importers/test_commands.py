@@ -65,6 +65,9 @@ def test_real_networks_import_and_plan(cli, tmp_path, shared, files, options, no
     paths = [shared / "field/topologies" / name for name in files]
     cli("import", "topology", *paths, *options.split(), "-o", "mesh.yaml")
     inventory = testbed.load_inventory(tmp_path / "mesh.yaml")
+    # The outside checker knows no cables.
+    with_radios = {name: node for name, node in inventory.nodes.items() if node.radios}
+    inventory = inventory.replace(cables=(), nodes=with_radios)
     mesh = topology(inventory)
     assert (len(inventory.nodes), len(mesh.links)) == (nodes, links)
     island = mesh.islands()[0]

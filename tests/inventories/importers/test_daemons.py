@@ -58,7 +58,7 @@ def test_olsrd(read_topology, content):
     imported = read_topology(content)
     assert deliveries(imported) == {"192.0.2.1>192.0.2.2": 0.7, "192.0.2.2>192.0.2.1": 0.9}
     assert list(imported.inventory.gateways) == ["192.0.2.2"]
-    assert reasons(imported)["192.0.2.2 – 192.0.2.3"] == "not wireless, of type ethernet"
+    assert [set(cable.ends) for cable in imported.inventory.cables] == [{"192.0.2.2", "192.0.2.3"}]
     assert reasons(imported)["192.0.2.2 – 192.0.2.4"] == "nothing arrives"
 
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import testbed
-from tests.support.imported import INPUTS, deliveries, links, reasons
+from tests.support.imported import INPUTS, deliveries, links
 
 
 @pytest.mark.parametrize(
@@ -46,7 +46,7 @@ DUMPS = [(INPUTS / f"babeld-dump-{name}.txt").read_text() for name in "abc"]
 def test_babelds_dumps_join_into_a_mesh(read_topology, files):
     imported = read_topology(*files)
     assert (links(imported), imported.inventory.gateways) == ({"a-b", "b-c"}, ("c",))
-    assert "wired" in reasons(imported)["a – c"]
+    assert [set(cable.ends) for cable in imported.inventory.cables] == [{"a", "c"}]
 
 
 def test_one_dump_names_neighbours_by_their_routes(read_topology, caplog):

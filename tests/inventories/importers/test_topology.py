@@ -148,12 +148,13 @@ def test_netjson_addresses_properties_and_collections(read):
     graph["nodes"][2]["local_addresses"] = ["x"]
     graph["links"][0]["properties"] = {"link_quality": 0.9, "neighbor_link_quality": 0.6}
     graph["links"][1]["properties"] = {"status": "down"}
-    graph["links"][2]["properties"] = {"type": "fiber"}
+    graph["links"][2]["properties"] = {"type": "wireguard"}
     imported = read({"type": "NetworkCollection", "collection": [graph]}, use_names=True)
     assert links(imported) == {"Roof-b", "Roof-c"}
+    assert [cable.ends for cable in imported.inventory.cables] == [("b", "d")]
     assert deliveries(imported) == {"Roof>b": 0.6, "b>Roof": 0.9}
     assert imported.inventory.nodes["b"].position == (0, 111.2)
-    assert len(imported.dropped) == 5
+    assert len(imported.dropped) == 3
 
 
 def test_meshviewer(read):
