@@ -78,6 +78,31 @@ class PlannedFlow(PlanPart):
         return {key: value for key, value in fields.items() if value is not None}
 
 
+class ChannelsToday(PlanPart):
+    """The channels that the radios are on before a plan, and what the plan gains over them."""
+
+    radios: dict[str, dict[str, int | None]]
+    changed: dict[str, tuple[str, ...]] = {}
+    """For each node that must change, the radios that leave today's channel."""
+    assumed: tuple[str, ...] = ()
+    """The nodes whose channels are not known. They count as being on the commonest ones."""
+    goodput_mbps: Mbps | None = None
+    """An estimate under a routing daemon, at max-min fair rates. None without traffic."""
+    planned_mbps: Mbps | None = None
+    """What the plan carries at such rates."""
+    gain: Mbps | None = None
+    """The one over the other."""
+
+
+class NextGateway(PlanPart):
+    """A node at which one more uplink would help, by an estimate under a routing daemon."""
+
+    node: str
+    goodput_mbps: Mbps
+    gain: Mbps
+    """The factor over the same estimate without it."""
+
+
 class Plan(PlanPart):
     """Each radio's channel, and each flow's paths and rates.
 
@@ -123,6 +148,10 @@ class Plan(PlanPart):
     """What limits the result, and what its guarantees cost, in sentences."""
     positions: dict[str, tuple[float, float]] = {}
     """Where the nodes stand, in metres, for drawing."""
+    today: ChannelsToday | None = Field(None, exclude_if=lambda today: today is None)
+    """Where the inventory gives today's channels."""
+    next_gateways: tuple[NextGateway, ...] = Field((), exclude_if=lambda places: not places)
+    """The best first. Only a plan with `today`, or of channels only, looks for them."""
 
     @property
     def gap(self) -> float | None:
@@ -166,6 +195,8 @@ class Plan(PlanPart):
             "critical_nodes": None if self.critical_nodes is None else list(self.critical_nodes),
             "notes": list(self.notes) or None,
             "positions": {node: list(place) for node, place in self.positions.items()} or None,
+            "today": self.today and self.today.model_dump(mode="json", exclude_none=True),
+            "next_gateways": [place.model_dump() for place in self.next_gateways] or None,
             "gap": None if self.gap is None else round(self.gap, 6),
         }
         return {key: value for key, value in fields.items() if value is not None}
@@ -189,6 +220,14 @@ class Plan(PlanPart):
         from planner.export.svg import plan_svg  # loads SciPy
 
         return plan_svg(self, inventory)
+
+    def uci(self, inventory: Inventory) -> dict[str, str]:
+        """Return, for each node, a script of UCI commands with which its owner sets the planned channels."""
+        from planner.export.uci import uci_scripts
+
+        if self.routing != "daemon":
+            log.warning("These channels need the plan's routes, which no script sets. Use --channels-only.")
+        return uci_scripts(self, inventory)
 
     def _repr_svg_(self) -> str:
         return self.svg()

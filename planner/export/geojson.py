@@ -30,7 +30,7 @@ def feature_collection(plan: PlanView, inventory: Inventory) -> dict[str, Any]:
             counted(len(unplaced), "node"),
             unplaced[0],
         )
-    features = []
+    features, gains = [], {place.node: place.gain for place in plan.next_gateways}
     for name, node in inventory.nodes.items():
         radios = dict(plan.radios.get(name, {}))
         properties = {
@@ -40,6 +40,11 @@ def feature_collection(plan: PlanView, inventory: Inventory) -> dict[str, Any]:
             "radios": radios,
             "channels": sorted(filter(None, radios.values())),
         }
+        if plan.today:
+            properties["radios_today"] = dict(plan.today.radios.get(name, {}))
+            properties["changed_radios"] = list(plan.today.changed.get(name, ()))
+        if name in gains:
+            properties["gain_as_gateway"] = gains[name]
         features.append(_feature("Point", places.get(name), properties) | {"id": name})
     loads = plan.link_loads_mbps()
     styles = channel_styles(channel for on_link in loads.values() for channel in on_link)
@@ -57,7 +62,11 @@ def feature_collection(plan: PlanView, inventory: Inventory) -> dict[str, Any]:
         }
         line = [places[a], places[b]] if a in places and b in places else None
         features.append(_feature("LineString", line, properties))
-    return {"type": "FeatureCollection", "features": features}
+    collection: dict[str, Any] = {"type": "FeatureCollection", "features": features}
+    if today := plan.today:
+        figures = {"goodput_mbps": today.goodput_mbps, "planned_mbps": today.planned_mbps, "gain": today.gain}
+        collection["today"] = figures
+    return collection
 
 
 def longitudes_and_latitudes(inventory: Inventory) -> dict[str, list[float]]:

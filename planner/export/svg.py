@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from html import escape
 from itertools import cycle, product
@@ -19,6 +20,7 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 _DASHES = ((), (9, 4), (2, 4), (9, 4, 2, 4))
 _CABLE_COLOUR = "#8c8c8c"
 _MARGIN = 44
+_LABEL_ROOM = 20
 _LEGEND_ENTRY = 132
 _NODE_SPACING = 64
 _NAME_CHARACTERS = 18
@@ -62,11 +64,14 @@ def plan_svg(plan: PlanView, inventory: Inventory | None = None) -> str:
         shapes.append(_line((x, y), (x + 30, y), f'{styles[channel]} stroke-width="4"'))
         shapes.append(f'<text x="{x + 36:.0f}" y="{y + 4:.0f}">{labels[channel]}</text>')
     height += 20 * math.ceil(len(styles) / per_row) + 6
-    title = f"{_text(plan.algorithm)} plan, {plan.goodput_mbps:.2f} Mbit/s predicted"
+    verb = "estimated" if plan.routing == "daemon" else "predicted"
+    title = f"{_text(plan.algorithm)} plan, {plan.goodput_mbps:.2f} Mbit/s {verb}"
     caption = f"{title}. Black nodes send or receive."
     for line in (
         caption,
         *(["Squares are gateways."] if plan.default_paths else []),
+        *(["At the ring, one more gateway would help most."] if plan.next_gateways else []),
+        *(["The routing daemon may also take the faint links."] if plan.routing == "daemon" else []),
         *filter(None, [layout.remark]),
     ):
         shapes.append(f'<text x="{_MARGIN / 2:.0f}" y="{height:.0f}" fill="#555">{line}</text>')
@@ -97,6 +102,7 @@ def _busy_links(
 ) -> list[str]:
     max_mbps = max((mbps for on_link in loads.values() for mbps in on_link.values()), default=0) or 1
     lines, labels = [], []
+    taken: dict[tuple[int, int], list[Point]] = defaultdict(list)
     for (a, b), on_link in loads.items():
         (ax, ay), (bx, by) = points[a], points[b]
         length = math.dist(points[a], points[b]) or 1
@@ -109,13 +115,30 @@ def _busy_links(
             if channel == CABLE:
                 continue
             along = (index + 1) / (len(on_link) + 1)
-            x, y = ax + dx + (bx - ax) * along, ay + dy + (by - ay) * along
+            shares = [along + shift for shift in (0, -0.2, 0.2) if 0.2 < along + shift < 0.8] or [along]
+            x, y = _free_spot([(ax + dx + (bx - ax) * s, ay + dy + (by - ay) * s) for s in shares], taken)
             half = 2 + 3 * len(str(channel))
             labels.append(
                 f'<rect x="{x - half:.1f}" y="{y - 6:.1f}" width="{2 * half}" height="12" fill="#fff"/>'
                 f'<text x="{x:.1f}" y="{y + 3.5:.1f}" font-size="10" text-anchor="middle">{channel}</text>'
             )
     return lines + labels
+
+
+def _free_spot(spots: list[Point], taken: dict[tuple[int, int], list[Point]]) -> Point:
+    """Take the first spot that covers no other label, as on links that cross. `taken` is by square."""
+
+    def square(spot: Point) -> tuple[int, int]:
+        return int(spot[0] // _LABEL_ROOM), int(spot[1] // _LABEL_ROOM)
+
+    def is_free(spot: Point) -> bool:
+        around = product(*((n - 1, n, n + 1) for n in square(spot)))
+        near = (other for column, row in around for other in taken[column, row])
+        return all(math.dist(spot, other) >= _LABEL_ROOM for other in near)
+
+    spot = next(filter(is_free, spots), spots[0])
+    taken[square(spot)].append(spot)
+    return spot
 
 
 def _node(plan: PlanView, node: str, point: Point, name: NameLabel, is_end: bool) -> str:
@@ -129,6 +152,8 @@ def _node(plan: PlanView, node: str, point: Point, name: NameLabel, is_end: bool
         mark = f'<rect x="{x - 7:.1f}" y="{y - 7:.1f}" width="14" height="14" {paint}/>'
     else:
         mark = f'<circle cx="{x:.1f}" cy="{y:.1f}" r="6" {paint}/>'
+    if plan.next_gateways and plan.next_gateways[0].node == node:
+        mark += f'<circle cx="{x:.1f}" cy="{y:.1f}" r="9" fill="none" stroke="#000"/>'
     state = "failed" if node in plan.failed else radios or "no radio in use"
     if gateway:
         state += "; a gateway" if gateway == node else f"; to the internet through {gateway}"

@@ -48,7 +48,7 @@ def switch_to_backups(inventory: Inventory, plan: Plan, failed: Collection[str])
         if rated[flow].paths:
             ways_out[network.names[node]] = following[network.names[node]]
     changed = {"flows": rated, "goodput_mbps": total_mbps(rated), "default_paths": ways_out}
-    outdated = {"bound_mbps": None, "notes": (), "critical_nodes": None}
+    outdated = {"bound_mbps": None, "notes": (), "critical_nodes": None, "today": None, "next_gateways": ()}
     return plan.model_copy(update={**changed, **outdated, "failed": network.failed})
 
 

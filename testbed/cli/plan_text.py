@@ -9,6 +9,7 @@ from inventories.base.errors import counted
 from inventories.model.inventory import Inventory
 from planner.plan import Plan, PlannedFlow, PlannedPath
 from testbed.cli.output import print_table, printable, say
+from testbed.cli.plan_outlook import channel_table, outlook_sentences
 
 COLUMNS = 100
 _MAX_FLOWS = 30
@@ -39,17 +40,20 @@ def print_plan(inventory: Inventory, plan: Plan, *, details: bool = False) -> No
         if rest := flows[_MAX_FLOWS:]:
             demand_mbps, mbps = sum(mbps for _, mbps in rest), sum(flow.mbps for flow, _ in rest)
             rows.append((counted(len(rest), "more flow"), "", f"{demand_mbps:.2f}", f"{mbps:.2f}"))
-    if flows:
+    # A routing daemon chooses its own paths, so there the channels are the answer.
+    has_paths = bool(flows) and (details or plan.routing != "daemon")
+    if has_paths:
         print_table(_HEADINGS, [*rows, total], text_columns=2, totals=1)
-    else:
-        shortened = not details and len(plan.radios) > _MAX_FLOWS
-        print_table(
-            ("Node", "Channels"), _channel_rows(plan)[: _MAX_FLOWS if shortened else None], text_columns=2
-        )
-    say()
+        say()
+    if details or plan.today or not has_paths:
+        headings, nodes = channel_table(plan)
+        print_table(headings, nodes[: None if details else _MAX_FLOWS], text_columns=len(headings))
+        say()
+        shortened |= not details and (len(nodes) > _MAX_FLOWS or (bool(flows) and not has_paths))
 
     sentences = [
         _headline(plan),
+        *outlook_sentences(plan),
         *_routing(plan),
         *_gateways(plan, None),
         *plan.notes,
@@ -60,6 +64,7 @@ def print_plan(inventory: Inventory, plan: Plan, *, details: bool = False) -> No
         return
     brief = [
         _headline(plan),
+        *outlook_sentences(plan),
         *_routing(plan),
         *_gateways(plan, _MAX_LISTED),
         *plan.notes,
@@ -71,13 +76,6 @@ def print_plan(inventory: Inventory, plan: Plan, *, details: bool = False) -> No
         say("\n".join(lines if len(lines) <= _MAX_NOTE_LINES else [*lines[: _MAX_NOTE_LINES - 1], "  …"]))
     if shortened or brief != sentences:
         say("This is a summary. Add --details for every path and name.")
-
-
-def _channel_rows(plan: Plan) -> list[tuple[str, str]]:
-    return [
-        (node, ", ".join(f"{radio} {channel or 'off'}" for radio, channel in radios.items()))
-        for node, radios in plan.radios.items()
-    ]
 
 
 def _routing(plan: Plan) -> list[str]:
