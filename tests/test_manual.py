@@ -34,10 +34,13 @@ def runnable(page):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", [case for page in PAGES for case in runnable(page)])
-def test_the_code_on_a_page_runs(page, tmp_path):
+def test_the_code_on_a_page_runs(page, tmp_path, request):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     if page.stem == "architecture":  # its examples import the project's own modules
         environment["PYTHONPATH"] = str(ROOT)
+    if '"$MAP"' in page.read_text():
+        maps = request.getfixturevalue("shared") / "field/topologies"
+        environment["MAP"] = str(maps / "meshviewer_freifunk_leipzig.json")
     options = {"cwd": tmp_path, "env": environment, "stdin": subprocess.DEVNULL, "capture_output": True}
     try:
         for kind, text in blocks(page):

@@ -96,6 +96,11 @@ def plan(
     from planner.failures.worst_failures import after_worst_failures
     from planner.pipeline import make_plan
 
-    return (
+    made = (
         after_worst_failures(loaded, options, fail_worst) if fail_worst else make_plan(loaded, options, old)
     )
+    if channels_only or any(radio.channel_today for node in loaded.nodes.values() for radio in node.radios):
+        from planner.outlook.attach import with_outlook
+
+        made = with_outlook(loaded, made)
+    return made

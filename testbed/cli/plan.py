@@ -106,6 +106,9 @@ def plan(
         Path | None, typer.Option(metavar="FILE", help="Write a NetJSON NetworkGraph.")
     ] = None,
     geojson: Annotated[Path | None, typer.Option(metavar="FILE", help="Write GeoJSON, for maps.")] = None,
+    uci: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Write each node's channels as UCI commands.")
+    ] = None,
     details: Annotated[
         bool, typer.Option("--details", help="Print every path and name, however wide or long that is.")
     ] = False,
@@ -115,12 +118,15 @@ def plan(
     from inventories.base.atomic_write import refuse_overwrite, save_text
     from inventories.load import load_inventory
     from testbed.cli.plan_text import print_plan
+    from testbed.cli.uci_folder import require_uci_folder, save_uci_scripts
 
     files = [file for file in (output, svg, netjson, geojson) if file]
     for index, file in enumerate(files):
         refuse_overwrite(file, Path(inventory), *files[:index])
         if previous and file is not output:  # a new plan may replace the old one, as in a periodic loop
             refuse_overwrite(file, previous)
+    if uci:
+        require_uci_folder(uci)
     loaded = load_inventory(inventory)
     if geojson:
         from planner.export.geojson import longitudes_and_latitudes
@@ -159,6 +165,9 @@ def plan(
         save_text(netjson, json.dumps(made.netjson(), indent=2) + "\n")
     if geojson:
         save_text(geojson, json.dumps(made.geojson(loaded), indent=2) + "\n")
+    if uci:
+        save_uci_scripts(uci, made.uci(loaded))
+        files.append(uci)
     if as_json:
         print_json(made.document())
     else:

@@ -8,7 +8,8 @@ INPUTS = Path(__file__).parents[1] / "data/inputs"
 
 
 def links(imported):
-    return {"-".join(sorted(link)) for link in topology(imported.inventory).links}
+    radios_only = imported.inventory.model_copy(update={"cables": ()})
+    return {"-".join(sorted(link)) for link in topology(radios_only).links}
 
 
 def deliveries(imported):
