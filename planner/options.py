@@ -27,6 +27,8 @@ class PlanOptions(AlgorithmOptions):
     without: tuple[str, ...] = ()
     channels_only: bool = False
     keep_band: str | None = None
+    advises: bool = True
+    """Whether the notes say what limits the plan. Finding that out can take longer than the plan itself."""
 
     @property
     def recorded_parameters(self) -> dict[str, Any]:

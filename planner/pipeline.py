@@ -57,7 +57,7 @@ def _plan(request: PlanRequest) -> Plan:
     clock = Stopwatch()
     draft = best_draft(request, clock)
     solution = _on_final_channels(request, draft)
-    limits = what_limits(request, draft, solution, clock())
+    limits = what_limits(request, draft, solution, clock()) if request.options.advises else []
     plan = _finished(request, draft, solution)
     told = (*limits, *_remarks(request.inventory, draft, solution), *_costs(draft), *plan.notes)
     return plan.model_copy(update={"notes": told})

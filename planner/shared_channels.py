@@ -10,7 +10,7 @@ from planner.pipeline import make_plan
 from planner.plan import Plan
 from planner.variants.narrowing import width_variants
 
-_OPTIONS = PlanOptions(algorithm="identical", single_path=True)
+_OPTIONS = PlanOptions(algorithm="identical", single_path=True, advises=False)
 _MAX_LISTED, _MAX_TRIED = 2000, 6
 
 

@@ -122,7 +122,7 @@ def compare(
     if resume is None and context.settings.protocol == "udp":
         has_given_plans = bool(plans or baseline)
         context.inventory = _for_datagrams(context.inventory, context.settings, has_given_plans)
-    search = PlanOptions(seed=context.settings.seed)
+    search = PlanOptions(seed=context.settings.seed, advises=False)
     searches = [
         replace(search, algorithm=load_algorithm(algorithm), routing=routing)
         for index, algorithm in enumerate(algorithms)
@@ -198,7 +198,7 @@ class _PlansToCompare:
             )
         topology(inventory)  # refuses an inventory that has none
         self.searches = searches
-        first = searches[0] if searches else PlanOptions(seed=settings.seed)
+        first = searches[0] if searches else PlanOptions(seed=settings.seed, advises=False)
         self.baseline_search = replace(first, channels_only=False, keep_band=None)
         self.given = [
             ("plan" if isinstance(plan, Plan) else Path(plan).stem, _fitting(inventory, plan))

@@ -161,7 +161,7 @@ def deploy(
     inventory = load_inventory(inventory)
     if plan is not None and algorithm is not None:
         raise InputError("--algorithm makes a new plan, so it does not go with --plan.")
-    asked = PlanOptions(algorithm=load_algorithm("best" if algorithm is None else algorithm))
+    asked = PlanOptions(algorithm=load_algorithm("best" if algorithm is None else algorithm), advises=False)
     if plan is not None:
         require_fits(inventory, plan := load_plan(plan))
     failed = plan.failed if plan else ()

@@ -100,7 +100,7 @@ def operate(
         revert_after_s=revert_after_s,
     )
     inventory = load_inventory(inventory)
-    planning = PlanOptions(algorithm=load_algorithm(algorithm), time_limit_s=time_limit_s)
+    planning = PlanOptions(algorithm=load_algorithm(algorithm), time_limit_s=time_limit_s, advises=False)
     require_nodes(inventory, [] if via is None else [via])
     if (forced := None if plan is None else load_plan(plan)) is not None:
         require_fits(with_flows_of(inventory, forced), forced)

@@ -36,7 +36,7 @@ class Study:
     def __init__(self, profiles: int, seed: int) -> None:
         self.seeds = {profile: 1000 * seed + profile for profile in range(1, profiles + 1)}
         self.half_of_seeds = dict(list(self.seeds.items())[: (profiles + 1) // 2])
-        self.options = PlanOptions(algorithm="load-aware", saturate=SATURATION, seed=seed)
+        self.options = PlanOptions(algorithm="load-aware", saturate=SATURATION, seed=seed, advises=False)
 
     def schemes(self, routing: Routing) -> Iterator[Row]:
         """Figures 8 and 9."""
