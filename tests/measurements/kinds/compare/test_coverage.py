@@ -7,10 +7,12 @@ from tests.measurements.kinds.compare.simulation import study
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("settings", [{}, {"precision": 0.03}], ids=["defaults", "precision"])
-@pytest.mark.parametrize("curves", [("sharp", "sharp"), ("sharp", "flat"), ("flat", "sharp")], ids="-".join)
+@pytest.mark.parametrize(
+    ("curves", "settings"), [("sharp sharp", {}), ("sharp flat", {}), ("flat sharp", {"precision": 0.03})]
+)
 def test_intervals_cover_the_true_gain_with_little_bias(curves, settings):
-    figures = study(curves, noise=0.02, trials=40, **settings)
+    """One case of each kind. simulation.py runs every combination."""
+    figures = study(tuple(curves.split()), noise=0.02, trials=40, **settings)
 
     assert figures["covered"] >= 0.93 and figures["totals covered"] >= 0.93
     assert abs(figures["bias"]) < 0.01
