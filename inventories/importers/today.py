@@ -17,10 +17,12 @@ CHANNEL_ROLES = ("channel", "channel_24", "channel_5")
 
 def channels_in(text: str) -> list[int] | None:
     """Read a list such as `1, 44`. Return None if any part is no 802.11 channel."""
-    words = re.findall(r"[^\s,;+/&]+", text)
-    channels = [int(word.partition(".")[0]) for word in words if re.fullmatch(r"[0-9]{1,3}(\.0)?", word)]
-    are_real = len(channels) == len(words) and all(c in CHANNELS[ghz_of(c)] for c in channels)
-    return channels if are_real else None
+    try:
+        numbers = [float(word) for word in re.split(r"[\s,;/&]|(?<![eE])\+", text) if word]
+    except ValueError:
+        return None
+    are_real = all(any(number in channels for channels in CHANNELS.values()) for number in numbers)
+    return list(map(int, numbers)) if are_real else None
 
 
 def given_channels(typed: Iterable[int | str]) -> list[int]:

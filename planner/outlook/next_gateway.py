@@ -1,7 +1,7 @@
 """Where one more gateway would add the most goodput, on the plan's channels and a routing daemon's paths."""
 
 import statistics
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 
@@ -68,7 +68,7 @@ def _usual_uplink_mbps(inventory: Inventory) -> float | None:
 
 def _by_promise(inventory: Inventory, before: Plan) -> list[str]:
     """Order the places by the unmet demand that passes them, times the radio hops that it would save."""
-    promise: Counter[str] = Counter()
+    promise: dict[str, float] = defaultdict(float)
     for wanted, flow in zip(inventory.flows, before.flows, strict=True):
         is_download = inventory.is_internet(flow.source)
         if not is_download and not inventory.is_internet(flow.target):

@@ -13,6 +13,7 @@ from inventories.base.errors import InputError, counted
 from inventories.base.units import METRES
 from inventories.importers.columns import squeezed
 from inventories.importers.entries import (
+    BLANK,
     Entry,
     ParsedGraph,
     spellings,
@@ -67,7 +68,7 @@ def collect_nodes(graphs: Sequence[ParsedGraph], use_names: bool | None, has_ban
         }
         nodes.bands[name] = entry.text("bands")
         nodes.channels[name] = " ".join(
-            text for text in map(entry.text, CHANNEL_ROLES) if text not in ("", "0")
+            text for text in map(entry.text, CHANNEL_ROLES) if text.lower() not in {*BLANK, "0"}
         )
         if entry.may_have_uplink:
             nodes.with_uplink.add(name)

@@ -22,6 +22,8 @@ _NEEDED: Mapping[Kind, list[set[str]]] = {
             ("x", "y"),
             ("latitude", "longitude"),
             ("channel",),
+            ("channel_24",),
+            ("channel_5",),
             ("ssh",),
             ("radios",),
             ("gateway",),

@@ -55,6 +55,11 @@ def test_the_files_channels_go_to_the_radios_of_their_bands(read_topology, caplo
     assert "Not reading the channels of 1 node (b: auto)" in caplog.text
 
 
+def test_a_table_may_have_a_column_for_each_band(read_topology):
+    imported = read_topology(CHAIN, "name,channel24,channel5\na,6.00E+00,44\nb,N/A,100", bands=BANDS)
+    assert today(imported) == {"a": [6, 44], "b": [None, 100], "c": [None, None]}
+
+
 def test_a_maps_channels_are_read(read_topology):
     nodes = [{"nodeinfo": {"node_id": "a", "wireless": {"channel24": 13, "channel5": 0}}}, {"node_id": "b"}]
     imported = read_topology({"nodes": nodes, "links": [{"source": "a", "target": "b"}]}, bands=BANDS)
