@@ -55,8 +55,8 @@ class Access(Protocol):
         """Call `leave`, which may undo a node's changes, for each node."""
         return try_each(self.nodes, leave)[1]
 
-    def restore_behind_mesh(self) -> tuple[Steps, Failures]:
-        """Have the nodes whose logins will end with the mesh restore themselves."""
+    def restore_behind_mesh(self, names: Collection[str]) -> tuple[Steps, Failures]:
+        """Have those of these nodes whose logins will end with the mesh restore themselves."""
         return {}, {}
 
     def carried_bytes(self) -> Counter[tuple[str, int]]:

@@ -96,5 +96,8 @@ class Routing(Feature):
     def note_change(self) -> None:
         """Called each time that the nodes have been brought to their states."""
 
+    def verify_last(self) -> None:
+        """Called once the features are verified too, as they may divert the traffic that `verify` tried."""
+
     def await_routes(self) -> None:
         """Wait until the routes are in place."""

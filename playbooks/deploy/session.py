@@ -108,6 +108,7 @@ class MeshSession(MeshLogins):
         if verify:
             for part in wanted.parts:
                 part.verify()
+            wanted.routing.verify_last()
         return wanted.with_steps_at_confirm(describe(steps))
 
     @property

@@ -10,9 +10,9 @@ from itertools import chain, count
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
 from playbooks.members.held_numbers import held_number, roster_from_addresses
-from playbooks.members.roster import Member, Roster, channels_of, left_behind
+from playbooks.members.roster import Member, Roster, channels_of
 from playbooks.members.stored_plan import current_plan, stored_on
-from playbooks.net.addressing import Addressing, node_address, radios_of
+from playbooks.net.addressing import Addressing, node_address, path_number, radios_of
 from playbooks.net.iproute import NODE_TABLES
 from playbooks.node.reading.facts import Facts
 
@@ -90,20 +90,40 @@ class Membership:
         self, plan: Plan, *, outlasts_reboot: bool = False, retired: Collection[str] = ()
     ) -> Roster:
         """Return the roster to store with a plan that goes to just those nodes which have answered."""
-        earlier = {member.number: member for member in self.held.members}
         members = []
         for member in self.roster.members:
             if member.name in self._nodes:
                 boots_on = channels_of(plan, member.name) if outlasts_reboot else member.boots_on
-                members.append(replace(member, is_away=False, left_on=(), paths=(), boots_on=boots_on))
+                members.append(
+                    Member(member.name, member.number, member.ssh, member.radios, member.macs, boots_on)
+                )
             elif member.name not in retired:
-                left = replace(member, is_away=True)
-                if self.stored and member.number in earlier:
-                    left = left_behind(earlier[member.number], self.stored.plan, self.held.reserved_paths)
-                members.append(replace(member, is_away=True, left_on=left.left_on, paths=left.paths))
+                members.append(member if member.is_away else self._left_behind(member))
         roster = self.roster.with_members(members)
         is_stored = self.stored is not None and roster == self.stored.roster
         return replace(roster, generation=max(1, self.held.generation + (not is_stored)))
+
+    def _left_behind(self, member: Member) -> Member:
+        """Note what a member that is about to miss a deploy goes on running."""
+        held = self.held.by_name
+        name = next((name for name, then in held.items() if then.number == member.number), None)
+        if self.stored is None or name is None:
+            return replace(member, is_away=True)
+        plan, links = self.stored.plan, self.stored.links or ()
+        near = {held[end].number for a, b, _ in links if name in (a, b) for end in {a, b} - {name}}
+        paths = [
+            path_number(flow_index, path_index, len(plan.flows), self.held.reserved_paths)
+            for flow_index, flow in enumerate(plan.flows)
+            for path_index, path in enumerate(flow.paths)
+            if name in (path.nodes[0], path.nodes[-1])
+        ]
+        return replace(
+            member,
+            is_away=True,
+            left_on=channels_of(plan, name),
+            left_near=tuple(sorted(near)),
+            paths=tuple(sorted(paths)),
+        )
 
     def _read_roster(self) -> Roster:
         """Add to the mesh's roster those members of other nodes' rosters that it has no reason to lack."""
@@ -115,7 +135,7 @@ class Membership:
             unlisted = {name: self._nodes[name] for name in names if not ((s := stored[name]) and s.roster)}
             roster = roster_from_addresses(self._inventory, self.stored and self.stored.plan, unlisted)
         for name, own in stored.items():
-            if own and own.roster and own != self.stored:
+            if own and own.roster and own != self.stored and not own.is_prepared:
                 is_later = own.roster.generation > roster.generation
                 macs = self._nodes[name].deployed_radios.keys()
                 known = [m for m in own.roster.members if is_later or macs & m.macs.values()]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from planner.plan import Plan
-from playbooks.net.addressing import Numbers, path_number
+from playbooks.net.addressing import Numbers
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class Member:
     """Whether it missed the last deploy, and so may run an older plan."""
     left_on: tuple[int, ...] = ()
     """The channels of that older plan."""
+    left_near: tuple[int, ...] = ()
+    """The numbers of the members that it had links to under that plan."""
     paths: tuple[int, ...] = ()
     """The numbers of the path addresses that it holds under that plan."""
 
@@ -34,7 +36,9 @@ class Member:
     @classmethod
     def parse(cls, stored: Mapping[str, Any]) -> "Member":
         known = {key: value for key, value in stored.items() if key in cls.__dataclass_fields__}
-        return cls(**known | {key: tuple(stored.get(key, ())) for key in ("boots_on", "left_on", "paths")})
+        return cls(
+            **{key: tuple(value) if isinstance(value, list) else value for key, value in known.items()}
+        )
 
 
 @dataclass(frozen=True)
@@ -81,16 +85,3 @@ class Roster:
 
 def channels_of(plan: Plan, node: str) -> tuple[int, ...]:
     return tuple(sorted({channel for channel in plan.radios.get(node, {}).values() if channel}))
-
-
-def left_behind(member: Member, plan: Plan, reserved_paths: frozenset[int]) -> Member:
-    """Return a member that will miss the next deploy. `plan` is the last one, in the roster's names."""
-    if member.is_away:
-        return member
-    paths = [
-        path_number(flow_index, path_index, len(plan.flows), reserved_paths)
-        for flow_index, flow in enumerate(plan.flows)
-        for path_index, path in enumerate(flow.paths)
-        if member.name in (path.nodes[0], path.nodes[-1])
-    ]
-    return replace(member, is_away=True, left_on=channels_of(plan, member.name), paths=tuple(sorted(paths)))

@@ -13,7 +13,7 @@ from playbooks.net.prefixes import has_wired_side, mesh_prefixes
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.problem import Problem
 from playbooks.node.state.desired_state import Wanted
-from playbooks.routing.verify import verify_by_ping
+from playbooks.routing.verify import verify_by_ping, verify_routes
 
 # Each is set per radio, so the management network keeps its own.
 _RADIO_SYSCTLS = {
@@ -63,6 +63,11 @@ class StaticRouting(Routing):
     def verify(self) -> None:
         self.await_routes()
         verify_by_ping(self.configs)
+
+    def verify_last(self) -> None:
+        if self.follows_plan and any(node.state.babel for node in self.configs.nodes.values()):
+            cause = "it did until babeld had found its neighbours. Is a node with an older plan in range?"
+            verify_routes(self.configs, cause)
 
     def _sysctls(self, node: ConnectedNode) -> dict[str, str]:
         """Return those of the node as a whole, and of the interfaces that exist whatever the plan."""

@@ -16,6 +16,7 @@ from playbooks.net.next_hops import Hop
 from playbooks.node.reading.kernel_log import kernel_messages
 from playbooks.routing.dead_links import cause_in_nodes, path_cause
 from playbooks.routing.verify_nat import verify_gateways
+from playbooks.routing.verify_nodes import node_checks, without_gateway
 from playbooks.routing.verify_wired import RouteCheck, route_checks
 from playbooks.shell.parallel import on_each
 from playbooks.shell.sections import ProbeOutput
@@ -37,10 +38,8 @@ echo "@@ answered"
 
 
 def verify_by_ping(configs: NodeConfigs) -> None:
-    paths = _paths(configs)
-    checks = route_checks(configs)
-    replies = _ping(configs, paths, checks)
-    answered = {label for reply in replies.values() for label in reply["answered"].split()}
+    paths, checks = _paths(configs), _route_checks(configs)
+    answered = _ping(configs, configs.links, paths, checks)
     # The far end of a link is read last, as it has sent nothing before it answers.
     stations = _read_stations(configs)
 
@@ -66,17 +65,34 @@ def verify_by_ping(configs: NodeConfigs) -> None:
                 NodeError(path.nodes[0], f"path {' → '.join(path.nodes)} carries no traffic: {cause}")
             )
     cause = "the mesh's links work, so a firewall on the way probably drops it"
-    failures = failures or [
+    failures = failures or _dead_routes(checks, answered, cause)
+    if failures:
+        raise NodesError([*failures, *_kernel_reports(configs, broken)])
+    verify_gateways(configs)
+    _warn_of_ignored_rates(configs, stations)
+    if cut_off := without_gateway(configs):
+        log.warning("Under this plan there is no way to the internet from %s.", ", ".join(cut_off))
+
+
+def verify_routes(configs: NodeConfigs, cause: str) -> None:
+    """Ping only between the addresses that people's traffic uses."""
+    checks = _route_checks(configs)
+    if failures := _dead_routes(checks, _ping(configs, [], {}, checks), cause):
+        raise NodesError(failures)
+
+
+def _route_checks(configs: NodeConfigs) -> list[RouteCheck]:
+    return [*route_checks(configs), *node_checks(configs)]
+
+
+def _dead_routes(checks: list[RouteCheck], answered: set[str], cause: str) -> list[NodeError]:
+    return [
         NodeError(
             check.node, f"{check.subject} carries no traffic ({check.source} to {check.destination}): {cause}"
         )
         for number, check in enumerate(checks)
         if f"route{number}" not in answered
     ]
-    if failures:
-        raise NodesError([*failures, *_kernel_reports(configs, broken)])
-    verify_gateways(configs)
-    _warn_of_ignored_rates(configs, stations)
 
 
 _OPEN = (
@@ -91,11 +107,15 @@ def _paths(configs: NodeConfigs) -> dict[tuple[int, int], PlannedPath]:
 
 
 def _ping(
-    configs: NodeConfigs, paths: Mapping[tuple[int, int], PlannedPath], checks: list[RouteCheck]
-) -> dict[str, ProbeOutput]:
+    configs: NodeConfigs,
+    links: list[Hop],
+    paths: Mapping[tuple[int, int], PlannedPath],
+    checks: list[RouteCheck],
+) -> set[str]:
+    """Return the labels of the pings that were answered."""
     routing, flow_count = configs.static_routes, len(configs.plan.flows)
     pings: dict[str, list[list[str]]] = defaultdict(list)
-    for number, (a, b, channel) in enumerate(configs.links):
+    for number, (a, b, channel) in enumerate(links):
         pings[a].append([f"link{number}", *(routing.radio_address(end, channel) for end in (a, b))])
     for (flow_index, path_index), path in paths.items():
         ends = routing.addressing.of_path(flow_index, path_index, flow_count)
@@ -109,7 +129,7 @@ def _ping(
         script += "".join(f"check {shlex.join(ping)} &\n" for ping in pings[name]) + "wait\n"
         return ProbeOutput(configs.nodes[name].connection.run(script, timeout_s=3 * tries, root=True).stdout)
 
-    return on_each(list(pings), run)
+    return {label for reply in on_each(list(pings), run).values() for label in reply["answered"].split()}
 
 
 def _read_stations(configs: NodeConfigs) -> dict[Hop, Station]:

@@ -26,7 +26,7 @@ from playbooks.via.hops import Hops
 from playbooks.via.reach import Reached
 from playbooks.via.relays import with_relays
 from playbooks.via.restore import restore_from_afar
-from playbooks.via.search import channels_to_search, neighbours_of, retuning_to
+from playbooks.via.search import Search
 from playbooks.via.switch import Switch
 from playbooks.via.vote import FORGET_VOTES, confirm_together
 
@@ -70,23 +70,28 @@ class InBandAccess(Access):
         self._has_switched = False
 
     def search(self) -> None:
-        reached, inventory = self._reached, self._inventory
-        if any(map(reached.has_answered, self.failures)) or self.first not in self.nodes:
+        if not self._may_search():
             return
-        if any(len(node.listed) < len(inventory.nodes[name].radios) for name, node in self.nodes.items()):
-            return
-        for name in list(self.failures):
-            for channel in channels_to_search(inventory, name, reached.membership.member_of.get(name)):
-                neighbours = neighbours_of(inventory, name, self.nodes)
-                if name in self.nodes or reached.has_answered(name):
-                    break
-                retuning = retuning_to(channel, neighbours, inventory, self.nodes, reached.hops)
-                if retuning and not self._stranded(retuning.hops):
-                    log.info("Looking for %s on channel %d", name, channel)
-                    self._move(retuning.wanted, retuning.hops)
-                    listeners = {near: self.nodes[near].facts for near in retuning.listeners}
-                    reached.listen_again(retuning.hops, listeners, _JOIN_S)
-                    self._note_logins()
+        reached = self._reached
+        search = Search(self._inventory, reached.membership)
+        while retuning := search.next_retuning(self.failures, self.nodes, reached.hops):
+            if self._stranded(retuning.hops):  # a relay that takes no part would be left on the old channel
+                continue
+            log.info("Looking for %s on channel %d", retuning.sought, retuning.channel)
+            self._move(retuning.wanted, retuning.hops)
+            listeners = {near: self.nodes[near].facts for near in retuning.listeners}
+            reached.listen_again(retuning.hops, listeners, _JOIN_S)
+            self._note_logins()
+            if not self._may_search():
+                return
+
+    def _may_search(self) -> bool:
+        """A node that has refused its login or lock, or that lacks a radio, fails the deploy in any case."""
+        radios = ((node.listed, self._inventory.nodes[name].radios) for name, node in self.nodes.items())
+        is_whole = all(len(found) == len(listed) for found, listed in radios)
+        return (
+            is_whole and self.first in self.nodes and not any(map(self._reached.has_answered, self.failures))
+        )
 
     def with_relays(self, plan: Plan, links: list[tuple[str, str]]) -> Plan:
         return with_relays(self._inventory, plan, self.nodes, links + self._linked_pairs())
@@ -136,9 +141,9 @@ class InBandAccess(Access):
             try_each(self._found, lambda name: self.shells[name].run(FORGET_VOTES))
         return {error.node: error for error in failures}
 
-    def restore_behind_mesh(self) -> tuple[Steps, Failures]:
-        names = [n for n, login in reversed(self.tree.logins.items()) if login.hop and n in self.nodes]
-        behind = [(self.nodes[name], self.shells[name]) for name in names]
+    def restore_behind_mesh(self, names: Collection[str]) -> tuple[Steps, Failures]:
+        logins = reversed(self.tree.logins.items())
+        behind = [(self.nodes[n], self.shells[n]) for n, login in logins if login.hop and n in names]
         return restore_from_afar(behind, self.failures.keys() - {self.first}, may_strand=self._may_strand)
 
     def carried_bytes(self) -> Counter[tuple[str, int]]:

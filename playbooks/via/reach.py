@@ -196,12 +196,13 @@ class Reached:
             return error
         if first in self.facts and self.membership.stored is None:
             return _no_plan(name, self.facts[first])
-        wire = self._wires.failure(name)
-        return NodeError(
-            name,
-            "no node hears it on the mesh's channels, and it gives no login of its own"
-            + (f" ({wire.cause.rstrip('.')})" if wire else ""),
-        )
+        wire, member = self._wires.failure(name), self.membership.member_of.get(name)
+        cause = "no node hears it, and it gives no login of its own"
+        if wire:
+            cause += f" ({wire.cause.rstrip('.')})"
+        if member and member.left_on:
+            cause += f". It was left on channel {' and '.join(map(str, member.left_on))}"
+        return NodeError(name, cause)
 
 
 def _no_plan(name: str, first: Facts) -> NodeError:

@@ -33,7 +33,7 @@ def restore_from_afar(
         except NodeError as error:
             failures[node.name] = error
     if steps:
-        log.warning("%s were told to restore themselves, and can no longer be checked", ", ".join(steps))
+        log.warning("Told to restore, and no longer within reach to be checked: %s", ", ".join(steps))
     return steps, failures
 
 

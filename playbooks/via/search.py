@@ -13,7 +13,8 @@ from inventories.model.phy import ghz_of
 from inventories.model.topology import has_topology, topology
 from planner.plan import Plan
 from playbooks.deploy.node_configs import NodeConfigs
-from playbooks.members.roster import Member
+from playbooks.members.membership import Membership
+from playbooks.members.roster import channels_of
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.saved_state import SavedState
 from playbooks.node.state.node_state import NodeState
@@ -24,6 +25,8 @@ Tuning = dict[str, dict[str, int | None]]
 
 
 class Retuning(NamedTuple):
+    sought: str
+    channel: int
     wanted: dict[str, NodeState]
     hops: Hops
     """Those that there are afterwards."""
@@ -31,51 +34,81 @@ class Retuning(NamedTuple):
     """The nodes that come onto the channel."""
 
 
-def channels_to_search(inventory: Inventory, name: str, member: Member | None) -> list[int]:
-    """Return where a node was left and where it boots or, if the roster cannot say, all that it may use."""
-    if member and (member.left_on or member.boots_on or (member.ssh and not member.is_away)):
-        return list(dict.fromkeys([*member.left_on, *member.boots_on]))
-    return list(dict.fromkeys(c for r in inventory.nodes[name].radios for c in inventory.usable_channels(r)))
+class Search:
+    """Puts each neighbour of a missing node on each channel where it may be, once."""
 
+    def __init__(self, inventory: Inventory, membership: Membership) -> None:
+        self._inventory, self._membership = inventory, membership
+        self._linked = topology(inventory).linked if has_topology(inventory) else {}
+        self._listened: set[tuple[str, int]] = set()
 
-def neighbours_of(inventory: Inventory, name: str, among: Collection[str]) -> list[str]:
-    linked = topology(inventory).linked[name] if has_topology(inventory) else ()
-    return [near for near in among if near in linked] or list(among)
-
-
-def retuning_to(
-    channel: int,
-    neighbours: Collection[str],
-    inventory: Inventory,
-    nodes: Mapping[str, ConnectedNode],
-    hops: Hops,
-) -> Retuning | None:
-    """Return the smallest change that puts a neighbour on a channel. None if one is there, or none can be."""
-    tuning: Tuning = {}
-    for name, node in nodes.items():
-        tuned = tuned_interfaces(node.facts)
-        tuning[name] = {radio: tuned.get(found.interface) for radio, found in node.listed.items()}
-    if any(channel in tuning[near].values() for near in neighbours):
+    def next_retuning(
+        self, missing: Collection[str], nodes: Mapping[str, ConnectedNode], hops: Hops
+    ) -> Retuning | None:
+        """Return the smallest change for the next try, if one is left. It keeps all `nodes` linked."""
+        tuning: Tuning = {}
+        for name, node in nodes.items():
+            tuned = tuned_interfaces(node.facts)
+            tuning[name] = {radio: tuned.get(found.interface) for radio, found in node.listed.items()}
+            self._listened |= {(name, channel) for channel in tuned.values()}
+        tries = [(name, channel) for name in missing for channel in self._channels(name)]
+        # A channel on which no neighbour has listened yet comes first.
+        for name, channel in sorted(tries, key=lambda each: self._is_begun(*each, nodes)):
+            options = [
+                (changes, given_up)
+                for near in self._neighbours(name, nodes)
+                for radio, given_up in tuning[near].items()
+                if (near, channel) not in self._listened
+                and self._may_make(changes := _exchange(near, radio, channel, tuning, hops), nodes, tuning)
+            ]
+            if options:
+                changes, given_up = min(options, key=lambda option: (len(option[0]), option[1] is not None))
+                listeners = [near for near in changes if channel in changes[near].values()]
+                self._listened |= {(near, channel) for near in listeners}
+                swapped = hops.with_swapped(changes, given_up or channel, channel)
+                return Retuning(name, channel, self._states(nodes, tuning, changes), swapped, listeners)
         return None
-    options = [
-        (changes, given_up)
-        for near in neighbours
-        for radio, given_up in tuning[near].items()
-        if (changes := _exchange(near, radio, channel, tuning, hops))
-        and all(
-            _may_tune(inventory, nodes[name], *change, tuning)
-            for name in changes
-            for change in changes[name].items()
+
+    def _channels(self, name: str) -> list[int]:
+        """Return where a node was left and where it boots. If the roster cannot say, all are searched."""
+        member, stored = self._membership.member_of.get(name), self._membership.stored
+        if member and stored and stored.roster and not member.is_away:
+            return [
+                channel for channel in member.boots_on if channel not in channels_of(stored.plan, member.name)
+            ]
+        if member and member.left_on:
+            return list(dict.fromkeys([*member.left_on, *member.boots_on]))
+        radios = self._inventory.nodes[name].radios
+        return list(dict.fromkeys(c for radio in radios for c in self._inventory.usable_channels(radio)))
+
+    def _neighbours(self, name: str, among: Collection[str]) -> list[str]:
+        member_of = self._membership.member_of
+        earlier = member_of[name].left_near if name in member_of else ()
+        known = {
+            *self._linked.get(name, ()),
+            *(n for n, member in member_of.items() if member.number in earlier),
+        }
+        return [near for near in among if near in known or not known]
+
+    def _is_begun(self, name: str, channel: int, among: Collection[str]) -> bool:
+        return any((near, channel) in self._listened for near in self._neighbours(name, among))
+
+    def _may_make(self, changes: Tuning, nodes: Mapping[str, ConnectedNode], tuning: Tuning) -> bool:
+        return all(
+            _may_tune(self._inventory, nodes[name], radio, channel, tuning[name][radio])
+            for name, radios in changes.items()
+            for radio, channel in radios.items()
+            if channel
         )
-    ]
-    if not options:
-        return None
-    changes, given_up = min(options, key=lambda option: (len(option[0]), option[1] is not None))
-    plan = Plan(goodput_mbps=0, radios={name: own | changes.get(name, {}) for name, own in tuning.items()})
-    configs = NodeConfigs(inventory, plan, nodes, links=[])
-    wanted = {name: _retuned(configs, node, changes.get(name, {})) for name, node in nodes.items()}
-    listeners = [name for name in changes if channel in changes[name].values()]
-    return Retuning(wanted, hops.with_swapped(changes, given_up or channel, channel), listeners)
+
+    def _states(
+        self, nodes: Mapping[str, ConnectedNode], tuning: Tuning, changes: Tuning
+    ) -> dict[str, NodeState]:
+        plan = Plan(
+            goodput_mbps=0, radios={name: own | changes.get(name, {}) for name, own in tuning.items()}
+        )
+        configs = NodeConfigs(self._inventory, plan, nodes, links=[])
+        return {name: _retuned(configs, node, changes.get(name, {})) for name, node in nodes.items()}
 
 
 def _exchange(near: str, radio: str, channel: int, tuning: Tuning, hops: Hops) -> Tuning:
@@ -89,13 +122,9 @@ def _exchange(near: str, radio: str, channel: int, tuning: Tuning, hops: Hops) -
     return {name: {r: other[c] for r, c in tuning[name].items() if c in other} for name in joined}
 
 
-def _may_tune(
-    inventory: Inventory, node: ConnectedNode, name: str, channel: int | None, tuning: Tuning
-) -> bool:
+def _may_tune(inventory: Inventory, node: ConnectedNode, name: str, channel: int, now: int | None) -> bool:
     """The inventory may have dropped the channel meanwhile, so only its band is held against it."""
-    assert channel is not None
     radio, found = next(r for r in inventory.nodes[node.name].radios if r.name == name), node.listed[name]
-    now = tuning[node.name][name]
     bands = {ghz_of(c) for c in ([now] if now else inventory.usable_channels(radio))}
     is_free = radio.channel in (None, channel) and found.mac in node.facts.deployed_radios
     return is_free and ghz_of(channel) in bands and not found.forbids(channel)

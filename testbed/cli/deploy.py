@@ -113,7 +113,7 @@ def print_deployment(deployment: "Deployment", *, dry_run: bool, verified: bool,
         if changed
         else "\nThe plan was in place already; nothing changed."
     )
-    say("Every link and path was proved by traffic." if verified else "No traffic was sent to prove it.")
+    say(_proof_text(deployment) if verified else "No traffic was sent to prove it.")
     if plan.failed:
         say(f"Left as they are, having failed: {', '.join(plan.failed)}.")
     for flow in plan.flows:
@@ -123,6 +123,17 @@ def print_deployment(deployment: "Deployment", *, dry_run: bool, verified: bool,
         say("\n".join(["The nodes route round a failure by themselves.", *survival_notes(plan.notes)]))
     if deployment.emulated:
         say("The radios are emulated.")
+
+
+def _proof_text(deployment: "Deployment") -> str:
+    inventory = deployment.inventory
+    also = ["the nodes' addresses"]
+    if any(node.clients for node in inventory.nodes.values()):
+        also.append("the clients' subnets")
+    if inventory.gateways:
+        also.append("the routes to the uplinks")
+    listed = " and ".join(filter(None, [", ".join(also[:-1]), also[-1]]))
+    return f"Every link and path was proved by traffic. So were {listed}."
 
 
 def channels_text(channels: dict[str, int | None]) -> str:
