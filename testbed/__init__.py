@@ -44,9 +44,11 @@ if TYPE_CHECKING:
     from testbed.api.operate import operate as operate
     from testbed.api.operate import operate_unit as operate_unit
     from testbed.api.plan import plan as plan
+    from testbed.api.prepare import prepare as prepare
     from testbed.api.profile import profile as profile
     from testbed.api.reproduce import reproduce as reproduce
     from testbed.api.restore import restore as restore
+    from testbed.api.retire import retire as retire
     from testbed.api.run import run as run
     from testbed.api.runs import Measurement as Measurement
     from testbed.api.runs import load as load
@@ -93,11 +95,13 @@ _MODULES = {
     "operate": "testbed.api.operate",
     "operate_unit": "testbed.api.operate",
     "plan": "testbed.api.plan",
+    "prepare": "testbed.api.prepare",
     "profile": "testbed.api.profile",
     "reboot_nodes": "testbed.api.lab",
     "reproduce": "testbed.api.reproduce",
     "restore": "testbed.api.restore",
     "revive_nodes": "testbed.api.lab",
+    "retire": "testbed.api.retire",
     "run": "testbed.api.run",
     "save_inventory": "testbed.api.imports.inventories",
     "schema": "testbed.api.schema",
