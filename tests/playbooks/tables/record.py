@@ -1,6 +1,6 @@
 """Records what real nodes answer, before and after a deploy, for the tests that run without nodes.
 
-usage: python -m tests.playbooks.tables.record lab|machine
+usage: python -m tests.playbooks.tables.record lab|machine|userlands
 """
 
 import re
@@ -18,12 +18,15 @@ from tests.support.neighbourhood import changed
 from tests.support.nodes import deployed, only, sh
 from tests.support.plans import plan_of
 from tests.support.probes import phy_file
+from tests.systems import userlands
 from tests.vm.machine import running_machine, square_on
 from tests.vm.routers import everywhere, routers_on
 from tests.vm.wired import DROP_BY_DEFAULT, LAN, UPLINK
 
 RECORDED = Path(__file__).with_name("recorded")
 DISK = 'echo "@@ mounts"; grep " / \\| /etc " /proc/mounts'
+BABELD_TABLES = """cd /var/run/mesh-testbed/babel; kill -STOP $(cat watcher.pid); sleep 1
+: >log; kill -USR1 $(cat babeld.pid); sleep 1; cat log"""
 SHAPER = "tc qdisc add dev wlan1 root handle 1: tbf rate 5mbit burst 10000 limit 30000"
 
 
@@ -113,6 +116,19 @@ def record_machine(folder):
                 record(mesh, plan, "hwsim", "deployed")
 
 
+def record_userlands(folder):
+    """A ring of three systems under every feature, as `deploy --save` writes it, and babeld's tables."""
+    with userlands.running_userlands(folder) as ring:
+        deployed(ring, userlands.PLAN, **userlands.EVERY_FEATURE)
+        deployed(ring, userlands.PLAN, **userlands.EVERY_FEATURE, save=userlands.SAVED_ANSWERS)
+        userlands.BABELD_OUTPUT.mkdir(exist_ok=True)
+        for result in testbed.run(ring, BABELD_TABLES, nodes=userlands.USERLANDS):
+            (userlands.BABELD_OUTPUT / f"{result.node}.txt").write_text(result.stdout)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        record_lab() if sys.argv[1] == "lab" else record_machine(Path(scratch))
+        if sys.argv[1] == "lab":
+            record_lab()
+        else:
+            {"machine": record_machine, "userlands": record_userlands}[sys.argv[1]](Path(scratch))
