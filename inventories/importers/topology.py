@@ -12,7 +12,7 @@ from inventories.importers import cluster
 from inventories.importers.bands import band_settings, radios_on_bands
 from inventories.importers.entries import ParsedGraph
 from inventories.importers.formats import read_graphs
-from inventories.importers.graphs.cables import warn_of_tunnels
+from inventories.importers.graphs.cables import on_one_roof, warn_of_tunnels
 from inventories.importers.graphs.links import ImportedLinks, read_links
 from inventories.importers.graphs.nodes import ImportedNodes, collect_nodes
 from inventories.importers.result import Dropped, Imported, some, summarise
@@ -240,7 +240,9 @@ def _inventory(
             "signals": signals or None,
         }
     )
-    if signals or not (faint := [(a, b) for a, b in links.faint if a in nodes and b in nodes]):
+    faint = [(a, b) for a, b in links.faint if a in nodes and b in nodes]
+    faint += [pair for pair in on_one_roof(inventory) if {pair, pair[::-1]}.isdisjoint(faint)]
+    if signals or not faint:
         return inventory
     # A link too weak to use still interferes. `hears` replaces the usual rule, so it repeats that too.
     usual = topology(inventory.model_copy(update={"cables": ()}))

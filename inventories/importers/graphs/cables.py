@@ -32,12 +32,13 @@ def usable_cables(
 
 def warn_of_tunnels(inventory: Inventory, cables: Iterable[LinkEntry]) -> None:
     """A map calls whatever is not wireless `other`. Name such cables whose ends are not seen to be close."""
-    doubtful = []
-    for cable in cables:
-        if cable.entry.text("type").lower() == "other" and set(cable.ends) <= inventory.nodes.keys():
-            here, there = (inventory.nodes[end].position for end in cable.ends)
-            if not here or not there or math.dist(here, there) > _LONGEST_M:
-                doubtful.append(" – ".join(cable.ends))
+    doubtful = [
+        " – ".join(cable.ends)
+        for cable in cables
+        if cable.entry.text("type").lower() == "other"
+        and set(cable.ends) <= inventory.nodes.keys()
+        and not _is_short(inventory, cable.ends)
+    ]
     if doubtful:
         log.warning(
             "Taking as cables %s of type other whose ends are over %d m apart, or have no position (%s). "
@@ -46,3 +47,17 @@ def warn_of_tunnels(inventory: Inventory, cables: Iterable[LinkEntry]) -> None:
             _LONGEST_M,
             some(doubtful),
         )
+
+
+def on_one_roof(inventory: Inventory) -> list[Pair]:
+    """Return the cabled nodes whose radios stand so close that they must hear each other."""
+    return [
+        cable.ends
+        for cable in inventory.cables
+        if _is_short(inventory, cable.ends) and all(inventory.nodes[end].radios for end in cable.ends)
+    ]
+
+
+def _is_short(inventory: Inventory, ends: Pair) -> bool:
+    here, there = (inventory.nodes[end].position for end in ends)
+    return here is not None and there is not None and math.dist(here, there) <= _LONGEST_M

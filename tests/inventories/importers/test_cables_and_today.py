@@ -36,9 +36,12 @@ def test_a_tunnel_or_a_dead_cable_is_dropped(read_topology, row, reason):
     assert (imported.inventory.cables, reasons(imported)["b – c"]) == ((), reason)
 
 
-def test_a_cable_makes_no_nodes_hear_each_other(read_topology):
+@pytest.mark.parametrize(("length_m", "heard"), [(5, "abc"), (500, "ab")])
+def test_the_ends_of_a_cable_hear_each_other_only_if_they_stand_close(read_topology, length_m, heard):
     rows = "from,to,type,quality\na,b,wifi,1\nb,c,cable,1\nc,d,wifi,1\nd,e,wifi,1\na,e,wifi,0.1"
-    assert topology(read_topology(rows, min_quality=0.5).inventory).heard["a"] == set("abe")
+    imported = read_topology(rows, f"name,x,y\nb,0,0\nc,{length_m},0", min_quality=0.5)
+    near = topology(imported.inventory).heard
+    assert (near["a"], near["b"]) == (set("abe"), set(heard))
 
 
 def test_leipzigs_cables_join_its_largest_part(shared, caplog):
