@@ -17,7 +17,7 @@ import testbed
 from playbooks.ssh.connection import Connection, Shell
 from testbed.lab.lifecycle import switch_links
 from testbed.lab.medium_config import radio_indices
-from tests.support.nodes import deployed, eventually, snapshot
+from tests.support.nodes import deployed, snapshot
 
 REVERT_AFTER_S = 8
 FIRST = "a"
@@ -78,9 +78,10 @@ def settings(live):
     return {node: [s for s in lines if marks.isdisjoint(s.split())] for node, lines in shown.items()}
 
 
-def is_at_rest(live):
-    found = testbed.run(live, "ls /var/run/mesh-testbed | grep -e ^lock -e ^vote -e ^undoing")
-    return all(result.status == 1 for result in found)
+def await_rest(live):
+    """A node that waits for a vote's outcome lets go of the lock at times, but keeps the vote's folder."""
+    script = "while ls /var/run/mesh-testbed | grep -q -e ^lock -e ^vote -e ^undoing; do sleep 1; done"
+    assert [result.stderr for result in testbed.run(live, script, timeout_s=180) if result.status != 0] == []
 
 
 class Trial:
@@ -112,7 +113,7 @@ class Trial:
         assert controller.returncode == (-signal.SIGKILL if struck and fault == "kill" else 0), said
 
         testbed.wire_lab(live)
-        eventually(lambda: is_at_rest(live) or time.sleep(1), within_s=180)
+        await_rest(live)
         looks = settings(live)
         assert looks in self._looks, f"the nodes are on neither plan: {said}"
         self._running = self._looks.index(looks)
