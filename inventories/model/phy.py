@@ -1,7 +1,7 @@
 """The 802.11 standards, their rates, and where their channels lie."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 DATAGRAM_BYTES = 1470
@@ -66,8 +66,8 @@ class PhyMode:
     """The fixed rate of 802.11a, b or g."""
     mcs: int | None = None
     """The fixed MCS of each stream: 802.11n's index 15 is MCS 7 with two streams."""
-    has_short_slot: bool = False
-    """Whether it waits in slots of 9 µs in 2.4 GHz too, where they otherwise take 20."""
+    has_short_slot: bool = field(default=False, repr=False)
+    """Whether it waits in slots of 9 µs in 2.4 GHz too, and not of 20. Stored hashes lack it."""
 
     @property
     def kind(self) -> str:

@@ -10,14 +10,21 @@ from inventories.model.node import Node
 from inventories.model.phy import STANDARDS, bonded_channels
 from inventories.regulatory.database import regulatory_domains
 from inventories.regulatory.domain import ChannelRules, RegulatoryDomain
+from inventories.regulatory.reported import global_rules, parse_rules
 
-_WEATHER_RADAR = frozenset((120, 124, 128))
+WEATHER_RADAR = frozenset((120, 124, 128))
 """Under ETSI's rules a radio must listen for ten minutes on these, and Linux listens for one."""
+_WEATHER_REASON = "shared with weather radar, which Linux does not listen long enough for"
 _INDOOR_ONLY = "only for indoors"
 
 
 def domain_of(inventory: Inventory) -> RegulatoryDomain | None:
-    """Return None if there is no `country`, or if the database does not know it."""
+    """Return None if there is no `country`, or if neither `country_rules` nor the database knows it."""
+    if inventory.country and inventory.country_rules:
+        domain = parse_rules(inventory.country_rules)
+        if domain is None or domain.country != inventory.country:
+            raise InputError(f"`country_rules` must be what `iw reg get` prints for {inventory.country}.")
+        return domain
     return regulatory_domains().get(inventory.country) if inventory.country else None
 
 
@@ -39,15 +46,38 @@ def refusal(inventory: Inventory, band: Band, channel: int, width_mhz: int | Non
     rules = rules_on(domain, band, channel, width_mhz)
     if rules.is_indoor_only and all(is_outdoor(inventory, node) for node in inventory.nodes.values()):
         return _INDOOR_ONLY
-    is_on_weather_radar = not _WEATHER_RADAR.isdisjoint(bonded_channels(channel, width_mhz))
+    is_on_weather_radar = not WEATHER_RADAR.isdisjoint(bonded_channels(channel, width_mhz))
     if (
         rules.needs_radar_detection
         and inventory.radar
         and domain.radar_region == "ETSI"
         and is_on_weather_radar
     ):
-        return "shared with weather radar, which Linux does not listen long enough for"
+        return _WEATHER_REASON
     return rules.refusal
+
+
+def unenforced_refusal(inventory: Inventory, node: Node, band: Band, channel: int) -> str:
+    """Return why a node must keep off a channel that Linux would let it use, or nothing."""
+    domain = domain_of(inventory)
+    if domain and is_outdoor(inventory, node) and rules_on(domain, band, channel).is_indoor_only:
+        return _INDOOR_ONLY
+    return _WEATHER_REASON if refusal(inventory, band, channel) == _WEATHER_REASON else ""
+
+
+def with_reported(inventory: Inventory, listing: str) -> Inventory:
+    """Return the inventory under the rules in a node's `iw reg get`, if they are its country's and differ."""
+    text = global_rules(listing)
+    reported, known = parse_rules(text), domain_of(inventory)
+    if reported is None or reported.country != inventory.country:
+        return inventory
+    is_same = known and all(
+        rules_on(reported, band, channel, width_mhz) == rules_on(known, band, channel, width_mhz)
+        for band in bands_of(inventory).values()
+        for channel in band.channels
+        for width_mhz in band.widths_mhz
+    )
+    return inventory if is_same else inventory.model_copy(update={"country_rules": text})
 
 
 def is_open_to_all(inventory: Inventory, band: Band, channel: int) -> bool:

@@ -6,6 +6,7 @@ from inventories.model.band import band_of, bands_of
 from inventories.model.inventory import Inventory, at_widths
 from inventories.model.phy import RADAR_CHANNELS, bonded_channels
 from inventories.regulatory.channels import channels_are, domain_of, is_outdoor, left_out, rules_on
+from inventories.regulatory.fallbacks import Assignment, choose_fallbacks, power_loss_db, radar_channels
 from inventories.regulatory.power import link_powers_dbm, power_limit_dbm
 
 
@@ -34,8 +35,38 @@ def rule_notes(inventory: Inventory, used: Collection[int], widths_mhz: Mapping[
         if indoor and inventory.outdoor is None and all(n.outdoor is None for n in inventory.nodes.values()):
             yield f"There, {channels_are(indoor)} only for indoors. On roofs, set `outdoor: true`."
         yield from _power_notes(fixed, used)
-    if radar:
-        yield f"Real nodes will refuse what needs radar detection: {channels_are(radar)} shared with radar."
+    if radar and not (inventory.radar and domain):
+        yield (
+            f"Real nodes will refuse what needs radar detection: {channels_are(radar)} shared with radar. "
+            f"To use them, set {'`radar: true`' if domain else '`country` and `radar: true`'}."
+        )
+
+
+def planned_fallbacks(
+    inventory: Inventory, radios: Assignment, widths_mhz: Mapping[str, int]
+) -> tuple[dict[int, int], list[str]]:
+    """Return the fallback of each radar channel in a plan, and the notes on them. Needs `radar: true`."""
+    if not inventory.radar:
+        return {}, []
+    fixed = at_widths(inventory, widths_mhz)
+    channels = radar_channels(fixed, radios)
+    fallbacks, notes = choose_fallbacks(fixed, radios, channels), []
+    with_radar = radar_channels(fixed, {"": {str(fallback): fallback for fallback in fallbacks.values()}})
+    for channel in channels:
+        if (fallback := fallbacks.get(channel)) is None:
+            notes.append(
+                f"Channel {channel} has no legal fallback at its width, so real nodes will refuse it."
+            )
+            continue
+        costs = ["after a minute of listening"] if fallback in with_radar else []
+        if loss_db := power_loss_db(fixed, channel, fallback):
+            costs.append(f"with {loss_db} dB less power, which some links may not outlast")
+        if any({channel, fallback} <= set(own.values()) for own in radios.values()):
+            costs.append("where they share airtime with their nodes' other radios")
+        notes.append(
+            ", ".join([f"After radar on channel {channel}, its radios move to {fallback}", *costs]) + "."
+        )
+    return fallbacks, notes
 
 
 def _power_notes(inventory: Inventory, used: Collection[int]) -> Iterator[str]:

@@ -4,11 +4,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from inventories.model.phy import Ghz, bonded_channels
+from inventories.model.phy import Ghz, bonded_channels, channel_at
 from playbooks.drivers.peers import Station
 from playbooks.drivers.radio_state import RadioConfig, RadioState
 from playbooks.shell.sections import ProbeOutput
 from playbooks.shell.steps import Step
+
+RADAR_DETECTION = "radar detection"
+"""What a radio's `channels` give for one that is shared with radar."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,21 @@ class AccessPoint:
 
 
 @dataclass(frozen=True)
+class RadarStatus:
+    """What the node's script says of a radio that is planned on a radar channel."""
+
+    phase: str
+    """`joining`, which includes listening; `joined`; `silent`, with both channels barred; or `failed`."""
+    channel: int | None = None
+    is_on_fallback: bool = False
+    saw_radar: bool = False
+    """Whether its last move was for radar that it met itself, and not after its peers."""
+    barred_s: int = 0
+    """How much longer the planned channel is barred."""
+    failure: str = ""
+
+
+@dataclass(frozen=True)
 class DetectedRadio:
     interface: str
     mac: str
@@ -78,6 +96,9 @@ class DetectedRadio:
     own_country: str | None = None
     """The regulatory domain of a card that does not simply follow the node's."""
     has_6ghz: bool = False
+    radar_widths_mhz: frozenset[int] = frozenset()
+    """The widths at which it can detect radar as a mesh point."""
+    radar: RadarStatus | None = None
     always_uses_supplicant: bool = False
     """Whether wpa_supplicant joins even an open mesh for it."""
     air_mac: str | None = None
@@ -105,14 +126,28 @@ class DetectedRadio:
         beside = self.access_point
         return None if beside is None or beside.movable else beside.channel
 
-    def forbids(self, channel: int, width_mhz: int = 20) -> str | None:
-        """Return why the radio may not start a network on a channel, or None if it may."""
+    @property
+    def channel(self) -> int | None:
+        """The channel that it is on now, which after radar is not that of its state."""
+        if self.radar:
+            return self.radar.channel
+        return channel_at(self.state.bss.mhz) if self.state.bss and self.state.up else None
+
+    def needs_radar_detection(self, channel: int, width_mhz: int = 20) -> bool:
+        return RADAR_DETECTION in map((self.channels or {}).get, bonded_channels(channel, width_mhz))
+
+    def forbids(self, channel: int, width_mhz: int = 20, *, radar: bool = False) -> str | None:
+        """Return why the radio may not start a network on a channel, or None if it may.
+
+        With `radar`, it may use a radar channel if it can detect radar at that width.
+        """
+        lifted = RADAR_DETECTION if radar and width_mhz in self.radar_widths_mhz else None
         if self.pinned_channel not in (None, channel):
             return f"its access point is on channel {self.pinned_channel}"
         if self.channels is None:
             return None
         for part in (channel, *bonded_channels(channel, width_mhz)):
-            if why := self.channels.get(part, "not supported"):
+            if (why := self.channels.get(part, "not supported")) not in (None, lifted):
                 return why if part == channel else f"{width_mhz} MHz takes in channel {part}: {why}"
         return None
 
@@ -174,6 +209,10 @@ class Driver(Protocol):
     def encryption_obstacle(self, radio: DetectedRadio, sections: ProbeOutput) -> str | None:
         """Say what keeps the radio from joining a mesh with SAE, and how to fix it. None if nothing does."""
         return f"its driver, {self.name}, has no encryption"
+
+    def radar_obstacle(self, radio: DetectedRadio, sections: ProbeOutput) -> str | None:
+        """Say what keeps a card that detects radar from following `RadioConfig.radar`, if anything."""
+        return f"its driver, {self.name}, cannot start it"
 
     def survey_probe(self, radio: DetectedRadio) -> str:
         """Return shell text whose output `parse_survey` and `parse_noise` read."""

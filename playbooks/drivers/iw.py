@@ -4,7 +4,8 @@ import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from playbooks.drivers import basic_rates, coverage, iw_detect, supplicant
+from inventories.model.phy import frequency_mhz
+from playbooks.drivers import basic_rates, coverage, iw_detect, radar, supplicant
 from playbooks.drivers.base import ChannelSurvey, DetectedRadio, Interface
 from playbooks.drivers.iw_commands import iw_dev, join_command, multicast_rate, rate_mask
 from playbooks.drivers.iw_parser import parse_noise, parse_stations, parse_survey
@@ -12,7 +13,7 @@ from playbooks.drivers.peers import Station
 from playbooks.drivers.radio_state import RadioConfig, RadioState
 from playbooks.drivers.sequence import SequencedDriver
 from playbooks.shell.sections import ProbeOutput
-from playbooks.shell.steps import Command, Script, Step
+from playbooks.shell.steps import Command, Script, Step, shell_text
 
 _TYPES = {"mesh": "mp", "AP": "__ap"}
 _NO_FIXED_RATE = "The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on."
@@ -40,6 +41,7 @@ class Iw(SequencedDriver):
         return basic_rates.keeping_unstated(radio, state)
 
     def steps(self, radio: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
+        yield from radar.clearing_steps(radio, old, new)
         yield from coverage.steps(radio, old, new)
         yield from super().steps(radio, old, new)
 
@@ -48,26 +50,53 @@ class Iw(SequencedDriver):
             return None
         return "wpa_supplicant is missing. Install wpasupplicant"
 
+    def radar_obstacle(self, radio: DetectedRadio, sections: ProbeOutput) -> str | None:
+        if radio.access_point:
+            return "its access point could not follow to a fallback"
+        return self.encryption_obstacle(radio, sections)
+
     def join(self, radio: DetectedRadio, state: RadioState) -> Iterator[Step]:
-        # The kernel refuses a mask without a basic rate while joined, and ath10k refuses any mask before.
-        # So the mask comes last, unless the basic rates may lack the fixed one.
-        masks_first = state.rate_mbps not in (None, *state.basic_rates_mbps)
-        if masks_first:
+        if state.radar:
+            yield radar.start_step(radio, state, self._radar_functions(radio, state))
+            return
+        if _masks_first(state):
             yield self._mask_step(radio, state)
         if state.key is None:
             yield Step(join_command(radio, state), iw_dev(radio, state.mode, "leave"))
         else:
-            yield from _join_with_sae(radio, state)
-        if state.mode == "mesh" and not state.forwarding:
-            yield Step(iw_dev(radio, "set", "mesh_param", "mesh_nolearn=1"), may_fail=True)
-        if state.has_fixed_rate and not masks_first:
-            yield self._mask_step(radio, state)
+            yield Step(
+                supplicant.start_script(radio, state),
+                supplicant.stop_script(radio, state),
+                label=f"start wpa_supplicant on {radio.interface}: {state}",
+                wait_s=supplicant.JOIN_WAIT_S,
+                resets=radio.interface,
+            )
+            yield from _after_supplicant(radio, state)
+        yield from self._after_joining(radio, state)
 
     def leave(self, radio: DetectedRadio, state: RadioState) -> Iterator[Step]:
         for step in super().leave(radio, state):
-            if state.key is not None and step.command == supplicant.stop_script(radio, state):
+            if step.resets:
                 step = replace(step, label=f"stop the wpa_supplicant of {radio.interface}")
             yield step
+
+    def while_joined(self, radio: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
+        if old.radar != new.radar:
+            yield radar.update_step(
+                radio, *((each, self._radar_functions(radio, each)) for each in (old, new))
+            )
+
+    def _after_joining(self, radio: DetectedRadio, state: RadioState) -> Iterator[Step]:
+        if state.mode == "mesh" and not state.forwarding:
+            yield Step(iw_dev(radio, "set", "mesh_param", "mesh_nolearn=1"), may_fail=True)
+        if state.has_fixed_rate and not _masks_first(state):
+            yield self._mask_step(radio, state)
+
+    def _radar_functions(self, radio: DetectedRadio, state: RadioState) -> str:
+        tuning = [*_after_supplicant(radio, state), *self._after_joining(radio, state)]
+        commands = [shell_text(s.command) + (" || true" if s.may_fail else " || return") for s in tuning]
+        mask = shlex.join(rate_mask(radio, RadioState())) if state.has_fixed_rate else ":"
+        return "\n".join([supplicant.radar_functions(radio, state, mask), "tune() {", *commands, "}"])
 
     def _mask_step(self, radio: DetectedRadio, state: RadioState) -> Step:
         command = shlex.join(rate_mask(radio, state))
@@ -96,10 +125,10 @@ class Iw(SequencedDriver):
         return shlex.join(iw_dev(radio, "survey", "dump"))
 
     def parse_survey(self, radio: DetectedRadio, text: str) -> ChannelSurvey | None:
-        return parse_survey(text, radio.state.bss.mhz if radio.state.bss else None)
+        return parse_survey(text, _on_air_mhz(radio))
 
     def parse_noise(self, radio: DetectedRadio, text: str) -> int | None:
-        return parse_noise(text, radio.state.bss.mhz if radio.state.bss else None)
+        return parse_noise(text, _on_air_mhz(radio))
 
     def stations_probe(self, radio: DetectedRadio) -> str:
         return shlex.join(iw_dev(radio, "station", "dump"))
@@ -108,14 +137,21 @@ class Iw(SequencedDriver):
         return parse_stations(text)
 
 
-def _join_with_sae(radio: DetectedRadio, state: RadioState) -> Iterator[Step]:
-    yield Step(
-        supplicant.start_script(radio, state),
-        supplicant.stop_script(radio, state),
-        label=f"start wpa_supplicant on {radio.interface}: {state}",
-        wait_s=supplicant.JOIN_WAIT_S,
-        resets=radio.interface,
-    )
+def _masks_first(state: RadioState) -> bool:
+    """The kernel refuses a mask without a basic rate while joined, and ath10k refuses any mask before.
+
+    So the mask comes last, unless the basic rates may lack the fixed one.
+    """
+    return state.rate_mbps not in (None, *state.basic_rates_mbps)
+
+
+def _after_supplicant(radio: DetectedRadio, state: RadioState) -> Iterator[Step]:
     yield Step(iw_dev(radio, "set", "mesh_param", f"mesh_fwding={int(state.forwarding)}"))
     if rate := multicast_rate(state):
         yield Step(iw_dev(radio, "set", "mcast_rate", rate), may_fail=True)
+
+
+def _on_air_mhz(radio: DetectedRadio) -> int | None:
+    if radio.radar:
+        return frequency_mhz(radio.radar.channel) if radio.radar.channel else None
+    return radio.state.bss.mhz if radio.state.bss else None

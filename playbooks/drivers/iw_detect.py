@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from inventories.model.phy import channel_at, ghz_of
-from playbooks.drivers import coverage, known_limits, supplicant
+from playbooks.drivers import coverage, known_limits, radar, supplicant
 from playbooks.drivers.base import AccessPoint, DetectedRadio, Driver, Interface
 from playbooks.drivers.iw_parser import Device, parse_countries, parse_devices
 from playbooks.drivers.iw_wiphy import Wiphy, parse_phys
@@ -42,6 +42,7 @@ PROBE = rf"""if [ -d {_WIPHYS} ] && command -v iw >/dev/null; then
     done 2>/dev/null
     {supplicant.PROBE}
     {coverage.PROBE}
+    {radar.PROBE}
 fi"""
 
 
@@ -82,6 +83,7 @@ def detect_radios(
                 rate_limit=known_limits.rate_limit(kernel_driver, wiphy),
                 own_country=countries.get(handle),
                 has_6ghz=wiphy.has_6ghz,
+                radar_widths_mhz=wiphy.radar_widths_mhz,
             )
             yield from _on_one_radio(blank, wiphy, on_radio, sections, interfaces, last_applied)
 
@@ -126,7 +128,7 @@ def _on_one_radio(
         if blank.radio_index is not None and mac in last_applied and not state.up:
             # These are the wiphy's, so they change with an unused radio's neighbour.
             state = replace(state, rts_threshold=last.rts_threshold, coverage_class=last.coverage_class)
-        return replace(
+        radio = replace(
             blank,
             interface=interface.name,
             mac=mac,
@@ -134,6 +136,7 @@ def _on_one_radio(
             state=supplicant.with_key(state, mac, sections),
             access_point=None if state.mode == "AP" else access_point,
         )
+        return radar.with_status(radio, last, sections)
 
     yield from (found(interface, interface.mac) for interface in others)
     # An inventory names a radio by the interface that its owner knows, which is the access point's.

@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass
 
 from inventories.model.phy import Ghz, channel_at, frequency_mhz, ghz_of
-from playbooks.drivers.base import BandCapabilities
+from playbooks.drivers.base import RADAR_DETECTION, BandCapabilities
 from playbooks.drivers.iw_parser import MODES, NUMBER, blocks, field
 
 _FORBIDDEN = {
     "disabled": "disabled",
-    "radar": "radar detection",
+    "radar": RADAR_DETECTION,
     "no ir": "no IR",
     "no ibss": "no IR",
     "passive": "no IR",
@@ -36,6 +36,8 @@ class Wiphy:
     radio_ranges_mhz: dict[int, list[tuple[int, int]]]
     """By index, what each of several radios under this wiphy covers. Empty for an ordinary card."""
     meshes_beside_access_point: bool
+    radar_widths_mhz: frozenset[int]
+    """The widths at which a mesh point can detect radar."""
 
     def offers(self, command: str) -> bool:
         return not self.commands or command in self.commands
@@ -86,6 +88,11 @@ def _wiphy(block: str) -> Wiphy:
         meshes_beside_access_point=any(
             _holds_both(groups, int(total))
             for groups, total in re.findall(r"\* (#\{.*)\s+total <= (\d{1,9})", block)
+        ),
+        radar_widths_mhz=frozenset(
+            int(width_mhz)
+            for widths in re.findall(r"\* #\{[^*]*mesh point[^*]*radar detect widths: \{(.*)\}", block)
+            for width_mhz in re.findall(r"(\d{1,3}) MHz", widths)
         ),
     )
 

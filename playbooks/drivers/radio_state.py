@@ -23,6 +23,18 @@ class Bss:
 
 
 @dataclass(frozen=True)
+class RadarWatch:
+    """What the node's script needs to run a radio on a channel that is shared with radar."""
+
+    country: str
+    fallback: Bss
+    peers: tuple[tuple[str, str], ...] = ()
+    """The node and the MAC address at the far end of each of its links."""
+    returns: int = 0
+    """How often a deploy has taken the radio back from its fallback. Raising this does so."""
+
+
+@dataclass(frozen=True)
 class RadioState:
     up: bool = False
     mode: str = "managed"
@@ -49,6 +61,8 @@ class RadioState:
     """None unless a deploy has set it, for a long link."""
     key: MeshKey | None = None
     """The key of a mesh that is secured with SAE."""
+    radar: RadarWatch | None = None
+    """Set on a radar channel. `bss` is then the planned one, also while the radio uses its fallback."""
     driver_data: Mapping[str, Any] = field(default_factory=dict, hash=False)
     """A driver's own part of the state, as JSON values. It is compared and saved like the rest."""
     own_power_dbm: int | None = field(default=None, compare=False)
@@ -73,6 +87,7 @@ class RadioState:
             streams=None,
             basic_rates_mbps=(),
             key=None,
+            radar=None,
         )
 
     def __str__(self) -> str:
@@ -88,6 +103,7 @@ class RadioState:
             "" if self.mcs is None else f"MCS {self.mcs}",
             f"{self.streams} stream{'s' * (self.streams > 1)}" if self.streams else "",
             "SAE" if self.key else "",
+            f"fallback on {self.radar.fallback.mhz} MHz" if self.radar else "",
             "" if self.tx_power_dbm is None else f"{self.tx_power_dbm} dBm",
             "" if self.rts_threshold is None else f"RTS at {self.rts_threshold} bytes",
             "" if self.coverage_class is None else f"coverage class {self.coverage_class}",
@@ -116,6 +132,7 @@ class RadioConfig:
     """Empty for the kernel's own. Peers in 802.11s must all have the same."""
     distance_m: float = 0
     """The length of its longest link, if that is a long one."""
+    radar: RadarWatch | None = None
 
     @property
     def uses_mcs(self) -> bool:
@@ -148,6 +165,7 @@ class RadioConfig:
             streams=self.phy.streams if self.uses_mcs else None,
             basic_rates_mbps=self.basic_rates_mbps,
             key=self.key,
+            radar=self.radar,
             own_power_dbm=now.own_power_dbm,
         )
 

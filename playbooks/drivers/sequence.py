@@ -19,6 +19,8 @@ class SequencedDriver(Driver, ABC):
             yield Step(self.power(radio, new), self.power(radio, old), may_fail=True)
         if _membership(old) != _membership(new):
             yield from self._rejoin(radio, old, new)
+        else:
+            yield from self.while_joined(radio, old, new)
         if repower and new.up:
             yield Step(self.power(radio, new), self.power(radio, old))
 
@@ -50,6 +52,10 @@ class SequencedDriver(Driver, ABC):
         if new.bss is not None and new.mode in ("ibss", "mesh"):
             yield from self.join(radio, new)
 
+    def while_joined(self, radio: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
+        """Yield any further steps between two states in which the radio is in the same network."""
+        return iter(())
+
     @abstractmethod
     def join(self, radio: DetectedRadio, state: RadioState) -> Iterator[Step]:
         """Yield the steps that join the state's network and fix its rate. Leaving undoes them in reverse."""
@@ -73,4 +79,5 @@ class SequencedDriver(Driver, ABC):
 
 def _membership(state: RadioState) -> RadioState:
     """Return the part of a state that can change only while the radio is in no network."""
-    return replace(state, rts_threshold=None, tx_power_dbm=None, coverage_class=None)
+    radar = state.radar and replace(state.radar, fallback=state.bss or state.radar.fallback, peers=())
+    return replace(state, rts_threshold=None, tx_power_dbm=None, coverage_class=None, radar=radar)

@@ -1,4 +1,4 @@
-"""Joining an 802.11s mesh with SAE. The kernel leaves that to wpa_supplicant, so each radio gets one."""
+"""Joining an 802.11s mesh with SAE, or on a radar channel. That takes a wpa_supplicant for each radio."""
 
 import re
 import shlex
@@ -33,12 +33,10 @@ def with_key(state: RadioState, mac: str, sections: ProbeOutput) -> RadioState:
 def start_script(radio: DetectedRadio, state: RadioState) -> Script:
     assert state.key is not None
     interface, key_file = shlex.quote(radio.interface), shlex.quote(state.key.path(radio.mac))
-    # After a scan it would swap a wide channel's halves to suit a neighbour's network, and lose its peers.
-    settings = "\n".join(["ap_scan=2", "network={", *_network(radio, state)])
     # The passphrase goes from file to file, and the configuration is deleted as soon as it has been read.
     return Script(
         f"""(umask 077; conf={key_file}.conf
-{{ echo {shlex.quote(settings)} && sed 's/.*/sae_password="&"/' {key_file} && echo '}}'; }} >"$conf" || exit
+{_printing_settings(radio, state)} >"$conf" || exit
 iw dev {interface} mesh leave >/dev/null 2>&1
 wpa_supplicant -B -Dnl80211 -i {interface} -c "$conf" -P {key_file}.pid 2>&1 </dev/null | grep -v sae_password
 rm -f "$conf"
@@ -65,6 +63,46 @@ ip link set dev {interface} down && iw dev {interface} set type mp && ip link se
     )
 
 
+def radar_functions(radio: DetectedRadio, state: RadioState, after_leaving: str) -> str:
+    """Return `join`, `is_alive` and `quit` for radar.sh. Only a link that goes down stops listening."""
+    assert state.radar is not None
+    return f"""join() {{
+(umask 077; case $1 in
+planned) {_printing_settings(radio, state)} ;;
+*) {_printing_settings(radio, replace(state, bss=state.radar.fallback))} ;;
+esac >"$run/conf")
+iw dev "$ifname" mesh leave >/dev/null 2>&1
+wpa_supplicant -Dnl80211 -i "$ifname" -c "$run/conf" >>"$run/log" 2>&1 &
+echo $! >"$run/supplicant.pid"
+}}
+is_alive() {{ {{ read -r pid <"$run/supplicant.pid" && [ -e "/proc/$pid/exe" ]; }} 2>/dev/null; }}
+quit() {{
+if is_running supplicant "$run"; then
+    kill "$pid"
+    ip link set dev "$ifname" down
+    try=0
+    while is_alive; do [ $((try += 1)) -lt 5 ] || kill -9 "$pid"; sleep 1; done
+fi
+rm -f "$run/conf" "$run/supplicant.pid"
+ip link set dev "$ifname" down && iw dev "$ifname" set type mp && ip link set dev "$ifname" up || return
+{after_leaving} 2>/dev/null || true
+}}"""
+
+
+def _printing_settings(radio: DetectedRadio, state: RadioState) -> str:
+    """Return the command that prints wpa_supplicant's configuration."""
+    # After a scan it would swap a wide channel's halves to suit a neighbour's network, and lose its peers.
+    lines = ["ap_scan=2"]
+    if state.radar:
+        # A P2P device would swallow the kernel's word that another card has found the channel free.
+        lines += [f"country={state.radar.country}", "p2p_disabled=1"]
+    settings = shlex.quote("\n".join([*lines, "network={", *_network(radio, state)]))
+    commands = [f"echo {settings}", "echo '}'"]
+    if state.key:
+        commands.insert(1, f"""sed 's/.*/sae_password="&"/' {shlex.quote(state.key.path(radio.mac))}""")
+    return f"{{ {' && '.join(commands)}; }}"
+
+
 def _pid_file(key: MeshKey, mac: str) -> str:
     return f"{key.path(mac)}.pid"
 
@@ -73,7 +111,7 @@ def _network(radio: DetectedRadio, state: RadioState) -> list[str]:
     bss = state.bss
     assert bss is not None
     lines = [f"ssid={bss.ssid.encode(errors='surrogateescape').hex()}", "mode=5", f"frequency={bss.mhz}"]
-    lines += ["key_mgmt=SAE", "ieee80211w=2"]
+    lines += ["key_mgmt=SAE", "ieee80211w=2"] if state.key else ["key_mgmt=NONE"]
     # A slow router needs longer for SAE than the 40 ms that the standard gives a peer.
     lines += [f"dot11Mesh{timer}Timeout=255" for timer in ("Retry", "Confirm", "Holding")]
     # Left to itself, wpa_supplicant takes the widest channel that the radio has.
@@ -89,4 +127,6 @@ def _network(radio: DetectedRadio, state: RadioState) -> list[str]:
         lines.append("mesh_basic_rates=" + " ".join(f"{10 * rate:g}" for rate in state.basic_rates_mbps))
     if radio.access_point:
         lines.append(f"beacon_int={radio.access_point.beacon_interval_tu}")
+    elif state.radar:  # a peer that seeks the mesh listens for little longer than this
+        lines.append("beacon_int=100")
     return lines

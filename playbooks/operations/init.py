@@ -26,9 +26,11 @@ def discover(
     country: str | None,
     ssh_config: Path | None,
     options: DeployOptions,
+    *,
+    outdoor: bool = False,
 ) -> str:
     """Return a commented inventory of the hosts' radios."""
-    inventory = _bare_inventory(hosts, standard, country, ssh_config)
+    inventory = _bare_inventory(hosts, standard, country, ssh_config).replace(outdoor=outdoor or None)
     with connect(inventory, options, lock=inventory.country is not None) as access:
         if access.failures:
             raise NodesError(access.failures.values())

@@ -85,6 +85,10 @@ def _channels(radios: Sequence[DetectedRadio], ghz: Ghz, standard: str, width_mh
     """Return the channels of access points that cannot move, and those of the usual ones that are free."""
     pinned = {channel for radio in radios if (channel := radio.pinned_channel) and ghz_of(channel) == ghz}
     usual = STANDARDS[standard].default_channels(ghz, width_mhz)
+    if ghz == "5":
+        # A radio forbids these, unless it is to detect radar.
+        with_radar = (*range(52, 65, width_mhz // 5), *range(100, 145, width_mhz // 5))
+        usual += tuple(c for c in with_radar if any(r.radar_widths_mhz and not r.forbids(c) for r in radios))
     apart = {c for c in usual if ghz == "2.4" or not any(overlap(c, p, width_mhz, width_mhz) for p in pinned)}
     return tuple(
         channel
@@ -95,5 +99,5 @@ def _channels(radios: Sequence[DetectedRadio], ghz: Ghz, standard: str, width_mh
 
 def _may_use(radio: DetectedRadio, channel: int, width_mhz: int) -> bool:
     # An emulated radio names no channels, and no radar can disturb it.
-    has_radar = channel in RADAR_CHANNELS and not radio.driver.emulated
+    has_radar = channel in RADAR_CHANNELS and not (radio.driver.emulated or radio.radar_widths_mhz)
     return not has_radar and not radio.forbids(channel, width_mhz)

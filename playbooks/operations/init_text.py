@@ -6,11 +6,15 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from inventories.model.capacity import default_capacity_mbps
 from inventories.model.inventory import Inventory
-from inventories.model.phy import RADAR_CHANNELS, STANDARDS, PhyMode, ghz_of
+from inventories.model.phy import STANDARDS, PhyMode, ghz_of
 from playbooks.drivers.base import DetectedRadio
 from playbooks.node.checks.radios import MODE_NAMES, choose_mode
 from playbooks.node.reading.facts import Facts
 from playbooks.operations.init_bands import BandChoice, choose_bands
+from playbooks.operations.init_rules import LocalRules
+
+ENCRYPTION_OFFER = "# encryption: sae"
+"""Starts a line of the text if every node can encrypt."""
 
 _TOPOLOGY = """\
 # Which nodes link is not known yet. Let `testbed survey` measure it, or list the pairs:
@@ -25,10 +29,12 @@ _TOPOLOGY = """\
 def inventory_text(bare: Inventory, facts: Mapping[str, Facts], standard: str | None) -> str:
     """`bare` holds the nodes' addresses and the country. Without `standard`, the radios decide."""
     radios = {name: _candidates(node) for name, node in facts.items()}
-    free = [r for name in facts for r in radios[name] if not _obstacle(facts[name], r, radios[name])]
+    rules = LocalRules(bare, facts, _free(facts, radios))
+    radios = {name: [*map(rules.held_to, own)] for name, own in radios.items()}
+    free = [radio for own in _free(facts, radios).values() for radio in own]
     # Only 802.11s has every standard, so it is the better choice where the radios decide.
     decides = standard is None and any(radio.bands for radio in free)
-    mode = choose_mode(bare, free, prefer="mesh" if decides else "ibss")
+    mode = "mesh" if rules.uses_radar else choose_mode(bare, free, prefer="mesh" if decides else "ibss")
     free = [radio for radio in free if mode in radio.modes]
     bands = choose_bands(free, mode, standard)
 
@@ -39,11 +45,15 @@ def inventory_text(bare: Inventory, facts: Mapping[str, Facts], standard: str | 
         lines.append("bands:")
         for band in bands:
             lines += [f"  {band.name}:", *(f"    {line}" for line in _band_lines(band))]
-    lines += [*_left_out(free, bands, bare.country, standard), f"mode: {mode}  # ibss, or mesh for 802.11s"]
-    country = f"country: {_quoted(bare.country)}" if bare.country else "# country: DE"
+    wants_5ghz = standard is None or "5" in STANDARDS[standard].widths_mhz
+    lines += [
+        *_left_out(free, bands, rules, standard, wants_5ghz=wants_5ghz),
+        f"mode: {mode}  # ibss, or mesh for 802.11s",
+    ]
+    country = f"country: {_quoted(rules.country)}" if rules.country else "# country: DE"
     lines.append(f"{country}  # sets the regulatory domain on the nodes")
-    if mode == "mesh":
-        lines += ["# encryption: sae  # secures every link", "# key_file: mesh.key  # holds the passphrase"]
+    lines += rules.lines(bands, free, wants_5ghz=wants_5ghz)
+    lines += _encryption_lines(facts, _free(facts, radios), mode)
     if bare.ssh_config is not None:
         lines.append(f"ssh_config: {_quoted(str(bare.ssh_config.absolute()))}")
     lines.append("nodes:")
@@ -55,6 +65,31 @@ def inventory_text(bare: Inventory, facts: Mapping[str, Facts], standard: str | 
         lines += [f"  {_quoted(name)}:", f"    ssh: {_quoted(node.ssh or '')}", f"    radios:{empty}"]
         lines += [f"      {line}" for line in entries]
     return "\n".join([*lines, _TOPOLOGY.format(*map(_quoted, [*bare.nodes, "other"][:2]))])
+
+
+def _free(
+    facts: Mapping[str, Facts], radios: Mapping[str, Sequence[DetectedRadio]]
+) -> dict[str, list[DetectedRadio]]:
+    return {name: [r for r in own if not _obstacle(facts[name], r, own)] for name, own in radios.items()}
+
+
+def _encryption_lines(
+    facts: Mapping[str, Facts], free: Mapping[str, Sequence[DetectedRadio]], mode: str
+) -> list[str]:
+    used = [(name, radio) for name, own in free.items() for radio in own if mode in radio.modes]
+    if all(radio.driver.emulated for _, radio in used):
+        return []
+    for name, radio in used:
+        why = radio.driver.encryption_obstacle(radio, facts[name].sections)
+        if why := why if "mesh" in radio.modes else "it has no 802.11s":
+            cannot = f"{_identity(facts[name], radio)[0]} of {_quoted(name)} cannot encrypt"
+            return [f"# The mesh is open to anyone in range, and {cannot}: {why.rstrip('.')}."]
+    also = "" if mode == "mesh" else ", with `mode: mesh`"
+    return [
+        f"# The mesh is open to anyone in range. Every node can encrypt it{also}:",
+        f"{ENCRYPTION_OFFER}  # secures every link",
+        "# key_file: mesh.key  # one line with a passphrase of 8 to 63 characters",
+    ]
 
 
 def _candidates(facts: Facts) -> list[DetectedRadio]:
@@ -104,19 +139,26 @@ def _band_lines(band: BandChoice) -> list[str]:
 
 
 def _left_out(
-    radios: Sequence[DetectedRadio], bands: Sequence[BandChoice], country: str | None, standard: str | None
+    radios: Sequence[DetectedRadio],
+    bands: Sequence[BandChoice],
+    rules: LocalRules,
+    standard: str | None,
+    *,
+    wants_5ghz: bool,
 ) -> Iterator[str]:
     known = {channel for radio in radios for channel in radio.channels or ()}
-    wants_5ghz = standard is None or "5" in STANDARDS[standard].widths_mhz
-    if wants_5ghz and known & RADAR_CHANNELS:
-        yield "# Channels 52 to 144 are left out: they need radar detection, which a mesh here cannot do."
     if standard is None and any(radio.has_6ghz for radio in radios):
         yield "# 6 GHz is left out: mesh-testbed does not support it."
     uses_5ghz = any(
         not r.forbids(c) for band in bands if band.ghz == "5" for c in band.channels for r in radios
     )
     if wants_5ghz and not uses_5ghz and any(ghz_of(channel) == "5" for channel in known):
-        fix = "The cards' own domains may be the cause." if country else "Run `testbed init` with --country."
+        fix = (
+            "The cards' own domains may be the cause."
+            if rules.country
+            else "Run `testbed init` with --country."
+        )
+        fix = "Outdoors, radar channels may be all that there is." if rules.is_outdoor else fix
         yield f"# No radio may start a network on 5 GHz in its regulatory domain. {fix}"
 
 

@@ -15,6 +15,7 @@ def init(
     *,
     standard: str | None = None,
     country: str | None = None,
+    outdoor: bool = False,
     ssh_config: str | Path | None = None,
     accept_new_keys: bool = False,
 ) -> str:
@@ -22,7 +23,8 @@ def init(
 
     Each band gets the newest standard, width and streams that all of its radios have, unless `standard`
     names one. `country` is set on the nodes for a moment, to learn which channels it opens, and is then
-    put back. Nothing else on them changes.
+    put back. Nothing else on them changes. `outdoor` leaves out the channels that are only for indoors,
+    and takes radar channels in their place if the radios can; without it, those channels are marked.
 
     Example:
         >>> import testbed
@@ -39,6 +41,7 @@ def init(
         country,
         None if ssh_config is None else Path(ssh_config),
         DeployOptions(accept_new_keys=accept_new_keys),
+        outdoor=outdoor,
     )
     if output is not None:
         save_text(Path(output), text)

@@ -1,12 +1,13 @@
 """What a radio cannot do of what an inventory asks, and the way round it."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from inventories.model.band import Band, band_of, bands_of
 from inventories.model.inventory import Inventory
 from inventories.model.node import Radio
 from inventories.model.phy import RADAR_CHANNELS, STANDARDS, bonded_channels
-from playbooks.drivers.base import DetectedRadio
+from playbooks.drivers.base import RADAR_DETECTION, DetectedRadio
 from playbooks.drivers.known_limits import IGNORES_RATE_MASK, fixed_mcs_fault, mode_fault
 from playbooks.node.problem import Problem
 from playbooks.node.reading.facts import Facts
@@ -23,6 +24,12 @@ def choose_mode(inventory: Inventory, radios: Iterable[DetectedRadio], *, prefer
     if inventory.encryption == "sae":
         return "mesh"
     radios, bands = list(radios), bands_of(inventory).values()
+    if (
+        inventory.radar
+        and RADAR_CHANNELS & set(inventory.channels)
+        and any(r.radar_widths_mhz for r in radios)
+    ):
+        return "mesh"
     # OpenWrt has moved to 802.11s, and few radios run IBSS beside an access point.
     if any(radio.access_point or radio.driver.interface_owner for radio in radios):
         prefer = "mesh"
@@ -42,16 +49,44 @@ def country_pending(inventory: Inventory, facts: Facts) -> bool:
     return facts.country is not None and inventory.country not in (None, facts.country)
 
 
-def channel_obstacle(inventory: Inventory, facts: Facts, radio: DetectedRadio, channel: int) -> str | None:
+def channel_obstacle(
+    inventory: Inventory, facts: Facts, radio: DetectedRadio, channel: int, width_mhz: int | None = None
+) -> str | None:
     """Return why a radio may not start a network on a channel, as far as is known before a deploy."""
-    width_mhz = band_of(inventory, channel).phy.width_mhz
-    why = radio.forbids(channel, width_mhz)
-    if radio.channels is None or not country_pending(inventory, facts):
-        return why
+    width_mhz = width_mhz or band_of(inventory, channel).phy.width_mhz
+    parts = bonded_channels(channel, width_mhz)
     # Another country may open a channel, but it adds no hardware and moves no access point.
-    if radio.pinned_channel not in (None, channel) or channel not in radio.channels:
+    if channel in (radio.channels or ()) and country_pending(inventory, facts):
+        radio = replace(radio, channels={c: RADAR_DETECTION if c in RADAR_CHANNELS else None for c in parts})
+    why = radio.forbids(channel, width_mhz)
+    if not (inventory.radar and why and why.endswith(RADAR_DETECTION)):
         return why
-    return None if RADAR_CHANNELS.isdisjoint(bonded_channels(channel, width_mhz)) else "radar detection"
+    if lack := _radar_obstacle(inventory, facts, radio, width_mhz):
+        return f"{why}, but {lack}"
+    return radio.forbids(channel, width_mhz, radar=True)
+
+
+def rule_obstacle(inventory: Inventory, facts: Facts, channel: int) -> str | None:
+    """Return why the country keeps a node off a channel that its kernel allows. The node's rules count."""
+    node = inventory.nodes[facts.node]
+    if not (inventory.country and (inventory.radar or inventory.outdoor or node.outdoor)):
+        return None
+    from inventories.regulatory.channels import unenforced_refusal, with_reported
+
+    own = with_reported(inventory, facts.sections["iw reg"])
+    return unenforced_refusal(own, node, band_of(inventory, channel), channel) or None
+
+
+def _radar_obstacle(inventory: Inventory, facts: Facts, radio: DetectedRadio, width_mhz: int) -> str | None:
+    if not radio.radar_widths_mhz:
+        return f"{_with_driver('the card', radio)} has none in 802.11s"
+    if width_mhz not in radio.radar_widths_mhz:
+        return f"{_with_driver('the card', radio)} has none at {width_mhz} MHz"
+    if inventory.country is None:
+        return "that needs `country`"
+    if inventory.mode == "ibss":
+        return "that needs `mode: mesh`"
+    return radio.driver.radar_obstacle(radio, facts.sections)
 
 
 def legal_power_dbm(
@@ -83,10 +118,24 @@ def radio_problems(
     allowed = [channel for channel, why in obstacles.items() if why is None]
     bands = {(band := band_of(inventory, channel)).name: band for channel in allowed}
     for band in bands.values():
-        if inventory.encryption == "sae" and not found.driver.interface_owner:
-            yield from _supplicant_problems(band, [c for c in allowed if c in band.channels])
+        by_supplicant = [
+            c
+            for c in allowed
+            if c in band.channels
+            and (inventory.encryption == "sae" or found.needs_radar_detection(c, band.phy.width_mhz))
+        ]
+        if by_supplicant and not found.driver.interface_owner:
+            yield from _supplicant_problems(band, by_supplicant)
         yield from _phy_problems(radio.name, found, mode, band)
     yield from _power_problems(inventory, facts, radio, found, allowed)
+    ruled_out = {c: why for c in allowed if found.channels and (why := rule_obstacle(inventory, facts, c))}
+    if ruled_out:
+        listed = ", ".join(f"{channel} ({why})" for channel, why in ruled_out.items())
+        is_all = len(ruled_out) == len(allowed)
+        fix = "Choose other channels." if is_all else "Plans leave that out."
+        yield Problem(
+            f"in {inventory.country}, {radio.name} must keep off channel {listed}", fix, blocks=is_all
+        )
     if forbidden := {channel: why for channel, why in obstacles.items() if why}:
         yield Problem(
             f"{radio.name} may not start a cell on channel "
@@ -159,6 +208,11 @@ def _phy_problems(name: str, found: DetectedRadio, mode: str, band: Band) -> Ite
         yield Problem(f"{name} {found.rate_limit}", fix, blocks=found.rate_limit != IGNORES_RATE_MASK)
     elif fault := fixed_mcs_fault(found.kernel_driver, phy, found.standards(phy.ghz, mode) or ()):
         yield Problem(f"{name} {fault[0]}", fault[1], blocks=False)
+    if phy.has_short_slot and found.always_uses_supplicant and not band.link_quality:
+        cause = (
+            f"wpa_supplicant keeps {name} to the long slot, so links in 2.4 GHz carry less than by default"
+        )
+        yield Problem(cause, "Run `testbed survey`.", blocks=False)
     if phy.rate_mbps and found.rates_mbps is not None and phy.rate_mbps not in found.rates_mbps:
         yield Problem(f"{name} has no rate of {phy.rate_mbps:g} Mbit/s", "Change rate_mbps.")
     if STANDARDS[phy.standard].rates_mbps or mode not in found.modes:
@@ -187,6 +241,8 @@ def _channel_fix(inventory: Inventory, facts: Facts, found: DetectedRadio) -> st
         return f"Give the radio `channel: {pinned}` and list that channel, or move the access point."
     allowed = [c for c in inventory.channels if not channel_obstacle(inventory, facts, found, c)]
     fix = f"Give the radio `channels: {allowed}`" if allowed else "Choose other channels"
+    if not inventory.radar and found.radar_widths_mhz and RADAR_CHANNELS & set(inventory.channels):
+        fix += ", or set `radar: true`"
     if found.own_country not in (None, facts.country):
         own = f"The card has its own regulatory domain ({found.own_country}), which `country` may not open."
         return f"{fix}. {own}"

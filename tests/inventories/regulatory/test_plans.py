@@ -69,7 +69,7 @@ def test_an_unknown_country_plans_with_a_warning(caplog):
 
 @pytest.mark.parametrize(
     ("keys", "is_noted"),
-    [({}, True), ({"country": None}, True), ({"radar": True}, True), ({"channels": [36]}, False)],
+    [({}, True), ({"country": None}, True), ({"radar": True}, False), ({"channels": [36]}, False)],
 )
 def test_radar_channels_are_planned_with_a_note(keys, is_noted):
     assert ("Real nodes will refuse" in " ".join(plan(pair(**{"channels": [100]} | keys)).notes)) == is_noted
