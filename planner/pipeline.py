@@ -5,7 +5,7 @@ import math
 from dataclasses import replace
 
 from inventories.model.inventory import Inventory
-from inventories.regulatory.remarks import rule_notes, rule_warnings
+from inventories.regulatory.remarks import planned_fallbacks, rule_notes, rule_warnings
 from planner import notes
 from planner.advice.limits import what_limits
 from planner.algorithms.registry import find_algorithm
@@ -135,7 +135,8 @@ def _finished(request: PlanRequest, draft: Draft, solution: Solution) -> Plan:
             },
         }
     )
-    told = []
+    fallbacks, told = planned_fallbacks(inventory, plan.radios, plan.widths_mhz)
+    plan = plan.model_copy(update={"fallbacks": fallbacks})
     if previous:
         assert draft.found.solution
         told.append(notes.channel_switches(inventory, previous, plan, draft.found.solution.goodput_mbps))

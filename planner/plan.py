@@ -135,6 +135,8 @@ class Plan(PlanPart):
     radios: dict[str, dict[str, int | None]]
     widths_mhz: dict[str, int] = Field({}, exclude_if=lambda widths: not widths)
     """The width chosen for each band that offered several."""
+    fallbacks: dict[int, int] = Field({}, exclude_if=lambda fallbacks: not fallbacks)
+    """For each radar channel, the one to which its radios move after a hit. A deploy adds what is missing."""
     flows: tuple[PlannedFlow, ...] = ()
     default_paths: dict[str, PlannedPath] = Field({}, exclude_if=lambda paths: not paths)
     """For each node that reaches a gateway, the path to it. A gateway's own has one node. `mbps` is 0."""
@@ -188,6 +190,7 @@ class Plan(PlanPart):
             "demand_scale": float(self.demand_scale),
             "radios": {node: dict(radios) for node, radios in self.radios.items()},
             "widths_mhz": dict(self.widths_mhz) or None,
+            "fallbacks": {str(channel): fallback for channel, fallback in self.fallbacks.items()} or None,
             "flows": [flow._document() for flow in self.flows],
             "default_paths": {node: path._document() for node, path in self.default_paths.items()} or None,
             "failed": list(self.failed) or None,

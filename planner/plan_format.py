@@ -16,7 +16,7 @@ Document = Mapping[str, Any]
 PLAN_KEYS = (
     *("format", "algorithm", "goodput_mbps", "bound_mbps", "gap", "demand_scale", "radios", "widths_mhz"),
     *("flows", "default_paths", "failed", "left_out", "critical_nodes", "notes", "positions"),
-    *("algorithm_sha256", "parameters", "routing", "today", "next_gateways"),
+    *("algorithm_sha256", "parameters", "routing", "today", "next_gateways", "fallbacks"),
     "fingerprint",  # in the copy that a deployed node keeps
 )
 FLOW_KEYS = ("from", "to", "source", "target", "protocol", "paths", "backup", "reason")

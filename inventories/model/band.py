@@ -124,7 +124,10 @@ def _resolve(inventory: InventoryFields, name: str, settings: BandSettings) -> B
         phy = PhyMode(standard_name, ghz, widths[0], streams, mcs=None if mcs == "auto" else mcs)
     # Linux shortens the slot as it peers in 802.11s, but not where wpa_supplicant does the peering.
     if ghz == "2.4" and standard.phy != "DSSS" and inventory.mode == "mesh" and inventory.encryption != "sae":
-        phy = replace(phy, has_short_slot=True)
+        # An inventory that was saved with the long slot's capacity keeps that slot, in the lab too.
+        is_valid = phy.mcs in (None, *phy.valid_mcs)
+        was_long = is_valid and given("capacity_mbps") == default_capacity_mbps(phy, inventory.rts_threshold)
+        phy = replace(phy, has_short_slot=not was_long)
     shared = tuple(c for c in inventory.channels if not name or ghz_of(c) == ghz)
     return Band(
         name or f"{ghz}GHz",

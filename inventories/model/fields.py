@@ -175,7 +175,9 @@ class InventoryFields(InventoryModel):
     outdoor: Annotated[bool | None, OMIT_UNSET] = None
     """Whether the nodes stand outdoors, where the country may allow fewer channels."""
     radar: Annotated[bool | None, OMIT_UNSET] = None
-    """Plans for radar channels as real nodes could use them. A deploy cannot start radar detection."""
+    """Lets real nodes use channels that need radar detection, each with a fallback. It needs `country`."""
+    country_rules: Annotated[str | None, OMIT_UNSET] = None
+    """What `iw reg get` prints for the country on the nodes. It stands in for our wireless-regdb."""
     network: field_types.Network = IPv4Network("10.77.0.0/16")
     """The addresses of the mesh, a /20 or more. Nothing else on the nodes may use them."""
     tx_power_dbm: field_types.Power | None = None

@@ -49,7 +49,11 @@ def permitted_inventory(mesh: MeshSession) -> Inventory:
         radios = []
         for radio in nodes[name].radios:
             found, usable = node.listed.get(radio.name), inventory.usable_channels(radio)
-            forbidden = {c: why for c in usable if found and (why := found.forbids(c, widths_mhz[c]))}
+            forbidden = {
+                c: why
+                for c in usable
+                if found and (why := found.forbids(c, widths_mhz[c], radar=bool(inventory.radar)))
+            }
             if forbidden:
                 listed = ", ".join(f"{channel} ({why})" for channel, why in forbidden.items())
                 log.warning("%s: %s may not use channel %s, which is left out", name, radio.name, listed)

@@ -61,6 +61,9 @@ class Feature:
         """Return what keeps a node from running the feature. No node has been changed yet."""
         return ()
 
+    def prepare(self) -> None:
+        """Called before a deploy or a dry run works out its steps, and not for `status`."""
+
     def radio_config(self, node: ConnectedNode, config: RadioConfig) -> RadioConfig:
         """Return what is asked of one of a node's radios, with whatever the feature adds."""
         return config

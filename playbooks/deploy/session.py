@@ -196,4 +196,6 @@ class MeshSession(MeshLogins):
                 problems[name].append(_NO_PING)
         refuse(problems)
         parts.access.admit(configs)
+        for part in wanted.parts:
+            part.prepare()
         return wanted

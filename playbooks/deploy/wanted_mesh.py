@@ -33,6 +33,11 @@ class WantedMesh:
             f(configs, clock) for f in features if routing.follows_plan or not f.needs_planned_routes
         ]
         self.parts = [self.routing, *self.features, LongLinks(configs, clock)]
+        if configs.inventory.radar:
+            from playbooks.deploy.radar import Radar
+
+            # It comes first, as no link can be verified before its radios have found each other.
+            self.parts.insert(0, Radar(configs, clock))
         fields = {key: value for part in self.parts for key, value in part.plan_fields().items()}
         self.plan_text = plan_text(configs.plan, fields, fingerprint, [p.name for p in self.parts if p.name])
 
@@ -67,7 +72,7 @@ class WantedMesh:
                 yield from radio_problems(
                     configs.inventory, node.facts, radio, found, configs.mode, [channel]
                 )
-        for part in (*self.features, self.routing):
+        for part in (*(each for each in self.parts if each is not self.routing), self.routing):
             yield from part.problems(node)
 
     def with_steps_at_confirm(self, changes: Changes) -> Changes:

@@ -53,4 +53,4 @@ def call(*words: str) -> list[str]:
 def set_replay(text: str | None) -> Script:
     """Return the command that replaces the replay script, once a run of the old one has ended."""
     change = f"rm -f {_REPLAY_FILE}" if text is None else write_line(_REPLAY_FILE, text)
-    return Script(f"{{ flock 9 && {change}; }} 9<{_FOLDER}")
+    return Script(f"{{ {{ ! command -v flock >/dev/null || flock 9; }} && {change}; }} 9<{_FOLDER}")

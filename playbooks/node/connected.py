@@ -1,11 +1,13 @@
 """One connected node: what it is now, what it was when the connection began, and moving between states."""
 
+import logging
 import re
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 
 from inventories.model.inventory import Inventory
+from playbooks.drivers import radar
 from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.uci_hotplug import FAILURE_PREFIX
 from playbooks.errors import LeftoverError, NodeError, StepError
@@ -25,6 +27,8 @@ from playbooks.node.state.transition import interface_of, transition
 from playbooks.shell.sections import ProbeOutput
 from playbooks.shell.steps import Step, shell_text
 from playbooks.ssh.connection import Connection, Shell
+
+log = logging.getLogger("testbed.deploy")
 
 _SETTLE_S = 5
 """How long a radio may take to show what it was told."""
@@ -107,6 +111,8 @@ class ConnectedNode:
     def move_to(self, wanted: NodeState) -> list[Step]:
         """Change the node, and read back that every change took effect."""
         steps = self._change(wanted)
+        if failure := self.await_radar():
+            raise NodeError(self.name, failure + kernel_messages(self.rollback, self.radios.values()))
         if steps and self._shortfall(wanted):
             # A radio joins its network in the background, and can lose a setting that it is given meanwhile.
             steps += self._change(wanted)
@@ -114,6 +120,18 @@ class ConnectedNode:
                 cause = f"a change was accepted but did not take effect: {missed}"
                 raise NodeError(self.name, cause + kernel_messages(self.rollback, self.radios.values()))
         return steps
+
+    def await_radar(self, pause_s: int = 0) -> str | None:
+        """Wait while any radio listens for radar, and say why one has failed to join, if it has."""
+        joining = [r for r in self.radios.values() if r.radar and r.radar.phase == "joining"]
+        for radio in joining:
+            if radio.channel and radio.needs_radar_detection(radio.channel):
+                wait = "%s: %s listens for radar on channel %d before it may send, for up to a minute"
+                log.info(wait, self.name, radio.interface, radio.channel)
+        if joining or pause_s:
+            script = f"sleep {pause_s}\n{radar.AWAIT}\n{self._probe()}"
+            self._learn(self.rollback.read(script, radar.AWAIT_S + 60))
+        return radar.failure(self.radios.values())
 
     def unmanage(self, wanted: NodeState) -> list[Step]:
         """Take the radios from their managers. What state a manager leaves them in shows only afterwards."""
@@ -195,6 +213,7 @@ class ConnectedNode:
         managed_again = self.state.releases != self._found.releases or self._final_undo
         self._learn(self.rollback.leave(self._probe()))
         complaints = re.findall(f"^{FAILURE_PREFIX}(.*)", self.facts.sections["undo log"], re.MULTILINE)
+        self.await_radar()
         missed = complaints[0] if complaints else not managed_again and self._shortfall(self._as_found())
         if missed:
             raise LeftoverError(self.name, f"it did not wholly return to its earlier state: {missed}")

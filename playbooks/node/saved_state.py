@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from inventories.base.errors import TestbedError
 from playbooks.drivers.mesh_key import MeshKey
-from playbooks.drivers.radio_state import Bss, RadioState
+from playbooks.drivers.radio_state import Bss, RadarWatch, RadioState
 from playbooks.net.firewall.rule_set import RuleSet
 from playbooks.net.iproute import ForeignRoute
 from playbooks.net.tc import Queues, TcEntry
@@ -179,6 +179,7 @@ def _dump_radio(state: RadioState) -> Json:
         basic_rates_mbps=list(state.basic_rates_mbps) or None,
         coverage_class=state.coverage_class,
         own_coverage_class=state.own_coverage_class or None,
+        radar=state.radar and _dump_radar(state.radar),
         key_id=state.key and state.key.id,
         driver_data=dict(state.driver_data) or None,
     )
@@ -201,9 +202,24 @@ def _load_radio(stored: Json) -> RadioState:
         basic_rates_mbps=tuple(stored.get("basic_rates_mbps", ())),
         coverage_class=stored.get("coverage_class"),
         own_coverage_class=stored.get("own_coverage_class", 0),
+        radar=_load_radar(stored["radar"]) if stored.get("radar") else None,
         key=MeshKey(stored["key_id"]) if stored.get("key_id") else None,
         driver_data=dict(stored.get("driver_data", {})),
     )
+
+
+def _dump_radar(watch: RadarWatch) -> Json:
+    return {
+        "country": watch.country,
+        "fallback": _dump_bss(watch.fallback),
+        "peers": dict(watch.peers),
+        "returns": watch.returns,
+    }
+
+
+def _load_radar(stored: Json) -> RadarWatch:
+    peers = tuple(sorted(stored["peers"].items()))
+    return RadarWatch(stored["country"], _load_bss(stored["fallback"]), peers, stored["returns"])
 
 
 def _dump_bss(bss: Bss) -> Json:

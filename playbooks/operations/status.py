@@ -6,7 +6,6 @@ from ipaddress import IPv4Network
 from typing import Literal
 
 from inventories.model.inventory import Inventory
-from inventories.model.phy import channel_at
 from planner.plan import Plan
 from planner.validate import with_flows_of
 from playbooks.deploy.deployed import DeployedMesh
@@ -162,7 +161,4 @@ def _by_record(found: NodeStatus, node: ConnectedNode, stored: StoredPlan) -> No
 
 
 def _channels(node: ConnectedNode) -> dict[str, int | None]:
-    return {
-        radio: channel_at(card.state.bss.mhz) if card.state.bss and card.state.up else None
-        for radio, card in node.listed.items()
-    }
+    return {name: radio.channel for name, radio in node.listed.items()}

@@ -122,7 +122,7 @@ def _ping(
         pings[path.nodes[0]].append([f"path{flow_index}.{path_index}", *ends])
     for number, check in enumerate(checks):
         pings[check.node].append([f"route{number}", check.source, check.destination])
-    tries = _TRIES_WITH_SAE if configs.key else _TRIES
+    tries = _TRIES_WITH_SAE if configs.key or configs.inventory.radar else _TRIES
 
     def run(name: str) -> ProbeOutput:
         script = f"tries={tries}\n{_PING}"

@@ -10,6 +10,7 @@ from planner.plan import Plan
 from playbooks.deploy.access import Access, Failures, Steps
 from playbooks.deploy.connector import Connector
 from playbooks.deploy.node_configs import NodeConfigs
+from playbooks.drivers.radar import listening_s
 from playbooks.errors import NodesError
 from playbooks.net.links import tuned_links
 from playbooks.node.checks.preflight import refuse
@@ -68,6 +69,8 @@ class InBandAccess(Access):
         self.first = next((name for name in self.tree.wired if name in self.nodes), options.via)
         """The wired node that decides a vote."""
         self._has_switched = False
+        self._radar_s = listening_s(r for node in entered.values() for r in node.state.radios.values())
+        """Counts the radar channels of every state that a node may go back to."""
 
     def search(self) -> None:
         if not self._may_search():
@@ -112,17 +115,22 @@ class InBandAccess(Access):
         def move(name: str) -> list[Step]:
             return self.nodes[name].move_to(wanted[name])
 
+        radar_s = listening_s(radio for state in wanted.values() for radio in state.radios.values())
+        self._radar_s = max(self._radar_s, radar_s)
         if self._logins_outlast(wanted, hops):
             return on_each(self.nodes, move)
         self._has_switched = True
-        steps, failures = Switch(self.tree, self.nodes, self.shells, hops, self._lease_s).run(move)
+        switch = Switch(self.tree, self.nodes, self.shells, hops, self._lease_s, radar_s=radar_s)
+        steps, failures = switch.run(move)
         if failures:
             raise NodesError(failures)
         return steps
 
     def confirm(self) -> None:
         if any(node.has_unconfirmed_changes for node in self.nodes.values()):
-            confirm_together(self._inventory, self.nodes, self.first, self._lease_s, self._hang_up)
+            confirm_together(
+                self._inventory, self.nodes, self.first, self._lease_s, self._hang_up, self._radar_s
+            )
         else:
             on_each(self.nodes, lambda name: self.nodes[name].confirm())
 
@@ -134,7 +142,14 @@ class InBandAccess(Access):
             return try_each(self.nodes, leave)[1]
         beyond, hops = self.nodes.keys() - self._found, self._found_hops
         switch = Switch(
-            self.tree, self.nodes, self.shells, hops, self._lease_s, is_revert=True, beyond=beyond
+            self.tree,
+            self.nodes,
+            self.shells,
+            hops,
+            self._lease_s,
+            is_revert=True,
+            beyond=beyond,
+            radar_s=self._radar_s,
         )
         _, failures = switch.run(leave)
         if not failures:

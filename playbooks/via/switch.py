@@ -43,18 +43,22 @@ class Switch:
         *,
         is_revert: bool = False,
         beyond: Collection[str] = (),
+        radar_s: int = 0,
     ) -> None:
         """`hops` are those after the change. A revert goes on past failures, and awaits lost nodes.
 
         It does not await those `beyond`, which go back to channels that no neighbour has.
+        `radar_s` is how much later the links may come up, as radios listen for radar first.
         """
         self._tree, self._nodes, self._shells, self._hops = tree, nodes, shells, hops
         self._is_revert, self._beyond = is_revert, beyond
         self._wired = [name for name in tree.wired if name in nodes]
         self._first = self._wired[0]
-        self._extra_s = _LOGIN_S * max(map(len, hops.routes_from(tree.wired, nodes).values()))
+        if radar_s:
+            log.info("Links on radar channels may take a minute to come up, so the nodes wait longer")
+        self._extra_s = radar_s + _LOGIN_S * max(map(len, hops.routes_from(tree.wired, nodes).values()))
         # A node that was lost in the vote listens on the new links, and then on the old, before it lets go.
-        self._wait_s = self._extra_s + (2 * lease_s + _UNDO_S if is_revert else lease_s)
+        self._wait_s = self._extra_s + (2 * (lease_s + radar_s) + _UNDO_S if is_revert else lease_s)
         self._until_s = 0.0
         self._children = {name: tree.children(name, nodes) for name in nodes}
         self._started: dict[str, Future[bool]] = {name: Future() for name in nodes}

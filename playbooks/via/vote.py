@@ -29,9 +29,10 @@ def confirm_together(
     first: str,
     lease_s: int,
     hang_up: Callable[[], None],
+    radar_s: int = 0,
 ) -> None:
-    """After `hang_up`, each node settles by itself."""
-    vote = _Vote(inventory, nodes, lease_s)
+    """After `hang_up`, each node settles by itself. It allows `radar_s` for its links to come up."""
+    vote = _Vote(inventory, nodes, max(2, lease_s // 2) + radar_s)
     others = [name for name in nodes if name != first]
     try:
         # The nodes that will pass on a failure must know of the vote before any node waits for its outcome.
@@ -58,11 +59,11 @@ def confirm_together(
 
 
 class _Vote:
-    def __init__(self, inventory: Inventory, nodes: Mapping[str, ConnectedNode], lease_s: int) -> None:
+    def __init__(self, inventory: Inventory, nodes: Mapping[str, ConnectedNode], listen_s: int) -> None:
         self._nodes = nodes
         new, old = _spare_addresses(inventory, nodes)
         self._functions = (
-            f"vote=$dir/vote.$token table={MESH_TABLE} listen_s={max(2, lease_s // 2)} "
+            f"vote=$dir/vote.$token table={MESH_TABLE} listen_s={listen_s} "
             f"new_mark={new} old_mark={old}\n{script_text(Path(__file__).with_name('vote.sh'))}"
         )
 

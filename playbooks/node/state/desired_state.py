@@ -111,7 +111,8 @@ def running(
         plan=plan_text,
     )
     own = replace(whole, sysctls=wanted.sysctls, other_routes=frozenset())
-    return replace(whole, replay=replay_script(own) if by_daemon else None)
+    loses_routes = by_daemon or any(radio.radar for radio in states.values())
+    return replace(whole, replay=replay_script(own) if loses_routes else None)
 
 
 def as_before(state: NodeState, record: SavedState, radios: Mapping[str, DetectedRadio]) -> NodeState:

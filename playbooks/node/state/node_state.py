@@ -43,7 +43,7 @@ class NodeState:
     record: str | None = None
     plan: str | None = None
     replay: str | None = None
-    """On OpenWrt, the script that puts the state back each time that netifd brings an interface up."""
+    """The script that puts the state back after netifd, or a move away from radar, has restarted a radio."""
     queues: QueuesByInterface = field(default_factory=dict)
     """An interface that is not listed keeps what it has."""
     babel: BabelService | None = None

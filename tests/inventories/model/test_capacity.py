@@ -50,5 +50,10 @@ def test_only_a_mesh_that_the_kernel_peers_has_the_short_slot(fields, mbps):
     assert inventory(standard="802.11g").replace(**fields).capacity_mbps == mbps
 
 
+def test_an_open_mesh_that_was_saved_with_the_long_slot_keeps_it():
+    (band,) = bands_of(inventory(standard="802.11g", mode="mesh", capacity_mbps=22.88)).values()
+    assert not band.phy.has_short_slot
+
+
 def test_a_given_capacity_is_kept():
     assert inventory(capacity_mbps=5).replace(rts_threshold=0).capacity_mbps == 5

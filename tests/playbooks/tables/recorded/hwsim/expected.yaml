@@ -84,46 +84,46 @@ cases:
     says: 277-280
     logins: 4-6
 digests:
-  other channels: 6ed3d8d843a4
+  other channels: 9dba5a228262
   same plan --enforce: 09fa7bc63169
-  other channels --enforce: 91ecbac98e38
-  same plan --heal: f435e365c3a5
-  other channels --heal: 04fbf2c02745
-  same plan --persist: 03de45734756
-  other channels --persist: bbce38421f1b
-  same plan --via: 2a310901de6b
-  first deploy --enforce --heal: 12401a164948
-  other channels --enforce --heal: d97d2260b41c
-  first deploy --enforce --persist: 124a04c11828
-  same plan --enforce --persist: 8e47ccfc6e92
-  other channels --enforce --persist: 2c48cbf8e373
+  other channels --enforce: d2c7d75689b5
+  same plan --heal: d2affb89993f
+  other channels --heal: 17f1c8e6c394
+  same plan --persist: 892183cf8fd4
+  other channels --persist: 24b4f3e9004a
+  same plan --via: abe5dd4e9b83
+  first deploy --enforce --heal: 03797153253d
+  other channels --enforce --heal: a6291938f928
+  first deploy --enforce --persist: 26c3a6e396da
+  same plan --enforce --persist: b23387cc591b
+  other channels --enforce --persist: eb3c90872cb6
   first deploy --enforce --via: 1ac39a3b4845
   same plan --enforce --via: a2d5915d4c16
-  other channels --enforce --via: 347d7b05b62c
-  first deploy --heal --persist: 910c6e66870a
-  same plan --heal --persist: 95cd4c738d8b
-  other channels --heal --persist: 4e00801e2d9b
+  other channels --enforce --via: fbf828dea858
+  first deploy --heal --persist: 51bce7af5157
+  same plan --heal --persist: cfdd03c808d3
+  other channels --heal --persist: abbed39cf078
   first deploy --heal --via: 1ac39a3b4845
-  same plan --heal --via: 79a959f25685
-  other channels --heal --via: fc49e7ac8d38
+  same plan --heal --via: afeab5d80a6e
+  other channels --heal --via: 33aa229f564c
   first deploy --persist --via: 1ac39a3b4845
-  same plan --persist --via: c4d33bd7987d
-  other channels --persist --via: 83a016defd54
-  first deploy --enforce --heal --persist: a397757e0eb2
-  same plan --enforce --heal --persist: b01b700b9221
-  other channels --enforce --heal --persist: c2a7503b2faf
+  same plan --persist --via: 2c9d66cb01bf
+  other channels --persist --via: ee813325898f
+  first deploy --enforce --heal --persist: d12337d87611
+  same plan --enforce --heal --persist: b7bbed6d6432
+  other channels --enforce --heal --persist: d301667a40b7
   first deploy --enforce --heal --via: 1ac39a3b4845
   same plan --enforce --heal --via: f47fb83a6272
-  other channels --enforce --heal --via: a9ba20119301
+  other channels --enforce --heal --via: 99ce5a13312b
   first deploy --enforce --persist --via: 1ac39a3b4845
-  same plan --enforce --persist --via: 2814747bbd12
-  other channels --enforce --persist --via: 87ef1a29f8ec
+  same plan --enforce --persist --via: a90aeba23ad6
+  other channels --enforce --persist --via: ffc48d167725
   first deploy --heal --persist --via: 1ac39a3b4845
-  same plan --heal --persist --via: 5cec4de7c804
-  other channels --heal --persist --via: 62eaf3dbbdc9
+  same plan --heal --persist --via: e35688adc539
+  other channels --heal --persist --via: 8679f11e8fab
   first deploy --enforce --heal --persist --via: 1ac39a3b4845
-  same plan --enforce --heal --persist --via: b6ec15ec38ab
-  babeld takes over: bcd6b30133f3
+  same plan --enforce --heal --persist --via: 1e857422ca1b
+  babeld takes over: f583f8ed44b6
 texts:
   1: 'n2 ends with: ip rule add iif mesh-3 priority 7704 table 699'
   2: 'n3 ends with: ip rule add iif wlan1 priority 7704 table 699'
@@ -280,8 +280,8 @@ texts:
     undo: ip rule del iif mesh-3 priority 7704 table 699
   36: |-
     # write the replay script
-    '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... 59b3d3c128bc
-    undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
+    '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 09cefe5c8595
+    undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
   37: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... c16fd79ecb09
@@ -518,8 +518,8 @@ texts:
     undo: tc qdisc del dev mesh-3 root
   102: |-
     # write the replay script
-    '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... 5157af0dc338
-    undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
+    '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 5ad4742c25b6
+    undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
   103: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 7497328c8e84
@@ -904,7 +904,7 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_646bf72ec1ecff0c'"'"'
+    steps() { cat <<'"'"'END_4cfe06e7f357bbb1'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 117e638ab80f
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
@@ -1021,10 +1021,10 @@ texts:
     }; do again '"'"'ip rule add priority 7701 table 700'"'"' || break; done
     until { ip rule add iif @mesh-testbed-interface-1@ priority 7704 table 699
     }; do again '"'"'ip rule add iif @mesh-testbed-interface-1@ priority 7704 table 699'"'"' || break; done
-    'until { { flock 9 && printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'printf \'"\'"\'"\'"\'"\'"\'"\'"\'%s\\n\'"\'"'... 2c4ee53ba197
+    'until { { { ! command -v flock >/dev/null || flock 9; } && printf \'"\'"\'%s\\n\'"\'"\''... c8ed503b1013
     }; do again '"'"'write the replay script'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... b11b94cdcb9f
-    END_646bf72ec1ecff0c
+    END_4cfe06e7f357bbb1
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -1330,8 +1330,8 @@ texts:
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
   131: |-
     # write the replay script
-    { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-    undo: '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... 59076c52f060
+    { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
+    undo: '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 0ec76fc51669
   132: |-
     tc qdisc del dev mesh-3 root
     undo: "printf '%s\\n' 'qdisc add dev mesh-3 root handle 7700: htb r2q 10 default 0 direc"... 702ca51f7883
@@ -1479,8 +1479,8 @@ texts:
     undo: tc qdisc del dev mesh-3 root
   168: |-
     # write the replay script
-    '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... 59076c52f060
-    undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
+    '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 0ec76fc51669
+    undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
   169: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 74fbe9e7b850
@@ -1510,7 +1510,7 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_a2ae54d849ec4d73'"'"'
+    steps() { cat <<'"'"'END_220f77fc9face1b6'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 99df5eba1e10
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
@@ -1939,10 +1939,10 @@ texts:
 
     <babeld.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
-    'until { { flock 9 && printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'printf \'"\'"\'"\'"\'"\'"\'"\'"\'%s\\n\'"\'"'... 06cd12394cb6
+    'until { { { ! command -v flock >/dev/null || flock 9; } && printf \'"\'"\'%s\\n\'"\'"\''... b1aa64c06c88
     }; do again '"'"'write the replay script'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 755eb5211dc8
-    END_a2ae54d849ec4d73
+    END_220f77fc9face1b6
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -2548,8 +2548,8 @@ texts:
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   178: |-
     # write the replay script
-    '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... d43272d30476
-    undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
+    '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 66310e39c7d0
+    undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
   179: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 1110d40c0704
@@ -2641,8 +2641,8 @@ texts:
     undo: ip route del unreachable 192.168.5.0/24 table 700
   187: |-
     # write the replay script
-    '{ flock 9 && printf \'%s\\n\' \'printf \'"\'"\'%s\\n\'"\'"\' 0 >/proc/sys/net/ipv4/conf/all'... ca67c34c14c0
-    undo: { flock 9 && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
+    '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 5fe16e34a347
+    undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
   188: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... 7fa6914cd82e
