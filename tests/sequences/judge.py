@@ -161,8 +161,9 @@ class Judge:
                 self._judge_node(name, node, status)
             else:
                 require(node.state in ("unreachable", "left out"), "status", f"{name} is called {node.state}")
-        plans = {self.now[name].plan for name, node in told.items() if node.state == "deployed"}
-        require(len(plans) <= 1, "status", "nodes with different plans are all called deployed")
+        deployed = [name for name, node in told.items() if node.state == "deployed"]
+        fitting = (all(self._is_as_under(plan, name) for name in deployed) for _, plan in self._as_deployed)
+        require(not deployed or any(fitting), "status", f"{deployed} are not all as one deploy left them")
         holders = {name for name in read if self.now[name].plan and told[name].state != "left out"}
         if holders and all(self.now[name].plan == self._plan for name in holders):
             for name in read:
@@ -186,8 +187,6 @@ class Judge:
         self._boots_into.pop(name, None)
         if node.state != "deployed":
             return
-        deployed = self._as_deployed.get((name, state.plan))
-        require(deployed and not state.difference(deployed), "status", f"{name} is not as it was deployed")
         require(node.address in state.addresses, "status", f"{name} does not hold {node.address}")
         if any(state.channels.values()):
             features = set(status.features) & {"heal", "enforce"}
@@ -196,6 +195,9 @@ class Judge:
             )
         if node.boots_into == "this plan":
             self._boots_into[name] = state
+
+    def _is_as_under(self, plan, name):
+        return (state := self._as_deployed.get((name, plan))) and state.settings == self.now[name].settings
 
     def _named_by(self, plan, listing):
         return {

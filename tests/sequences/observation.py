@@ -33,6 +33,8 @@ nft -s list ruleset | grep _proof"""
 # What healing changes as it works, and what follows from a neighbour's state.
 _OF_HEALING = re.compile(r"table 17[78]\b")
 _DETOURS = re.compile(r"^table \S+ \S*(detours|heal)\S* \{.*?^\}", re.S | re.M)
+# By this a node tells its neighbours how a vote has ended, until the next session takes it away.
+_VOTE_MARK = re.compile(r"local \S+ dev lo table local scope host")
 _PASSING = re.compile(r" (linkdown|dead|refcnt \d+|direct_packets_stat \d+)")
 _RECORDED_HOPS = 9
 
@@ -72,7 +74,10 @@ def _read(text):
     lines = [f"{name} has {address}" for name, address in held] + [f"{name} is up" for name in up]
     lines += [f"{name} is on channel {channel}" for name, channel in tuned.items()]
     lines += _DETOURS.sub("a table for detours", said["firewall"]).splitlines()
-    lines += [line for key in ("routing", "sysctls", "queues") for line in said[key].splitlines()]
+    lines += [line for key in ("routing", "sysctls") for line in said[key].splitlines()]
+    lines += [line for line in said["queues"].splitlines() if not line.startswith("qdisc noqueue")]
+    marks = [line for line in lines if _VOTE_MARK.fullmatch(line.strip())]
+    lines = [line for line in lines if line not in marks]
     files = said["files"].split()
     features = {"heal": f"{_FOLDER}/babel/service.sh" in files, "enforce": "qdisc htb" in said["queues"]}
     return MachineState(
@@ -85,13 +90,13 @@ def _read(text):
         ),
         features=frozenset(name for name, is_on in features.items() if is_on),
         has_stored_plan="/etc/mesh-testbed/boot.sh" in files,
-        traces=frozenset([*files, *said["programs"].split()]) - {f"{_FOLDER}/undo.log"},
+        traces=frozenset([*files, *marks, *said["programs"].split()]) - {f"{_FOLDER}/undo.log"},
     )
 
 
 def busy_machines(site, machines):
     """Return those that hold a lock that has not run out, or have a change or a test of NAT to undo."""
-    return [name for name, said in site.on_consoles(dict.fromkeys(machines, _BUSY)).items() if said]
+    return {name: said for name, said in site.on_consoles(dict.fromkeys(machines, _BUSY)).items() if said}
 
 
 def ways_to_internet(site, machines, states):

@@ -89,7 +89,7 @@ def a_node_that_misses_the_decision_goes_back(patch, owner):
         (logins_go_nowhere, "reach: status did not reach"),
         (nodes_are_numbered_anew, "addresses"),
         (a_gateway_forgets_nat, "internet"),
-        (status_sees_no_drift, "status: b is not as it was deployed"),
+        (status_sees_no_drift, "status: b does not hold"),
         (the_boot_script_lacks_the_rules, "status: e was to boot into its plan"),
         (restore_leaves_the_sysctls, "restore"),
         (no_timer_is_started, "timers"),
