@@ -90,7 +90,7 @@ def main():
             print(
                 error
                 if isinstance(error, BrokenPromiseError)
-                else "".join(traceback.format_exception(error)[-5:])
+                else "".join(traceback.format_exception(error)[-4:])
             )
         sys.stdout.flush()
     if lab:

@@ -1,4 +1,4 @@
-"""What must hold after each step. docs/architecture.md gives the same in short.
+"""What must hold after each step. docs/sequences.md gives the same in short.
 
 A machine is *in reach* if it is listed and has power, and has a wire, or a chain of such machines leads to it
 from one that has, with a radio up on a common channel at each link. Everything is judged after the nodes'
@@ -80,7 +80,9 @@ class Judge:
         require(not bystanders, "all or nothing", f"{bystanders} have changed, and are no part of the plan")
         stranded = taking_part - self.in_reach(listing, wired)
         require(not stranded, "reach", f"the deploy has stranded {stranded}")
-        if any(before[name].plan == self._plan for name in taking_part):
+        # Where two meshes that knew nothing of each other merge, one must give up its addresses.
+        merges = any(before[name].plan for name in taking_part - self.members)
+        if not merges and any(before[name].plan == self._plan for name in taking_part):
             for name in taking_part & self.members:
                 old, new = before[name].own_address, self.now[name].own_address
                 require(not old or not new or old == new, "addresses", f"{name} had {old}, and now has {new}")

@@ -31,7 +31,7 @@ _BUSY = f"""read -r now _ </proc/uptime
 for file in {_FOLDER}/undoing {_FOLDER}/undo.????????*; do [ ! -e "$file" ] || echo "$file"; done
 nft -s list ruleset | grep _proof"""
 # What healing changes as it works, and what follows from a neighbour's state.
-_OF_HEALING = re.compile(r"table 17[78]\b")
+_OF_HEALING = re.compile(r"table (17[78]|5[7-9]\d|6[0-8]\d|69[0-8])\b")
 _DETOURS = re.compile(r"^table \S+ \S*(detours|heal)\S* \{.*?^\}", re.S | re.M)
 # By this a node tells its neighbours how a vote has ended, until the next session takes it away.
 _VOTE_MARK = re.compile(r"local \S+ dev lo table local scope host")

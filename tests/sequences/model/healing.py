@@ -3,7 +3,9 @@
 While it runs, packets.py finds any way that exists. So only the lab can show that healing works.
 """
 
-from playbooks.node.services.babeld import FOLDER
+import re
+
+from playbooks.node.services.babeld import FOLDER, SCRIPT_FILE
 from tests.sequences.model.files import Device, File
 from tests.sequences.model.scheduler import NotModelledError
 
@@ -27,5 +29,10 @@ def service(shell, verb):
 
 def _neighbours(host):
     peers = [(port, far) for port in host.radios for far in host.peers_of(port) if far.host.is_healing]
-    named = [(port, name) for port, far in peers for a in far.addresses for name in (a, a.rpartition(".")[2])]
-    return "".join(f"good:{port.name}:{name} " for port, name in named) + "\n"
+    return "".join(f"good:{port.name}:{_name_of(far)} " for port, far in peers) + "\n"
+
+
+def _name_of(port):
+    """Return the number that a node has on the map which its service holds."""
+    found = re.search(r"(?m)^self='(\d+)'", port.host.files.find(SCRIPT_FILE).text)
+    return found[1] if found else port.addresses[0]

@@ -84,6 +84,10 @@ def _addr_del(kernel, words):
 
 
 def _neigh_show(kernel, words):
+    if words[0] == "dev":
+        port = kernel.port(words[1])
+        yield from (f"{address} lladdr {mac}" for address, mac in (port.learnt | port.neighbours).items())
+        return
     if words != ["nud", "permanent"]:
         raise NotModelledError(f"ip neigh show {words}")
     for port in kernel.ports.values():

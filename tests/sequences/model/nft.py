@@ -37,6 +37,10 @@ def nft(shell, *words):
                 return 1
             case ["list", "table", "ip", table]:
                 shell.say(_listed(table, tables[table], True))
+            case ["list", "chain", "ip", table, chain]:
+                if chain not in tables[table]:
+                    return 1
+                shell.say(_listed(table, {chain: tables[table][chain]}, True))
             case ["delete", "table", "ip", table]:
                 del tables[table]
             case ["add", "chain", "ip", table, chain] if head := _CHAIN.fullmatch(rest):

@@ -1,0 +1,41 @@
+"""A few of the sequences that tests/benchmarks/bench_sequences.py plays by the hundred."""
+
+from contextlib import closing
+
+import pytest
+
+from tests.sequences.lab_site import LabSite
+from tests.sequences.machine import draw_sequence
+from tests.sequences.model.site import ModelledSite
+from tests.sequences.owner import Owner
+
+pytestmark = pytest.mark.slow
+
+
+def played(kind_of_site, steps):
+    with closing(kind_of_site()) as site, closing(Owner(site)) as owner:
+        try:
+            owner.play(steps)
+        finally:
+            print(owner.story())
+    return owner
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_drawn_sequence_keeps_every_promise_on_the_model(seed):
+    assert played(ModelledSite, draw_sequence(seed)).judge.checked["a client reaches the internet"]
+
+
+def test_a_sequence_keeps_them_in_the_lab_and_the_model_gives_the_same_outcomes():
+    steps = draw_sequence(6)
+    lab, model = (played(site, steps) for site in (LabSite, ModelledSite))
+    assert lab.counts == model.counts
+
+
+def test_the_log_of_an_undo_is_not_run_as_a_script():
+    with closing(ModelledSite()) as site, closing(Owner(site)) as owner:
+        site.on_consoles(
+            {"a": "mkdir /run/mesh-testbed; echo 'echo ran >/run/ran' >/run/mesh-testbed/undo.log"}
+        )
+        owner.restore()
+        assert site.hosts["a"].files.find("/run/ran") is None
