@@ -31,7 +31,8 @@ take_lock() {
     # A signal would otherwise end the shell without its exit trap.
     trap leave EXIT
     trap 'exit 1' HUP INT PIPE TERM
-    for left in "$dir"/undo.*; do [ -e "$left" ] && revert "${left##*.}"; done
+    # undo.log is what the last undo printed, and no script.
+    for left in "$dir"/undo.*; do [ -e "$left" ] && [ "$left" != "$dir/undo.log" ] && revert "${left##*.}"; done
     waited=0
     while [ -e "$dir/undoing" ]; do
         [ $((waited += 1)) -lt 30 ] || { sh "$dir/undoing" >/dev/null 2>&1; rm -f "$dir/undoing"; }
