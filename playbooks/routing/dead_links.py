@@ -17,7 +17,7 @@ def cause_in_nodes(configs: NodeConfigs, link: Hop, stations: Mapping[Hop, Stati
     """Return None if the packets were handed to the radios, and these can tell what became of them."""
     (a, b, channel), routes = link, configs.static_routes
     for near, far in ((a, b), (b, a)):
-        packet = RoutedPacket(*(routes.radio_address(end, channel) for end in (near, far)))
+        packet = RoutedPacket(routes.radio_address(near, channel), routes.radio_address(far, channel))
         if turn := wrong_turn(configs.nodes[near], packet, [routes.interface(near, far, channel)]):
             return f"{turn}."
     if channel == CABLE:

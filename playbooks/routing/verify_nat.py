@@ -113,16 +113,18 @@ class _GatewayProof:
             for name in self._gateway.facts.kernel.interfaces
             if re.fullmatch(r"[\w.-]+", name)
         }
+        session = self._gateway.rollback
+        chain = f"{_TABLE} for_{session.token}"
         lines = [f"{verb} table {_TABLE}" for verb in ("add", "delete", "add")]
-        lines.append(f"add chain {_TABLE} out {{ type filter hook postrouting priority 200; }}")
+        lines.append(f"add chain {chain} {{ type filter hook postrouting priority 200; }}")
         lines += [
-            f'add rule {_TABLE} out ip daddr {destination} {match} counter drop comment "{way}"'
+            f'add rule {chain} ip daddr {destination} {match} counter drop comment "{way}"'
             for way, match in ways.items()
         ]
-        # The node deletes it by itself if this controller is gone by then.
-        delete = f"nft delete table {_TABLE}"
-        later = f"(trap '' HUP; sleep {_LASTS_AT_MOST_S}; {delete}) >/dev/null 2>&1 9<&- & deleting=$!"
-        session = self._gateway.rollback
+        # If this controller is gone, an orphan deletes it. The rollback timer would end a child.
+        delete = f"nft list chain {chain} >/dev/null && nft delete table {_TABLE}"
+        waiting = f"(trap '' HUP; sleep {_LASTS_AT_MOST_S}; {delete}) >/dev/null 2>&1 9<&-"
+        later = f"deleting=$( {waiting} & echo $!)"
         reply = session.read(f'{later}\necho "@@ counting"; nft {shlex.quote(chr(10).join(lines))}')
         try:
             if refusal := reply["counting"].strip():
@@ -131,7 +133,7 @@ class _GatewayProof:
             yield
         finally:
             with suppress(NodeError):
-                session.read(f"kill_tree $deleting; wait $deleting; {delete}")
+                session.read(f"kill_tree $deleting; {delete}")
 
     def _send_until(self, look: str) -> str:
         """Send the packet until some shell text on the gateway prints something, and return that."""

@@ -46,6 +46,11 @@ def wired_side_problems(inventory: Inventory, facts: Facts) -> Iterator[Problem]
                 "and the deploy would turn it off",
                 "Take that radio out of the inventory, or name another `interface`.",
             )
+        elif port and (master := facts.kernel.interfaces[port.interface].bridge):
+            yield Problem(
+                f"its {role} {port.interface} is a port of {master}",
+                f"If that is a bridge, name {master} as the `interface`. The mesh cannot reach into a VRF.",
+            )
         elif port and not _PLAIN_NAME.fullmatch(port.interface):
             yield Problem(f"a firewall cannot name its {role} {port.interface!r}", "Rename the interface.")
 

@@ -7,7 +7,7 @@ the name in JSON. A node's part is the output of the probes, each under its own 
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,6 @@ from playbooks.shell.sections import ProbeOutput
 
 _FORMAT = 1
 _FIRST_LINE = "# What the nodes answered to mesh-testbed, format "
-_SAVED_OPTIONS = ("via", "allow_management_radio", "allow_passwordless_root", "features")
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ class SavedAnswers:
     def save(self, path: str | Path) -> None:
         summary = {
             "version": self.version,
-            "options": {name: getattr(self.options, name) for name in _SAVED_OPTIONS},
+            "options": asdict(self.options),
             "problems": self.problems,
             "unreachable": self.unreachable,
             "error": self.error,
@@ -80,10 +79,15 @@ def load_answers(path: str | Path) -> SavedAnswers:
 
     try:
         summary = json.loads(parts["summary"])
-        options = {name: summary["options"][name] for name in _SAVED_OPTIONS}
+        # Another version may have other options.
+        options: dict[str, Any] = {
+            name: tuple(value) if isinstance(value, list) else value
+            for name, value in dict(summary["options"]).items()
+            if name in {each.name for each in fields(DeployOptions)}
+        }
         saved = SavedAnswers(
             parse_inventory(parts["inventory"], f"the inventory in {path}"),
-            DeployOptions(**options | {"features": tuple(options["features"])}),
+            DeployOptions(**options),
             nodes("node"),
             dict(summary["unreachable"]),
             summary["version"],

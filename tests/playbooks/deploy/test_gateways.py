@@ -57,6 +57,7 @@ def test_clients_reach_the_internet_by_their_gateway_and_each_other_but_nothing_
     sent_beyond = on_host(chain, "internet", ECHOES)
     deployed(chain, NEAREST)
     assert on_host(chain, "internet", ECHOES) == sent_beyond
+    assert "proof" not in sh(chain, "n2", "nft list tables; ! pidof sleep")
 
     seen = {host: seen_as(chain, host) for host in ("n1-client", "n2-client", "n3", "n4", "n6-client")}
     assert seen == {"n1-client": WEST, "n2-client": WEST, "n3": WEST, "n4": EAST, "n6-client": EAST}

@@ -1,5 +1,7 @@
 """Gateways and clients that cannot work, on the recorded chain a - b - c - d."""
 
+import re
+
 import pytest
 
 import testbed
@@ -34,3 +36,10 @@ def test_what_cannot_work_is_refused_before_anything_changes(change, message):
         pass
     assert message in str(caught.value)
     assert not nodes.steps
+
+
+def test_an_uplink_in_a_vrf_is_refused():
+    answers = answers_of("lab", "idle")
+    answers["a"]["ip"] = re.sub(r"(wan0@.*noqueue) ", r"\1 master blue ", answers["a"]["ip"])
+    with replaying(answers):
+        assert "its uplink wan0 is a port of blue" in str(testbed.check(mesh_of("lab")[0])[0].problems)
