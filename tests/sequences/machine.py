@@ -67,11 +67,6 @@ class Sequences(RuleBasedStateMachine):
     def deploy(self, algorithm, features, via, without):
         self.take("deploy", algorithm, features, via=via, without=without)
 
-    @rule(algorithm=_algorithms, features=_features, via=st.booleans())
-    def deploy_again(self, algorithm, features, via):
-        """A second rule for it, since every other step matters most when a deploy follows."""
-        self.take("deploy", algorithm, features, via=via)
-
     @rule(at=_writes, has_power=st.booleans())
     def kill_the_loop(self, at, has_power):
         self.take("operate", dies_at=at, has_power=has_power)
@@ -85,6 +80,18 @@ class Sequences(RuleBasedStateMachine):
     def deploy_and_retire(self, data, algorithm, features):
         self.take("deploy", algorithm, features)
         self.take("retire", data.draw(st.sampled_from(sorted(self.joined - self.listed))))
+
+    @rule(fields=_changes, algorithm=_algorithms, features=_features)
+    def change_and_deploy(self, fields, algorithm, features):
+        self.take("change", **fields)
+        self.take("deploy", algorithm, features)
+
+    @precondition(lambda self: not self.dead)
+    @rule(machine=_machines, algorithm=_algorithms, features=_features, by_loop=st.booleans())
+    def plan_round_a_death(self, machine, algorithm, features, by_loop):
+        self.dead.add(machine)
+        self.take("kill", machine)
+        self.take("operate") if by_loop else self.take("deploy", algorithm, features)
 
     @rule(via=st.booleans())
     def operate(self, via):
@@ -157,4 +164,4 @@ def draw_sequence(number):
 
 def _variety(steps):
     kinds = {"edit" if name in _EDITS else (name, "dies_at" in options) for name, _, options in steps}
-    return len(steps), len(kinds), sum(name == "deploy" for name, *_ in steps)
+    return len(steps), len(kinds) + sum(name in ("revive", "retire") for name, *_ in steps)
