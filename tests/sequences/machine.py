@@ -14,7 +14,7 @@ from tests.sequences.owner import ALGORITHMS, FEATURES
 from tests.sequences.village import MACHINES
 
 STEPS = 10
-_EDITS = ("add", "remove", "rename", "reorder", "change", "wire")
+_ALIKE = {"reorder": "rename", "remove": "change", "wire": "change"}
 _machines, _algorithms = st.sampled_from(MACHINES), st.sampled_from(ALGORITHMS)
 _features = st.tuples(*[st.booleans()] * 3).map(
     lambda on: tuple(f for f, is_on in zip(FEATURES, on, strict=True) if is_on)
@@ -163,5 +163,5 @@ def draw_sequence(number):
 
 
 def _variety(steps):
-    kinds = {"edit" if name in _EDITS else (name, "dies_at" in options) for name, _, options in steps}
-    return len(steps), len(kinds) + sum(name in ("revive", "retire") for name, *_ in steps)
+    kinds = {"death" if "dies_at" in options else _ALIKE.get(name, name) for name, _, options in steps}
+    return len(steps), len(kinds) + sum(name in ("revive", "retire", "add") for name, *_ in steps)
