@@ -30,6 +30,8 @@ class UciRadio(DetectedRadio):
     """Its section in /etc/config/wireless, such as radio0."""
     overrides: Mapping[str, str]
     """The changes to the owner's interfaces that any mesh on it needs."""
+    has_earlier_script: bool = False
+    """Whether the router's hotplug script is a released one, which gives way at the next change."""
 
 
 class Uci(Driver):
@@ -83,6 +85,8 @@ class Uci(Driver):
             section = router.mesh_section(device)
             own = next((r for r in seen if section and r.interface == name and name in present), None)
             state = own.state if own else self.unused_state(seen[0].state)
+            if own and coverage.is_refused(mac, sections):  # `iw` knows the mesh by another address
+                state = replace(state, coverage_class=applied.coverage_class)
             access_points = [
                 AccessPoint(n, channel_at(d.mhz or 0), movable=True)
                 for n, d in present.items()
@@ -104,7 +108,8 @@ class Uci(Driver):
                 always_uses_supplicant="wpad-mesh" in sections,
                 remarks=tuple(_remarks(router, device, bool(access_points), overrides)),
             )
-            yield UciRadio(**vars(radio), device=device, overrides=overrides)
+            is_earlier = router.hotplug_md5 == uci_hotplug.EARLIER_MD5
+            yield UciRadio(**vars(radio), device=device, overrides=overrides, has_earlier_script=is_earlier)
 
     def unused_state(self, found: RadioState) -> RadioState:
         """The radio has no mesh, and is as its owner has configured it."""
@@ -129,6 +134,8 @@ class Uci(Driver):
         yield from coverage.steps(radio, old, new)
         if not (_options(old) or _options(new)):
             return
+        if radio.has_earlier_script and _options(new):
+            yield Step(uci_hotplug.install(), bookkeeping=True, label="renew the hotplug script")
         if new.key:
             # Also if the key is the same: its file may be what has gone missing.
             install = new.key.install_step(radio.mac)
@@ -174,7 +181,8 @@ def _options(state: RadioState) -> Mapping[str, str]:
 
 def _with_options(state: RadioState, applied: RadioState, router: Router, device: str) -> RadioState:
     """Return a state with the present values of the options that were last applied."""
-    options, section = {}, router.mesh_section(device)
+    options, section = {}, dict(router.mesh_section(device))
+    section["mesh_id"] = section.get("keyed_mesh_id") or section.get("mesh_id", "")
     for path in _options(applied) or ["mode"]:
         name, _, option = path.rpartition(".")
         options[path] = (router.uci.get(f"wireless.{name}", {}) if name else section).get(option, "")
@@ -187,6 +195,9 @@ def _command(radio: UciRadio, state: RadioState) -> Command:
     if not _options(state):
         return uci_hotplug.call("unconfigure", device, radio.handle)
     settings = {"ifname": radio.interface, "macaddr": _mesh_address(radio.mac), **_options(state)}
+    if state.key:
+        # netifd joins with a stand-in key. Peers that met it would fail SAE, and then shun it for 5 minutes.
+        settings |= {"keyed_mesh_id": settings["mesh_id"], "mesh_id": f"starting-{radio.mac}"}
     # The owner's interfaces may be gone while the mesh is up, and the inventory may still use their names.
     words = [f"{option}={value}" for option, value in settings.items()]
     words += [f"+aliases={alias}" for alias in sorted(radio.aliases)]

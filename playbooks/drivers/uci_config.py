@@ -14,7 +14,7 @@ SECTION_PREFIX = "mesh_testbed_"
 
 _OPTIONS = (
     "type|path|phy|radio|macaddr|disabled|channel|band|htmode|country|txpower|distance"
-    "|device|mode|ifname|ssid|mesh_id|bssid|encryption|mesh_fwding|aliases|stopped"
+    "|device|mode|ifname|ssid|mesh_id|keyed_mesh_id|bssid|encryption|mesh_fwding|aliases|stopped"
 )
 # Only the options named here leave the node, and so no Wi-Fi key does.
 PROBE = rf"""echo "@@ uci"
@@ -28,6 +28,8 @@ PROBE = rf"""echo "@@ uci"
     for path in /sys/class/ieee80211/*; do echo "${{path##*/}} $(readlink -f "$path/device")"; done
     ! wpa_supplicant -vmesh >/dev/null 2>&1 </dev/null || echo "@@ wpad-mesh"
 """
+
+_OFFLOADS = re.compile(r"flow (add|offload) @")
 
 Options = Mapping[str, str]
 
@@ -151,7 +153,7 @@ class Router:
         return self.sections.pairs("iw phys").get(f"/sys/class/ieee80211/{phy}/{name}")
 
     def lets_through(self, network: str, interfaces: Iterable[str]) -> bool:
-        """Say whether the mesh has its firewall zone, both in UCI and in a firewall that is running."""
+        """Say whether the mesh has its zone, in UCI and in a running firewall, and is not offloaded."""
         if "uci firewall" not in self.sections:
             return True
         running = self.sections["fw4"] + self.sections["fw3"]
@@ -163,4 +165,5 @@ class Router:
             set(interfaces) <= set(devices)
             and all(network in rule.get("src_ip", "").split() for rule in rules)
             and (is_stopped or "meshtestbed" in running)
+            and (not _OFFLOADS.search(running) or "mesh-testbed offload" in running)
         )

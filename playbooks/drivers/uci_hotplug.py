@@ -10,12 +10,16 @@ from playbooks.shell.steps import Script, write_line
 SCRIPT_FILE = "/etc/hotplug.d/iface/90-mesh-testbed"
 FAILURE_PREFIX = "mesh-testbed: "
 """Starts each line with which the script says why it has failed."""
+EARLIER_MD5 = "abb8b0e280a1d3f8d128ef196f95883e"
+"""A released script. A router may keep it for as long as its radios stay as they are."""
 
 _DRAFT_FILE = "/etc/hotplug.d/mesh-testbed.new"
 _FOLDER = "/var/run/mesh-testbed"
 _REPLAY_FILE = f"{_FOLDER}/replay"
-_EARLIER_MD5 = "abb8b0e280a1d3f8d128ef196f95883e"
-"""A released script that differs only where it cannot deploy at all, so a router may keep it."""
+_KEEP_FILE = "/lib/upgrade/keep.d/mesh-testbed"
+# sysupgrade keeps /etc/config. If our sections were committed, only the script can take them out again.
+# The last two are for a stored plan and its service, without which the router would not return to the mesh.
+_KEPT = f"{_KEEP_FILE}\n{SCRIPT_FILE}\n/etc/mesh-testbed/\n/etc/*.d/*mesh-testbed"
 
 PROBE = f"""echo "@@ hotplug"; md5sum {SCRIPT_FILE} 2>/dev/null
     echo "@@ replay"; cat {_REPLAY_FILE} 2>/dev/null"""
@@ -34,7 +38,7 @@ def script_md5() -> str:
 
 
 def is_usable(md5: str) -> bool:
-    return md5 in (script_md5(), _EARLIER_MD5)
+    return md5 in (script_md5(), EARLIER_MD5)
 
 
 def install() -> Script:
@@ -42,7 +46,8 @@ def install() -> Script:
     write = write_line(_DRAFT_FILE, _script())
     # Just after a boot, the old one may be taking itself away.
     replace = f"flock {_FOLDER} mv {_DRAFT_FILE} {SCRIPT_FILE}"
-    return Script(f"mkdir -p {SCRIPT_FILE.rpartition('/')[0]} && {write} && {replace}")
+    keep = f"[ ! -d {_KEEP_FILE.rpartition('/')[0]} ] || {write_line(_KEEP_FILE, _KEPT)}"
+    return Script(f"mkdir -p {SCRIPT_FILE.rpartition('/')[0]} && {write} && {replace} && {{ {keep}; }}")
 
 
 def call(*words: str) -> list[str]:

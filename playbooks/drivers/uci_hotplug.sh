@@ -177,12 +177,14 @@ is_finished() { [ "$(cat "$dir/finished.$radio" 2>/dev/null)" = "$(cat "/sys/cla
 
 # netifd's own file goes back as soon as ours has been read. That takes the key away, and netifd would
 # restart the interface if it found the file changed. This fails if netifd has written it meanwhile.
+# With ap_scan=2 it joins at once, and does not first take the radio through every channel.
 amend_supplicant() (
     file=/var/run/wpa_supplicant-$ifname.conf
     # Its name from OpenWrt 25.12 on.
     [ -e "$file" ] || file=/var/run/wpa-supplicant-$ifname.conf
     umask 077
     cp -p "$file" "$file.netifd" && awk -v key_file="$key_file" -v lines="$network_lines" '
+        BEGIN { print "ap_scan=2" }
         /^[ \t]*sae_password=/ { getline key <key_file; $0 = "\tsae_password=\"" key "\"" }
         /^}/ { print lines "\n# mesh-testbed" }
         { print }' "$file" >"$file.new" || exit
@@ -230,7 +232,27 @@ END
         add_once "$rule.dest_ip" "$network"
     done
     uci set "firewall.mesh_testbed_forward.dest=$zone"
+    ! nft list chain inet fw4 forward 2>/dev/null | grep -qE 'flow (add|offload) @' || keep_from_offloading || return 1
     reload_firewall
+}
+
+# An offloaded connection passes by the rules for detours, and its replies must leave where it came in. So
+# the packets that fw4 would offload, which are those after a connection's first, are accepted before it can.
+keep_from_offloading() {
+    names=$(uci get firewall.mesh_testbed.device | sed 's/[^ ][^ ]*/"&",/g')
+    {
+        echo 'add chain inet fw4 forward { type filter hook forward priority filter; }'
+        for side in iifname oifname; do
+            echo "add rule inet fw4 forward $side { $names } meta l4proto { tcp, udp } ct status confirmed" \
+                'accept comment "mesh-testbed offload"'
+        done
+    } >"$dir/offload.nft"
+    uci batch <<END
+set firewall.mesh_testbed_offload=include
+set firewall.mesh_testbed_offload.type=nftables
+set firewall.mesh_testbed_offload.path=$dir/offload.nft
+set firewall.mesh_testbed_offload.position=ruleset-prepend
+END
 }
 
 configured_radios() { uci -q show wireless | sed -n 's/^wireless\.mesh_testbed_\([^.]*\)=wifi-iface$/\1/p'; }
@@ -247,7 +269,7 @@ uninstall() {
             nft delete chain inet fw4 "$chain"
         done
     fi
-    rm -f "$self"
+    rm -f "$self" /lib/upgrade/keep.d/mesh-testbed "$dir/offload.nft"
 }
 
 interface_came_up() {

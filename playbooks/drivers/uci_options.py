@@ -85,6 +85,10 @@ def _supplicant_lines(state: RadioState) -> list[str]:
     """Return what OpenWrt leaves out of wpa_supplicant's configuration."""
     # A slow router needs longer than the 40 ms that the standard gives a peer.
     lines = [f"dot11Mesh{timer}Timeout=255" for timer in ("Retry", "Confirm", "Holding")]
+    # Without it, 25.12 swaps a wide channel's halves to suit a neighbour, and has no 40 MHz in 2.4 GHz.
+    lines.append("noscan=1")
+    if state.key and state.bss:
+        lines.append(f"ssid={state.bss.ssid.encode(errors='surrogateescape').hex()}")
     if state.basic_rates_mbps:
         lines.append("mesh_basic_rates=" + " ".join(f"{10 * rate:g}" for rate in state.basic_rates_mbps))
     return lines

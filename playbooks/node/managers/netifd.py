@@ -79,7 +79,11 @@ def still_held(releases: Sequence[ManagerRelease], sections: ProbeOutput) -> Ite
 
 
 def with_waits(release: ManagerRelease) -> ManagerRelease:
-    """Return a release with today's commands. Those that the first version stored do not wait for netifd."""
+    """Return a release with today's commands and hotplug script, whichever version has stored it."""
+    opening = release.take.rpartition(" && ")[2]
+    if opening.startswith(shlex.join(uci_hotplug.call("open_firewall"))):
+        return replace(release, take=f"{uci_hotplug.install()} && {opening}")
+    # The first version did not wait for netifd.
     stored = re.search(r"iw '?(phy#\d+)'? interface add .* address (\S+)$", release.take)
     if (device := borrowed_device(release)) and stored:
         return replace(_borrow(release.subject, device, stored[1], stored[2]), wait_s=60)

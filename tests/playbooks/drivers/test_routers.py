@@ -1,6 +1,14 @@
-"""What `init` and `check` make of OpenWrt routers. The answers are modelled on OpenWrt's source."""
+"""What `init` and `check` make of OpenWrt routers.
 
+The answers named after a release were recorded from its own programs on hwsim, and shortened. Root of 24.10
+has no password. The others are modelled on OpenWrt's source.
+"""
+
+import re
+import shlex
 import subprocess
+from dataclasses import replace
+from ipaddress import IPv4Network
 from pathlib import Path
 
 import pytest
@@ -10,16 +18,25 @@ from inventories.model.band import band_of
 from inventories.model.inventory import Inventory
 from playbooks.drivers import uci_hotplug
 from playbooks.drivers.radio_state import RadioConfig
+from playbooks.drivers.uci_config import Router
 from playbooks.node.checks.preflight import node_problems
 from playbooks.node.checks.radios import radio_problems
+from playbooks.node.managers import netifd
+from playbooks.node.managers.manager_release import ManagerRelease
 from playbooks.node.reading.facts import Facts
+from playbooks.node.services import boot_service
 from playbooks.operations.init_text import inventory_text
 from playbooks.options import DeployOptions
 from playbooks.shell.sections import ProbeOutput
 
 
-def facts_of(name):
-    return Facts("r1", ProbeOutput((Path(__file__).with_name("router_answers") / f"{name}.txt").read_text()))
+def facts_of(*names, **sections):
+    """A later answer holds only the sections that differ."""
+    answer = ProbeOutput("")
+    for name in names:
+        answer.update(ProbeOutput((Path(__file__).with_name("router_answers") / f"{name}.txt").read_text()))
+    answer.update(sections)
+    return Facts("r1", answer)
 
 
 def written_for(facts, node=None, **fields):
@@ -85,3 +102,70 @@ def test_a_long_links_distance_is_an_option_so_that_it_outlasts_a_restart_of_the
     steps = [*map(str, radio.driver.steps(radio, radio.state, wanted))]
     assert steps[0] == "iw 'phy#0' set distance 2250"
     assert " radio0.distance=2250" in steps[-1]
+
+
+@pytest.mark.parametrize(
+    ("release", "phy", "overrides", "is_passwordless"),
+    # A fresh 25.12 has its radios on and their open networks off. 24.10 has it the other way round.
+    [("25.12", 0, {}, False), ("24.10", 2, {"default_radio1.disabled": "1"}, True)],
+)
+def test_a_real_router_is_read_with_its_access_point_and_its_open_network_stays_off(
+    release, phy, overrides, is_passwordless
+):
+    facts = facts_of(f"openwrt-{release}")
+    in_use, fresh = facts.radios
+    assert (in_use.interface, in_use.access_point.interface) == (f"mesh-{phy}", f"phy{phy}-ap0")
+    assert (fresh.access_point, fresh.overrides, fresh.always_uses_supplicant) == (None, overrides, True)
+    found = obstacles(written_for(facts, encryption="none", key_file=None), facts)
+    assert ["without a password" in problem for problem in found] == [True] * is_passwordless
+
+
+def test_a_real_router_reads_back_as_it_was_told_though_its_card_has_refused_the_distance():
+    facts = facts_of("openwrt-24.10", "openwrt-24.10-deployed")
+    assert facts.radios[0].state.coverage_class == 3
+    assert {radio.mac: radio.state for radio in facts.radios} == facts.record.last_applied
+
+
+def test_netifd_joins_no_peers_mesh_with_its_stand_in_key():
+    facts = facts_of("openwrt-24.10", "openwrt-24.10-deployed")
+    radio = facts.radios[0]
+    *_, step = radio.driver.steps(radio, radio.driver.unused_state(radio.state), radio.state)
+    finishing, *settings = step.command[5:]
+    assert "mesh_id=starting-02:00:00:00:02:00" in settings
+    assert f"\\nssid={b'mesh-testbed-1'.hex()}\\n" in finishing
+
+
+def test_offloading_that_the_owner_has_turned_on_since_the_deploy_counts_as_drift():
+    def is_whole(without):
+        deployed = facts_of("openwrt-24.10", "openwrt-24.10-deployed").sections
+        deployed["fw4"] = re.sub(f".*({without}).*\n", "", deployed["fw4"])
+        return Router(deployed).lets_through("10.77.0.0/16", ["mesh-2"])
+
+    assert [*map(is_whole, ["no line", "testbed offload", "testbed offload|flow add"])] == [True, False, True]
+
+
+def test_a_released_hotplug_script_stays_until_a_radio_changes_and_is_not_stored_for_the_boot():
+    facts = facts_of("openwrt-24.10", "openwrt-24.10-deployed", hotplug=f"{uci_hotplug.EARLIER_MD5}  file")
+    radio = facts.radios[0]
+    assert not [*netifd.firewall_releases(facts.sections, IPv4Network("10.77.0.0/16"), facts.radios)]
+    assert not [*radio.driver.steps(radio, radio.state, radio.state)]
+    steps = radio.driver.steps(radio, replace(radio.state, streams=2), radio.state)
+    assert next(steps).command == uci_hotplug.install()
+
+    opening = shlex.join(uci_hotplug.call("open_firewall", "10.77.0.0/16", "mesh-2"))
+    stored = ManagerRelease("traffic", "the firewall", f"printf 'a && b' >file && {opening}", "true")
+    assert netifd.with_waits(stored).take == f"{uci_hotplug.install()} && {opening}"
+
+
+def test_a_sysupgrade_keeps_the_hotplug_script_and_a_stored_plan(tmp_path):
+    def run(script):
+        moved = re.sub(r"/(etc|lib|var)/", rf"{tmp_path}/\1/", script)
+        return subprocess.check_output(["busybox", "sh", "-c", moved], text=True).replace(str(tmp_path), "")
+
+    procd = facts_of("openwrt-25.12").sections
+    run(f"mkdir -p /lib/upgrade/keep.d /var/run/mesh-testbed; {uci_hotplug.install()}")
+    run(boot_service.staging_step("a plan", "token", procd, ProbeOutput("")).command.replace("sync", ":"))
+    written = run(f"find {tmp_path} ! -type d").split()
+    kept = run("find $(cat /lib/upgrade/keep.d/*) ! -type d").split()
+    assert sorted(kept) == sorted(written)
+    assert len(kept) == 5
