@@ -47,82 +47,82 @@ cases:
   other channels --via:
     says: 141-142 129
     logins: 4 143-144
-    steps of n2: 145 131-132 146-159 133 16-22 26 29-33 36 160
-    steps of n3: 161 136-137 162-165 42-43 160
-    steps of n4: 138-139 160
+    steps of n2: 145 131-132 146-160 133 16-22 26 29-33 36 161
+    steps of n3: 162 136-137 163-166 42-43 161
+    steps of n4: 138-139 161
   other channels --enforce --heal --persist --via:
     says: 116-118
     logins: 4 143-144
-    steps of n2: 166 131-132 146-159 133 16-22 167 26 29-33 112 168-170
-    steps of n3: 171 162-165 42-43 172 169 173
-    steps of n4: 115 169 174
+    steps of n2: 167 131-132 146-160 133 16-22 168 26 29-33 112 169-171
+    steps of n3: 172 163-166 42-43 173 170 174
+    steps of n4: 115 170 175
   babeld routes:
     says: ''
     logins: 4-6
-    steps of n2: 7-8 175 10-15 176 16-35 177-179
-    steps of n3: 180 39-51 53-57 59-62 13-15 176 63-69 27-28 70-77 34 78-81 181 179
-    steps of n4: 182 39-40 83 42-43 51 53-62 13 84 176 85-90 28 91-95 34 96 78 97-98 80 99 183 179
+    steps of n2: 7-8 176 10-15 177 16-35 178-180
+    steps of n3: 181 39-51 53-57 59-62 13-15 177 63-69 27-28 70-77 34 78-81 182 180
+    steps of n4: 183 39-40 83 42-43 51 53-62 13 84 177 85-90 28 91-95 34 96 78 97-98 80 99 184 180
   one link is measured --via:
     says: ''
-    logins: 4 143 184 144
-    steps of n2: 130-132 146 148-149 185 133 186-188
-    steps of n3: 135-137 189-198 186 188
-    steps of n4: 199 139 200-201 190 202-210 162-163 211 41-43 212 188
+    logins: 4 143 185 144
+    steps of n2: 130-132 146 148-149 186 133 187-189
+    steps of n3: 135-137 190-199 187 189
+    steps of n4: 200 139 201-202 191 203-211 163-164 212 41-43 213 189
   restore:
-    says: 213-215
+    says: 214-216
     logins: 4-6
-    steps of n2: 216 131-132 217-218 146-150 219-220 151 221 185 222 152-158 223-231
-    steps of n3: 232 136-137 233-234 189-190 218 191-193 235 194-196 236 219-220 197 237-239 198 240-241 162-164 242-248 224-226 249-262 229 263
-    steps of n4: 264 139 200 234 265 201 190 266 218 202-206 219 207-208 267 209-210 268 162-163 211 242-243 224 269 249-260 229 270
+    steps of n2: 217 131-132 218-219 146-150 220-221 151 222 186 223 152-158 224-232
+    steps of n3: 233 136-137 234-235 190-191 219 192-194 236 195-197 237 220-221 198 238-240 199 241-242 163-165 243-249 225-227 250-263 230 264
+    steps of n4: 265 139 201 235 266 202 191 267 219 203-207 220 208-209 268 210-211 269 163-164 212 243-244 225 270 250-261 230 271
   restore --via:
-    says: 213 271-272
+    says: 214 272-273
     logins: 4 143-144
-    steps of n2: 216 131-132 217-218 146-150 219-220 151 221 185 222 152-158 223-231
-    steps of n3: 136-137 233-234 189-190 218 191-193 235 194-196 236 219-220 197 237-239 198 240-241 162-164 242-248 224-226 249-262 229 273-275
-    steps of n4: 139 200 234 265 201 190 266 218 202-206 219 207-208 267 209-210 268 162-163 211 242-243 224 269 249-260 229 276 274-275
+    steps of n2: 217 131-132 218-219 146-150 220-221 151 222 186 223 152-158 224-232
+    steps of n3: 136-137 234-235 190-191 219 192-194 236 195-197 237 220-221 198 238-240 199 241-242 163-165 243-249 225-227 250-263 230 274-276
+    steps of n4: 139 201 235 266 202 191 267 219 203-207 220 208-209 268 210-211 269 163-164 212 243-244 225 270 250-261 230 277 275-276
   status:
-    says: 277-280
+    says: 278-281
     logins: 4-6
 digests:
-  other channels: 9dba5a228262
+  other channels: acba4aee1565
   same plan --enforce: 09fa7bc63169
-  other channels --enforce: d2c7d75689b5
+  other channels --enforce: 84201696cf2e
   same plan --heal: d2affb89993f
-  other channels --heal: 17f1c8e6c394
-  same plan --persist: 892183cf8fd4
-  other channels --persist: 24b4f3e9004a
+  other channels --heal: 21f6c1265ad7
+  same plan --persist: cbaaffed6e37
+  other channels --persist: 6286bdfc6c3f
   same plan --via: abe5dd4e9b83
-  first deploy --enforce --heal: 03797153253d
-  other channels --enforce --heal: a6291938f928
-  first deploy --enforce --persist: 26c3a6e396da
-  same plan --enforce --persist: b23387cc591b
-  other channels --enforce --persist: eb3c90872cb6
+  first deploy --enforce --heal: a5c1eeac2845
+  other channels --enforce --heal: d8220cc63125
+  first deploy --enforce --persist: 79e4b2169b4d
+  same plan --enforce --persist: 5b8b1e440d44
+  other channels --enforce --persist: 3bc1f71be870
   first deploy --enforce --via: 1ac39a3b4845
   same plan --enforce --via: a2d5915d4c16
-  other channels --enforce --via: fbf828dea858
-  first deploy --heal --persist: 51bce7af5157
-  same plan --heal --persist: cfdd03c808d3
-  other channels --heal --persist: abbed39cf078
+  other channels --enforce --via: 83360e42b2ba
+  first deploy --heal --persist: 572d018f413d
+  same plan --heal --persist: 6d55697f1b17
+  other channels --heal --persist: 2cc91e059b6f
   first deploy --heal --via: 1ac39a3b4845
   same plan --heal --via: afeab5d80a6e
-  other channels --heal --via: 33aa229f564c
+  other channels --heal --via: 3764a7a4f501
   first deploy --persist --via: 1ac39a3b4845
-  same plan --persist --via: 2c9d66cb01bf
-  other channels --persist --via: ee813325898f
-  first deploy --enforce --heal --persist: d12337d87611
-  same plan --enforce --heal --persist: b7bbed6d6432
-  other channels --enforce --heal --persist: d301667a40b7
+  same plan --persist --via: ba508fbaf08c
+  other channels --persist --via: 2a69c7c0c12a
+  first deploy --enforce --heal --persist: 828ee6f0501e
+  same plan --enforce --heal --persist: 0a422b124ecb
+  other channels --enforce --heal --persist: f8897c1bda58
   first deploy --enforce --heal --via: 1ac39a3b4845
   same plan --enforce --heal --via: f47fb83a6272
-  other channels --enforce --heal --via: 99ce5a13312b
+  other channels --enforce --heal --via: 58f2ee236342
   first deploy --enforce --persist --via: 1ac39a3b4845
-  same plan --enforce --persist --via: a90aeba23ad6
-  other channels --enforce --persist --via: ffc48d167725
+  same plan --enforce --persist --via: 0aa712e5c065
+  other channels --enforce --persist --via: 3aa64956d64e
   first deploy --heal --persist --via: 1ac39a3b4845
-  same plan --heal --persist --via: e35688adc539
-  other channels --heal --persist --via: 8679f11e8fab
+  same plan --heal --persist --via: f1c0c433a424
+  other channels --heal --persist --via: 64ace63472a4
   first deploy --enforce --heal --persist --via: 1ac39a3b4845
-  same plan --enforce --heal --persist --via: 1e857422ca1b
+  same plan --enforce --heal --persist --via: 1c1c7d7aa7f9
   babeld takes over: f583f8ed44b6
 texts:
   1: 'n2 ends with: ip rule add iif mesh-3 priority 7704 table 699'
@@ -133,24 +133,27 @@ texts:
   6: n4
   7: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... cabb3343ef03
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 0087a9ba90e7
     undo: rm -f /var/run/mesh-testbed/record.json
   8: |-
     # take traffic within 10.77.0.0/16 from the firewall
     mkdir -p /etc/hotplug.d/iface && printf '%s\n' '# mesh-testbed put this file here, and `testbed restore` or a reboot takes it away.
     #
     #
-    <uci_hotplug.sh>' >/etc/hotplug.d/mesh-testbed.new && flock /var/run/mesh-testbed mv /etc/hotplug.d/mesh-testbed.new /etc/hotplug.d/iface/90-mesh-testbed && sh /etc/hotplug.d/iface/90-mesh-testbed open_firewall 10.77.0.0/16 mesh-2 mesh-3
+    <uci_hotplug.sh>' >/etc/hotplug.d/mesh-testbed.new && flock /var/run/mesh-testbed mv /etc/hotplug.d/mesh-testbed.new /etc/hotplug.d/iface/90-mesh-testbed && { [ ! -d /lib/upgrade/keep.d ] || printf '%s\n' '/lib/upgrade/keep.d/mesh-testbed
+    /etc/hotplug.d/iface/90-mesh-testbed
+    /etc/mesh-testbed/
+    /etc/*.d/*mesh-testbed' >/lib/upgrade/keep.d/mesh-testbed; } && sh /etc/hotplug.d/iface/90-mesh-testbed open_firewall 10.77.0.0/16 mesh-2 mesh-3
     undo: [ ! -e /etc/hotplug.d/iface/90-mesh-testbed ] || sh /etc/hotplug.d/iface/90-mesh-testbed uninstall
   9: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... ec8b0bd3094b
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... cabb3343ef03
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 277074b0b979
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 0087a9ba90e7
   10: |-
     # uci set for mesh-3: mode=mesh mesh_id=mesh-testbed-1 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=1 radio1.htmode=NOHT default_radio1.disabled=1; wifi up radio1
     sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3
     key_file='"'"''"'"'
-    network_lines='"'"'dot11MeshRetryTimeout=255\ndot11MeshConfirmTimeout=255\ndot11MeshHoldingTimeout=255\nmesh_basic_rates=10 110'"'"'
+    network_lines='"'"'dot11MeshRetryTimeout=255\ndot11MeshConfirmTimeout=255\ndot11MeshHoldingTimeout=255\nnoscan=1\nmesh_basic_rates=10 110'"'"'
     before_join() {
     true
     }
@@ -497,8 +500,8 @@ texts:
     undo: ip rule del iif lo priority 32800 table 703
   100: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... d2a52a9e5ab3
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... cabb3343ef03
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 4a7bfd21d186
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 0087a9ba90e7
   101: |-
     # tc on mesh-3: hold the flows to their rates
     printf '%s\n'
@@ -904,8 +907,8 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_4cfe06e7f357bbb1'"'"'
-    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 117e638ab80f
+    steps() { cat <<'"'"'END_600c216984868d3a'"'"'
+    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 41ab180e2a62
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
     }; do again true || break; done
@@ -924,11 +927,14 @@ texts:
     until { mkdir -p /etc/hotplug.d/iface && printf '"'"'%s\n'"'"' '"'"'# mesh-testbed put this file here, and `testbed restore` or a reboot takes it away.
     #
     #
-    <uci_hotplug.sh>'"'"' >/etc/hotplug.d/mesh-testbed.new && flock /var/run/mesh-testbed mv /etc/hotplug.d/mesh-testbed.new /etc/hotplug.d/iface/90-mesh-testbed && sh /etc/hotplug.d/iface/90-mesh-testbed open_firewall 10.77.0.0/16 @mesh-testbed-interface-0@ @mesh-testbed-interface-1@
+    <uci_hotplug.sh>'"'"' >/etc/hotplug.d/mesh-testbed.new && flock /var/run/mesh-testbed mv /etc/hotplug.d/mesh-testbed.new /etc/hotplug.d/iface/90-mesh-testbed && { [ ! -d /lib/upgrade/keep.d ] || printf '"'"'%s\n'"'"' '"'"'/lib/upgrade/keep.d/mesh-testbed
+    /etc/hotplug.d/iface/90-mesh-testbed
+    /etc/mesh-testbed/
+    /etc/*.d/*mesh-testbed'"'"' >/lib/upgrade/keep.d/mesh-testbed; } && sh /etc/hotplug.d/iface/90-mesh-testbed open_firewall 10.77.0.0/16 @mesh-testbed-interface-0@ @mesh-testbed-interface-1@
     }; do again '"'"'take traffic within 10.77.0.0/16 from the firewall'"'"' || break; done
     until { sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 '"'"'@mesh-testbed-wiphy-1@'"'"' '"'"'ifname=@mesh-testbed-interface-1@
     key_file='"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"'
-    network_lines='"'"'"'"'"'"'"'"'dot11MeshRetryTimeout=255\ndot11MeshConfirmTimeout=255\ndot11MeshHoldingTimeout=255\nmesh_basic_rates=10 110'"'"'"'"'"'"'"'"'
+    network_lines='"'"'"'"'"'"'"'"'dot11MeshRetryTimeout=255\ndot11MeshConfirmTimeout=255\ndot11MeshHoldingTimeout=255\nnoscan=1\nmesh_basic_rates=10 110'"'"'"'"'"'"'"'"'
     before_join() {
     true
     }
@@ -1024,7 +1030,7 @@ texts:
     'until { { { ! command -v flock >/dev/null || flock 9; } && printf \'"\'"\'%s\\n\'"\'"\''... c8ed503b1013
     }; do again '"'"'write the replay script'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... b11b94cdcb9f
-    END_4cfe06e7f357bbb1
+    END_600c216984868d3a
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -1315,8 +1321,8 @@ texts:
   124: 'n4: n2 runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
   125: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... caa9f83a0c6c
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... cabb3343ef03
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 4d744dcdff2e
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 0087a9ba90e7
   126: |-
     # add the mesh's accept rules (iptables)
     "iptables -w -t filter -S | sed -n '/mesh_testbed_ccdcc220/s/^-A/-D/p' | while re"... 329868d9492f
@@ -1414,10 +1420,20 @@ texts:
     true
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/arp_filter
   159: |-
+    # renew the hotplug script
+    mkdir -p /etc/hotplug.d/iface && printf '%s\n' '# mesh-testbed put this file here, and `testbed restore` or a reboot takes it away.
+    #
+    #
+    <uci_hotplug.sh>' >/etc/hotplug.d/mesh-testbed.new && flock /var/run/mesh-testbed mv /etc/hotplug.d/mesh-testbed.new /etc/hotplug.d/iface/90-mesh-testbed && { [ ! -d /lib/upgrade/keep.d ] || printf '%s\n' '/lib/upgrade/keep.d/mesh-testbed
+    /etc/hotplug.d/iface/90-mesh-testbed
+    /etc/mesh-testbed/
+    /etc/*.d/*mesh-testbed' >/lib/upgrade/keep.d/mesh-testbed; }
+    undo: true
+  160: |-
     # uci set for mesh-3: mode=mesh mesh_id=mesh-testbed-11 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=11 radio1.htmode=NOHT default_radio1.disabled=1; wifi up radio1
     sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3
     key_file='"'"''"'"'
-    network_lines='"'"'dot11MeshRetryTimeout=255\ndot11MeshConfirmTimeout=255\ndot11MeshHoldingTimeout=255\nmesh_basic_rates=10 110'"'"'
+    network_lines='"'"'dot11MeshRetryTimeout=255\ndot11MeshConfirmTimeout=255\ndot11MeshHoldingTimeout=255\nnoscan=1\nmesh_basic_rates=10 110'"'"'
     before_join() {
     true
     }
@@ -1433,34 +1449,34 @@ texts:
     iw dev mesh-3 set mcast_rate 11 2>/dev/null
     true
     }' ifname=mesh-3 macaddr=1a:00:00:00:03:00 mode=mesh mesh_id=mesh-testbed-11 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=11 radio1.htmode=NOHT default_radio1.disabled=1 +aliases=02:00:00:00:03:00 +aliases=radio1
-    undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3\n"... 3e74b45f0eb2
-  160: |-
+    undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3\n"... 536a5f0fa3f6
+  161: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... ccd15fb3950a
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  161: |-
+  162: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... af36480b6010
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  162: |-
+  163: |-
     iw dev wlan0 set bitrates
     undo: (for try in 1 2 3; do iw dev wlan0 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
     iw dev wlan0 set bitrates legacy-2.4 11 || { echo 'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'; exit 1; })
-  163: |-
+  164: |-
     true
     (may fail)
     undo: iw dev wlan0 set mesh_param mesh_nolearn=1
-  164: |-
+  165: |-
     iw dev wlan0 mesh leave
     undo: iw dev wlan0 mesh join mesh-testbed-1 freq 2412 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
-  165: |-
+  166: |-
     iw dev wlan0 mesh join mesh-testbed-11 freq 2462 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
     undo: iw dev wlan0 mesh leave
-  166: |-
+  167: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 387ea025e897
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
-  167: |-
+  168: |-
     # tc on mesh-3: hold the flows to their rates
     printf '%s\n'
     'qdisc add dev mesh-3 root handle 7700: htb r2q 10 default 0'
@@ -1477,15 +1493,15 @@ texts:
     'filter add dev mesh-3 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00000016 0x0000ffff at 20 flowid 7700:5'
     'filter add dev mesh-3 parent 7700:4 pref 11 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:6' | tc -batch -
     undo: tc qdisc del dev mesh-3 root
-  168: |-
+  169: |-
     # write the replay script
     '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 0ec76fc51669
     undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  169: |-
+  170: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 74fbe9e7b850
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  170: |-
+  171: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/init.d /etc/rc.d && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '#!/bin/sh /etc/rc.common
     START=99
@@ -1510,7 +1526,7 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_220f77fc9face1b6'"'"'
+    steps() { cat <<'"'"'END_3ac0d7f39fbfd779'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 99df5eba1e10
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
@@ -1530,238 +1546,22 @@ texts:
     until { mkdir -p /etc/hotplug.d/iface && printf '"'"'%s\n'"'"' '"'"'# mesh-testbed put this file here, and `testbed restore` or a reboot takes it away.
     #
     #
-    dir=/var/run/mesh-testbed
-    self=/etc/hotplug.d/iface/90-mesh-testbed
-    zone=meshtestbed
-
-    fail() { echo "mesh-testbed: $*" >&2; exit 1; }
-    within() {
-    left=$1; shift
-    until "$@"; do [ $((left -= 1)) -ge 0 ] || return 1; sleep 1; done
-    }
-    is_committed() { uci -q get "/etc/config/$1" >/dev/null; }
-    remove_section() {
-    uci -q revert "$1"
-    ! is_committed "$1" || uci delete "/etc/config/$1"
-    }
-
-    put() { if [ -n "$2" ]; then uci set "$1=$2"; else uci -q delete "$1"; fi; }
-    override() {
-    was=$(uci -q get "wireless.$1")
-    [ "$was" != "$2" ] || return 0
-    uci add_list "wireless.$section.overrides=$1:$2:$was:$(uci -q get "/etc/config/wireless.$1")" &&
-    put "wireless.$1" "$2"
-    }
-
-    drop_overrides() {
-    for entry in $(uci -q get "wireless.$section.overrides"); do
-    option=wireless.${entry%%:*}; entry=${entry#*:}
-    ours=${entry%%:*}; entry=${entry#*:}
-    was=${entry%%:*} was_saved=${entry#*:}
-    [ "$(uci -q get "$option")" = "$ours" ] || continue
-    uci -q revert "$option"
-    if is_committed "wireless.$section"; then
-    [ "$(uci -q get "$option")" != "$ours" ] || put "/etc/config/$option" "$was"
-    elif [ "$was" != "$was_saved" ]; then
-    put "$option" "$was"
-    fi
-    done
-    }
-
-    netifd_says() { ubus call network.wireless status "{\"device\":\"$radio\"}" | grep -c "$1"; }
-    is_settled() { [ "$(netifd_says '"'"'"'"'"'"'"'"'"pending": true'"'"'"'"'"'"'"'"')" = 0 ]; }
-    interfaces() { iw dev | awk -v phy="$phy" '"'"'"'"'"'"'"'"'/^phy#/ { on = $1 == phy } on && $1 == "Interface" { print $2 }'"'"'"'"'"'"'"'"'; }
-    idle_interfaces() { for name in $(interfaces); do grep -q down "/sys/class/net/$name/operstate" && echo "$name"; done; }
-    is_joined() { [ "$(cat "/sys/class/net/$ifname/carrier" 2>/dev/null)" = 1 ]; }
-
-    count_access_points() {
-    count=0
-    for name in $(interfaces); do
-    case $(iw dev "$name" info) in
-    *"ssid "*"type AP"*) count=$((count + 1)) ;;
-    *"type AP"*) ubus call "hostapd.$name" get_status 2>/dev/null | grep -q '"'"'"'"'"'"'"'"'"DFS"'"'"'"'"'"'"'"'"' && count=$((count + 1)) ;;
-    esac
-    done
-    }
-    has_access_points() { count_access_points; [ "$count" -ge "$1" ]; }
-    take_out() {
-    section=mesh_testbed_$radio
-    within 60 is_settled
-    count_access_points
-    if uci -q get "wireless.$section" >/dev/null; then
-    had=$(uci -q get "wireless.$section.access_points")
-    stopped=$(uci -q get "wireless.$section.stopped")
-    idle=$(uci -q get "wireless.$section.idle")
-    else
-    had=0 idle= stopped=$(netifd_says '"'"'"'"'"'"'"'"'"autostart": false'"'"'"'"'"'"'"'"')
-    [ "$(netifd_says '"'"'"'"'"'"'"'"'"up": true'"'"'"'"'"'"'"'"')" != 0 ] || idle=$(echo $(idle_interfaces))
-    fi
-    [ "${had:-0}" -ge "$count" ] || had=$count
-    drop_overrides
-    remove_section "wireless.$section"
-    remove_section "network.$section"
-    rm -f "$dir/finish.$radio" "$dir/finished.$radio"
-    }
-    restart_radio() {
-    wifi up "$radio" >/dev/null 2>&1
-    within 60 is_settled || fail "netifd is still setting up $radio after 60 s. See \`logread\` on the node."
-    }
-    require_access_points() {
-    [ "$(netifd_says '"'"'"'"'"'"'"'"'"disabled": true'"'"'"'"'"'"'"'"')" = 0 ] || return 0
-    wanted=$(netifd_says '"'"'"'"'"'"'"'"'"mode": "ap"'"'"'"'"'"'"'"'"')
-    [ "$wanted" -le "${had:-0}" ] || wanted=${had:-0}
-    within 30 has_access_points "$wanted" ||
-    fail "the access point on $radio did not come back. See \`logread\` on the node."
-    }
-    configure() {
-    radio=$1 phy=$2 finishing=$3; shift 3
-    take_out
-    read -r stand_in_key </proc/sys/kernel/random/uuid
-    for setting in "network.$section=interface" "network.$section.proto=none" "wireless.$section=wifi-iface"; do
-    uci set "$setting" || fail "uci refused $setting"
-    done
-    for setting in "device=$radio" "network=$section" "key=$stand_in_key" "phy=$phy" \
-    "access_points=$had" "stopped=$stopped" "idle=$idle" "$@"; do
-    case ${setting%%=*} in
-    +*) uci add_list "wireless.$section.${setting#+}" ;;
-    *.*) override "${setting%%=*}" "${setting#*=}" ;;
-    *) [ -z "${setting#*=}" ] || uci set "wireless.$section.$setting" ;;
-    esac || fail "uci refused $setting"
-    done
-    for name in $idle; do iw dev "$name" del 2>/dev/null; done
-    printf '"'"'"'"'"'"'"'"'%s\n'"'"'"'"'"'"'"'"' "$finishing" >"$dir/finish.$radio"
-    restart_radio
-    finish "$radio" || fail "$radio did not join the mesh. See \`logread\` on the node."
-    require_access_points
-    }
-
-    unconfigure() {
-    radio=$1 phy=$2
-    take_out
-    if [ "$stopped" = 1 ]; then
-    wifi down "$radio" >/dev/null 2>&1
-    ubus call network reload
-    within 60 is_settled
-    else
-    restart_radio
-    require_access_points
-    fi
-    for name in $idle; do [ -e "/sys/class/net/$name" ] || iw "$phy" interface add "$name" type managed; done
-    }
-
-    finish() {
-    radio=$1
-    [ -s "$dir/finish.$radio" ] || return 0
-    ifname= key_file= network_lines=
-    . "$dir/finish.$radio"
-    [ -n "$ifname" ] || return 0
-    within 30 is_joined || return 1
-    if ! is_finished; then
-    sleep 2
-    within 60 is_settled && within 30 is_joined || return 1
-    read -r index <"/sys/class/net/$ifname/ifindex"
-    if ubus list "wpa_supplicant.$ifname" >/dev/null 2>&1; then
-    within 5 amend_supplicant && before_join || return 1
-    elif [ -n "$key_file" ]; then
-    ip link set dev "$ifname" down
-    fail "netifd started $ifname with no encryption. Install a wpad-mesh package."
-    else
-    rejoin || return 1
-    fi
-    echo "$index" >"$dir/finished.$radio"
-    within 30 is_joined || return 1
-    fi
-    tune
-    }
-
-    is_finished() { [ "$(cat "$dir/finished.$radio" 2>/dev/null)" = "$(cat "/sys/class/net/$ifname/ifindex")" ]; }
-    amend_supplicant() (
-    file=/var/run/wpa_supplicant-$ifname.conf
-    umask 077
-    cp -p "$file" "$file.netifd" && awk -v key_file="$key_file" -v lines="$network_lines" '"'"'"'"'"'"'"'"'
-    /^[ \t]*sae_password=/ { getline key <key_file; $0 = "\tsae_password=\"" key "\"" }
-    /^}/ { print lines "\n# mesh-testbed" }
-    { print }'"'"'"'"'"'"'"'"' "$file" >"$file.new" || exit
-    chown network "$file.new" 2>/dev/null
-    mv "$file.new" "$file"
-    ubus call "wpa_supplicant.$ifname" reload
-    status=$?
-    grep -qx '"'"'"'"'"'"'"'"'# mesh-testbed'"'"'"'"'"'"'"'"' "$file" || { rm -f "$file.netifd"; exit 1; }
-    mv "$file.netifd" "$file"
-    exit $status
-    )
-
-    reload_firewall() {
-    if command -v fw4; then fw4 -q reload; elif command -v fw3; then fw3 -q reload; fi >/dev/null 2>&1
-    true
-    }
-
-    add_once() { case " $(uci -q get "$1") " in *" $2 "*) ;; *) uci add_list "$1=$2" ;; esac; }
-    open_firewall() {
-    [ -e /etc/config/firewall ] || return 0
-    network=$1; shift
-    uci batch <<END || return 1
-    set firewall.mesh_testbed=zone
-    set firewall.mesh_testbed.name=$zone
-    set firewall.mesh_testbed.input=REJECT
-    set firewall.mesh_testbed.output=ACCEPT
-    set firewall.mesh_testbed.forward=REJECT
-    END
-    for name; do add_once firewall.mesh_testbed.device "$name"; done
-    for chain in input forward; do
-    rule=firewall.mesh_testbed_$chain
-    uci batch <<END || return 1
-    set $rule=rule
-    set $rule.name=mesh-testbed-$chain
-    set $rule.src=$zone
-    set $rule.proto=all
-    set $rule.family=ipv4
-    set $rule.target=ACCEPT
-    END
-    add_once "$rule.src_ip" "$network"
-    add_once "$rule.dest_ip" "$network"
-    done
-    uci set "firewall.mesh_testbed_forward.dest=$zone"
-    reload_firewall
-    }
-
-    configured_radios() { uci -q show wireless | sed -n '"'"'"'"'"'"'"'"'s/^wireless\.mesh_testbed_\([^.]*\)=wifi-iface$/\1/p'"'"'"'"'"'"'"'"'; }
-
-    uninstall() {
-    [ -z "$(configured_radios)" ] || return 0
-    if [ -e /etc/config/firewall ]; then
-    for name in $(uci -q show firewall | sed -n '"'"'"'"'"'"'"'"'s/^firewall\.\(mesh_testbed[^.=]*\)=.*/\1/p'"'"'"'"'"'"'"'"'); do
-    remove_section "firewall.$name"
-    done
-    reload_firewall
-    for chain in $(nft list table inet fw4 2>/dev/null | sed -n "s/.*chain \([a-z_]*_$zone\) .*/\1/p"); do
-    nft delete chain inet fw4 "$chain"
-    done
-    fi
-    rm -f "$self"
-    }
-
-    interface_came_up() {
-    if [ -e "$dir/record.json" ]; then
-    case $INTERFACE in mesh_testbed_*) (finish "${INTERFACE#mesh_testbed_}") ;; esac
-    [ ! -e "$dir/replay" ] || sh "$dir/replay"
-    else
-    for name in $(configured_radios); do (unconfigure "$name" "$(uci get "wireless.mesh_testbed_$name.phy")"); done
-    uninstall
-    fi
-    }
-
-    exec </dev/null
-    [ "$1" != iface ] || [ "$ACTION" = ifup ] || exit 0
-    mkdir -p -m 700 "$dir" && exec 9<"$dir" && flock 9
-    case $1 in
-    iface) [ ! -e "$self" ] || interface_came_up >/dev/null 2>&1 ;;
-    *) "$@" ;;
-    esac'"'"' >/etc/hotplug.d/mesh-testbed.new && flock /var/run/mesh-testbed mv /etc/hotplug.d/mesh-testbed.new /etc/hotplug.d/iface/90-mesh-testbed && sh /etc/hotplug.d/iface/90-mesh-testbed open_firewall 10.77.0.0/16 @mesh-testbed-interface-0@ @mesh-testbed-interface-1@
+    <uci_hotplug.sh>'"'"' >/etc/hotplug.d/mesh-testbed.new && flock /var/run/mesh-testbed mv /etc/hotplug.d/mesh-testbed.new /etc/hotplug.d/iface/90-mesh-testbed && { [ ! -d /lib/upgrade/keep.d ] || printf '"'"'%s\n'"'"' '"'"'/lib/upgrade/keep.d/mesh-testbed
+    /etc/hotplug.d/iface/90-mesh-testbed
+    /etc/mesh-testbed/
+    /etc/*.d/*mesh-testbed'"'"' >/lib/upgrade/keep.d/mesh-testbed; } && sh /etc/hotplug.d/iface/90-mesh-testbed open_firewall 10.77.0.0/16 @mesh-testbed-interface-0@ @mesh-testbed-interface-1@
     }; do again '"'"'take traffic within 10.77.0.0/16 from the firewall'"'"' || break; done
+    until { mkdir -p /etc/hotplug.d/iface && printf '"'"'%s\n'"'"' '"'"'# mesh-testbed put this file here, and `testbed restore` or a reboot takes it away.
+    #
+    #
+    <uci_hotplug.sh>'"'"' >/etc/hotplug.d/mesh-testbed.new && flock /var/run/mesh-testbed mv /etc/hotplug.d/mesh-testbed.new /etc/hotplug.d/iface/90-mesh-testbed && { [ ! -d /lib/upgrade/keep.d ] || printf '"'"'%s\n'"'"' '"'"'/lib/upgrade/keep.d/mesh-testbed
+    /etc/hotplug.d/iface/90-mesh-testbed
+    /etc/mesh-testbed/
+    /etc/*.d/*mesh-testbed'"'"' >/lib/upgrade/keep.d/mesh-testbed; }
+    }; do again '"'"'renew the hotplug script'"'"' || break; done
     until { sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 '"'"'@mesh-testbed-wiphy-1@'"'"' '"'"'ifname=@mesh-testbed-interface-1@
     key_file='"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"'
-    network_lines='"'"'"'"'"'"'"'"'dot11MeshRetryTimeout=255\ndot11MeshConfirmTimeout=255\ndot11MeshHoldingTimeout=255\nmesh_basic_rates=10 110'"'"'"'"'"'"'"'"'
+    network_lines='"'"'"'"'"'"'"'"'dot11MeshRetryTimeout=255\ndot11MeshConfirmTimeout=255\ndot11MeshHoldingTimeout=255\nnoscan=1\nmesh_basic_rates=10 110'"'"'"'"'"'"'"'"'
     before_join() {
     true
     }
@@ -1942,15 +1742,15 @@ texts:
     'until { { { ! command -v flock >/dev/null || flock 9; } && printf \'"\'"\'%s\\n\'"\'"\''... b1aa64c06c88
     }; do again '"'"'write the replay script'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 755eb5211dc8
-    END_220f77fc9face1b6
+    END_3ac0d7f39fbfd779
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  171: |-
+  172: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... ff270d2d94e6
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  172: |-
+  173: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2040,7 +1840,7 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  173: |-
+  174: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/systemd/system /etc/systemd/system/multi-user.target.wants && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '[Unit]
     Description=Put the stored mesh-testbed plan in place
@@ -2288,7 +2088,7 @@ texts:
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  174: |-
+  175: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/systemd/system /etc/systemd/system/multi-user.target.wants && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '[Unit]
     Description=Put the stored mesh-testbed plan in place
@@ -2503,15 +2303,15 @@ texts:
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  175: |-
-    # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 980e263349a2
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... cabb3343ef03
   176: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 62d4353ced75
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 0087a9ba90e7
+  177: |-
     # sysctl net/ipv4/conf/all/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/rp_filter
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/rp_filter
-  177: |-
+  178: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2546,19 +2346,19 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  178: |-
+  179: |-
     # write the replay script
     '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 66310e39c7d0
     undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  179: |-
+  180: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 1110d40c0704
     undo: rm -f /var/run/mesh-testbed/plan.json
-  180: |-
+  181: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... d207ad4923c5
     undo: rm -f /var/run/mesh-testbed/record.json
-  181: |-
+  182: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2593,11 +2393,11 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  182: |-
+  183: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 412b8d3de089
     undo: rm -f /var/run/mesh-testbed/record.json
-  183: |-
+  184: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2632,313 +2432,313 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  184: n4 n3 fe80::ff:fe00:600%wlan0
-  185: |-
+  185: n4 n3 fe80::ff:fe00:600%wlan0
+  186: |-
     ip addr del 10.77.128.1/32 dev lo
     undo: ip addr add 10.77.128.1/32 dev lo
-  186: |-
+  187: |-
     ip route add unreachable 192.168.5.0/24 table 700
     undo: ip route del unreachable 192.168.5.0/24 table 700
-  187: |-
+  188: |-
     # write the replay script
     '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 5fe16e34a347
     undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  188: |-
+  189: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... 7fa6914cd82e
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  189: |-
+  190: |-
     ip rule del from 192.168.5.0/24 priority 7703 table 703
     undo: ip rule add from 192.168.5.0/24 priority 7703 table 703
-  190: |-
+  191: |-
     ip rule del from 10.77.0.3 priority 7703 table 703
     undo: ip rule add from 10.77.0.3 priority 7703 table 703
-  191: |-
+  192: |-
     ip route del default table 703
     undo: ip route add default table 703 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  192: |-
+  193: |-
     ip route del 192.168.5.0/24 table 700
     undo: ip route add 192.168.5.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
-  193: |-
+  194: |-
     ip route del 10.77.64.5 table 700
     undo: ip route add 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev wlan1 onlink
-  194: |-
+  195: |-
     ip route del 10.77.128.1 table 700
     undo: ip route add 10.77.128.1 table 700 via 10.77.0.1 dev wlan0 onlink
-  195: |-
+  196: |-
     ip route del 10.77.128.0 table 700
     undo: ip route add 10.77.128.0 table 700 via 10.77.0.3 dev wlan1 onlink
-  196: |-
+  197: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
-  197: |-
+  198: |-
     ip neigh del 10.77.0.3 lladdr 02:00:00:00:06:00 dev wlan1 nud permanent
     undo: ip neigh replace 10.77.0.3 lladdr 02:00:00:00:06:00 dev wlan1 nud permanent
-  198: |-
+  199: |-
     ip addr del 10.77.64.4/32 dev lo
     undo: ip addr add 10.77.64.4/32 dev lo
-  199: |-
+  200: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8524a16bc8f7
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  200: |-
+  201: |-
     ip rule del iif lo priority 32800 table 703
     undo: ip rule add iif lo priority 32800 table 703
-  201: |-
+  202: |-
     ip rule del from 192.168.5.0/24 iif lan0 priority 7703 table 703
     undo: ip rule add from 192.168.5.0/24 iif lan0 priority 7703 table 703
-  202: |-
+  203: |-
     ip route del default table 703
     undo: ip route add default table 703 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  203: |-
+  204: |-
     ip route del 10.77.64.4 table 700
     undo: ip route add 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev wlan0 onlink
-  204: |-
+  205: |-
     ip route del 10.77.128.1 table 700
     undo: ip route add 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev wlan0 onlink
-  205: |-
+  206: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  206: |-
+  207: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  207: |-
+  208: |-
     ip route del default table 699
     undo: ip route add default table 699 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  208: |-
+  209: |-
     ip neigh del 10.77.0.2 lladdr 02:00:00:00:05:00 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.2 lladdr 02:00:00:00:05:00 dev wlan0 nud permanent
-  209: |-
+  210: |-
     ip addr del 10.77.64.5/32 dev lo
     undo: ip addr add 10.77.64.5/32 dev lo
-  210: |-
+  211: |-
     ip addr del 10.77.128.0/32 dev lo
     undo: ip addr add 10.77.128.0/32 dev lo
-  211: |-
+  212: |-
     iw dev wlan0 mesh leave
     undo: iw dev wlan0 mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
-  212: |-
+  213: |-
     ip route add unreachable default table 699
     undo: ip route del unreachable default table 699
-  213: 'n2 ends with: remove the stored plan'
-  214: 'n3 ends with: remove the stored plan'
-  215: 'n4 ends with: remove the stored plan'
-  216: |-
+  214: 'n2 ends with: remove the stored plan'
+  215: 'n3 ends with: remove the stored plan'
+  216: 'n4 ends with: remove the stored plan'
+  217: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 539210572aa6
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
-  217: |-
+  218: |-
     ip rule del iif mesh-3 priority 7704 table 699
     undo: ip rule add iif mesh-3 priority 7704 table 699
-  218: |-
+  219: |-
     ip rule del priority 7701 table 700
     undo: ip rule add priority 7701 table 700
-  219: |-
+  220: |-
     ip route del unreachable 10.77.0.0/16 table 700
     undo: ip route add unreachable 10.77.0.0/16 table 700
-  220: |-
+  221: |-
     ip route del default table 699
     undo: ip route add default table 699 via 198.51.100.2 dev wan0 onlink
-  221: |-
+  222: |-
     ip addr del 10.77.64.2/32 dev lo
     undo: ip addr add 10.77.64.2/32 dev lo
-  222: |-
+  223: |-
     ip addr del 10.77.0.1/32 dev lo
     undo: ip addr add 10.77.0.1/32 dev lo
-  223: |-
+  224: |-
     # take the mesh out of UCI for radio1, and restart that radio
     sh /etc/hotplug.d/iface/90-mesh-testbed unconfigure radio1 'phy#3'
-    undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3\n"... 3e74b45f0eb2
-  224: |-
+    undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3\n"... 536a5f0fa3f6
+  225: |-
     # sysctl net/ipv4/conf/all/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/send_redirects
-  225: |-
+  226: |-
     # sysctl net/ipv4/conf/wan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wan0/forwarding
-  226: |-
+  227: |-
     # sysctl net/ipv4/conf/wan0/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wan0/rp_filter
-  227: |-
+  228: |-
     # remove the mesh's accept rules (fw4)
     'uci -q revert firewall.mesh_testbed_9959874d_0; uci -q delete /etc/config/firewa'... 1a1157a34d76
     undo: 'printf \'%s\\n\' \'meta nfproto ipv4 iifname { "mesh-2", "mesh-3" } ip saddr { 10.77'... e5b2238c4add
-  228: |-
+  229: |-
     # remove the gateway's filter and NAT (fw4)
     uci -q revert firewall.mesh_testbed_6e49c093; uci -q delete /etc/config/firewall.mesh_testbed_6e49c093; rm -f /var/run/mesh-testbed/mesh_testbed_6e49c093.nft; nft 'add table ip mesh_testbed_6e49c093; delete table ip mesh_testbed_6e49c093'
     undo: "printf '%s\\n' 'add table ip mesh_testbed_6e49c093\ndelete table ip mesh_testbed_6"... 92e79d32d840
-  229: |-
+  230: |-
     # write /var/run/mesh-testbed/plan.json
     rm -f /var/run/mesh-testbed/plan.json
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  230: |-
+  231: |-
     # hand traffic within 10.77.0.0/16 back to the firewall
     [ ! -e /etc/hotplug.d/iface/90-mesh-testbed ] || sh /etc/hotplug.d/iface/90-mesh-testbed uninstall
-    undo: "mkdir -p /etc/hotplug.d/iface && printf '%s\\n' '# mesh-testbed put this file her"... f8cb4f30d3f3
-  231: |-
+    undo: "mkdir -p /etc/hotplug.d/iface && printf '%s\\n' '# mesh-testbed put this file her"... 636806e7d390
+  232: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 539210572aa6
-  232: |-
+  233: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 80558bac1110
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  233: |-
+  234: |-
     ip rule del iif wlan1 priority 7704 table 699
     undo: ip rule add iif wlan1 priority 7704 table 699
-  234: |-
+  235: |-
     ip rule del iif wlan0 priority 7704 table 699
     undo: ip rule add iif wlan0 priority 7704 table 699
-  235: |-
+  236: |-
     ip route del 10.77.64.2 table 700
     undo: ip route add 10.77.64.2 table 700 src 10.77.64.3 via 10.77.0.1 dev wlan0 onlink
-  236: |-
+  237: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  237: |-
+  238: |-
     ip neigh del 10.77.0.1 lladdr 1a:00:00:00:03:00 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.1 lladdr 1a:00:00:00:03:00 dev wlan0 nud permanent
-  238: |-
+  239: |-
     ip addr del 10.77.0.2/32 dev wlan1
     undo: ip addr add 10.77.0.2/32 dev wlan1
-  239: |-
+  240: |-
     ip addr del 10.77.0.2/32 dev wlan0
     undo: ip addr add 10.77.0.2/32 dev wlan0
-  240: |-
+  241: |-
     ip addr del 10.77.64.3/32 dev lo
     undo: ip addr add 10.77.64.3/32 dev lo
-  241: |-
+  242: |-
     ip addr del 10.77.0.2/32 dev lo
     undo: ip addr add 10.77.0.2/32 dev lo
-  242: |-
+  243: |-
     ip link set dev wlan0 down
     undo: ip link set dev wlan0 up
-  243: |-
+  244: |-
     iw dev wlan0 set type managed
     undo: iw dev wlan0 set type mp
-  244: |-
+  245: |-
     iw dev wlan1 set bitrates
     undo: (for try in 1 2 3; do iw dev wlan1 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
     iw dev wlan1 set bitrates legacy-2.4 11 || { echo 'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'; exit 1; })
-  245: |-
+  246: |-
     true
     (may fail)
     undo: iw dev wlan1 set mesh_param mesh_nolearn=1
-  246: |-
+  247: |-
     iw dev wlan1 mesh leave
     undo: iw dev wlan1 mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
-  247: |-
+  248: |-
     ip link set dev wlan1 down
     undo: ip link set dev wlan1 up
-  248: |-
+  249: |-
     iw dev wlan1 set type managed
     undo: iw dev wlan1 set type mp
-  249: |-
+  250: |-
     # sysctl net/ipv4/conf/wlan0/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
-  250: |-
+  251: |-
     # sysctl net/ipv4/conf/wlan0/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
-  251: |-
+  252: |-
     # sysctl net/ipv4/conf/wlan0/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
-  252: |-
+  253: |-
     # sysctl net/ipv4/conf/wlan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/forwarding
-  253: |-
+  254: |-
     # sysctl net/ipv4/conf/wlan0/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
-  254: |-
+  255: |-
     # sysctl net/ipv4/conf/wlan0/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
-  255: |-
+  256: |-
     # sysctl net/ipv4/conf/wlan1/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
-  256: |-
+  257: |-
     # sysctl net/ipv4/conf/wlan1/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
-  257: |-
+  258: |-
     # sysctl net/ipv4/conf/wlan1/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
-  258: |-
+  259: |-
     # sysctl net/ipv4/conf/wlan1/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/forwarding
-  259: |-
+  260: |-
     # sysctl net/ipv4/conf/wlan1/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
-  260: |-
+  261: |-
     # sysctl net/ipv4/conf/wlan1/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
-  261: |-
+  262: |-
     # remove the mesh's accept rules in FORWARD (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_b2114f86/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_b2114f86/s/^-A/-D/p' | while re"... 7db53a12769a
-  262: |-
+  263: |-
     # remove the gateway's filter and NAT (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done; iptables -w -t nat -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while read -r rule; do iptables -w -t nat $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while re"... 7ded8aba2099
-  263: |-
+  264: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 80558bac1110
-  264: |-
+  265: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8a0fb95403dd
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  265: |-
+  266: |-
     ip rule del from 192.168.5.0/24 iif lan0 priority 7704 table 699
     undo: ip rule add from 192.168.5.0/24 iif lan0 priority 7704 table 699
-  266: |-
+  267: |-
     ip rule del to 192.168.5.0/24 priority 7702 table 254
     undo: ip rule add to 192.168.5.0/24 priority 7702 table 254
-  267: |-
+  268: |-
     ip addr del 10.77.0.3/32 dev wlan0
     undo: ip addr add 10.77.0.3/32 dev wlan0
-  268: |-
+  269: |-
     ip addr del 10.77.0.3/32 dev lo
     undo: ip addr add 10.77.0.3/32 dev lo
-  269: |-
+  270: |-
     # sysctl net/ipv4/conf/lan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/lan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/lan0/forwarding
-  270: |-
+  271: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8a0fb95403dd
-  271: 'n4 ends with: sysctl net/ipv4/conf/wlan1/send_redirects=1'
-  272: 'n3 ends with: remove the gateway''s filter and NAT (iptables)'
-  273: |-
+  272: 'n4 ends with: sysctl net/ipv4/conf/wlan1/send_redirects=1'
+  273: 'n3 ends with: remove the gateway''s filter and NAT (iptables)'
+  274: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  274: |-
+  275: |-
     'rm -f /etc/mesh-testbed/boot.sh /etc/systemd/system/multi-user.target.wants/mesh'... 735e3375ee6a
     undo: true
-  275: |-
+  276: |-
     reached kept; for mark in $(sort -u /var/run/mesh-testbed/marks 2>/dev/null); do
     ip route del local "$mark" dev lo table local
     done
     rm -f /var/run/mesh-testbed/marks /var/run/mesh-testbed/vote.*/state /var/run/mesh-testbed/unclaimed.log
     undo: true
-  276: |-
+  277: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  277: ('enforce', 'persist')
-  278: 'NodeStatus(node=''n2'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': None, ''wlan1'': 1}, drift=["repair the mesh''s accept rules (fw4)"], remark=None, boots_into=''this plan'')'
-  279: 'NodeStatus(node=''n3'', state=''deployed'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[], remark=None, boots_into=''this plan'')'
-  280: 'NodeStatus(node=''n4'', state=''deployed'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': None}, drift=[], remark=None, boots_into=''this plan'')'
+  278: ('enforce', 'persist')
+  279: 'NodeStatus(node=''n2'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': None, ''wlan1'': 1}, drift=["repair the mesh''s accept rules (fw4)"], remark=None, boots_into=''this plan'')'
+  280: 'NodeStatus(node=''n3'', state=''deployed'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[], remark=None, boots_into=''this plan'')'
+  281: 'NodeStatus(node=''n4'', state=''deployed'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': None}, drift=[], remark=None, boots_into=''this plan'')'
