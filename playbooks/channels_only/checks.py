@@ -55,9 +55,11 @@ def channel_problems(inventory: Inventory, plan: Plan, node: RetunedNode) -> Ite
             yield from [Problem(cause, fix, channel in linked)] if is_due else []
         elif states[radio.mac] != radio.state:
             yield from _retuning_problems(inventory, node, name, radio, channel)
-            if listens_for_radar(radio, states[radio.mac]) and not radio.forbids(channel):
+            if listens_for_radar(radio, states[radio.mac]):
                 cause = f"{name} listens for radar for a minute before it joins on channel {channel}"
-                yield Problem(cause, "After a hit, the node's own software chooses the next.", blocks=False)
+                yield Problem(
+                    cause, "After a hit its own software chooses, and no fallback holds.", blocks=False
+                )
 
 
 def _retuning_problems(
@@ -67,10 +69,10 @@ def _retuning_problems(
     if today and ghz_of(today) != ghz_of(channel):
         fix = f"Give it `channel_today: {today}` or its `band` in the inventory, and plan again."
         yield Problem(f"{name} is in {ghz_of(today)} GHz, and the plan would move it to another band", fix)
-    elif why := radio.forbids(channel, width_mhz):
+    elif why := radio.forbids(channel, width_mhz, radar=bool(inventory.radar)):
         fix = "Take that channel out of the inventory, and plan again."
         if "radar" in why:
-            fix = "That takes `radar: true`, and a mesh that wpa_supplicant or OpenWrt has joined."
+            fix = "That takes `radar: true`, a card that detects it, and wpa_supplicant or OpenWrt."
         yield Problem(f"{name} may not use channel {channel} ({why})", fix)
     elif (band := (radio.bands or {}).get(ghz_of(channel))) and band.max_width_mhz < width_mhz:
         yield Problem(f"{name} has at most {band.max_width_mhz} MHz", "Lower `width_mhz`, and plan again.")

@@ -80,7 +80,7 @@ class RetunedNode(ConnectedNode):
                 self.listed[radio.name] = owners_radios.as_now(known, facts)
             elif found and found.driver.emulated:
                 self.listed[radio.name] = found
-            elif found and (own := owners_radios.owners_radio(facts, found, allows_radar=self._allows_radar)):
+            elif found and (own := owners_radios.owners_radio(facts, found)):
                 self.listed[radio.name] = own
         self.radios, self.needed_releases = {radio.mac: radio for radio in self.listed.values()}, []
         self.state = NodeState(
@@ -88,10 +88,6 @@ class RetunedNode(ConnectedNode):
             record=facts.files.get(RECORD_FILE),
             plan=facts.files.get(PLAN_FILE),
         )
-
-    @property
-    def _allows_radar(self) -> bool:
-        return bool(self._inventory.radar)
 
 
 def channel_of(state: RadioState) -> int | None:

@@ -19,7 +19,7 @@ PROBE = f"{by_supplicant.PROBE}\n{by_uci.PROBE}"
 _MODES = ("mesh", "ibss")
 
 
-def owners_radio(facts: Facts, found: DetectedRadio, *, allows_radar: bool) -> OwnersRadio | None:
+def owners_radio(facts: Facts, found: DetectedRadio) -> OwnersRadio | None:
     """Return the radio with a driver that only retunes it, or None if it has no mesh interface."""
     devices, place, name = parse_devices(facts.sections["iw dev"]), (), None
     own = [n for n, d in devices.items() if d.mode in _MODES and n in (found.interface, *found.aliases)]
@@ -34,7 +34,6 @@ def owners_radio(facts: Facts, found: DetectedRadio, *, allows_radar: bool) -> O
         name = names[0] if len(names) == 1 else None
     elif "id" in network:
         driver, place = RetuningBySupplicant(), (network["folder"], network["id"])
-    radar = {channel for channel, why in (found.channels or {}).items() if why and "radar" in why}
     radio = OwnersRadio(
         **{field.name: getattr(found, field.name) for field in fields(DetectedRadio)},
         mesh_interface=interface,
@@ -42,10 +41,9 @@ def owners_radio(facts: Facts, found: DetectedRadio, *, allows_radar: bool) -> O
         mode=devices[interface].mode,
         place=place,
         joined=JoinSettings(name or by_supplicant.name_of(network)),
-        radar_channels=frozenset(radar),
     )
-    if found.channels and allows_radar and driver.detects_radar:
-        radio = replace(radio, channels={**found.channels, **dict.fromkeys(radar)})
+    if isinstance(driver, RetuningByIw):  # only wpa_supplicant listens for radar
+        radio = replace(radio, radar_widths_mhz=frozenset())
     return as_now(replace(radio, driver=driver), facts)
 
 

@@ -15,7 +15,7 @@ from playbooks.channels_only.access import OwnersMeshAccess
 from playbooks.channels_only.node import channel_of
 from playbooks.channels_only.peering import await_peering, radio_links, read_peers
 from playbooks.channels_only.wanted import under_plan
-from playbooks.deploy.allowed_channels import within_radio_limits
+from playbooks.deploy.allowed_channels import with_reported_rules, within_radio_limits
 from playbooks.deploy.feature import Feature, Routing, StateOf
 from playbooks.deploy.node_configs import NodeConfigs
 from playbooks.deploy.session import MeshSession, SessionParts
@@ -50,7 +50,8 @@ class ChannelsOnlySession(MeshSession):
         }
         # No deploy of channels alone sets a node's country, so none opens further channels.
         limited = within_radio_limits(self._inventory.model_copy(update={"country": None}), self.nodes)
-        return with_channels_today(limited.model_copy(update={"country": self._inventory.country}), today)
+        limited = limited.model_copy(update={"country": self._inventory.country})
+        return with_channels_today(with_reported_rules(limited, self.nodes), today)
 
     def address(self, node: str) -> str:
         raise InputError("a deploy of channels only gives the nodes no addresses. Use their own.")

@@ -25,7 +25,7 @@ class ChannelVote(Vote):
     def __init__(self, nodes: Mapping[str, ConnectedNode], lease_s: int) -> None:
         mark = "fe80::" + ":".join(secrets.token_hex(2) for _ in range(3))
         marks = f"new_mark={mark}:1 old_mark={mark}:2\n{script_text(Path(__file__).with_name('marks.sh'))}"
-        super().__init__(nodes, lease_s, marks)
+        super().__init__(nodes, max(2, lease_s // 2), marks)
 
     def commit(self, name: str) -> None:
         self._require(name, "renew && set_state new && reached kept")

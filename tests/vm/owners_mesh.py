@@ -25,8 +25,9 @@ rm -rf /run/owner /usr/sbin/batctl /usr/sbin/babeld /usr/sbin/wpa_cli; true"""
 
 def by_iw(radio, mhz):
     return (
-        f"iw dev {radio} set type mp; ip link set {radio} up; iw dev {radio} mesh join {shlex.quote(MESH_NAME)} "
-        f"freq {mhz} HT20 basic-rates 6,12 beacon-interval 500 mesh_fwding=0 mesh_ttl=7"
+        f"iw dev {radio} set type mp; ip link set {radio} up; iw dev {radio} mesh join "
+        f"{shlex.quote(MESH_NAME)} freq {mhz} HT20 "
+        "basic-rates 6,12 beacon-interval 500 mesh_fwding=0 mesh_ttl=7"
     )
 
 
@@ -98,10 +99,12 @@ def through_the_mesh(wired, folder, prefix):
 _OWN = r"""/full/ip -o addr show | sed 's/^[0-9]*: //; s/ *valid_lft.*//'; /full/ip -4 rule; /full/ip -6 rule
 /full/ip route show table all | grep -v 'proto babel' | sed 's/ linkdown//'
 /full/ip -o link show | sed -n 's/^\([0-9]*: [^:]*\).*\(master [^ ]*\).*/\1 \2/p'
-grep -s . /proc/sys/net/ipv4/conf/*/*rp_* /proc/sys/net/ipv?/conf/*/forwarding /run/owner/*.pid /run/owner/*.conf
+grep -s . /proc/sys/net/ipv4/conf/*/*rp_* /proc/sys/net/ipv?/conf/*/forwarding
+grep -s . /run/owner/*.pid /run/owner/*.conf
 for radio in wlan0 wlan1; do
     { iw dev $radio info | grep -v -e channel -e txpower; iw dev $radio mesh_param dump; iw dev $radio link |
-        grep -v freq; iw dev $radio station dump | grep -e 'beacon int' -e DTIM | sort -u; } 2>&1 | sed "s/^/$radio /"
+        grep -v freq; iw dev $radio station dump | grep -e 'beacon int' -e DTIM | sort -u; } 2>&1 |
+        sed "s/^/$radio /"
 done"""
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from inventories.model.phy import bonded_channels, channel_at
+from inventories.model.phy import channel_at
 from playbooks.drivers.base import DetectedRadio, Driver, Interface
 from playbooks.drivers.iw_parser import parse_stations
 from playbooks.drivers.peers import Station
@@ -45,7 +45,6 @@ class OwnersRadio(DetectedRadio):
     place: tuple[str, ...] = ()
     """Where the program that joins keeps this radio's settings."""
     joined: JoinSettings = JoinSettings()
-    radar_channels: frozenset[int] = frozenset()
 
 
 class Retuning(Driver, ABC):
@@ -55,7 +54,6 @@ class Retuning(Driver, ABC):
     probe = ""
     join_s: int
     """How long the program may take to join."""
-    detects_radar: bool = True
 
     def detect(
         self,
@@ -110,6 +108,9 @@ for was in {shlex.join(radio.joined.parameters)}; do
     case "$now " in *"${{was%=*}} = ${{was#*=}}"[!0-9]*) ;; *) {dev} set mesh_param "$was" || exit ;; esac
 done"""
 
+    def radar_obstacle(self, radio: DetectedRadio, sections: ProbeOutput) -> str | None:
+        return None
+
     def stations_probe(self, radio: DetectedRadio) -> str:
         assert isinstance(radio, OwnersRadio)
         return shlex.join(["iw", "dev", radio.mesh_interface, "station", "dump"])
@@ -130,7 +131,7 @@ def listens_for_radar(radio: OwnersRadio, state: RadioState) -> bool:
     channel = state.bss and channel_at(state.bss.mhz)
     if not (state.bss and channel):
         return False
-    return not radio.radar_channels.isdisjoint(bonded_channels(channel, state.bss.width_mhz or 20))
+    return radio.needs_radar_detection(channel, state.bss.width_mhz or 20)
 
 
 def _waiting(radio: OwnersRadio, shown: str, seconds: int) -> str:

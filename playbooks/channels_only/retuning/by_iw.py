@@ -19,7 +19,6 @@ _FROM_THE_START = ("mesh_fwding=", "mesh_rssi_threshold=")
 
 class RetuningByIw(Retuning):
     join_s = 10
-    detects_radar = False
 
     def rejoin(self, radio: OwnersRadio, state: RadioState) -> str:
         bss, joined = state.bss, radio.joined

@@ -53,7 +53,9 @@ class RetuningByUci(Retuning):
             path = f"{section}.{option}"
             lines.append(shlex.join(["uci", "-q", "revert", f"wireless.{path}"]))
             if radio.state.driver_data.get("committed") not in (None, state.driver_data["committed"]):
-                lines.append(shlex.join(["put", f"{_FOLDER}/wireless.{path}", state.driver_data["committed"][option]]))
+                lines.append(
+                    shlex.join(["put", f"{_FOLDER}/wireless.{path}", state.driver_data["committed"][option]])
+                )
             lines.append(shlex.join(["put", f"wireless.{path}", state.driver_data["in force"][option]]))
         device = shlex.quote(f'{{"device":"{section}"}}')
         is_pending = f"ubus call network.wireless status {device} | grep -q '\"pending\": true'"

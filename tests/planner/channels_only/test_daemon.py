@@ -108,7 +108,7 @@ def test_the_estimate_of_a_chain(channels, mbps):
 @pytest.mark.slow
 def test_the_search_finds_the_best_channels_of_the_square():
     square = testbed.load_inventory("lab4")
-    pairs = [dict(wlan0=a, wlan1=b) for a, b in ((1, 6), (1, 11), (6, 11))]
+    pairs = [{"wlan0": a, "wlan1": b} for a, b in ((1, 6), (1, 11), (6, 11))]
     every = [dict(zip(square.nodes, (pairs[0], *rest), strict=True)) for rest in product(pairs, repeat=3)]
     most_mbps = max(estimate_under_daemon(square, radios).goodput_mbps for radios in every[::2])
     assert planned(square).goodput_mbps >= 0.95 * most_mbps
