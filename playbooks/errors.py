@@ -40,5 +40,15 @@ class NodesError(NodeError):
         self.args = ("\n".join(map(str, self.failures)),)
 
 
+class RunsChannelsOnlyError(TestbedError):
+    """A node's radios are in its owner's mesh, on the channels of a `deploy --channels-only`."""
+
+    def __init__(self, node: str) -> None:
+        super().__init__(
+            f"{node}: it runs the channels of a `deploy --channels-only`, and its radios are its owner's. "
+            "Deploy with --channels-only again, or run `testbed restore` first."
+        )
+
+
 class SshError(TestbedError):
     """A connection could not be made. Whoever catches this knows which node it was for."""

@@ -10,11 +10,13 @@ from playbooks.deploy.clock import Clock, WallClock
 from playbooks.deploy.connector import Connector
 from playbooks.deploy.session import MeshSession, SessionParts
 from playbooks.drivers.registry import require_known_drivers
-from playbooks.errors import LeftoverError, NodeError, NodesError
+from playbooks.errors import LeftoverError, NodeError, NodesError, RunsChannelsOnlyError
 from playbooks.features.registry import FEATURES, features_named
 from playbooks.node.connected import ConnectedNode
+from playbooks.node.saved_state import CHANNELS_ONLY
 from playbooks.options import DeployOptions
 from playbooks.routing.static import StaticRouting
+from playbooks.shell.parallel import try_each
 from playbooks.ssh.connection import Connection, Shell
 
 log = logging.getLogger("testbed.deploy")
@@ -45,6 +47,10 @@ def session_on(inventory: Inventory, options: DeployOptions, access: Access) -> 
     switched_on = features_named(options.features)
     switched_off = [feature for feature in FEATURES if feature not in switched_on]
     parts = SessionParts(access, _clock_of(access.nodes), StaticRouting, switched_on, switched_off)
+    if options.channels_only:
+        from playbooks.channels_only.session import ChannelsOnlySession
+
+        return ChannelsOnlySession(inventory, options, parts)
     return MeshSession(inventory, options, parts)
 
 
@@ -73,11 +79,19 @@ def connect(
                 inventory, connection, lease_s, lock=lock, reads_queues=reads_queues, shell=shell
             )
             reached.append(node)
+            if node.facts.record and CHANNELS_ONLY in node.facts.record.driver_data:
+                raise RunsChannelsOnlyError(node.name)
             return node
 
         try:
-            if options.via is None:
-                access: Access = WiredAccess(connector, names, enter)
+            if options.channels_only:
+                from playbooks.channels_only.access import OwnersMeshAccess
+
+                access: Access = OwnersMeshAccess(
+                    inventory, options, connector, names, reached.append, lock=lock
+                )
+            elif options.via is None:
+                access = WiredAccess(connector, names, enter)
             else:
                 from playbooks.via.in_band import InBandAccess
 
@@ -90,6 +104,11 @@ def connect(
                 raise
             if failures := _leave(access, options):
                 raise NodesError(failures)
+        except RunsChannelsOnlyError:
+            # `restore` takes these locks again at once.
+            locked = {node.name: node.rollback for node in reached if node.rollback.locked}
+            try_each(locked, lambda name: locked[name].leave())
+            raise
         finally:
             for node in reached:
                 node.rollback.abandon()

@@ -21,7 +21,11 @@ class DeployOptions:
     """Put a node into an open mesh even if it lets root in without a password."""
     retired: tuple[str, ...] = ()
     """Members that have left the inventory, and that a deploy strikes off the roster."""
+    channels_only: bool = False
+    """Change only the channels and widths of the mesh that the nodes' owner runs."""
 
     def __post_init__(self) -> None:
         if not 3 <= self.revert_after_s <= 86400:
             raise InputError(f"the time to revert must be from 3 to 86400 s, not {self.revert_after_s}")
+        if self.channels_only and (others := [name for name in self.features if name != "persist"]):
+            raise InputError(f"--{others[0]} needs the plan's routes, which --channels-only does not add.")

@@ -71,6 +71,10 @@ class Connector:
             strict = self._strict if is_guess or name in self._departed else None
             return Connection(name, (strict or self._transports).connect(host, hop), self._sudo)
 
+    def hostname(self, name: str) -> str:
+        with naming(name):
+            return self._host(name).hostname
+
     def port(self, name: str) -> int:
         with naming(name):
             return self._host(name).port

@@ -63,6 +63,10 @@ class MeshSession(MeshLogins):
         addresses = self.membership.departed_addresses
         return {name: address for name, address in addresses.items() if name not in self._options.retired}
 
+    @property
+    def options(self) -> DeployOptions:
+        return self._options
+
     def path_addresses(self, flow_index: int, path_index: int) -> tuple[str, str]:
         assert self.plan is not None
         return self.addressing.of_path(flow_index, path_index, len(self.plan.flows))

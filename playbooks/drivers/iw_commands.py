@@ -12,7 +12,7 @@ def iw_dev(radio: DetectedRadio, *words: str) -> list[str]:
 def join_command(radio: DetectedRadio, state: RadioState) -> list[str]:
     bss = state.bss
     assert bss is not None
-    channel = [str(bss.mhz), _width(bss)]
+    channel = [str(bss.mhz), width_word(bss)]
     # The interfaces of one radio must all send beacons at the same interval.
     beacons = ["beacon-interval", str(radio.access_point.beacon_interval_tu)] if radio.access_point else []
     basic = ",".join(f"{rate:g}" for rate in state.basic_rates_mbps)
@@ -54,7 +54,7 @@ def rate_mask(radio: DetectedRadio, state: RadioState) -> list[str]:
     return iw_dev(radio, "set", "bitrates", *mask)
 
 
-def _width(bss: Bss) -> str:
+def width_word(bss: Bss) -> str:
     if bss.width_mhz == 40:
         return "HT40+" if (bss.center_mhz or 0) > bss.mhz else "HT40-"
     return {None: "NOHT", 20: "HT20"}.get(bss.width_mhz, f"{bss.width_mhz}MHz")

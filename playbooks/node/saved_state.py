@@ -24,6 +24,8 @@ RECORD_FILE, PLAN_FILE = f"{FOLDER}/record.json", f"{FOLDER}/plan.json"
 STORED_FOLDER = "/etc/mesh-testbed"
 """What `deploy --persist` keeps over a reboot."""
 FORMAT = 1
+CHANNELS_ONLY = "channels-only"
+"""The key in `driver_data`, and the feature in the plan, by which a deploy of only channels is known."""
 
 Json = dict[str, Any]
 Value = TypeVar("Value")

@@ -2,7 +2,7 @@
 
 import logging
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 
 from inventories.model.inventory import Inventory
@@ -31,8 +31,14 @@ def confirm_together(
     hang_up: Callable[[], None],
     radar_s: int = 0,
 ) -> None:
-    """After `hang_up`, each node settles by itself. It allows `radar_s` for its links to come up."""
-    vote = _Vote(inventory, nodes, max(2, lease_s // 2) + radar_s)
+    """A node that settles by itself allows `radar_s` for its links to come up."""
+    hold_vote(_Vote(inventory, nodes, max(2, lease_s // 2) + radar_s), nodes, first, hang_up)
+
+
+def hold_vote(
+    vote: "Vote", nodes: Mapping[str, ConnectedNode], first: str, hang_up: Callable[[], None]
+) -> None:
+    """The node `first` decides. After `hang_up`, each node settles by itself."""
     others = [name for name in nodes if name != first]
     try:
         # The nodes that will pass on a failure must know of the vote before any node waits for its outcome.
@@ -54,18 +60,17 @@ def confirm_together(
         log.warning(
             "%s could not be told to keep the plan (%s). It will ask its neighbours.", name, failure.cause
         )
-    if not untold:
-        try_each(nodes, lambda name: nodes[name].rollback.read(FORGET_VOTES))
+    vote.close(untold)
 
 
-class _Vote:
-    def __init__(self, inventory: Inventory, nodes: Mapping[str, ConnectedNode], listen_s: int) -> None:
+class Vote:
+    forget = FORGET_VOTES
+
+    def __init__(self, nodes: Mapping[str, ConnectedNode], listen_s: int, marks: str) -> None:
+        """`marks` is shell text that follows vote.sh. It sets the two marks, and may replace their use."""
         self._nodes = nodes
-        new, old = _spare_addresses(inventory, nodes)
-        self._functions = (
-            f"vote=$dir/vote.$token table={MESH_TABLE} listen_s={listen_s} "
-            f"new_mark={new} old_mark={old}\n{script_text(Path(__file__).with_name('vote.sh'))}"
-        )
+        script = script_text(Path(__file__).with_name("vote.sh"))
+        self._functions = f"vote=$dir/vote.$token listen_s={listen_s}\n{script}{marks}"
 
     def open(self, name: str) -> None:
         node = self._nodes[name]
@@ -77,21 +82,33 @@ class _Vote:
         )
         redo = write_line(f"{folder}/redo", "\n".join(doing([step]) for step in steps))
         self._require(
-            name, f"{FORGET_VOTES}\n{self._functions}\nmkdir {folder} && {settle} && {redo} && open_vote"
+            name, f"{self.forget}\n{self._functions}\nmkdir {folder} && {settle} && {redo} && open_vote"
         )
 
     def prepare(self, name: str) -> None:
         self._require(name, "prepare")
 
     def commit(self, name: str) -> None:
+        self._require(name, f"commit && {{ {self._leaving(name)}; }}")
+
+    def close(self, untold: Collection[str]) -> None:
+        if not untold:
+            try_each(self._nodes, lambda name: self._nodes[name].rollback.read(self.forget))
+
+    def _leaving(self, name: str) -> str:
         # The timer has its own copy of the functions, so it is started anew with the ordinary ones.
-        ordinary = f'stop_timer\n{self._nodes[name].rollback.functions}\nstart_timer; rm -rf "$vote"'
-        self._require(name, f"commit && {{ {ordinary}; }}")
+        return f'stop_timer\n{self._nodes[name].rollback.functions}\nstart_timer; rm -rf "$vote"'
 
     def _require(self, name: str, script: str) -> None:
         said = self._nodes[name].rollback.read(f'echo "@@ said"; {script} && echo "@@ done"')
         if "done" not in said:
             raise NodeError(name, f"it cannot confirm: {said['said'].strip() or 'its lock has run out'}")
+
+
+class _Vote(Vote):
+    def __init__(self, inventory: Inventory, nodes: Mapping[str, ConnectedNode], listen_s: int) -> None:
+        new, old = _spare_addresses(inventory, nodes)
+        super().__init__(nodes, listen_s, f"table={MESH_TABLE} new_mark={new} old_mark={old}")
 
 
 def _spare_addresses(inventory: Inventory, nodes: Mapping[str, ConnectedNode]) -> list[str]:

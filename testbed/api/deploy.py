@@ -61,6 +61,11 @@ class Deployment:
         """Whether the nodes route round a failure by themselves."""
         return any(feature.name == "heal" for feature in self._mesh.parts.features)
 
+    @property
+    def channels_only(self) -> bool:
+        """Whether only channels were set, so that the nodes have no addresses but their owner's."""
+        return self._mesh.options.channels_only
+
     def address(self, node: str) -> str:
         """Return a node's address in the mesh."""
         return self._mesh.address(node)
@@ -129,6 +134,8 @@ def deploy(
     persist: bool = False,
     heal: bool = False,
     save: str | Path | None = None,
+    channels_only: bool = False,
+    keep_band: str | None = None,
 ) -> Iterator[Deployment]:
     """Run a plan on the nodes for the length of a `with` block; without a plan, the best one.
 
@@ -140,6 +147,8 @@ def deploy(
     `via` names the one node that can be reached directly; the others are reached through the mesh.
     With `persist`, `Deployment.keep` also stores the plan on the nodes, which then boot into it.
     An open mesh is refused on a node whose root has no password, unless `allow_passwordless_root`.
+    `channels_only` changes only the channels and widths of a mesh that the nodes already run, and proves
+    that the planned links peer. Without a plan, `keep_band` is as in `testbed.plan`.
     `save` names a file for what the nodes answered, as in `testbed.check`, with the plan and any failure.
 
     Example:
@@ -156,14 +165,20 @@ def deploy(
         allow_passwordless_root=allow_passwordless_root,
         revert_after_s=revert_after_s,
         features=tuple(name for name, is_on in switches.items() if is_on),
+        channels_only=channels_only,
     )
     refuse_overwrite(save, inventory, plan)
     inventory = load_inventory(inventory)
     if plan is not None and algorithm is not None:
         raise InputError("--algorithm makes a new plan, so it does not go with --plan.")
-    asked = PlanOptions(algorithm=load_algorithm("best" if algorithm is None else algorithm), advises=False)
+    if plan is not None and keep_band is not None:
+        raise InputError("--keep-band is for a new plan, so it does not go with --plan.")
+    search = load_algorithm("best" if algorithm is None else algorithm)
+    asked = PlanOptions(algorithm=search, advises=False, channels_only=channels_only, keep_band=keep_band)
     if plan is not None:
         require_fits(inventory, plan := load_plan(plan))
+        if plan.routing == "daemon" and not channels_only:
+            raise InputError("this plan was made with --channels-only, so deploy it with --channels-only.")
     failed = plan.failed if plan else ()
     with reach(inventory, lab) as live, open_mesh(live, options, lock=not dry_run, without=failed) as mesh:
         planning = mesh.plan_options(asked)
@@ -172,7 +187,8 @@ def deploy(
         for feature in mesh.parts.features:
             if warning := feature.plan_warning(plan, is_made_for_it=fingerprint is not None):
                 log.warning("%s", warning)
-        _tell_who_can_get_in(mesh, options)
+        if not channels_only:
+            _tell_who_can_get_in(mesh, options)
         _tell_what_is_left(mesh, dry_run=dry_run)
         if dry_run:
             with saving_answers(mesh, live, options, plan, save):
@@ -215,6 +231,8 @@ def _fingerprint(mesh: MeshSession, options: PlanOptions) -> str | None:
     algorithm = "" if options.algorithm == "best" else options.algorithm
     if options.survivable:
         algorithm += " survivable"
+    if options.channels_only:
+        algorithm += f" channels only {options.keep_band}"
     return hashlib.sha256(f"{planned_from}{not options.single_path}{algorithm}".encode()).hexdigest()
 
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from inventories.model.inventory import Inventory
+from playbooks.errors import RunsChannelsOnlyError
 from playbooks.operations.status import Status, read_status
 from playbooks.options import DeployOptions
 from testbed.api.lab import reach
@@ -26,4 +27,10 @@ def status(
         {'deployed'}
     """
     with reach(inventory, lab) as live:
-        return read_status(live, DeployOptions(accept_new_keys=accept_new_keys, via=via))
+        options = DeployOptions(accept_new_keys=accept_new_keys, via=via)
+        try:
+            return read_status(live, options)
+        except RunsChannelsOnlyError:
+            from playbooks.operations.channels_only import channel_status
+
+        return channel_status(live, options)

@@ -12,6 +12,7 @@ from testbed.cli.options import (
     EnforceOption,
     InventoryArgument,
     JsonOption,
+    KeepBandOption,
     LabOption,
     ManagementRadioOption,
     PasswordlessRootOption,
@@ -44,6 +45,13 @@ def deploy(
     heal: Annotated[
         bool, typer.Option("--heal", help="Have the nodes route round a failure by themselves, with babeld.")
     ] = False,
+    channels_only: Annotated[
+        bool,
+        typer.Option(
+            "--channels-only", help="Change only the channels of a mesh that the nodes already run."
+        ),
+    ] = False,
+    keep_band: KeepBandOption = None,
     dry_run: DryRunOption = False,
     no_verify: NoVerifyOption = False,
     persist: Annotated[bool, typer.Option("--persist", help="Keep the plan over a reboot.")] = False,
@@ -75,6 +83,8 @@ def deploy(
         enforce=enforce,
         persist=persist,
         heal=heal,
+        channels_only=channels_only,
+        keep_band=keep_band,
         save=save,
     ) as deployment:
         if not dry_run:
@@ -89,7 +99,7 @@ def print_deployment(deployment: "Deployment", *, dry_run: bool, verified: bool,
 
     steps, plan = deployment.steps, deployment.plan
     changed = sum(map(len, steps.values()))
-    addresses = {node: deployment.address(node) for node in steps}
+    addresses = {} if deployment.channels_only else {node: deployment.address(node) for node in steps}
     if as_json:
         facts = {"dry_run": dry_run, "verified": verified, "emulated": deployment.emulated}
         members = {"addresses": addresses, "departed": deployment.departed, "ended": deployment.ended}
@@ -103,11 +113,14 @@ def print_deployment(deployment: "Deployment", *, dry_run: bool, verified: bool,
             for note in survival_notes(plan.notes):
                 say(note)
         return
-    rows = [
-        [node, addresses[node], channels_text(plan.radios.get(node, {})), str(len(steps[node]))]
-        for node in steps
-    ]
-    print_table(["node", "address", "channels", "steps"], rows, text_columns=3)
+    columns = {
+        "node": list(steps),
+        "address": list(addresses.values()),
+        "channels": [channels_text(plan.radios.get(node, {})) for node in steps],
+        "steps": [str(len(made)) for made in steps.values()],
+    }
+    columns = {heading: cells for heading, cells in columns.items() if cells}
+    print_table(list(columns), list(zip(*columns.values(), strict=True)), text_columns=len(columns) - 1)
     say(
         f"\nDeployed in {counted(changed, 'step')}."
         if changed
@@ -126,6 +139,8 @@ def print_deployment(deployment: "Deployment", *, dry_run: bool, verified: bool,
 
 
 def _proof_text(deployment: "Deployment") -> str:
+    if deployment.channels_only:
+        return "Every planned link has peered."
     inventory = deployment.inventory
     also = ["the nodes' addresses"]
     if any(node.clients for node in inventory.nodes.values()):

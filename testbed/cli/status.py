@@ -56,7 +56,8 @@ def status(
             if node.drift:
                 say("\n  ".join([f"\n{node.node} differs from the plan by these steps:", *node.drift]))
         if found.plan is not None:
-            say(f"\nDeployed plan: {found.plan.algorithm}, {found.plan.goodput_mbps:.2f} Mbit/s predicted.")
+            kind = "estimated" if found.plan.routing == "daemon" else "predicted"
+            say(f"\nDeployed plan: {found.plan.algorithm}, {found.plan.goodput_mbps:.2f} Mbit/s {kind}.")
         if found.inventory_changed:
             say("The inventory has changed since then. `testbed deploy` brings the nodes up to date.")
         for name, address in found.departed.items():
