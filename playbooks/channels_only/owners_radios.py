@@ -3,7 +3,7 @@
 from dataclasses import fields, replace
 
 from playbooks.channels_only.retuning import by_supplicant, by_uci
-from playbooks.channels_only.retuning.base import OWNERS, JoinSettings, OwnersRadio, Retuning
+from playbooks.channels_only.retuning.base import OWNERS, JoinSettings, OwnersRadio, RetuningDriver
 from playbooks.channels_only.retuning.by_iw import RetuningByIw
 from playbooks.channels_only.retuning.by_supplicant import RetuningBySupplicant
 from playbooks.channels_only.retuning.by_uci import RetuningByUci
@@ -26,7 +26,7 @@ def owners_radio(facts: Facts, found: DetectedRadio) -> OwnersRadio | None:
     if not own or not (isinstance(found, UciRadio) or own == [found.interface]):
         return None
     interface, network = own[0], by_supplicant.read_network(facts.sections, own[0])
-    driver: Retuning = RetuningByIw()
+    driver: RetuningDriver = RetuningByIw()
     if isinstance(found, UciRadio):
         driver, place = RetuningByUci(), (found.device,)
         sections = Router(facts.sections).owners_interfaces(found.device).values()

@@ -47,7 +47,7 @@ class OwnersRadio(DetectedRadio):
     joined: JoinSettings = JoinSettings()
 
 
-class Retuning(Driver, ABC):
+class RetuningDriver(Driver, ABC):
     """A state holds the channel and width that the kernel shows, and the settings that ask for them."""
 
     name = "channels-only"

@@ -6,7 +6,7 @@ A channel switch announcement would keep those settings, but all peers would fol
 import re
 import shlex
 
-from playbooks.channels_only.retuning.base import JoinSettings, OwnersRadio, Retuning
+from playbooks.channels_only.retuning.base import JoinSettings, OwnersRadio, RetuningDriver
 from playbooks.drivers.iw_commands import width_word
 from playbooks.drivers.iw_parser import blocks, field, parse_devices, parse_stations, unescape
 from playbooks.drivers.radio_state import RadioState
@@ -17,7 +17,7 @@ _FROM_THE_START = ("mesh_fwding=", "mesh_rssi_threshold=")
 """With the defaults of these, the interface would forward and peer for a moment as its owner forbids."""
 
 
-class RetuningByIw(Retuning):
+class RetuningByIw(RetuningDriver):
     join_s = 10
 
     def rejoin(self, radio: OwnersRadio, state: RadioState) -> str:

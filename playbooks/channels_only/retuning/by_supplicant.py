@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Mapping
 from typing import Any
 
-from playbooks.channels_only.retuning.base import OwnersRadio, Retuning
+from playbooks.channels_only.retuning.base import OwnersRadio, RetuningDriver
 from playbooks.drivers.radio_state import Bss, RadioState
 from playbooks.shell.sections import ProbeOutput
 
@@ -27,7 +27,7 @@ PROBE = f"""if command -v wpa_cli >/dev/null && ! command -v uci >/dev/null; the
 fi"""
 
 
-class RetuningBySupplicant(Retuning):
+class RetuningBySupplicant(RetuningDriver):
     """A radio's `place` is the folder of the control socket, and the number of the network."""
 
     join_s = 30

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from inventories.model.phy import channel_at
-from playbooks.channels_only.retuning.base import OwnersRadio, Retuning
+from playbooks.channels_only.retuning.base import OwnersRadio, RetuningDriver
 from playbooks.drivers.radio_state import Bss, RadioState
 from playbooks.drivers.uci_config import Router, parse_uci
 
@@ -23,7 +23,7 @@ PROBE = f"""if command -v uci >/dev/null; then
 fi"""
 
 
-class RetuningByUci(Retuning):
+class RetuningByUci(RetuningDriver):
     """A radio's `place` is its section. A state holds the options `in force`, and those `committed`.
 
     The latter change only when `restore` finds that somebody has committed the plan's channel.
