@@ -104,7 +104,11 @@ def ways_to_internet(site, machines, states):
 
     The packet's Record Route option tells. Where its nine places are too few, the way is given as None.
     """
-    script = f"ping -n -R -c 1 -i 0.5 -w {site.patience_s} {INTERNET}"
+    # With a deadline of its own, ping would give up at the first "unreachable".
+    script = f"""read -r now _ </proc/uptime; end=$((${{now%.*}} + {site.patience_s}))
+    until ping -n -R -c 1 -W 1 {INTERNET} || [ "${{now%.*}}" -ge $end ]; do
+        sleep 0.3; read -r now _ </proc/uptime
+    done"""
     ways = {}
     for host, said in site.on_consoles({f"{name}-client": script for name in machines}).items():
         if f"bytes from {INTERNET}" in said:
