@@ -70,7 +70,9 @@ class Radar(Feature):
         fallback = replace(replace(config, channel=self._fallbacks[channel]).bss(), ssid=config.bss().ssid)
         before = self._found[channel][node.name].state.radar
         returns = (before.returns if before else 0) + (channel in self._returning)
-        peers = tuple(self._peers(node.name, channel, dict(before.peers) if before else {}))
+        known = dict(before.peers) if before else {}
+        # A survey tries links that may not exist, and a radio that seeks such a peer would disturb it.
+        peers = () if self.configs.has_own_links else tuple(self._peers(node.name, channel, known))
         return replace(config, radar=RadarWatch(config.country, fallback, peers, returns))
 
     def verify(self) -> None:

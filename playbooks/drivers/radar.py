@@ -43,6 +43,11 @@ def listening_s(states: Iterable[RadioState]) -> int:
     return AWAIT_S if any(state.radar for state in states) else 0
 
 
+def place_probe(radio: DetectedRadio) -> str:
+    """Return shell text that prints something if a radio is not, or not yet, on its planned channel."""
+    return f"grep -v '^joined planned' {folder_of(radio)}/state"
+
+
 def failure(radios: Iterable[DetectedRadio]) -> str | None:
     """Say why a radio is not in the mesh of its radar channel, if it has failed to join."""
     for radio in radios:

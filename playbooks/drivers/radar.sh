@@ -157,13 +157,13 @@ follow_peers() {
 
 look() {
     read_clock
+    alerted=$woken woken=
     case $phase in
     silent) go planned; return ;;
     failed) [ "$now" -lt $((since + 30)) ] || go "$place"; return ;;
     esac
     if is_elsewhere; then strayed=1; else strayed=; fi
-    if [ -n "$woken$strayed" ] || { [ "$phase" = joined ] && ! has_carrier; }; then
-        woken=
+    if [ -n "$alerted$strayed" ] || { [ "$phase" = joined ] && ! has_carrier; }; then
         copy_bars
         is_free "$place" || { move radar; return; }
         # The kernel has followed a peer's announcement.

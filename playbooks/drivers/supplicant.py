@@ -36,7 +36,7 @@ def start_script(radio: DetectedRadio, state: RadioState) -> Script:
     # The passphrase goes from file to file, and the configuration is deleted as soon as it has been read.
     return Script(
         f"""(umask 077; conf={key_file}.conf
-{_printing_settings(radio, state)} >"$conf" || exit
+{printing_settings(radio, state)} >"$conf" || exit
 iw dev {interface} mesh leave >/dev/null 2>&1
 wpa_supplicant -B -Dnl80211 -i {interface} -c "$conf" -P {key_file}.pid 2>&1 </dev/null | grep -v sae_password
 rm -f "$conf"
@@ -68,8 +68,8 @@ def radar_functions(radio: DetectedRadio, state: RadioState, after_leaving: str)
     assert state.radar is not None
     return f"""join() {{
 (umask 077; case $1 in
-planned) {_printing_settings(radio, state)} ;;
-*) {_printing_settings(radio, replace(state, bss=state.radar.fallback))} ;;
+planned) {printing_settings(radio, state)} ;;
+*) {printing_settings(radio, replace(state, bss=state.radar.fallback))} ;;
 esac >"$run/conf")
 iw dev "$ifname" mesh leave >/dev/null 2>&1
 wpa_supplicant -Dnl80211 -i "$ifname" -c "$run/conf" >>"$run/log" 2>&1 &
@@ -89,7 +89,7 @@ ip link set dev "$ifname" down && iw dev "$ifname" set type mp && ip link set de
 }}"""
 
 
-def _printing_settings(radio: DetectedRadio, state: RadioState) -> str:
+def printing_settings(radio: DetectedRadio, state: RadioState) -> str:
     """Return the command that prints wpa_supplicant's configuration."""
     # After a scan it would swap a wide channel's halves to suit a neighbour's network, and lose its peers.
     lines = ["ap_scan=2"]

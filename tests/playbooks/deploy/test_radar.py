@@ -113,6 +113,15 @@ def test_what_keeps_a_radio_off_its_channel_is_named(keys, edit, problem):
     assert [problem in text for text in found] == ([True] if problem else [])
 
 
+def test_figures_from_a_fallback_are_refused():
+    with replaying(after("joined planned none")) as nodes, open_mesh(roofs()) as mesh:
+        before = mesh.read_counters()
+        mesh.read_counters().require_planned_channels(before)
+        nodes.replies["@@ off plan"] = "@@ off plan wlan0\njoined fallback radar\n"
+        with pytest.raises(testbed.TestbedError, match="n3: radar keeps wlan0 off its planned channel"):
+            mesh.read_counters().require_planned_channels(before)
+
+
 @pytest.mark.parametrize(("open_36", "channel"), [(True, 36), (False, 149)])
 def test_the_nodes_own_rules_decide_also_where_they_allow_more(open_36, channel):
     inventory = roofs(
