@@ -46,6 +46,7 @@ def take_sample(
 
 
 def _judged(mesh: MeshSession, traffic: StreamLogs, before: Counters, after: Counters) -> Sample:
+    after.require_planned_channels(before)
     schedule = traffic.schedule
     factor = schedule.slowdown
     sample = Sample(traffic_s=round(schedule.duration_s / factor, 3), slowdown=factor, raw=traffic.raw)

@@ -9,6 +9,8 @@ from inventories.model.phy import channel_at
 from playbooks.deploy.clock import Clock, LagCounter
 from playbooks.drivers.base import ChannelSurvey
 from playbooks.drivers.peers import LinkCounters, Station, link_counters
+from playbooks.drivers.radar import place_probe
+from playbooks.errors import NodeError
 from playbooks.node.connected import ConnectedNode
 from playbooks.shell.parallel import on_each
 from playbooks.shell.sections import ProbeOutput
@@ -39,6 +41,13 @@ class Counters:
     """What each node's radios know of the mesh's other nodes: by node, peer and channel."""
     noise_dbm: dict[str, dict[str, int]] = field(default_factory=dict)
     """By node and radio, where the radio gives it."""
+    off_plan: dict[str, str] = field(default_factory=dict)
+    """By node, a radio that radar keeps off its planned channel."""
+
+    def require_planned_channels(self, before: "Counters") -> None:
+        """Raise NodeError if figures taken between two readings would be those of other channels."""
+        for node, radio in (before.off_plan | self.off_plan).items():
+            raise NodeError(node, f"radar keeps {radio} off its planned channel. `testbed status` tells more")
 
     def links_since(self, before: "Counters") -> dict[tuple[str, str, int], LinkCounters]:
         """Return what happened since an earlier reading, by source, target and channel."""
@@ -74,6 +83,7 @@ def read_counters(
             probes += [f'echo "@@ radio {i}"; {r.driver.survey_probe(r)}' for i, r in enumerate(radios)]
         if with_stations:
             probes += [f'echo "@@ peers {i}"; {r.driver.stations_probe(r)}' for i, r in enumerate(radios)]
+        probes += [f'echo "@@ off plan {r.interface}"; {place_probe(r)}' for r in radios if r.radar]
         return nodes[name].rollback.read("\n".join([*probes, clock.lag_probe(nodes[name])]).strip())
 
     asked_at_s = time.monotonic()
@@ -98,8 +108,20 @@ def read_counters(
         for name, sections in replies.items()
     }
     stations = _stations(nodes, replies) if with_stations else {}
+    off_plan = {
+        n: r for n, said in replies.items() for r, text in said.under("off plan").items() if text.strip()
+    }
     return Counters(
-        interfaces, airtime, medium, asked_at_s, answered_at_s, datagrams, Counter(), stations, noise_dbm
+        interfaces,
+        airtime,
+        medium,
+        asked_at_s,
+        answered_at_s,
+        datagrams,
+        Counter(),
+        stations,
+        noise_dbm,
+        off_plan,
     )
 
 

@@ -58,7 +58,7 @@ class Switch:
             log.info("Links on radar channels may take a minute to come up, so the nodes wait longer")
         self._extra_s = radar_s + _LOGIN_S * max(map(len, hops.routes_from(tree.wired, nodes).values()))
         # A node that was lost in the vote listens on the new links, and then on the old, before it lets go.
-        self._wait_s = self._extra_s + (2 * (lease_s + radar_s) + _UNDO_S if is_revert else lease_s)
+        self._wait_s = self._extra_s + (2 * lease_s + radar_s + _UNDO_S if is_revert else lease_s)
         self._until_s = 0.0
         self._children = {name: tree.children(name, nodes) for name in nodes}
         self._started: dict[str, Future[bool]] = {name: Future() for name in nodes}

@@ -10,6 +10,8 @@ from contextlib import contextmanager
 import pytest
 
 import testbed
+from playbooks.drivers import supplicant
+from playbooks.open_mesh import open_mesh
 from tests.support.nodes import deployed, eventually, only, sh, snapshot
 from tests.support.plans import plan_of
 
@@ -91,6 +93,24 @@ def test_sae_secures_links_keeps_its_key_secret_and_rolls_back_to_the_old_key(be
     testbed.restore(pair)
     left = testbed.run(pair, "pidof wpa_supplicant; ls /run/mesh-testbed | grep key")
     assert [result.stdout for result in left] == ["", ""]
+
+
+def test_a_radio_that_wpa_supplicant_joins_peers_with_one_that_iw_has_joined(bench):
+    """OpenWrt joins even an open mesh so. Left alone, the two take different basic rates in 2.4 GHz."""
+    pair = only(bench, "n2", "n3", radios=1).replace(
+        mode="mesh", mcs="auto", standard="802.11g", rate_mbps=None
+    )
+    with open_mesh(pair) as mesh:
+        mesh.apply(both_on(6), verify=False)
+        radio = mesh.nodes["n3"].listed["wlan0"]
+        write = f"{supplicant.printing_settings(radio, radio.state)} >/run/open.conf"
+        start = "wpa_supplicant -B -i wlan0 -c /run/open.conf -P /run/open.pid"
+        sh(pair, "n3", f"iw dev wlan0 mesh leave; {write}; {start}")
+        try:
+            eventually(lambda: "ESTAB" in sh(pair, "n3", "iw dev wlan0 station dump"))
+        finally:
+            stop = "kill $(cat /run/open.pid); while pidof wpa_supplicant; do sleep 1; done"
+            sh(pair, "n3", f"{stop}; rm /run/open.conf")
 
 
 def test_a_link_that_comes_up_open_fails_the_deploy(bench, tmp_path):

@@ -237,5 +237,6 @@ def _airtime(node: str, radio: str, before: Counters, after: Counters) -> _Airti
 
 
 def _judged(mesh: MeshSession, sample: Sample, before: Counters, after: Counters) -> Sample:
+    after.require_planned_channels(before)
     overrun = after.fault_since(before)
     return after_overrun(mesh, sample, overrun) if overrun else sample
