@@ -3,9 +3,11 @@
 import logging
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import closing, contextmanager
+from dataclasses import replace
 
 from inventories.model.inventory import Inventory
-from playbooks.deploy.access import Access, WiredAccess
+from planner.plan import Plan
+from playbooks.deploy.access import Access, OneNodeAccess, WiredAccess
 from playbooks.deploy.clock import Clock, WallClock
 from playbooks.deploy.connector import Connector
 from playbooks.deploy.session import MeshSession, SessionParts
@@ -16,6 +18,7 @@ from playbooks.node.connected import ConnectedNode
 from playbooks.node.saved_state import CHANNELS_ONLY
 from playbooks.options import DeployOptions
 from playbooks.routing.static import StaticRouting
+from playbooks.routing.waiting import WaitingRouting
 from playbooks.shell.parallel import try_each
 from playbooks.ssh.connection import Connection, Shell
 
@@ -35,11 +38,22 @@ def open_mesh(
     options = options or DeployOptions()
     with connect(inventory, options, lock=lock, without=without, only=only) as access:
         if access.failures and lock:
-            access.search()
+            search(inventory, options, access)
         if access.failures:
             raise NodesError(access.failures.values())
         with closing(session_on(inventory, options, access)) as session:
             yield session
+
+
+def search(inventory: Inventory, options: DeployOptions, access: Access) -> None:
+    """Look for the nodes that gave no login. The others must be locked, as they may be retuned for it."""
+
+    def tune(node: ConnectedNode, channels: dict[str, int | None]) -> None:
+        session = session_on(inventory, replace(options, features=()), OneNodeAccess(node))
+        plan = Plan(goodput_mbps=0, radios={node.name: channels})
+        session.apply(plan, verify=False, links=[], routing=WaitingRouting)
+
+    access.search(tune)
 
 
 def session_on(inventory: Inventory, options: DeployOptions, access: Access) -> MeshSession:

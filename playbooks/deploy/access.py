@@ -16,6 +16,8 @@ from playbooks.ssh.connection import Connection
 
 Steps = dict[str, list[Step]]
 Failures = dict[str, NodeError]
+Tune = Callable[[ConnectedNode, dict[str, int | None]], None]
+"""Puts the radios of a wired node that runs no plan on these channels."""
 
 
 class Access(Protocol):
@@ -27,7 +29,7 @@ class Access(Protocol):
     is_in_band: bool = False
     """Whether the logins run through the mesh."""
 
-    def search(self) -> None:
+    def search(self, tune: Tune) -> None:
         """Try harder to reach the nodes that gave no login, also by changing the others until the end."""
         return
 
@@ -71,3 +73,10 @@ class WiredAccess(Access):
         self, connector: Connector, names: Collection[str], enter: Callable[[Connection], ConnectedNode]
     ) -> None:
         self.nodes, self.failures = try_each(names, lambda name: enter(connector.connect(name)))
+
+
+class OneNodeAccess(Access):
+    """A wired node of another access, which undoes its changes at the end."""
+
+    def __init__(self, node: ConnectedNode) -> None:
+        self.nodes, self.failures = {node.name: node}, {}

@@ -79,6 +79,10 @@ class Connector:
         with naming(name):
             return self._host(name).port
 
+    def has_jump_host(self, name: str) -> bool:
+        with naming(name):
+            return bool(self._host(name).jumps)
+
     def close(self) -> None:
         if self._strict:
             self._strict.close()

@@ -41,9 +41,9 @@ def roster_from_addresses(inventory: Inventory, plan: Plan | None, nodes: Mappin
             seen[number] = _as_seen(inventory, name, number, node)
     if not seen:
         return Roster()
-    orders = [plan.radios] if plan else []
     listed = {name: [radio.name for radio in node.radios] for name, node in inventory.nodes.items()}
-    guessed = min(map(_in_order, [*orders, listed]), key=lambda guess: _contradictions(guess, seen))
+    guesses = [_in_order(plan.radios), _in_order(listed)] if plan else [_in_order(listed)]
+    guessed = min(guesses, key=lambda guess: _contradictions(guess, seen))
     seen_names = {member.name for member in seen.values()}
     seen_radios = {number for member in seen.values() for number in member.radios.values()}
     members = []
@@ -57,8 +57,8 @@ def roster_from_addresses(inventory: Inventory, plan: Plan | None, nodes: Mappin
         elif member.name not in seen_names:
             members.append(replace(member, radios=radios))
     routed = [(r.destination, node) for node in nodes.values() for r in node.kernel.routes]
-    highest = (max((number_at(*each, part) or 0 for each in routed), default=0) for part in (_NODES, _RADIOS))
-    return Roster((), *highest).with_members(members)
+    highest = [max((number_at(*each, part) or 0 for each in routed), default=0) for part in (_NODES, _RADIOS)]
+    return Roster((), highest[0], highest[1]).with_members(members)
 
 
 def _as_seen(inventory: Inventory, name: str, number: int, node: Facts) -> Member:

@@ -1,7 +1,7 @@
 """Which of the inventory's nodes is which member of the running mesh, and the roster that a deploy stores."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from ipaddress import IPv4Network
@@ -10,9 +10,9 @@ from itertools import chain, count
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
 from playbooks.members.held_numbers import held_number, roster_from_addresses
-from playbooks.members.roster import Member, Roster, channels_of
+from playbooks.members.roster import Member, Roster, channels_of, path_ends
 from playbooks.members.stored_plan import current_plan, stored_on
-from playbooks.net.addressing import Addressing, node_address, path_number, radios_of
+from playbooks.net.addressing import Addressing, node_address, radios_of
 from playbooks.net.iproute import NODE_TABLES
 from playbooks.node.reading.facts import Facts
 
@@ -90,16 +90,31 @@ class Membership:
         self, plan: Plan, *, outlasts_reboot: bool = False, retired: Collection[str] = ()
     ) -> Roster:
         """Return the roster to store with a plan that goes to just those nodes which have answered."""
-        members = []
-        for member in self.roster.members:
-            if member.name in self._nodes:
-                boots_on = channels_of(plan, member.name) if outlasts_reboot else member.boots_on
-                members.append(
-                    Member(member.name, member.number, member.ssh, member.radios, member.macs, boots_on)
-                )
-            elif member.name not in retired:
-                members.append(member if member.is_away else self._left_behind(member))
-        roster = self.roster.with_members(members)
+        present = [
+            replace(member, is_away=False, left_on=(), left_near=(), paths=())
+            for member in self.roster.members
+            if member.name in self._nodes
+        ]
+        absent = [
+            m if m.is_away else self._left_behind(m) for m in self.roster.members if m.name not in self._nodes
+        ]
+        retired_paths = self.held.retired_paths | _path_numbers(m for m in absent if m.name in retired)
+        reserved = retired_paths | _path_numbers(absent)
+        ends = path_ends(plan, reserved)
+        if outlasts_reboot:
+            present = [
+                replace(m, boots_on=channels_of(plan, m.name), boot_paths=ends.get(m.name, ()))
+                for m in present
+            ]
+        else:
+            holders = {end: name for name, own in ends.items() for end in own}
+            if any(holders.get(end, m.name) != m.name for m in present for end in m.boot_paths):
+                reserved |= _path_numbers(present)
+        roster = replace(
+            self.roster.with_members([*present, *(m for m in absent if m.name not in retired)]),
+            reserved_paths=reserved,
+            retired_paths=retired_paths,
+        )
         is_stored = self.stored is not None and roster == self.stored.roster
         return replace(roster, generation=max(1, self.held.generation + (not is_stored)))
 
@@ -111,18 +126,12 @@ class Membership:
             return replace(member, is_away=True)
         plan, links = self.stored.plan, self.stored.links or ()
         near = {held[end].number for a, b, _ in links if name in (a, b) for end in {a, b} - {name}}
-        paths = [
-            path_number(flow_index, path_index, len(plan.flows), self.held.reserved_paths)
-            for flow_index, flow in enumerate(plan.flows)
-            for path_index, path in enumerate(flow.paths)
-            if name in (path.nodes[0], path.nodes[-1])
-        ]
         return replace(
             member,
             is_away=True,
             left_on=channels_of(plan, name),
             left_near=tuple(sorted(near)),
-            paths=tuple(sorted(paths)),
+            paths=path_ends(plan, self.held.reserved_paths).get(name, ()),
         )
 
     def _read_roster(self) -> Roster:
@@ -133,7 +142,9 @@ class Membership:
             # Where two nodes hold one address, the one that runs the mesh's plan keeps it.
             names = sorted(stored, key=lambda name: stored[name] != self.stored)
             unlisted = {name: self._nodes[name] for name in names if not ((s := stored[name]) and s.roster)}
-            roster = roster_from_addresses(self._inventory, self.stored and self.stored.plan, unlisted)
+            roster = roster_from_addresses(
+                self._inventory, self.stored.plan if self.stored else None, unlisted
+            )
         for name, own in stored.items():
             if own and own.roster and own != self.stored and not own.is_prepared:
                 is_later = own.roster.generation > roster.generation
@@ -179,6 +190,10 @@ def departure_text(name: str, address: str) -> str:
         f"{name} has left the inventory, but may still be running. "
         f"It keeps {address} until you retire it with `testbed retire`."
     )
+
+
+def _path_numbers(members: Iterable[Member]) -> frozenset[int]:
+    return frozenset(end // 2 for member in members for end in (*member.paths, *member.boot_paths))
 
 
 def _radio_numbers(member: Member, macs: Mapping[str, str]) -> dict[str, int]:

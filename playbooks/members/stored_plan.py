@@ -12,7 +12,6 @@ from typing import Any
 
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
-from playbooks.errors import NodeError
 from playbooks.members.roster import Roster
 from playbooks.net.next_hops import Hop
 from playbooks.node.reading.facts import Facts
@@ -109,10 +108,11 @@ def parse_stored(text: str) -> StoredPlan:
 
 
 def stored_on(node: Facts) -> StoredPlan | None:
+    """A file that is damaged counts as none, so that a deploy or `restore` can replace it."""
     try:
         return parse_stored(text) if (text := node.files.get(PLAN_FILE)) else None
     except (ValueError, LookupError, TypeError, AttributeError):
-        raise NodeError(node.node, f"{PLAN_FILE} is damaged. Delete it, and deploy again.") from None
+        return None
 
 
 def current_plan(nodes: Iterable[Facts]) -> StoredPlan | None:

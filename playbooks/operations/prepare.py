@@ -2,26 +2,18 @@
 
 from collections import Counter
 from dataclasses import replace
-from typing import Any
 
 from inventories.base.errors import InputError
 from inventories.model.band import band_of
 from inventories.model.inventory import Inventory
 from inventories.model.topology import has_topology, topology
 from planner.plan import Plan
-from playbooks.deploy.feature import Routing
 from playbooks.errors import NodesError
 from playbooks.features.persist.feature import Persist
 from playbooks.members.membership import Membership
 from playbooks.open_mesh import connect, open_mesh
 from playbooks.options import DeployOptions
-
-
-class _NoRouting(Routing):
-    """The node gets no address, so it can clash with none. A login needs only its link-local one."""
-
-    def plan_fields(self) -> dict[str, Any]:
-        return {"prepared": True}
+from playbooks.routing.waiting import WaitingRouting
 
 
 def prepare_node(inventory: Inventory, options: DeployOptions, name: str) -> dict[str, int | None]:
@@ -41,7 +33,7 @@ def prepare_node(inventory: Inventory, options: DeployOptions, name: str) -> dic
             raise InputError(f"{name} runs the mesh's plan already, and preparing it would take it out.")
         radios = meeting_channels(mesh.inventory, name, tuned)
         plan = Plan(goodput_mbps=0, radios={name: radios}, widths_mhz=stored.plan.widths_mhz)
-        mesh.apply(plan, verify=False, links=[], routing=_NoRouting)
+        mesh.apply(plan, verify=False, links=[], routing=WaitingRouting)
         mesh.keep()
     return radios
 

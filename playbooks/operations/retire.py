@@ -14,7 +14,7 @@ from playbooks.members.held_numbers import held_number
 from playbooks.members.membership import Membership
 from playbooks.members.roster import Member
 from playbooks.members.stored_plan import StoredPlan
-from playbooks.open_mesh import connect, open_mesh
+from playbooks.open_mesh import connect, open_mesh, search
 from playbooks.operations.restore import restore_node
 from playbooks.options import DeployOptions
 from playbooks.shell.steps import describe
@@ -70,7 +70,7 @@ def _restore(inventory: Inventory, options: DeployOptions, member: Member, store
     for only in ([name], None) if options.via else ([name],):
         with connect(inventory, options, lock=True, only=only, without=stored.plan.failed) as access:
             if only is None:
-                access.search()
+                search(inventory, options, access)
             if found := access.nodes.get(name):
                 if found.radios and not (
                     found.listed if member.macs else held_number(found.facts) == member.number

@@ -113,7 +113,7 @@ def read_status(inventory: Inventory, options: DeployOptions) -> Status:
         return replace(found, remark=found.remark or renamed)
 
     return Status(
-        stored and stored.plan,
+        stored.plan if stored else None,
         [status(name) for name in inventory.nodes],
         features,
         tuple(flows),

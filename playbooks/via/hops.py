@@ -97,6 +97,9 @@ class Hops:
         if is_guess:
             self.guesses.add((hop, address))
 
+    def copy(self) -> "Hops":
+        return self.with_swapped((), 0, 0)
+
     def with_swapped(self, nodes: Collection[str], one: int, other: int) -> "Hops":
         """Return the hops that there will be when these nodes have exchanged two channels."""
         swapped = Hops(self._facts)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Mapping
 from inventories.base.errors import InputError
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
-from playbooks.deploy.access import Access, Failures, Steps
+from playbooks.deploy.access import Access, Failures, Steps, Tune
 from playbooks.deploy.connector import Connector
 from playbooks.deploy.node_configs import NodeConfigs
 from playbooks.drivers.radar import listening_s
@@ -27,7 +27,7 @@ from playbooks.via.hops import Hops
 from playbooks.via.reach import Reached
 from playbooks.via.relays import with_relays
 from playbooks.via.restore import restore_from_afar
-from playbooks.via.search import Search
+from playbooks.via.search import Search, sweep
 from playbooks.via.switch import Switch
 from playbooks.via.vote import FORGET_VOTES, confirm_together
 
@@ -72,7 +72,10 @@ class InBandAccess(Access):
         self._radar_s = listening_s(r for node in entered.values() for r in node.state.radios.values())
         """Counts the radar channels of every state that a node may go back to."""
 
-    def search(self) -> None:
+    def search(self, tune: Tune) -> None:
+        for name in [name for name in self.tree.wired if name in self.nodes]:
+            if self.nodes[name].state.plan is None:
+                self._search_from_idle(self.nodes[name], tune)
         if not self._may_search():
             return
         reached = self._reached
@@ -87,6 +90,23 @@ class InBandAccess(Access):
             self._note_logins()
             if not self._may_search():
                 return
+
+    def _search_from_idle(self, node: ConnectedNode, tune: Tune) -> None:
+        """A wired node that has lost its plan in a reboot may be the only way to others that run it."""
+        reached, untried = self._reached, sweep(self._inventory, node)
+        while untried and self.failures and self._may_search():
+            stored, member = reached.membership.stored, reached.membership.member_of.get(node.name)
+            channels = untried.pop(0)
+            if stored:
+                planned = stored.plan.radios.get(member.name, {}) if member else {}
+                channels, untried = {radio: planned.get(radio) for radio in node.listed}, []
+            if any(channels.values()):
+                log.info("%s runs no plan, and listens for the mesh on %s", node.name, _listed(channels))
+                tune(node, channels)
+                reached.listen_again(reached.hops.copy(), {node.name: node.facts}, _JOIN_S)
+                self._note_logins()
+                if reached.membership.stored and not stored:
+                    untried = [channels]  # once more, on the channels that the plan gives it
 
     def _may_search(self) -> bool:
         """A node that has refused its login or lock, or that lacks a radio, fails the deploy in any case."""
@@ -200,6 +220,10 @@ class InBandAccess(Access):
         for name in reversed(self.tree.logins):
             if name in self.shells:
                 self.shells[name].hang_up()
+
+
+def _listed(channels: Mapping[str, int | None]) -> str:
+    return " and ".join(f"channel {channel}" for channel in channels.values() if channel)
 
 
 def _problems(node: ConnectedNode, is_first: bool) -> list[Problem]:

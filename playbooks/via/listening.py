@@ -14,8 +14,8 @@ from playbooks.via.hops import link_local_address
 
 def tuned_interfaces(node: Facts) -> dict[str, int]:
     """Return the channel that each of the mesh's radios on a node is really on."""
-    states = {radio.interface: radio.state for radio in node.deployed_radios.values()}
-    return {name: channel_at(state.bss.mhz) for name, state in states.items() if state.up and state.bss}
+    cells = {radio.interface: radio.state.bss for radio in node.deployed_radios.values() if radio.state.up}
+    return {name: channel for name, bss in cells.items() if bss and (channel := channel_at(bss.mhz))}
 
 
 def link_local_addresses(node: Facts) -> set[IPv6Address]:

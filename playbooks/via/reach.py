@@ -7,7 +7,8 @@ from ipaddress import IPv6Address
 from inventories.base.errors import InputError, did_you_mean
 from inventories.model.inventory import Inventory
 from playbooks.deploy.connector import Connector
-from playbooks.errors import NodeError
+from playbooks.errors import LockedError, NodeError
+from playbooks.members.held_numbers import held_number
 from playbooks.members.membership import Membership
 from playbooks.members.stored_plan import stored_on
 from playbooks.node.reading.facts import Facts
@@ -84,7 +85,7 @@ class Reached:
         wires.start(name for name in self._names if name != first)
         if first in working:
             self._enter_wired(first)
-        if not self.missing:
+        if not self.missing or isinstance(self._errors.get(first), LockedError):
             return
         self._take_wires(max(_WIRE_GRACE_S, time.monotonic() - started_s))
         routes = self.hops.routes_from(self.tree.wired, working)
@@ -97,7 +98,8 @@ class Reached:
             self._take_wires(None, is_last_resort=True)
             self._spread(working)
         if any(not self.has_answered(name) for name in self.missing):
-            departed = {name: m.ssh for name, m in self.membership.departed.items() if m.ssh}
+            # An earlier release noted no login. The name may be one, and only a known host key is accepted.
+            departed = {name: member.ssh or name for name, member in self.membership.departed.items()}
             self._spread([*self._inventory.nodes, *self._connector.add_departed(departed)])
 
     def _spread(self, among: Collection[str]) -> None:
@@ -147,7 +149,8 @@ class Reached:
         taken = {radio.mac for facts in self.facts.values() for radio in facts.radios}
         for name in sorted(wires.keys() & set(unreached), key=lambda name: not self._known_macs(name)):
             macs, known = {radio.mac for radio in wires[name].facts.radios}, self._known_macs(name)
-            if taken.isdisjoint(macs) and (is_last_resort or not known or known & macs):
+            is_sure = wires[name].is_direct and (not known or known & macs)
+            if taken.isdisjoint(macs) and (is_sure or is_last_resort):
                 chosen[name] = wires[name].connection
                 taken |= macs
         try_each(chosen, lambda name: self._enter_wired(name, chosen[name]))
@@ -182,6 +185,8 @@ class Reached:
             return name in stored.plan.radios
         if known := self._known_macs(name):
             return bool(known & macs)
+        if name in self.membership.departed:
+            return held_number(facts) == self.membership.departed[name].number
         own = Membership(self._inventory, {name: facts}).member_of.get(name)
         is_reached = any(radio.mac in macs for other in list(self.facts.values()) for radio in other.radios)
         return not is_reached and (own is None or own.name == name or own.name not in self._inventory.nodes)

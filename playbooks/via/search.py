@@ -53,7 +53,7 @@ class Search:
             self._listened |= {(name, channel) for channel in tuned.values()}
         tries = [(name, channel) for name in missing for channel in self._channels(name)]
         # A channel on which no neighbour has listened yet comes first.
-        for name, channel in sorted(tries, key=lambda each: self._is_begun(*each, nodes)):
+        for name, channel in sorted(tries, key=lambda each: self._is_begun(each[0], each[1], nodes)):
             options = [
                 (changes, given_up)
                 for near in self._neighbours(name, nodes)
@@ -72,7 +72,7 @@ class Search:
     def _channels(self, name: str) -> list[int]:
         """Return where a node was left and where it boots. If the roster cannot say, all are searched."""
         member, stored = self._membership.member_of.get(name), self._membership.stored
-        if member and stored and stored.roster and not member.is_away:
+        if member and stored and not member.is_away and member.name not in stored.plan.failed:
             return [
                 channel for channel in member.boots_on if channel not in channels_of(stored.plan, member.name)
             ]
@@ -109,6 +109,24 @@ class Search:
         )
         configs = NodeConfigs(self._inventory, plan, nodes, links=[])
         return {name: _retuned(configs, node, changes.get(name, {})) for name, node in nodes.items()}
+
+
+def sweep(inventory: Inventory, node: ConnectedNode) -> list[dict[str, int | None]]:
+    """Return tunings of a node's radios that, taken in turn, visit each channel that it may use once."""
+    radios = [radio for radio in inventory.nodes[node.name].radios if radio.name in node.listed]
+    usable = {
+        r.name: [c for c in inventory.usable_channels(r) if not node.listed[r.name].forbids(c)]
+        for r in radios
+    }
+    visited: set[int | None] = set()
+    tunings = []
+    while any(not visited.issuperset(channels) for channels in usable.values()):
+        tuning: dict[str, int | None] = {}
+        for name, channels in usable.items():
+            tuning[name] = next((channel for channel in channels if channel not in visited), None)
+            visited.add(tuning[name])
+        tunings.append(tuning)
+    return tunings
 
 
 def _exchange(near: str, radio: str, channel: int, tuning: Tuning, hops: Hops) -> Tuning:

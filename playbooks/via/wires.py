@@ -26,10 +26,12 @@ def read_facts(connection: Connection) -> Facts:
 
 
 class Wire(NamedTuple):
-    """A login that no change to the mesh can cut."""
+    """A login that does not arrive over a radio of the mesh."""
 
     connection: Connection
     facts: Facts
+    is_direct: bool
+    """If not, it comes through a tunnel or a jump host, which may itself depend on the mesh."""
 
 
 class Wires:
@@ -71,7 +73,8 @@ class Wires:
             facts = read_facts(connection)
             if self._leads_through_mesh(facts):
                 raise NodeError(name, "its `ssh` address leads over a radio of the mesh")
-            self._tries[name].set_result(Wire(connection, facts))
+            is_direct = not (facts.login_path.tunnelled or self._connector.has_jump_host(name))
+            self._tries[name].set_result(Wire(connection, facts, is_direct))
         except BaseException as error:
             if connection:
                 connection.close()

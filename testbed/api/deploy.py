@@ -238,8 +238,8 @@ def _fingerprint(mesh: MeshSession, options: PlanOptions) -> str | None:
 
 def _plan_for(mesh: MeshSession, options: PlanOptions, fingerprint: str | None) -> Plan:
     # A search against the clock may end on another plan each time, and a second deploy must change nothing.
-    if mesh.plan is not None and fingerprint and mesh.fingerprint == fingerprint:
-        return mesh.plan
+    if (stored := mesh.membership.stored) and fingerprint and stored.fingerprint == fingerprint:
+        return stored.plan
 
     from planner.pipeline import make_plan
 

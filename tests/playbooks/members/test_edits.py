@@ -126,10 +126,18 @@ def test_every_wire_is_used_also_if_the_named_node_has_none(wired, through):
     assert dict(login[:2] for login in nodes.logins if login[1:]) == through
 
 
-def test_an_ssh_address_that_leads_over_the_mesh_is_no_wire():
+@pytest.mark.parametrize(
+    "login",
+    [
+        "192.0.2.9 4000 10.77.0.4 22\n192.0.2.9 via 10.77.0.3 dev wlan0\n",
+        "127.0.0.1 4000 127.0.0.1 22\nlocal 127.0.0.1 dev lo\n",
+    ],
+    ids=["routed", "reverse tunnel"],
+)
+def test_an_ssh_address_that_may_lead_over_the_mesh_is_no_wire(login):
     inventory, text = mesh_of("lab")[0], text_with_roster()
     with recorded(inventory, text, wired="ad") as nodes:
-        nodes.answers["d"]["login"] = "192.0.2.9 4000 10.77.0.4 22\n192.0.2.9 via 10.77.0.3 dev wlan0\n"
+        nodes.answers["d"]["login"] = login
         testbed.status(inventory, via="a")
     assert [login[:2] for login in nodes.logins if login[1:]] == [("b", "a"), ("c", "b"), ("d", "c")]
 
@@ -147,3 +155,11 @@ def test_a_node_is_retired_only_when_the_mesh_does_without_it(edit, name, refusa
     with recorded(inventory, text) as nodes, pytest.raises(testbed.InputError, match=refusal):
         testbed.retire(inventory, name)
     assert not nodes.steps
+
+
+def test_a_damaged_plan_on_one_node_keeps_nobody_from_reading_or_restoring():
+    inventory = mesh_of("lab")[0]
+    with recorded(inventory) as nodes:
+        nodes.answers["b"]["files"] = nodes.answers["b"]["files"].replace(f"{PLAN_FILE}:{{", f"{PLAN_FILE}:")
+        assert {node.node: node.address for node in testbed.status(inventory).nodes} == ADDRESSES
+        assert all(testbed.restore(inventory).values())

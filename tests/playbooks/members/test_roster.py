@@ -22,10 +22,11 @@ class Box:
     def __init__(self, serial):
         self.node = f"box{serial}"
         self.cards = {f"wlan{i}": SimpleNamespace(mac=f"02:00:00:00:{serial:02x}:0{i}") for i in (0, 1)}
+        self.stored = {}, None, IpState(), {}
         self.reboot()
 
     def reboot(self):
-        self.files, self.record, self.kernel, self.deployed_radios = {}, None, IpState(), {}
+        self.files, self.record, self.kernel, self.deployed_radios = self.stored
 
     def find_radio(self, radio):
         return self.cards.get(radio.name)
@@ -39,11 +40,11 @@ def inventory_of(boxes, **fields):
     return testbed.Inventory(nodes={name: {"ssh": box.node} for name, box in boxes.items()}, **fields)
 
 
-def deploy(boxes, away=(), flows=(), retired=(), **fields):
+def deploy(boxes, away=(), flows=(), retired=(), persist=False, **fields):
     """`boxes` are by their names in the inventory. Return the number of each."""
     inventory, present = inventory_of(boxes, **fields), {n: b for n, b in boxes.items() if n not in away}
     plan = plan_of(dict.fromkeys(present, (1, 6)), *([(f"{a} 1 {b}", 1)] for a, b in flows), failed=away)
-    roster = Membership(inventory, present).after_deploy(plan, retired=retired)
+    roster = Membership(inventory, present).after_deploy(plan, outlasts_reboot=persist, retired=retired)
     addressing = Addressing(inventory, roster.numbers(boxes))
     for name, box in present.items():
         own = [addressing.of_node[name], *(addressing.of_radio[name, radio] for radio in box.cards)]
@@ -53,6 +54,8 @@ def deploy(boxes, away=(), flows=(), retired=(), **fields):
         box.files = {PLAN_FILE: with_mesh(plan_text(plan, {}, None, []), roster, inventory, [])}
         box.record = SavedState(str(inventory.network))
         box.deployed_radios = {card.mac: card for card in box.cards.values()}
+        if persist:
+            box.stored = box.files, box.record, box.kernel, box.deployed_radios
     return addressing.number_of
 
 
@@ -114,6 +117,20 @@ def test_the_numbers_of_retired_nodes_are_given_only_when_no_others_are_left(box
     assert deploy(rest | {"x": Box(8), "y": Box(9)}) == {"a": 1, "c": 3, "x": 5, "y": 2}
 
 
+def test_a_retired_node_that_is_switched_on_again_shares_no_address(boxes):
+    deploy(vars(boxes), flows=["ab"], persist=True)
+    rest = {"a": boxes.a, "c": boxes.c}
+    deploy(rest, retired=["b"])
+    deploy(rest, flows=["ac"], persist=True)
+    assert boxes.b.addresses.isdisjoint(boxes.a.addresses | boxes.c.addresses)
+
+
+def test_the_stored_plan_keeps_its_addresses_when_it_is_deployed_again_without_being_stored(boxes):
+    deploy(vars(boxes), flows=["ab"], persist=True)
+    deploy(vars(boxes), flows=["ab"])
+    assert "10.77.128.0" in boxes.a.addresses
+
+
 @given(st.data())
 def test_no_edit_moves_an_address_or_gives_one_twice(data):
     machines, first_seen = [Box(serial) for serial in range(6)], {}
@@ -126,13 +143,14 @@ def test_no_edit_moves_an_address_or_gives_one_twice(data):
             n for n, box in boxes.items() if box in others and box in first_seen and data.draw(st.booleans())
         ]
         present = [name for name in boxes if name not in away]
-        numbers = deploy(boxes, away, flows=list(pairwise(present)))
+        persist = data.draw(st.booleans())
+        numbers = deploy(boxes, away, flows=list(pairwise(present)), persist=persist)
         for name in present:
             assert first_seen.setdefault(boxes[name], numbers[name]) == numbers[name]
-        held = [address for box in machines for address in box.addresses]
-        assert len(held) == len(set(held))
         texts = [box.files.get(PLAN_FILE) for box in machines]
-        deploy(boxes, away, flows=list(pairwise(present)))
+        deploy(boxes, away, flows=list(pairwise(present)), persist=persist)
         assert [box.files.get(PLAN_FILE) for box in machines] == texts
         if others and data.draw(st.booleans()):
             others[0].reboot()
+        held = [address for box in machines for address in box.addresses]
+        assert len(held) == len(set(held))

@@ -81,6 +81,7 @@ def test_nodes_join_by_their_own_wire_or_from_a_desk_and_are_retired(ring, lab, 
     deployed(no_macs, RING_OLD, via="a", verify=False)
     sh(ring, "a", PING_D)
 
+    testbed.reboot_nodes(ring, ["a"])  # it has stored no plan, and must look for the mesh itself
     # The only link to d is now that from b, which has left the inventory.
     deployed(
         ring,
