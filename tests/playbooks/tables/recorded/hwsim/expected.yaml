@@ -26,104 +26,105 @@ cases:
   first deploy --via:
     says: 123-124
     logins: '4'
+    steps of n2: 7-8 125-133 128 134
   first deploy beside fw3:
     says: 1-3
     logins: 4-6
-    steps of n2: 7-8 125 10 49 126 13-37
+    steps of n2: 7-8 135 10 49 136 13-37
     steps of n3: 38-62 13-15 63-69 27-28 70-77 34 78-81 37
     steps of n4: 82 39-40 83 42-43 51-62 13 84-90 28 91-95 34 96 78 97-98 80 99 37
   same plan:
-    says: 127-129
+    says: 137-139
     logins: 4-6
-    steps of n2: 130-133 36 134
-    steps of n3: 135-137 134
-    steps of n4: 138-139 134
+    steps of n2: 140-143 36 144
+    steps of n3: 145-147 144
+    steps of n4: 148-149 144
   same plan --enforce --heal:
     says: 109-111
     logins: 4-6
-    steps of n2: 133 112 140
-    steps of n3: 114 140
-    steps of n4: 115 140
+    steps of n2: 143 112 150
+    steps of n3: 114 150
+    steps of n4: 115 150
   other channels --via:
-    says: 141-142 129
-    logins: 4 143-144
-    steps of n2: 145 131-132 146-160 133 16-22 26 29-33 36 161
-    steps of n3: 162 136-137 163-166 42-43 161
-    steps of n4: 138-139 161
+    says: 151-152 139
+    logins: 4 153-154
+    steps of n2: 155 141-142 156-170 143 16-22 26 29-33 36 171
+    steps of n3: 172 146-147 173-176 42-43 171
+    steps of n4: 148-149 171
   other channels --enforce --heal --persist --via:
     says: 116-118
-    logins: 4 143-144
-    steps of n2: 167 131-132 146-160 133 16-22 168 26 29-33 112 169-171
-    steps of n3: 172 163-166 42-43 173 170 174
-    steps of n4: 115 170 175
+    logins: 4 153-154
+    steps of n2: 177 141-142 156-170 143 16-22 178 26 29-33 112 179-181
+    steps of n3: 182 173-176 42-43 183 180 184
+    steps of n4: 115 180 185
   babeld routes:
     says: ''
     logins: 4-6
-    steps of n2: 7-8 176 10-15 177 16-35 178-180
-    steps of n3: 181 39-51 53-57 59-62 13-15 177 63-69 27-28 70-77 34 78-81 182 180
-    steps of n4: 183 39-40 83 42-43 51 53-62 13 84 177 85-90 28 91-95 34 96 78 97-98 80 99 184 180
+    steps of n2: 7-8 186 10-15 187 16-35 188-190
+    steps of n3: 191 39-51 53-57 59-62 13-15 187 63-69 27-28 70-77 34 78-81 192 190
+    steps of n4: 193 39-40 83 42-43 51 53-62 13 84 187 85-90 28 91-95 34 96 78 97-98 80 99 194 190
   one link is measured --via:
     says: ''
-    logins: 4 143 185 144
-    steps of n2: 130-132 146 148-149 186 133 187-189
-    steps of n3: 135-137 190-199 187 189
-    steps of n4: 200 139 201-202 191 203-211 163-164 212 41-43 213 189
+    logins: 4 153 195 154
+    steps of n2: 140-142 156 158-159 196 143 197-199
+    steps of n3: 145-147 200-209 197 199
+    steps of n4: 210 149 211-212 201 213-221 173-174 222 41-43 223 199
   restore:
-    says: 214-216
+    says: 224-226
     logins: 4-6
-    steps of n2: 217 131-132 218-219 146-150 220-221 151 222 186 223 152-158 224-232
-    steps of n3: 233 136-137 234-235 190-191 219 192-194 236 195-197 237 220-221 198 238-240 199 241-242 163-165 243-249 225-227 250-263 230 264
-    steps of n4: 265 139 201 235 266 202 191 267 219 203-207 220 208-209 268 210-211 269 163-164 212 243-244 225 270 250-261 230 271
+    steps of n2: 227 141-142 228-229 156-160 230-231 161 232 196 233 162-168 234-242
+    steps of n3: 243 146-147 244-245 200-201 229 202-204 246 205-207 247 230-231 208 248-250 209 251-252 173-175 253-259 235-237 260-273 240 274
+    steps of n4: 275 149 211 245 276 212 201 277 229 213-217 230 218-219 278 220-221 279 173-174 222 253-254 235 280 260-271 240 281
   restore --via:
-    says: 214 272-273
-    logins: 4 143-144
-    steps of n2: 217 131-132 218-219 146-150 220-221 151 222 186 223 152-158 224-232
-    steps of n3: 136-137 234-235 190-191 219 192-194 236 195-197 237 220-221 198 238-240 199 241-242 163-165 243-249 225-227 250-263 230 274-276
-    steps of n4: 139 201 235 266 202 191 267 219 203-207 220 208-209 268 210-211 269 163-164 212 243-244 225 270 250-261 230 277 275-276
+    says: 224 282-283
+    logins: 4 153-154
+    steps of n2: 227 141-142 228-229 156-160 230-231 161 232 196 233 162-168 234-242
+    steps of n3: 146-147 244-245 200-201 229 202-204 246 205-207 247 230-231 208 248-250 209 251-252 173-175 253-259 235-237 260-273 240 284-286
+    steps of n4: 149 211 245 276 212 201 277 229 213-217 230 218-219 278 220-221 279 173-174 222 253-254 235 280 260-271 240 287 285-286
   status:
-    says: 278-281
+    says: 288-291
     logins: 4-6
 digests:
-  other channels: acba4aee1565
-  same plan --enforce: 09fa7bc63169
-  other channels --enforce: 84201696cf2e
-  same plan --heal: d2affb89993f
-  other channels --heal: 21f6c1265ad7
-  same plan --persist: cbaaffed6e37
-  other channels --persist: 6286bdfc6c3f
-  same plan --via: abe5dd4e9b83
-  first deploy --enforce --heal: a5c1eeac2845
-  other channels --enforce --heal: d8220cc63125
-  first deploy --enforce --persist: 79e4b2169b4d
+  other channels: 5a4552bb0e21
+  same plan --enforce: 961b0befbf48
+  other channels --enforce: f5773c72bc17
+  same plan --heal: 324b276344b2
+  other channels --heal: 3508546f3ce3
+  same plan --persist: 359d539b0a31
+  other channels --persist: 2a1d9c1be763
+  same plan --via: 2cb50d75f747
+  first deploy --enforce --heal: 6ac673041e5f
+  other channels --enforce --heal: 65a19bb62c93
+  first deploy --enforce --persist: 2a67ec6f1b3a
   same plan --enforce --persist: 5b8b1e440d44
-  other channels --enforce --persist: 3bc1f71be870
-  first deploy --enforce --via: 1ac39a3b4845
-  same plan --enforce --via: a2d5915d4c16
-  other channels --enforce --via: 83360e42b2ba
-  first deploy --heal --persist: 572d018f413d
-  same plan --heal --persist: 6d55697f1b17
-  other channels --heal --persist: 2cc91e059b6f
-  first deploy --heal --via: 1ac39a3b4845
-  same plan --heal --via: afeab5d80a6e
-  other channels --heal --via: 3764a7a4f501
-  first deploy --persist --via: 1ac39a3b4845
-  same plan --persist --via: ba508fbaf08c
-  other channels --persist --via: 2a69c7c0c12a
-  first deploy --enforce --heal --persist: 828ee6f0501e
-  same plan --enforce --heal --persist: 0a422b124ecb
-  other channels --enforce --heal --persist: f8897c1bda58
-  first deploy --enforce --heal --via: 1ac39a3b4845
-  same plan --enforce --heal --via: f47fb83a6272
-  other channels --enforce --heal --via: 58f2ee236342
-  first deploy --enforce --persist --via: 1ac39a3b4845
+  other channels --enforce --persist: 30de40af2d62
+  first deploy --enforce --via: 4d2ad5753068
+  same plan --enforce --via: 70703b31ab5d
+  other channels --enforce --via: b5c960936aec
+  first deploy --heal --persist: 92666731cc12
+  same plan --heal --persist: a2a6211c204d
+  other channels --heal --persist: aa858710f723
+  first deploy --heal --via: 4d2ad5753068
+  same plan --heal --via: 1f93bdbdde54
+  other channels --heal --via: cbaec2b91826
+  first deploy --persist --via: 4d2ad5753068
+  same plan --persist --via: 5fe379fc16fb
+  other channels --persist --via: 255171dd722f
+  first deploy --enforce --heal --persist: 4821a02f26c4
+  same plan --enforce --heal --persist: f5bbd1ec9ae5
+  other channels --enforce --heal --persist: 27d453b6e11d
+  first deploy --enforce --heal --via: 4d2ad5753068
+  same plan --enforce --heal --via: 877636dfba33
+  other channels --enforce --heal --via: 9d56544871bc
+  first deploy --enforce --persist --via: 4d2ad5753068
   same plan --enforce --persist --via: 0aa712e5c065
-  other channels --enforce --persist --via: 3aa64956d64e
-  first deploy --heal --persist --via: 1ac39a3b4845
-  same plan --heal --persist --via: f1c0c433a424
-  other channels --heal --persist --via: 64ace63472a4
-  first deploy --enforce --heal --persist --via: 1ac39a3b4845
-  same plan --enforce --heal --persist --via: 1c1c7d7aa7f9
-  babeld takes over: f583f8ed44b6
+  other channels --enforce --persist --via: 1957a838e8b0
+  first deploy --heal --persist --via: 4d2ad5753068
+  same plan --heal --persist --via: 51141e8f73ec
+  other channels --heal --persist --via: ad2f6500b911
+  first deploy --enforce --heal --persist --via: 4d2ad5753068
+  same plan --enforce --heal --persist --via: 2764479d8b85
+  babeld takes over: f500936b61fa
 texts:
   1: 'n2 ends with: ip rule add iif mesh-3 priority 7704 table 699'
   2: 'n3 ends with: ip rule add iif wlan1 priority 7704 table 699'
@@ -287,7 +288,7 @@ texts:
     undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
   37: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... c16fd79ecb09
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6c4f793e9678
     undo: rm -f /var/run/mesh-testbed/plan.json
   38: |-
     # write /var/run/mesh-testbed/record.json
@@ -525,7 +526,7 @@ texts:
     undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
   103: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 7497328c8e84
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... f9cc26d7f129
     undo: rm -f /var/run/mesh-testbed/plan.json
   104: |-
     # write /var/run/mesh-testbed/record.json
@@ -695,7 +696,7 @@ texts:
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   113: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... a097945b2b57
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 5a0d3300cc85
     undo: rm -f /var/run/mesh-testbed/plan.json
   114: |-
     # start babeld
@@ -880,7 +881,7 @@ texts:
   118: 'n4 ends with: store the plan for the next boot'
   119: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 81bb3e794d3f
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 5dcef0bed98b
     undo: rm -f /var/run/mesh-testbed/plan.json
   120: |-
     # write the boot script to /etc/mesh-testbed
@@ -907,7 +908,7 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_600c216984868d3a'"'"'
+    steps() { cat <<'"'"'END_84651b375e277ed1'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 41ab180e2a62
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
@@ -1029,8 +1030,8 @@ texts:
     }; do again '"'"'ip rule add iif @mesh-testbed-interface-1@ priority 7704 table 699'"'"' || break; done
     'until { { { ! command -v flock >/dev/null || flock 9; } && printf \'"\'"\'%s\\n\'"\'"\''... c8ed503b1013
     }; do again '"'"'write the replay script'"'"' || break; done
-    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... b11b94cdcb9f
-    END_600c216984868d3a
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 7c543c5807ad
+    END_84651b375e277ed1
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -1064,7 +1065,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:05:00
     :
     }
-    steps() { cat <<'"'"'END_9c5bc2c3704a79b2'"'"'
+    steps() { cat <<'"'"'END_c6663a5c004b808d'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... ea354343568c
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -1185,8 +1186,8 @@ texts:
     }; do again '"'"'ip rule add iif @mesh-testbed-interface-0@ priority 7704 table 699'"'"' || break; done
     until { ip rule add iif @mesh-testbed-interface-1@ priority 7704 table 699
     }; do again '"'"'ip rule add iif @mesh-testbed-interface-1@ priority 7704 table 699'"'"' || break; done
-    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... b11b94cdcb9f
-    END_9c5bc2c3704a79b2
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 7c543c5807ad
+    END_c6663a5c004b808d
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -1220,7 +1221,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:07:00
     :
     }
-    steps() { cat <<'"'"'END_6f9c14b41b53fb41'"'"'
+    steps() { cat <<'"'"'END_2cb5587bc692221c'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... d97686986479
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -1312,8 +1313,8 @@ texts:
     }; do again '"'"'ip rule add iif @mesh-testbed-interface-0@ priority 7704 table 699'"'"' || break; done
     until { ip rule add iif lo priority 32800 table 703
     }; do again '"'"'ip rule add iif lo priority 32800 table 703'"'"' || break; done
-    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... b11b94cdcb9f
-    END_6f9c14b41b53fb41
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 7c543c5807ad
+    END_2cb5587bc692221c
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -1321,105 +1322,196 @@ texts:
   124: 'n4: n2 runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
   125: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 4d744dcdff2e
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... d8e8cc1aa454
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 0087a9ba90e7
   126: |-
-    # add the mesh's accept rules (iptables)
-    "iptables -w -t filter -S | sed -n '/mesh_testbed_ccdcc220/s/^-A/-D/p' | while re"... 329868d9492f
-    undo: iptables -w -t filter -S | sed -n '/mesh_testbed_ccdcc220/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
-  127: 'n2 ends with: repair the mesh''s accept rules (fw4)'
-  128: 'n3 ends with: tc qdisc del dev wlan1 root'
-  129: 'n4 ends with: tc qdisc del dev wlan0 root'
+    # uci set for mesh-2: mode=mesh mesh_id=mesh-testbed-1 mesh_fwding=0 encryption=none radio0.disabled=0 radio0.band=2g radio0.channel=1 radio0.htmode=NOHT; wifi up radio0
+    sh /etc/hotplug.d/iface/90-mesh-testbed configure radio0 'phy#2' 'ifname=mesh-2
+    key_file='"'"''"'"'
+    network_lines='"'"'dot11MeshRetryTimeout=255\ndot11MeshConfirmTimeout=255\ndot11MeshHoldingTimeout=255\nnoscan=1\nmesh_basic_rates=10 110'"'"'
+    before_join() {
+    true
+    }
+    rejoin() {
+    iw dev mesh-2 mesh leave 2>/dev/null
+    iw dev mesh-2 mesh join mesh-testbed-1 freq 2412 NOHT basic-rates 1,11 mcast-rate 11 beacon-interval 100 mesh_fwding=0 || return
+    true
+    }
+    tune() {
+    iw dev mesh-2 set mesh_param mesh_nolearn=1 2>/dev/null
+    (for try in 1 2 3; do iw dev mesh-2 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
+    iw dev mesh-2 set bitrates legacy-2.4 11 || { echo '"'"'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'"'"'; exit 1; }) || return
+    iw dev mesh-2 set mcast_rate 11 2>/dev/null
+    true
+    }' ifname=mesh-2 macaddr=1a:00:00:00:02:00 mode=mesh mesh_id=mesh-testbed-1 mesh_fwding=0 encryption=none radio0.disabled=0 radio0.band=2g radio0.channel=1 radio0.htmode=NOHT +aliases=02:00:00:00:02:00 +aliases=radio0 +aliases=wlan0
+    undo: sh /etc/hotplug.d/iface/90-mesh-testbed unconfigure radio0 'phy#2'
+  127: |-
+    # uci set for mesh-3: mode=mesh mesh_id=mesh-testbed-6 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=6 radio1.htmode=NOHT default_radio1.disabled=1; wifi up radio1
+    sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3
+    key_file='"'"''"'"'
+    network_lines='"'"'dot11MeshRetryTimeout=255\ndot11MeshConfirmTimeout=255\ndot11MeshHoldingTimeout=255\nnoscan=1\nmesh_basic_rates=10 110'"'"'
+    before_join() {
+    true
+    }
+    rejoin() {
+    iw dev mesh-3 mesh leave 2>/dev/null
+    iw dev mesh-3 mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0 || return
+    true
+    }
+    tune() {
+    iw dev mesh-3 set mesh_param mesh_nolearn=1 2>/dev/null
+    (for try in 1 2 3; do iw dev mesh-3 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
+    iw dev mesh-3 set bitrates legacy-2.4 11 || { echo '"'"'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'"'"'; exit 1; }) || return
+    iw dev mesh-3 set mcast_rate 11 2>/dev/null
+    true
+    }' ifname=mesh-3 macaddr=1a:00:00:00:03:00 mode=mesh mesh_id=mesh-testbed-6 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=6 radio1.htmode=NOHT default_radio1.disabled=1 +aliases=02:00:00:00:03:00 +aliases=radio1
+    undo: sh /etc/hotplug.d/iface/90-mesh-testbed unconfigure radio1 'phy#3'
+  128: |-
+    # write the replay script
+    { { ! command -v flock >/dev/null || flock 9; } && printf '%s\n' '' >/var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
+    undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
+  129: |-
+    # write /var/run/mesh-testbed/plan.json
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... 726d84ceb56f
+    undo: rm -f /var/run/mesh-testbed/plan.json
   130: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 1c8310325b23
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 07eb6770b515
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... d8e8cc1aa454
   131: |-
     # write the replay script
     { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-    undo: '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 0ec76fc51669
+    undo: { { ! command -v flock >/dev/null || flock 9; } && printf '%s\n' '' >/var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
   132: |-
+    # uci set for mesh-2: mode=mesh mesh_id=mesh-testbed-11 mesh_fwding=0 encryption=none radio0.disabled=0 radio0.band=2g radio0.channel=11 radio0.htmode=NOHT; wifi up radio0
+    sh /etc/hotplug.d/iface/90-mesh-testbed configure radio0 'phy#2' 'ifname=mesh-2
+    key_file='"'"''"'"'
+    network_lines='"'"'dot11MeshRetryTimeout=255\ndot11MeshConfirmTimeout=255\ndot11MeshHoldingTimeout=255\nnoscan=1\nmesh_basic_rates=10 110'"'"'
+    before_join() {
+    true
+    }
+    rejoin() {
+    iw dev mesh-2 mesh leave 2>/dev/null
+    iw dev mesh-2 mesh join mesh-testbed-11 freq 2462 NOHT basic-rates 1,11 mcast-rate 11 beacon-interval 100 mesh_fwding=0 || return
+    true
+    }
+    tune() {
+    iw dev mesh-2 set mesh_param mesh_nolearn=1 2>/dev/null
+    (for try in 1 2 3; do iw dev mesh-2 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
+    iw dev mesh-2 set bitrates legacy-2.4 11 || { echo '"'"'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'"'"'; exit 1; }) || return
+    iw dev mesh-2 set mcast_rate 11 2>/dev/null
+    true
+    }' ifname=mesh-2 macaddr=1a:00:00:00:02:00 mode=mesh mesh_id=mesh-testbed-11 mesh_fwding=0 encryption=none radio0.disabled=0 radio0.band=2g radio0.channel=11 radio0.htmode=NOHT +aliases=02:00:00:00:02:00 +aliases=radio0 +aliases=wlan0
+    undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio0 'phy#2' 'ifname=mesh-2\n"... ebe2c840cafc
+  133: |-
+    # take the mesh out of UCI for radio1, and restart that radio
+    sh /etc/hotplug.d/iface/90-mesh-testbed unconfigure radio1 'phy#3'
+    undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3\n"... 2a633dc01a2d
+  134: |-
+    # write /var/run/mesh-testbed/plan.json
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... 362518ff0f11
+    undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... 726d84ceb56f
+  135: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 4d744dcdff2e
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 0087a9ba90e7
+  136: |-
+    # add the mesh's accept rules (iptables)
+    "iptables -w -t filter -S | sed -n '/mesh_testbed_ccdcc220/s/^-A/-D/p' | while re"... 329868d9492f
+    undo: iptables -w -t filter -S | sed -n '/mesh_testbed_ccdcc220/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
+  137: 'n2 ends with: repair the mesh''s accept rules (fw4)'
+  138: 'n3 ends with: tc qdisc del dev wlan1 root'
+  139: 'n4 ends with: tc qdisc del dev wlan0 root'
+  140: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 1c8310325b23
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
+  141: |-
+    # write the replay script
+    { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
+    undo: '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 0ec76fc51669
+  142: |-
     tc qdisc del dev mesh-3 root
     undo: "printf '%s\\n' 'qdisc add dev mesh-3 root handle 7700: htb r2q 10 default 0 direc"... 702ca51f7883
-  133: |-
+  143: |-
     # repair the mesh's accept rules (fw4)
     printf '%s\n' 'meta nfproto ipv4 iifname { "mesh-2", "mesh-3" } ip saddr { 10.77.0.0/16 } accept comment "mesh_testbed_9959874d"
     'meta nfproto ipv4 iifname { "mesh-2", "mesh-3" } ip protocol icmp accept comment'... f127ab18ddcc
     'meta nfproto ipv4 iifname { "wan0" } oifname { "mesh-2", "mesh-3" } ct state est'... 5c249cc0cbc6
     undo: true
-  134: |-
+  144: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... c16fd79ecb09
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6c4f793e9678
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  135: |-
+  145: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 715941592cc0
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  136: |-
+  146: |-
     tc qdisc del dev wlan0 root
     undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... 2628dd687ebb
-  137: |-
+  147: |-
     tc qdisc del dev wlan1 root
     undo: "printf '%s\\n' 'qdisc add dev wlan1 root handle 7700: htb r2q 10 default 0 direct"... ac17932d2953
-  138: |-
+  148: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... c4f64e1aa15d
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  139: |-
+  149: |-
     tc qdisc del dev wlan0 root
     undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... 3a6aec4e7060
-  140: |-
+  150: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 260396927c73
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 5a87a93748e1
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  141: 'n2 ends with: ip route add 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink'
-  142: 'n3 ends with: iw dev wlan0 set bitrates legacy-2.4 11'
-  143: n3 n2 10.77.64.3
-  144: n4 n3 fe80::ff:fe00:600%wlan1
-  145: |-
+  151: 'n2 ends with: ip route add 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink'
+  152: 'n3 ends with: iw dev wlan0 set bitrates legacy-2.4 11'
+  153: n3 n2 10.77.64.3
+  154: n4 n3 fe80::ff:fe00:600%wlan1
+  155: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 6b9796f7f16e
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
-  146: |-
+  156: |-
     ip route del 192.168.5.0/24 table 700
     undo: ip route add 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
-  147: |-
+  157: |-
     ip route del 10.77.64.3 table 700
     undo: ip route add 10.77.64.3 table 700 src 10.77.64.2 via 10.77.0.2 dev mesh-3 onlink
-  148: |-
+  158: |-
     ip route del 10.77.128.0 table 700
     undo: ip route add 10.77.128.0 table 700 src 10.77.128.1 via 10.77.0.2 dev mesh-3 onlink
-  149: |-
+  159: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
-  150: |-
+  160: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
-  151: |-
+  161: |-
     ip addr del 10.77.0.1/32 dev mesh-3
     undo: ip addr add 10.77.0.1/32 dev mesh-3
-  152: |-
+  162: |-
     true
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/mesh-3/forwarding
-  153: |-
+  163: |-
     true
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/mesh-3/rp_filter
-  154: |-
+  164: |-
     true
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/send_redirects
-  155: |-
+  165: |-
     true
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/accept_redirects
-  156: |-
+  166: |-
     true
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/mesh-3/arp_ignore
-  157: |-
+  167: |-
     true
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/mesh-3/arp_announce
-  158: |-
+  168: |-
     true
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/arp_filter
-  159: |-
+  169: |-
     # renew the hotplug script
     mkdir -p /etc/hotplug.d/iface && printf '%s\n' '# mesh-testbed put this file here, and `testbed restore` or a reboot takes it away.
     #
@@ -1429,7 +1521,7 @@ texts:
     /etc/mesh-testbed/
     /etc/*.d/*mesh-testbed' >/lib/upgrade/keep.d/mesh-testbed; }
     undo: true
-  160: |-
+  170: |-
     # uci set for mesh-3: mode=mesh mesh_id=mesh-testbed-11 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=11 radio1.htmode=NOHT default_radio1.disabled=1; wifi up radio1
     sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3
     key_file='"'"''"'"'
@@ -1450,33 +1542,33 @@ texts:
     true
     }' ifname=mesh-3 macaddr=1a:00:00:00:03:00 mode=mesh mesh_id=mesh-testbed-11 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=11 radio1.htmode=NOHT default_radio1.disabled=1 +aliases=02:00:00:00:03:00 +aliases=radio1
     undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3\n"... 536a5f0fa3f6
-  161: |-
+  171: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... ccd15fb3950a
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 868fcc7d44a4
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  162: |-
+  172: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... af36480b6010
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  163: |-
+  173: |-
     iw dev wlan0 set bitrates
     undo: (for try in 1 2 3; do iw dev wlan0 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
     iw dev wlan0 set bitrates legacy-2.4 11 || { echo 'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'; exit 1; })
-  164: |-
+  174: |-
     true
     (may fail)
     undo: iw dev wlan0 set mesh_param mesh_nolearn=1
-  165: |-
+  175: |-
     iw dev wlan0 mesh leave
     undo: iw dev wlan0 mesh join mesh-testbed-1 freq 2412 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
-  166: |-
+  176: |-
     iw dev wlan0 mesh join mesh-testbed-11 freq 2462 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
     undo: iw dev wlan0 mesh leave
-  167: |-
+  177: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 387ea025e897
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
-  168: |-
+  178: |-
     # tc on mesh-3: hold the flows to their rates
     printf '%s\n'
     'qdisc add dev mesh-3 root handle 7700: htb r2q 10 default 0'
@@ -1493,15 +1585,15 @@ texts:
     'filter add dev mesh-3 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00000016 0x0000ffff at 20 flowid 7700:5'
     'filter add dev mesh-3 parent 7700:4 pref 11 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:6' | tc -batch -
     undo: tc qdisc del dev mesh-3 root
-  169: |-
+  179: |-
     # write the replay script
     '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 0ec76fc51669
     undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  170: |-
+  180: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 74fbe9e7b850
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 799487366618
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  171: |-
+  181: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/init.d /etc/rc.d && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '#!/bin/sh /etc/rc.common
     START=99
@@ -1526,7 +1618,7 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_3ac0d7f39fbfd779'"'"'
+    steps() { cat <<'"'"'END_16f1474a1f45a563'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 99df5eba1e10
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
@@ -1741,16 +1833,16 @@ texts:
     }; do again '"'"'start babeld'"'"' || break; done
     'until { { { ! command -v flock >/dev/null || flock 9; } && printf \'"\'"\'%s\\n\'"\'"\''... b1aa64c06c88
     }; do again '"'"'write the replay script'"'"' || break; done
-    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 755eb5211dc8
-    END_3ac0d7f39fbfd779
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
+    END_16f1474a1f45a563
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  172: |-
+  182: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... ff270d2d94e6
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  173: |-
+  183: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -1840,7 +1932,7 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  174: |-
+  184: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/systemd/system /etc/systemd/system/multi-user.target.wants && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '[Unit]
     Description=Put the stored mesh-testbed plan in place
@@ -1870,7 +1962,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:05:00
     :
     }
-    steps() { cat <<'"'"'END_41bba2163830acb5'"'"'
+    steps() { cat <<'"'"'END_1360c6db8e54c8a1'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... e6b1e389c42f
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -2083,12 +2175,12 @@ texts:
 
     <babeld.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
-    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 755eb5211dc8
-    END_41bba2163830acb5
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
+    END_1360c6db8e54c8a1
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  175: |-
+  185: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/systemd/system /etc/systemd/system/multi-user.target.wants && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '[Unit]
     Description=Put the stored mesh-testbed plan in place
@@ -2118,7 +2210,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:07:00
     :
     }
-    steps() { cat <<'"'"'END_0b5d518e1078f22b'"'"'
+    steps() { cat <<'"'"'END_323806514137d7d7'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... 039ce7cfc8f8
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -2298,20 +2390,20 @@ texts:
 
     <babeld.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
-    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 755eb5211dc8
-    END_0b5d518e1078f22b
+    'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
+    END_323806514137d7d7
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  176: |-
+  186: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 62d4353ced75
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 0087a9ba90e7
-  177: |-
+  187: |-
     # sysctl net/ipv4/conf/all/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/rp_filter
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/rp_filter
-  178: |-
+  188: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2346,19 +2438,19 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  179: |-
+  189: |-
     # write the replay script
     '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 66310e39c7d0
     undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  180: |-
+  190: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 1110d40c0704
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6b61f988f103
     undo: rm -f /var/run/mesh-testbed/plan.json
-  181: |-
+  191: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... d207ad4923c5
     undo: rm -f /var/run/mesh-testbed/record.json
-  182: |-
+  192: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2393,11 +2485,11 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  183: |-
+  193: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 412b8d3de089
     undo: rm -f /var/run/mesh-testbed/record.json
-  184: |-
+  194: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2432,313 +2524,313 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  185: n4 n3 fe80::ff:fe00:600%wlan0
-  186: |-
+  195: n4 n3 fe80::ff:fe00:600%wlan0
+  196: |-
     ip addr del 10.77.128.1/32 dev lo
     undo: ip addr add 10.77.128.1/32 dev lo
-  187: |-
+  197: |-
     ip route add unreachable 192.168.5.0/24 table 700
     undo: ip route del unreachable 192.168.5.0/24 table 700
-  188: |-
+  198: |-
     # write the replay script
     '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 5fe16e34a347
     undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  189: |-
+  199: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... 7fa6914cd82e
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... 314ab1ff3863
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  190: |-
+  200: |-
     ip rule del from 192.168.5.0/24 priority 7703 table 703
     undo: ip rule add from 192.168.5.0/24 priority 7703 table 703
-  191: |-
+  201: |-
     ip rule del from 10.77.0.3 priority 7703 table 703
     undo: ip rule add from 10.77.0.3 priority 7703 table 703
-  192: |-
+  202: |-
     ip route del default table 703
     undo: ip route add default table 703 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  193: |-
+  203: |-
     ip route del 192.168.5.0/24 table 700
     undo: ip route add 192.168.5.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
-  194: |-
+  204: |-
     ip route del 10.77.64.5 table 700
     undo: ip route add 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev wlan1 onlink
-  195: |-
+  205: |-
     ip route del 10.77.128.1 table 700
     undo: ip route add 10.77.128.1 table 700 via 10.77.0.1 dev wlan0 onlink
-  196: |-
+  206: |-
     ip route del 10.77.128.0 table 700
     undo: ip route add 10.77.128.0 table 700 via 10.77.0.3 dev wlan1 onlink
-  197: |-
+  207: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
-  198: |-
+  208: |-
     ip neigh del 10.77.0.3 lladdr 02:00:00:00:06:00 dev wlan1 nud permanent
     undo: ip neigh replace 10.77.0.3 lladdr 02:00:00:00:06:00 dev wlan1 nud permanent
-  199: |-
+  209: |-
     ip addr del 10.77.64.4/32 dev lo
     undo: ip addr add 10.77.64.4/32 dev lo
-  200: |-
+  210: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8524a16bc8f7
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  201: |-
+  211: |-
     ip rule del iif lo priority 32800 table 703
     undo: ip rule add iif lo priority 32800 table 703
-  202: |-
+  212: |-
     ip rule del from 192.168.5.0/24 iif lan0 priority 7703 table 703
     undo: ip rule add from 192.168.5.0/24 iif lan0 priority 7703 table 703
-  203: |-
+  213: |-
     ip route del default table 703
     undo: ip route add default table 703 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  204: |-
+  214: |-
     ip route del 10.77.64.4 table 700
     undo: ip route add 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev wlan0 onlink
-  205: |-
+  215: |-
     ip route del 10.77.128.1 table 700
     undo: ip route add 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev wlan0 onlink
-  206: |-
+  216: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  207: |-
+  217: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  208: |-
+  218: |-
     ip route del default table 699
     undo: ip route add default table 699 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  209: |-
+  219: |-
     ip neigh del 10.77.0.2 lladdr 02:00:00:00:05:00 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.2 lladdr 02:00:00:00:05:00 dev wlan0 nud permanent
-  210: |-
+  220: |-
     ip addr del 10.77.64.5/32 dev lo
     undo: ip addr add 10.77.64.5/32 dev lo
-  211: |-
+  221: |-
     ip addr del 10.77.128.0/32 dev lo
     undo: ip addr add 10.77.128.0/32 dev lo
-  212: |-
+  222: |-
     iw dev wlan0 mesh leave
     undo: iw dev wlan0 mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
-  213: |-
+  223: |-
     ip route add unreachable default table 699
     undo: ip route del unreachable default table 699
-  214: 'n2 ends with: remove the stored plan'
-  215: 'n3 ends with: remove the stored plan'
-  216: 'n4 ends with: remove the stored plan'
-  217: |-
+  224: 'n2 ends with: remove the stored plan'
+  225: 'n3 ends with: remove the stored plan'
+  226: 'n4 ends with: remove the stored plan'
+  227: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 539210572aa6
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
-  218: |-
+  228: |-
     ip rule del iif mesh-3 priority 7704 table 699
     undo: ip rule add iif mesh-3 priority 7704 table 699
-  219: |-
+  229: |-
     ip rule del priority 7701 table 700
     undo: ip rule add priority 7701 table 700
-  220: |-
+  230: |-
     ip route del unreachable 10.77.0.0/16 table 700
     undo: ip route add unreachable 10.77.0.0/16 table 700
-  221: |-
+  231: |-
     ip route del default table 699
     undo: ip route add default table 699 via 198.51.100.2 dev wan0 onlink
-  222: |-
+  232: |-
     ip addr del 10.77.64.2/32 dev lo
     undo: ip addr add 10.77.64.2/32 dev lo
-  223: |-
+  233: |-
     ip addr del 10.77.0.1/32 dev lo
     undo: ip addr add 10.77.0.1/32 dev lo
-  224: |-
+  234: |-
     # take the mesh out of UCI for radio1, and restart that radio
     sh /etc/hotplug.d/iface/90-mesh-testbed unconfigure radio1 'phy#3'
     undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3\n"... 536a5f0fa3f6
-  225: |-
+  235: |-
     # sysctl net/ipv4/conf/all/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/send_redirects
-  226: |-
+  236: |-
     # sysctl net/ipv4/conf/wan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wan0/forwarding
-  227: |-
+  237: |-
     # sysctl net/ipv4/conf/wan0/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wan0/rp_filter
-  228: |-
+  238: |-
     # remove the mesh's accept rules (fw4)
     'uci -q revert firewall.mesh_testbed_9959874d_0; uci -q delete /etc/config/firewa'... 1a1157a34d76
     undo: 'printf \'%s\\n\' \'meta nfproto ipv4 iifname { "mesh-2", "mesh-3" } ip saddr { 10.77'... e5b2238c4add
-  229: |-
+  239: |-
     # remove the gateway's filter and NAT (fw4)
     uci -q revert firewall.mesh_testbed_6e49c093; uci -q delete /etc/config/firewall.mesh_testbed_6e49c093; rm -f /var/run/mesh-testbed/mesh_testbed_6e49c093.nft; nft 'add table ip mesh_testbed_6e49c093; delete table ip mesh_testbed_6e49c093'
     undo: "printf '%s\\n' 'add table ip mesh_testbed_6e49c093\ndelete table ip mesh_testbed_6"... 92e79d32d840
-  230: |-
+  240: |-
     # write /var/run/mesh-testbed/plan.json
     rm -f /var/run/mesh-testbed/plan.json
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  231: |-
+  241: |-
     # hand traffic within 10.77.0.0/16 back to the firewall
     [ ! -e /etc/hotplug.d/iface/90-mesh-testbed ] || sh /etc/hotplug.d/iface/90-mesh-testbed uninstall
     undo: "mkdir -p /etc/hotplug.d/iface && printf '%s\\n' '# mesh-testbed put this file her"... 636806e7d390
-  232: |-
+  242: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 539210572aa6
-  233: |-
+  243: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 80558bac1110
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  234: |-
+  244: |-
     ip rule del iif wlan1 priority 7704 table 699
     undo: ip rule add iif wlan1 priority 7704 table 699
-  235: |-
+  245: |-
     ip rule del iif wlan0 priority 7704 table 699
     undo: ip rule add iif wlan0 priority 7704 table 699
-  236: |-
+  246: |-
     ip route del 10.77.64.2 table 700
     undo: ip route add 10.77.64.2 table 700 src 10.77.64.3 via 10.77.0.1 dev wlan0 onlink
-  237: |-
+  247: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  238: |-
+  248: |-
     ip neigh del 10.77.0.1 lladdr 1a:00:00:00:03:00 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.1 lladdr 1a:00:00:00:03:00 dev wlan0 nud permanent
-  239: |-
+  249: |-
     ip addr del 10.77.0.2/32 dev wlan1
     undo: ip addr add 10.77.0.2/32 dev wlan1
-  240: |-
+  250: |-
     ip addr del 10.77.0.2/32 dev wlan0
     undo: ip addr add 10.77.0.2/32 dev wlan0
-  241: |-
+  251: |-
     ip addr del 10.77.64.3/32 dev lo
     undo: ip addr add 10.77.64.3/32 dev lo
-  242: |-
+  252: |-
     ip addr del 10.77.0.2/32 dev lo
     undo: ip addr add 10.77.0.2/32 dev lo
-  243: |-
+  253: |-
     ip link set dev wlan0 down
     undo: ip link set dev wlan0 up
-  244: |-
+  254: |-
     iw dev wlan0 set type managed
     undo: iw dev wlan0 set type mp
-  245: |-
+  255: |-
     iw dev wlan1 set bitrates
     undo: (for try in 1 2 3; do iw dev wlan1 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
     iw dev wlan1 set bitrates legacy-2.4 11 || { echo 'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'; exit 1; })
-  246: |-
+  256: |-
     true
     (may fail)
     undo: iw dev wlan1 set mesh_param mesh_nolearn=1
-  247: |-
+  257: |-
     iw dev wlan1 mesh leave
     undo: iw dev wlan1 mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
-  248: |-
+  258: |-
     ip link set dev wlan1 down
     undo: ip link set dev wlan1 up
-  249: |-
+  259: |-
     iw dev wlan1 set type managed
     undo: iw dev wlan1 set type mp
-  250: |-
+  260: |-
     # sysctl net/ipv4/conf/wlan0/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
-  251: |-
+  261: |-
     # sysctl net/ipv4/conf/wlan0/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
-  252: |-
+  262: |-
     # sysctl net/ipv4/conf/wlan0/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
-  253: |-
+  263: |-
     # sysctl net/ipv4/conf/wlan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/forwarding
-  254: |-
+  264: |-
     # sysctl net/ipv4/conf/wlan0/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
-  255: |-
+  265: |-
     # sysctl net/ipv4/conf/wlan0/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
-  256: |-
+  266: |-
     # sysctl net/ipv4/conf/wlan1/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
-  257: |-
+  267: |-
     # sysctl net/ipv4/conf/wlan1/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
-  258: |-
+  268: |-
     # sysctl net/ipv4/conf/wlan1/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
-  259: |-
+  269: |-
     # sysctl net/ipv4/conf/wlan1/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/forwarding
-  260: |-
+  270: |-
     # sysctl net/ipv4/conf/wlan1/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
-  261: |-
+  271: |-
     # sysctl net/ipv4/conf/wlan1/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
-  262: |-
+  272: |-
     # remove the mesh's accept rules in FORWARD (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_b2114f86/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_b2114f86/s/^-A/-D/p' | while re"... 7db53a12769a
-  263: |-
+  273: |-
     # remove the gateway's filter and NAT (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done; iptables -w -t nat -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while read -r rule; do iptables -w -t nat $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while re"... 7ded8aba2099
-  264: |-
-    # write /var/run/mesh-testbed/record.json
-    rm -f /var/run/mesh-testbed/record.json
-    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 80558bac1110
-  265: |-
-    # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8a0fb95403dd
-    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  266: |-
-    ip rule del from 192.168.5.0/24 iif lan0 priority 7704 table 699
-    undo: ip rule add from 192.168.5.0/24 iif lan0 priority 7704 table 699
-  267: |-
-    ip rule del to 192.168.5.0/24 priority 7702 table 254
-    undo: ip rule add to 192.168.5.0/24 priority 7702 table 254
-  268: |-
-    ip addr del 10.77.0.3/32 dev wlan0
-    undo: ip addr add 10.77.0.3/32 dev wlan0
-  269: |-
-    ip addr del 10.77.0.3/32 dev lo
-    undo: ip addr add 10.77.0.3/32 dev lo
-  270: |-
-    # sysctl net/ipv4/conf/lan0/forwarding=0
-    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/lan0/forwarding
-    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/lan0/forwarding
-  271: |-
-    # write /var/run/mesh-testbed/record.json
-    rm -f /var/run/mesh-testbed/record.json
-    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8a0fb95403dd
-  272: 'n4 ends with: sysctl net/ipv4/conf/wlan1/send_redirects=1'
-  273: 'n3 ends with: remove the gateway''s filter and NAT (iptables)'
   274: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
-    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 80558bac1110
   275: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8a0fb95403dd
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
+  276: |-
+    ip rule del from 192.168.5.0/24 iif lan0 priority 7704 table 699
+    undo: ip rule add from 192.168.5.0/24 iif lan0 priority 7704 table 699
+  277: |-
+    ip rule del to 192.168.5.0/24 priority 7702 table 254
+    undo: ip rule add to 192.168.5.0/24 priority 7702 table 254
+  278: |-
+    ip addr del 10.77.0.3/32 dev wlan0
+    undo: ip addr add 10.77.0.3/32 dev wlan0
+  279: |-
+    ip addr del 10.77.0.3/32 dev lo
+    undo: ip addr add 10.77.0.3/32 dev lo
+  280: |-
+    # sysctl net/ipv4/conf/lan0/forwarding=0
+    printf '%s\n' 0 >/proc/sys/net/ipv4/conf/lan0/forwarding
+    undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/lan0/forwarding
+  281: |-
+    # write /var/run/mesh-testbed/record.json
+    rm -f /var/run/mesh-testbed/record.json
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8a0fb95403dd
+  282: 'n4 ends with: sysctl net/ipv4/conf/wlan1/send_redirects=1'
+  283: 'n3 ends with: remove the gateway''s filter and NAT (iptables)'
+  284: |-
+    # write /var/run/mesh-testbed/record.json
+    rm -f /var/run/mesh-testbed/record.json
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
+  285: |-
     'rm -f /etc/mesh-testbed/boot.sh /etc/systemd/system/multi-user.target.wants/mesh'... 735e3375ee6a
     undo: true
-  276: |-
+  286: |-
     reached kept; for mark in $(sort -u /var/run/mesh-testbed/marks 2>/dev/null); do
     ip route del local "$mark" dev lo table local
     done
     rm -f /var/run/mesh-testbed/marks /var/run/mesh-testbed/vote.*/state /var/run/mesh-testbed/unclaimed.log
     undo: true
-  277: |-
+  287: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  278: ('enforce', 'persist')
-  279: 'NodeStatus(node=''n2'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': None, ''wlan1'': 1}, drift=["repair the mesh''s accept rules (fw4)"], remark=None, boots_into=''this plan'')'
-  280: 'NodeStatus(node=''n3'', state=''deployed'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[], remark=None, boots_into=''this plan'')'
-  281: 'NodeStatus(node=''n4'', state=''deployed'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': None}, drift=[], remark=None, boots_into=''this plan'')'
+  288: ('enforce', 'persist')
+  289: 'NodeStatus(node=''n2'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': None, ''wlan1'': 1}, drift=["repair the mesh''s accept rules (fw4)"], remark=None, boots_into=''this plan'')'
+  290: 'NodeStatus(node=''n3'', state=''deployed'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[], remark=None, boots_into=''this plan'')'
+  291: 'NodeStatus(node=''n4'', state=''deployed'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': None}, drift=[], remark=None, boots_into=''this plan'')'

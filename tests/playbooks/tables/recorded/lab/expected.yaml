@@ -26,109 +26,110 @@ cases:
   first deploy --via:
     says: 158-160
     logins: '5'
+    steps of a: 161 10-11 162 48 163-168
   first deploy beside fw3:
     says: 1-4
     logins: 5-8
-    steps of a: 161-163 10-11 164-165 15-44
+    steps of a: 169-171 10-11 172-173 15-44
     steps of b: 45-46 11 47-50 15-27 51-65 34 66-80 42 81-84 43 85-86 44
     steps of c: 87-88 11 89 48 15-27 90-98 34 99-114 79 42 115 43 85 116 44
     steps of d: 117-118 48 119-121 15-27 53 28 122-126 64 34 127-133 42 134-135 85 44
   same plan:
-    says: 166-169
+    says: 174-177
     logins: 5-8
-    steps of a: 170-173
-    steps of b: 174-177 173
-    steps of c: 178-182 173
-    steps of d: 183-185 173
+    steps of a: 178-181
+    steps of b: 182-185 181
+    steps of c: 186-190 181
+    steps of d: 191-193 181
   same plan --enforce --heal:
     says: 148-151
     logins: 5-8
-    steps of a: 171 152
-    steps of b: 175 154
-    steps of c: 179 155
-    steps of d: 184 156
+    steps of a: 179 152
+    steps of b: 183 154
+    steps of c: 187 155
+    steps of d: 192 156
   other channels --via:
-    says: 186-188 169
-    logins: 5 189-192
-    steps of a: 193 171-172 194-195
-    steps of b: 196 175-177 197-207 195
-    steps of c: 208 179-181 209-212 182 213-215 195
-    steps of d: 183-185 195
+    says: 194-196 177
+    logins: 5 197-200
+    steps of a: 201 179-180 165 202
+    steps of b: 203 183-185 204-214 202
+    steps of c: 215 187-189 216-219 190 220-222 202
+    steps of d: 191-193 202
   other channels --enforce --heal --persist --via:
     says: '157'
-    logins: 5 189 191-192
+    logins: 5 197 199-200
   babeld routes:
     says: ''
     logins: 5-8
-    steps of a: 216 10-15 217 17-28 218 29-43 219-220
-    steps of b: 221 46 11 47-50 15 217 17-21 222 23-27 51-53 218 54-65 34 66-80 42 81-84 43 85-86 223 220
-    steps of c: 224 88 11 89 48 15 217 17-21 222 23-27 218 90-98 34 99-114 79 42 115 43 85 116 225 220
-    steps of d: 226 118 48 119-121 15-21 222 23-27 53 28 218 122-126 64 34 127-133 42 134-135 85 227 220
+    steps of a: 223 10-15 224 17-28 225 29-43 226-227
+    steps of b: 228 46 11 47-50 15 224 17-21 229 23-27 51-53 225 54-65 34 66-80 42 81-84 43 85-86 230 227
+    steps of c: 231 88 11 89 48 15 224 17-21 229 23-27 225 90-98 34 99-114 79 42 115 43 85 116 232 227
+    steps of d: 233 118 48 119-121 15-21 229 23-27 53 28 225 122-126 64 34 127-133 42 134-135 85 234 227
   one link is measured --via:
     says: ''
-    logins: 5 189 228 191 229 192
-    steps of a: 170-172 230-236
-    steps of b: 174-177 237-238 197-199 239-243 200-201 244-251 235-236
-    steps of c: 252 179-181 253-255 238 256-260 209 261-268 210-211 269-278 182 279-280 235-236
-    steps of d: 281 184-185 254 282-288 244 289-293 11 294 278 295 280 43 236
+    logins: 5 197 235 199 236 200
+    steps of a: 178-180 237-243
+    steps of b: 182-185 244-245 204-206 246-250 207-208 251-258 242-243
+    steps of c: 259 187-189 260-262 245 263-267 216 268-275 217-218 276-284 167 190 285-286 242-243
+    steps of d: 287 192-193 261 288-294 251 295-299 11 300 167 301 286 43 243
   restore:
-    says: 296-297 168 298
+    says: 302-303 176 304
     logins: 5-8
-    steps of a: 299 171-172 300-301 230 302-303 231-233 304-308 234 309-330
-    steps of b: 331 175-177 332 254 300 333-336 301 237-238 337 197-199 239-240 338 241-243 200-201 339 305 340 244-245 341-343 246 344 247-249 345-346 311 347 278 312 348 314-325 250-251 349-350 329 351
-    steps of c: 352 179-181 253-254 300 255 301 238 256-260 209 261-268 210-211 305 269-273 353 274-275 354-355 311 277-278 312 314-325 182 329 356
-    steps of d: 357 184-185 254 358-359 301 282-288 305 244 289-292 360 294 278 312 348 313-325 361-363 329 364
+    steps of a: 305 179-180 306-307 237 308-309 238-240 310-314 241 315-336
+    steps of b: 337 183-185 338 261 306 339-342 307 244-245 343 204-206 246-247 344 248-250 207-208 345 311 346 251-252 347-349 253 350 254-256 351-352 317 353 167 318 354 320-331 257-258 355-356 335 357
+    steps of c: 358 187-189 260-261 306 262 307 245 263-267 216 268-275 217-218 311 276-280 359 281-282 360-361 317 284 167 318 320-331 190 335 362
+    steps of d: 363 192-193 261 364-365 307 288-294 311 251 295-298 366 300 167 318 354 319-331 367-369 335 370
   restore --via:
-    says: 296 298 168 297
-    logins: 5 189 191-192
-    steps of a: 299 171-172 300-301 230 302-303 231-233 304-308 234 309-330
-    steps of b: 175-177 332 254 300 333-336 301 237-238 337 197-199 239-240 338 241-243 200-201 339 305 340 244-245 341-343 246 344 247-249 345-346 311 347 278 312 348 314-325 250-251 349-350 329 365-366
-    steps of c: 179-181 253-254 300 255 301 238 256-260 209 261-268 210-211 305 269-273 353 274-275 354-355 311 277-278 312 314-325 182 329 367 366
-    steps of d: 184-185 254 358-359 301 282-288 305 244 289-292 360 294 278 312 348 313-325 361-363 329 368 366
+    says: 302 304 176 303
+    logins: 5 197 199-200
+    steps of a: 305 179-180 306-307 237 308-309 238-240 310-314 241 315-336
+    steps of b: 183-185 338 261 306 339-342 307 244-245 343 204-206 246-247 344 248-250 207-208 345 311 346 251-252 347-349 253 350 254-256 351-352 317 353 167 318 354 320-331 257-258 355-356 335 371-372
+    steps of c: 187-189 260-261 306 262 307 245 263-267 216 268-275 217-218 311 276-280 359 281-282 360-361 317 284 167 318 320-331 190 335 373 372
+    steps of d: 192-193 261 364-365 307 288-294 311 251 295-298 366 300 167 318 354 319-331 367-369 335 374 372
   status:
-    says: 369-373
+    says: 375-379
     logins: 5-8
 digests:
-  other channels: 7faac0b3616b
-  same plan --enforce: 9e56415ceaca
-  other channels --enforce: fd5076ffb0a2
-  same plan --heal: d2b51b073048
-  other channels --heal: 0f10d50d4166
+  other channels: 13caa50b72c8
+  same plan --enforce: 14a0468284db
+  other channels --enforce: 9975c6c36535
+  same plan --heal: eb94046c7540
+  other channels --heal: ba41938fc932
   same plan --persist: 54f4167ff3a1
   other channels --persist: 54f4167ff3a1
-  same plan --via: 47b6dcbaa962
-  first deploy --enforce --heal: 718cbfaf6755
-  other channels --enforce --heal: 4525cf09659a
+  same plan --via: 23bd787469fe
+  first deploy --enforce --heal: be6a1c11fc66
+  other channels --enforce --heal: 84ba1080e420
   first deploy --enforce --persist: 54f4167ff3a1
   same plan --enforce --persist: 54f4167ff3a1
   other channels --enforce --persist: 54f4167ff3a1
-  first deploy --enforce --via: 823822e543cb
-  same plan --enforce --via: cd5d3b87e1f7
-  other channels --enforce --via: 2a34bacbfb0f
+  first deploy --enforce --via: 4d68abe295a6
+  same plan --enforce --via: 57f42d704e3c
+  other channels --enforce --via: 447b6d123124
   first deploy --heal --persist: 54f4167ff3a1
   same plan --heal --persist: 54f4167ff3a1
   other channels --heal --persist: 54f4167ff3a1
-  first deploy --heal --via: 823822e543cb
-  same plan --heal --via: 89f930ac2249
-  other channels --heal --via: 518e01be340a
-  first deploy --persist --via: 823822e543cb
+  first deploy --heal --via: 4d68abe295a6
+  same plan --heal --via: a5aeb638e591
+  other channels --heal --via: f483f63f91e6
+  first deploy --persist --via: 4d68abe295a6
   same plan --persist --via: 656b0e70dea5
   other channels --persist --via: 656b0e70dea5
   first deploy --enforce --heal --persist: 54f4167ff3a1
   same plan --enforce --heal --persist: 54f4167ff3a1
   other channels --enforce --heal --persist: 54f4167ff3a1
-  first deploy --enforce --heal --via: 823822e543cb
+  first deploy --enforce --heal --via: 4d68abe295a6
   same plan --enforce --heal --via: 2b984c6ba3bc
-  other channels --enforce --heal --via: 7f2ee6ca1b90
-  first deploy --enforce --persist --via: 823822e543cb
+  other channels --enforce --heal --via: 80b4d4877aec
+  first deploy --enforce --persist --via: 4d68abe295a6
   same plan --enforce --persist --via: 656b0e70dea5
   other channels --enforce --persist --via: 656b0e70dea5
-  first deploy --heal --persist --via: 823822e543cb
+  first deploy --heal --persist --via: 4d68abe295a6
   same plan --heal --persist --via: 656b0e70dea5
   other channels --heal --persist --via: 656b0e70dea5
-  first deploy --enforce --heal --persist --via: 823822e543cb
+  first deploy --enforce --heal --persist --via: 4d68abe295a6
   same plan --enforce --heal --persist --via: 656b0e70dea5
-  babeld takes over: 39df5cc68c15
+  babeld takes over: ce05b00b0be5
 texts:
   1: 'a ends with: ip rule add iif wlan0 priority 7704 table 699'
   2: 'b ends with: ip rule add iif lo priority 32800 table 702'
@@ -275,7 +276,7 @@ texts:
     undo: ip rule del iif wlan0 priority 7704 table 699
   44: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 449ddd804f96
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 30c880592d07
     undo: rm -f /var/run/mesh-testbed/plan.json
   45: |-
     # write /var/run/mesh-testbed/record.json
@@ -612,7 +613,7 @@ texts:
     undo: tc qdisc del dev wlan0 root
   138: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 3be35436baba
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 37d083f29b00
     undo: rm -f /var/run/mesh-testbed/plan.json
   139: |-
     # write /var/run/mesh-testbed/record.json
@@ -908,7 +909,7 @@ texts:
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   153: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 033a34600606
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 7e55462053c3
     undo: rm -f /var/run/mesh-testbed/plan.json
   154: |-
     # start babeld
@@ -1195,183 +1196,210 @@ texts:
   160: 'd: a runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
   161: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "iptables -D INPUT -s 10.77.0.0/16 -d 1'... 0334f10863fd
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 0abaa1c18600
     undo: rm -f /var/run/mesh-testbed/record.json
   162: |-
+    # tune wlan1: ibss 'emulated' on 2437 MHz, 11 Mbit/s
+    echo 1 6 11 65535 <to the lab's medium>
+    undo: echo 1 0 0 0 <to the lab's medium>
+  163: |-
+    # write /var/run/mesh-testbed/plan.json
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... d1e7a702b2eb
+    undo: rm -f /var/run/mesh-testbed/plan.json
+  164: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 4b90fde9074f
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 0abaa1c18600
+  165: |-
+    # tune wlan0: ibss 'emulated' on 2462 MHz, 11 Mbit/s
+    echo 0 11 11 65535 <to the lab's medium>
+    undo: echo 0 1 11 65535 <to the lab's medium>
+  166: |-
+    # tune wlan1: down, ibss, in no network
+    echo 1 0 0 0 <to the lab's medium>
+    undo: echo 1 6 11 65535 <to the lab's medium>
+  167: |-
+    ip link set dev wlan1 down
+    undo: ip link set dev wlan1 up
+  168: |-
+    # write /var/run/mesh-testbed/plan.json
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... 885676a93559
+    undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... d1e7a702b2eb
+  169: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "iptables -D INPUT -s 10.77.0.0/16 -d 1'... 0334f10863fd
+    undo: rm -f /var/run/mesh-testbed/record.json
+  170: |-
     # take traffic within 10.77.0.0/16 from the firewall
     iptables -I INPUT -s 10.77.0.0/16 -d 10.77.0.0/16 -j ACCEPT && iptables -I FORWARD -s 10.77.0.0/16 -d 10.77.0.0/16 -j ACCEPT
     undo: iptables -D INPUT -s 10.77.0.0/16 -d 10.77.0.0/16 -j ACCEPT; iptables -D FORWARD -s 10.77.0.0/16 -d 10.77.0.0/16 -j ACCEPT; true
-  163: |-
+  171: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "iptables -D INPUT -s 10.77.0.0/16 -d 1'... d8d49559d536
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "iptables -D INPUT -s 10.77.0.0/16 -d 1'... 0334f10863fd
-  164: |-
+  172: |-
     # add the gateway's filter and NAT (iptables)
     "iptables -w -t filter -S | sed -n '/mesh_testbed_a6587ee4/s/^-A/-D/p' | while re"... 17268af95be8
     undo: iptables -w -t filter -S | sed -n '/mesh_testbed_a6587ee4/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done; iptables -w -t nat -S | sed -n '/mesh_testbed_a6587ee4/s/^-A/-D/p' | while read -r rule; do iptables -w -t nat $rule; done
-  165: |-
+  173: |-
     # add the mesh's accept rules (iptables)
     "iptables -w -t filter -S | sed -n '/mesh_testbed_134f8beb/s/^-A/-D/p' | while re"... 4a463e235713
     undo: iptables -w -t filter -S | sed -n '/mesh_testbed_134f8beb/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
-  166: 'a ends with: tc qdisc del dev wlan0 root'
-  167: 'b ends with: tc qdisc del dev wlan1 root'
-  168: 'c ends with: tc on wlan1: put back its own queues'
-  169: 'd ends with: tc qdisc del dev wlan1 root'
-  170: |-
+  174: 'a ends with: tc qdisc del dev wlan0 root'
+  175: 'b ends with: tc qdisc del dev wlan1 root'
+  176: 'c ends with: tc on wlan1: put back its own queues'
+  177: 'd ends with: tc qdisc del dev wlan1 root'
+  178: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 27adb7731859
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... bbcb2a2941e5
-  171: |-
-    # stop babeld
-    [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... b7409a06bc44
-  172: |-
-    tc qdisc del dev wlan0 root
-    undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... eda6ddc3ab96
-  173: |-
-    # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 449ddd804f96
-    undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 04609077e0ee
-  174: |-
-    # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ecb29153fb30
-    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 997e24c1f935
-  175: |-
-    # stop babeld
-    [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... 516373d876b8
-  176: |-
-    tc qdisc del dev wlan0 root
-    undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... 60292bc5b936
-  177: |-
-    tc qdisc del dev wlan1 root
-    undo: "printf '%s\\n' 'qdisc add dev wlan1 root handle 7700: htb r2q 10 default 0 direct"... eb51827021e1
-  178: |-
-    # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... a006ada9e577
-    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 3d6a4a693e01
   179: |-
     # stop babeld
     [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... cb8cac7461d6
+    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... b7409a06bc44
   180: |-
     tc qdisc del dev wlan0 root
-    undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... d55738950df5
+    undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... eda6ddc3ab96
   181: |-
+    # write /var/run/mesh-testbed/plan.json
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 30c880592d07
+    undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 04609077e0ee
+  182: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ecb29153fb30
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 997e24c1f935
+  183: |-
+    # stop babeld
+    [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
+    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... 516373d876b8
+  184: |-
+    tc qdisc del dev wlan0 root
+    undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... 60292bc5b936
+  185: |-
+    tc qdisc del dev wlan1 root
+    undo: "printf '%s\\n' 'qdisc add dev wlan1 root handle 7700: htb r2q 10 default 0 direct"... eb51827021e1
+  186: |-
+    # write /var/run/mesh-testbed/record.json
+    'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... a006ada9e577
+    undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 3d6a4a693e01
+  187: |-
+    # stop babeld
+    [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
+    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... cb8cac7461d6
+  188: |-
+    tc qdisc del dev wlan0 root
+    undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... d55738950df5
+  189: |-
     tc qdisc del dev wlan1 root
     undo: "printf '%s\\n' 'qdisc add dev wlan1 root handle 7700: htb r2q 10 default 0 direct"... b7d195ee7d7b
-  182: |-
+  190: |-
     # tc on wlan1: put back its own queues
     printf '%s\n'
     'qdisc add dev wlan1 root handle 1: tbf rate 5Mbit burst 10000b latency 32ms' | tc -batch -
     undo: tc qdisc del dev wlan1 root
-  183: |-
+  191: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 55d86a96784e
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ed6ca3ab9b61
-  184: |-
+  192: |-
     # stop babeld
     [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
     undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... 4cd1326f759d
-  185: |-
+  193: |-
     tc qdisc del dev wlan1 root
     undo: "printf '%s\\n' 'qdisc add dev wlan1 root handle 7700: htb r2q 10 default 0 direct"... de502feec7a9
-  186: 'a ends with: tune wlan0: ibss ''emulated'' on 2462 MHz, 11 Mbit/s'
-  187: 'b ends with: ip route add 192.168.4.0/24 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan1 weight 100 onlink nexthop via 10.77.0.3 dev wlan0 weight 50 onlink'
-  188: 'c ends with: ip route add 192.168.2.0/24 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink'
-  189: b a fe80::77:ff:fe00:2%wlan0
-  190: c b fe80::77:ff:fe00:4%wlan1
-  191: c b fe80::77:ff:fe00:5%wlan0
-  192: d c fe80::77:ff:fe00:7%wlan0
-  193: |-
+  194: 'a ends with: tune wlan0: ibss ''emulated'' on 2462 MHz, 11 Mbit/s'
+  195: 'b ends with: ip route add 192.168.4.0/24 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan1 weight 100 onlink nexthop via 10.77.0.3 dev wlan0 weight 50 onlink'
+  196: 'c ends with: ip route add 192.168.2.0/24 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink'
+  197: b a fe80::77:ff:fe00:2%wlan0
+  198: c b fe80::77:ff:fe00:4%wlan1
+  199: c b fe80::77:ff:fe00:5%wlan0
+  200: d c fe80::77:ff:fe00:7%wlan0
+  201: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 26cd46e25cd4
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... bbcb2a2941e5
-  194: |-
-    # tune wlan0: ibss 'emulated' on 2462 MHz, 11 Mbit/s
-    echo 0 11 11 65535 <to the lab's medium>
-    undo: echo 0 1 11 65535 <to the lab's medium>
-  195: |-
+  202: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 08bdc50b3e3c
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... f8076a757742
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 04609077e0ee
-  196: |-
+  203: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ea81b178408e
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 997e24c1f935
-  197: |-
+  204: |-
     ip route del 192.168.4.0/24 table 702
     undo: ip route add 192.168.4.0/24 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan0 weight 50 onlink nexthop via 10.77.0.3 dev wlan1 weight 100 onlink
-  198: |-
+  205: |-
     ip route del 10.77.0.4 table 702
     undo: ip route add 10.77.0.4 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan0 weight 50 onlink nexthop via 10.77.0.3 dev wlan1 weight 100 onlink
-  199: |-
+  206: |-
     ip route del 192.168.4.0/24 table 700
     undo: ip route add 192.168.4.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan0 onlink
-  200: |-
+  207: |-
     ip route del 10.77.0.4 table 700
     undo: ip route add 10.77.0.4 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan0 onlink
-  201: |-
+  208: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan0 onlink
-  202: |-
+  209: |-
     # tune wlan0: ibss 'emulated' on 2462 MHz, 11 Mbit/s
     echo 2 11 11 65535 <to the lab's medium>
     undo: echo 2 1 11 65535 <to the lab's medium>
-  203: |-
+  210: |-
     ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
     undo: ip route del 10.77.0.3 table 700
-  204: |-
+  211: |-
     ip route add 10.77.0.4 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
     undo: ip route del 10.77.0.4 table 700
-  205: |-
+  212: |-
     ip route add 192.168.4.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
     undo: ip route del 192.168.4.0/24 table 700
-  206: |-
+  213: |-
     ip route add 10.77.0.4 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan1 weight 100 onlink nexthop via 10.77.0.3 dev wlan0 weight 50 onlink
     undo: ip route del 10.77.0.4 table 702
-  207: |-
+  214: |-
     ip route add 192.168.4.0/24 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan1 weight 100 onlink nexthop via 10.77.0.3 dev wlan0 weight 50 onlink
     undo: ip route del 192.168.4.0/24 table 702
-  208: |-
+  215: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 6bcf28465a8d
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 3d6a4a693e01
-  209: |-
+  216: |-
     ip route del 192.168.2.0/24 table 700
     undo: ip route add 192.168.2.0/24 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan1 onlink
-  210: |-
+  217: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan1 onlink
-  211: |-
+  218: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan1 onlink
-  212: |-
+  219: |-
     # tune wlan1: ibss 'emulated' on 2462 MHz, 11 Mbit/s
     echo 5 11 11 65535 <to the lab's medium>
     undo: echo 5 1 11 65535 <to the lab's medium>
-  213: |-
+  220: |-
     ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
     undo: ip route del 10.77.0.1 table 700
-  214: |-
+  221: |-
     ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
     undo: ip route del 10.77.0.2 table 700
-  215: |-
+  222: |-
     ip route add 192.168.2.0/24 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
     undo: ip route del 192.168.2.0/24 table 700
-  216: |-
+  223: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 624572ce26ba
     undo: rm -f /var/run/mesh-testbed/record.json
-  217: |-
+  224: |-
     # sysctl net/ipv4/conf/wlan0/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
-  218: |-
+  225: |-
     # sysctl net/ipv4/conf/all/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/rp_filter
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/rp_filter
-  219: |-
+  226: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'2'"'"'
@@ -1406,19 +1434,19 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  220: |-
+  227: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 032c1cd2be08
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... a10e7e6d31c1
     undo: rm -f /var/run/mesh-testbed/plan.json
-  221: |-
+  228: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 1c22726c36c6
     undo: rm -f /var/run/mesh-testbed/record.json
-  222: |-
+  229: |-
     # sysctl net/ipv4/conf/wlan1/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
-  223: |-
+  230: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'2'"'"'
@@ -1456,11 +1484,11 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  224: |-
+  231: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 8a42a1fe0593
     undo: rm -f /var/run/mesh-testbed/record.json
-  225: |-
+  232: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'2'"'"'
@@ -1495,11 +1523,11 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  226: |-
+  233: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... f611db6fc256
     undo: rm -f /var/run/mesh-testbed/record.json
-  227: |-
+  234: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'2'"'"'
@@ -1535,472 +1563,469 @@ texts:
 
     <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  228: c b fe80::77:ff:fe00:4%wlan0
-  229: d c fe80::77:ff:fe00:6%wlan0
-  230: |-
+  235: c b fe80::77:ff:fe00:4%wlan0
+  236: d c fe80::77:ff:fe00:6%wlan0
+  237: |-
     ip route del 192.168.4.0/24 table 700
     undo: ip route add 192.168.4.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
-  231: |-
+  238: |-
     ip route del 10.77.128.1 table 700
     undo: ip route add 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev wlan0 onlink
-  232: |-
+  239: |-
     ip route del 10.77.0.4 table 700
     undo: ip route add 10.77.0.4 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
-  233: |-
+  240: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
-  234: |-
+  241: |-
     ip addr del 10.77.128.0/32 dev lo
     undo: ip addr add 10.77.128.0/32 dev lo
-  235: |-
+  242: |-
     ip route add unreachable 192.168.4.0/24 table 700
     undo: ip route del unreachable 192.168.4.0/24 table 700
-  236: |-
+  243: |-
     # write /var/run/mesh-testbed/plan.json
-    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... cd9496730973
+    'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... b2362b6c448e
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 04609077e0ee
-  237: |-
+  244: |-
     ip rule del iif lo priority 7700 table 702 suppress_prefixlength 0
     undo: ip rule add iif lo priority 7700 table 702 suppress_prefixlength 0
-  238: |-
+  245: |-
     ip rule del from 192.168.2.0/24 priority 7700 table 702 suppress_prefixlength 0
     undo: ip rule add from 192.168.2.0/24 priority 7700 table 702 suppress_prefixlength 0
-  239: |-
+  246: |-
     ip route del 10.77.64.6 table 700
     undo: ip route add 10.77.64.6 table 700 src 10.77.64.3 via 10.77.0.3 dev wlan0 onlink
-  240: |-
+  247: |-
     ip route del 10.77.64.5 table 700
     undo: ip route add 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev wlan1 onlink
-  241: |-
+  248: |-
     ip route del 10.77.128.7 table 700
     undo: ip route add 10.77.128.7 table 700 src 10.77.128.6 via 10.77.0.3 dev wlan0 onlink
-  242: |-
+  249: |-
     ip route del 10.77.128.3 table 700
     undo: ip route add 10.77.128.3 table 700 src 10.77.128.2 via 10.77.0.3 dev wlan1 onlink
-  243: |-
+  250: |-
     ip route del 10.77.128.0 table 700
     undo: ip route add 10.77.128.0 table 700 src 10.77.128.1 via 10.77.0.1 dev wlan0 onlink
-  244: |-
+  251: |-
     ip neigh del 10.77.0.3 lladdr 02:77:00:00:00:04 dev wlan1 nud permanent
     undo: ip neigh replace 10.77.0.3 lladdr 02:77:00:00:00:04 dev wlan1 nud permanent
-  245: |-
+  252: |-
     ip neigh del 10.77.0.3 lladdr 02:77:00:00:00:05 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.3 lladdr 02:77:00:00:00:05 dev wlan0 nud permanent
-  246: |-
+  253: |-
     ip addr del 10.77.64.4/32 dev lo
     undo: ip addr add 10.77.64.4/32 dev lo
-  247: |-
+  254: |-
     ip addr del 10.77.128.6/32 dev lo
     undo: ip addr add 10.77.128.6/32 dev lo
-  248: |-
+  255: |-
     ip addr del 10.77.128.2/32 dev lo
     undo: ip addr add 10.77.128.2/32 dev lo
-  249: |-
+  256: |-
     ip addr del 10.77.128.1/32 dev lo
     undo: ip addr add 10.77.128.1/32 dev lo
-  250: |-
+  257: |-
     # sysctl net/ipv4/fib_multipath_hash_policy=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/fib_multipath_hash_policy
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/fib_multipath_hash_policy
-  251: |-
+  258: |-
     # sysctl net/ipv4/fib_multipath_hash_seed=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/fib_multipath_hash_seed
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/fib_multipath_hash_seed
-  252: |-
+  259: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 844ca013983e
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 3d6a4a693e01
-  253: |-
+  260: |-
     ip rule del iif lo priority 32800 table 703
     undo: ip rule add iif lo priority 32800 table 703
-  254: |-
+  261: |-
     ip rule del iif wlan1 priority 7704 table 699
     undo: ip rule add iif wlan1 priority 7704 table 699
-  255: |-
+  262: |-
     ip rule del from 10.77.0.3 priority 7703 table 703
     undo: ip rule add from 10.77.0.3 priority 7703 table 703
-  256: |-
+  263: |-
     ip rule del from 10.77.0.2 priority 7700 table 702 suppress_prefixlength 0
     undo: ip rule add from 10.77.0.2 priority 7700 table 702 suppress_prefixlength 0
-  257: |-
+  264: |-
     ip route del default table 703
     undo: ip route add default table 703 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  258: |-
+  265: |-
     ip route del 192.168.4.0/24 table 702
     undo: ip route add 192.168.4.0/24 table 702 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  259: |-
+  266: |-
     ip route del 10.77.0.4 table 702
     undo: ip route add 10.77.0.4 table 702 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  260: |-
+  267: |-
     ip route del 192.168.4.0/24 table 700
     undo: ip route add 192.168.4.0/24 table 700 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  261: |-
+  268: |-
     ip route del 10.77.64.8 table 700
     undo: ip route add 10.77.64.8 table 700 src 10.77.64.5 via 10.77.0.4 dev wlan0 onlink
-  262: |-
+  269: |-
     ip route del 10.77.64.4 table 700
     undo: ip route add 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev wlan0 onlink
-  263: |-
+  270: |-
     ip route del 10.77.64.3 table 700
     undo: ip route add 10.77.64.3 table 700 src 10.77.64.6 via 10.77.0.2 dev wlan1 onlink
-  264: |-
+  271: |-
     ip route del 10.77.128.7 table 700
     undo: ip route add 10.77.128.7 table 700 via 10.77.0.4 dev wlan0 onlink
-  265: |-
+  272: |-
     ip route del 10.77.128.6 table 700
     undo: ip route add 10.77.128.6 table 700 via 10.77.0.2 dev wlan1 onlink
-  266: |-
+  273: |-
     ip route del 10.77.128.3 table 700
     undo: ip route add 10.77.128.3 table 700 via 10.77.0.4 dev wlan0 onlink
-  267: |-
+  274: |-
     ip route del 10.77.128.2 table 700
     undo: ip route add 10.77.128.2 table 700 via 10.77.0.2 dev wlan0 onlink
-  268: |-
+  275: |-
     ip route del 10.77.0.4 table 700
     undo: ip route add 10.77.0.4 table 700 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  269: |-
+  276: |-
     ip route del default table 699
     undo: ip route add default table 699 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  270: |-
+  277: |-
     ip neigh del 10.77.0.2 lladdr 02:77:00:00:00:02 dev wlan1 nud permanent
     undo: ip neigh replace 10.77.0.2 lladdr 02:77:00:00:00:02 dev wlan1 nud permanent
-  271: |-
+  278: |-
     ip neigh del 10.77.0.4 lladdr 02:77:00:00:00:07 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.4 lladdr 02:77:00:00:00:07 dev wlan0 nud permanent
-  272: |-
+  279: |-
     ip neigh del 10.77.0.2 lladdr 02:77:00:00:00:03 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.2 lladdr 02:77:00:00:00:03 dev wlan0 nud permanent
-  273: |-
+  280: |-
     ip addr del 10.77.0.3/32 dev wlan1
     undo: ip addr add 10.77.0.3/32 dev wlan1
-  274: |-
+  281: |-
     ip addr del 10.77.64.6/32 dev lo
     undo: ip addr add 10.77.64.6/32 dev lo
-  275: |-
+  282: |-
     ip addr del 10.77.64.5/32 dev lo
     undo: ip addr add 10.77.64.5/32 dev lo
-  276: |-
+  283: |-
     # tune wlan0: ibss 'emulated' on 2412 MHz, 11 Mbit/s
     echo 4 1 11 65535 <to the lab's medium>
     undo: echo 4 6 11 65535 <to the lab's medium>
-  277: |-
+  284: |-
     # tune wlan1: down, ibss, in no network
     echo 5 0 0 0 <to the lab's medium>
     undo: echo 5 1 11 65535 <to the lab's medium>
-  278: |-
-    ip link set dev wlan1 down
-    undo: ip link set dev wlan1 up
-  279: |-
+  285: |-
     ip route add unreachable default table 699
     undo: ip route del unreachable default table 699
-  280: |-
+  286: |-
     ip route add unreachable 192.168.2.0/24 table 700
     undo: ip route del unreachable 192.168.2.0/24 table 700
-  281: |-
+  287: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 22b337af088b
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ed6ca3ab9b61
-  282: |-
+  288: |-
     ip route del 192.168.2.0/24 table 700
     undo: ip route add 192.168.2.0/24 table 700 src 10.77.0.4 via 10.77.0.3 dev wlan1 onlink
-  283: |-
+  289: |-
     ip route del 10.77.64.5 table 700
     undo: ip route add 10.77.64.5 table 700 src 10.77.64.8 via 10.77.0.3 dev wlan1 onlink
-  284: |-
+  290: |-
     ip route del 10.77.128.6 table 700
     undo: ip route add 10.77.128.6 table 700 src 10.77.128.7 via 10.77.0.3 dev wlan1 onlink
-  285: |-
+  291: |-
     ip route del 10.77.128.2 table 700
     undo: ip route add 10.77.128.2 table 700 src 10.77.128.3 via 10.77.0.3 dev wlan1 onlink
-  286: |-
+  292: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.4 via 10.77.0.3 dev wlan1 onlink
-  287: |-
+  293: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.4 via 10.77.0.3 dev wlan1 onlink
-  288: |-
+  294: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.4 via 10.77.0.3 dev wlan1 onlink
-  289: |-
+  295: |-
     ip addr del 10.77.0.4/32 dev wlan1
     undo: ip addr add 10.77.0.4/32 dev wlan1
-  290: |-
+  296: |-
     ip addr del 10.77.64.8/32 dev lo
     undo: ip addr add 10.77.64.8/32 dev lo
-  291: |-
+  297: |-
     ip addr del 10.77.128.7/32 dev lo
     undo: ip addr add 10.77.128.7/32 dev lo
-  292: |-
+  298: |-
     ip addr del 10.77.128.3/32 dev lo
     undo: ip addr add 10.77.128.3/32 dev lo
-  293: |-
+  299: |-
     # tune wlan0: ibss 'emulated' on 2412 MHz, 11 Mbit/s
     echo 6 1 11 65535 <to the lab's medium>
     undo: echo 6 0 0 0 <to the lab's medium>
-  294: |-
+  300: |-
     # tune wlan1: down, ibss, in no network
     echo 7 0 0 0 <to the lab's medium>
     undo: echo 7 6 11 65535 <to the lab's medium>
-  295: |-
+  301: |-
     ip addr add 10.77.0.4/32 dev wlan0
     undo: ip addr del 10.77.0.4/32 dev wlan0
-  296: 'a ends with: remove the gateway''s filter and NAT (nftables)'
-  297: 'b ends with: remove the mesh''s accept rules in INPUT (iptables)'
-  298: 'd ends with: remove the gateway''s filter (nftables)'
-  299: |-
+  302: 'a ends with: remove the gateway''s filter and NAT (nftables)'
+  303: 'b ends with: remove the mesh''s accept rules in INPUT (iptables)'
+  304: 'd ends with: remove the gateway''s filter (nftables)'
+  305: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... fc9f2816cd40
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... bbcb2a2941e5
-  300: |-
+  306: |-
     ip rule del iif wlan0 priority 7704 table 699
     undo: ip rule add iif wlan0 priority 7704 table 699
-  301: |-
+  307: |-
     ip rule del priority 7701 table 700
     undo: ip rule add priority 7701 table 700
-  302: |-
+  308: |-
     ip route del 192.168.2.0/24 table 700
     undo: ip route add 192.168.2.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
-  303: |-
+  309: |-
     ip route del 10.77.64.3 table 700
     undo: ip route add 10.77.64.3 table 700 src 10.77.64.1 via 10.77.0.2 dev wlan0 onlink
-  304: |-
+  310: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
-  305: |-
+  311: |-
     ip route del unreachable 10.77.0.0/16 table 700
     undo: ip route add unreachable 10.77.0.0/16 table 700
-  306: |-
+  312: |-
     ip neigh del 10.77.0.2 lladdr 02:77:00:00:00:02 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.2 lladdr 02:77:00:00:00:02 dev wlan0 nud permanent
-  307: |-
+  313: |-
     ip addr del 10.77.0.1/32 dev wlan0
     undo: ip addr add 10.77.0.1/32 dev wlan0
-  308: |-
+  314: |-
     ip addr del 10.77.64.1/32 dev lo
     undo: ip addr add 10.77.64.1/32 dev lo
-  309: |-
+  315: |-
     ip addr del 10.77.0.1/32 dev lo
     undo: ip addr add 10.77.0.1/32 dev lo
-  310: |-
+  316: |-
     # tune wlan0: down, ibss, in no network
     echo 0 0 0 0 <to the lab's medium>
     undo: echo 0 1 11 65535 <to the lab's medium>
-  311: |-
+  317: |-
     ip link set dev wlan0 down
     undo: ip link set dev wlan0 up
-  312: |-
+  318: |-
     # sysctl net/ipv4/conf/all/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/send_redirects
-  313: |-
+  319: |-
     # sysctl net/ipv4/conf/wan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wan0/forwarding
-  314: |-
+  320: |-
     # sysctl net/ipv4/conf/wlan0/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
-  315: |-
+  321: |-
     # sysctl net/ipv4/conf/wlan0/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
-  316: |-
+  322: |-
     # sysctl net/ipv4/conf/wlan0/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
-  317: |-
+  323: |-
     # sysctl net/ipv4/conf/wlan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/forwarding
-  318: |-
+  324: |-
     # sysctl net/ipv4/conf/wlan0/rp_filter=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
-  319: |-
+  325: |-
     # sysctl net/ipv4/conf/wlan0/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
-  320: |-
+  326: |-
     # sysctl net/ipv4/conf/wlan1/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
-  321: |-
+  327: |-
     # sysctl net/ipv4/conf/wlan1/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
-  322: |-
+  328: |-
     # sysctl net/ipv4/conf/wlan1/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
-  323: |-
+  329: |-
     # sysctl net/ipv4/conf/wlan1/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/forwarding
-  324: |-
+  330: |-
     # sysctl net/ipv4/conf/wlan1/rp_filter=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
-  325: |-
+  331: |-
     # sysctl net/ipv4/conf/wlan1/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
-  326: |-
+  332: |-
     # remove the mesh's accept rules in inet own on (nftables)
     for handle in $(nft -a list chain inet own on 2>/dev/null | sed -n 's/.*"mesh_testbed_22a3eeff" # handle //p'); do nft delete rule inet own on handle $handle; done
     undo: 'for handle in $(nft -a list chain inet own on 2>/dev/null | sed -n \'s/.*"mesh_te'... e94a73660c9c
-  327: |-
+  333: |-
     # remove the mesh's accept rules in inet own in (nftables)
     for handle in $(nft -a list chain inet own in 2>/dev/null | sed -n 's/.*"mesh_testbed_ba21522e" # handle //p'); do nft delete rule inet own in handle $handle; done
     undo: 'for handle in $(nft -a list chain inet own in 2>/dev/null | sed -n \'s/.*"mesh_te'... e0d0a42955b3
-  328: |-
+  334: |-
     # remove the gateway's filter and NAT (nftables)
     nft 'add table ip mesh_testbed_55aaa771; delete table ip mesh_testbed_55aaa771'
     undo: "nft 'add table ip mesh_testbed_55aaa771\ndelete table ip mesh_testbed_55aaa771\nad"... 8baf1d7fe402
-  329: |-
+  335: |-
     # write /var/run/mesh-testbed/plan.json
     rm -f /var/run/mesh-testbed/plan.json
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 04609077e0ee
-  330: |-
+  336: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... fc9f2816cd40
-  331: |-
+  337: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... c358a8bda837
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 997e24c1f935
-  332: |-
+  338: |-
     ip rule del iif lo priority 32800 table 702
     undo: ip rule add iif lo priority 32800 table 702
-  333: |-
+  339: |-
     ip rule del from 192.168.2.0/24 iif lan0 priority 7704 table 699
     undo: ip rule add from 192.168.2.0/24 iif lan0 priority 7704 table 699
-  334: |-
+  340: |-
     ip rule del from 192.168.2.0/24 iif lan0 priority 7703 table 702
     undo: ip rule add from 192.168.2.0/24 iif lan0 priority 7703 table 702
-  335: |-
+  341: |-
     ip rule del from 10.77.0.2 priority 7703 table 702
     undo: ip rule add from 10.77.0.2 priority 7703 table 702
-  336: |-
+  342: |-
     ip rule del to 192.168.2.0/24 priority 7702 table 254
     undo: ip rule add to 192.168.2.0/24 priority 7702 table 254
-  337: |-
+  343: |-
     ip route del default table 702
     undo: ip route add default table 702 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  338: |-
+  344: |-
     ip route del 10.77.64.1 table 700
     undo: ip route add 10.77.64.1 table 700 src 10.77.64.3 via 10.77.0.1 dev wlan0 onlink
-  339: |-
+  345: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  340: |-
+  346: |-
     ip route del default table 699
     undo: ip route add default table 699 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  341: |-
+  347: |-
     ip neigh del 10.77.0.1 lladdr 02:77:00:00:00:00 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.1 lladdr 02:77:00:00:00:00 dev wlan0 nud permanent
-  342: |-
+  348: |-
     ip addr del 10.77.0.2/32 dev wlan1
     undo: ip addr add 10.77.0.2/32 dev wlan1
-  343: |-
+  349: |-
     ip addr del 10.77.0.2/32 dev wlan0
     undo: ip addr add 10.77.0.2/32 dev wlan0
-  344: |-
+  350: |-
     ip addr del 10.77.64.3/32 dev lo
     undo: ip addr add 10.77.64.3/32 dev lo
-  345: |-
+  351: |-
     ip addr del 10.77.0.2/32 dev lo
     undo: ip addr add 10.77.0.2/32 dev lo
-  346: |-
+  352: |-
     # tune wlan0: down, ibss, in no network
     echo 2 0 0 0 <to the lab's medium>
     undo: echo 2 1 11 65535 <to the lab's medium>
-  347: |-
+  353: |-
     # tune wlan1: down, ibss, in no network
     echo 3 0 0 0 <to the lab's medium>
     undo: echo 3 6 11 65535 <to the lab's medium>
-  348: |-
+  354: |-
     # sysctl net/ipv4/conf/lan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/lan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/lan0/forwarding
-  349: |-
+  355: |-
     # remove the mesh's accept rules in FORWARD (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_85dc00ff/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_85dc00ff/s/^-A/-D/p' | while re"... ab4299cc868d
-  350: |-
+  356: |-
     # remove the mesh's accept rules in INPUT (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_5a62dca5/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_5a62dca5/s/^-A/-D/p' | while re"... f28a806d424d
-  351: |-
+  357: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... c358a8bda837
-  352: |-
+  358: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... a768c4178bee
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 3d6a4a693e01
-  353: |-
+  359: |-
     ip addr del 10.77.0.3/32 dev wlan0
     undo: ip addr add 10.77.0.3/32 dev wlan0
-  354: |-
+  360: |-
     ip addr del 10.77.0.3/32 dev lo
     undo: ip addr add 10.77.0.3/32 dev lo
-  355: |-
+  361: |-
     # tune wlan0: down, ibss, in no network
     echo 4 0 0 0 <to the lab's medium>
     undo: echo 4 6 11 65535 <to the lab's medium>
-  356: |-
+  362: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... a768c4178bee
-  357: |-
+  363: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 33e39c94a1c4
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ed6ca3ab9b61
-  358: |-
+  364: |-
     ip rule del from 192.168.4.0/24 iif lan0 priority 7704 table 699
     undo: ip rule add from 192.168.4.0/24 iif lan0 priority 7704 table 699
-  359: |-
+  365: |-
     ip rule del to 192.168.4.0/24 priority 7702 table 254
     undo: ip rule add to 192.168.4.0/24 priority 7702 table 254
-  360: |-
+  366: |-
     ip addr del 10.77.0.4/32 dev lo
     undo: ip addr add 10.77.0.4/32 dev lo
-  361: |-
+  367: |-
     # remove the mesh's accept rules in FORWARD (iptables-legacy)
     iptables-legacy -w -t filter -S | sed -n '/mesh_testbed_813abb2e/s/^-A/-D/p' | while read -r rule; do iptables-legacy -w -t filter $rule; done
     undo: "iptables-legacy -w -t filter -S | sed -n '/mesh_testbed_813abb2e/s/^-A/-D/p' | w"... e2c5c8ec2a6a
-  362: |-
+  368: |-
     # remove the mesh's accept rules in INPUT (iptables-legacy)
     iptables-legacy -w -t filter -S | sed -n '/mesh_testbed_e62921fc/s/^-A/-D/p' | while read -r rule; do iptables-legacy -w -t filter $rule; done
     undo: "iptables-legacy -w -t filter -S | sed -n '/mesh_testbed_e62921fc/s/^-A/-D/p' | w"... bc7fe1eda0d0
-  363: |-
+  369: |-
     # remove the gateway's filter (nftables)
     nft 'add table ip mesh_testbed_5e363bba; delete table ip mesh_testbed_5e363bba'
     undo: "nft 'add table ip mesh_testbed_5e363bba\ndelete table ip mesh_testbed_5e363bba\nad"... 4d344429a6f0
-  364: |-
+  370: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 33e39c94a1c4
-  365: |-
+  371: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 997e24c1f935
-  366: |-
+  372: |-
     reached kept; for mark in $(sort -u /var/run/mesh-testbed/marks 2>/dev/null); do
     ip route del local "$mark" dev lo table local
     done
     rm -f /var/run/mesh-testbed/marks /var/run/mesh-testbed/vote.*/state /var/run/mesh-testbed/unclaimed.log
     undo: true
-  367: |-
+  373: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 3d6a4a693e01
-  368: |-
+  374: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ed6ca3ab9b61
-  369: ('enforce', 'heal')
-  370: 'NodeStatus(node=''a'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': 1, ''wlan1'': None}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
-  371: 'NodeStatus(node=''b'', state=''drifted'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
-  372: 'NodeStatus(node=''c'', state=''drifted'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': 1}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
-  373: 'NodeStatus(node=''d'', state=''drifted'', address=''10.77.0.4'', channels={''wlan0'': None, ''wlan1'': 6}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
+  375: ('enforce', 'heal')
+  376: 'NodeStatus(node=''a'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': 1, ''wlan1'': None}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
+  377: 'NodeStatus(node=''b'', state=''drifted'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
+  378: 'NodeStatus(node=''c'', state=''drifted'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': 1}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
+  379: 'NodeStatus(node=''d'', state=''drifted'', address=''10.77.0.4'', channels={''wlan0'': None, ''wlan1'': 6}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
