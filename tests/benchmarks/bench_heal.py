@@ -1,13 +1,17 @@
-"""Every single failure of a 2×3 grid under `--heal`, in the live lab and with no controller.
+"""Failures of a 2×3 grid under `--heal`, in the live lab and with no controller.
 
-usage: python tests/benchmarks/bench_heal.py [failures] [load]     (both by default)
+usage: python tests/benchmarks/bench_heal.py [ways[:TRIES]] [parts] [load] [lossy] [downloads]
 
-`failures` breaks each node, link and uplink in turn, in several labs at once, while all nodes ping each
-other and the internet. `load` breaks nothing, and looks for detours while the flows fill the mesh.
-It exits with 1 if a case misses its aim.
+`ways` has a relay die in each of four ways, 20 times: in turn with one quiet flow, and while all nodes ping
+each other and the internet. `parts` breaks each node, link and uplink once. Both use several labs at once.
+`load` and `lossy` look for false alarms, while the flows overfill the mesh and while the links lose frames.
+`downloads` keeps a TCP connection through NAT open while each relay and link between the gateways dies.
+It runs all by default, and exits with 1 if a case misses its aim.
 """
 
+import random
 import re
+import statistics
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -15,33 +19,57 @@ from contextlib import ExitStack
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 import testbed
 from tests.support import failures as grid
-from tests.support.neighbourhood import INTERNET
+from tests.support.neighbourhood import INTERNET, on_host
 from tests.support.nodes import deployed, eventually
 
-AIM_S, WATCH_S, INTERVAL_S, LABS = 20, 25, 0.5, 4
-LOAD_S = 45
+AIM_S, LEAST_WATCH_S, MOST_WATCH_S, INTERVAL_S, LABS = 15, 7, 80, 0.25, 4
+LOAD_S, LOSSY_S = 60, 120
 GATEWAYS = grid.GRID.gateways
-FAILURES = {
+WAYS = {
+    "power": partial(grid.power_cut, node="n2"),
+    "interfaces down": partial(grid.interfaces_down, node="n2"),
+    "hung daemon": partial(grid.hung_daemon, node="n2"),
+    "one radio": partial(grid.interfaces_down, node="n2", interfaces=["wlan1"]),
+}
+PARTS = {
     **{f"node {node}": partial(grid.dead_node, node=node) for node in grid.GRID.nodes},
     **{f"link {a}-{b}": partial(grid.dead_link, a=a, b=b) for a, b in grid.LINKS},
+    "link n1-n2, one way": partial(grid.dead_link, a="n1", b="n2", one_way=True),
     **{f"silent uplink of {node}": partial(grid.silent_uplink, gateway=node) for node in GATEWAYS},
     "lost default route of n1": partial(grid.lost_default_route, gateway="n1"),
 }
 
 
-def targets():
-    """Return what each host pings. A reply covers the other direction."""
+class Try(NamedTuple):
+    name: str
+    outage_s: float
+    looped: int
+    is_as_before: bool
+
+    @property
+    def is_met(self):
+        return self.outage_s <= AIM_S and not self.looped and self.is_as_before
+
+
+def targets(name, is_quiet):
+    """Return what each host pings, of those that live on. A reply covers the other direction."""
     addresses = grid.addresses(grid.GRID)
-    among_nodes = {
+    if is_quiet:
+        return {"n1": [addresses["n3"]]}
+    dead = "n2" if name in ("power", "interfaces down") else name.removeprefix("node ")
+    pinged = {
         node: [addresses[other] for other in addresses if other > node] + [INTERNET] * (node not in GATEWAYS)
         for node in addresses
-    }
-    return among_nodes | {"n3-client": ["192.168.4.2", INTERNET], "n4-client": [INTERNET]}
+    } | {"n3-client": ["192.168.4.2", INTERNET], "n4-client": [INTERNET]}
+    gone = {dead, f"{dead}-client", addresses.get(dead), f"192.168.{dead[1:]}.2"}
+    left = {host: [a for a in each if a not in gone] for host, each in pinged.items() if host not in gone}
+    return {host: each for host, each in left.items() if each}
 
 
 def gaps(replies, start_s, end_s):
@@ -50,81 +78,147 @@ def gaps(replies, start_s, end_s):
     return [(later - start_s, later - earlier) for earlier, later in pairwise(times)]
 
 
-def one_failure(live, name):
-    testbed.run(live, grid.COUNT_LOOPS)
+def one_try(live, name, *, is_quiet=False):
+    pinged = targets(name, is_quiet)
+    counting = [node for node in live.nodes if (name, node) != ("power", "n2")]
+    for node in counting:
+        on_host(live, node, grid.COUNT_LOOPS)
     with ExitStack() as stack:
-        pings = {
-            host: stack.enter_context(grid.Pings(live, host, each, INTERVAL_S))
-            for host, each in targets().items()
-            if each
-        }
-        time.sleep(2)
-        with FAILURES[name](live):
-            failed_s = time.time()
-            time.sleep(WATCH_S)
-            mended_s = time.time()
-        eventually(lambda: not grid.detours(live))
-        returned_s = time.time()
-        time.sleep(2)
-        ended_s = time.time()
-        heard = {host: each.replies() for host, each in pings.items()}
+        pings = {h: stack.enter_context(grid.Pings(live, h, each, INTERVAL_S)) for h, each in pinged.items()}
 
-    dead = name.removeprefix("node ")
-    gone = {dead, f"{dead}-client", grid.addresses(live).get(dead), f"192.168.{dead[1:]}.2"}
-    outage_s, return_gap_s, is_as_before = 0, 0, True
-    for host, target in ((host, target) for host, each in targets().items() for target in each):
-        replies = [(at_s, ttl) for at_s, sender, ttl in heard[host] if sender == target]
-        is_as_before &= bool(replies) and replies[-1][0] > returned_s and replies[0][1] == replies[-1][1]
-        if gone.isdisjoint({host, target}):
-            outage_s = max([outage_s, *(end for end, gap in gaps(replies, failed_s, mended_s) if gap > 2)])
-            return_gap_s = max([return_gap_s, *(gap for _, gap in gaps(replies, mended_s, ended_s))])
-    looped = grid.looped_packets(live)
+        def heard():
+            replies = {host: each.replies() for host, each in pings.items()}
+            return [
+                [(at_s, ttl) for at_s, sender, ttl in replies[host] if sender == target]
+                for host, each in pinged.items()
+                for target in each
+            ]
+
+        def do_all_flow():
+            since_s = time.time() - 1
+            return all(replies and replies[-1][0] > since_s for replies in heard())
+
+        time.sleep(1 + random.random())  # at any phase of the nodes' ticks
+        started_s = time.time()
+        with (WAYS | PARTS)[name](live):
+            time.sleep(LEAST_WATCH_S)
+            while not do_all_flow() and time.time() < started_s + MOST_WATCH_S:
+                time.sleep(1)
+            mended_s = time.time()
+        while grid.detours(live) and time.time() < mended_s + MOST_WATCH_S:
+            time.sleep(2)
+        returned_s = time.time()
+        time.sleep(3)
+        ended_s, flows = time.time(), heard()
+
+    silences = [(end - gap, end) for each in flows for end, gap in gaps(each, started_s, mended_s) if gap > 1]
+    # From the last reply before the failure, so the time that it takes to cause one does not count.
+    outage_s = max(end for _, end in silences) - min(start for start, _ in silences) if silences else 0
+    return_gap_s = max(gap for each in flows for _, gap in gaps(each, mended_s, ended_s))
+    is_as_before = all(each and each[-1][0] > returned_s and each[0][1] == each[-1][1] for each in flows)
+    looped = grid.looped_packets(live, counting)
     print(
-        f"{name:26} all flow again after {outage_s:4.1f} s; {looped} looped packets; back on the plan after "
-        f"{returned_s - mended_s:4.1f} s, longest gap {return_gap_s:.1f} s; same TTLs: {is_as_before}",
+        f"{name + ', quiet' * is_quiet:26} all flow again after {outage_s:4.1f} s; {looped} looped packets; "
+        f"back on the plan after {returned_s - mended_s:4.1f} s, longest gap {return_gap_s:.1f} s; "
+        f"same TTLs: {is_as_before}",
         flush=True,
     )
-    return outage_s <= AIM_S and not looped and is_as_before
+    return Try(name, outage_s, looped, is_as_before)
 
 
-def failures():
-    def in_one_lab(names):
+def in_labs(cases):
+    """Make each try, given as a name and whether it is quiet, in the next lab that is free."""
+    waiting = iter(cases)
+
+    def in_one_lab(_):
         with testbed.emulate(grid.GRID, slowdown=1) as live:
-            deployed(live, grid.PLAN, heal=True)
-            return [one_failure(live, name) for name in names]
+            deployed(live, grid.PLAN, heal=True, persist=True)
+            time.sleep(10)
+            return [one_try(live, name, is_quiet=is_quiet) for name, is_quiet in waiting]
 
     with ThreadPoolExecutor(LABS) as pool:
-        return all(map(all, list(pool.map(in_one_lab, [list(FAILURES)[n::LABS] for n in range(LABS)]))))
+        return [one for tries in list(pool.map(in_one_lab, range(LABS))) for one in tries]
+
+
+def ways(count=20):
+    tries = in_labs([(name, number % 2 == 0) for number in range(int(count)) for name in WAYS])
+    for name in WAYS:
+        outages_s = [one.outage_s for one in tries if one.name == name]
+        print(f"{name}: median {statistics.median(outages_s):.1f} s, worst {max(outages_s):.1f} s")
+    return all(one.is_met for one in tries)
+
+
+def parts():
+    return all(one.is_met for one in in_labs([(name, False) for name in PARTS]))
 
 
 def load():
-    """The flows offer their planned rates, which fill the channels, and then twice as much."""
-    alarms = "ip -6 route show table 178 2>/dev/null"
+    """The flows start at once on an idle mesh, and offer a multiple of the rates that fill its channels."""
     is_met = True
-    with testbed.emulate(grid.GRID, slowdown=1) as live, testbed.deploy(live, grid.PLAN, heal=True) as mesh:
-        for factor in (1, 2):
+    with testbed.emulate(grid.GRID, slowdown=1) as live:
+        for factor in (1, 2, 4):
+            with testbed.deploy(live, grid.PLAN, heal=True) as mesh:
 
-            def send(number, factor=factor):
-                flow = grid.PLAN.flows[number]
-                source, port = flow.paths[0].nodes[0], 5300 + 10 * factor + number
-                mesh.run(flow.target, f"iperf3 -s -1 -D -p {port}; sleep 1")
-                offer = f"-u -l 1470 -b {factor * flow.mbps}M -t {LOAD_S}"
-                said = mesh.run(
-                    source, f"iperf3 -f m -c {mesh.address(flow.target)} -p {port} {offer}"
-                ).stdout
-                return next(iter(re.findall(r"([\d.]+) Mbits/sec.*receiver", said)), "?")
+                def send(number, factor=factor, mesh=mesh):
+                    flow = grid.PLAN.flows[number]
+                    source, port = flow.paths[0].nodes[0], 5300 + 10 * factor + number
+                    mesh.run(flow.target, f"iperf3 -s -1 -D -p {port}; sleep 10")
+                    offer = f"-u -l 1470 -b {factor * flow.mbps}M -t {LOAD_S} -p {port}"
+                    said = mesh.run(source, f"iperf3 -f m -c {mesh.address(flow.target)} {offer}").stdout
+                    return next(iter(re.findall(r"([\d.]+) Mbits/sec.*receiver", said)), "?")
 
-            with ThreadPoolExecutor(4) as pool:
-                got = list(pool.map(send, range(len(grid.PLAN.flows))))
-            # Each alarm leaves a route behind, also once it is over.
-            raised = sum(len(mesh.run(node, alarms).stdout.splitlines()) for node in live.nodes)
-            print(
-                f"{factor} × the plan for {LOAD_S} s: {' + '.join(got)} Mbit/s, {raised} alarms", flush=True
-            )
+                with ThreadPoolExecutor(4) as pool:
+                    got = list(pool.map(send, range(len(grid.PLAN.flows))))
+                raised = grid.alarms(live)
+            print(f"{factor} × the plan, {LOAD_S} s: {' + '.join(got)} Mbit/s, {raised} alarms", flush=True)
             is_met &= not raised
     return is_met
 
 
+def lossy():
+    """Each radio loses a share of all that arrives, pings too, as after every retry. Then a relay dies."""
+
+    def in_one_lab(percent):
+        with testbed.emulate(grid.GRID, slowdown=1) as live:
+            deployed(live, grid.PLAN, heal=True)
+            losing = f'iifname "wlan*" numgen random mod 100 < {percent}'
+            with grid.dropping(live, dict.fromkeys(live.nodes, losing)):
+                time.sleep(LOSSY_S)
+                raised = grid.alarms(live)
+                with grid.dead_node(live, "n2"):
+                    started_s = time.time()
+                    eventually(lambda: {"n1", "n3"} <= grid.detours(live))
+                    taken_s = time.time() - started_s
+        print(f"{percent}% lost for {LOSSY_S} s: {raised} alarms; a detour after {taken_s:.1f} s", flush=True)
+        return not raised and taken_s <= AIM_S
+
+    with ThreadPoolExecutor(LABS) as pool:
+        return all(list(pool.map(in_one_lab, (10, 30, 50))))
+
+
+def downloads():
+    def in_one_lab(names):
+        with testbed.emulate(grid.GRID, slowdown=1) as live, ExitStack() as stack:
+            deployed(live, grid.PLAN, heal=True)
+            clients = {"n3-client": 5403, "n4-client": 5404}
+            running = [stack.enter_context(grid.Download(live, *each)) for each in clients.items()]
+            for name in names:
+                with PARTS[name](live):
+                    eventually(lambda: grid.detours(live))
+                    time.sleep(5)
+                    eventually(lambda: all(download.goes_on() for download in running))
+                eventually(lambda: not grid.detours(live))
+                eventually(lambda: all(download.goes_on() for download in running))
+                print(f"{name:26} both downloads last", flush=True)
+        return True
+
+    names = ["node n2", "node n5", *(name for name in PARTS if name.startswith("link"))]
+    with ThreadPoolExecutor(LABS) as pool:
+        return all(list(pool.map(in_one_lab, [names[n::LABS] for n in range(LABS)])))
+
+
 if __name__ == "__main__":
-    results = [{"failures": failures, "load": load}[name]() for name in sys.argv[1:] or ["failures", "load"]]
+    CASES = {"ways": ways, "parts": parts, "load": load, "lossy": lossy, "downloads": downloads}
+    asked = [word.split(":") for word in sys.argv[1:] or CASES]
+    results = [CASES[name](*arguments) for name, *arguments in asked]
     sys.exit(not all(results))

@@ -12,9 +12,11 @@ from contextlib import contextmanager
 import testbed
 from playbooks.net.addressing import Addressing
 from testbed.lab.lifecycle import switch_links
-from tests.support.neighbourhood import on_host
+from tests.support.neighbourhood import INTERNET, on_host
+from tests.support.nodes import eventually
 from tests.support.plans import plan_of
 
+BABEL = "/var/run/mesh-testbed/babel"
 LINKS = [("n1", "n2"), ("n2", "n3"), ("n4", "n5"), ("n5", "n6"), ("n1", "n4"), ("n2", "n5"), ("n3", "n6")]
 GRID = testbed.Inventory(
     name="grid",
@@ -57,10 +59,9 @@ add rule ip loops seen iifname "wlan*" ip ttl < 59 counter accept
 add rule ip loops seen iifname "wlan*" fib saddr type local counter'"""
 
 
-def looped_packets(live):
-    replies = testbed.run(live, "nft list table ip loops")
-    assert all(reply.status == 0 for reply in replies)
-    return sum(int(count) for reply in replies for count in re.findall(r"packets (\d+)", reply.stdout))
+def looped_packets(live, nodes=()):
+    listings = "".join(on_host(live, node, "nft list table ip loops") for node in nodes or live.nodes)
+    return sum(map(int, re.findall(r"packets (\d+)", listings)))
 
 
 def addresses(live):
@@ -77,6 +78,34 @@ def dead_node(live, node):
         yield
     finally:
         switch_links(live, "up", radios)
+
+
+@contextmanager
+def power_cut(live, node):
+    testbed.kill_nodes(live, [node])
+    try:
+        yield
+    finally:
+        testbed.revive_nodes(live, [node])
+
+
+@contextmanager
+def interfaces_down(live, node, interfaces=("wlan0", "wlan1")):
+    """The kernel drops their routes, and the node's babeld says goodbye on the radio that is left."""
+    on_host(live, node, "; ".join(f"ip link set {name} down" for name in interfaces))
+    try:
+        yield
+    finally:
+        on_host(live, node, "; ".join(f"ip link set {name} up" for name in interfaces))
+
+
+@contextmanager
+def hung_daemon(live, node):
+    """Nothing here wakes it again: the node must see to that."""
+    pid = on_host(live, node, f"cat {BABEL}/babeld.pid").strip()
+    on_host(live, node, f"kill -STOP {pid}")
+    yield
+    eventually(lambda: on_host(live, node, f"cat {BABEL}/babeld.pid").strip() != pid)
 
 
 @contextmanager
@@ -141,5 +170,33 @@ class Pings:
 
 def detours(live):
     """Return the nodes that route round something."""
-    replies = testbed.run(live, "cat /var/run/mesh-testbed/babel/dead 2>/dev/null")
-    return {reply.node for reply in replies if reply.stdout.strip()}
+    return {node for node in live.nodes if on_host(live, node, f"cat {BABEL}/dead", check=False).strip()}
+
+
+def alarms(live):
+    """Count how often a node has changed its mind about a link. Each time leaves a route behind."""
+    return sum(int(on_host(live, node, f"grep -cv :ffff:1:1:1/ {BABEL}/alarms; :")) for node in live.nodes)
+
+
+class Download:
+    """One TCP connection on which the internet sends a host 0.4 Mbit/s, for as long as the block lasts."""
+
+    def __init__(self, live, host, port=5400):
+        self._live, self._host, self._file = live, host, f"/run/download-{port}"
+        listening = f"until ss -ltn | grep -q :{port}; do sleep 0.1; done"
+        on_host(live, "internet", f"iperf3 -s -1 -D -p {port}; {listening}")
+        self._client = f"iperf3 -c {INTERNET} -p {port} -R -b 400k -l 5k -t 3600 --forceflush"
+
+    def __enter__(self):
+        started = f"{self._client} </dev/null >{self._file} 2>&1 & echo $!"
+        self._pid = on_host(self._live, self._host, started).strip()
+        return self
+
+    def __exit__(self, *_):
+        on_host(self._live, self._host, f"kill {self._pid}", check=False)
+
+    def goes_on(self):
+        """Say whether data arrives now. It fails if the connection has broken."""
+        said = on_host(self._live, self._host, f"sleep 1.5; cat {self._file}")
+        assert "error" not in said, said
+        return any(map(float, re.findall(r"sec +([\d.]+) \w?Bytes", said)[-1:]))

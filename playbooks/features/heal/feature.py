@@ -10,8 +10,12 @@ from playbooks.deploy.clock import Clock
 from playbooks.deploy.feature import Feature
 from playbooks.deploy.node_configs import NodeConfigs
 from playbooks.features.heal.healing import Healing
+from playbooks.features.heal.link_map import LinkMap, measured_rates_mbps
 from playbooks.features.heal.onward_hops import OnwardHops
 from playbooks.features.heal.verify import verify_neighbours
+from playbooks.features.stored_field import stored_field
+from playbooks.net.iproute import DETOUR_TABLES
+from playbooks.net.next_hops import Hop
 from playbooks.node.checks.babeld import babeld_problems
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.problem import Problem
@@ -19,6 +23,8 @@ from playbooks.node.state.desired_state import Wanted
 
 if TYPE_CHECKING:
     from planner.options import PlanOptions
+
+_RATES_KEY = "link_mbps"
 
 
 class Heal(Feature):
@@ -31,9 +37,16 @@ class Heal(Feature):
     def __init__(self, configs: NodeConfigs, clock: Clock) -> None:
         super().__init__(configs, clock)
         inventory, routes, interfaces = configs.inventory, configs.static_routes, configs.interfaces
-        onward = OnwardHops(inventory, routes, configs.links)
+        rows = stored_field(configs, _RATES_KEY)
+        self._measured_mbps = (
+            measured_rates_mbps(inventory, configs.links)
+            if rows is None
+            else {(a, b, channel): mbps for a, b, channel, mbps in rows}
+        )
+        onward = OnwardHops(inventory, routes)
+        link_map = LinkMap(inventory, routes, configs.links, self._measured_mbps)
         self._healing = {
-            name: Healing(inventory, routes, onward, name, interfaces[name], configs.ports[name])
+            name: Healing(inventory, routes, onward, link_map, name, interfaces[name], configs.ports[name])
             for name in configs.nodes
             if interfaces[name] or configs.ports[name].cables
         }
@@ -49,7 +62,8 @@ class Heal(Feature):
         return "the plan may leave no way round a failure: make it with --survivable"
 
     def plan_fields(self) -> dict[str, Any]:
-        return {"notes": survival_notes(self.configs.plan.notes)}
+        rows = [[*link, mbps] for link, mbps in self._measured_mbps.items()]
+        return {"notes": survival_notes(self.configs.plan.notes)} | ({_RATES_KEY: rows} if rows else {})
 
     def problems(self, node: ConnectedNode) -> Iterator[Problem]:
         if self._healing:
@@ -59,6 +73,8 @@ class Heal(Feature):
                 yield Problem("--heal needs nft", "Install nftables (on OpenWrt: firewall4).")
             if "ping" not in node.facts.tools:
                 yield Problem("--heal needs ping", "Install it.")
+        if node.name in self._healing and len(self._healing[node.name].hops) > len(DETOUR_TABLES):
+            yield Problem(f"--heal watches at most {len(DETOUR_TABLES)} links of a node", "List fewer links.")
 
     def wanted(self, node: ConnectedNode) -> Wanted:
         healing = self._healing.get(node.name)
@@ -70,3 +86,8 @@ class Heal(Feature):
     def remark(self, node: ConnectedNode) -> str | None:
         healing = self._healing.get(node.name)
         return healing.describe(node.facts.sections["babel dead"].split()) if healing else None
+
+    def dead_hops(self, node: ConnectedNode) -> list[Hop]:
+        """Return the node's own links that it routes round. Its uplink is a hop to the empty name."""
+        healing = self._healing.get(node.name)
+        return healing.own_hops(node.facts.sections["babel dead"].split()) if healing else []

@@ -1,7 +1,8 @@
 """For each node and each kind of packet, the hops that remain of its planned path."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 from inventories.model.inventory import Inventory
@@ -28,38 +29,45 @@ def uplink_hop(gateway: str) -> Hop:
 
 
 class OnwardHops:
-    def __init__(self, inventory: Inventory, routing: StaticRoutes, links: Iterable[Hop]) -> None:
-        self._gateways = inventory.gateways
-        directed = sorted(hop for a, b, channel in links for hop in ((a, b, channel), (b, a, channel)))
-        self.ids = {hop: n for n, hop in enumerate([*directed, *map(uplink_hop, self._gateways)], 1)}
-        """The same on all nodes."""
+    def __init__(self, inventory: Inventory, routing: StaticRoutes) -> None:
         self.at: dict[str, dict[TrafficGroup, dict[Hop, int]]] = defaultdict(dict)
         """For each node and traffic, the hops ahead, each with the most hops that lie before it."""
-        self.passing: dict[str, list[str]] = defaultdict(list)
-        """For each node, the senders whose own planned way to the internet leads on from there."""
 
         prefixes = {name: prefixes_of(inventory, name, routing.addressing) for name in inventory.nodes}
-        senders = {table: prefixes[name] for name, table in routing.addressing.table_of.items()}
-        # The addresses of links and paths are left out: they must show when their own way is broken.
-        healed = {DEFAULT, *(prefix for own in prefixes.values() for prefix in own)}
+        table_of = routing.addressing.table_of
+        senders = {table_of[name]: own for name, own in prefixes.items()}
+        self.destinations = {DEFAULT, *(prefix for own in prefixes.values() for prefix in own)}
+        """The addresses of links and paths are left out: they must show when their own way is broken."""
         tables: dict[str, dict[int | None, dict[str, list[Hop]]]] = defaultdict(lambda: defaultdict(dict))
         for node, own in routing.of_node.items():
-            for route in sorted(route for route in own.routes if route.destination in healed):
+            for route in sorted(route for route in own.routes if route.destination in self.destinations):
                 table = route.table if route.table in senders else None
                 tables[route.destination][table][node] = _hops_of(route, node, routing)
 
+        default_routes = tables.pop(DEFAULT, {})
         for destination, by_table in sorted(tables.items()):
             shared = by_table.pop(None, {})
-            if destination == DEFAULT:
-                shared |= {gateway: [uplink_hop(gateway)] for gateway in self._gateways}
             with_own: list[str] = []
             for table, next_hops in sorted((t, hops) for t, hops in by_table.items() if t is not None):
                 with_own += senders[table]
                 self._follow(TrafficGroup(destination, senders[table]), shared | next_hops)
-                if destination == DEFAULT:
-                    for node in next_hops:
-                        self.passing[node] += senders[table]
             self._follow(TrafficGroup(destination, tuple(with_own), is_all_others=True), shared)
+
+        for source, paths in routing.gateway_paths.items():
+            traffic = TrafficGroup(DEFAULT, prefixes[source])
+            uplink = {paths.gateway: [uplink_hop(paths.gateway)]}
+            self._follow(traffic, default_routes.get(table_of[source], {}) | uplink)
+            # A node off the path would send a diverted packet to its own nearest gateway, and NAT would
+            # break the connection. So it diverts whenever the source does, and for longer.
+            whole = {hop: distance + 1 for hop, distance in self.at[source].get(traffic, {}).items()}
+            for node in routing.of_node:
+                self.at[node].setdefault(traffic, whole)
+
+    @cached_property
+    def farthest(self) -> int:
+        """The most hops that lie before any hop."""
+        ahead = (hops for groups in self.at.values() for hops in groups.values())
+        return max((distance for hops in ahead for distance in hops.values()), default=0)
 
     def _follow(self, traffic: TrafficGroup, next_hops: Mapping[str, list[Hop]]) -> None:
         def ahead(node: str) -> dict[Hop, int]:

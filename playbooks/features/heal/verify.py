@@ -1,8 +1,8 @@
-"""Verifying that babeld has found its neighbours, without which no detour would lead anywhere."""
+"""Verifying that babeld has found its neighbours, without which no alarm would spread."""
 
 from collections.abc import Mapping
 
-from inventories.model.cable import CABLE, medium_name
+from inventories.model.cable import medium_name
 from playbooks.errors import NodeError, NodesError
 from playbooks.features.heal.healing import Healing
 from playbooks.node.connected import ConnectedNode
@@ -16,11 +16,7 @@ def verify_neighbours(
     nodes: Mapping[str, ConnectedNode], healing: Mapping[str, Healing], slowdown: int
 ) -> None:
     def missing(name: str) -> list[NodeError]:
-        # On a cable babeld may know a neighbour by its owner's address. Pings then tell whether it lives.
-        signs = {
-            (far, channel): f"good:{hop.interface}:" + ("" if channel == CABLE else f"{hop.next_hop} ")
-            for (far, channel), hop in healing[name].hops.items()
-        }
+        signs = {link: f"good:{hop.interface}:{hop.far_node} " for link, hop in healing[name].hops.items()}
         for _ in range(_TRIES):
             seen = nodes[name].rollback.read(
                 f'echo "@@ seen"; cat {FOLDER}/neighbours 2>/dev/null; sleep {slowdown}', 20 + slowdown

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from playbooks.net.iproute import ANNOUNCED_TABLE, BABEL_TABLE
+from playbooks.net.iproute import ANNOUNCED_TABLE, BABEL_TABLE, DETOUR_TABLES
 from playbooks.node.problem import Problem
 from playbooks.node.reading.facts import Facts
 
@@ -21,6 +21,7 @@ def babeld_problems(facts: Facts, interfaces: Iterable[str], option: str) -> Ite
             )
     if facts.kernel.uses_babel_tables and "babel script" not in facts.sections:
         yield Problem(
-            f"{option} needs the routing tables {BABEL_TABLE} and {ANNOUNCED_TABLE}, which are in use",
+            f"{option} needs the routing tables {BABEL_TABLE}, {ANNOUNCED_TABLE} and "
+            f"{DETOUR_TABLES[0]} to {DETOUR_TABLES[-1]}, which are in use",
             "Move those routes to another table.",
         )

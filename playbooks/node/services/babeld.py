@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,24 +36,13 @@ class Timers(NamedTuple):
     """The half-life of a route's metric, when routes are compared."""
 
 
-class WatchedHop(NamedTuple):
-    id: int
-    interface: str
-    next_hop: str
-    own_radio_address: str
-    far_radio_address: str
+class Extension(NamedTuple):
+    """Shell text that replaces the hooks of babeld.sh."""
 
-
-@dataclass(frozen=True)
-class Detours:
-    """What watcher.sh does about dead hops. Its head describes each part."""
-
-    hops: Sequence[WatchedHop] = ()
-    uplink: tuple[str, int] | None = None
-    table: str = ""
-    ruleset: str = ""
-    rules: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    return_ticks: Mapping[int, int] = field(default_factory=dict)
+    settings: Mapping[str, object]
+    script: str
+    config: Sequence[str]
+    """Further lines for babeld."""
 
 
 @dataclass(frozen=True)
@@ -68,27 +57,21 @@ def make_service(
     entries: Sequence[str],
     timers: Timers,
     slowdown: int,
-    detours: Detours | None = None,
+    extension: Extension | None = None,
 ) -> BabelService:
-    """`entries` are the rules and routes that lead traffic to babeld's table."""
-    detours = detours or Detours()
+    """`entries` are the rules and routes that come and go with babeld."""
+    extension = extension or Extension({}, "", ())
     entries = [*entries, *(f"route {p} dev lo table {ANNOUNCED_TABLE} {STATIC}" for p in announced)]
     arriving = f"insert rule inet fw4 input iifname {nft_names(interfaces)}"
-    uplink, uplink_id = detours.uplink or ("", 0)
     settings = {
         "run": FOLDER,
         "tick_s": slowdown,
-        "config": _config(interfaces, timers, slowdown),
+        "config": "\n".join([_config(interfaces, timers, slowdown), *extension.config]),
         "routes": BABEL_TABLE,
         "announced": ANNOUNCED_TABLE,
         "priorities": rf"\({FIRST_PRIORITY // 10}.\|{LAST_PRIORITY}\)",
         "entries": "\n".join(entries),
         "entry_count": len(entries),
-        "hops": "\n".join(" ".join(map(str, hop)) for hop in detours.hops),
-        "uplink": uplink,
-        "uplink_id": uplink_id,
-        "table": detours.table,
-        "ruleset": detours.ruleset,
         "opening": "\n".join(
             f'{arriving} {match} accept comment "mesh-testbed babel"'
             for match in (
@@ -97,15 +80,10 @@ def make_service(
             )
         ),
     }
-    lines = [f"{name}='{_quoted(str(value))}'" for name, value in settings.items()]
-    lines.append("detour() { case $1 in")
-    for name, rules in detours.rules.items():
-        text = _quoted("\n".join(rules)).replace(" $2", " '\"$2\"'")
-        lines.append(f"{name}) echo '{text}' ;;")
-    lines.append("esac; }; return_ticks() { case $1 in")
-    lines += [f"{number}) delay={ticks} ;;" for number, ticks in detours.return_ticks.items()]
-    lines.append("esac; }")
-    lines += [script_text(Path(__file__).with_name(name)) for name in ("watcher.sh", "babeld.sh")]
+    lines = [
+        f"{name}='{quoted(str(value))}'" for name, value in (settings | dict(extension.settings)).items()
+    ]
+    lines += [script_text(Path(__file__).with_name("babeld.sh")), extension.script, '"$1"']
     return BabelService("\n".join(lines).strip())
 
 
@@ -154,6 +132,6 @@ def _config(interfaces: Sequence[str], timers: Timers, slowdown: int) -> str:
     )
 
 
-def _quoted(text: str) -> str:
+def quoted(text: str) -> str:
     """Return what stands between single quotes. They are always there, whatever a radio is called."""
     return shlex.quote(f" {text}")[2:-1]

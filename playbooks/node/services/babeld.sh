@@ -1,7 +1,8 @@
 # Starts and stops babeld, with the rules that lead to its routes. It needs only BusyBox.
-# watcher.sh comes before this text, and before that these settings:
+# The command follows this text, and these settings come before it:
 #
 #   run        the folder of this script, and of all that it writes
+#   tick_s     the time between two looks
 #   config     babeld's configuration
 #   routes     the table that babeld writes, and `announced` the one that it reads
 #   entries    rules and routes, a line each: "rule|route WORDS"
@@ -47,8 +48,8 @@ each_entry() {
 }
 
 has_entries() {
-    found=$({ ip -4 rule show; ip -4 route show table "$routes"; ip -4 route show table "$announced"; } |
-        grep -c -e "^$priorities:" -e 'metric 9999')
+    found=$({ ip -4 rule show; ip -4 route show table all; } |
+        grep -c -e "^$priorities:" -e 'table \(17[78]\|[56][0-9][0-9]\) .*metric 9999')
     [ "$found" -ge "$entry_count" ]
 }
 
@@ -57,28 +58,30 @@ open_firewall() {
     ! command -v fw4 >/dev/null || [ -n "$(opened_handles)" ] || printf '%s\n' "$opening" | nft -f - 2>/dev/null
 }
 
-# Reloading a firewall or restarting the network takes these away.
-repair() {
-    has_detours || load_detours
+# The three hooks, which later text may replace.
+prepare() { :; }
+clean_up() { :; }
+look() {
+    is_running babeld || start_babeld
+    [ $((ticks % 5)) = 0 ] || return 0
+    : >"$run/log"
+    # Reloading a firewall or restarting the network takes these away.
     open_firewall
     has_entries || { stop_babeld; each_entry add; start_babeld; }
 }
 
 watch() {
     ticks=0
-    while [ -e "$run/service.sh" ]; do
-        if is_running babeld; then kill -USR1 "$pid"; else start_babeld; fi
-        sleep "$tick_s"
+    while sleep "$tick_s"; [ -e "$run/service.sh" ]; do
+        ticks=$((ticks + 1))
         look
-        [ $((ticks += 1)) -lt 5 ] || { ticks=0; repair; }
     done
 }
 
 start() {
     stop
-    : >"$run/addresses"
-    load_detours || fail "nftables refused the rules for detours"
-    each_entry add && { [ -z "$uplink" ] || announce_default add; } || fail "ip refused the rules for babeld"
+    prepare
+    each_entry add || fail "ip refused the rules for babeld"
     open_firewall
     start_babeld
     pause
@@ -90,9 +93,8 @@ start() {
 stop() {
     ! is_running watcher || kill -9 "$pid"
     stop_babeld
-    [ -z "$table" ] || nft delete table ip "$table"
+    clean_up
     each_entry del
-    withdraw_alarms
     for family in -4 -6; do
         ip $family route flush table "$routes"
         ip $family route flush table "$announced"
@@ -101,10 +103,9 @@ stop() {
     for file in "$run"/*; do [ "$file" = "$run/service.sh" ] || rm -f "$file"; done
 } 2>/dev/null
 
-# The watcher brings back all the rest by itself.
-status() { ! is_running watcher || echo running; }
+# The watcher brings back all the rest by itself, unless it has been stopped.
+status() { ! is_running watcher || grep -q '^State:.T' "/proc/$pid/status" || echo running; }
 
 # Until babeld has set its handler, the signal that asks for its tables would end it.
 trap '' HUP USR1
 exec </dev/null
-"$1"

@@ -6,7 +6,6 @@ from unittest.mock import patch
 import pytest
 
 import testbed
-from playbooks.net.iproute import BABEL_TABLE
 from playbooks.node.connected import ConnectedNode
 from playbooks.shell.steps import Script, Step
 from tests.support import failures as grid
@@ -51,8 +50,7 @@ def test_enforced_nodes_that_were_reached_through_the_mesh_route_round_a_relay_a
     testbed.run(live, grid.COUNT_LOOPS)
     n3, usual_gateway = grid.addresses(live)["n3"], seen_as(live, "n4-client")
 
-    with grid.dead_node(live, "n2"):
-        assert not answers(live, "n1", n3, within_s=1)
+    with grid.interfaces_down(live, "n2"):
         eventually(lambda: answers(live, "n1", n3, within_s=2))
         eventually(lambda: answers(live, "n3-client", "192.168.4.2", within_s=2))
         status = {node.node: node for node in testbed.status(live).nodes}
@@ -63,7 +61,9 @@ def test_enforced_nodes_that_were_reached_through_the_mesh_route_round_a_relay_a
         on_host(live, "n1", f"ping -c 1 -w 20 -s 1200 {n3}")
         assert bytes_of_first_flow(live, "n1") >= before + 1200
     eventually(lambda: not grid.detours(live))
+    # The relay has put back the routes and neighbours that the kernel had dropped.
     assert "ttl=63" in on_host(live, "n1", f"ping -c 1 -w 20 {n3}")
+    assert {node.state for node in testbed.status(live).nodes} == {"deployed"}
 
     with grid.silent_uplink(live, "n1"):
         eventually(lambda: answers(live, "n4-client", INTERNET, within_s=2))
@@ -72,12 +72,15 @@ def test_enforced_nodes_that_were_reached_through_the_mesh_route_round_a_relay_a
     testbed.run(live, "nft delete table ip loops")
 
 
-def test_a_gateway_that_loses_its_default_route_sends_nothing_back_the_way_it_came(live):
-    """Babel may give it a way to the other gateway before the word has reached the senders."""
-    deployed(live, grid.PLAN, heal=True, verify=False)
+def test_a_download_outlasts_a_detour_past_another_gateway_and_none_loops_when_its_own_is_lost(live):
+    """Without its radios to n1, n4 is as near to the gateway n6 as can be. A relay's babeld hangs too."""
+    deployed(live, grid.PLAN, heal=True)
     testbed.run(live, grid.COUNT_LOOPS)
-    way_back = next_hop(live, "n1", "n4")
-    on_host(live, "n1", f"ip route add default {way_back} onlink table {BABEL_TABLE} metric 5")
+    with grid.Download(live, "n4-client") as download, grid.hung_daemon(live, "n5"):
+        eventually(download.goes_on)
+        with grid.dead_link(live, "n1", "n4"):
+            eventually(lambda: "n4" in grid.detours(live))
+            eventually(download.goes_on)
     with grid.lost_default_route(live, "n1"):
         assert not answers(live, "n4-client", INTERNET, within_s=1)
     looped = grid.looped_packets(live)

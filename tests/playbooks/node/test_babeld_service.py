@@ -29,8 +29,9 @@ def test_it_clears_what_a_killed_babeld_left_and_then_all_of_its_own(start_step,
     write = start_step.command.replace(FOLDER, f"{tmp_path}/run").rpartition(" && sh ")[0]
     script = f"""{write}
     PATH={tmp_path}:$PATH
-    show() {{ {IP} rule show; {IP} route show table all | grep 'table 17[78]'; echo ==; }}
-    ip link set lo up; show
+    show() {{ {IP} rule show; {IP} route show table all | grep 'table [15]7.'; echo ==; }}
+    ip link set lo up; ip addr add 10.77.0.1/32 dev lo
+    for name in wlan0 wlan1; do {IP} link add $name up type veth peer x$name; done; show
     set -- true; . {tmp_path}/run/service.sh
     each_entry add || exit; show
     {IP} route add 10.1.0.0/16 via 10.9.9.9 dev lo onlink table 177 proto 42
@@ -38,12 +39,12 @@ def test_it_clears_what_a_killed_babeld_left_and_then_all_of_its_own(start_step,
     {IP} route add unreachable 10.2.0.1 table 177 proto 42 metric 4294967295
     babeld() {{ :; }}
     start_babeld; has_entries || exit; show
-    raise 5 del; raise 5 add; show
+    raise 5; raise 5; show
     stop; show"""
     done = subprocess.run(["unshare", "-rn", "sh", "-c", script], capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
     before, started, restarted, alarmed, stopped, _ = done.stdout.split("==\n")
     assert re.search(r"fwmark \S+ (lookup main )?unreachable", started)
     assert restarted == started
-    assert alarmed.count("fd6d:1:5:") == 2
+    assert len(re.findall(r"fd6d:\w+:\w+:1:5:", alarmed)) == 2
     assert stopped == before
