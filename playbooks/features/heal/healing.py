@@ -201,6 +201,13 @@ class Healing:
                 "fib daddr type unicast jump divert",
             ],
             "chain own": ["type route hook output priority -90;", 'oifname != "lo" jump divert'],
+            "chain u_turns": [],
+            "chain passing": [
+                "type filter hook forward priority -90;",
+                # The owner's port forwarding may send a packet back into the mesh.
+                *(["ct status dnat accept"] if self._ports.uplink else []),
+                f"iifname {radios} oifname {radios} jump u_turns",
+            ],
             "chain once": [
                 f"meta mark set {_DIGEST}",
                 f"{_PACKET} @sent counter drop",

@@ -11,9 +11,9 @@
 #   return_ticks  `return_ticks ID` sets `delay`, the wait for the nodes nearer to the link
 #   last_return   the longest such wait on any node
 
-# Silence is counted in hellos, four to a tick. A full queue or a weak signal loses many in a row, so each of the
-# last 16 that went missing lately buys a link two more.
-hellos_per_tick=4 least_patience=9 most_lost=12
+# Silence is counted in hellos, four to a tick. A full queue or a weak signal loses many in a row, so a link gets
+# more time the more of the last 16 have gone missing lately.
+hellos_per_tick=4 least_patience=9 most_lost=12 elapsed=4 looked_at=
 # The other nodes may start later.
 start_patience=40
 known= held= diverted= avoided= answering= own= announcements=0 unanswered=0 radios_up= mended=
@@ -57,17 +57,18 @@ judge() {
     eval "is_dead=\$((\${changes_$1:-0} % 2))"
     [ $((ticks % 8)) != 0 ] || lost=$((lost ? lost - 1 : 0))
     [ "$3" -le "$lost" ] || lost=$(($3 < most_lost ? $3 : most_lost))
-    silence=$((silence + hellos_per_tick))
+    silence=$((silence + elapsed))
     if [ "$2" = answered ]; then
         # A whole tick had passed with no sign of life.
-        [ "$is_dead" = 1 ] || [ "$silence" -lt $((2 * hellos_per_tick)) ] || lost=$most_lost
+        [ "$is_dead" = 1 ] || [ "$silence" -lt $((elapsed + hellos_per_tick)) ] || lost=$most_lost
         silence=0
     elif [ "$2" -lt 16 ] && { [ "$2" -lt "$silence" ] || [ "$silence" -lt 0 ]; }; then
         silence=$2
     fi
     if [ "$is_dead" = 0 ]; then
         signs=0
-        [ "$silence" -lt $((least_patience + 2 * lost)) ] && [ -z "$4" ] || raise "$1"
+        patience=$((3 + 5 * lost / 2))
+        [ "$silence" -lt $((patience > least_patience ? patience : least_patience)) ] && [ -z "$4" ] || raise "$1"
     elif [ "$2" != answered ] || [ -n "$4" ]; then
         signs=$((signs ? signs - 1 : 0))
     elif [ $((signs += 1)) -ge 3 ]; then
@@ -120,7 +121,7 @@ judge_uplink() {
     *) silent=16 ;;
     esac
     # One ping a tick says less than four hellos do.
-    judge "$uplink_id" "$silent" 3
+    judge "$uplink_id" "$silent" 5
 }
 
 # Traffic for a dead link is first dropped, until all nodes can have heard of it, and then diverted.
@@ -156,11 +157,19 @@ follow_alarms() {
 
 has_detours() { nft list chain ip "$table" arriving 2>/dev/null | grep -q divert; }
 
+# A node that has not yet heard of an alarm may send a diverted packet straight back. No path does that.
+u_turns() {
+    while read -r next_hop _ _ _ mac _; do
+        echo "add rule ip $table u_turns ether saddr $mac rt ip nexthop $next_hop counter drop"
+    done <"$run/permanent"
+}
+
 load_detours() {
     {
         printf '%s\n' "add table ip $table" "delete table ip $table" "$ruleset"
         printf '%s\n' "$map" | awk -v self="$self" -v table="$table" -v untrack="$untrack" -v held="$held" \
             -v avoided="$avoided" -v diverted="$diverted" "$shortest_paths"
+        u_turns
         for id in $diverted; do detour "$id" "goto inside" "goto outside"; done
         for id in $held; do detour "$id" drop drop; done
     } | nft -f -
@@ -218,7 +227,17 @@ read_babeld() {
     [ "$unanswered" -lt 3 ] || { ! is_running babeld || kill -9 "$pid"; unanswered=0; }
 }
 
+# Sets `elapsed` to the hellos that were due since the last look. A busy node looks late, but it must have had
+# the time to ping.
+read_clock() {
+    read -r now _ </proc/uptime
+    now=$((${now%.*} * 100 + 1${now#*.} - 100))
+    elapsed=$(((now - ${looked_at:-$now} + 12) * hellos_per_tick / 100 / tick_s)) looked_at=$now
+    elapsed=$((elapsed < hellos_per_tick ? hellos_per_tick : elapsed > 7 ? 7 : elapsed))
+}
+
 look() {
+    read_clock
     read_babeld
     judge_hops
     [ -z "$uplink" ] || judge_uplink
