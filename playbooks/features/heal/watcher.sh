@@ -19,8 +19,8 @@ start_patience=40
 known= held= diverted= avoided= answering= own= announcements=0 unanswered=0 radios_up= mended=
 
 # ask ID SOURCE TARGET pings in the background. Unlike a hello, a ping is sent again if it collides.
-ask() { { ping -c 1 -W $((3 * tick_s)) -I "$2" "$3" && : >"$run/answer.$1"; } >/dev/null 2>&1 & }
-has_answered() { [ -e "$run/answer.$1" ] && rm -f "$run/answer.$1"; }
+ask() { { ping -c 1 -W $((3 * tick_s)) -I "$2" "$3" && echo >"$run/answer.$1"; } >/dev/null 2>&1 & }
+has_answered() { [ -s "$run/answer.$1" ] && : >"$run/answer.$1"; }
 
 announce() {
     echo "$prefix:$self:$1:$2:1:1/128" >>"$run/alarms"
@@ -216,8 +216,8 @@ repair() {
 read_babeld() {
     : >"$run/log"
     if is_running babeld; then kill -USR1 "$pid"; else start_babeld; fi
-    # There is no sleep under a second, but each subshell lets babeld run.
-    for _ in 1 2 3 4 5 6 7 8; do [ -s "$run/log" ] && break; (:); done
+    # There may be no sleep under a second, but each subshell lets babeld run.
+    for _ in 1 2 3; do [ -s "$run/log" ] && break; (:); done
     [ -s "$run/log" ] || pause
     seen=$(awk -v kept="$run/kept" -v self="$self" -v prefix="$prefix" "$read_tables" \
         "$run/kept" /proc/net/if_inet6 "$run/log")

@@ -72,9 +72,12 @@ look() {
 
 watch() {
     ticks=0
-    while sleep "$tick_s"; [ -e "$run/service.sh" ]; do
-        ticks=$((ticks + 1))
+    while [ -e "$run/service.sh" ]; do
+        # The time that a look takes on a busy node counts toward the tick.
+        sleep "$tick_s" &
+        sleeper=$! ticks=$((ticks + 1))
         look
+        wait "$sleeper"
     done
 }
 
