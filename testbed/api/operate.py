@@ -65,7 +65,7 @@ def operate(
     A round that fails raises nothing: its decision says why. Every node needs tcpdump.
 
     Args:
-        inventory: An inventory, its file, or an example's name.
+        inventory: An inventory, its file, or an example's name. A file is read anew for each round.
         rounds: Stop after this many. By default it never stops.
         interval_s: From the start of one round to the start of the next. 300 by default.
         duration_s: How long each measurement lasts. 30 by default.
@@ -99,7 +99,7 @@ def operate(
         allow_management_radio=allow_management_radio,
         revert_after_s=revert_after_s,
     )
-    inventory = load_inventory(inventory)
+    file, inventory = inventory, load_inventory(inventory)
     planning = PlanOptions(algorithm=load_algorithm(algorithm), time_limit_s=time_limit_s, advises=False)
     require_nodes(inventory, [] if via is None else [via])
     if (forced := None if plan is None else load_plan(plan)) is not None:
@@ -108,15 +108,18 @@ def operate(
     name = "-".join(["operate", file_name(inventory.name), *suffixes])
     folder = LoopFolder(Path("runs", name) if run_dir is None else Path(run_dir))
 
+    from testbed.operating.edits import InventorySource
     from testbed.operating.loop import Loop  # loads the solver
     from testbed.operating.nodes import OperatedMesh
     from testbed.operating.report import ROUNDS_SHOWN, summary, write_report
 
     with reach(inventory, lab) as live:
-        Connector(live, options, live.nodes).close()  # refuses addresses that no round could use
+        is_fixed = lab or isinstance(file, Inventory)
+        read = None if is_fixed else lambda: _usable(load_inventory(file), options)
+        source = InventorySource(_usable(live, options), read)
         with folder.locked():
             loop = Loop(
-                OperatedMesh(live, options), folder, folder.resume(live.name), settings, planning, forced
+                OperatedMesh(source, options), folder, folder.resume(live.name), settings, planning, forced
             )
             log.info("Storing the decisions in %s", folder.path)
             decisions = []
@@ -125,13 +128,25 @@ def operate(
                 decision = loop.run_round()
                 level = logging.WARNING if decision.action in ("revert", "fail") else logging.INFO
                 log.log(level, "Round %d: %s. %s", decision.round, decision.shown_action, decision.reason)
-                write_report(live.name, folder.decisions(ROUNDS_SHOWN), folder.report)
+                folder.write(
+                    folder.report,
+                    lambda: write_report(live.name, folder.decisions(ROUNDS_SHOWN), folder.report),
+                )
+                if folder.failure:
+                    log.warning("The loop goes on, and writes its files when it can: %s", folder.failure)
                 decisions += [decision] if settings.rounds else []
                 if number == settings.rounds:
                     break
                 time.sleep(_pause_s(decision, settings.interval_s, time.monotonic() - started_s))
     documents = [decision.model_dump(mode="json") for decision in decisions]
     return Operation(folder.path, folder.report, summary(inventory.name, decisions), documents)
+
+
+def _usable(inventory: Inventory, options: DeployOptions) -> Inventory:
+    """Refuse an inventory with which no round could log in."""
+    require_nodes(inventory, [] if options.via is None else [options.via])
+    Connector(inventory, options, inventory.nodes).close()
+    return inventory
 
 
 def _pause_s(decision: Decision, interval_s: float, taken_s: float) -> float:

@@ -3,7 +3,7 @@
 import fcntl
 import os
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -16,11 +16,17 @@ from inventories.model.inventory import Inventory
 from planner.plan import Plan
 from testbed.operating.state import Decision, LoopState
 
+_MOST_UNLOGGED = 10_000
+
 
 class LoopFolder:
     def __init__(self, path: Path) -> None:
         self.path, self.report = path, path / "report.html"
         self._state, self._log = path / "state.json", path / "decisions.jsonl"
+        self._unwritten: dict[Path, Callable[[], None]] = {}
+        self._unlogged: deque[Decision] = deque(maxlen=_MOST_UNLOGGED)
+        self.failure: OSError | None = None
+        """Why the folder is behind, if it is."""
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -43,7 +49,8 @@ class LoopFolder:
     def resume(self, mesh: str) -> LoopState:
         """Return the stored state, or a new one. The log gets a decision that a kill kept from it."""
         if not self._state.exists():
-            self.save(LoopState(mesh=mesh))
+            self.save(new := LoopState(mesh=mesh))
+            return new
         try:
             state = LoopState.model_validate_json(self._state.read_bytes())
         except ValidationError as error:
@@ -57,15 +64,38 @@ class LoopFolder:
         return state
 
     def save(self, state: LoopState) -> None:
-        save_text(self._state, state.model_dump_json() + "\n")
+        self.write(self._state, lambda: save_text(self._state, state.model_dump_json() + "\n"))
 
     def append(self, decision: Decision) -> None:
-        with self._log.open("a+b") as file:
-            file.seek(max(0, file.tell() - 1))
-            is_cut_off = file.read() not in (b"", b"\n")
-            file.write((b"\n" if is_cut_off else b"") + decision.model_dump_json().encode() + b"\n")
-            file.flush()
-            os.fsync(file.fileno())
+        self._unlogged.append(decision)
+        self.write(self._log, self._append_unlogged)
+
+    def write(self, file: Path, writing: Callable[[], None]) -> None:
+        """Write a file now or, as a full disk must not stop the loop, with a later one."""
+        self._unwritten[file], self.failure = writing, None
+        for each in sorted(self._unwritten, key=lambda each: (each != self._state, each != self._log)):
+            try:
+                self._unwritten[each]()
+            except OSError as error:
+                # The state comes first: a folder with other files and no state counts as someone else's.
+                self.failure = error
+                return
+            del self._unwritten[each]
+
+    def _append_unlogged(self) -> None:
+        lines = b"".join(decision.model_dump_json().encode() + b"\n" for decision in self._unlogged)
+        with self._log.open("a+b", buffering=0) as file:
+            size = file.seek(0, os.SEEK_END)
+            file.seek(max(0, size - 1))
+            left = lines if file.read() in (b"", b"\n") else b"\n" + lines
+            try:
+                while left:
+                    left = left[file.write(left) :]
+                os.fsync(file.fileno())
+            except OSError:
+                file.truncate(size)
+                raise
+        self._unlogged.clear()
 
     def decisions(self, most: int) -> list[Decision]:
         """Return the latest decisions. A line that was cut off is passed over."""
@@ -74,13 +104,16 @@ class LoopFolder:
             for line in deque(file, most):
                 with suppress(ValidationError):
                     found.append(Decision.model_validate_json(line))
-        return found
+        return [*found, *self._unlogged][-most:]
 
     def save_plan(self, inventory: Inventory, plan: Plan) -> None:
         """Write the deployed plan, and the inventory that it fits."""
-        write_inventory(inventory, self.path / "inventory.yaml", "With the flows that plan.json has.")
-        plan.save(self.path / "plan.json")
+        self._save_inventory(inventory, "inventory.yaml", "With the flows that plan.json has.")
+        self.write(self.path / "plan.json", lambda: plan.save(self.path / "plan.json"))
 
     def save_corrected(self, inventory: Inventory) -> None:
         comment = "With the signals and capacities that `testbed operate` has measured or estimated."
-        write_inventory(inventory, self.path / "measured.yaml", comment)
+        self._save_inventory(inventory, "measured.yaml", comment)
+
+    def _save_inventory(self, inventory: Inventory, name: str, comment: str) -> None:
+        self.write(self.path / name, lambda: write_inventory(inventory, self.path / name, comment))

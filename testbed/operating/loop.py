@@ -5,17 +5,23 @@ from dataclasses import replace
 from typing import Any
 
 from inventories.base.errors import TestbedError, counted
+from inventories.model.fields import INTERNET
 from inventories.model.inventory import Inventory
+from inventories.model.topology import Adjacency, topology
 from measurements.feedback.short_hops import ShortHop
 from planner.options import PlanOptions
 from planner.plan import Plan
 from planner.validate import with_flows_of
+from playbooks.net.links import planned_links
 from testbed.operating import policy
-from testbed.operating.candidate import moved_to_other_gateways, next_plan, retuned_radios
+from testbed.operating.candidate import Safeguards, next_plan, retuned_radios
+from testbed.operating.faults import MeshPart, named, without_parts
 from testbed.operating.folder import LoopFolder
 from testbed.operating.forecast import Forecast
+from testbed.operating.gateways import gateway_choices, gateways_under, moved_to_other_gateways
 from testbed.operating.nodes import BusyError, Findings, OperatedMesh
 from testbed.operating.policy import LoopSettings, Outlook
+from testbed.operating.promises import Promises, at_least, broken, promised, remembered, summed
 from testbed.operating.state import Action, Cause, Decision, LoopState, ban_key, digest
 from testbed.operating.traffic import Traffic, by_ends, delivered_mbps, demand_mbps, listed_traffic
 from testbed.operating.watch import UnmeasuredError, Watched
@@ -23,7 +29,7 @@ from testbed.operating.watch import UnmeasuredError, Watched
 Outcome = tuple[Action, str]
 
 _MAX_HOPS_NAMED = 3
-_URGENT = ("dead node", "drift", "no plan")
+_URGENT = ("dead node", "dead link", "dead uplink", "drift", "no plan", "inventory", "radar")
 """The mesh is broken. The old plan is then no better, whatever a measurement says."""
 
 
@@ -42,17 +48,22 @@ class Loop:
         self._facts: dict[str, Any] = {}
         """The further fields of this round's decision."""
         self._preface = ""
+        self._avoided = state.faults.avoided
+        """The links and uplinks that the next plan does without."""
         self._short_hops: list[ShortHop] = []
+        self._may_reject_edit = False
 
     def run_round(self) -> Decision:
         self._facts, self._preface = {"emulated": bool(self.state.last and self.state.last.emulated)}, ""
-        self._short_hops = []
+        self._short_hops, self._may_reject_edit = [], False
         try:
             action, reason = self._decide()
         except BusyError as error:
             action, reason = "skip", f"The nodes are busy. {error}"
         except (TestbedError, OSError) as error:
             action, reason = "fail", str(error)
+        if action in ("fail", "revert") and self._may_reject_edit:
+            self._nodes.source.reject(f"it could not be deployed. {reason}")
         if action != "skip" and self._facts.get("cause") in ("forced", "no plan"):
             self._forced = None
         decision = Decision(
@@ -60,6 +71,7 @@ class Loop:
             action=action,
             reason=self._preface + reason + _named(self._short_hops),
             short_hops=tuple(hop._asdict() for hop in self._short_hops),
+            avoided=tuple(map(str, sorted(self.state.faults.avoided))),
             dry_run=self._settings.dry_run,
             **self._facts,
         )
@@ -69,40 +81,95 @@ class Loop:
         return decision
 
     def _decide(self) -> Outcome:
-        with self._nodes.visit() as visit:
+        if why := self._nodes.source.refresh():
+            self._preface = f"The edited inventory is ignored: {why.rstrip('.')}. "
+        self._may_reject_edit = True
+        with self._nodes.visit(self.state.faults.avoided, self.state.answering_routers) as visit:
             found = visit.findings
             self._facts |= {"emulated": found.emulated, "dead": found.silent}
             self._take_in(found)
             if obstacle := _obstacle(found):
                 self._facts["dead"] = found.plan.failed if found.plan else ()
+                self._may_reject_edit = False
                 return "fail", obstacle
-            is_whole = found.plan and not found.drifted and set(found.silent) <= set(found.plan.failed)
-            watched = visit.measure(self._settings.duration_s) if is_whole else None
+            damage = self._damage(found)
+            watched = None if damage or found.radar else visit.measure(self._settings.duration_s)
+        if damage:
+            return self._repair(found, *damage)
         if found.plan is None or watched is None:
-            return self._repair(found)
+            return "keep", f"{' '.join(found.radar)} Nothing is measured meanwhile."
         traffic = self._learn(found, watched)
-        self.state = self.state.with_measurement(traffic, self._settings.patience)
+        self.state = self.state.with_measurement(traffic, self._settings.patience).but(
+            recent_flows=remembered(self.state.recent_flows, traffic, self.state.round),
+            faults=self.state.faults.excusing(_crowded(found, watched)),
+        )
         self._facts |= {
             "demand_mbps": round(demand_mbps(traffic), 3),
             "delivered_mbps": round(delivered_mbps(traffic), 3),
         }
         if self._forced:
             return self._change(found, self._forced, "forced", "The plan was given.", traffic)
-        back = [name for name, rounds in self.state.answered.items() if rounds >= self._settings.patience]
-        if back and (outcome := self._take_back(found, found.plan, back, traffic)):
-            return outcome
-        return self._improve(found, found.plan, traffic)
+        return (
+            self._take_back(found, found.plan, traffic)
+            or self._leave_fading(found, found.plan, traffic)
+            or self._improve(found, found.plan, traffic)
+        )
 
     def _take_in(self, found: Findings) -> None:
-        if (trial := self.state.trial) is not None:
-            was_kept = found.plan is not None and digest(found.plan) == trial
-            fate = "had confirmed it" if was_kept else "have gone back"
-            self._preface = f"The last change was interrupted, and the nodes {fate}. "
-            self.state = self.state.but(trial=None)
-        if found.plan:
-            left_out = [name for name in found.plan.failed if name not in found.silent]
-            answered = {name: self.state.answered.get(name, 0) + 1 for name in left_out}
-            self.state = self.state.under(found.plan).but(features=found.features, answered=answered)
+        state, plan = self.state, found.plan
+        stored = found.stored_plan or plan
+        is_ours = stored is not None and digest(stored) in (state.plan_digest, state.trial)
+        if state.trial is not None:
+            fate = "had confirmed it" if stored and digest(stored) == state.trial else "have gone back"
+            self._preface += f"The last change was interrupted, and the nodes {fate}. "
+            state = state.but(trial=None)
+        if plan and stored:
+            if not is_ours:
+                homes = gateways_under(found.inventory, plan)
+                state = state.but(faults=state.faults.avoiding(()), home_gateways=homes, listed_flows=None)
+            left_out = [name for name in plan.failed if name not in found.silent]
+            owed = promised(found.inventory, plan, state.promises if is_ours else ())
+            listed = tuple(listed_traffic(found.inventory))
+            state = state.under(stored).but(
+                features=found.features,
+                answered={name: state.answered.get(name, 0) + 1 for name in left_out},
+                faults=state.faults.after(found.losses),
+                answering_routers=found.answering_routers,
+                promises=owed if "enforce" in found.features else (),
+                listed_flows=listed if state.listed_flows is None else state.listed_flows,
+            )
+        self.state, self._avoided = state, state.faults.avoided
+        if not self._is_edited(found):
+            self._nodes.source.accept()
+
+    def _is_edited(self, found: Findings) -> bool:
+        """Only `--enforce` needs to know of a flow before that sends."""
+        is_relisted = self.state.listed_flows != tuple(listed_traffic(found.inventory))
+        return found.is_edited or ("enforce" in found.features and is_relisted)
+
+    def _damage(self, found: Findings) -> tuple[Cause, str] | None:
+        """Say why the plan must change whatever the traffic is, and plan without what is dead from now on."""
+        if found.plan is None:
+            return "no plan", "The nodes hold no plan."
+        dead = self.state.faults.dead - self._avoided
+        # The last uplink is never given up: its provider may just have stopped answering pings.
+        uplinks = {MeshPart(name) for name in found.inventory.gateways if name not in found.silent}
+        if uplinks <= dead | self._avoided:
+            dead -= uplinks
+            if back := (uplinks & self._avoided) - self.state.faults.dead:
+                self._avoided -= back
+                return "link back", f"Only {named(back)} works."
+        self._avoided |= dead
+        if died := [name for name in found.silent if name not in found.plan.failed]:
+            return "dead node", f"No answer from {', '.join(died)}."
+        if dead:
+            cause: Cause = "dead link" if any(part.far for part in dead) else "dead uplink"
+            return cause, f"Nothing crosses {named(dead)}."
+        if self._is_edited(found):
+            return "inventory", "The inventory has changed."
+        if found.drifted:
+            return "drift", f"The plan is not in force on {', '.join(found.drifted)}."
+        return ("radar", " ".join(found.radar)) if found.is_radar_over else None
 
     def _learn(self, found: Findings, watched: Watched) -> Traffic:
         """Correct signals and capacities by a measurement, and return its traffic."""
@@ -115,30 +182,58 @@ class Loop:
         return watched.traffic
 
     def _corrected(self, found: Findings) -> Inventory:
-        return self.state.corrections.apply_to(found.inventory, self.state.round)
+        return without_parts(
+            self.state.corrections.apply_to(found.inventory, self.state.round), self._avoided
+        )
 
-    def _repair(self, found: Findings) -> Outcome:
+    def _repair(self, found: Findings, cause: Cause, why: str) -> Outcome:
         plan, latest = found.plan, self.state.history[-1] if self.state.history else ()
         if plan is None:
-            traffic = latest or listed_traffic(found.inventory)
-            first = self._forced or self._plan(found, traffic, found.silent)
-            return self._change(found, first, "no plan", "The nodes hold no plan.")
-        if not (died := [name for name in found.silent if name not in plan.failed]):
-            return self._change(
-                found, plan, "drift", f"The plan is not in force on {', '.join(found.drifted)}."
-            )
-        # What crossed the dead node has stopped, so its demand is known only from earlier.
+            first = self._forced or self._plan(found, latest or listed_traffic(found.inventory), found.silent)
+            return self._change(found, first, cause, why)
+        if cause in ("drift", "radar"):
+            return self._change(found, plan, cause, why)
+        # What crossed the dead part has stopped, so its demand is known only from earlier.
         traffic = latest or listed_traffic(with_flows_of(found.inventory, plan))
-        candidate = self._plan(found, traffic, [*plan.failed, *died])
-        return self._change(found, candidate, "dead node", f"No answer from {', '.join(died)}.")
+        if self._is_edited(found):
+            traffic = at_least(traffic, summed(listed_traffic(found.inventory)))
+        return self._change(found, self._plan(found, traffic, {*plan.failed, *found.silent}), cause, why)
 
-    def _take_back(self, found: Findings, plan: Plan, back: list[str], traffic: Traffic) -> Outcome | None:
-        its_flows = [f for f in listed_traffic(found.inventory) if not set(back).isdisjoint(f.ends)]
-        dead = [name for name in plan.failed if name not in back]
-        candidate = self._plan(found, [*by_ends([*its_flows, *traffic]).values()], dead)
-        if self.state.barred_until_round(ban_key(candidate, retunes=bool(retuned_radios(plan, candidate)))):
+    def _take_back(self, found: Findings, plan: Plan, traffic: Traffic) -> Outcome | None:
+        nodes = [name for name, rounds in self.state.answered.items() if rounds >= self._settings.patience]
+        parts = self.state.faults.recovered(self._settings.patience)
+        if not nodes and not parts:
             return None
-        return self._change(found, candidate, "node back", f"{', '.join(back)} answered again.", traffic)
+        its_flows = [f for f in listed_traffic(found.inventory) if not set(nodes).isdisjoint(f.ends)]
+        dead = [name for name in plan.failed if name not in nodes]
+        self._avoided -= parts
+        candidate = self._plan(found, [*by_ends([*its_flows, *traffic]).values()], dead)
+        if self._is_barred(plan, candidate):
+            self._avoided |= parts
+            return None
+        if nodes:
+            return self._change(found, candidate, "node back", f"{', '.join(nodes)} answered again.", traffic)
+        return self._change(
+            found, candidate, "link back", f"It is time to use {named(parts)} again.", traffic
+        )
+
+    def _leave_fading(self, found: Findings, plan: Plan, traffic: Traffic) -> Outcome | None:
+        """A weak link is better than none, so it stays if a node would be cut off without it."""
+        if not (parts := self.state.faults.fading(self._settings.patience) - self._avoided):
+            return None
+        inventory = self._corrected(found)
+        if _islands(without_parts(inventory, parts), plan.failed) > _islands(inventory, plan.failed):
+            return None
+        self._avoided |= parts
+        if self._is_barred(plan, candidate := self._plan(found, traffic, plan.failed)):
+            self._avoided -= parts
+            return None
+        return self._change(
+            found, candidate, "fading link", f"Many pings are lost on {named(parts)}.", traffic
+        )
+
+    def _is_barred(self, old: Plan, new: Plan) -> bool:
+        return bool(self.state.barred_until_round(ban_key(new, retunes=bool(retuned_radios(old, new)))))
 
     def _improve(self, found: Findings, plan: Plan, traffic: Traffic) -> Outcome:
         enforce = "enforce" in found.features
@@ -149,6 +244,8 @@ class Loop:
         if policy.is_all_carried(traffic, deployed.rates_mbps(traffic)):
             return "keep", "The plan has room for all of the traffic."
         candidate = self._plan(found, traffic, plan.failed)
+        if lost := set(broken(self._promises(), candidate)) - set(broken(self._promises(), plan)):
+            return "keep", "A new plan would break the promise to {} -> {}.".format(*min(lost))
         proposed = Forecast(inventory, candidate, enforce=enforce)
         outlooks = [Outlook(t, deployed.rates_mbps(t), proposed.rates_mbps(t)) for t in self.state.history]
         self._facts["forecast_mbps"] = round(outlooks[-1].after_mbps, 3)
@@ -161,9 +258,21 @@ class Loop:
     def _plan(self, found: Findings, traffic: Traffic, dead: Collection[str]) -> Plan:
         # After a revert, another seed may find another plan that is as good.
         options = replace(self._options, seed=self._options.seed + self.state.reverts_in_a_row)
-        features, is_in_band = self.state.features, found.is_in_band
-        inventory = self._corrected(found)
-        return next_plan(inventory, traffic, found.plan, dead, features, options, is_in_band=is_in_band)
+        state, inventory, plan = self.state, self._corrected(found), found.plan
+        gateways = {}
+        if plan and inventory.gateways:
+            running = without_parts(found.inventory, state.faults.avoided)
+            gateways = gateway_choices(running, plan, state.home_gateways, traffic, state.features)
+        if "enforce" in state.features:
+            idle = [one.traffic for one in state.recent_flows if one.traffic.ends not in by_ends(traffic)]
+            traffic = at_least([*traffic, *idle], state.promises)
+        ends = {*inventory.nodes, *([INTERNET] if inventory.gateways else [])}
+        traffic = [flow for flow in traffic if ends.issuperset(flow.ends)]
+        kept = Safeguards(state.features, found.is_in_band, self._promises(), gateways)
+        return next_plan(inventory, traffic, plan, sorted(dead), options, kept)
+
+    def _promises(self) -> Promises:
+        return {flow.ends: flow.demand_mbps for flow in self.state.promises}
 
     def _change(
         self, found: Findings, plan: Plan, cause: Cause, why: str, before: Traffic | None = None
@@ -174,13 +283,17 @@ class Loop:
         self._facts |= {"cause": cause, "retuned_radios": retuned}
         if plan is not self._forced and (until := self.state.barred_until_round(key, is_urgent=is_urgent)):
             return "wait", f"{why} After a revert, this change must wait until round {until}."
-        if moved := moved_to_other_gateways(found.plan, plan):
+        if moved := moved_to_other_gateways(
+            without_parts(found.inventory, self.state.faults.avoided), found.plan, plan
+        ):
             why += f" It gives {', '.join(moved)} another gateway, which breaks open connections."
         if self._settings.dry_run:
             return "deploy", f"{why} It would retune {counted(retuned, 'radio')}."
 
         after, harm = None, None
-        with self._nodes.trial(plan, found.plan, self.state.features) as trial:
+        with self._nodes.trial(
+            plan, found.stored_plan or found.plan, self.state.features, self._avoided
+        ) as trial:
             self._folder.save(self.state.but(trial=digest(plan)))
             try:
                 self._facts["change_s"] = change_s = round(trial.deploy(), 1)
@@ -189,22 +302,45 @@ class Loop:
                 if before:
                     after = self._learn(found, trial.measure(self._settings.duration_s))
                     self._facts["verified_mbps"] = round(delivered_mbps(after), 3)
-                    harm = _lost_route(found, plan, before) or policy.harm(before, after)
+                    harm = _lost_route(self._corrected(found), plan, before) or policy.harm(before, after)
             except UnmeasuredError as error:
                 return "revert", f"{why} But then {error}."
             except TestbedError as error:
                 if not trial.has_changed_nodes:
                     raise
                 harm = str(error).rstrip(".")
+                # The old plan may not have tuned a link that is dead. The next round knows better.
+                if dead := trial.dead_links():
+                    self.state, self._may_reject_edit = (
+                        self.state.but(faults=self.state.faults.with_dead(dead)),
+                        False,
+                    )
             if harm:
                 self.state = self.state.after_revert(key, is_urgent=is_urgent)
                 self._folder.save(self.state.but(trial=digest(plan)))
                 return "revert", f"{why} But with it, {harm}."
             trial.keep()
-        remembered = [after] if after is not None else self.state.history[-1:] if is_urgent else []
-        self.state = self.state.under(plan).but(history=tuple(map(tuple, remembered)), reverts_in_a_row=0)
+        history = [after] if after is not None else self.state.history[-1:] if is_urgent else []
+        self.state = self.state.under(plan).but(
+            history=tuple(map(tuple, history)),
+            reverts_in_a_row=0,
+            faults=self.state.faults.avoiding(self._avoided),
+            listed_flows=tuple(listed_traffic(found.inventory)),
+        )
+        self._nodes.source.accept()
         self._folder.save_plan(with_flows_of(self._corrected(found), plan), plan)
         return "deploy", why if before is None or after is None else f"{why} {_result(before, after)}"
+
+
+def _crowded(found: Findings, watched: Watched) -> set[MeshPart]:
+    links = planned_links(found.inventory, watched.observation.plan)
+    busy = (link for link in links if {(link[0], link[2]), (link[1], link[2])} & watched.crowded)
+    return {MeshPart.of(found.inventory, link) for link in busy}
+
+
+def _islands(inventory: Inventory, dead: Collection[str]) -> int:
+    linked = {node: near - {*dead} for node, near in topology(inventory).linked.items() if node not in dead}
+    return len(Adjacency(linked, linked).islands())
 
 
 def _named(short_hops: Sequence[ShortHop]) -> str:
@@ -221,9 +357,9 @@ def _result(before: Traffic, after: Traffic) -> str:
     return f"{said} Nothing more was sent for {', '.join(stopped)}." if stopped else said
 
 
-def _lost_route(found: Findings, plan: Plan, traffic: Traffic) -> str | None:
+def _lost_route(inventory: Inventory, plan: Plan, traffic: Traffic) -> str | None:
     """Traffic without a route is never sent, so a measurement would take it for demand that has ended."""
-    forecast = Forecast(with_flows_of(found.inventory, plan), plan)
+    forecast = Forecast(with_flows_of(inventory, plan), plan)
     lost = (f for f in traffic if f.delivered_mbps and not forecast.path(f.ends))
     return next((f"{flow.source} -> {flow.target} had no route" for flow in lost), None)
 

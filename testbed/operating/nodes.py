@@ -2,23 +2,31 @@
 
 import shlex
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from inventories.base.errors import TestbedError
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
 from planner.validate import with_flows_of
-from playbooks.deploy.deployed import plan_on
+from playbooks.deploy.allowed_channels import within_radio_limits
+from playbooks.deploy.deployed import DeployedMesh, plan_on
+from playbooks.deploy.radar_hits import radar_hits
 from playbooks.deploy.session import MeshSession
 from playbooks.errors import LockedError, NodeError, NodesError
+from playbooks.features.heal.feature import Heal
+from playbooks.features.heal.onward_hops import uplink_hop
 from playbooks.features.registry import features_on
 from playbooks.net.links import planned_links
+from playbooks.net.next_hops import Hop
 from playbooks.open_mesh import connect, open_mesh, session_on
 from playbooks.operations.status import deployed_mesh
 from playbooks.options import DeployOptions
 from playbooks.shell.parallel import try_each
+from testbed.operating.edits import InventorySource, carried_over
+from testbed.operating.faults import Losses, MeshPart, without_parts
+from testbed.operating.probes import link_losses, uplink_states
 from testbed.operating.watch import Watched, watch
 
 _PINGS = 5
@@ -45,6 +53,14 @@ class Findings:
     emulated: bool = False
     is_in_band: bool = False
     """Whether the nodes are reached through the mesh."""
+    is_edited: bool = False
+    """Whether the inventory has changed since the deploy. `plan` is then what it leaves of `stored_plan`."""
+    stored_plan: Plan | None = None
+    losses: Losses = field(default_factory=dict)
+    answering_routers: tuple[str, ...] = ()
+    radar: tuple[str, ...] = ()
+    """A sentence for each radio that radar has driven from its channel."""
+    is_radar_over: bool = False
 
 
 class Visit:
@@ -73,6 +89,15 @@ class TrialDeploy:
     def measure(self, duration_s: int) -> Watched:
         return watch(self._mesh, self._plan, duration_s, enforce=self._enforce)
 
+    def dead_links(self) -> list[MeshPart]:
+        """Return the links that the plan has tuned and that carry nothing."""
+        mesh = self._mesh
+        if mesh.applied is None or mesh.in_band:
+            return []
+        links = mesh.applied.configs.links
+        losses = _by_part(mesh.inventory, link_losses(mesh, mesh.inventory, self._plan, links, set(links)))
+        return [part for part, loss in losses.items() if loss == 1]
+
     @property
     def has_changed_nodes(self) -> bool:
         return any(node.changed for node in self._mesh.nodes.values())
@@ -84,36 +109,86 @@ class TrialDeploy:
 class OperatedMesh:
     """The nodes, as the loop sees them. Each visit and each trial logs in anew."""
 
-    def __init__(self, inventory: Inventory, options: DeployOptions) -> None:
-        self._inventory, self._options = inventory, options
+    def __init__(self, source: InventorySource, options: DeployOptions) -> None:
+        self.source, self._options = source, options
 
     @contextmanager
-    def visit(self) -> Iterator[Visit]:
-        with connect(self._inventory, self._options, lock=False) as access:
+    def visit(self, avoided: Collection[MeshPart], answering_routers: Collection[str]) -> Iterator[Visit]:
+        """`avoided` is what the deployed plan does without."""
+        whole = self.source.current
+        inventory = without_parts(whole, avoided)
+        with connect(inventory, self._options, lock=False) as access:
             nodes = access.nodes
             if not nodes:
                 raise NodesError(access.failures.values())
             for name, node in nodes.items():
                 if node.lock_holder:
                     raise BusyError(f"{name}: {node.lock_holder}")
-            plan, features = plan_on(nodes.values()), features_on(nodes.values())
-            mesh = session_on(self._inventory, self._options, access)
+            mesh = session_on(inventory, self._options, access)
             findings = Findings(
-                inventory=mesh.inventory,
-                plan=plan,
-                features=features,
-                silent=tuple(name for name in self._inventory.nodes if name in access.failures),
-                alive=self._answering_pings(plan, mesh, access.failures) if plan else (),
-                drifted=self._drifted(mesh, plan) if plan else (),
+                inventory=within_radio_limits(whole, nodes),
+                plan=None,
+                features=features_on(nodes.values()),
+                silent=tuple(name for name in inventory.nodes if name in access.failures),
                 why_silent=str(next(iter(access.failures.values()), "")),
                 emulated=mesh.emulated,
                 is_in_band=access.is_in_band,
             )
+            if mesh.membership.stored:
+                findings = self._against_plan(findings, mesh, inventory, answering_routers)
             yield Visit(mesh, findings)
 
+    def _against_plan(
+        self, found: Findings, mesh: MeshSession, inventory: Inventory, answering_routers: Collection[str]
+    ) -> Findings:
+        whole, stored, names = self.source.current, mesh.membership.stored, mesh.membership.name_today
+        assert stored is not None
+        deployed = DeployedMesh(inventory, mesh.membership, stored)
+        plan = carried_over(stored.plan, inventory, names) if deployed.is_edited else stored.plan
+        working = {name: node for name, node in mesh.nodes.items() if name not in plan.failed}
+        for name, node in working.items():
+            for radio in inventory.nodes[name].radios:
+                if radio.name not in node.listed:
+                    raise NodeError(name, f"its radio {radio.name} is gone. `testbed check` says more.")
+        drifted = tuple(name for name, node in working.items() if plan_on([node]) != stored.plan)
+        given_up: set[str] = set()
+        if not deployed.is_edited:
+            wanted = deployed_mesh(mesh, inventory, plan, working)
+            steps = wanted.drift()
+            drifted = tuple(name for name in working if steps[name] or name in drifted)
+            for heal in (part for part in wanted.features if isinstance(part, Heal)):
+                given_up = {
+                    name for name, node in working.items() if uplink_hop(name) in heal.dead_hops(node)
+                }
+
+        radar = tuple(f"{name}: {hit}." for name, node in working.items() for hit in radar_hits(node))
+        hit = [r.radar for node in working.values() if radar_hits(node) for r in node.listed.values()]
+        # A node that has lost its plan, or its channel, says nothing of its links.
+        sound = set() if radar else working.keys() - drifted
+        routed = () if deployed.is_edited else set(planned_links(inventory, plan))
+        links = [link for link in planned_links(whole, plan) if sound.issuperset(link[:2])]
+        losses = _by_part(whole, link_losses(mesh, whole, plan, links, routed))
+        if len(whole.gateways) > 1:
+            works, answering_routers = uplink_states(mesh, whole, answering_routers)
+            losses |= {MeshPart(name): float(not ok or name in given_up) for name, ok in works.items()}
+        return replace(
+            found,
+            plan=plan,
+            stored_plan=stored.plan,
+            is_edited=deployed.is_edited,
+            alive=self._answering_pings(inventory, plan, mesh, found.silent),
+            drifted=drifted,
+            losses=losses,
+            answering_routers=tuple(sorted(answering_routers)),
+            radar=radar,
+            is_radar_over=bool(radar) and not any(status and status.barred_s for status in hit),
+        )
+
     @contextmanager
-    def trial(self, plan: Plan, instead_of: Plan | None, features: Collection[str]) -> Iterator[TrialDeploy]:
-        inventory = with_flows_of(self._inventory, plan)
+    def trial(
+        self, plan: Plan, instead_of: Plan | None, features: Collection[str], avoided: Collection[MeshPart]
+    ) -> Iterator[TrialDeploy]:
+        inventory = with_flows_of(without_parts(self.source.current, avoided), plan)
         options = replace(self._options, features=tuple(features))
         try:
             with open_mesh(inventory, options, without=plan.failed) as mesh:
@@ -127,19 +202,12 @@ class OperatedMesh:
                     raise BusyError(str(failure)) from None
             raise
 
-    def _drifted(self, mesh: MeshSession, plan: Plan) -> tuple[str, ...]:
-        working = {name: node for name, node in mesh.nodes.items() if name not in plan.failed}
-        for name, node in working.items():
-            for radio in self._inventory.nodes[name].radios:
-                if radio.name not in node.listed:
-                    raise NodeError(name, f"its radio {radio.name} is gone. `testbed check` says more.")
-        steps = deployed_mesh(mesh, self._inventory, plan, working).drift()
-        return tuple(name for name, node in working.items() if steps[name] or plan_on([node]) != plan)
-
-    def _answering_pings(self, plan: Plan, mesh: MeshSession, silent: Collection[str]) -> tuple[str, ...]:
+    def _answering_pings(
+        self, inventory: Inventory, plan: Plan, mesh: MeshSession, silent: Collection[str]
+    ) -> tuple[str, ...]:
         """A node that has only lost its management wire, or its sshd, still carries traffic."""
         nodes, addresses = mesh.nodes, mesh.addressing.of_node
-        pairs = {pair for a, b, _ in planned_links(self._inventory, plan) for pair in ((a, b), (b, a))}
+        pairs = {pair for a, b, _ in planned_links(inventory, plan) for pair in ((a, b), (b, a))}
         asked = {name: [far for far in silent if (name, far) in pairs] for name in nodes}
 
         def ping(name: str) -> list[str]:
@@ -152,3 +220,8 @@ class OperatedMesh:
 
         replies, _ = try_each([name for name in nodes if asked[name]], ping)
         return tuple(name for name in silent if any(name in answered for answered in replies.values()))
+
+
+def _by_part(inventory: Inventory, losses: Mapping[Hop, float]) -> dict[MeshPart, float]:
+    """Of two links between the same nodes on one band, the worse counts."""
+    return {MeshPart.of(inventory, hop): losses[hop] for hop in sorted(losses, key=losses.__getitem__)}

@@ -10,10 +10,25 @@ from pydantic import Field
 from measurements.store.stored_model import StoredModel
 from planner.plan import Plan
 from testbed.operating.corrections import Corrections
+from testbed.operating.faults import Faults
+from testbed.operating.promises import RememberedFlow
 from testbed.operating.traffic import FlowTraffic, Traffic
 
 Action = Literal["keep", "wait", "deploy", "revert", "skip", "fail"]
-Cause = Literal["traffic", "dead node", "node back", "drift", "no plan", "forced"]
+Cause = Literal[
+    "traffic",
+    "dead node",
+    "node back",
+    "drift",
+    "no plan",
+    "forced",
+    "dead link",
+    "fading link",
+    "dead uplink",
+    "link back",
+    "inventory",
+    "radar",
+]
 
 _PAUSE_ROUNDS, _BAN_ROUNDS, _MAX_DOUBLINGS = 2, 12, 6
 _OUTAGE_S = {"channels": 10.0, "routes": 2.0}
@@ -37,6 +52,7 @@ class Decision(StoredModel):
     verified_mbps: float | None = Field(None, alias="verified_mbps")
     retuned_radios: int | None = Field(None, alias="retuned_radios")
     change_s: float | None = Field(None, alias="change_s")
+    avoided: tuple[str, ...] = Field((), alias="avoided")
     short_hops: tuple[dict[str, Any], ...] = Field((), alias="short_hops")
 
     @property
@@ -67,6 +83,14 @@ class LoopState(StoredModel):
     paused_until_round: int = Field(0, alias="paused_until_round")
     outage_s: dict[str, float] = Field(_OUTAGE_S, alias="outage_s")
     corrections: Corrections = Field(Corrections(), alias="corrections")
+    faults: Faults = Field(Faults(), alias="faults")
+    answering_routers: tuple[str, ...] = Field((), alias="answering_routers")
+    home_gateways: dict[str, str] = Field({}, alias="home_gateways")
+    """Each node's gateway under the last plan that the loop did not make."""
+    promises: tuple[FlowTraffic, ...] = Field((), alias="promises")
+    recent_flows: tuple[RememberedFlow, ...] = Field((), alias="recent_flows")
+    listed_flows: tuple[FlowTraffic, ...] | None = Field(None, alias="listed_flows")
+    """The inventory's flows when the plan was made."""
 
     @property
     def round(self) -> int:

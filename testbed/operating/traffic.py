@@ -17,7 +17,7 @@ Ends = tuple[str, str]
 
 GROWTH = 2
 """A flow whose demand is hidden is taken to want this many times what it sends."""
-_FULL_AIRTIME = 0.75
+FULL_AIRTIME = 0.75
 """Gaps between frames keep even a saturated channel idle for up to a quarter of the time."""
 _FULL_QUEUE = 0.9
 _TCP_LOSS = 0.03
@@ -59,7 +59,7 @@ def estimate_demand(ends: Ends, reading: Reading) -> FlowTraffic:
     is_queue_full = reading.queue_use >= _FULL_QUEUE
     if reading.is_tcp:
         is_lossy = delivered_mbps < (1 - _TCP_LOSS) * sent_mbps
-        is_held_back = is_queue_full or is_lossy or reading.airtime >= _FULL_AIRTIME
+        is_held_back = is_queue_full or is_lossy or reading.airtime >= FULL_AIRTIME
     else:
         # A full queue that drops nothing has blocked the sender's socket.
         is_held_back = is_queue_full and not reading.drops_per_packet

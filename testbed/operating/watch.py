@@ -19,7 +19,7 @@ from playbooks.features.enforce.shaping import Shaping
 from playbooks.net import htb
 from playbooks.shell.parallel import on_each
 from testbed.operating.forecast import Forecast
-from testbed.operating.traffic import Ends, FlowTraffic, Reading, Traffic, estimate_demand
+from testbed.operating.traffic import FULL_AIRTIME, Ends, FlowTraffic, Reading, Traffic, estimate_demand
 
 _MIN_MBPS = 0.01
 _TRIES = 3
@@ -36,6 +36,8 @@ class Watched(NamedTuple):
     traffic: Traffic
     observation: Observation
     """The same traffic on its paths, with what the radios counted for each link."""
+    crowded: frozenset[tuple[str, int]] = frozenset()
+    """The nodes and channels on the paths of flows that meet a full channel."""
 
 
 def watch(mesh: MeshSession, plan: Plan, duration_s: int, *, enforce: bool) -> Watched:
@@ -106,7 +108,14 @@ def _watch_once(mesh: MeshSession, plan: Plan, duration_s: int, *, enforce: bool
         LinkReading(source=a, target=b, channel=channel, **asdict(counters))
         for (a, b, channel), counters in after.links_since(before).items()
     ]
-    return Watched(traffic, Observation(plan, paths, links))
+    crowded = frozenset(
+        (node, channel)
+        for ends, reading in readings.items()
+        if reading.airtime >= FULL_AIRTIME and (path := forecast.path(ends))
+        for a, b, channel in path.hops
+        for node in (a, b)
+    )
+    return Watched(traffic, Observation(plan, paths, links), crowded)
 
 
 def _busy_share(before: Counters, after: Counters, node: str, radio: str) -> float:

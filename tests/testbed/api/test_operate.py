@@ -2,6 +2,8 @@
 
 import subprocess
 import sys
+from contextlib import ExitStack
+from unittest.mock import patch
 
 import pytest
 
@@ -9,6 +11,7 @@ import testbed
 from playbooks.open_mesh import open_mesh
 from testbed.operating.folder import LoopFolder
 from testbed.operating.watch import watch
+from tests.support.failures import dead_link
 from tests.support.nodes import deployed, eventually, sh
 from tests.testbed.operating.users import switch_off, users_of, with_flows
 
@@ -89,6 +92,31 @@ def test_a_node_is_dead_only_if_the_mesh_has_lost_it_too_and_is_taken_back(squar
     assert one_round(square, tmp_path)["cause"] == "node back"
     status = testbed.status(square)
     assert ({node.state for node in status.nodes}, status.features) == ({"deployed"}, ("enforce",))
+
+
+@pytest.mark.slow
+def test_a_running_loop_takes_up_an_edit_outlasts_a_broken_one_and_plans_round_a_link(square, tmp_path):
+    deployed(square, testbed.plan(square, algorithm="single"), verify=False)
+    file, cut = tmp_path / "live.yaml", ExitStack()
+    testbed.save_inventory(square, file)
+    renamed = {"roof" if name == "n4" else name: node for name, node in square.nodes.items()}
+    between_rounds = [
+        lambda: file.write_text("nodes: ["),
+        lambda: testbed.save_inventory(square.replace(nodes=renamed, flows=[]), file),
+        lambda: cut.enter_context(dead_link(square, "n1", "n2")),
+        lambda: (sh(square, "n1", "ping -c 1 -w 5 10.77.0.2"), cut.close()),
+    ]
+
+    def pause_s(*_):
+        between_rounds.pop(0)()
+        return 0
+
+    with cut, patch("testbed.api.operate._pause_s", pause_s):
+        decisions = testbed.operate(file, rounds=5, run_dir=tmp_path / "loop", **QUICK).decisions
+    assert [d["action"] for d in decisions] == ["keep", "keep", "deploy", "deploy", "deploy"], decisions
+    assert decisions[1]["reason"].startswith("The edited inventory is ignored: ")
+    assert [d["cause"] for d in decisions[2:]] == ["inventory", "dead link", "link back"]
+    assert [d["avoided"] for d in decisions[3:]] == [["the link n1–n2"], []]
 
 
 @pytest.mark.slow

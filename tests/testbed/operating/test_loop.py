@@ -15,11 +15,14 @@ from measurements.store.readings import LinkReading
 from planner.options import PlanOptions
 from playbooks.errors import NodeError
 from testbed.operating.corrections import KEPT_ROUNDS
+from testbed.operating.edits import InventorySource
+from testbed.operating.faults import MeshPart
 from testbed.operating.folder import LoopFolder
 from testbed.operating.forecast import Forecast
 from testbed.operating.loop import Loop
 from testbed.operating.nodes import BusyError, Findings
 from testbed.operating.policy import LoopSettings
+from testbed.operating.promises import planned_mbps
 from testbed.operating.report import write_report
 from testbed.operating.traffic import listed_traffic
 from testbed.operating.watch import UnmeasuredError, Watched
@@ -37,7 +40,7 @@ class Mesh:
         plan = testbed.plan(with_flows(SQUARE, flows), algorithm=algorithm, connected=True, single_path=True)
         self.findings, self.flows, self.folder = Findings(SQUARE, plan, **findings), flows, LoopFolder(folder)
         self.tried, self.on_trial, self.during_trial, self.share_on_trial = [], None, lambda: None, 1
-        self.has_changed_nodes = True
+        self.has_changed_nodes, self.source, self.dead_links = True, InventorySource(SQUARE), list
 
     def rounds(self, count, forced=None, **settings):
         """Each call is a new process, which knows only what the folder holds."""
@@ -50,12 +53,12 @@ class Mesh:
         self.findings = replace(self.findings, **changes)
 
     @contextmanager
-    def visit(self):
+    def visit(self, avoided, answering_routers):
         yield self
 
     @contextmanager
-    def trial(self, plan, instead_of, features):
-        self.on_trial, self.features = plan, features
+    def trial(self, plan, instead_of, features, avoided):
+        self.on_trial, self.features, self.avoided = plan, features, avoided
         try:
             yield self
         finally:
@@ -67,12 +70,13 @@ class Mesh:
         return 1.0
 
     def keep(self):
-        self.set(plan=self.on_trial, drifted=())
+        self.set(plan=self.on_trial, drifted=(), is_edited=False)
 
     def measure(self, duration_s):
-        traffic = listed_traffic(with_flows(SQUARE, self.flows))
+        inventory = self.findings.inventory
+        traffic = listed_traffic(with_flows(inventory, self.flows))
         plan, share = (self.on_trial, self.share_on_trial) if self.on_trial else (self.findings.plan, 1)
-        rates = Forecast(SQUARE, plan, enforce="enforce" in self.findings.features).rates_mbps(traffic)
+        rates = Forecast(inventory, plan, enforce="enforce" in self.findings.features).rates_mbps(traffic)
         traffic = [flow.model_copy(update={"delivered_mbps": share * rates[flow.ends]}) for flow in traffic]
         return Watched(traffic, Observation(plan, [], []))
 
@@ -97,7 +101,7 @@ def crowded(tmp_path):
 
 
 def raising(error):
-    def fail():
+    def fail(*_):
         raise error
 
     return fail
@@ -178,7 +182,7 @@ def test_a_change_that_cannot_be_verified_is_reverted_and_barred_only_if_it_fail
 def test_a_forced_plan_is_tried_once_and_not_while_the_nodes_are_busy(tmp_path):
     mesh, bad = Mesh(tmp_path, SIDES), testbed.plan(with_flows(SQUARE, SIDES), algorithm="single")
     visits = iter([raising(BusyError("n1: it is locked")), mesh.visit, mesh.visit])
-    mesh.visit = lambda: next(visits)()
+    mesh.visit = lambda *known: next(visits)(*known)
     assert mesh.rounds(3, forced=bad) == ["skip", "revert", "keep"]
 
 
@@ -290,3 +294,84 @@ def test_a_hop_that_falls_short_is_named_and_planned_round_until_its_correction_
     assert not corrections.apply_to(SQUARE, KEPT_ROUNDS + 1).link_quality
     surveyed = SQUARE.replace(capacity_mbps=5)
     assert corrections.apply_to(surveyed, 2) is surveyed
+
+
+def village(tmp_path, flows, listed, **findings):
+    """The chain n1 - n2 - n3 - n4 with a way round, n1 - n3, and a gateway at each end."""
+    nodes = {name: {"gateway": name in ("n1", "n4"), "radios": 2} for name in SQUARE.nodes}
+    inventory = with_flows(SQUARE.replace(nodes=nodes, links=[*pairwise(nodes), ("n1", "n3")]), listed)
+    mesh = Mesh(tmp_path, ACROSS, "single", **findings)
+    plan = testbed.plan(inventory, algorithm="single", single_path=True)
+    mesh.set(inventory=inventory, plan=plan)
+    mesh.flows = flows
+    return mesh
+
+
+def gateway_of(mesh, node):
+    return mesh.findings.plan.default_paths[node].nodes[-1]
+
+
+@pytest.mark.slow
+def test_an_idle_flow_keeps_its_promise_however_much_the_others_want(tmp_path):
+    greedy = {("n1", "n2"): 9, ("n2", "n1"): 9, ("n2", "n3"): 9, ("n3", "n2"): 9}
+    mesh = village(tmp_path, greedy, {("internet", "n2"): 3}, features=("enforce",))
+    assert mesh.rounds(2) == ["wait", "deploy"]
+    given = planned_mbps(mesh.findings.plan)
+    assert given["internet", "n2"] >= 2.99
+    assert sum(given.values()) > 8
+
+
+@pytest.mark.slow
+def test_a_node_leaves_its_gateway_only_when_that_is_lost_and_returns_only_while_it_is_idle(tmp_path):
+    mesh = village(tmp_path, {("internet", "n2"): 1}, {("internet", "n2"): 1})
+    assert gateway_of(mesh, "n2") == "n1"
+    link, uplink = MeshPart("n1", "n2", "2.4GHz"), MeshPart("n1")
+    mesh.set(losses={link: 1.0})
+    assert (mesh.rounds(1), mesh.decisions[0].cause) == (["deploy"], "dead link")
+    assert mesh.findings.plan.default_paths["n2"].nodes == ("n2", "n3", "n1")
+
+    mesh.set(losses={link: 1.0, uplink: 1.0})
+    assert (mesh.rounds(2), mesh.avoided) == (["deploy", "keep"], {link, uplink})
+    assert "It gives n1, n2" in mesh.decisions[0].reason
+    mesh.set(losses={link: 0.0, uplink: 0.0})
+    assert (mesh.rounds(2), mesh.avoided) == (["keep", "deploy"], set())
+    assert (gateway_of(mesh, "n1"), gateway_of(mesh, "n2")) == ("n1", "n4")
+
+    mesh.flows = {}
+    mesh.rounds(1)
+    mesh.set(is_edited=True, inventory=mesh.findings.inventory.replace(flows=[]))
+    assert (mesh.rounds(1), gateway_of(mesh, "n2")) == (["deploy"], "n1")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("ends", "then"), [(("n1", "n2"), "deploy"), (("n3", "n4"), "keep")])
+def test_a_fading_link_is_left_unless_it_is_the_only_way(tmp_path, ends, then):
+    mesh = village(tmp_path, {("n1", "n2"): 1}, {("n1", "n2"): 1}, losses={MeshPart(*ends, "2.4GHz"): 0.4})
+    assert mesh.rounds(2) == ["keep", then]
+
+
+def test_the_last_uplink_is_never_given_up(tmp_path):
+    mesh = village(tmp_path, {}, {("n1", "n2"): 1}, losses={MeshPart("n1"): 1.0, MeshPart("n4"): 1.0})
+    assert mesh.rounds(1) == ["keep"]
+
+
+def test_after_radar_nothing_is_measured_until_the_radios_can_be_taken_back(crowded):
+    crowded.set(radar=("n1: wlan0 met radar.",))
+    assert (crowded.rounds(2), crowded.decisions[1].demand_mbps) == (["keep", "keep"], None)
+    crowded.set(is_radar_over=True)
+    assert (crowded.rounds(1), crowded.tried) == (["deploy"], [crowded.findings.plan])
+
+
+def test_an_edit_that_cannot_be_deployed_is_dropped_until_the_next(tmp_path):
+    mesh, edits = Mesh(tmp_path, ACROSS), [SQUARE]
+    mesh.source = InventorySource(SQUARE, lambda: edits[-1])
+    mesh.rounds(1)
+    edits.append(SQUARE.replace(ssid="other"))
+    mesh.set(is_edited=True)
+    mesh.during_trial = raising(NodeError("n1", "no such radio"))
+    assert (mesh.rounds(1), mesh.source.current) == (["revert"], SQUARE)
+    mesh.set(is_edited=False)
+    assert mesh.rounds(1) == ["keep"]
+    assert mesh.decisions[0].reason.startswith("The edited inventory is ignored: it could not be deployed.")
+    edits.append(SQUARE.replace(ssid="third"))
+    assert (mesh.source.refresh(), mesh.source.current.ssid) == (None, "third")
