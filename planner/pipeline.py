@@ -15,6 +15,7 @@ from planner.drafts.restarts import best_draft
 from planner.model.budget import Stopwatch
 from planner.model.connectivity import with_spare_radios
 from planner.model.downloads import with_downloads
+from planner.model.gateways import GatewayOrders
 from planner.model.headroom import HEADROOM
 from planner.model.network import members
 from planner.model.objective import TOLERANCE
@@ -30,23 +31,33 @@ from planner.refine.survival import single_points_of_failure
 log = logging.getLogger("testbed.plan")
 
 
-def make_plan(inventory: Inventory, options: PlanOptions, previous: Plan | None = None) -> Plan:
+def make_plan(
+    inventory: Inventory,
+    options: PlanOptions,
+    previous: Plan | None = None,
+    gateways: GatewayOrders | None = None,
+) -> Plan:
     """Plan channels, paths and rates. With `previous`, as few of its radios as can be switch channel."""
     if options.channels_only:
         from planner.channels_only.planning import plan_channels_only
 
         return plan_channels_only(inventory, options, previous)
     if find_algorithm(options.algorithm).single_channel:
-        return make_baseline(inventory, options, previous)
-    return _plan(PlanRequest(inventory, options, previous))
+        return make_baseline(inventory, options, previous, gateways)
+    return _plan(PlanRequest(inventory, options, previous, gateways=gateways))
 
 
-def make_baseline(inventory: Inventory, options: PlanOptions, previous: Plan | None = None) -> Plan:
+def make_baseline(
+    inventory: Inventory,
+    options: PlanOptions,
+    previous: Plan | None = None,
+    gateways: GatewayOrders | None = None,
+) -> Plan:
     """Plan with the same algorithm and effort on the best single channel, with one radio at each node."""
     if find_algorithm(options.algorithm).takes_topology:
         # One channel leaves such an algorithm nothing to assign, and it may count on having several.
         options = replace(options, algorithm="single", parameters={})
-    return _plan(PlanRequest(inventory, options, previous, on_one_channel=True))
+    return _plan(PlanRequest(inventory, options, previous, on_one_channel=True, gateways=gateways))
 
 
 def _plan(request: PlanRequest) -> Plan:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from inventories.model.inventory import Inventory
 from planner.algorithms.registry import AlgorithmEntry, find_algorithm
+from planner.model.gateways import GatewayOrders
 from planner.model.network import Network
 from planner.model.objective import Objective
 from planner.options import PlanOptions
@@ -24,6 +25,7 @@ class PlanRequest:
     """Whether the mesh is held to its best single channel, and one radio at each node."""
     reach_gateways: bool = True
     """See `Objective`."""
+    gateways: GatewayOrders | None = None
 
     @cached_property
     def networks(self) -> VariantNetworks:
@@ -35,7 +37,9 @@ class PlanRequest:
         else:
             deployed = self.previous.radios.values() if self.previous else ()
             variants = width_variants(self.inventory, {c for radios in deployed for c in radios.values()})
-        return [(variant, Network(variant.inventory, self.options.without)) for variant in variants]
+        return [
+            (variant, Network(variant.inventory, self.options.without, self.gateways)) for variant in variants
+        ]
 
     @property
     def objective(self) -> Objective:

@@ -1,7 +1,7 @@
 """Each node's path to its gateway, for the traffic that no flow describes."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from planner.model.network import Network, members
 from planner.model.solution import NumberedHop, Solution, contention
@@ -16,7 +16,11 @@ def default_paths(network: Network, solution: Solution) -> dict[str, PlannedPath
     if not network.uplink_mbps:
         return {}
     busy = {(arc // 2, channel) for route in solution.rates_mbps for arc, channel in route.hops}
-    ways = _to_nearest_gateway(network, solution.channels(network), busy)
+    assigned = solution.channels(network)
+    ways = _to_nearest_gateway(network, network.uplink_mbps, assigned, busy)
+    for gateway in network.uplink_mbps if network.gateway_orders else ():
+        tree = _to_nearest_gateway(network, [gateway], assigned, busy)
+        ways |= {node: hops for node, hops in tree.items() if network.gateways_of(node) == [gateway]}
     for route in sorted(solution.rates_mbps, key=solution.rates_mbps.__getitem__):
         if outside := network.internet_flows.get(route.flow):
             backwards = tuple((arc ^ 1, channel) for arc, channel in reversed(route.hops))
@@ -32,11 +36,11 @@ def default_paths(network: Network, solution: Solution) -> dict[str, PlannedPath
 
 
 def _to_nearest_gateway(
-    network: Network, assigned: Sequence[int], busy: set[NumberedHop]
+    network: Network, gateways: Iterable[int], assigned: Sequence[int], busy: set[NumberedHop]
 ) -> dict[int, tuple[NumberedHop, ...]]:
     """Grow trees from the gateways, along the paths that take the least airtime."""
     ways: dict[int, tuple[NumberedHop, ...]] = {}
-    queue = [(0.0, gateway, -1) for gateway in network.uplink_mbps]
+    queue = [(0.0, gateway, -1) for gateway in gateways]
     while queue:
         airtime, node, taken = heapq.heappop(queue)
         if node in ways:

@@ -34,6 +34,7 @@ def pinned_network(
     pinned = _NarrowedNetwork(
         network.inventory.model_copy(update={"nodes": nodes}), network.failed, channels_of
     )
+    pinned.gateway_orders = network.gateway_orders
     # An access point's load counts on every channel that its radio might have had.
     pinned.available_airtime = network.available_airtime[[network.arc[ends] // 2 for ends in pinned.links]]
     return pinned

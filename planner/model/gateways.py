@@ -5,10 +5,13 @@ translated the request. Without, the router beyond the uplinks has one route to 
 """
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from inventories.model.inventory import Inventory
+
+GatewayOrders = Mapping[str, Sequence[str]]
+"""For some nodes, the gateways of which each must use the first that it can reach."""
 
 
 class UplinkDirection(NamedTuple):

@@ -28,7 +28,7 @@ from planner.model.cables import CableInterference, cable_rates_mbps, rate_cable
 from planner.model.conflict_graph import ConflictGraph, Interference
 from planner.model.disc_interference import DiscInterference
 from planner.model.external_load import external_utilisation
-from planner.model.gateways import internet_flows, uplink_rates_mbps
+from planner.model.gateways import GatewayOrders, internet_flows, uplink_rates_mbps
 from planner.model.link_capacity import channels_worth_using
 from planner.model.node_radios import channel_limits, inter_radio_interference, union
 from planner.model.power_limits import power_groups
@@ -54,7 +54,9 @@ def members(mask: int) -> Iterator[int]:
 class Network:
     """A band that offers several widths counts at its narrowest. See `at_widths`."""
 
-    def __init__(self, inventory: Inventory, failed: Collection[str] = ()) -> None:
+    def __init__(
+        self, inventory: Inventory, failed: Collection[str] = (), gateways: GatewayOrders | None = None
+    ) -> None:
         for name in failed:
             if name not in inventory.nodes:
                 raise InputError(f"there is no node {name!r}. {did_you_mean(name, inventory.nodes)}")
@@ -71,6 +73,7 @@ class Network:
         self.failed = tuple(name for name in self.names if name in failed)
         self.uplink_mbps = uplink_rates_mbps(inventory, self.failed)
         """The working gateways, and the rate of each one's uplink."""
+        self.gateway_orders = gateways or {}
         self.internet_flows = internet_flows(inventory, self.index)
         self.is_tcp = np.array([flow.is_tcp for flow in inventory.flows], dtype=bool)
         self._hops: dict[int, dict[int, int]] = {}
@@ -313,6 +316,9 @@ class Network:
         if node in self.uplink_mbps:
             return [node]
         reached = [gateway for gateway in self.uplink_mbps if node in self.hops_to(gateway)]
+        for name in self.gateway_orders.get(self.names[node], ()):
+            if self.index.get(name) in reached:
+                return [self.index[name]]
         return sorted(reached, key=lambda gateway: self.hops_to(gateway)[node])
 
     @cached_property

@@ -18,6 +18,8 @@ LAST_RESORT_PRIORITY = 32800
 WIRED_PRIORITIES = (OWN_NETWORKS_PRIORITY, GATEWAY_PRIORITY, NEAREST_GATEWAY_PRIORITY, LAST_RESORT_PRIORITY)
 BABEL_TABLE, ANNOUNCED_TABLE = 177, 178
 """What babeld has learnt, and what it announces. It keeps only 8 bits of a table's number."""
+DETOUR_TABLES = range(570, NEAREST_GATEWAY_TABLE)
+"""Under `--heal`, one for each of a node's links."""
 
 PROBE = """echo "@@ ip"
 ip -o -4 -batch - 2>/dev/null <<END ||
@@ -179,7 +181,7 @@ def _add_route(kernel: IpState, words: list[str]) -> None:
     table = _after("table", words)
     if table.isdecimal() and NEAREST_GATEWAY_TABLE <= int(table) < MESH_TABLE + NODE_TABLES:
         kernel.routes.add(_route(int(table), words))
-    elif table in (str(BABEL_TABLE), str(ANNOUNCED_TABLE)):
+    elif table.isdecimal() and (int(table) in (BABEL_TABLE, ANNOUNCED_TABLE) or int(table) in DETOUR_TABLES):
         kernel.uses_babel_tables = True
     elif _after("proto", words) != "kernel" and "dev" in words:
         kept = " ".join(word for word in words if word not in ROUTE_FLAGS)

@@ -159,7 +159,9 @@ def _without_scripts(text):
 def _scripts():
     """The shell files are tested on real nodes, so here their names stand for them, however often quoted."""
     found = []
-    for path in sorted(Path(playbooks.__file__).parent.rglob("*.sh")):
+    for path in sorted(
+        path for kind in ("*.sh", "*.awk") for path in Path(playbooks.__file__).parent.rglob(kind)
+    ):
         text = script_text(path).strip()
         for _ in range(3):
             found.append((path.name, text))
