@@ -54,77 +54,77 @@ cases:
   other channels --enforce --heal --persist --via:
     says: 116-118
     logins: 4 153-154
-    steps of n2: 177 141-142 156-170 143 16-22 178 26 29-33 112 179-181
-    steps of n3: 182 173-176 42-43 183 180 184
-    steps of n4: 115 180 185
+    steps of n2: 177 141-142 156-170 143 16-22 178 26 29-33 179-182
+    steps of n3: 183 173-176 42-43 184 181 185
+    steps of n4: 186 181 187
   babeld routes:
     says: ''
     logins: 4-6
-    steps of n2: 7-8 186 10-15 187 16-35 188-190
-    steps of n3: 191 39-51 53-57 59-62 13-15 187 63-69 27-28 70-77 34 78-81 192 190
-    steps of n4: 193 39-40 83 42-43 51 53-62 13 84 187 85-90 28 91-95 34 96 78 97-98 80 99 194 190
+    steps of n2: 7-8 188 10-15 189 16-35 190-192
+    steps of n3: 193 39-51 53-57 59-62 13-15 189 63-69 27-28 70-77 34 78-81 194 192
+    steps of n4: 195 39-40 83 42-43 51 53-62 13 84 189 85-90 28 91-95 34 96 78 97-98 80 99 196 192
   one link is measured --via:
     says: ''
-    logins: 4 153 195 154
-    steps of n2: 140-142 156 158-159 196 143 197-199
-    steps of n3: 145-147 200-209 197 199
-    steps of n4: 210 149 211-212 201 213-221 173-174 222 41-43 223 199
+    logins: 4 153 197 154
+    steps of n2: 140-142 156 158-159 198 143 199-201
+    steps of n3: 145-147 202-211 199 201
+    steps of n4: 212 149 213-214 203 215-223 173-174 224 41-43 225 201
   restore:
-    says: 224-226
+    says: 226-228
     logins: 4-6
-    steps of n2: 227 141-142 228-229 156-160 230-231 161 232 196 233 162-168 234-242
-    steps of n3: 243 146-147 244-245 200-201 229 202-204 246 205-207 247 230-231 208 248-250 209 251-252 173-175 253-259 235-237 260-273 240 274
-    steps of n4: 275 149 211 245 276 212 201 277 229 213-217 230 218-219 278 220-221 279 173-174 222 253-254 235 280 260-271 240 281
+    steps of n2: 229 141-142 230-231 156-160 232-233 161 234 198 235 162-168 236-244
+    steps of n3: 245 146-147 246-247 202-203 231 204-206 248 207-209 249 232-233 210 250-252 211 253-254 173-175 255-261 237-239 262-275 242 276
+    steps of n4: 277 149 213 247 278 214 203 279 231 215-219 232 220-221 280 222-223 281 173-174 224 255-256 237 282 262-273 242 283
   restore --via:
-    says: 224 282-283
+    says: 226 284-285
     logins: 4 153-154
-    steps of n2: 227 141-142 228-229 156-160 230-231 161 232 196 233 162-168 234-242
-    steps of n3: 146-147 244-245 200-201 229 202-204 246 205-207 247 230-231 208 248-250 209 251-252 173-175 253-259 235-237 260-273 240 284-286
-    steps of n4: 149 211 245 276 212 201 277 229 213-217 230 218-219 278 220-221 279 173-174 222 253-254 235 280 260-271 240 287 285-286
+    steps of n2: 229 141-142 230-231 156-160 232-233 161 234 198 235 162-168 236-244
+    steps of n3: 146-147 246-247 202-203 231 204-206 248 207-209 249 232-233 210 250-252 211 253-254 173-175 255-261 237-239 262-275 242 286-288
+    steps of n4: 149 213 247 278 214 203 279 231 215-219 232 220-221 280 222-223 281 173-174 224 255-256 237 282 262-273 242 289 287-288
   status:
-    says: 288-291
+    says: 290-293
     logins: 4-6
 digests:
   other channels: 5a4552bb0e21
   same plan --enforce: 961b0befbf48
   other channels --enforce: f5773c72bc17
-  same plan --heal: 324b276344b2
-  other channels --heal: 3508546f3ce3
+  same plan --heal: fdd09a5b8e50
+  other channels --heal: b9b876ec46a5
   same plan --persist: 359d539b0a31
   other channels --persist: 2a1d9c1be763
   same plan --via: 2cb50d75f747
-  first deploy --enforce --heal: 6ac673041e5f
-  other channels --enforce --heal: 65a19bb62c93
+  first deploy --enforce --heal: 9ad8d078b513
+  other channels --enforce --heal: 7e8a8a3b4ed0
   first deploy --enforce --persist: 2a67ec6f1b3a
   same plan --enforce --persist: 5b8b1e440d44
   other channels --enforce --persist: 30de40af2d62
   first deploy --enforce --via: 4d2ad5753068
   same plan --enforce --via: 70703b31ab5d
   other channels --enforce --via: b5c960936aec
-  first deploy --heal --persist: 92666731cc12
-  same plan --heal --persist: a2a6211c204d
-  other channels --heal --persist: aa858710f723
+  first deploy --heal --persist: b85602d2b24f
+  same plan --heal --persist: c12b8da4e17a
+  other channels --heal --persist: be8dd0e1bf33
   first deploy --heal --via: 4d2ad5753068
-  same plan --heal --via: 1f93bdbdde54
-  other channels --heal --via: cbaec2b91826
+  same plan --heal --via: d90e4c15bc79
+  other channels --heal --via: 1cc0ff0cd292
   first deploy --persist --via: 4d2ad5753068
   same plan --persist --via: 5fe379fc16fb
   other channels --persist --via: 255171dd722f
-  first deploy --enforce --heal --persist: 4821a02f26c4
-  same plan --enforce --heal --persist: f5bbd1ec9ae5
-  other channels --enforce --heal --persist: 27d453b6e11d
+  first deploy --enforce --heal --persist: 23e472680682
+  same plan --enforce --heal --persist: b17918b2514f
+  other channels --enforce --heal --persist: a22a0a05d442
   first deploy --enforce --heal --via: 4d2ad5753068
-  same plan --enforce --heal --via: 877636dfba33
-  other channels --enforce --heal --via: 9d56544871bc
+  same plan --enforce --heal --via: 62f274222639
+  other channels --enforce --heal --via: 50342eec8183
   first deploy --enforce --persist --via: 4d2ad5753068
   same plan --enforce --persist --via: 0aa712e5c065
   other channels --enforce --persist --via: 1957a838e8b0
   first deploy --heal --persist --via: 4d2ad5753068
-  same plan --heal --persist --via: 51141e8f73ec
-  other channels --heal --persist --via: ad2f6500b911
+  same plan --heal --persist --via: a60eb9106ae3
+  other channels --heal --persist --via: d554879d2cf6
   first deploy --enforce --heal --persist --via: 4d2ad5753068
-  same plan --enforce --heal --persist --via: 2764479d8b85
-  babeld takes over: f500936b61fa
+  same plan --enforce --heal --persist --via: 04f0bb2888eb
+  babeld takes over: 709a4c6920c2
 texts:
   1: 'n2 ends with: ip rule add iif mesh-3 priority 7704 table 699'
   2: 'n3 ends with: ip rule add iif wlan1 priority 7704 table 699'
@@ -621,31 +621,43 @@ texts:
     smoothing-half-life 4
     interface mesh-3 type wireless hello-interval 0.25 update-interval 2
     redistribute local deny
-    redistribute proto 3 allow'"'"'
+    redistribute proto 3 allow
+    in ip fd6d:c7b4:8e3c::/48 allow
+    in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
     priorities='"'"'\(769.\|32801\)'"'"'
-    entries='"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
-    route unreachable 192.168.5.0/24 table 177 metric 9999
+    entries='"'"'route default via 10.77.0.2 dev mesh-3 onlink table 570 metric 9999
+    route default via 10.77.0.2 dev mesh-3 onlink src 10.77.0.1 table 177 metric 9999
     rule priority 32801 table 177
-    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
-    rule priority 7691 fwmark 0x7700 table 177
-    rule priority 7692 fwmark 0x7700 table 699
-    rule priority 7693 fwmark 0x7700 table 254
-    rule priority 7694 fwmark 0x7700 type unreachable
-    route 10.77.0.1 dev lo table 178 metric 9999'"'"'
-    entry_count='"'"'9'"'"'
-    hops='"'"'1 mesh-3 10.77.0.2 10.77.64.2 10.77.64.3'"'"'
+    rule priority 7690 fwmark 0x7700 type unreachable
+    rule priority 7690 fwmark 0x7701 table 570
+    rule priority 7690 fwmark 0x77ff table 699
+    rule priority 7691 fwmark 0x77ff table 254'"'"'
+    entry_count='"'"'7'"'"'
+    opening='"'"'insert rule inet fw4 input iifname { "mesh-3" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "mesh-3" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    self='"'"'1'"'"'
+    prefix='"'"'fd6d:c7b4:8e3c'"'"'
+    address='"'"'10.77.0.1'"'"'
+    radios='"'"'mesh-3'"'"'
+    hops='"'"'1 mesh-3 2 10.77.0.2 10.77.64.2 10.77.64.3'"'"'
     uplink='"'"'wan0'"'"'
-    uplink_id='"'"'5'"'"'
+    uplink_id='"'"'3'"'"'
+    planned='"'"'1 10.77.0.2 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
+    1 10.77.0.3 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
+    0 10.77.128.0 table 700 src 10.77.128.1 via 10.77.0.2 dev mesh-3 onlink
+    0 10.77.64.3 table 700 src 10.77.64.2 via 10.77.0.2 dev mesh-3 onlink
+    1 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink'"'"'
     table='"'"'mesh_testbed_detours'"'"'
     ruleset='"'"'table ip mesh_testbed_detours {
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 2s;
     }
-    chain babel {
-    meta mark set 0x7700 accept
+    chain inside {
+    }
+    chain outside {
     }
     chain divert {
     }
@@ -657,6 +669,13 @@ texts:
     type route hook output priority -90;
     oifname != "lo" jump divert
     }
+    chain u_turns {
+    }
+    chain passing {
+    type filter hook forward priority -90;
+    ct status dnat accept
+    iifname { "mesh-3" } oifname { "mesh-3" } jump u_turns
+    }
     chain once {
     meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
     ip saddr . ip daddr . meta mark @sent counter drop
@@ -665,34 +684,53 @@ texts:
     }
     chain leaving {
     type filter hook postrouting priority 90;
-    meta mark 0x7700 oifname { "mesh-3" } jump once
-    meta mark != 0x7700 oifname { "mesh-3" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    meta mark 0x7700-0x78ff oifname { "mesh-3" } jump once
+    meta mark != 0x7700-0x78ff oifname { "mesh-3" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state untracked counter drop
     }
     chain untrack {
     type filter hook prerouting priority -300;
     iifname { "mesh-3" } ip saddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 10.77.0.1 notrack
     }
     }'"'"'
-    opening='"'"'insert rule inet fw4 input iifname { "mesh-3" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
-    insert rule inet fw4 input iifname { "mesh-3" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    untrack='"'"'ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"'
+    map='"'"'link 1 1 2 1684
+    link 2 2 3 1684
+    uplink 3 1
+    uplink 4 2
+    node 1 10.77.0.1 1 2
+    node 2 10.77.0.2 2 1
+    node 3 10.77.0.3,192.168.5.0/24 1 2
+    hop none 0x7700 0x7700
+    hop 1 0x7701 0x7701
+    hop here 0x77ff 0x77ff'"'"'
+    last_return='"'"'8'"'"'
+    margin_s='"'"'0.4'"'"'
+    read_tables='"'"'
+    <read_tables.awk>
+    '"'"'
+    shortest_paths='"'"'
+    <shortest_paths.awk>
+    '"'"'
+
+    <babeld.sh>
+
     detour() { case $1 in
     1) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.2, 10.77.0.3, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    3) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    5) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "mesh-3" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "mesh-3" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours untrack ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"' ;;
-    none) echo '"'"''"'"' ;;
+    2) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    3) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } iifname { "mesh-3" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "mesh-3" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
     esac; }; return_ticks() { case $1 in
-    1) delay=4 ;;
-    3) delay=6 ;;
-    5) delay=4 ;;
+    1) delay=2 ;;
+    2) delay=4 ;;
+    3) delay=2 ;;
+    4) delay=4 ;;
     esac; }
     <watcher.sh>
 
-
-    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   113: |-
     # write /var/run/mesh-testbed/plan.json
@@ -711,32 +749,49 @@ texts:
     interface wlan0 type wireless hello-interval 0.25 update-interval 2
     interface wlan1 type wireless hello-interval 0.25 update-interval 2
     redistribute local deny
-    redistribute proto 3 allow'"'"'
+    redistribute proto 3 allow
+    in ip fd6d:c7b4:8e3c::/48 allow
+    in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
     priorities='"'"'\(769.\|32801\)'"'"'
-    entries='"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
-    route unreachable 192.168.5.0/24 table 177 metric 9999
+    entries='"'"'route default via 10.77.0.3 dev wlan1 onlink table 570 metric 9999
+    route default via 10.77.0.1 dev wlan0 onlink table 571 metric 9999
+    route default via 10.77.0.3 dev wlan1 onlink src 10.77.0.2 table 177 metric 9999
     rule priority 32801 table 177
-    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
-    rule priority 7691 fwmark 0x7700 table 177
-    rule priority 7692 fwmark 0x7700 table 699
-    rule priority 7693 fwmark 0x7700 table 254
-    rule priority 7694 fwmark 0x7700 type unreachable
-    route 10.77.0.2 dev lo table 178 metric 9999'"'"'
+    rule priority 7690 fwmark 0x7700 type unreachable
+    rule priority 7690 fwmark 0x7701 table 570
+    rule priority 7690 fwmark 0x7702 table 571
+    rule priority 7690 fwmark 0x77ff table 699
+    rule priority 7691 fwmark 0x77ff table 254'"'"'
     entry_count='"'"'9'"'"'
-    hops='"'"'2 wlan0 10.77.0.1 10.77.64.3 10.77.64.2
-    3 wlan1 10.77.0.3 10.77.64.4 10.77.64.5'"'"'
+    opening='"'"'insert rule inet fw4 input iifname { "wlan0", "wlan1" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "wlan0", "wlan1" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    self='"'"'2'"'"'
+    prefix='"'"'fd6d:c7b4:8e3c'"'"'
+    address='"'"'10.77.0.2'"'"'
+    radios='"'"'wlan0 wlan1'"'"'
+    hops='"'"'2 wlan1 3 10.77.0.3 10.77.64.4 10.77.64.5
+    1 wlan0 1 10.77.0.1 10.77.64.3 10.77.64.2'"'"'
     uplink='"'"'wan0'"'"'
-    uplink_id='"'"'6'"'"'
+    uplink_id='"'"'4'"'"'
+    planned='"'"'1 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
+    1 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
+    0 10.77.128.0 table 700 via 10.77.0.3 dev wlan1 onlink
+    0 10.77.128.1 table 700 via 10.77.0.1 dev wlan0 onlink
+    0 10.77.64.2 table 700 src 10.77.64.3 via 10.77.0.1 dev wlan0 onlink
+    0 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev wlan1 onlink
+    1 192.168.5.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
+    1 default table 703 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink'"'"'
     table='"'"'mesh_testbed_detours'"'"'
     ruleset='"'"'table ip mesh_testbed_detours {
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 2s;
     }
-    chain babel {
-    meta mark set 0x7700 accept
+    chain inside {
+    }
+    chain outside {
     }
     chain divert {
     }
@@ -748,6 +803,13 @@ texts:
     type route hook output priority -90;
     oifname != "lo" jump divert
     }
+    chain u_turns {
+    }
+    chain passing {
+    type filter hook forward priority -90;
+    ct status dnat accept
+    iifname { "wlan0", "wlan1" } oifname { "wlan0", "wlan1" } jump u_turns
+    }
     chain once {
     meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
     ip saddr . ip daddr . meta mark @sent counter drop
@@ -756,37 +818,56 @@ texts:
     }
     chain leaving {
     type filter hook postrouting priority 90;
-    meta mark 0x7700 oifname { "wlan0", "wlan1" } jump once
-    meta mark != 0x7700 oifname { "wlan0", "wlan1" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    meta mark 0x7700-0x78ff oifname { "wlan0", "wlan1" } jump once
+    meta mark != 0x7700-0x78ff oifname { "wlan0", "wlan1" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state untracked counter drop
     }
     chain untrack {
     type filter hook prerouting priority -300;
     iifname { "wlan0", "wlan1" } ip saddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 10.77.0.2 notrack
     }
     }'"'"'
-    opening='"'"'insert rule inet fw4 input iifname { "wlan0", "wlan1" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
-    insert rule inet fw4 input iifname { "wlan0", "wlan1" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    untrack='"'"'ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"'
+    map='"'"'link 1 1 2 1684
+    link 2 2 3 1684
+    uplink 3 1
+    uplink 4 2
+    node 1 10.77.0.1 1 2
+    node 2 10.77.0.2 2 1
+    node 3 10.77.0.3,192.168.5.0/24 1 2
+    hop none 0x7700 0x7700
+    hop 2 0x7701 0x7701
+    hop 1 0x7702 0x7702
+    hop here 0x77ff 0x77ff'"'"'
+    last_return='"'"'8'"'"'
+    margin_s='"'"'0.4'"'"'
+    read_tables='"'"'
+    <read_tables.awk>
+    '"'"'
+    shortest_paths='"'"'
+    <shortest_paths.awk>
+    '"'"'
+
+    <babeld.sh>
+
     detour() { case $1 in
-    2) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    1) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1 } '"'"'"$2"'"'"''"'"' ;;
-    3) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    5) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    6) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours untrack ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"' ;;
-    none) echo '"'"'add rule ip mesh_testbed_detours untrack ip saddr { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"' ;;
+    2) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    3) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
     esac; }; return_ticks() { case $1 in
-    2) delay=4 ;;
+    1) delay=2 ;;
+    2) delay=2 ;;
     3) delay=4 ;;
-    5) delay=6 ;;
-    6) delay=4 ;;
+    4) delay=2 ;;
     esac; }
     <watcher.sh>
 
-
-    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   115: |-
     # start babeld
@@ -800,29 +881,40 @@ texts:
     smoothing-half-life 4
     interface wlan0 type wireless hello-interval 0.25 update-interval 2
     redistribute local deny
-    redistribute proto 3 allow'"'"'
+    redistribute proto 3 allow
+    in ip fd6d:c7b4:8e3c::/48 allow
+    in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
     priorities='"'"'\(769.\|32801\)'"'"'
-    entries='"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
-    route unreachable 192.168.5.0/24 table 177 metric 9999
-    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
-    rule priority 7691 fwmark 0x7700 table 177
-    rule priority 7692 fwmark 0x7700 type unreachable
-    route 10.77.0.3 dev lo table 178 metric 9999
-    route 192.168.5.0/24 dev lo table 178 metric 9999'"'"'
-    entry_count='"'"'7'"'"'
-    hops='"'"'4 wlan0 10.77.0.2 10.77.64.5 10.77.64.4'"'"'
+    entries='"'"'route default via 10.77.0.2 dev wlan0 onlink table 570 metric 9999
+    rule priority 7690 fwmark 0x7700 type unreachable
+    rule priority 7690 fwmark 0x7701 table 570'"'"'
+    entry_count='"'"'3'"'"'
+    opening='"'"'insert rule inet fw4 input iifname { "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    self='"'"'3'"'"'
+    prefix='"'"'fd6d:c7b4:8e3c'"'"'
+    address='"'"'10.77.0.3'"'"'
+    radios='"'"'wlan0'"'"'
+    hops='"'"'2 wlan0 2 10.77.0.2 10.77.64.5 10.77.64.4'"'"'
     uplink='"'"''"'"'
     uplink_id='"'"'0'"'"'
+    planned='"'"'1 default table 699 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
+    1 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
+    1 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
+    0 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev wlan0 onlink
+    0 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev wlan0 onlink
+    1 default table 703 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink'"'"'
     table='"'"'mesh_testbed_detours'"'"'
     ruleset='"'"'table ip mesh_testbed_detours {
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 2s;
     }
-    chain babel {
-    meta mark set 0x7700 accept
+    chain inside {
+    }
+    chain outside {
     }
     chain divert {
     }
@@ -834,6 +926,12 @@ texts:
     type route hook output priority -90;
     oifname != "lo" jump divert
     }
+    chain u_turns {
+    }
+    chain passing {
+    type filter hook forward priority -90;
+    iifname { "wlan0" } oifname { "wlan0" } jump u_turns
+    }
     chain once {
     meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
     ip saddr . ip daddr . meta mark @sent counter drop
@@ -842,39 +940,55 @@ texts:
     }
     chain leaving {
     type filter hook postrouting priority 90;
-    meta mark 0x7700 oifname { "wlan0" } jump once
+    meta mark 0x7700-0x78ff oifname { "wlan0" } jump once
     }
     }'"'"'
-    opening='"'"'insert rule inet fw4 input iifname { "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
-    insert rule inet fw4 input iifname { "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    untrack='"'"''"'"'
+    map='"'"'link 1 1 2 1684
+    link 2 2 3 1684
+    uplink 3 1
+    uplink 4 2
+    node 1 10.77.0.1 1 2
+    node 2 10.77.0.2 2 1
+    node 3 10.77.0.3,192.168.5.0/24 1 2
+    hop none 0x7700 0x7700
+    hop 2 0x7701 0x7701
+    hop here 0x77ff 0x77ff'"'"'
+    last_return='"'"'8'"'"'
+    margin_s='"'"'0.4'"'"'
+    read_tables='"'"'
+    <read_tables.awk>
+    '"'"'
+    shortest_paths='"'"'
+    <shortest_paths.awk>
+    '"'"'
+
+    <babeld.sh>
+
     detour() { case $1 in
-    4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    2) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1, 10.77.0.2 } '"'"'"$2"'"'"''"'"' ;;
-    2) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    1) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1 } '"'"'"$2"'"'"''"'"' ;;
-    5) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    6) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    3) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
     esac; }; return_ticks() { case $1 in
+    2) delay=2 ;;
+    1) delay=4 ;;
+    3) delay=6 ;;
     4) delay=4 ;;
-    2) delay=6 ;;
-    5) delay=8 ;;
-    6) delay=6 ;;
     esac; }
     <watcher.sh>
 
-
-    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   116: 'n2 ends with: store the plan for the next boot'
   117: 'n3 ends with: store the plan for the next boot'
@@ -1586,14 +1700,137 @@ texts:
     'filter add dev mesh-3 parent 7700:4 pref 11 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:6' | tc -batch -
     undo: tc qdisc del dev mesh-3 root
   179: |-
+    # start babeld
+    mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
+    tick_s='"'"'1'"'"'
+    config='"'"'protocol-port 7696
+    export-table 177
+    import-table 178
+    skip-kernel-setup true
+    random-id true
+    smoothing-half-life 4
+    interface mesh-3 type wireless hello-interval 0.25 update-interval 2
+    redistribute local deny
+    redistribute proto 3 allow
+    in ip fd6d:fc33:f4c1::/48 allow
+    in deny'"'"'
+    routes='"'"'177'"'"'
+    announced='"'"'178'"'"'
+    priorities='"'"'\(769.\|32801\)'"'"'
+    entries='"'"'route default via 10.77.0.2 dev mesh-3 onlink table 570 metric 9999
+    route default via 10.77.0.2 dev mesh-3 onlink src 10.77.0.1 table 177 metric 9999
+    rule priority 32801 table 177
+    rule priority 7690 fwmark 0x7700 type unreachable
+    rule priority 7690 fwmark 0x7701 table 570
+    rule priority 7690 fwmark 0x77ff table 699
+    rule priority 7691 fwmark 0x77ff table 254'"'"'
+    entry_count='"'"'7'"'"'
+    opening='"'"'insert rule inet fw4 input iifname { "mesh-3" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "mesh-3" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    self='"'"'1'"'"'
+    prefix='"'"'fd6d:fc33:f4c1'"'"'
+    address='"'"'10.77.0.1'"'"'
+    radios='"'"'mesh-3'"'"'
+    hops='"'"'1 mesh-3 2 10.77.0.2 10.77.64.2 10.77.64.3'"'"'
+    uplink='"'"'wan0'"'"'
+    uplink_id='"'"'3'"'"'
+    planned='"'"'1 10.77.0.2 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
+    1 10.77.0.3 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
+    0 10.77.128.0 table 700 src 10.77.128.1 via 10.77.0.2 dev mesh-3 onlink
+    0 10.77.64.3 table 700 src 10.77.64.2 via 10.77.0.2 dev mesh-3 onlink
+    1 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink'"'"'
+    table='"'"'mesh_testbed_detours'"'"'
+    ruleset='"'"'table ip mesh_testbed_detours {
+    set sent {
+    type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
+    timeout 2s;
+    }
+    chain inside {
+    }
+    chain outside {
+    }
+    chain divert {
+    }
+    chain arriving {
+    type filter hook prerouting priority -90;
+    fib daddr type unicast jump divert
+    }
+    chain own {
+    type route hook output priority -90;
+    oifname != "lo" jump divert
+    }
+    chain u_turns {
+    }
+    chain passing {
+    type filter hook forward priority -90;
+    ct status dnat accept
+    iifname { "mesh-3" } oifname { "mesh-3" } jump u_turns
+    }
+    chain once {
+    meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
+    ip saddr . ip daddr . meta mark @sent counter drop
+    add @sent { ip saddr . ip daddr . meta mark }
+    meta mark set 0x7700
+    }
+    chain leaving {
+    type filter hook postrouting priority 90;
+    meta mark 0x7700-0x78ff oifname { "mesh-3" } jump once
+    meta mark != 0x7700-0x78ff oifname { "mesh-3" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state untracked counter drop
+    }
+    chain untrack {
+    type filter hook prerouting priority -300;
+    iifname { "mesh-3" } ip saddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 10.77.0.1 notrack
+    }
+    }'"'"'
+    untrack='"'"'ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"'
+    map='"'"'link 1 1 2 1684
+    link 2 2 3 1684
+    uplink 3 1
+    uplink 4 2
+    node 1 10.77.0.1 1 2
+    node 2 10.77.0.2 2 1
+    node 3 10.77.0.3,192.168.5.0/24 1 2
+    hop none 0x7700 0x7700
+    hop 1 0x7701 0x7701
+    hop here 0x77ff 0x77ff'"'"'
+    last_return='"'"'8'"'"'
+    margin_s='"'"'0.4'"'"'
+    read_tables='"'"'
+    <read_tables.awk>
+    '"'"'
+    shortest_paths='"'"'
+    <shortest_paths.awk>
+    '"'"'
+
+    <babeld.sh>
+
+    detour() { case $1 in
+    1) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.2, 10.77.0.3, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    2) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    3) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } iifname { "mesh-3" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "mesh-3" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    esac; }; return_ticks() { case $1 in
+    1) delay=2 ;;
+    2) delay=4 ;;
+    3) delay=2 ;;
+    4) delay=4 ;;
+    esac; }
+    <watcher.sh>
+
+    "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
+  180: |-
     # write the replay script
     '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 0ec76fc51669
     undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  180: |-
+  181: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 799487366618
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  181: |-
+  182: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/init.d /etc/rc.d && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '#!/bin/sh /etc/rc.common
     START=99
@@ -1602,7 +1839,7 @@ texts:
     [ -e /etc/mesh-testbed/boot.sh ] || return 0
     { ubus -t 120 wait_for network.wireless; sh /etc/mesh-testbed/boot.sh; } </dev/null 2>&1 | logger -t boot &
     "}' >/etc/mesh-testbed/next.service && chmod 755 /etc/mesh-testbed/next.service &"... 93be3f1c61cd
-    # state 97568ea619f4098e
+    # state 0daf3536d09e0ff6
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -1618,7 +1855,7 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_16f1474a1f45a563'"'"'
+    steps() { cat <<'"'"'END_e70b942cc700ea81'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 99df5eba1e10
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
@@ -1758,31 +1995,43 @@ texts:
     smoothing-half-life 4
     interface @mesh-testbed-interface-1@ type wireless hello-interval 0.25 update-interval 2
     redistribute local deny
-    redistribute proto 3 allow'"'"'"'"'"'"'"'"'
+    redistribute proto 3 allow
+    in ip fd6d:fc33:f4c1::/48 allow
+    in deny'"'"'"'"'"'"'"'"'
     routes='"'"'"'"'"'"'"'"'177'"'"'"'"'"'"'"'"'
     announced='"'"'"'"'"'"'"'"'178'"'"'"'"'"'"'"'"'
     priorities='"'"'"'"'"'"'"'"'\(769.\|32801\)'"'"'"'"'"'"'"'"'
-    entries='"'"'"'"'"'"'"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
-    route unreachable 192.168.5.0/24 table 177 metric 9999
+    entries='"'"'"'"'"'"'"'"'route default via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink table 570 metric 9999
+    route default via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink src 10.77.0.1 table 177 metric 9999
     rule priority 32801 table 177
-    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
-    rule priority 7691 fwmark 0x7700 table 177
-    rule priority 7692 fwmark 0x7700 table 699
-    rule priority 7693 fwmark 0x7700 table 254
-    rule priority 7694 fwmark 0x7700 type unreachable
-    route 10.77.0.1 dev lo table 178 metric 9999'"'"'"'"'"'"'"'"'
-    entry_count='"'"'"'"'"'"'"'"'9'"'"'"'"'"'"'"'"'
-    hops='"'"'"'"'"'"'"'"'1 @mesh-testbed-interface-1@ 10.77.0.2 10.77.64.2 10.77.64.3'"'"'"'"'"'"'"'"'
+    rule priority 7690 fwmark 0x7700 type unreachable
+    rule priority 7690 fwmark 0x7701 table 570
+    rule priority 7690 fwmark 0x77ff table 699
+    rule priority 7691 fwmark 0x77ff table 254'"'"'"'"'"'"'"'"'
+    entry_count='"'"'"'"'"'"'"'"'7'"'"'"'"'"'"'"'"'
+    opening='"'"'"'"'"'"'"'"'insert rule inet fw4 input iifname { "@mesh-testbed-interface-1@" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "@mesh-testbed-interface-1@" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'"'"'"'"'"'"'
+    self='"'"'"'"'"'"'"'"'1'"'"'"'"'"'"'"'"'
+    prefix='"'"'"'"'"'"'"'"'fd6d:fc33:f4c1'"'"'"'"'"'"'"'"'
+    address='"'"'"'"'"'"'"'"'10.77.0.1'"'"'"'"'"'"'"'"'
+    radios='"'"'"'"'"'"'"'"'@mesh-testbed-interface-1@'"'"'"'"'"'"'"'"'
+    hops='"'"'"'"'"'"'"'"'1 @mesh-testbed-interface-1@ 2 10.77.0.2 10.77.64.2 10.77.64.3'"'"'"'"'"'"'"'"'
     uplink='"'"'"'"'"'"'"'"'wan0'"'"'"'"'"'"'"'"'
-    uplink_id='"'"'"'"'"'"'"'"'5'"'"'"'"'"'"'"'"'
+    uplink_id='"'"'"'"'"'"'"'"'3'"'"'"'"'"'"'"'"'
+    planned='"'"'"'"'"'"'"'"'1 10.77.0.2 table 700 src 10.77.0.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink
+    1 10.77.0.3 table 700 src 10.77.0.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink
+    0 10.77.128.0 table 700 src 10.77.128.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink
+    0 10.77.64.3 table 700 src 10.77.64.2 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink
+    1 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink'"'"'"'"'"'"'"'"'
     table='"'"'"'"'"'"'"'"'mesh_testbed_detours'"'"'"'"'"'"'"'"'
     ruleset='"'"'"'"'"'"'"'"'table ip mesh_testbed_detours {
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 2s;
     }
-    chain babel {
-    meta mark set 0x7700 accept
+    chain inside {
+    }
+    chain outside {
     }
     chain divert {
     }
@@ -1794,6 +2043,13 @@ texts:
     type route hook output priority -90;
     oifname != "lo" jump divert
     }
+    chain u_turns {
+    }
+    chain passing {
+    type filter hook forward priority -90;
+    ct status dnat accept
+    iifname { "@mesh-testbed-interface-1@" } oifname { "@mesh-testbed-interface-1@" } jump u_turns
+    }
     chain once {
     meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
     ip saddr . ip daddr . meta mark @sent counter drop
@@ -1802,47 +2058,66 @@ texts:
     }
     chain leaving {
     type filter hook postrouting priority 90;
-    meta mark 0x7700 oifname { "@mesh-testbed-interface-1@" } jump once
-    meta mark != 0x7700 oifname { "@mesh-testbed-interface-1@" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    meta mark 0x7700-0x78ff oifname { "@mesh-testbed-interface-1@" } jump once
+    meta mark != 0x7700-0x78ff oifname { "@mesh-testbed-interface-1@" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state untracked counter drop
     }
     chain untrack {
     type filter hook prerouting priority -300;
     iifname { "@mesh-testbed-interface-1@" } ip saddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 10.77.0.1 notrack
     }
     }'"'"'"'"'"'"'"'"'
-    opening='"'"'"'"'"'"'"'"'insert rule inet fw4 input iifname { "@mesh-testbed-interface-1@" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
-    insert rule inet fw4 input iifname { "@mesh-testbed-interface-1@" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'"'"'"'"'"'"'
+    untrack='"'"'"'"'"'"'"'"'ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"'"'"'"'"'"'"'
+    map='"'"'"'"'"'"'"'"'link 1 1 2 1684
+    link 2 2 3 1684
+    uplink 3 1
+    uplink 4 2
+    node 1 10.77.0.1 1 2
+    node 2 10.77.0.2 2 1
+    node 3 10.77.0.3,192.168.5.0/24 1 2
+    hop none 0x7700 0x7700
+    hop 1 0x7701 0x7701
+    hop here 0x77ff 0x77ff'"'"'"'"'"'"'"'"'
+    last_return='"'"'"'"'"'"'"'"'8'"'"'"'"'"'"'"'"'
+    margin_s='"'"'"'"'"'"'"'"'0.4'"'"'"'"'"'"'"'"'
+    read_tables='"'"'"'"'"'"'"'"'
+    <read_tables.awk>
+    '"'"'"'"'"'"'"'"'
+    shortest_paths='"'"'"'"'"'"'"'"'
+    <shortest_paths.awk>
+    '"'"'"'"'"'"'"'"'
+
+    <babeld.sh>
+
     detour() { case $1 in
     1) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.2, 10.77.0.3, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
-    3) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
-    5) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-1@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-1@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours untrack ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"'"'"'"'"'"'"' ;;
-    none) echo '"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    2) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    3) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-1@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    4) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "@mesh-testbed-interface-1@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
     esac; }; return_ticks() { case $1 in
-    1) delay=4 ;;
-    3) delay=6 ;;
-    5) delay=4 ;;
+    1) delay=2 ;;
+    2) delay=4 ;;
+    3) delay=2 ;;
+    4) delay=4 ;;
     esac; }
     <watcher.sh>
 
-
-    <babeld.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
     'until { { { ! command -v flock >/dev/null || flock 9; } && printf \'"\'"\'%s\\n\'"\'"\''... b1aa64c06c88
     }; do again '"'"'write the replay script'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
-    END_16f1474a1f45a563
+    END_e70b942cc700ea81
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  182: |-
+  183: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... ff270d2d94e6
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  183: |-
+  184: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -1855,32 +2130,49 @@ texts:
     interface wlan1 type wireless hello-interval 0.25 update-interval 2
     interface wlan0 type wireless hello-interval 0.25 update-interval 2
     redistribute local deny
-    redistribute proto 3 allow'"'"'
+    redistribute proto 3 allow
+    in ip fd6d:fc33:f4c1::/48 allow
+    in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
     priorities='"'"'\(769.\|32801\)'"'"'
-    entries='"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
-    route unreachable 192.168.5.0/24 table 177 metric 9999
+    entries='"'"'route default via 10.77.0.3 dev wlan1 onlink table 570 metric 9999
+    route default via 10.77.0.1 dev wlan0 onlink table 571 metric 9999
+    route default via 10.77.0.3 dev wlan1 onlink src 10.77.0.2 table 177 metric 9999
     rule priority 32801 table 177
-    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
-    rule priority 7691 fwmark 0x7700 table 177
-    rule priority 7692 fwmark 0x7700 table 699
-    rule priority 7693 fwmark 0x7700 table 254
-    rule priority 7694 fwmark 0x7700 type unreachable
-    route 10.77.0.2 dev lo table 178 metric 9999'"'"'
+    rule priority 7690 fwmark 0x7700 type unreachable
+    rule priority 7690 fwmark 0x7701 table 570
+    rule priority 7690 fwmark 0x7702 table 571
+    rule priority 7690 fwmark 0x77ff table 699
+    rule priority 7691 fwmark 0x77ff table 254'"'"'
     entry_count='"'"'9'"'"'
-    hops='"'"'2 wlan0 10.77.0.1 10.77.64.3 10.77.64.2
-    3 wlan1 10.77.0.3 10.77.64.4 10.77.64.5'"'"'
+    opening='"'"'insert rule inet fw4 input iifname { "wlan1", "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "wlan1", "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    self='"'"'2'"'"'
+    prefix='"'"'fd6d:fc33:f4c1'"'"'
+    address='"'"'10.77.0.2'"'"'
+    radios='"'"'wlan1 wlan0'"'"'
+    hops='"'"'2 wlan1 3 10.77.0.3 10.77.64.4 10.77.64.5
+    1 wlan0 1 10.77.0.1 10.77.64.3 10.77.64.2'"'"'
     uplink='"'"'wan0'"'"'
-    uplink_id='"'"'6'"'"'
+    uplink_id='"'"'4'"'"'
+    planned='"'"'1 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
+    1 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
+    0 10.77.128.0 table 700 via 10.77.0.3 dev wlan1 onlink
+    0 10.77.128.1 table 700 via 10.77.0.1 dev wlan0 onlink
+    0 10.77.64.2 table 700 src 10.77.64.3 via 10.77.0.1 dev wlan0 onlink
+    0 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev wlan1 onlink
+    1 192.168.5.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
+    1 default table 703 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink'"'"'
     table='"'"'mesh_testbed_detours'"'"'
     ruleset='"'"'table ip mesh_testbed_detours {
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 2s;
     }
-    chain babel {
-    meta mark set 0x7700 accept
+    chain inside {
+    }
+    chain outside {
     }
     chain divert {
     }
@@ -1892,6 +2184,13 @@ texts:
     type route hook output priority -90;
     oifname != "lo" jump divert
     }
+    chain u_turns {
+    }
+    chain passing {
+    type filter hook forward priority -90;
+    ct status dnat accept
+    iifname { "wlan1", "wlan0" } oifname { "wlan1", "wlan0" } jump u_turns
+    }
     chain once {
     meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
     ip saddr . ip daddr . meta mark @sent counter drop
@@ -1900,39 +2199,58 @@ texts:
     }
     chain leaving {
     type filter hook postrouting priority 90;
-    meta mark 0x7700 oifname { "wlan1", "wlan0" } jump once
-    meta mark != 0x7700 oifname { "wlan1", "wlan0" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    meta mark 0x7700-0x78ff oifname { "wlan1", "wlan0" } jump once
+    meta mark != 0x7700-0x78ff oifname { "wlan1", "wlan0" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state untracked counter drop
     }
     chain untrack {
     type filter hook prerouting priority -300;
     iifname { "wlan1", "wlan0" } ip saddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 10.77.0.2 notrack
     }
     }'"'"'
-    opening='"'"'insert rule inet fw4 input iifname { "wlan1", "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
-    insert rule inet fw4 input iifname { "wlan1", "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    untrack='"'"'ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"'
+    map='"'"'link 1 1 2 1684
+    link 2 2 3 1684
+    uplink 3 1
+    uplink 4 2
+    node 1 10.77.0.1 1 2
+    node 2 10.77.0.2 2 1
+    node 3 10.77.0.3,192.168.5.0/24 1 2
+    hop none 0x7700 0x7700
+    hop 2 0x7701 0x7701
+    hop 1 0x7702 0x7702
+    hop here 0x77ff 0x77ff'"'"'
+    last_return='"'"'8'"'"'
+    margin_s='"'"'0.4'"'"'
+    read_tables='"'"'
+    <read_tables.awk>
+    '"'"'
+    shortest_paths='"'"'
+    <shortest_paths.awk>
+    '"'"'
+
+    <babeld.sh>
+
     detour() { case $1 in
-    2) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
+    1) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1 } '"'"'"$2"'"'"''"'"' ;;
-    3) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    5) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    6) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours untrack ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"' ;;
-    none) echo '"'"'add rule ip mesh_testbed_detours untrack ip saddr { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"' ;;
+    2) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    3) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
     esac; }; return_ticks() { case $1 in
-    2) delay=4 ;;
+    1) delay=2 ;;
+    2) delay=2 ;;
     3) delay=4 ;;
-    5) delay=6 ;;
-    6) delay=4 ;;
+    4) delay=2 ;;
     esac; }
     <watcher.sh>
 
-
-    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  184: |-
+  185: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/systemd/system /etc/systemd/system/multi-user.target.wants && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '[Unit]
     Description=Put the stored mesh-testbed plan in place
@@ -1946,7 +2264,7 @@ texts:
 
     [Install]
     "WantedBy=multi-user.target' >/etc/mesh-testbed/next.service && chmod 644 /etc/me"... c6704d11ff0f
-    # state 82c6307613c59777
+    # state 6697a6bae515674c
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -1962,7 +2280,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:05:00
     :
     }
-    steps() { cat <<'"'"'END_1360c6db8e54c8a1'"'"'
+    steps() { cat <<'"'"'END_fccd780d08e2304c'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... e6b1e389c42f
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -2098,32 +2416,49 @@ texts:
     interface @mesh-testbed-interface-1@ type wireless hello-interval 0.25 update-interval 2
     interface @mesh-testbed-interface-0@ type wireless hello-interval 0.25 update-interval 2
     redistribute local deny
-    redistribute proto 3 allow'"'"'"'"'"'"'"'"'
+    redistribute proto 3 allow
+    in ip fd6d:fc33:f4c1::/48 allow
+    in deny'"'"'"'"'"'"'"'"'
     routes='"'"'"'"'"'"'"'"'177'"'"'"'"'"'"'"'"'
     announced='"'"'"'"'"'"'"'"'178'"'"'"'"'"'"'"'"'
     priorities='"'"'"'"'"'"'"'"'\(769.\|32801\)'"'"'"'"'"'"'"'"'
-    entries='"'"'"'"'"'"'"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
-    route unreachable 192.168.5.0/24 table 177 metric 9999
+    entries='"'"'"'"'"'"'"'"'route default via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink table 570 metric 9999
+    route default via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink table 571 metric 9999
+    route default via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink src 10.77.0.2 table 177 metric 9999
     rule priority 32801 table 177
-    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
-    rule priority 7691 fwmark 0x7700 table 177
-    rule priority 7692 fwmark 0x7700 table 699
-    rule priority 7693 fwmark 0x7700 table 254
-    rule priority 7694 fwmark 0x7700 type unreachable
-    route 10.77.0.2 dev lo table 178 metric 9999'"'"'"'"'"'"'"'"'
+    rule priority 7690 fwmark 0x7700 type unreachable
+    rule priority 7690 fwmark 0x7701 table 570
+    rule priority 7690 fwmark 0x7702 table 571
+    rule priority 7690 fwmark 0x77ff table 699
+    rule priority 7691 fwmark 0x77ff table 254'"'"'"'"'"'"'"'"'
     entry_count='"'"'"'"'"'"'"'"'9'"'"'"'"'"'"'"'"'
-    hops='"'"'"'"'"'"'"'"'2 @mesh-testbed-interface-0@ 10.77.0.1 10.77.64.3 10.77.64.2
-    3 @mesh-testbed-interface-1@ 10.77.0.3 10.77.64.4 10.77.64.5'"'"'"'"'"'"'"'"'
+    opening='"'"'"'"'"'"'"'"'insert rule inet fw4 input iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'"'"'"'"'"'"'
+    self='"'"'"'"'"'"'"'"'2'"'"'"'"'"'"'"'"'
+    prefix='"'"'"'"'"'"'"'"'fd6d:fc33:f4c1'"'"'"'"'"'"'"'"'
+    address='"'"'"'"'"'"'"'"'10.77.0.2'"'"'"'"'"'"'"'"'
+    radios='"'"'"'"'"'"'"'"'@mesh-testbed-interface-1@ @mesh-testbed-interface-0@'"'"'"'"'"'"'"'"'
+    hops='"'"'"'"'"'"'"'"'2 @mesh-testbed-interface-1@ 3 10.77.0.3 10.77.64.4 10.77.64.5
+    1 @mesh-testbed-interface-0@ 1 10.77.0.1 10.77.64.3 10.77.64.2'"'"'"'"'"'"'"'"'
     uplink='"'"'"'"'"'"'"'"'wan0'"'"'"'"'"'"'"'"'
-    uplink_id='"'"'"'"'"'"'"'"'6'"'"'"'"'"'"'"'"'
+    uplink_id='"'"'"'"'"'"'"'"'4'"'"'"'"'"'"'"'"'
+    planned='"'"'"'"'"'"'"'"'1 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink
+    1 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink
+    0 10.77.128.0 table 700 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink
+    0 10.77.128.1 table 700 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink
+    0 10.77.64.2 table 700 src 10.77.64.3 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink
+    0 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink
+    1 192.168.5.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev @mesh-testbed-interface-1@ onlink
+    1 default table 703 src 10.77.0.2 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink'"'"'"'"'"'"'"'"'
     table='"'"'"'"'"'"'"'"'mesh_testbed_detours'"'"'"'"'"'"'"'"'
     ruleset='"'"'"'"'"'"'"'"'table ip mesh_testbed_detours {
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 2s;
     }
-    chain babel {
-    meta mark set 0x7700 accept
+    chain inside {
+    }
+    chain outside {
     }
     chain divert {
     }
@@ -2135,6 +2470,13 @@ texts:
     type route hook output priority -90;
     oifname != "lo" jump divert
     }
+    chain u_turns {
+    }
+    chain passing {
+    type filter hook forward priority -90;
+    ct status dnat accept
+    iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } oifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } jump u_turns
+    }
     chain once {
     meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
     ip saddr . ip daddr . meta mark @sent counter drop
@@ -2143,44 +2485,184 @@ texts:
     }
     chain leaving {
     type filter hook postrouting priority 90;
-    meta mark 0x7700 oifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } jump once
-    meta mark != 0x7700 oifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    meta mark 0x7700-0x78ff oifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } jump once
+    meta mark != 0x7700-0x78ff oifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state untracked counter drop
     }
     chain untrack {
     type filter hook prerouting priority -300;
     iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip saddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 10.77.0.2 notrack
     }
     }'"'"'"'"'"'"'"'"'
-    opening='"'"'"'"'"'"'"'"'insert rule inet fw4 input iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
-    insert rule inet fw4 input iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'"'"'"'"'"'"'
+    untrack='"'"'"'"'"'"'"'"'ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"'"'"'"'"'"'"'
+    map='"'"'"'"'"'"'"'"'link 1 1 2 1684
+    link 2 2 3 1684
+    uplink 3 1
+    uplink 4 2
+    node 1 10.77.0.1 1 2
+    node 2 10.77.0.2 2 1
+    node 3 10.77.0.3,192.168.5.0/24 1 2
+    hop none 0x7700 0x7700
+    hop 2 0x7701 0x7701
+    hop 1 0x7702 0x7702
+    hop here 0x77ff 0x77ff'"'"'"'"'"'"'"'"'
+    last_return='"'"'"'"'"'"'"'"'8'"'"'"'"'"'"'"'"'
+    margin_s='"'"'"'"'"'"'"'"'0.4'"'"'"'"'"'"'"'"'
+    read_tables='"'"'"'"'"'"'"'"'
+    <read_tables.awk>
+    '"'"'"'"'"'"'"'"'
+    shortest_paths='"'"'"'"'"'"'"'"'
+    <shortest_paths.awk>
+    '"'"'"'"'"'"'"'"'
+
+    <babeld.sh>
+
     detour() { case $1 in
-    2) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    1) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
     add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
-    3) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
-    5) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
-    6) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours untrack ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"'"'"'"'"'"'"' ;;
-    none) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours untrack ip saddr { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"'"'"'"'"'"'"' ;;
+    2) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    3) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    4) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
     esac; }; return_ticks() { case $1 in
-    2) delay=4 ;;
+    1) delay=2 ;;
+    2) delay=2 ;;
     3) delay=4 ;;
-    5) delay=6 ;;
-    6) delay=4 ;;
+    4) delay=2 ;;
     esac; }
     <watcher.sh>
 
-
-    <babeld.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
-    END_1360c6db8e54c8a1
+    END_fccd780d08e2304c
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  185: |-
+  186: |-
+    # start babeld
+    mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
+    tick_s='"'"'1'"'"'
+    config='"'"'protocol-port 7696
+    export-table 177
+    import-table 178
+    skip-kernel-setup true
+    random-id true
+    smoothing-half-life 4
+    interface wlan0 type wireless hello-interval 0.25 update-interval 2
+    redistribute local deny
+    redistribute proto 3 allow
+    in ip fd6d:fc33:f4c1::/48 allow
+    in deny'"'"'
+    routes='"'"'177'"'"'
+    announced='"'"'178'"'"'
+    priorities='"'"'\(769.\|32801\)'"'"'
+    entries='"'"'route default via 10.77.0.2 dev wlan0 onlink table 570 metric 9999
+    rule priority 7690 fwmark 0x7700 type unreachable
+    rule priority 7690 fwmark 0x7701 table 570'"'"'
+    entry_count='"'"'3'"'"'
+    opening='"'"'insert rule inet fw4 input iifname { "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    self='"'"'3'"'"'
+    prefix='"'"'fd6d:fc33:f4c1'"'"'
+    address='"'"'10.77.0.3'"'"'
+    radios='"'"'wlan0'"'"'
+    hops='"'"'2 wlan0 2 10.77.0.2 10.77.64.5 10.77.64.4'"'"'
+    uplink='"'"''"'"'
+    uplink_id='"'"'0'"'"'
+    planned='"'"'1 default table 699 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
+    1 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
+    1 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
+    0 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev wlan0 onlink
+    0 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev wlan0 onlink
+    1 default table 703 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink'"'"'
+    table='"'"'mesh_testbed_detours'"'"'
+    ruleset='"'"'table ip mesh_testbed_detours {
+    set sent {
+    type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
+    timeout 2s;
+    }
+    chain inside {
+    }
+    chain outside {
+    }
+    chain divert {
+    }
+    chain arriving {
+    type filter hook prerouting priority -90;
+    fib daddr type unicast jump divert
+    }
+    chain own {
+    type route hook output priority -90;
+    oifname != "lo" jump divert
+    }
+    chain u_turns {
+    }
+    chain passing {
+    type filter hook forward priority -90;
+    iifname { "wlan0" } oifname { "wlan0" } jump u_turns
+    }
+    chain once {
+    meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
+    ip saddr . ip daddr . meta mark @sent counter drop
+    add @sent { ip saddr . ip daddr . meta mark }
+    meta mark set 0x7700
+    }
+    chain leaving {
+    type filter hook postrouting priority 90;
+    meta mark 0x7700-0x78ff oifname { "wlan0" } jump once
+    }
+    }'"'"'
+    untrack='"'"''"'"'
+    map='"'"'link 1 1 2 1684
+    link 2 2 3 1684
+    uplink 3 1
+    uplink 4 2
+    node 1 10.77.0.1 1 2
+    node 2 10.77.0.2 2 1
+    node 3 10.77.0.3,192.168.5.0/24 1 2
+    hop none 0x7700 0x7700
+    hop 2 0x7701 0x7701
+    hop here 0x77ff 0x77ff'"'"'
+    last_return='"'"'8'"'"'
+    margin_s='"'"'0.4'"'"'
+    read_tables='"'"'
+    <read_tables.awk>
+    '"'"'
+    shortest_paths='"'"'
+    <shortest_paths.awk>
+    '"'"'
+
+    <babeld.sh>
+
+    detour() { case $1 in
+    2) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1, 10.77.0.2 } '"'"'"$2"'"'"''"'"' ;;
+    1) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1 } '"'"'"$2"'"'"''"'"' ;;
+    3) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    esac; }; return_ticks() { case $1 in
+    2) delay=2 ;;
+    1) delay=4 ;;
+    3) delay=6 ;;
+    4) delay=4 ;;
+    esac; }
+    <watcher.sh>
+
+    "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
+  187: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/systemd/system /etc/systemd/system/multi-user.target.wants && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '[Unit]
     Description=Put the stored mesh-testbed plan in place
@@ -2194,7 +2676,7 @@ texts:
 
     [Install]
     "WantedBy=multi-user.target' >/etc/mesh-testbed/next.service && chmod 644 /etc/me"... c6704d11ff0f
-    # state a4027f014b4f7023
+    # state ab6c35334de8285e
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -2210,7 +2692,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:07:00
     :
     }
-    steps() { cat <<'"'"'END_323806514137d7d7'"'"'
+    steps() { cat <<'"'"'END_91bf13dedef75166'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... 039ce7cfc8f8
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -2314,29 +2796,40 @@ texts:
     smoothing-half-life 4
     interface @mesh-testbed-interface-0@ type wireless hello-interval 0.25 update-interval 2
     redistribute local deny
-    redistribute proto 3 allow'"'"'"'"'"'"'"'"'
+    redistribute proto 3 allow
+    in ip fd6d:fc33:f4c1::/48 allow
+    in deny'"'"'"'"'"'"'"'"'
     routes='"'"'"'"'"'"'"'"'177'"'"'"'"'"'"'"'"'
     announced='"'"'"'"'"'"'"'"'178'"'"'"'"'"'"'"'"'
     priorities='"'"'"'"'"'"'"'"'\(769.\|32801\)'"'"'"'"'"'"'"'"'
-    entries='"'"'"'"'"'"'"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
-    route unreachable 192.168.5.0/24 table 177 metric 9999
-    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
-    rule priority 7691 fwmark 0x7700 table 177
-    rule priority 7692 fwmark 0x7700 type unreachable
-    route 10.77.0.3 dev lo table 178 metric 9999
-    route 192.168.5.0/24 dev lo table 178 metric 9999'"'"'"'"'"'"'"'"'
-    entry_count='"'"'"'"'"'"'"'"'7'"'"'"'"'"'"'"'"'
-    hops='"'"'"'"'"'"'"'"'4 @mesh-testbed-interface-0@ 10.77.0.2 10.77.64.5 10.77.64.4'"'"'"'"'"'"'"'"'
+    entries='"'"'"'"'"'"'"'"'route default via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink table 570 metric 9999
+    rule priority 7690 fwmark 0x7700 type unreachable
+    rule priority 7690 fwmark 0x7701 table 570'"'"'"'"'"'"'"'"'
+    entry_count='"'"'"'"'"'"'"'"'3'"'"'"'"'"'"'"'"'
+    opening='"'"'"'"'"'"'"'"'insert rule inet fw4 input iifname { "@mesh-testbed-interface-0@" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "@mesh-testbed-interface-0@" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'"'"'"'"'"'"'
+    self='"'"'"'"'"'"'"'"'3'"'"'"'"'"'"'"'"'
+    prefix='"'"'"'"'"'"'"'"'fd6d:fc33:f4c1'"'"'"'"'"'"'"'"'
+    address='"'"'"'"'"'"'"'"'10.77.0.3'"'"'"'"'"'"'"'"'
+    radios='"'"'"'"'"'"'"'"'@mesh-testbed-interface-0@'"'"'"'"'"'"'"'"'
+    hops='"'"'"'"'"'"'"'"'2 @mesh-testbed-interface-0@ 2 10.77.0.2 10.77.64.5 10.77.64.4'"'"'"'"'"'"'"'"'
     uplink='"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"'
     uplink_id='"'"'"'"'"'"'"'"'0'"'"'"'"'"'"'"'"'
+    planned='"'"'"'"'"'"'"'"'1 default table 699 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink
+    1 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink
+    1 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink
+    0 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink
+    0 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink
+    1 default table 703 src 10.77.0.3 via 10.77.0.2 dev @mesh-testbed-interface-0@ onlink'"'"'"'"'"'"'"'"'
     table='"'"'"'"'"'"'"'"'mesh_testbed_detours'"'"'"'"'"'"'"'"'
     ruleset='"'"'"'"'"'"'"'"'table ip mesh_testbed_detours {
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 2s;
     }
-    chain babel {
-    meta mark set 0x7700 accept
+    chain inside {
+    }
+    chain outside {
     }
     chain divert {
     }
@@ -2348,6 +2841,12 @@ texts:
     type route hook output priority -90;
     oifname != "lo" jump divert
     }
+    chain u_turns {
+    }
+    chain passing {
+    type filter hook forward priority -90;
+    iifname { "@mesh-testbed-interface-0@" } oifname { "@mesh-testbed-interface-0@" } jump u_turns
+    }
     chain once {
     meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
     ip saddr . ip daddr . meta mark @sent counter drop
@@ -2356,54 +2855,70 @@ texts:
     }
     chain leaving {
     type filter hook postrouting priority 90;
-    meta mark 0x7700 oifname { "@mesh-testbed-interface-0@" } jump once
+    meta mark 0x7700-0x78ff oifname { "@mesh-testbed-interface-0@" } jump once
     }
     }'"'"'"'"'"'"'"'"'
-    opening='"'"'"'"'"'"'"'"'insert rule inet fw4 input iifname { "@mesh-testbed-interface-0@" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
-    insert rule inet fw4 input iifname { "@mesh-testbed-interface-0@" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'"'"'"'"'"'"'
+    untrack='"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"'
+    map='"'"'"'"'"'"'"'"'link 1 1 2 1684
+    link 2 2 3 1684
+    uplink 3 1
+    uplink 4 2
+    node 1 10.77.0.1 1 2
+    node 2 10.77.0.2 2 1
+    node 3 10.77.0.3,192.168.5.0/24 1 2
+    hop none 0x7700 0x7700
+    hop 2 0x7701 0x7701
+    hop here 0x77ff 0x77ff'"'"'"'"'"'"'"'"'
+    last_return='"'"'"'"'"'"'"'"'8'"'"'"'"'"'"'"'"'
+    margin_s='"'"'"'"'"'"'"'"'0.4'"'"'"'"'"'"'"'"'
+    read_tables='"'"'"'"'"'"'"'"'
+    <read_tables.awk>
+    '"'"'"'"'"'"'"'"'
+    shortest_paths='"'"'"'"'"'"'"'"'
+    <shortest_paths.awk>
+    '"'"'"'"'"'"'"'"'
+
+    <babeld.sh>
+
     detour() { case $1 in
-    4) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    2) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
     add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1, 10.77.0.2 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
-    2) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
+    1) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
     add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
-    5) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
-    6) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    3) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    4) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
     esac; }; return_ticks() { case $1 in
+    2) delay=2 ;;
+    1) delay=4 ;;
+    3) delay=6 ;;
     4) delay=4 ;;
-    2) delay=6 ;;
-    5) delay=8 ;;
-    6) delay=6 ;;
     esac; }
     <watcher.sh>
 
-
-    <babeld.sh>'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
-    END_323806514137d7d7
+    END_91bf13dedef75166
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  186: |-
+  188: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 62d4353ced75
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 0087a9ba90e7
-  187: |-
+  189: |-
     # sysctl net/ipv4/conf/all/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/rp_filter
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/rp_filter
-  188: |-
+  190: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2423,34 +2938,27 @@ texts:
     rule priority 7690 to 10.77.128.0/17 table 177
     route 10.77.128.1/32 dev lo table 178 metric 9999'"'"'
     entry_count='"'"'3'"'"'
-    hops='"'"''"'"'
-    uplink='"'"''"'"'
-    uplink_id='"'"'0'"'"'
-    table='"'"''"'"'
-    ruleset='"'"''"'"'
     opening='"'"'insert rule inet fw4 input iifname { "mesh-3" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "mesh-3" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
-    detour() { case $1 in
-    esac; }; return_ticks() { case $1 in
-    esac; }
-    <watcher.sh>
+
+    <babeld.sh>
 
 
-    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  189: |-
+  191: |-
     # write the replay script
     '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 66310e39c7d0
     undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  190: |-
+  192: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6b61f988f103
     undo: rm -f /var/run/mesh-testbed/plan.json
-  191: |-
+  193: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... d207ad4923c5
     undo: rm -f /var/run/mesh-testbed/record.json
-  192: |-
+  194: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2470,26 +2978,19 @@ texts:
     entries='"'"'route unreachable 10.77.128.0/17 table 177 metric 9999
     rule priority 7690 to 10.77.128.0/17 table 177'"'"'
     entry_count='"'"'2'"'"'
-    hops='"'"''"'"'
-    uplink='"'"''"'"'
-    uplink_id='"'"'0'"'"'
-    table='"'"''"'"'
-    ruleset='"'"''"'"'
     opening='"'"'insert rule inet fw4 input iifname { "wlan0", "wlan1" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan0", "wlan1" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
-    detour() { case $1 in
-    esac; }; return_ticks() { case $1 in
-    esac; }
-    <watcher.sh>
+
+    <babeld.sh>
 
 
-    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  193: |-
+  195: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 412b8d3de089
     undo: rm -f /var/run/mesh-testbed/record.json
-  194: |-
+  196: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2509,328 +3010,321 @@ texts:
     rule priority 7690 to 10.77.128.0/17 table 177
     route 10.77.128.0/32 dev lo table 178 metric 9999'"'"'
     entry_count='"'"'3'"'"'
-    hops='"'"''"'"'
-    uplink='"'"''"'"'
-    uplink_id='"'"'0'"'"'
-    table='"'"''"'"'
-    ruleset='"'"''"'"'
     opening='"'"'insert rule inet fw4 input iifname { "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
-    detour() { case $1 in
-    esac; }; return_ticks() { case $1 in
-    esac; }
-    <watcher.sh>
+
+    <babeld.sh>
 
 
-    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  195: n4 n3 fe80::ff:fe00:600%wlan0
-  196: |-
+  197: n4 n3 fe80::ff:fe00:600%wlan0
+  198: |-
     ip addr del 10.77.128.1/32 dev lo
     undo: ip addr add 10.77.128.1/32 dev lo
-  197: |-
+  199: |-
     ip route add unreachable 192.168.5.0/24 table 700
     undo: ip route del unreachable 192.168.5.0/24 table 700
-  198: |-
+  200: |-
     # write the replay script
     '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 5fe16e34a347
     undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  199: |-
+  201: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... 314ab1ff3863
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  200: |-
+  202: |-
     ip rule del from 192.168.5.0/24 priority 7703 table 703
     undo: ip rule add from 192.168.5.0/24 priority 7703 table 703
-  201: |-
+  203: |-
     ip rule del from 10.77.0.3 priority 7703 table 703
     undo: ip rule add from 10.77.0.3 priority 7703 table 703
-  202: |-
+  204: |-
     ip route del default table 703
     undo: ip route add default table 703 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  203: |-
+  205: |-
     ip route del 192.168.5.0/24 table 700
     undo: ip route add 192.168.5.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
-  204: |-
+  206: |-
     ip route del 10.77.64.5 table 700
     undo: ip route add 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev wlan1 onlink
-  205: |-
+  207: |-
     ip route del 10.77.128.1 table 700
     undo: ip route add 10.77.128.1 table 700 via 10.77.0.1 dev wlan0 onlink
-  206: |-
+  208: |-
     ip route del 10.77.128.0 table 700
     undo: ip route add 10.77.128.0 table 700 via 10.77.0.3 dev wlan1 onlink
-  207: |-
+  209: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
-  208: |-
+  210: |-
     ip neigh del 10.77.0.3 lladdr 02:00:00:00:06:00 dev wlan1 nud permanent
     undo: ip neigh replace 10.77.0.3 lladdr 02:00:00:00:06:00 dev wlan1 nud permanent
-  209: |-
+  211: |-
     ip addr del 10.77.64.4/32 dev lo
     undo: ip addr add 10.77.64.4/32 dev lo
-  210: |-
+  212: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8524a16bc8f7
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  211: |-
+  213: |-
     ip rule del iif lo priority 32800 table 703
     undo: ip rule add iif lo priority 32800 table 703
-  212: |-
+  214: |-
     ip rule del from 192.168.5.0/24 iif lan0 priority 7703 table 703
     undo: ip rule add from 192.168.5.0/24 iif lan0 priority 7703 table 703
-  213: |-
+  215: |-
     ip route del default table 703
     undo: ip route add default table 703 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  214: |-
+  216: |-
     ip route del 10.77.64.4 table 700
     undo: ip route add 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev wlan0 onlink
-  215: |-
+  217: |-
     ip route del 10.77.128.1 table 700
     undo: ip route add 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev wlan0 onlink
-  216: |-
+  218: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  217: |-
+  219: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  218: |-
+  220: |-
     ip route del default table 699
     undo: ip route add default table 699 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  219: |-
+  221: |-
     ip neigh del 10.77.0.2 lladdr 02:00:00:00:05:00 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.2 lladdr 02:00:00:00:05:00 dev wlan0 nud permanent
-  220: |-
+  222: |-
     ip addr del 10.77.64.5/32 dev lo
     undo: ip addr add 10.77.64.5/32 dev lo
-  221: |-
+  223: |-
     ip addr del 10.77.128.0/32 dev lo
     undo: ip addr add 10.77.128.0/32 dev lo
-  222: |-
+  224: |-
     iw dev wlan0 mesh leave
     undo: iw dev wlan0 mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
-  223: |-
+  225: |-
     ip route add unreachable default table 699
     undo: ip route del unreachable default table 699
-  224: 'n2 ends with: remove the stored plan'
-  225: 'n3 ends with: remove the stored plan'
-  226: 'n4 ends with: remove the stored plan'
-  227: |-
+  226: 'n2 ends with: remove the stored plan'
+  227: 'n3 ends with: remove the stored plan'
+  228: 'n4 ends with: remove the stored plan'
+  229: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 539210572aa6
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
-  228: |-
+  230: |-
     ip rule del iif mesh-3 priority 7704 table 699
     undo: ip rule add iif mesh-3 priority 7704 table 699
-  229: |-
+  231: |-
     ip rule del priority 7701 table 700
     undo: ip rule add priority 7701 table 700
-  230: |-
+  232: |-
     ip route del unreachable 10.77.0.0/16 table 700
     undo: ip route add unreachable 10.77.0.0/16 table 700
-  231: |-
+  233: |-
     ip route del default table 699
     undo: ip route add default table 699 via 198.51.100.2 dev wan0 onlink
-  232: |-
+  234: |-
     ip addr del 10.77.64.2/32 dev lo
     undo: ip addr add 10.77.64.2/32 dev lo
-  233: |-
+  235: |-
     ip addr del 10.77.0.1/32 dev lo
     undo: ip addr add 10.77.0.1/32 dev lo
-  234: |-
+  236: |-
     # take the mesh out of UCI for radio1, and restart that radio
     sh /etc/hotplug.d/iface/90-mesh-testbed unconfigure radio1 'phy#3'
     undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3\n"... 536a5f0fa3f6
-  235: |-
+  237: |-
     # sysctl net/ipv4/conf/all/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/send_redirects
-  236: |-
+  238: |-
     # sysctl net/ipv4/conf/wan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wan0/forwarding
-  237: |-
+  239: |-
     # sysctl net/ipv4/conf/wan0/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wan0/rp_filter
-  238: |-
+  240: |-
     # remove the mesh's accept rules (fw4)
     'uci -q revert firewall.mesh_testbed_9959874d_0; uci -q delete /etc/config/firewa'... 1a1157a34d76
     undo: 'printf \'%s\\n\' \'meta nfproto ipv4 iifname { "mesh-2", "mesh-3" } ip saddr { 10.77'... e5b2238c4add
-  239: |-
+  241: |-
     # remove the gateway's filter and NAT (fw4)
     uci -q revert firewall.mesh_testbed_6e49c093; uci -q delete /etc/config/firewall.mesh_testbed_6e49c093; rm -f /var/run/mesh-testbed/mesh_testbed_6e49c093.nft; nft 'add table ip mesh_testbed_6e49c093; delete table ip mesh_testbed_6e49c093'
     undo: "printf '%s\\n' 'add table ip mesh_testbed_6e49c093\ndelete table ip mesh_testbed_6"... 92e79d32d840
-  240: |-
+  242: |-
     # write /var/run/mesh-testbed/plan.json
     rm -f /var/run/mesh-testbed/plan.json
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  241: |-
+  243: |-
     # hand traffic within 10.77.0.0/16 back to the firewall
     [ ! -e /etc/hotplug.d/iface/90-mesh-testbed ] || sh /etc/hotplug.d/iface/90-mesh-testbed uninstall
     undo: "mkdir -p /etc/hotplug.d/iface && printf '%s\\n' '# mesh-testbed put this file her"... 636806e7d390
-  242: |-
+  244: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 539210572aa6
-  243: |-
+  245: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 80558bac1110
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  244: |-
+  246: |-
     ip rule del iif wlan1 priority 7704 table 699
     undo: ip rule add iif wlan1 priority 7704 table 699
-  245: |-
+  247: |-
     ip rule del iif wlan0 priority 7704 table 699
     undo: ip rule add iif wlan0 priority 7704 table 699
-  246: |-
+  248: |-
     ip route del 10.77.64.2 table 700
     undo: ip route add 10.77.64.2 table 700 src 10.77.64.3 via 10.77.0.1 dev wlan0 onlink
-  247: |-
+  249: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  248: |-
+  250: |-
     ip neigh del 10.77.0.1 lladdr 1a:00:00:00:03:00 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.1 lladdr 1a:00:00:00:03:00 dev wlan0 nud permanent
-  249: |-
+  251: |-
     ip addr del 10.77.0.2/32 dev wlan1
     undo: ip addr add 10.77.0.2/32 dev wlan1
-  250: |-
+  252: |-
     ip addr del 10.77.0.2/32 dev wlan0
     undo: ip addr add 10.77.0.2/32 dev wlan0
-  251: |-
+  253: |-
     ip addr del 10.77.64.3/32 dev lo
     undo: ip addr add 10.77.64.3/32 dev lo
-  252: |-
+  254: |-
     ip addr del 10.77.0.2/32 dev lo
     undo: ip addr add 10.77.0.2/32 dev lo
-  253: |-
+  255: |-
     ip link set dev wlan0 down
     undo: ip link set dev wlan0 up
-  254: |-
+  256: |-
     iw dev wlan0 set type managed
     undo: iw dev wlan0 set type mp
-  255: |-
+  257: |-
     iw dev wlan1 set bitrates
     undo: (for try in 1 2 3; do iw dev wlan1 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
     iw dev wlan1 set bitrates legacy-2.4 11 || { echo 'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'; exit 1; })
-  256: |-
+  258: |-
     true
     (may fail)
     undo: iw dev wlan1 set mesh_param mesh_nolearn=1
-  257: |-
+  259: |-
     iw dev wlan1 mesh leave
     undo: iw dev wlan1 mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
-  258: |-
+  260: |-
     ip link set dev wlan1 down
     undo: ip link set dev wlan1 up
-  259: |-
+  261: |-
     iw dev wlan1 set type managed
     undo: iw dev wlan1 set type mp
-  260: |-
+  262: |-
     # sysctl net/ipv4/conf/wlan0/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
-  261: |-
+  263: |-
     # sysctl net/ipv4/conf/wlan0/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
-  262: |-
+  264: |-
     # sysctl net/ipv4/conf/wlan0/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
-  263: |-
+  265: |-
     # sysctl net/ipv4/conf/wlan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/forwarding
-  264: |-
+  266: |-
     # sysctl net/ipv4/conf/wlan0/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
-  265: |-
+  267: |-
     # sysctl net/ipv4/conf/wlan0/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
-  266: |-
+  268: |-
     # sysctl net/ipv4/conf/wlan1/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
-  267: |-
+  269: |-
     # sysctl net/ipv4/conf/wlan1/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
-  268: |-
+  270: |-
     # sysctl net/ipv4/conf/wlan1/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
-  269: |-
+  271: |-
     # sysctl net/ipv4/conf/wlan1/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/forwarding
-  270: |-
+  272: |-
     # sysctl net/ipv4/conf/wlan1/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
-  271: |-
+  273: |-
     # sysctl net/ipv4/conf/wlan1/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
-  272: |-
+  274: |-
     # remove the mesh's accept rules in FORWARD (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_b2114f86/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_b2114f86/s/^-A/-D/p' | while re"... 7db53a12769a
-  273: |-
+  275: |-
     # remove the gateway's filter and NAT (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done; iptables -w -t nat -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while read -r rule; do iptables -w -t nat $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while re"... 7ded8aba2099
-  274: |-
+  276: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 80558bac1110
-  275: |-
+  277: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8a0fb95403dd
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  276: |-
+  278: |-
     ip rule del from 192.168.5.0/24 iif lan0 priority 7704 table 699
     undo: ip rule add from 192.168.5.0/24 iif lan0 priority 7704 table 699
-  277: |-
+  279: |-
     ip rule del to 192.168.5.0/24 priority 7702 table 254
     undo: ip rule add to 192.168.5.0/24 priority 7702 table 254
-  278: |-
+  280: |-
     ip addr del 10.77.0.3/32 dev wlan0
     undo: ip addr add 10.77.0.3/32 dev wlan0
-  279: |-
+  281: |-
     ip addr del 10.77.0.3/32 dev lo
     undo: ip addr add 10.77.0.3/32 dev lo
-  280: |-
+  282: |-
     # sysctl net/ipv4/conf/lan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/lan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/lan0/forwarding
-  281: |-
+  283: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8a0fb95403dd
-  282: 'n4 ends with: sysctl net/ipv4/conf/wlan1/send_redirects=1'
-  283: 'n3 ends with: remove the gateway''s filter and NAT (iptables)'
-  284: |-
+  284: 'n4 ends with: sysctl net/ipv4/conf/wlan1/send_redirects=1'
+  285: 'n3 ends with: remove the gateway''s filter and NAT (iptables)'
+  286: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  285: |-
+  287: |-
     'rm -f /etc/mesh-testbed/boot.sh /etc/systemd/system/multi-user.target.wants/mesh'... 735e3375ee6a
     undo: true
-  286: |-
+  288: |-
     reached kept; for mark in $(sort -u /var/run/mesh-testbed/marks 2>/dev/null); do
     ip route del local "$mark" dev lo table local
     done
     rm -f /var/run/mesh-testbed/marks /var/run/mesh-testbed/vote.*/state /var/run/mesh-testbed/unclaimed.log
     undo: true
-  287: |-
+  289: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  288: ('enforce', 'persist')
-  289: 'NodeStatus(node=''n2'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': None, ''wlan1'': 1}, drift=["repair the mesh''s accept rules (fw4)"], remark=None, boots_into=''this plan'')'
-  290: 'NodeStatus(node=''n3'', state=''deployed'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[], remark=None, boots_into=''this plan'')'
-  291: 'NodeStatus(node=''n4'', state=''deployed'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': None}, drift=[], remark=None, boots_into=''this plan'')'
+  290: ('enforce', 'persist')
+  291: 'NodeStatus(node=''n2'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': None, ''wlan1'': 1}, drift=["repair the mesh''s accept rules (fw4)"], remark=None, boots_into=''this plan'')'
+  292: 'NodeStatus(node=''n3'', state=''deployed'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[], remark=None, boots_into=''this plan'')'
+  293: 'NodeStatus(node=''n4'', state=''deployed'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': None}, drift=[], remark=None, boots_into=''this plan'')'

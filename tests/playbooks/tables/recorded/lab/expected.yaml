@@ -93,13 +93,13 @@ digests:
   other channels: 13caa50b72c8
   same plan --enforce: 14a0468284db
   other channels --enforce: 9975c6c36535
-  same plan --heal: eb94046c7540
-  other channels --heal: ba41938fc932
+  same plan --heal: 341d73b3c5a6
+  other channels --heal: 48c5eef4fef6
   same plan --persist: 54f4167ff3a1
   other channels --persist: 54f4167ff3a1
   same plan --via: 23bd787469fe
-  first deploy --enforce --heal: be6a1c11fc66
-  other channels --enforce --heal: 84ba1080e420
+  first deploy --enforce --heal: 3b4a86249989
+  other channels --enforce --heal: 37ea55cef112
   first deploy --enforce --persist: 54f4167ff3a1
   same plan --enforce --persist: 54f4167ff3a1
   other channels --enforce --persist: 54f4167ff3a1
@@ -110,8 +110,8 @@ digests:
   same plan --heal --persist: 54f4167ff3a1
   other channels --heal --persist: 54f4167ff3a1
   first deploy --heal --via: 4d68abe295a6
-  same plan --heal --via: a5aeb638e591
-  other channels --heal --via: f483f63f91e6
+  same plan --heal --via: 8954342ba20a
+  other channels --heal --via: f38ba4a10d32
   first deploy --persist --via: 4d68abe295a6
   same plan --persist --via: 656b0e70dea5
   other channels --persist --via: 656b0e70dea5
@@ -119,8 +119,8 @@ digests:
   same plan --enforce --heal --persist: 54f4167ff3a1
   other channels --enforce --heal --persist: 54f4167ff3a1
   first deploy --enforce --heal --via: 4d68abe295a6
-  same plan --enforce --heal --via: 2b984c6ba3bc
-  other channels --enforce --heal --via: 80b4d4877aec
+  same plan --enforce --heal --via: df2fe3f65733
+  other channels --enforce --heal --via: 6f57945bef2e
   first deploy --enforce --persist --via: 4d68abe295a6
   same plan --enforce --persist --via: 656b0e70dea5
   other channels --enforce --persist --via: 656b0e70dea5
@@ -129,7 +129,7 @@ digests:
   other channels --heal --persist --via: 656b0e70dea5
   first deploy --enforce --heal --persist --via: 4d68abe295a6
   same plan --enforce --heal --persist --via: 656b0e70dea5
-  babeld takes over: ce05b00b0be5
+  babeld takes over: 797783b80efc
 texts:
   1: 'a ends with: ip rule add iif wlan0 priority 7704 table 699'
   2: 'b ends with: ip rule add iif lo priority 32800 table 702'
@@ -822,32 +822,45 @@ texts:
     smoothing-half-life 8
     interface wlan0 type wireless hello-interval 0.5 update-interval 4
     redistribute local deny
-    redistribute proto 3 allow'"'"'
+    redistribute proto 3 allow
+    in ip fd6d:f7d4:e8ef::/48 allow
+    in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
     priorities='"'"'\(769.\|32801\)'"'"'
-    entries='"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
-    route unreachable 192.168.2.0/24 table 177 metric 9999
-    route unreachable 192.168.4.0/24 table 177 metric 9999
+    entries='"'"'route default via 10.77.0.2 dev wlan0 onlink table 570 metric 9999
+    route default via 10.77.0.2 dev wlan0 onlink src 10.77.0.1 table 177 metric 9999
     rule priority 32801 table 177
-    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
-    rule priority 7691 fwmark 0x7700 table 177
-    rule priority 7692 fwmark 0x7700 table 699
-    rule priority 7693 fwmark 0x7700 table 254
-    rule priority 7694 fwmark 0x7700 type unreachable
-    route 10.77.0.1 dev lo table 178 metric 9999'"'"'
-    entry_count='"'"'10'"'"'
-    hops='"'"'1 wlan0 10.77.0.2 10.77.64.1 10.77.64.3'"'"'
+    rule priority 7690 fwmark 0x7700 type unreachable
+    rule priority 7690 fwmark 0x7701 table 570
+    rule priority 7690 fwmark 0x77ff table 699
+    rule priority 7691 fwmark 0x77ff table 254'"'"'
+    entry_count='"'"'7'"'"'
+    opening='"'"'insert rule inet fw4 input iifname { "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    self='"'"'1'"'"'
+    prefix='"'"'fd6d:f7d4:e8ef'"'"'
+    address='"'"'10.77.0.1'"'"'
+    radios='"'"'wlan0'"'"'
+    hops='"'"'1 wlan0 2 10.77.0.2 10.77.64.1 10.77.64.3'"'"'
     uplink='"'"'wan0'"'"'
-    uplink_id='"'"'9'"'"'
+    uplink_id='"'"'5'"'"'
+    planned='"'"'1 10.77.0.2 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
+    1 10.77.0.3 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
+    1 10.77.0.4 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
+    0 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev wlan0 onlink
+    0 10.77.64.3 table 700 src 10.77.64.1 via 10.77.0.2 dev wlan0 onlink
+    1 192.168.2.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
+    1 192.168.4.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink'"'"'
     table='"'"'mesh_testbed_detours'"'"'
     ruleset='"'"'table ip mesh_testbed_detours {
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 4s;
     }
-    chain babel {
-    meta mark set 0x7700 accept
+    chain inside {
+    }
+    chain outside {
     }
     chain divert {
     }
@@ -859,6 +872,13 @@ texts:
     type route hook output priority -90;
     oifname != "lo" jump divert
     }
+    chain u_turns {
+    }
+    chain passing {
+    type filter hook forward priority -90;
+    ct status dnat accept
+    iifname { "wlan0" } oifname { "wlan0" } jump u_turns
+    }
     chain once {
     meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
     ip saddr . ip daddr . meta mark @sent counter drop
@@ -867,45 +887,67 @@ texts:
     }
     chain leaving {
     type filter hook postrouting priority 90;
-    meta mark 0x7700 oifname { "wlan0" } jump once
-    meta mark != 0x7700 oifname { "wlan0" } ip saddr { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    meta mark 0x7700-0x78ff oifname { "wlan0" } jump once
+    meta mark != 0x7700-0x78ff oifname { "wlan0" } ip saddr { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ct state untracked counter drop
     }
     chain untrack {
     type filter hook prerouting priority -300;
     iifname { "wlan0" } ip saddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ip daddr != 10.77.0.1 notrack
     }
     }'"'"'
-    opening='"'"'insert rule inet fw4 input iifname { "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
-    insert rule inet fw4 input iifname { "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    untrack='"'"'ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"'
+    map='"'"'link 1 1 2 1684
+    link 2 2 3 1684
+    link 3 2 3 1684
+    link 4 3 4 1684
+    uplink 5 1
+    uplink 6 4
+    node 1 10.77.0.1 1 4
+    node 2 10.77.0.2,192.168.2.0/24 1 4
+    node 3 10.77.0.3 4 1
+    node 4 10.77.0.4,192.168.4.0/24 4 1
+    hop none 0x7700 0x7700
+    hop 1 0x7701 0x7701
+    hop here 0x77ff 0x77ff'"'"'
+    last_return='"'"'8'"'"'
+    margin_s='"'"'0.8'"'"'
+    read_tables='"'"'
+    <read_tables.awk>
+    '"'"'
+    shortest_paths='"'"'
+    <shortest_paths.awk>
+    '"'"'
+
+    <babeld.sh>
+
     detour() { case $1 in
     1) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.2, 10.77.0.3, 192.168.2.0/24 } '"'"'"$2"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    3) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3 } '"'"'"$2"'"'"'
+    2) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3 } '"'"'"$2"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    7) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"'
+    4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    9) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24, 10.77.0.3 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24, 10.77.0.3 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours untrack ip saddr { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ip daddr != { 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16 } notrack'"'"' ;;
-    none) echo '"'"''"'"' ;;
+    3) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    5) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    6) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"' ;;
     esac; }; return_ticks() { case $1 in
-    1) delay=4 ;;
-    3) delay=6 ;;
-    7) delay=8 ;;
+    1) delay=2 ;;
+    2) delay=4 ;;
     4) delay=6 ;;
-    9) delay=4 ;;
+    3) delay=4 ;;
+    5) delay=2 ;;
+    6) delay=6 ;;
     esac; }
     <watcher.sh>
 
-
-    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   153: |-
     # write /var/run/mesh-testbed/plan.json
@@ -924,32 +966,54 @@ texts:
     interface wlan0 type wireless hello-interval 0.5 update-interval 4
     interface wlan1 type wireless hello-interval 0.5 update-interval 4
     redistribute local deny
-    redistribute proto 3 allow'"'"'
+    redistribute proto 3 allow
+    in ip fd6d:f7d4:e8ef::/48 allow
+    in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
     priorities='"'"'\(769.\|32801\)'"'"'
-    entries='"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
-    route unreachable 192.168.2.0/24 table 177 metric 9999
-    route unreachable 192.168.4.0/24 table 177 metric 9999
-    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
-    rule priority 7691 fwmark 0x7700 table 177
-    rule priority 7692 fwmark 0x7700 type unreachable
-    route 10.77.0.2 dev lo table 178 metric 9999
-    route 192.168.2.0/24 dev lo table 178 metric 9999'"'"'
-    entry_count='"'"'8'"'"'
-    hops='"'"'2 wlan0 10.77.0.1 10.77.64.3 10.77.64.1
-    3 wlan0 10.77.0.3 10.77.64.3 10.77.64.6
-    4 wlan1 10.77.0.3 10.77.64.4 10.77.64.5'"'"'
+    entries='"'"'route default via 10.77.0.3 dev wlan0 onlink table 570 metric 9999
+    route default via 10.77.0.3 dev wlan1 onlink table 571 metric 9999
+    route default via 10.77.0.1 dev wlan0 onlink table 572 metric 9999
+    rule priority 7690 fwmark 0x7700 type unreachable
+    rule priority 7690 fwmark 0x7701 table 570
+    rule priority 7690 fwmark 0x7702 table 571
+    rule priority 7690 fwmark 0x7703 table 572'"'"'
+    entry_count='"'"'7'"'"'
+    opening='"'"'insert rule inet fw4 input iifname { "wlan0", "wlan1" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "wlan0", "wlan1" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    self='"'"'2'"'"'
+    prefix='"'"'fd6d:f7d4:e8ef'"'"'
+    address='"'"'10.77.0.2'"'"'
+    radios='"'"'wlan0 wlan1'"'"'
+    hops='"'"'2 wlan0 3 10.77.0.3 10.77.64.3 10.77.64.6
+    3 wlan1 3 10.77.0.3 10.77.64.4 10.77.64.5
+    1 wlan0 1 10.77.0.1 10.77.64.3 10.77.64.1'"'"'
     uplink='"'"''"'"'
     uplink_id='"'"'0'"'"'
+    planned='"'"'1 default table 699 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
+    1 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
+    1 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan0 onlink
+    1 10.77.0.4 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan0 onlink
+    0 10.77.128.0 table 700 src 10.77.128.1 via 10.77.0.1 dev wlan0 onlink
+    0 10.77.128.3 table 700 src 10.77.128.2 via 10.77.0.3 dev wlan1 onlink
+    0 10.77.128.7 table 700 src 10.77.128.6 via 10.77.0.3 dev wlan0 onlink
+    0 10.77.64.1 table 700 src 10.77.64.3 via 10.77.0.1 dev wlan0 onlink
+    0 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev wlan1 onlink
+    0 10.77.64.6 table 700 src 10.77.64.3 via 10.77.0.3 dev wlan0 onlink
+    1 192.168.4.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan0 onlink
+    1 10.77.0.4 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan0 weight 50 onlink nexthop via 10.77.0.3 dev wlan1 weight 100 onlink
+    1 192.168.4.0/24 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan0 weight 50 onlink nexthop via 10.77.0.3 dev wlan1 weight 100 onlink
+    1 default table 702 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink'"'"'
     table='"'"'mesh_testbed_detours'"'"'
     ruleset='"'"'table ip mesh_testbed_detours {
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 4s;
     }
-    chain babel {
-    meta mark set 0x7700 accept
+    chain inside {
+    }
+    chain outside {
     }
     chain divert {
     }
@@ -961,6 +1025,12 @@ texts:
     type route hook output priority -90;
     oifname != "lo" jump divert
     }
+    chain u_turns {
+    }
+    chain passing {
+    type filter hook forward priority -90;
+    iifname { "wlan0", "wlan1" } oifname { "wlan0", "wlan1" } jump u_turns
+    }
     chain once {
     meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
     ip saddr . ip daddr . meta mark @sent counter drop
@@ -969,48 +1039,67 @@ texts:
     }
     chain leaving {
     type filter hook postrouting priority 90;
-    meta mark 0x7700 oifname { "wlan0", "wlan1" } jump once
+    meta mark 0x7700-0x78ff oifname { "wlan0", "wlan1" } jump once
     }
     }'"'"'
-    opening='"'"'insert rule inet fw4 input iifname { "wlan0", "wlan1" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
-    insert rule inet fw4 input iifname { "wlan0", "wlan1" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    untrack='"'"''"'"'
+    map='"'"'link 1 1 2 1684
+    link 2 2 3 1684
+    link 3 2 3 1684
+    link 4 3 4 1684
+    uplink 5 1
+    uplink 6 4
+    node 1 10.77.0.1 1 4
+    node 2 10.77.0.2,192.168.2.0/24 1 4
+    node 3 10.77.0.3 4 1
+    node 4 10.77.0.4,192.168.4.0/24 4 1
+    hop none 0x7700 0x7700
+    hop 2 0x7701 0x7701
+    hop 3 0x7702 0x7702
+    hop 1 0x7703 0x7703
+    hop here 0x77ff 0x77ff'"'"'
+    last_return='"'"'8'"'"'
+    margin_s='"'"'0.8'"'"'
+    read_tables='"'"'
+    <read_tables.awk>
+    '"'"'
+    shortest_paths='"'"'
+    <shortest_paths.awk>
+    '"'"'
+
+    <babeld.sh>
+
     detour() { case $1 in
-    2) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } iifname "lan0" ip saddr 192.168.2.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } iifname "lan0" ip saddr 192.168.2.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24, 10.77.0.3 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24, 10.77.0.3 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24, 10.77.0.3 } iifname "lan0" ip saddr 192.168.2.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
+    1) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } iifname "lan0" ip saddr 192.168.2.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1 } '"'"'"$2"'"'"''"'"' ;;
-    3) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3 } '"'"'"$2"'"'"'
+    2) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3 } '"'"'"$2"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    7) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"'
+    4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } iifname "lan0" ip saddr 192.168.2.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    9) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } iifname "lan0" ip saddr 192.168.2.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } iifname "lan0" ip saddr 192.168.2.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24, 10.77.0.3 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24, 10.77.0.3 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24, 10.77.0.3 } iifname "lan0" ip saddr 192.168.2.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    3) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    5) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } iifname "lan0" ip saddr 192.168.2.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    6) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } iifname "lan0" ip saddr 192.168.2.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"' ;;
     esac; }; return_ticks() { case $1 in
-    2) delay=4 ;;
-    3) delay=4 ;;
-    7) delay=6 ;;
+    1) delay=2 ;;
+    2) delay=2 ;;
     4) delay=4 ;;
-    9) delay=6 ;;
+    3) delay=2 ;;
+    5) delay=4 ;;
+    6) delay=6 ;;
     esac; }
     <watcher.sh>
 
-
-    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   155: |-
     # start babeld
@@ -1025,31 +1114,56 @@ texts:
     interface wlan1 type wireless hello-interval 0.5 update-interval 4
     interface wlan0 type wireless hello-interval 0.5 update-interval 4
     redistribute local deny
-    redistribute proto 3 allow'"'"'
+    redistribute proto 3 allow
+    in ip fd6d:f7d4:e8ef::/48 allow
+    in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
     priorities='"'"'\(769.\|32801\)'"'"'
-    entries='"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
-    route unreachable 192.168.2.0/24 table 177 metric 9999
-    route unreachable 192.168.4.0/24 table 177 metric 9999
-    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
-    rule priority 7691 fwmark 0x7700 table 177
-    rule priority 7692 fwmark 0x7700 type unreachable
-    route 10.77.0.3 dev lo table 178 metric 9999'"'"'
+    entries='"'"'route default via 10.77.0.4 dev wlan0 onlink table 570 metric 9999
+    route default via 10.77.0.2 dev wlan1 onlink table 571 metric 9999
+    route default via 10.77.0.2 dev wlan0 onlink table 572 metric 9999
+    rule priority 7690 fwmark 0x7700 type unreachable
+    rule priority 7690 fwmark 0x7701 table 570
+    rule priority 7690 fwmark 0x7702 table 571
+    rule priority 7690 fwmark 0x7703 table 572'"'"'
     entry_count='"'"'7'"'"'
-    hops='"'"'5 wlan1 10.77.0.2 10.77.64.6 10.77.64.3
-    6 wlan0 10.77.0.2 10.77.64.5 10.77.64.4
-    7 wlan0 10.77.0.4 10.77.64.5 10.77.64.8'"'"'
+    opening='"'"'insert rule inet fw4 input iifname { "wlan1", "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "wlan1", "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    self='"'"'3'"'"'
+    prefix='"'"'fd6d:f7d4:e8ef'"'"'
+    address='"'"'10.77.0.3'"'"'
+    radios='"'"'wlan1 wlan0'"'"'
+    hops='"'"'4 wlan0 4 10.77.0.4 10.77.64.5 10.77.64.8
+    2 wlan1 2 10.77.0.2 10.77.64.6 10.77.64.3
+    3 wlan0 2 10.77.0.2 10.77.64.5 10.77.64.4'"'"'
     uplink='"'"''"'"'
     uplink_id='"'"'0'"'"'
+    planned='"'"'1 default table 699 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
+    1 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan1 onlink
+    1 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan1 onlink
+    1 10.77.0.4 table 700 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
+    0 10.77.128.2 table 700 via 10.77.0.2 dev wlan0 onlink
+    0 10.77.128.3 table 700 via 10.77.0.4 dev wlan0 onlink
+    0 10.77.128.6 table 700 via 10.77.0.2 dev wlan1 onlink
+    0 10.77.128.7 table 700 via 10.77.0.4 dev wlan0 onlink
+    0 10.77.64.3 table 700 src 10.77.64.6 via 10.77.0.2 dev wlan1 onlink
+    0 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev wlan0 onlink
+    0 10.77.64.8 table 700 src 10.77.64.5 via 10.77.0.4 dev wlan0 onlink
+    1 192.168.2.0/24 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan1 onlink
+    1 192.168.4.0/24 table 700 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
+    1 10.77.0.4 table 702 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
+    1 192.168.4.0/24 table 702 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
+    1 default table 703 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink'"'"'
     table='"'"'mesh_testbed_detours'"'"'
     ruleset='"'"'table ip mesh_testbed_detours {
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 4s;
     }
-    chain babel {
-    meta mark set 0x7700 accept
+    chain inside {
+    }
+    chain outside {
     }
     chain divert {
     }
@@ -1061,6 +1175,12 @@ texts:
     type route hook output priority -90;
     oifname != "lo" jump divert
     }
+    chain u_turns {
+    }
+    chain passing {
+    type filter hook forward priority -90;
+    iifname { "wlan1", "wlan0" } oifname { "wlan1", "wlan0" } jump u_turns
+    }
     chain once {
     meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
     ip saddr . ip daddr . meta mark @sent counter drop
@@ -1069,38 +1189,59 @@ texts:
     }
     chain leaving {
     type filter hook postrouting priority 90;
-    meta mark 0x7700 oifname { "wlan1", "wlan0" } jump once
+    meta mark 0x7700-0x78ff oifname { "wlan1", "wlan0" } jump once
     }
     }'"'"'
-    opening='"'"'insert rule inet fw4 input iifname { "wlan1", "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
-    insert rule inet fw4 input iifname { "wlan1", "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    untrack='"'"''"'"'
+    map='"'"'link 1 1 2 1684
+    link 2 2 3 1684
+    link 3 2 3 1684
+    link 4 3 4 1684
+    uplink 5 1
+    uplink 6 4
+    node 1 10.77.0.1 1 4
+    node 2 10.77.0.2,192.168.2.0/24 1 4
+    node 3 10.77.0.3 4 1
+    node 4 10.77.0.4,192.168.4.0/24 4 1
+    hop none 0x7700 0x7700
+    hop 4 0x7701 0x7701
+    hop 2 0x7702 0x7702
+    hop 3 0x7703 0x7703
+    hop here 0x77ff 0x77ff'"'"'
+    last_return='"'"'8'"'"'
+    margin_s='"'"'0.8'"'"'
+    read_tables='"'"'
+    <read_tables.awk>
+    '"'"'
+    shortest_paths='"'"'
+    <shortest_paths.awk>
+    '"'"'
+
+    <babeld.sh>
+
     detour() { case $1 in
-    5) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    2) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1 } '"'"'"$2"'"'"''"'"' ;;
-    7) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24, 10.77.0.3 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24, 10.77.0.3 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
+    2) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    1) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1 } '"'"'"$2"'"'"''"'"' ;;
+    4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    10) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24, 10.77.0.3 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24, 10.77.0.3 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    5) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    6) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"' ;;
     esac; }; return_ticks() { case $1 in
-    5) delay=4 ;;
-    2) delay=6 ;;
-    7) delay=4 ;;
-    10) delay=6 ;;
+    2) delay=2 ;;
+    1) delay=4 ;;
+    4) delay=2 ;;
+    5) delay=6 ;;
+    6) delay=4 ;;
     esac; }
     <watcher.sh>
 
-
-    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   156: |-
     # start babeld
@@ -1114,33 +1255,45 @@ texts:
     smoothing-half-life 8
     interface wlan1 type wireless hello-interval 0.5 update-interval 4
     redistribute local deny
-    redistribute proto 3 allow'"'"'
+    redistribute proto 3 allow
+    in ip fd6d:f7d4:e8ef::/48 allow
+    in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
     priorities='"'"'\(769.\|32801\)'"'"'
-    entries='"'"'route unreachable 10.77.0.0/16 table 177 metric 9999
-    route unreachable 192.168.2.0/24 table 177 metric 9999
-    route unreachable 192.168.4.0/24 table 177 metric 9999
+    entries='"'"'route default via 10.77.0.3 dev wlan1 onlink table 570 metric 9999
+    route default via 10.77.0.3 dev wlan1 onlink src 10.77.0.4 table 177 metric 9999
     rule priority 32801 table 177
-    rule priority 7690 fwmark 0x7700 table 177 suppress_prefixlength 0
-    rule priority 7691 fwmark 0x7700 table 177
-    rule priority 7692 fwmark 0x7700 table 699
-    rule priority 7693 fwmark 0x7700 table 254
-    rule priority 7694 fwmark 0x7700 type unreachable
-    route 10.77.0.4 dev lo table 178 metric 9999
-    route 192.168.4.0/24 dev lo table 178 metric 9999'"'"'
-    entry_count='"'"'11'"'"'
-    hops='"'"'8 wlan1 10.77.0.3 10.77.64.8 10.77.64.5'"'"'
+    rule priority 7690 fwmark 0x7700 type unreachable
+    rule priority 7690 fwmark 0x7701 table 570
+    rule priority 7690 fwmark 0x77ff table 699
+    rule priority 7691 fwmark 0x77ff table 254'"'"'
+    entry_count='"'"'7'"'"'
+    opening='"'"'insert rule inet fw4 input iifname { "wlan1" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
+    insert rule inet fw4 input iifname { "wlan1" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    self='"'"'4'"'"'
+    prefix='"'"'fd6d:f7d4:e8ef'"'"'
+    address='"'"'10.77.0.4'"'"'
+    radios='"'"'wlan1'"'"'
+    hops='"'"'4 wlan1 3 10.77.0.3 10.77.64.8 10.77.64.5'"'"'
     uplink='"'"'wan0'"'"'
-    uplink_id='"'"'10'"'"'
+    uplink_id='"'"'6'"'"'
+    planned='"'"'1 10.77.0.1 table 700 src 10.77.0.4 via 10.77.0.3 dev wlan1 onlink
+    1 10.77.0.2 table 700 src 10.77.0.4 via 10.77.0.3 dev wlan1 onlink
+    1 10.77.0.3 table 700 src 10.77.0.4 via 10.77.0.3 dev wlan1 onlink
+    0 10.77.128.2 table 700 src 10.77.128.3 via 10.77.0.3 dev wlan1 onlink
+    0 10.77.128.6 table 700 src 10.77.128.7 via 10.77.0.3 dev wlan1 onlink
+    0 10.77.64.5 table 700 src 10.77.64.8 via 10.77.0.3 dev wlan1 onlink
+    1 192.168.2.0/24 table 700 src 10.77.0.4 via 10.77.0.3 dev wlan1 onlink'"'"'
     table='"'"'mesh_testbed_detours'"'"'
     ruleset='"'"'table ip mesh_testbed_detours {
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 4s;
     }
-    chain babel {
-    meta mark set 0x7700 accept
+    chain inside {
+    }
+    chain outside {
     }
     chain divert {
     }
@@ -1152,6 +1305,13 @@ texts:
     type route hook output priority -90;
     oifname != "lo" jump divert
     }
+    chain u_turns {
+    }
+    chain passing {
+    type filter hook forward priority -90;
+    ct status dnat accept
+    iifname { "wlan1" } oifname { "wlan1" } jump u_turns
+    }
     chain once {
     meta mark set jhash @nh,32,32 . @nh,160,32 . @nh,192,32 mod 4294967295 seed 0x1
     ip saddr . ip daddr . meta mark @sent counter drop
@@ -1160,35 +1320,58 @@ texts:
     }
     chain leaving {
     type filter hook postrouting priority 90;
-    meta mark 0x7700 oifname { "wlan1" } jump once
-    meta mark != 0x7700 oifname { "wlan1" } ip saddr { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    meta mark 0x7700-0x78ff oifname { "wlan1" } jump once
+    meta mark != 0x7700-0x78ff oifname { "wlan1" } ip saddr { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ip daddr != 224.0.0.0/3 counter drop
     }
     }'"'"'
-    opening='"'"'insert rule inet fw4 input iifname { "wlan1" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
-    insert rule inet fw4 input iifname { "wlan1" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+    untrack='"'"''"'"'
+    map='"'"'link 1 1 2 1684
+    link 2 2 3 1684
+    link 3 2 3 1684
+    link 4 3 4 1684
+    uplink 5 1
+    uplink 6 4
+    node 1 10.77.0.1 1 4
+    node 2 10.77.0.2,192.168.2.0/24 1 4
+    node 3 10.77.0.3 4 1
+    node 4 10.77.0.4,192.168.4.0/24 4 1
+    hop none 0x7700 0x7700
+    hop 4 0x7701 0x7701
+    hop here 0x77ff 0x77ff'"'"'
+    last_return='"'"'8'"'"'
+    margin_s='"'"'0.8'"'"'
+    read_tables='"'"'
+    <read_tables.awk>
+    '"'"'
+    shortest_paths='"'"'
+    <shortest_paths.awk>
+    '"'"'
+
+    <babeld.sh>
+
     detour() { case $1 in
-    8) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1, 10.77.0.2, 10.77.0.3, 192.168.2.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    5) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } '"'"'"$2"'"'"''"'"' ;;
-    2) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1 } '"'"'"$2"'"'"''"'"' ;;
-    10) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } iifname { "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip saddr 10.77.0.4 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } iifname "lan0" ip saddr 192.168.4.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } iifname { "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } ip saddr 10.77.0.4 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3 } iifname "lan0" ip saddr 192.168.4.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24, 10.77.0.3 } iifname { "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24, 10.77.0.3 } ip saddr 10.77.0.4 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"'
-    add rule ip mesh_testbed_detours divert ip saddr != { 10.77.0.2, 192.168.2.0/24, 10.77.0.3 } iifname "lan0" ip saddr 192.168.4.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    4) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1, 10.77.0.2, 10.77.0.3, 192.168.2.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    2) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } '"'"'"$2"'"'"''"'"' ;;
+    1) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } iifname { "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip saddr 10.77.0.4 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } iifname "lan0" ip saddr 192.168.4.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1 } '"'"'"$2"'"'"''"'"' ;;
+    5) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } iifname { "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } ip saddr 10.77.0.4 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } iifname "lan0" ip saddr 192.168.4.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    6) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } iifname { "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } ip saddr 10.77.0.4 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } iifname "lan0" ip saddr 192.168.4.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"' ;;
     esac; }; return_ticks() { case $1 in
-    8) delay=4 ;;
+    4) delay=2 ;;
+    2) delay=4 ;;
+    1) delay=6 ;;
     5) delay=6 ;;
-    2) delay=8 ;;
-    10) delay=4 ;;
+    6) delay=2 ;;
     esac; }
     <watcher.sh>
 
-
-    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   157: the nodes of this lab have no disk for --persist. Start it anew with this version.
   158: 'b: a runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
@@ -1419,20 +1602,13 @@ texts:
     rule priority 7690 to 10.77.128.0/17 table 177
     route 10.77.128.0/32 dev lo table 178 metric 9999'"'"'
     entry_count='"'"'3'"'"'
-    hops='"'"''"'"'
-    uplink='"'"''"'"'
-    uplink_id='"'"'0'"'"'
-    table='"'"''"'"'
-    ruleset='"'"''"'"'
     opening='"'"'insert rule inet fw4 input iifname { "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
-    detour() { case $1 in
-    esac; }; return_ticks() { case $1 in
-    esac; }
-    <watcher.sh>
+
+    <babeld.sh>
 
 
-    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   227: |-
     # write /var/run/mesh-testbed/plan.json
@@ -1469,20 +1645,13 @@ texts:
     route 10.77.128.2/32 dev lo table 178 metric 9999
     route 10.77.128.6/32 dev lo table 178 metric 9999'"'"'
     entry_count='"'"'5'"'"'
-    hops='"'"''"'"'
-    uplink='"'"''"'"'
-    uplink_id='"'"'0'"'"'
-    table='"'"''"'"'
-    ruleset='"'"''"'"'
     opening='"'"'insert rule inet fw4 input iifname { "wlan0", "wlan1" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan0", "wlan1" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
-    detour() { case $1 in
-    esac; }; return_ticks() { case $1 in
-    esac; }
-    <watcher.sh>
+
+    <babeld.sh>
 
 
-    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   231: |-
     # write /var/run/mesh-testbed/record.json
@@ -1508,20 +1677,13 @@ texts:
     entries='"'"'route unreachable 10.77.128.0/17 table 177 metric 9999
     rule priority 7690 to 10.77.128.0/17 table 177'"'"'
     entry_count='"'"'2'"'"'
-    hops='"'"''"'"'
-    uplink='"'"''"'"'
-    uplink_id='"'"'0'"'"'
-    table='"'"''"'"'
-    ruleset='"'"''"'"'
     opening='"'"'insert rule inet fw4 input iifname { "wlan1", "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan1", "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
-    detour() { case $1 in
-    esac; }; return_ticks() { case $1 in
-    esac; }
-    <watcher.sh>
+
+    <babeld.sh>
 
 
-    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   233: |-
     # write /var/run/mesh-testbed/record.json
@@ -1548,20 +1710,13 @@ texts:
     route 10.77.128.3/32 dev lo table 178 metric 9999
     route 10.77.128.7/32 dev lo table 178 metric 9999'"'"'
     entry_count='"'"'4'"'"'
-    hops='"'"''"'"'
-    uplink='"'"''"'"'
-    uplink_id='"'"'0'"'"'
-    table='"'"''"'"'
-    ruleset='"'"''"'"'
     opening='"'"'insert rule inet fw4 input iifname { "wlan1" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan1" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
-    detour() { case $1 in
-    esac; }; return_ticks() { case $1 in
-    esac; }
-    <watcher.sh>
+
+    <babeld.sh>
 
 
-    <babeld.sh>' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
+    "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
   235: c b fe80::77:ff:fe00:4%wlan0
   236: d c fe80::77:ff:fe00:6%wlan0
