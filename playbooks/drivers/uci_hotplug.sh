@@ -232,8 +232,15 @@ END
         add_once "$rule.dest_ip" "$network"
     done
     uci set "firewall.mesh_testbed_forward.dest=$zone"
-    ! nft list chain inet fw4 forward 2>/dev/null | grep -qE 'flow (add|offload) @' || keep_from_offloading || return 1
+    ! fw4_offloads || keep_from_offloading || return 1
     reload_firewall
+}
+
+# Early in a boot fw4 has no devices to offload from, and its rules do not show what they soon will.
+fw4_offloads() {
+    command -v fw4 >/dev/null || return 1
+    case $(uci -q get 'firewall.@defaults[0].flow_offloading') in 1 | on | true | yes) return 0 ;; esac
+    nft list chain inet fw4 forward 2>/dev/null | grep -qE 'flow (add|offload) @'
 }
 
 # An offloaded connection passes by the rules for detours, and its replies must leave where it came in. So

@@ -14,7 +14,7 @@ PASSPHRASE = """a "b" #c $(d) \\e & 'f'"""
 SAVED = "cat /etc/config/*"
 ROUTER = f"""{SAVED}; for name in network wireless firewall; do uci changes $name; done
 iw dev | grep -e Interface -e ssid -e type -e channel; nft -s list ruleset; ip rule; ip -o -4 addr show lo
-find /etc /var/run/mesh-testbed/ -type f | grep -e mesh-testbed | grep -v -e '\\.log$'; true"""
+find /etc /lib/upgrade /var/run/mesh-testbed/ -type f | grep -e mesh-testbed | grep -v -e '\\.log$'; true"""
 
 
 @pytest.fixture

@@ -169,3 +169,14 @@ def test_a_sysupgrade_keeps_the_hotplug_script_and_a_stored_plan(tmp_path):
     kept = run("find $(cat /lib/upgrade/keep.d/*) ! -type d").split()
     assert sorted(kept) == sorted(written)
     assert len(kept) == 5
+
+
+@pytest.mark.parametrize(
+    ("option", "rule", "is_offloading"),
+    [("1", "", True), ("", "flow add @ft", True), ("", "flow offload @ft", True), ("0", "accept", False)],
+)
+def test_offloading_is_seen_also_at_boot_when_fw4_has_no_rule_for_it_yet(option, rule, is_offloading):
+    functions = uci_hotplug._script().partition("exec </dev/null")[0]
+    router = f"fw4() {{ :; }}; uci() {{ echo {option}; }}; nft() {{ echo {rule}; }}"
+    done = subprocess.run(["busybox", "sh", "-c", f"{functions}\n{router}\nfw4_offloads"])
+    assert (done.returncode == 0) == is_offloading
