@@ -14,6 +14,7 @@ from playbooks.members.held_numbers import held_number
 from playbooks.members.membership import Membership
 from playbooks.members.roster import Member
 from playbooks.members.stored_plan import StoredPlan
+from playbooks.node.connected import ConnectedNode
 from playbooks.open_mesh import connect, open_mesh, search
 from playbooks.operations.restore import restore_node
 from playbooks.options import DeployOptions
@@ -72,9 +73,7 @@ def _restore(inventory: Inventory, options: DeployOptions, member: Member, store
             if only is None:
                 search(inventory, options, access)
             if found := access.nodes.get(name):
-                if found.radios and not (
-                    found.listed if member.macs else held_number(found.facts) == member.number
-                ):
+                if not _is_member(found, member):
                     raise NodeError(
                         name, f"another machine answers at {member.ssh}. Give its --ssh. {advice}"
                     )
@@ -85,3 +84,8 @@ def _restore(inventory: Inventory, options: DeployOptions, member: Member, store
             if isinstance(failure := access.failures[name], LockedError):
                 raise failure
     raise NodeError(name, f"{failure.cause.rstrip('.')}. Nothing was changed. {advice}")
+
+
+def _is_member(node: ConnectedNode, member: Member) -> bool:
+    """Where the roster has no MAC address, the node must hold the member's address or none."""
+    return bool(node.listed) if member.macs else held_number(node.facts) in (member.number, None)

@@ -118,7 +118,8 @@ class Reached:
     def _grow(self, among: Collection[str]) -> None:
         before = len(self.tree.logins)
         failures = self.tree.grow(self.hops, [n for n in among if not self.has_answered(n)], self._enter)
-        self._errors |= failures
+        # That the first node has no other way in must not hide why its own wire failed.
+        self._errors |= {n: e for n, e in failures.items() if n != self._first or isinstance(e, FinalError)}
         if self.missing and len(self.tree.logins) > before:
             self._learn()
 

@@ -3,13 +3,14 @@
 import re
 from contextlib import contextmanager
 from functools import cache
+from unittest.mock import patch
 
 import pytest
 import yaml
 
 import testbed
 from playbooks.node.saved_state import PLAN_FILE
-from tests.playbooks.tables.replay import RECORDED, answers_of, mesh_of, replaying
+from tests.playbooks.tables.replay import RECORDED, ReplayedNodes, answers_of, mesh_of, replaying
 
 ADDRESSES = {name: f"10.77.0.{number}" for number, name in enumerate("abcd", 1)}
 TEXT = (RECORDED / "lab" / "inventory.yaml").read_text()
@@ -163,3 +164,19 @@ def test_a_damaged_plan_on_one_node_keeps_nobody_from_reading_or_restoring():
         nodes.answers["b"]["files"] = nodes.answers["b"]["files"].replace(f"{PLAN_FILE}:{{", f"{PLAN_FILE}:")
         assert {node.node: node.address for node in testbed.status(inventory).nodes} == ADDRESSES
         assert all(testbed.restore(inventory).values())
+
+
+@pytest.mark.parametrize("is_locked", [False, True])
+def test_the_first_nodes_own_failure_is_named(is_locked):
+    inventory, plan = mesh_of("lab")
+
+    def locked(nodes, node, script, answer=ReplayedNodes.answer):
+        return answer(nodes, node, script).replace("taken", "30 someone else")
+
+    with (
+        recorded(inventory, wired="a" if is_locked else ""),
+        patch.object(ReplayedNodes, "answer", locked),
+        pytest.raises(testbed.TestbedError, match="^a: it is locked by" if is_locked else "^a: no answer"),
+        testbed.deploy(inventory, plan, via="a"),
+    ):
+        pass

@@ -6,6 +6,7 @@ import pytest
 
 import testbed
 from playbooks.drivers.peers import Station
+from playbooks.features.heal.feature import Heal
 from playbooks.node.reading.facts import Facts
 from playbooks.node.reading.kernel_log import parse_kernel_messages
 from playbooks.routing.verify import explain_dead_link
@@ -58,6 +59,26 @@ def test_the_first_thing_that_does_not_work_is_named(lost, said):
 
     with replaying(answers_of("lab", "idle")) as nodes:
         nodes.replies["@@ answered"] = pings
+        with pytest.raises(testbed.TestbedError, match=said), testbed.deploy(*mesh_of("lab"), heal=True):
+            pass
+
+
+@pytest.mark.parametrize(("good_rounds", "cause"), [(0, "a firewall"), (1, "until babeld had found")])
+def test_the_nodes_own_addresses_are_proved_and_again_once_babeld_may_divert_them(
+    good_rounds, cause, monkeypatch
+):
+    rounds = []
+
+    def pings(node, script):
+        checks = re.findall(r"(?m)^check (\S+) (\S+ \S+)", script)
+        rounds.append(node)
+        lost = "10.77.0.3 10.77.0.1" if rounds.count("c") > good_rounds else None
+        return "@@ answered\n" + " ".join(label for label, ends in checks if ends != lost)
+
+    monkeypatch.setattr(Heal, "verify", lambda _: None)
+    with replaying(answers_of("lab", "idle")) as nodes:
+        nodes.replies["@@ answered"] = pings
+        said = f"^c: its route to a carries no traffic .* {cause}"
         with pytest.raises(testbed.TestbedError, match=said), testbed.deploy(*mesh_of("lab"), heal=True):
             pass
 
