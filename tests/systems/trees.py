@@ -1,6 +1,6 @@
 """The programs of Debian 12 and 13 that the nodes of these tests run, each release in a tree of its own.
 
-`python -m tests.systems.debian13` downloads them ahead of the tests.
+They are downloaded when a test first needs them.
 """
 
 import pytest
