@@ -13,8 +13,9 @@ wiphy_with() {
 }
 
 # ip also shows the permanent address of an interface that NetworkManager has given a random one.
+# A backslash ends that address where udev has given the interface another name too.
 interface_with() {
-    for name in $(ip -o link show | sed -n "s/^[0-9]*: \([^:@]*\).* $1\( .*\)\{0,1\}\$/\1/p"); do
+    for name in $(ip -o link show | sed -n "s/^[0-9]*: \([^:@]*\).* $1\([ \\].*\)\{0,1\}\$/\1/p"); do
         # A bridge has the address of one of its ports.
         [ -e "/sys/class/net/$name/phy80211" ] || [ -e "/sys/class/net/$name/wireless" ] || continue
         { read -r index <"/sys/class/net/$name/phy80211/index"; } 2>/dev/null
