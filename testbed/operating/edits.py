@@ -9,6 +9,8 @@ from planner.plan import Plan, PlannedPath
 from planner.validate import require_fits, with_flows_of
 
 _T = TypeVar("_T")
+_RETRY_ROUNDS = 12
+"""What kept an edit from being deployed may have been the nodes' fault."""
 
 
 class InventorySource:
@@ -19,6 +21,7 @@ class InventorySource:
         self.current, self._read = first, read
         self._proven: Inventory | None = None
         self._rejected: tuple[Inventory, str] | None = None
+        self._rounds_ignored = 0
 
     def refresh(self) -> str | None:
         """Read it again. Return why the edit is ignored, if it is."""
@@ -28,9 +31,10 @@ class InventorySource:
             edited = self._read()
         except (TestbedError, OSError) as error:
             return str(error)
-        if self._rejected and self._rejected[0] == edited:
+        if self._rejected and self._rejected[0] == edited and self._rounds_ignored < _RETRY_ROUNDS:
+            self._rounds_ignored += 1
             return self._rejected[1]
-        self.current, self._rejected = edited, None
+        self.current, self._rejected, self._rounds_ignored = edited, None, 0
         return None
 
     def accept(self) -> None:
@@ -38,7 +42,7 @@ class InventorySource:
         self._proven = self.current
 
     def reject(self, why: str) -> None:
-        """Go back to the one that the nodes run, until the next edit."""
+        """Go back to the one that the nodes run, until the next edit or for some rounds."""
         if self._proven is not None and self._proven != self.current:
             self.current, self._rejected = self._proven, (self.current, why)
 

@@ -90,7 +90,6 @@ class Loop:
             self._take_in(found)
             if obstacle := _obstacle(found):
                 self._facts["dead"] = found.plan.failed if found.plan else ()
-                self._may_reject_edit = False
                 return "fail", obstacle
             damage = self._damage(found)
             watched = None if damage or found.radar else visit.measure(self._settings.duration_s)
@@ -321,6 +320,8 @@ class Loop:
                 return "revert", f"{why} But with it, {harm}."
             trial.keep()
         history = [after] if after is not None else self.state.history[-1:] if is_urgent else []
+        if found.is_edited:  # what was measured may name nodes that are gone
+            history = []
         self.state = self.state.under(plan).but(
             history=tuple(map(tuple, history)),
             reverts_in_a_row=0,

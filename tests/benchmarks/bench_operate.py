@@ -86,7 +86,8 @@ def shift(live, users, folder, via=None, **features):
     testbed.wire_lab(live, [via] if via else None)
     users.send(EVENING)
     before_mbps, started_s = users.delivered_mbps(WATCH_S), time.monotonic()
-    last = operate(live, folder, 2, via=via)[-1]
+    # The morning's flows have left the inventory, or they would keep their promises.
+    last = operate(live.replace(flows=[]), folder, 2, via=via)[-1]
     after_mbps, gap_s = users.delivered_mbps(WATCH_S), users.longest_gap_s(started_s)
     testbed.wire_lab(live)
     in_force, inventory = testbed.status(live).features, with_flows(live, EVENING)
