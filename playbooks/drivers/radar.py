@@ -32,8 +32,8 @@ PROBE = f"""for run in {_FOLDER}/radar.*; do
 AWAIT_S = 2 * JOIN_S + 10
 """Radar may turn up while a radio listens, and then it listens on its fallback."""
 AWAIT = f"""waited=0
-while grep -qs ^joining {_FOLDER}/radar.*/state && [ $((waited += 2)) -lt {AWAIT_S} ]; do
-    renew; sleep 2
+while grep -qs ^joining {_FOLDER}/radar.*/state && [ $((waited += 3)) -lt {AWAIT_S} ]; do
+    renew; sleep 3
 done"""
 """Waits, in a shell that has rollback.sh, until no radio is listening."""
 

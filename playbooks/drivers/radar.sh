@@ -162,7 +162,8 @@ look() {
     silent) go planned; return ;;
     failed) [ "$now" -lt $((since + 30)) ] || go "$place"; return ;;
     esac
-    if is_elsewhere; then strayed=1; else strayed=; fi
+    strayed=
+    if [ -n "$alerted" ] || [ "$phase" = joined ] || has_carrier; then ! is_elsewhere || strayed=1; fi
     if [ -n "$alerted$strayed" ] || { [ "$phase" = joined ] && ! has_carrier; }; then
         copy_bars
         is_free "$place" || { move radar; return; }

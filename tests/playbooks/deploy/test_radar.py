@@ -1,5 +1,7 @@
 """Deploys to radar channels, and nodes' own rules, on recorded nodes."""
 
+import re
+
 import pytest
 
 import testbed
@@ -111,6 +113,17 @@ def test_what_keeps_a_radio_off_its_channel_is_named(keys, edit, problem):
     with replaying(answers):
         found = [text for text in testbed.check(roofs(**keys))[0].problems if "iperf3" not in text]
     assert [problem in text for text in found] == ([True] if problem else [])
+
+
+def test_a_node_that_loses_the_controller_in_a_vote_allows_for_the_listening():
+    answers = {name: in_germany(sections) for name, sections in answers_of("hwsim", "deployed").items()}
+    with (
+        replaying(answers) as replayed,
+        testbed.deploy(roofs(), ON_100, via="n3", verify=False) as deployment,
+    ):
+        deployment.keep()
+    sent = " ".join(script for node, script in replayed.scripts if node == "n4")
+    assert int(re.search(r"listen_s=(\d+)", sent)[1]) > 120
 
 
 def test_figures_from_a_fallback_are_refused():
