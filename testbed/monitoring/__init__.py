@@ -1,0 +1,1 @@
+"""Watching a running mesh: logins that stay open, a page, and metrics for Prometheus."""
