@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from testbed.api.lab import start_lab as start_lab
     from testbed.api.lab import stop_lab as stop_lab
     from testbed.api.lab import wire_lab as wire_lab
+    from testbed.api.monitor import monitor as monitor
     from testbed.api.operate import operate as operate
     from testbed.api.operate import operate_unit as operate_unit
     from testbed.api.plan import plan as plan
@@ -92,6 +93,7 @@ _MODULES = {
     "load": "testbed.api.runs",
     "load_inventory": "inventories.load",
     "load_plan": "planner.plan",
+    "monitor": "testbed.api.monitor",
     "operate": "testbed.api.operate",
     "operate_unit": "testbed.api.operate",
     "plan": "testbed.api.plan",

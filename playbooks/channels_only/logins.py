@@ -113,7 +113,7 @@ class RoutedLogins:
                 for address, port in product(self._answering(near, connection, name)[:1], ports):
                     yield near, partial(connector.connect_through, name, connection, address, port)
         hostname = connector.hostname(name)
-        if (first := self._open.get(self._via or "")) and _can_be_routed(hostname):
+        if (first := self._open.get(self._via or "")) and can_be_routed(hostname):
             yield self._via, partial(connector.connect_through, name, first, hostname)
 
     def _answering(self, near: str, connection: Connection, name: str) -> list[str]:
@@ -134,7 +134,7 @@ done"""
         return []
 
 
-def _can_be_routed(hostname: str) -> bool:
+def can_be_routed(hostname: str) -> bool:
     """Loopback would lead the first node to itself. Looking up a name could stall its sshd."""
     try:
         return not ip_address(hostname).is_loopback

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from copy import copy
 
 from inventories.base.errors import InputError
 from inventories.model.field_types import parse_ssh
@@ -33,6 +34,12 @@ class Connector:
         self._hosts: dict[str, Host] = {}
         for destination in self._destinations.values():
             split_destination(destination)  # a faulty one is refused before any node is contacted
+
+    def sibling(self) -> "Connector":
+        """Return one that is closed by itself, and that asks for no passphrase a second time."""
+        other = copy(self)
+        other._transports, other._strict = self._transports.sibling(), self._strict and self._strict.sibling()
+        return other
 
     def add_departed(self, destinations: Mapping[str, str]) -> list[str]:
         """Add members that the inventory no longer lists, as relays, and return those that can be used."""

@@ -8,6 +8,7 @@ from planner.plan import Plan
 from playbooks.deploy.clock import Clock
 from playbooks.deploy.node_configs import NodeConfigs
 from playbooks.drivers.radio_state import RadioConfig
+from playbooks.net.next_hops import Hop
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.problem import Problem
 from playbooks.node.state.desired_state import Wanted
@@ -81,6 +82,10 @@ class Feature:
 
     def steps_at_confirm(self, node: ConnectedNode, state_of: StateOf) -> list[str]:
         """Describe what `around_confirm` will change, for the list of a deploy's steps."""
+        return []
+
+    def dead_hops(self, node: ConnectedNode) -> list[Hop]:
+        """Return the node's own links that it routes round. Its uplink is a hop to the empty name."""
         return []
 
     def remark(self, node: ConnectedNode) -> str | None:

@@ -2,20 +2,25 @@
 
 import json
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 
 from inventories.base.errors import InputError, TestbedError
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
 from playbooks.channels_only.access import OwnersMeshAccess
-from playbooks.channels_only.node import channel_of
-from playbooks.channels_only.peering import radio_links, read_peers, unpeered
+from playbooks.channels_only.node import RetunedNode, air_address, channel_of
+from playbooks.channels_only.peering import Peers, radio_links, read_peers, unpeered
 from playbooks.channels_only.wanted import before_deploy, planned_states
+from playbooks.deploy.access import Failures
 from playbooks.errors import LockedError, NodesError
 from playbooks.features.persist import feature as persist
 from playbooks.node.services.boot_service import SCRIPT_FILE
 from playbooks.open_mesh import connect
-from playbooks.operations.status import NodeStatus, Status
+from playbooks.operations.figures.gauges import Gauges
+from playbooks.operations.figures.links import LinkGauges
+from playbooks.operations.figures.node_counters import read_windows
+from playbooks.operations.status import Judgement, NodeStatus, Status
 from playbooks.options import DeployOptions
 from playbooks.shell.parallel import on_each, try_each
 from playbooks.shell.steps import Changes, Script, Step, describe
@@ -33,20 +38,26 @@ def channel_status(inventory: Inventory, options: DeployOptions) -> Status:
         assert isinstance(access, OwnersMeshAccess)
         nodes = access.retuned
         on_each(nodes, lambda name: nodes[name].read_joins())
-        peers = read_peers(nodes)
+        judgement = judge_channels(inventory, nodes, access.failures, read_peers(nodes))
+        return judgement.with_figures(read_windows(inventory, nodes))
+
+
+def judge_channels(
+    inventory: Inventory, nodes: Mapping[str, RetunedNode], failures: Failures, peers: Peers | None = None
+) -> Judgement:
+    """Without `peers`, nothing is said of links that have not peered."""
     texts = Counter(node.state.plan for node in nodes.values() if node.record and node.state.plan)
     text = max(texts, key=texts.__getitem__, default=None)
     stored = json.loads(text or "{}")
     plan = Plan.model_validate(stored) if text else None
     links = radio_links(inventory, plan) if plan else []
-    silent = (
-        unpeered([link for link in links if nodes.keys() >= {*link[:2]}], plan, nodes, peers) if plan else []
-    )
+    read = [link for link in links if nodes.keys() >= {*link[:2]}]
+    silent = unpeered(read, plan, nodes, peers) if plan and peers is not None else []
 
     def status(name: str) -> NodeStatus:
         is_left_out = plan is not None and name not in plan.radios.keys() - plan.failed
         if (node := nodes.get(name)) is None:
-            cause = access.failures[name].cause
+            cause = failures[name].cause
             return NodeStatus(name, "left out" if is_left_out else "unreachable", None, {}, [], cause)
         channels = {radio: channel_of(found.state) for radio, found in node.listed.items()}
         found = NodeStatus(
@@ -71,7 +82,10 @@ def channel_status(inventory: Inventory, options: DeployOptions) -> Status:
             )
         return replace(found, remark=next(filter(None, remarks), None))
 
-    return Status(plan, [status(name) for name in inventory.nodes], tuple(stored.get("features", ())))
+    found = Status(plan, [status(name) for name in inventory.nodes], tuple(stored.get("features", ())))
+    # The daemon chooses the paths, so the plan puts no load on any link.
+    planned_mbps = dict.fromkeys(way for a, b, c in links for way in ((a, b, c), (b, a, c)))
+    return Judgement(found, Gauges(LinkGauges(nodes, planned_mbps, lambda _, radio: air_address(radio)[1])))
 
 
 def restore_channels(inventory: Inventory, options: DeployOptions) -> Changes:

@@ -1,19 +1,20 @@
 """How far the nodes have drifted from the plan that they hold. Changes nothing."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from ipaddress import IPv4Network
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
 from planner.validate import with_flows_of
+from playbooks.deploy.access import Access
 from playbooks.deploy.deployed import DeployedMesh
 from playbooks.deploy.node_configs import NodeConfigs
 from playbooks.deploy.session import MeshSession
 from playbooks.deploy.wanted_mesh import WantedMesh
 from playbooks.features.enforce.feature import Enforce
-from playbooks.features.enforce.flow_use import FlowUse, read_flow_use
+from playbooks.features.enforce.flow_use import FlowUse
 from playbooks.features.persist import feature as persist
 from playbooks.features.registry import features_named, features_on
 from playbooks.members.held_numbers import held_number
@@ -25,6 +26,9 @@ from playbooks.node.checks.wired_side import wired_side_problems
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.reading.facts import Facts
 from playbooks.open_mesh import connect, session_on
+from playbooks.operations.figures.gauges import Gauges
+from playbooks.operations.figures.links import LinkGauges, LinkUse, planned_loads
+from playbooks.operations.figures.node_counters import CounterWindow, read_windows
 from playbooks.options import DeployOptions
 from playbooks.shell.steps import describe
 
@@ -50,6 +54,16 @@ class NodeStatus:
 
 
 @dataclass(frozen=True)
+class Detour:
+    """A link that its source has found dead, and that healing routes round."""
+
+    source: str
+    target: str | None
+    """None, like the channel, for a gateway's uplink."""
+    channel: int | None
+
+
+@dataclass(frozen=True)
 class Status:
     """The plan on the nodes, and how each stands to it."""
 
@@ -63,6 +77,9 @@ class Status:
     """The nodes that have left the inventory and are not retired, with the addresses that they may hold."""
     inventory_changed: bool = False
     """Whether the inventory was edited since the deploy. The nodes are compared with what it was then."""
+    links: tuple[LinkUse, ...] = ()
+    """Both directions of each link of the plan, and of any other that carries something."""
+    detours: tuple[Detour, ...] = ()
 
 
 def deployed_mesh(
@@ -74,18 +91,29 @@ def deployed_mesh(
     return WantedMesh(configs, mesh.parts.clock, mesh.parts.routing, features)
 
 
+class Judgement(NamedTuple):
+    status: Status
+    """Without the figures that need two readings."""
+    gauges: Gauges
+
+    def with_figures(self, windows: Mapping[str, CounterWindow]) -> Status:
+        links, flows = self.gauges.read(windows)
+        return replace(self.status, links=links, flows=flows)
+
+
 def read_status(inventory: Inventory, options: DeployOptions) -> Status:
     with connect(inventory, options, lock=False) as access:
-        membership = Membership(inventory, {name: node.facts for name, node in access.nodes.items()})
-        stored, features = membership.stored, features_on(access.nodes.values())
-        deployed = stored and DeployedMesh(inventory, membership, stored)
-        wanted, flows = None, []
-        if deployed and (configs := deployed.configs(access.nodes)):
-            parts = session_on(inventory, options, access).parts
-            wanted = WantedMesh(configs, parts.clock, parts.routing, features_named(features))
-            flows = [
-                use for part in wanted.features if isinstance(part, Enforce) for use in read_flow_use(part)
-            ]
+        return judge_nodes(inventory, options, access).with_figures(read_windows(inventory, access.nodes))
+
+
+def judge_nodes(inventory: Inventory, options: DeployOptions, access: Access) -> Judgement:
+    membership = Membership(inventory, {name: node.facts for name, node in access.nodes.items()})
+    stored, features = membership.stored, features_on(access.nodes.values())
+    deployed = stored and DeployedMesh(inventory, membership, stored)
+    wanted, today = None, membership.name_today
+    if deployed and (configs := deployed.configs(access.nodes)):
+        parts = session_on(inventory, options, access).parts
+        wanted = WantedMesh(configs, parts.clock, parts.routing, features_named(features))
 
     def status(name: str) -> NodeStatus:
         member, node = membership.member_of.get(name), access.nodes.get(name)
@@ -112,14 +140,26 @@ def read_status(inventory: Inventory, options: DeployOptions) -> Status:
         renamed = f"it was deployed as {member.name}" if member.name != name else None
         return replace(found, remark=found.remark or renamed)
 
-    return Status(
+    found = Status(
         stored.plan if stored else None,
         [status(name) for name in inventory.nodes],
         features,
-        tuple(flows),
         departed=membership.departed_addresses,
         inventory_changed=bool(deployed and deployed.is_edited),
+        detours=tuple(_detours(wanted, today)) if wanted else (),
     )
+    links = wanted.configs.links if wanted else (stored and stored.links) or ()
+    planned_mbps = planned_loads(stored.plan, links, today) if stored else {}
+    enforce = next((part for part in wanted.features if isinstance(part, Enforce)), None) if wanted else None
+    return Judgement(found, Gauges(LinkGauges(access.nodes, planned_mbps), enforce, today))
+
+
+def _detours(wanted: WantedMesh, name_today: Mapping[str, str]) -> Iterator[Detour]:
+    for part in wanted.features:
+        for node in wanted.configs.nodes.values():
+            for near, far, channel in part.dead_hops(node):
+                source = name_today.get(near, near)
+                yield Detour(source, name_today.get(far, far), channel) if far else Detour(source, None, None)
 
 
 def _against_plan(

@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
+from copy import copy
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -61,6 +62,13 @@ class TransportFactory:
 
     def close(self) -> None:
         self._opened.close()
+
+    def sibling(self) -> "TransportFactory":
+        """Return a factory with the same settings and keys, but its own connections and jump hosts."""
+        self._load_identities()
+        other = copy(self)
+        other._opened, other._jumps, other._jump_locks = ExitStack(), {}, {}
+        return other
 
     def connect(self, host: Host, hop: LastHop | None = None) -> Transport:
         """Log in to a host. A hop replaces its address and proxies, but not its user, keys or host key."""

@@ -9,7 +9,7 @@ from typer.core import TyperGroup
 TASKS = {
     "Describe a mesh": ["init", "import", "generate", "schema"],
     "Plan": ["plan", "simulate", "experiment", "reproduce"],
-    "Deploy": ["check", "deploy", "status", "failover", "operate", "prepare", "retire", "restore"],
+    "Deploy": ["check", "deploy", "status", "monitor", "failover", "operate", "prepare", "retire", "restore"],
     "Measure": ["compare", "survey", "interference", "profile", "capture", "report"],
     "Work on nodes": ["run", "copy", "ssh", "lab"],
 }

@@ -30,6 +30,7 @@ def status(
     """Show the deployed plan, and where nodes have drifted from it."""
 
     from playbooks.members.membership import departure_text
+    from testbed.monitoring.wording import LINK_HEADINGS, detour_text, link_cells
 
     found = testbed.status(inventory, lab=lab, accept_new_keys=accept_new_keys, via=via)
     drifted = [node.node for node in found.nodes if node.state == "drifted"]
@@ -43,6 +44,8 @@ def status(
                 "plan": plan,
                 "features": found.features,
                 "flows": flows,
+                "links": [asdict(link) for link in found.links],
+                "detours": [asdict(detour) for detour in found.detours],
                 "departed": found.departed,
                 "inventory_changed": found.inventory_changed,
             }
@@ -62,6 +65,12 @@ def status(
             say("The inventory has changed since then. `testbed deploy` brings the nodes up to date.")
         for name, address in found.departed.items():
             say(departure_text(name, address))
+        if found.links:
+            say("The links in the last second:\n")
+            print_table(LINK_HEADINGS, [link_cells(link) for link in found.links], text_columns=2)
+            say()
+        if found.detours:
+            say(f"Detours lead round {', '.join(map(detour_text, found.detours))}.")
         if found.flows:
             say("Each flow is held to its promise. In the last second, in Mbit/s:\n")
             print_table(["flow", "promised", "used", "dropped packets"], list(map(_use_row, found.flows)))

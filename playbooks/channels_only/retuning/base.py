@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from inventories.model.phy import channel_at
-from playbooks.drivers.base import DetectedRadio, Driver, Interface
-from playbooks.drivers.iw_parser import parse_stations
+from playbooks.drivers.base import ChannelSurvey, DetectedRadio, Driver, Interface
+from playbooks.drivers.iw_parser import parse_stations, parse_survey
 from playbooks.drivers.peers import Station
 from playbooks.drivers.radio_state import Bss, RadioConfig, RadioState
 from playbooks.shell.sections import ProbeOutput
@@ -110,6 +110,13 @@ done"""
 
     def radar_obstacle(self, radio: DetectedRadio, sections: ProbeOutput) -> str | None:
         return None
+
+    def survey_probe(self, radio: DetectedRadio) -> str:
+        assert isinstance(radio, OwnersRadio)
+        return shlex.join(["iw", "dev", radio.mesh_interface, "survey", "dump"])
+
+    def parse_survey(self, radio: DetectedRadio, text: str) -> ChannelSurvey | None:
+        return parse_survey(text, radio.state.bss.mhz if radio.state.bss else None)
 
     def stations_probe(self, radio: DetectedRadio) -> str:
         assert isinstance(radio, OwnersRadio)
