@@ -253,6 +253,7 @@ def test_nodes_that_lost_their_plan_get_one_with_the_same_options(tmp_path):
 
 def test_enforced_flows_get_room_to_grow(tmp_path):
     mesh = Mesh(tmp_path, ACROSS, features=("enforce",))
+    mesh.set(inventory=SQUARE.replace(flows=[]))  # so that the old flow has no promise
     mesh.flows = {("n1", "n2"): 1}
     assert mesh.rounds(2) == ["wait", "deploy"]
     assert mesh.findings.plan.goodput_mbps == pytest.approx(4)
