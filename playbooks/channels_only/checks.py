@@ -136,7 +136,7 @@ def _islands(names: Iterable[str], pairs: Iterable[tuple[str, str]]) -> list[lis
 def stranger_problems(
     node: RetunedNode, moving: Iterable[str], peers: Peers, known_macs: Iterable[str], *, may_strand: bool
 ) -> Iterator[Problem]:
-    """Yield a problem if the radios that move have peers which the inventory does not list."""
+    """Yield a problem if the radios that move have peers which are none of the nodes that move with them."""
     ours = set(known_macs)
     strangers = {
         name: sorted(peers.get((node.name, name), set()) - ours)
@@ -146,7 +146,7 @@ def stranger_problems(
     if left := [mac for name in moving for mac in strangers.get(name, ())]:
         keeps_others = any(macs for name, macs in strangers.items() if name not in moving)
         yield Problem(
-            f"it would leave behind peers that are not in the inventory: {', '.join(left)}",
+            f"it would leave behind peers that are not in the plan: {', '.join(left)}",
             "Its other radio keeps such peers."
             if keeps_others
             else "List those nodes, plan with --keep-band, or pass --allow-management-radio.",

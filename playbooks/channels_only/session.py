@@ -98,11 +98,8 @@ class ChannelsOnlySession(MeshSession):
     def _admit_channels(self, plan: Plan) -> StateOf:
         """Refuse the plan, while nothing has changed, if any node is not ready or would be cut off."""
         require_fits(self._inventory, plan)
-        inventory, nodes, macs = (
-            at_widths(self._inventory, plan.widths_mhz),
-            self._retuned,
-            self._owners.logins.macs(),
-        )
+        inventory, nodes = at_widths(self._inventory, plan.widths_mhz), self._retuned
+        macs = self._owners.logins.macs()
         text = plan_text(
             plan, {"routing": plan.routing}, self.fingerprint, [CHANNELS_ONLY, *self._options.features]
         )
@@ -114,7 +111,8 @@ class ChannelsOnlySession(MeshSession):
         refuse(problems)
         checks.require_one_mesh(inventory, plan, nodes)
         peers = {} if self.emulated else read_peers(nodes)
-        known = {mac for own in macs.values() for mac in own.values()}
+        # A node that the plan does without may be alive, and would be left behind like any stranger.
+        known = {mac for name in nodes for mac in macs[name].values()}
         strangers = partial(checks.stranger_problems, may_strand=self._options.allow_management_radio)
         self._features = [feature(self._configs(plan), self._clock) for feature in self.parts.features]
         for name, node in nodes.items():

@@ -50,9 +50,26 @@ def test_babel_has_its_own_peak_and_each_sample_a_fresh_daemon(tmp_path, capsys)
     assert all("Gain over babel" in text for text in shown(run, capsys))
 
 
+def test_with_channels_only_babeld_routes_under_every_plan(tmp_path):
+    plans = {"single": ONE_CHANNEL, "channels-only": SQUARE, "babel": plan_shared_channels(LAB4)}
+    settings = CompareSettings(against="babel", channels_only=True, protocol="tcp", repeats=2)
+    run = new_run(tmp_path, "compare", LAB4, settings, plans)
+    with recording(run, lambda plan, _: [1.5 if plan == SQUARE else 1] * 4) as recorder:
+        measure_comparison(recorder)
+
+    found = summarize(run)
+    assert recorder.mesh.babel_starts == len(run.samples) == 6
+    assert found.summary["gain_over_babel"] == pytest.approx(1.5)
+    assert "with babeld choosing all paths" in found.answer
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
-    [({"against": "olsr"}, "babel"), ({"against": "babel", "enforce": True}, "--enforce")],
+    [
+        ({"channels_only": True, "enforce": True}, "--channels-only"),
+        ({"against": "olsr"}, "babel"),
+        ({"against": "babel", "enforce": True}, "--enforce"),
+    ],
 )
 def test_what_cannot_be_compared_is_refused(options, cause):
     with pytest.raises(testbed.InputError, match=cause):
