@@ -56,7 +56,7 @@ def batman(number, *radios):
     )
 
 
-def babeld(number, *radios, hello_s=1):
+def babeld(number, *radios, hello_s=2):
     return (
         f"/full/ip addr add {BABEL}{number}/128 dev lo; echo 1 >/proc/sys/net/ipv6/conf/all/forwarding; "
         f"babeld -D -r -h {hello_s} -I /run/owner/babeld.pid -S '' -L /run/owner/babeld.log "

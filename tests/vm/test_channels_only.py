@@ -1,10 +1,11 @@
 """New channels under the real batman-adv and babeld, on nodes that can be reached only through them."""
 
 import testbed
-from tests.support.nodes import deployed, eventually, only, sh
+from tests.support.nodes import deployed, only, sh
 from tests.support.plans import plan_of
 from tests.vm import owners_mesh
-from tests.vm.owners_mesh import BABEL, BATMAN, all_but_channels, frequencies, on, owners_chain
+from tests.vm.owners_mesh import BABEL, BATMAN, all_but_channels, frequencies, owners_chain
+from tests.vm.routers import wait_until
 
 NAMES = ("n1", "n2", "n3")
 PLAN = plan_of(dict.fromkeys(NAMES, (11, 1)))
@@ -20,15 +21,16 @@ def owners_setup(number):
 def test_only_the_channels_change_and_ipv6_flows_on(bench, tmp_path):
     wired = only(bench, *NAMES).replace(range_m=None, links=[["n1", "n2"], ["n2", "n3"]])
 
-    def ipv6_flows():
-        return on(wired, "n1", f"ping -c 1 -W 2 {BATMAN}3 && ping -c 1 -W 2 {BABEL}3").status == 0
+    def await_ipv6():
+        for address in (f"{BATMAN}3", f"{BABEL}3"):
+            wait_until(only(wired, "n1"), f"ping -c 1 -W 5 {address}")
 
     with owners_chain(wired, {name: owners_setup(int(name[1])) for name in NAMES}):
-        eventually(ipv6_flows)
+        await_ipv6()
         before, routed = all_but_channels(wired), owners_mesh.through_the_mesh(wired, tmp_path, BATMAN)
-        deployed(routed, PLAN, channels_only=True)
+        deployed(routed, PLAN, channels_only=True, revert_after_s=180)
         assert frequencies(wired) == dict.fromkeys(NAMES, (2462, 2412))
-        eventually(ipv6_flows)
+        await_ipv6()
         assert all_but_channels(wired) == before
         assert "6.0* 9.0 12.0*" in sh(wired, "n2", "iw dev wlan1 scan dump | grep -A12 joined")
 
@@ -37,5 +39,5 @@ def test_only_the_channels_change_and_ipv6_flows_on(bench, tmp_path):
         )
         testbed.restore(wired.replace(ssh_config=tmp_path / "config"), via="n1")
         assert frequencies(wired) == dict.fromkeys(NAMES, (2412, 2437))
-        eventually(ipv6_flows)
+        await_ipv6()
         assert all_but_channels(wired) == before
