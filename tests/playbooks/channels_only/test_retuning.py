@@ -6,13 +6,17 @@ from types import SimpleNamespace
 
 import pytest
 
+from inventories.model.node import Radio
 from inventories.model.phy import PhyMode
 from playbooks.channels_only.checks import stranger_problems
+from playbooks.channels_only.owners_radios import owners_radio
 from playbooks.channels_only.retuning.base import OWNERS, OwnersRadio
 from playbooks.channels_only.retuning.by_iw import RetuningByIw, read_join
 from playbooks.channels_only.retuning.by_supplicant import RetuningBySupplicant
 from playbooks.channels_only.retuning.by_uci import RetuningByUci
 from playbooks.drivers.radio_state import Bss, RadioConfig, RadioState
+from playbooks.node.reading.facts import Facts
+from tests.playbooks.drivers.test_routers import facts_of
 
 PEER, OTHER = "02:00:00:00:04:00", "02:00:00:00:09:00"
 ANSWER = f"""Interface mesh0
@@ -83,6 +87,25 @@ def test_openwrt_keeps_its_standard_at_a_new_width(htmode, was_mhz, channel, wid
         "in force": {"channel": str(channel), "htmode": wanted},
         "committed": options,
     }
+
+
+def test_a_real_router_is_told_only_its_radios_channel_and_width():
+    answers = facts_of("openwrt-24.10", "openwrt-24.10-deployed").sections
+    for heading, text in answers.items():
+        answers[heading] = text.replace("mesh_testbed_radio0", "owners").replace("mesh-2", "mesh0")
+    answers |= {"files": "", "uci committed": "wireless.radio0.channel=1\nwireless.radio0.htmode=HT40+\n"}
+    facts = Facts("r1", answers)
+    radio = owners_radio(facts, facts.find_radio(Radio(name="phy2-ap0")))
+    assert (radio.mesh_interface, radio.state.bss.width_mhz) == ("mesh0", 40)
+    (step,) = radio.driver.steps(radio, radio.state, retuned(radio, 11, 20))
+    assert step.label == "tune mesh0 to channel 11, 20 MHz wide"
+
+    stand_ins = 'uci() { [ "$1" = -q ] || echo "$*"; }; wifi() { :; }; ubus() { :; }; sleep() { :; }\n'
+    script = stand_ins + radio.driver.rejoin(radio, retuned(radio, 11, 20))
+    assert subprocess.check_output(["sh", "-c", script], text=True).splitlines() == [
+        "set wireless.radio0.channel=11",
+        "set wireless.radio0.htmode=HT20",
+    ]
 
 
 def test_wpa_supplicant_is_held_to_the_width_and_is_told_no_option_that_it_lacks():

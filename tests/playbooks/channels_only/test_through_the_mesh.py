@@ -13,7 +13,7 @@ from tests.support.nodes import deployed, eventually, snapshot
 
 pytestmark = pytest.mark.slow
 
-ADDRESSES = "ip -o -6 addr show | grep -v fe80::77: ; "
+ADDRESSES = "ip -o -6 addr show | grep -v fe80::77: | cut -d: -f2-; "
 
 
 @pytest.fixture(scope="module")
@@ -36,20 +36,24 @@ def channels(live):
 def test_only_channels_change_and_restore_takes_them_back(lab, cli, tmp_path):
     live, before = lab
     testbed.save_inventory(live, tmp_path / "live.yaml")
-    command = ("deploy", "live.yaml", "--channels-only", "--keep-band", "5GHz")
+    command = ("deploy", "live.yaml", "--channels-only", "--keep-band", "5GHz", "--persist")
     assert "Every planned link has peered" in cli(*command).stdout
     for node, lines in snapshot(live, ADDRESSES).items():
         added = [line for line in lines if line not in before[node]]
         assert not [line for line in added if "10." in line or "lookup" in line or "conf/" in line]
     assert json.loads(cli(*command, "--json").stdout)["changed"] == 0
+    testbed.reboot_nodes(live, ["c"])
+    eventually(lambda: testbed.run(live, "ls /var/run/mesh-testbed/plan.json", nodes=["c"])[0].status == 0)
     status = testbed.status(live)
-    assert status.features == ("channels-only",) and {node.state for node in status.nodes} == {"deployed"}
+    assert status.features == ("channels-only", "persist")
+    assert {(node.state, node.boots_into) for node in status.nodes} == {("deployed", "this plan")}
     assert all(36 in node.channels.values() for node in status.nodes)
 
     with pytest.raises(testbed.TestbedError, match="testbed restore"):
         deployed(live, SHORT_OLD)
     testbed.restore(live)
     assert snapshot(live, ADDRESSES) == before
+    assert {node.boots_into for node in testbed.status(live).nodes} == {None}
 
 
 def test_a_plan_that_would_cut_a_node_off_is_refused(lab):
