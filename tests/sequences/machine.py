@@ -1,7 +1,10 @@
 """The state machine from which Hypothesis draws sequences."""
 
+from unittest.mock import patch
+
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
+from hypothesis.internal.conjecture.providers import HypothesisProvider
 from hypothesis.stateful import (
     RuleBasedStateMachine,
     initialize,
@@ -158,7 +161,9 @@ def draw_sequence(number):
         deadline=None,
         suppress_health_check=list(HealthCheck),
     )
-    run_state_machine_as_test(seed(number)(Collecting), settings=quick)
+    # Hypothesis also draws the constants of whatever modules are loaded, which would change a seed's steps.
+    with patch.object(HypothesisProvider, "_maybe_draw_constant", lambda *_, **__: None):
+        run_state_machine_as_test(seed(number)(Collecting), settings=quick)
     return max(drawn[1:], key=_variety)
 
 

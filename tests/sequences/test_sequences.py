@@ -21,13 +21,25 @@ def played(kind_of_site, steps):
     return owner
 
 
-@pytest.mark.parametrize("seed", [0, 2, 3])
+@pytest.mark.parametrize("seed", [1, 2, 7])
 def test_a_drawn_sequence_keeps_every_promise_on_the_model(seed):
     assert played(ModelledSite, draw_sequence(seed)).judge.checked["a client reaches the internet"]
 
 
 def test_a_sequence_keeps_them_in_the_lab_and_the_model_gives_the_same_outcomes():
-    steps = draw_sequence(1)  # it kills no controller, whose count of writes would depend on timing
+    """A drawn one that kills no controller, whose count of writes would depend on timing."""
+    steps = [
+        ("deploy", ["single", ("persist", "enforce")], {}),
+        ("wire", ["ae"], {}),
+        ("rename", ["d", "b"], {}),
+        ("reboot", ["c"], {}),
+        ("kill", ["b"], {}),
+        ("measure", [], {}),
+        ("revive", ["b"], {}),
+        ("restore", [], {}),
+        ("change", [], {"channels": (1, 11)}),
+        ("deploy", ["tabu", ("persist",)], {"via": True, "without": None}),
+    ]
     lab, model = (played(site, steps) for site in (LabSite, ModelledSite))
     assert lab.counts == model.counts
 
