@@ -34,6 +34,10 @@ OWNERS = {
     "c": "ip addr replace 172.30.0.2/24 dev lan2; ip addr replace 172.31.0.1/24 dev lo",
 }
 CUT = "table inet cut { chain in { type filter hook prerouting priority -400; iifname lan2 drop; }; }"
+DROPPING = """table inet owner {
+    chain in { type filter hook input priority 0; policy drop; iifname { lo, mgmt0 } accept; }
+    chain through { type filter hook forward priority 0; policy drop; }
+}"""
 STATE = "nft -s list ruleset 2>/dev/null; tc qdisc show | grep -v wlan;"
 
 
@@ -95,3 +99,32 @@ def test_a_stored_plan_with_healing_comes_back_and_sees_a_cut_cable(roofs):
         eventually(lambda: "its link to c on cable" in str(testbed.status(roofs).nodes))
     finally:
         sh(roofs, "c", "nft delete table inet cut")
+
+
+def test_logins_and_flows_cross_cables_beside_a_firewall_that_drops_by_default(roofs):
+    moved = path_of("modem 0 a 11 b 0 c 1 d", 1)
+    plan = plan_of({"modem": (), "a": (11,), "b": (11,), "c": (1,), "d": (1,)}).model_copy(
+        update={"goodput_mbps": 1, "flows": (PlannedFlow(source="internet", target="d", paths=(moved,)),)}
+    )
+    sh(roofs, "c", f"nft '{DROPPING}'")
+    try:
+        deployed(roofs, PLAN)
+        testbed.wire_lab(roofs, ["modem"])
+        with testbed.deploy(roofs, plan, via="modem") as mesh:
+            (flow,) = mesh.measure(duration_s=1).itertuples()
+            mesh.keep()
+        assert flow.goodput_mbps > 0
+        status = testbed.status(roofs, via="modem")
+        assert {node.node: (node.state, node.channels) for node in status.nodes} == {
+            name: ("deployed", channels) for name, channels in plan.radios.items()
+        }
+    finally:
+        testbed.wire_lab(roofs)
+        eventually(lambda: not any(result.status for result in testbed.run(roofs, "true")))
+        testbed.restore(roofs)
+        sh(roofs, "c", "nft delete table inet owner")
+
+
+def test_a_simulation_carries_a_flow_over_cables_between_radios():
+    (delivered_mbps,) = testbed.simulate(ROOFS, PLAN, duration_s=2).delivered_mbps
+    assert delivered_mbps == pytest.approx(1, rel=0.03)
