@@ -1,0 +1,7 @@
+network:
+  version: 2
+  wifis:
+    wlan1:
+      dhcp4: true
+      access-points:
+        home: {password: the owner's passphrase}
