@@ -90,40 +90,40 @@ digests:
   other channels --enforce: f5773c72bc17
   same plan --heal: fdd09a5b8e50
   other channels --heal: b9b876ec46a5
-  same plan --persist: 359d539b0a31
-  other channels --persist: 2a1d9c1be763
+  same plan --persist: 2bb6750c7a18
+  other channels --persist: df871ed28e5c
   same plan --via: 2cb50d75f747
-  first deploy --enforce --heal: 9ad8d078b513
+  first deploy --enforce --heal: 8171f95fd6b1
   other channels --enforce --heal: 7e8a8a3b4ed0
-  first deploy --enforce --persist: 2a67ec6f1b3a
-  same plan --enforce --persist: 5b8b1e440d44
-  other channels --enforce --persist: 30de40af2d62
-  first deploy --enforce --via: 4d2ad5753068
+  first deploy --enforce --persist: 237a6174826e
+  same plan --enforce --persist: 4b3057e86ce4
+  other channels --enforce --persist: ee0f5264118a
+  first deploy --enforce --via: 134d38f2354b
   same plan --enforce --via: 70703b31ab5d
   other channels --enforce --via: b5c960936aec
-  first deploy --heal --persist: b85602d2b24f
-  same plan --heal --persist: c12b8da4e17a
-  other channels --heal --persist: be8dd0e1bf33
-  first deploy --heal --via: 4d2ad5753068
+  first deploy --heal --persist: 3af75328264e
+  same plan --heal --persist: b4ca32b60a77
+  other channels --heal --persist: cc95189eb5a4
+  first deploy --heal --via: 134d38f2354b
   same plan --heal --via: d90e4c15bc79
   other channels --heal --via: 1cc0ff0cd292
-  first deploy --persist --via: 4d2ad5753068
-  same plan --persist --via: 5fe379fc16fb
-  other channels --persist --via: 255171dd722f
-  first deploy --enforce --heal --persist: 23e472680682
-  same plan --enforce --heal --persist: b17918b2514f
-  other channels --enforce --heal --persist: a22a0a05d442
-  first deploy --enforce --heal --via: 4d2ad5753068
+  first deploy --persist --via: 134d38f2354b
+  same plan --persist --via: 4488bce7f827
+  other channels --persist --via: f8d3ffc3e73a
+  first deploy --enforce --heal --persist: 8a6e535efec7
+  same plan --enforce --heal --persist: f2aca577ee36
+  other channels --enforce --heal --persist: bfd057fbe8cb
+  first deploy --enforce --heal --via: 134d38f2354b
   same plan --enforce --heal --via: 62f274222639
   other channels --enforce --heal --via: 50342eec8183
-  first deploy --enforce --persist --via: 4d2ad5753068
-  same plan --enforce --persist --via: 0aa712e5c065
-  other channels --enforce --persist --via: 1957a838e8b0
-  first deploy --heal --persist --via: 4d2ad5753068
-  same plan --heal --persist --via: a60eb9106ae3
-  other channels --heal --persist --via: d554879d2cf6
-  first deploy --enforce --heal --persist --via: 4d2ad5753068
-  same plan --enforce --heal --persist --via: 04f0bb2888eb
+  first deploy --enforce --persist --via: 134d38f2354b
+  same plan --enforce --persist --via: 17eb2ccd59fa
+  other channels --enforce --persist --via: 3160d76acb6e
+  first deploy --heal --persist --via: 134d38f2354b
+  same plan --heal --persist --via: 454ee1b36a86
+  other channels --heal --persist --via: b618573c9521
+  first deploy --enforce --heal --persist --via: 134d38f2354b
+  same plan --enforce --heal --persist --via: 4ca935882b09
   babeld takes over: 709a4c6920c2
 texts:
   1: 'n2 ends with: ip rule add iif mesh-3 priority 7704 table 699'
@@ -134,7 +134,7 @@ texts:
   6: n4
   7: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 0087a9ba90e7
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c28054189efb
     undo: rm -f /var/run/mesh-testbed/record.json
   8: |-
     # take traffic within 10.77.0.0/16 from the firewall
@@ -148,8 +148,8 @@ texts:
     undo: [ ! -e /etc/hotplug.d/iface/90-mesh-testbed ] || sh /etc/hotplug.d/iface/90-mesh-testbed uninstall
   9: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 277074b0b979
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 0087a9ba90e7
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b5f9d7c31593
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c28054189efb
   10: |-
     # uci set for mesh-3: mode=mesh mesh_id=mesh-testbed-1 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=1 radio1.htmode=NOHT default_radio1.disabled=1; wifi up radio1
     sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3
@@ -501,8 +501,8 @@ texts:
     undo: ip rule del iif lo priority 32800 table 703
   100: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 4a7bfd21d186
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 0087a9ba90e7
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 6ae2d36a80b2
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c28054189efb
   101: |-
     # tc on mesh-3: hold the flows to their rates
     printf '%s\n'
@@ -1022,8 +1022,8 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_84651b375e277ed1'"'"'
-    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 41ab180e2a62
+    steps() { cat <<'"'"'END_7606e98dbac96102'"'"'
+    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... d21a68cae577
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
     }; do again true || break; done
@@ -1145,7 +1145,7 @@ texts:
     'until { { { ! command -v flock >/dev/null || flock 9; } && printf \'"\'"\'%s\\n\'"\'"\''... c8ed503b1013
     }; do again '"'"'write the replay script'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 7c543c5807ad
-    END_84651b375e277ed1
+    END_7606e98dbac96102
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -1436,8 +1436,8 @@ texts:
   124: 'n4: n2 runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
   125: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... d8e8cc1aa454
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 0087a9ba90e7
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 1dc032ed3403
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c28054189efb
   126: |-
     # uci set for mesh-2: mode=mesh mesh_id=mesh-testbed-1 mesh_fwding=0 encryption=none radio0.disabled=0 radio0.band=2g radio0.channel=1 radio0.htmode=NOHT; wifi up radio0
     sh /etc/hotplug.d/iface/90-mesh-testbed configure radio0 'phy#2' 'ifname=mesh-2
@@ -1490,8 +1490,8 @@ texts:
     undo: rm -f /var/run/mesh-testbed/plan.json
   130: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 07eb6770b515
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... d8e8cc1aa454
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... a7e810b1c480
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 1dc032ed3403
   131: |-
     # write the replay script
     { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
@@ -1527,8 +1527,8 @@ texts:
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... 726d84ceb56f
   135: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 4d744dcdff2e
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 0087a9ba90e7
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... a08863703798
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c28054189efb
   136: |-
     # add the mesh's accept rules (iptables)
     "iptables -w -t filter -S | sed -n '/mesh_testbed_ccdcc220/s/^-A/-D/p' | while re"... 329868d9492f
@@ -1855,7 +1855,7 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_e70b942cc700ea81'"'"'
+    steps() { cat <<'"'"'END_cda5604d542ae9f1'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 99df5eba1e10
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
@@ -2109,7 +2109,7 @@ texts:
     'until { { { ! command -v flock >/dev/null || flock 9; } && printf \'"\'"\'%s\\n\'"\'"\''... b1aa64c06c88
     }; do again '"'"'write the replay script'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
-    END_e70b942cc700ea81
+    END_cda5604d542ae9f1
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -2912,8 +2912,8 @@ texts:
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
   188: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 62d4353ced75
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 0087a9ba90e7
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b04cf2399f25
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c28054189efb
   189: |-
     # sysctl net/ipv4/conf/all/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/rp_filter
