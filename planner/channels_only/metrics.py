@@ -45,8 +45,11 @@ def _delivery(network: Network, band: Band) -> Floats:
     if band.has_signals and network.tails:
         ends = np.array(network.tails, np.int64), np.array(network.heads, np.int64)
         delivery = np.sqrt(Reception(network.inventory, band).hop_rates(*ends, margin_db=0).success)
-    for measured in (*(band.signals or ()), *band.link_quality):
-        arc = network.arc.get((network.index[measured.source], network.index[measured.target]))
-        if arc is not None and measured.delivery is not None:
-            delivery[arc] = measured.delivery
+    measured = {(s.source, s.target): s.delivery for s in band.signals or () if s.delivery is not None}
+    measured |= {
+        (link.source, link.target): link.delivery for link in band.link_quality if link.delivery is not None
+    }
+    for (source, target), share in measured.items():
+        if (arc := network.arc.get((network.index[source], network.index[target]))) is not None:
+            delivery[arc] = share
     return delivery.clip(_LEAST_DELIVERY)

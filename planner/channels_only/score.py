@@ -46,7 +46,7 @@ class DaemonScore:
     def _multiples_of_demand(self, drawn: DrawnPaths) -> Floats:
         """Return draws by flows. All flows grow alike, each until a neighbourhood that it loads is full."""
         network, (draws, flows) = self._network, drawn.sources.shape
-        multiples = ((drawn.sources == drawn.targets) & (drawn.sources >= 0)).astype(float).ravel()
+        multiples: Floats = ((drawn.sources == drawn.targets) & (drawn.sources >= 0)).astype(float).ravel()
         if not len(drawn.paths):
             return multiples.reshape(draws, flows)
         count = len(network.channels)

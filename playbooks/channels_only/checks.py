@@ -45,7 +45,7 @@ def channel_problems(inventory: Inventory, plan: Plan, node: RetunedNode) -> Ite
         radio = node.listed.get(name)
         if channel is None or (radio and not isinstance(radio, OwnersRadio)):
             continue
-        if radio is None or radio.state.bss is None:
+        if not isinstance(radio, OwnersRadio) or radio.state.bss is None:
             fix = "Start the node's own mesh first, or take the radio out of the inventory."
             yield Problem(f"{name} is in no mesh, so it has no channel to change", fix, channel in linked)
         elif not can_be_retuned(node, radio):

@@ -63,7 +63,9 @@ class RetunedNode(ConnectedNode):
             )
             joined = replace(joined, name=radio.joined.name or joined.name)
             if joined.name is None and earlier:
-                known = {key: tuple(v) if isinstance(v, list) else v for key, v in earlier.items()}
+                known: dict[str, Any] = {
+                    k: tuple(v) if isinstance(v, list) else v for k, v in earlier.items()
+                }
                 joined = JoinSettings(**{key: known[key] for key in asdict(joined) if key in known})
             self.listed[name] = self.radios[radio.mac] = replace(radio, joined=joined)
 

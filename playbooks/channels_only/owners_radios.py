@@ -1,6 +1,7 @@
 """Finding the owner's mesh interface on a radio, and the program that has joined it."""
 
 from dataclasses import fields, replace
+from typing import Any
 
 from playbooks.channels_only.retuning import by_supplicant, by_uci
 from playbooks.channels_only.retuning.base import OWNERS, JoinSettings, OwnersRadio, RetuningDriver
@@ -21,7 +22,8 @@ _MODES = ("mesh", "ibss")
 
 def owners_radio(facts: Facts, found: DetectedRadio) -> OwnersRadio | None:
     """Return the radio with a driver that only retunes it, or None if it has no mesh interface."""
-    devices, place, name = parse_devices(facts.sections["iw dev"]), (), None
+    devices, name = parse_devices(facts.sections["iw dev"]), None
+    place: tuple[str, ...] = ()
     own = [n for n, d in devices.items() if d.mode in _MODES and n in (found.interface, *found.aliases)]
     if not own or not (isinstance(found, UciRadio) or own == [found.interface]):
         return None
@@ -49,7 +51,7 @@ def owners_radio(facts: Facts, found: DetectedRadio) -> OwnersRadio | None:
 
 def as_now(radio: OwnersRadio, facts: Facts) -> OwnersRadio:
     """Return the radio with its present state. Its interface may be missing, or in no mesh."""
-    settings = {}
+    settings: dict[str, Any] = {}
     if isinstance(radio.driver, RetuningByUci):
         settings = dict(by_uci.options_of(Router(facts.sections), *radio.place))
     elif isinstance(radio.driver, RetuningBySupplicant):
