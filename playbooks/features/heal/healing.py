@@ -86,7 +86,7 @@ class Healing:
         self.hops = {
             (far, channel): WatchedHop(
                 number,
-                interfaces[channel],
+                routing.interface(node, far, channel),
                 link_map.numbers[far],
                 routing.addressing.of_node[far],
                 *(routing.radio_address(end, channel) for end in (node, far)),

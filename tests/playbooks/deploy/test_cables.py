@@ -38,7 +38,8 @@ DROPPING = """table inet owner {
     chain in { type filter hook input priority 0; policy drop; iifname { lo, mgmt0 } accept; }
     chain through { type filter hook forward priority 0; policy drop; }
 }"""
-STATE = "nft -s list ruleset 2>/dev/null; tc qdisc show | grep -v wlan;"
+# A measurement sets the lab's own limit on a cable anew, and tc rounds its burst.
+STATE = "nft -s list ruleset 2>/dev/null; tc qdisc show | grep -v wlan | sed 's/burst [0-9]*b//';"
 
 
 @pytest.fixture(scope="module")
@@ -96,7 +97,7 @@ def test_a_stored_plan_with_healing_comes_back_and_sees_a_cut_cable(roofs):
     assert answers(roofs, "d-client", INTERNET)
     sh(roofs, "c", f"nft '{CUT}'")
     try:
-        eventually(lambda: "its link to c on cable" in str(testbed.status(roofs).nodes))
+        eventually(lambda: "its link to b on cable" in str(testbed.status(roofs).nodes))
     finally:
         sh(roofs, "c", "nft delete table inet cut")
 
