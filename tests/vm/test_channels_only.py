@@ -23,7 +23,7 @@ def test_only_the_channels_change_and_ipv6_flows_on(bench, tmp_path):
 
     def await_ipv6():
         for address in (f"{BATMAN}3", f"{BABEL}3"):
-            wait_until(only(wired, "n1"), f"ping -c 1 -W 5 {address}")
+            wait_until(only(bench, "n1"), f"ping -c 1 -W 5 {address}")
 
     with owners_chain(wired, {name: owners_setup(int(name[1])) for name in NAMES}):
         await_ipv6()

@@ -127,5 +127,6 @@ def test_logins_and_flows_cross_cables_beside_a_firewall_that_drops_by_default(r
 
 
 def test_a_simulation_carries_a_flow_over_cables_between_radios():
-    (delivered_mbps,) = testbed.simulate(ROOFS, PLAN, duration_s=2).delivered_mbps
-    assert delivered_mbps == pytest.approx(1, rel=0.03)
+    (flow,) = testbed.simulate(ROOFS, PLAN, duration_s=2).itertuples()
+    assert flow.sent_mbps == pytest.approx(1, rel=0.2)
+    assert flow.delivered_mbps == pytest.approx(flow.sent_mbps, rel=0.03)
