@@ -9,13 +9,14 @@ from typing import NamedTuple
 from inventories.base import size_limits
 from inventories.base.errors import InputError, quoted
 
-_SKIPPED = r"\s+|//[^\n]*|/\*(?:[^*]|\*(?!/))*+\*/|#[^\n]*"
+# Before Python 3.11.5, `(...)*+` keeps what a failed last round has matched. An atomic group does not.
+_SKIPPED = r"\s+|//[^\n]*|/\*(?>(?:[^*]+|\*(?!/))*)\*/|#[^\n]*"
 _TOKEN = re.compile(
-    rf"""(?P<skipped>{_SKIPPED})|"(?P<quoted>(?:[^"\\]|\\.)*+)"|<(?P<html>(?:[^<>]|<[^<>]*+>)*+)>"""
+    rf"""(?P<skipped>{_SKIPPED})|"(?P<quoted>(?:[^"\\]|\\.)*+)"|<(?P<html>(?>(?:[^<>]+|<[^<>]*+>)*))>"""
     r"|(?P<word>-?\.?[\w\x80-\U0010ffff][\w.\x80-\U0010ffff]*)|(?P<mark>->|--|.)",
     re.DOTALL,
 )
-_START = re.compile(rf"""(?:{_SKIPPED})*+(strict\s+)?(di)?graph\b\s*+("[^"]*"|[\w.]*)\s*\{{""", re.I)
+_START = re.compile(rf"""(?>(?:{_SKIPPED})*)(strict\s+)?(di)?graph\b\s*+("[^"]*"|[\w.]*)\s*\{{""", re.I)
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
 
 Attributes = dict[str, str]

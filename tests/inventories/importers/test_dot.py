@@ -54,7 +54,8 @@ def test_olsrds_dot_draw(read_topology):
         '"192.0.2.2" -> "0.0.0.0/0"[label="HNA"];\n"0.0.0.0/0"[shape=diamond];\n}\n'
     )
     assert deliveries(imported) == {"192.0.2.1>192.0.2.2": 0.5, "192.0.2.2>192.0.2.1": 0.5}
-    assert (len(imported.inventory.nodes), imported.inventory.gateways) == (2, ("192.0.2.2",))
+    assert (len(imported.inventory.nodes), imported.inventory.gateways) == (3, ("192.0.2.2",))
+    assert [cable.ends for cable in imported.inventory.cables] == [("192.0.2.2", "192.0.2.4")]
 
 
 def test_anyone_elses_labels_need_a_role(read_topology, caplog):
