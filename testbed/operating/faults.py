@@ -42,7 +42,7 @@ Losses = Mapping[MeshPart, float]
 """The share of pings that each part has lost. One that could not be tried is absent."""
 
 
-class Fault(StoredModel):
+class PartRecord(StoredModel):
     part: MeshPart = Field(alias="part")
     is_avoided: bool = Field(False, alias="avoided")
     """Whether the deployed plan does without it."""
@@ -54,7 +54,7 @@ class Fault(StoredModel):
 
 
 class Faults(StoredModel):
-    known: tuple[Fault, ...] = Field((), alias="known")
+    known: tuple[PartRecord, ...] = Field((), alias="known")
 
     @property
     def avoided(self) -> frozenset[MeshPart]:
@@ -77,13 +77,13 @@ class Faults(StoredModel):
 
     def after(self, losses: Losses) -> Self:
         """Count one more round."""
-        known = {part: Fault(part=part) for part in losses} | {fault.part: fault for fault in self.known}
+        known = {part: PartRecord(part=part) for part in losses} | {fault.part: fault for fault in self.known}
         counted = (_counted(fault, losses.get(part)) for part, fault in known.items())
         return type(self)(known=tuple(fault for fault in counted if fault.is_avoided or fault.bad_rounds))
 
     def with_dead(self, parts: Iterable[MeshPart]) -> Self:
         known = {fault.part: fault for fault in self.known}
-        known |= {part: _counted(known.get(part) or Fault(part=part), 1) for part in parts}
+        known |= {part: _counted(known.get(part) or PartRecord(part=part), 1) for part in parts}
         return type(self)(known=tuple(known.values()))
 
     def excusing(self, parts: Collection[MeshPart]) -> Self:
@@ -98,12 +98,12 @@ class Faults(StoredModel):
         )
 
 
-def _counted(fault: Fault, loss: float | None) -> Fault:
+def _counted(fault: PartRecord, loss: float | None) -> PartRecord:
     if loss is None:
         is_dead = fault.is_dead and fault.untried_rounds + 1 < KEPT_ROUNDS
         counts = {"untried_rounds": fault.untried_rounds + 1, "good_rounds": 0}
         return fault.model_copy(update=counts | {"is_dead": is_dead, "bad_rounds": int(is_dead)})
-    return Fault(
+    return PartRecord(
         part=fault.part,
         is_avoided=fault.is_avoided,
         is_dead=loss == 1,

@@ -64,6 +64,9 @@ def test_every_field_of_a_plan_is_saved_under_a_key_that_the_reader_knows(tmp_pa
         "notes": ["A note."],
         "positions": {"a": [0.0, 1.0]},
         "gap": 0.5,
+        "fallbacks": {"100": 149},
+        "today": {"radios": {"a": {"wlan0": 40}}, "changed": {"a": ["wlan0"]}, "assumed": ["b"], "gain": 2.0},
+        "next_gateways": [{"node": "b", "goodput_mbps": 2.0, "gain": 2.0}],
     }
     plan = testbed.load_plan(saved(tmp_path, document))
     assert plan.document() == document

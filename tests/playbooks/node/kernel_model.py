@@ -40,8 +40,8 @@ class KernelModel:
 
     def run(self, command):
         text = shell_text(command)
-        if text.startswith("{ flock"):
-            text = text.removeprefix("{ flock 9 && ").rpartition("; }")[0]
+        if text.startswith("{ { ! command -v flock"):
+            text = text.partition("flock 9; } && ")[2].rpartition("; }")[0]
         elif text.startswith("(for try"):  # a command that is tried several times
             text = re.search(r"do (.*?) 2>", text)[1]
         program, *words = shlex.split(text)
