@@ -28,6 +28,8 @@ class Feature:
     """What `DeployOptions.features`, and the plan on the nodes, call it. Empty if it needs no switch."""
     activity: ClassVar[str] = ""
     """What the nodes stop doing when a deploy leaves the feature out, if users must be told of that."""
+    builds_on: ClassVar[str] = ""
+    """The name of a feature that must be on too."""
     reads_queues: ClassVar[bool] = False
     """Whether the nodes' facts must list their queues. That starts `tc`, so it is not done by default."""
     needs_planned_routes: ClassVar[bool] = False

@@ -21,11 +21,13 @@ def free_radios(inventory: Inventory, nodes: Mapping[str, ConnectedNode]) -> tup
         node = nodes[name]
         return desired_state.unmanaged(node.state, node.facts, inventory, node.needed_releases)
 
-    borrowed = [name for name, node in nodes.items() if node.has_radios_outside_uci]
-    returned = on_each(borrowed, lambda name: nodes[name].return_radios_to_uci())
+    outside_uci = [name for name, node in nodes.items() if node.has_radios_outside_uci]
+    returned = on_each(outside_uci, lambda name: nodes[name].return_radios_to_uci())
     managed = [name for name, node in nodes.items() if unmanaged(name) != node.state]
     taken = on_each(managed, lambda name: nodes[name].unmanage(unmanaged(name)))
-    return {name: returned.get(name, []) + taken.get(name, []) for name in nodes}, bool(borrowed or managed)
+    return {name: returned.get(name, []) + taken.get(name, []) for name in nodes}, bool(
+        outside_uci or managed
+    )
 
 
 def move_nodes(access: Access, wanted: WantedMesh) -> Steps:

@@ -6,7 +6,8 @@ bulk traffic cannot starve its SSH sessions, pings and TCP handshakes. Both coun
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from ipaddress import IPv4Network
 from typing import Literal, NamedTuple
@@ -22,6 +23,8 @@ MAX_SSH_PORTS = 8
 HEADER_BYTES = {"udp": 42, "tcp": 66}
 """What `tc` counts for a packet beside its payload: Ethernet, IP, and UDP or TCP with timestamps."""
 _FRAME_BYTES = 1514
+_NO_CEILING = "10Gbit"
+_BITS = {"": 1, "K": 10**3, "M": 10**6, "G": 10**9}
 
 _URGENT_SHARE = 0.25
 _BURST_S, _QUEUE_S = 0.02, 0.1
@@ -46,6 +49,8 @@ class TrafficClass(NamedTuple):
     mbps: float
     """With all headers."""
     matches: Sequence[Match]
+    may_borrow: bool = False
+    """If so, its leaves have no ceiling of their own, and a change of the class's rate is enough to lend."""
 
 
 class Sent(NamedTuple):
@@ -67,14 +72,19 @@ def frame_per_payload(protocol: str, datagram_bytes: int) -> float:
     return _FRAME_BYTES / (_FRAME_BYTES - HEADER_BYTES["tcp"])
 
 
+def frame_bytes(protocol: str, datagram_bytes: int) -> int:
+    """Return what `tc` counts for a packet of the size that plans assume."""
+    return datagram_bytes + HEADER_BYTES["udp"] if protocol == "udp" else _FRAME_BYTES
+
+
 def queues(classes: Sequence[TrafficClass], radios: Sequence[str], ssh_ports: Sequence[int]) -> Queues:
     """The last class takes what no other does. What has come in by one of `radios` is in no class."""
     entries = [TcEntry("qdisc", "root", ROOT, "htb r2q 10 default 0")]
     entries += [_filter(ROOT, _RELAYED, u32([_EVERY], ROOT, radio)) for radio in radios]
     last = len(classes) - 1
-    for number, (mbps, matches) in enumerate(classes):
-        entries += _class(number, mbps, ssh_ports)
-        for source, target, packets in matches:
+    for number, traffic_class in enumerate(classes):
+        entries += _class(number, traffic_class, ssh_ports)
+        for source, target, packets in traffic_class.matches:
             first = _WITH_INTERNET if ANYWHERE in (source, target) else _BETWEEN_NODES
             preference = _UNPLANNED_INSIDE if number == last else first + list(_KEYS).index(packets)
             keys = [*_address(source, 12), *_address(target, 16), *_KEYS[packets]]
@@ -103,16 +113,65 @@ def parse_sent(text: str) -> dict[str, Sent]:
     }
 
 
-def _class(number: int, mbps: float, ssh_ports: Sequence[int]) -> Iterator[TcEntry]:
+def parse_loans_mbps(text: str) -> dict[str, float]:
+    """Read from `tc class show` how far each class that borrows is above its own rate."""
+    rows = re.findall(r"^class htb (\S+) (?:parent )?(\S+) (.*)", text, re.MULTILINE)
+    own_kbps = _own_kbps((parent, rest) for _, parent, rest in rows)
+    return {
+        name: max(0, _kbps_in(rest) - own_kbps[name]) / 1000 for name, _, rest in rows if name in own_kbps
+    }
+
+
+def without_loans(found: Queues) -> Queues:
+    """Return our queues with each class at its own rate, whatever it has borrowed."""
+    own_kbps = _own_kbps((entry.parent, entry.settings) for entry in found if entry.kind == "class")
+    return tuple(
+        _whole_class(entry.name, own_kbps[entry.name])
+        if entry.kind == "class" and entry.name in own_kbps
+        else entry
+        for entry in found
+    )
+
+
+def whole_kbps(mbps: float) -> int:
+    """Return the rate that a class is given."""
+    return max(2, math.ceil(1000 * mbps))
+
+
+def _own_kbps(leaves: Iterable[tuple[str, str]]) -> dict[str, int]:
+    """A class that may borrow owns the sum of its leaves' rates. Each is given by parent and settings."""
+    own_kbps: Counter[str] = Counter()
+    for parent, settings in leaves:
+        if f" ceil {_NO_CEILING}" in settings:
+            own_kbps[parent] += _kbps_in(settings)
+    return own_kbps
+
+
+def _kbps_in(settings: str) -> int:
+    found = re.search(r"\brate (\d+)([KMG]?)bit", settings)
+    return int(found[1]) * _BITS[found[2]] // 1000 if found else 0
+
+
+def _bursts(kbps: int, ceiling_bytes: int | None = None) -> str:
+    burst_bytes = round(_FRAME_BYTES * max(_LEAST_BURST_FRAMES, _BURST_S * (125 * kbps / _FRAME_BYTES)))
+    return f" burst {burst_bytes}b cburst {ceiling_bytes or burst_bytes}b quantum {_FRAME_BYTES}"
+
+
+def _whole_class(name: str, kbps: int) -> TcEntry:
+    return TcEntry("class", ROOT, name, f"htb rate {_rate(kbps)} ceil {_rate(kbps)}", _bursts(kbps))
+
+
+def _class(number: int, traffic_class: TrafficClass, ssh_ports: Sequence[int]) -> Iterator[TcEntry]:
     whole, urgent, bulk = (class_id(number, leaf) for leaf in range(3))
-    kbps = max(2, math.ceil(1000 * mbps))
+    kbps = whole_kbps(traffic_class.mbps)
     urgent_kbps = math.ceil(_URGENT_SHARE * kbps)
     frames_per_s = 125 * kbps / _FRAME_BYTES
-    burst_bytes = round(_FRAME_BYTES * max(_LEAST_BURST_FRAMES, _BURST_S * frames_per_s))
-    rounded = f" burst {burst_bytes}b cburst {burst_bytes}b quantum {_FRAME_BYTES}"
-    yield TcEntry("class", ROOT, whole, f"htb rate {_rate(kbps)} ceil {_rate(kbps)}", rounded)
+    ceiling, rounded = _rate(kbps), _bursts(kbps)
+    if traffic_class.may_borrow:
+        ceiling, rounded = _NO_CEILING, _bursts(kbps, 1 << 20)
+    yield _whole_class(whole, kbps)
     for priority, (leaf, own_kbps) in enumerate([(urgent, urgent_kbps), (bulk, kbps - urgent_kbps)]):
-        settings = f"htb prio {priority} rate {_rate(own_kbps)} ceil {_rate(kbps)}"
+        settings = f"htb prio {priority} rate {_rate(own_kbps)} ceil {ceiling}"
         yield TcEntry("class", whole, leaf, settings, rounded)
         frames = round(max(_LEAST_QUEUE_FRAMES, _QUEUE_S * frames_per_s))
         yield TcEntry("qdisc", leaf, f"{leaf.removeprefix(ROOT)}:", _fifo(frames))

@@ -14,7 +14,7 @@ from playbooks.node.checks.babeld import babeld_problems
 from playbooks.node.checks.preflight import refuse
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.problem import Problem
-from playbooks.node.services.babeld import FIRST_PRIORITY, STATIC, Timers, make_service
+from playbooks.node.services.babeld import BABEL, FIRST_PRIORITY, STATIC, Timers, make_service
 from playbooks.node.state.desired_state import Wanted
 from playbooks.routing.static import StaticRouting
 from playbooks.shell.parallel import on_each
@@ -61,7 +61,7 @@ class BabelRouting(StaticRouting):
         ]
         by_channel = [interfaces[channel] for channel in sorted(interfaces)]
         service = make_service([*by_channel, *cables], own, entries, TIMERS, self.clock.slowdown)
-        return static | Wanted(sysctls=sysctls, babel=service)
+        return static | Wanted(sysctls=sysctls, services={BABEL: service})
 
     def note_change(self) -> None:
         self._started_s = time.monotonic()

@@ -12,6 +12,7 @@ from playbooks.net.iproute import Neighbour
 from playbooks.net.prefixes import has_wired_side, mesh_prefixes
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.problem import Problem
+from playbooks.node.services.babeld import BABEL
 from playbooks.node.state.desired_state import Wanted
 from playbooks.routing.verify import verify_by_ping, verify_routes
 
@@ -65,7 +66,7 @@ class StaticRouting(Routing):
         verify_by_ping(self.configs)
 
     def verify_last(self) -> None:
-        if self.follows_plan and any(node.state.babel for node in self.configs.nodes.values()):
+        if self.follows_plan and any(BABEL in node.state.services for node in self.configs.nodes.values()):
             cause = "it did until babeld had found its neighbours. Is a node with an older plan in range?"
             verify_routes(self.configs, cause)
 

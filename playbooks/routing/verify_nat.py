@@ -15,6 +15,7 @@ from playbooks.errors import NodeError, NodesError
 from playbooks.net.firewall.rule_set import MARK_PREFIX
 from playbooks.net.policy_routing import RoutedPacket, outside_address
 from playbooks.node.reading.ports import default_routes
+from playbooks.node.services.babeld import BABEL
 from playbooks.routing.dead_links import ASK_CHECK
 from playbooks.routing.kernel_route import wrong_turn
 from playbooks.shell.parallel import on_each
@@ -76,7 +77,7 @@ class _GatewayProof:
             return (
                 f"{subject} leaves by {left_by} without NAT. Does a rule of its own exempt it, or `notrack`?"
             )
-        if gateway.state.babel and (
+        if BABEL in gateway.state.services and (
             left_by in self._into_mesh or gateway.facts.sections["babel dead"].strip()
         ):
             return self._not_proved("its traffic takes a detour just now")

@@ -136,13 +136,15 @@ def deploy(
     save: str | Path | None = None,
     channels_only: bool = False,
     keep_band: str | None = None,
+    borrow: bool = False,
 ) -> Iterator[Deployment]:
     """Run a plan on the nodes for the length of a `with` block; without a plan, the best one.
 
     `algorithm` makes the plan instead, as in `testbed.plan`.
     The nodes are locked meanwhile. Unless `Deployment.keep` is called they end as they were found, also
     if this process is killed or cut off for `revert_after_s`. `verify` proves every link and path by
-    traffic. `dry_run` only fills in `Deployment.steps`. `enforce` holds each flow to its planned rate.
+    traffic. `dry_run` only fills in `Deployment.steps`. `enforce` holds each flow to its planned rate,
+    and with `borrow` too, traffic may exceed that while airtime is idle.
     With `heal`, the nodes route round a dead node, link or gateway by themselves.
     `via` names the one node that can be reached directly; the others are reached through the mesh.
     With `persist`, `Deployment.keep` also stores the plan on the nodes, which then boot into it.
@@ -157,7 +159,7 @@ def deploy(
         ...     mesh.run("n1", f"ping -c 1 -W 5 {mesh.address('n3')}").status
         0
     """
-    switches = {"enforce": enforce, "heal": heal, "persist": persist}
+    switches = {"enforce": enforce, "borrow": borrow, "heal": heal, "persist": persist}
     options = DeployOptions(
         accept_new_keys=accept_new_keys,
         via=via,

@@ -42,6 +42,9 @@ def deploy(
         ),
     ] = None,
     enforce: EnforceOption = False,
+    borrow: Annotated[
+        bool, typer.Option("--borrow", help="With --enforce: let traffic use airtime that is idle.")
+    ] = False,
     heal: Annotated[
         bool, typer.Option("--heal", help="Have the nodes route round a failure by themselves, with babeld.")
     ] = False,
@@ -81,6 +84,7 @@ def deploy(
         allow_passwordless_root=allow_passwordless_root,
         revert_after_s=revert_after,
         enforce=enforce,
+        borrow=borrow,
         persist=persist,
         heal=heal,
         channels_only=channels_only,

@@ -11,15 +11,13 @@ from planner.model.rate_lp import best_rates, fair_rates, neighbourhoods_of
 from planner.model.solution import FlowPath, as_route
 from planner.plan import Plan, PlannedPath
 from playbooks.features.enforce.shaping import UNPLANNED_SHARE
-from playbooks.net.iproute import MESH_TABLE
 from playbooks.net.links import planned_links
+from playbooks.net.routed_paths import RoutedPaths
 from playbooks.net.static_routes import StaticRoutes
 from testbed.operating.traffic import Ends, Traffic, demand_mbps, with_traffic
 
 
 class Forecast:
-    """A connection takes one path, so a flow that the plan splits counts on its widest."""
-
     def __init__(self, inventory: Inventory, plan: Plan, *, enforce: bool = False) -> None:
         self._inventory, self._plan, self._enforce = at_widths(inventory, plan.widths_mhz), plan, enforce
         # Each interface is named for its channel.
@@ -27,33 +25,11 @@ class Forecast:
             name: {c: str(c) for c in plan.radios.get(name, {}).values() if c is not None}
             for name in inventory.nodes
         }
-        self._routing = StaticRoutes(self._inventory, plan, planned_links(self._inventory, plan), interfaces)
-        self._node_at = {address: name for name, address in self._routing.addressing.of_node.items()}
-        self._next_hops = {
-            (name, route.table, route.destination): max(route.hops, key=lambda hop: hop.weight)
-            for name, routing in self._routing.of_node.items()
-            for route in routing.routes
-            if route.hops
-        }
+        routing = StaticRoutes(self._inventory, plan, planned_links(self._inventory, plan), interfaces)
+        self._paths = RoutedPaths(self._inventory, routing)
 
     def path(self, ends: Ends) -> PlannedPath | None:
-        """Return the path along which the nodes' routes send a flow, whether or not the plan lists it."""
-        source, target = ends
-        if self._inventory.is_internet(source) or self._inventory.is_internet(target):
-            is_upload = self._inventory.is_internet(target)
-            ways = self._routing.gateway_paths.get(source if is_upload else target)
-            return max(ways.up if is_upload else ways.down, key=lambda path: path.mbps) if ways else None
-        own_table = self._routing.addressing.table_of[source]
-        address = self._routing.addressing.of_node[target]
-        nodes, channels = [source], []
-        while nodes[-1] != target:
-            hops = (self._next_hops.get((nodes[-1], table, address)) for table in (own_table, MESH_TABLE))
-            if (hop := next(filter(None, hops), None)) is None or self._node_at[hop.gateway] in nodes:
-                return None
-            _, far, channel = self._routing.hop_at[nodes[-1], hop.gateway, hop.interface]
-            nodes.append(far)
-            channels.append(channel)
-        return PlannedPath(nodes=tuple(nodes), channels=tuple(channels), mbps=0)
+        return self._paths.between(*ends)
 
     def rates_mbps(self, traffic: Traffic) -> dict[Ends, float]:
         """Return what each flow would get. Each that has a path gets half of its max-min fair rate."""

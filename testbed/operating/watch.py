@@ -24,7 +24,14 @@ from testbed.operating.traffic import FULL_AIRTIME, Ends, FlowTraffic, Reading, 
 _MIN_MBPS = 0.01
 _TRIES = 3
 
-QueueTotals = Mapping[tuple[str, str, str], htb.Sent]
+
+class QueueReading(NamedTuple):
+    sent: htb.Sent
+    loan_mbps: float
+    """What the class may send beyond its own rate, under `--borrow`."""
+
+
+QueueTotals = Mapping[tuple[str, str, str], QueueReading]
 """By node, radio and class."""
 
 
@@ -86,11 +93,14 @@ def _watch_once(mesh: MeshSession, plan: Plan, duration_s: int, *, enforce: bool
         if enforce:
             class_id = _class_id(Shaping(mesh.inventory, plan), ends, radios[0], queues_after)
             first, last = (q.get((*radios[0], class_id)) for q in (queues_before, queues_after))
-            drops = (
-                (last.dropped - first.dropped) / max(1, last.packets - first.packets) if first and last else 0
-            )
+            drops = loan_mbps = 0.0
+            if first and last:
+                drops = (last.sent.dropped - first.sent.dropped) / max(
+                    1, last.sent.packets - first.sent.packets
+                )
+                loan_mbps = factor * max(first.loan_mbps, last.loan_mbps)
             readings[ends] = readings[ends]._replace(
-                queue_use=reading.sent_mbps / allowed_mbps[ends], drops_per_packet=max(0, drops)
+                queue_use=reading.sent_mbps / (allowed_mbps[ends] + loan_mbps), drops_per_packet=max(0, drops)
             )
     traffic = [estimate_demand(ends, reading) for ends, reading in readings.items()]
     paths = [
@@ -134,17 +144,18 @@ def _class_id(shaping: Shaping, ends: Ends, radio: tuple[str, str], totals: Queu
 
 
 def _read_queues(mesh: MeshSession) -> QueueTotals:
-    def read(name: str) -> dict[tuple[str, str, str], htb.Sent]:
+    def read(name: str) -> dict[tuple[str, str, str], QueueReading]:
         radios = list(mesh.nodes[name].listed.items())
         probes = (
             f'echo "@@ {index}"; tc -s class show dev {shlex.quote(found.interface)} 2>&1'
             for index, (_, found) in enumerate(radios)
         )
         sections = mesh.nodes[name].rollback.read("\n".join([*probes, ":"]))
-        return {
-            (name, radio, class_id): sent
-            for index, (radio, _) in enumerate(radios)
-            for class_id, sent in htb.parse_sent(sections[str(index)]).items()
-        }
+        readings = {}
+        for index, (radio, _) in enumerate(radios):
+            loans_mbps = htb.parse_loans_mbps(sections[str(index)])
+            for class_id, sent in htb.parse_sent(sections[str(index)]).items():
+                readings[name, radio, class_id] = QueueReading(sent, loans_mbps.get(class_id, 0))
+        return readings
 
     return {key: sent for totals in on_each(mesh.nodes, read).values() for key, sent in totals.items()}

@@ -191,7 +191,7 @@ class Judge:
             return
         require(node.address in state.addresses, "status", f"{name} does not hold {node.address}")
         if any(state.channels.values()):
-            features = set(status.features) & {"heal", "enforce"}
+            features = set(status.features) & {"heal", "enforce", "borrow"}
             require(
                 features == state.features, "status", f"{name} runs {set(state.features)}, not {features}"
             )

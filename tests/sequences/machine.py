@@ -19,8 +19,8 @@ from tests.sequences.village import MACHINES
 STEPS = 10
 _ALIKE = {"reorder": "rename", "remove": "change", "wire": "change"}
 _machines, _algorithms = st.sampled_from(MACHINES), st.sampled_from(ALGORITHMS)
-_features = st.tuples(*[st.booleans()] * 3).map(
-    lambda on: tuple(f for f, is_on in zip(FEATURES, on, strict=True) if is_on)
+_features = st.tuples(st.booleans(), st.booleans(), st.sampled_from([(0, 0), (0, 0), (1, 0), (1, 1)])).map(
+    lambda on: tuple(f for f, is_on in zip(FEATURES, (*on[:2], *on[2]), strict=True) if is_on)
 )
 # A deploy over wires makes about 40 writes, and one through the mesh 70.
 _writes = st.sampled_from([*range(5, 40), *range(5, 70)])

@@ -20,7 +20,7 @@ echo "== firewall"; nft -s list ruleset
 echo "== queues"; tc qdisc show
 echo "== plan"; cat {_FOLDER}/plan.json 2>/dev/null
 echo "== files"
-for file in {_FOLDER}/* {_FOLDER}/babel/*.sh /etc/mesh-testbed /etc/mesh-testbed/* /etc/*.d/*mesh-t*; do
+for file in {_FOLDER}/* {_FOLDER}/*/*.sh /etc/mesh-testbed /etc/mesh-testbed/* /etc/*.d/*mesh-t*; do
     [ ! -e "$file" ] || echo "$file"
 done
 echo "== programs"; grep -hsx -e babeld -e iperf3 -e tcpdump /proc/[0-9]*/comm
@@ -32,7 +32,7 @@ for file in {_FOLDER}/undoing {_FOLDER}/undo.????????*; do [ ! -e "$file" ] || e
 nft -s list ruleset | grep _proof"""
 # What healing changes as it works, and what follows from a neighbour's state.
 _OF_HEALING = re.compile(r"table (17[78]|5[7-9]\d|6[0-8]\d|69[0-8])\b")
-_DETOURS = re.compile(r"^table \S+ \S*(detours|heal)\S* \{.*?^\}", re.S | re.M)
+_DETOURS = re.compile(r"^table \S+ \S*(detours|heal|borrow)\S* \{.*?^\}", re.S | re.M)
 # By this a node tells its neighbours how a vote has ended, until the next session takes it away.
 _VOTE_MARK = re.compile(r"local \S+ dev lo table local scope host")
 _PASSING = re.compile(r" (linkdown|dead|refcnt \d+|direct_packets_stat \d+)")
@@ -80,6 +80,7 @@ def _read(text):
     lines = [line for line in lines if line not in marks]
     files = said["files"].split()
     features = {"heal": f"{_FOLDER}/babel/service.sh" in files, "enforce": "qdisc htb" in said["queues"]}
+    features["borrow"] = f"{_FOLDER}/borrow/service.sh" in files
     return MachineState(
         addresses=frozenset(address for _, address in held) - {"127.0.0.1"},
         own_address=next((address for name, address in held if name in tuned), None),

@@ -10,7 +10,7 @@ from tests.sequences.judge import Judge, require
 from tests.sequences.village import MACHINES, Listing, connected_to
 
 ALGORITHMS = ("load-aware", "tabu", "single", "identical")
-FEATURES = ("heal", "persist", "enforce")
+FEATURES = ("heal", "persist", "enforce", "borrow")
 
 
 def step(method):

@@ -3,12 +3,14 @@
 To record it anew: python -m tests.playbooks.tables.record userlands
 """
 
+import re
 import subprocess
 from functools import cache
 from pathlib import Path
 
 import pytest
 
+from playbooks.features import heal
 from playbooks.net import tc
 from playbooks.net.firewall.rule_set import in_place
 from playbooks.net.iproute import Address, KernelRoute, NextHop, Rule
@@ -16,7 +18,6 @@ from playbooks.net.policy_routing import RoutedPacket, decide
 from playbooks.node.checks.owners_setup import has_own_rules
 from playbooks.node.reading.facts import Facts
 from playbooks.node.reading.ports import default_routes
-from playbooks.node.services import babeld
 from playbooks.node.services.queues import are_ours
 from playbooks.operations.answers.file_format import load_answers
 from tests.systems.userlands import BABELD_OUTPUT, SAVED_ANSWERS, USERLANDS
@@ -63,10 +64,12 @@ def test_nft(number, name):
 
 @each_userland
 def test_babeld(number, name, tmp_path):
-    (tmp_path / "addresses").touch()
-    (tmp_path / "log").write_text((BABELD_OUTPUT / f"{name}.txt").read_text())
-    watcher = Path(babeld.__file__).with_name("watcher.sh")
-    command = ["sh", "-c", 'run=$1; . "$0"; read_tables', watcher, tmp_path]
-    seen = subprocess.check_output(command, text=True).split()
-    neighbours = {f"10.77.0.{other}" for other in {1, 2, 3} - {number}}
-    assert neighbours <= {word.split(":")[2] for word in seen if word.startswith("good:")}
+    dump, kept = BABELD_OUTPUT / f"{name}.txt", tmp_path / "kept"
+    kept.touch()
+    script = facts_of(name).sections["babel script"]
+    settings = [f"-v{key}={re.search(rf'(?m)^{key}=.(.*).$', script)[1]}" for key in ("self", "prefix")]
+    program = Path(heal.__file__).with_name("read_tables.awk")
+    seen = subprocess.check_output(["awk", f"-vkept={kept}", *settings, "-f", program, kept, dump], text=True)
+    neighbours = {word.split(":")[2] for word in seen.split() if word.startswith("good:")}
+    # The map numbers the nodes in the order of their names, and the fourth hangs on busybox.
+    assert neighbours == set({"busybox": "234", "debian12": "13", "debian13": "12"}[name])

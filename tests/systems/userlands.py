@@ -34,7 +34,7 @@ os.execv("/usr/sbin/dropbear", ["dropbear", "-F", "-r", "/run/host_key"])
 USERLANDS = ["debian12", "debian13", "busybox"]
 SAVED_ANSWERS = Path(__file__).parents[1] / "playbooks/tables/saved/userlands.txt"
 BABELD_OUTPUT = Path(__file__).with_name("babeld_output")
-EVERY_FEATURE = {"enforce": True, "heal": True, "persist": True}
+EVERY_FEATURE = {"enforce": True, "borrow": True, "heal": True, "persist": True}
 _PLAN = plan_of(
     {"debian12": (1, 11), "debian13": (1, 6), "busybox": (6, 11)},
     [("debian12 1 debian13 6 busybox", 0.2)],

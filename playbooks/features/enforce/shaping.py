@@ -25,7 +25,7 @@ from playbooks.net.tc import Queues
 
 UNPLANNED_SHARE = 0.02
 """What each radio may send beside the plan, as a share of its band's capacity."""
-_ACK_SHARE = 0.08
+ACK_SHARE = 0.08
 """Enough for one acknowledgement, with SACK blocks, for each segment."""
 _LEAST_MBPS = 0.064
 
@@ -52,6 +52,14 @@ class _Aggregate:
     @property
     def total_mbps(self) -> float:
         return sum(sum(by_channel.values()) for by_channel in self.mbps.values())
+
+
+class RadioClasses(NamedTuple):
+    """In the order of their numbers."""
+
+    flows: dict[FlowKey, TrafficClass]
+    acks: list[TrafficClass]
+    unplanned: TrafficClass
 
 
 class Shaping:
@@ -91,16 +99,22 @@ class Shaping:
         """
         queues = {}
         for channel, interface in interfaces.items():
-            classes = [*self._flow_classes(node, channel), *self._ack_classes(node)]
-            if len(classes) >= htb.MAX_CLASSES:
-                raise InputError(
-                    f"--enforce holds fewer than {htb.MAX_CLASSES} flows at a node, such as {node}."
-                )
-            share_mbps = max(_LEAST_MBPS, UNPLANNED_SHARE * band_of(self._inventory, channel).capacity_mbps)
-            classes.append(TrafficClass(share_mbps, self._unplanned(node, classes)))
-            slowed = [each._replace(mbps=each.mbps / slowdown) for each in classes]
+            flows, acks, unplanned = self.classes(node, channel)
+            slowed = [
+                each._replace(mbps=each.mbps / slowdown) for each in (*flows.values(), *acks, unplanned)
+            ]
             queues[interface] = htb.queues(slowed, sorted(interfaces.values()), self._ssh_ports)
         return queues
+
+    def classes(self, node: str, channel: int) -> RadioClasses:
+        flows = dict(zip(self._entering(node), self._flow_classes(node, channel), strict=True))
+        acks = list(self._ack_classes(node))
+        if len(flows) + len(acks) >= htb.MAX_CLASSES:
+            raise InputError(f"--enforce holds fewer than {htb.MAX_CLASSES} flows at a node, such as {node}.")
+        share_mbps = max(_LEAST_MBPS, UNPLANNED_SHARE * band_of(self._inventory, channel).capacity_mbps)
+        return RadioClasses(
+            flows, acks, TrafficClass(share_mbps, self._unplanned(node, [*flows.values(), *acks]))
+        )
 
     def _entering(self, node: str) -> list[FlowKey]:
         return [key for key in self._flows if self._may_end_at(key.source, node) and key.target != node]
@@ -128,7 +142,7 @@ class Shaping:
         for key, flow in self._flows.items():
             if key.protocol == "tcp" and self._may_end_at(key.target, node) and key.source != node:
                 back = [(target, source) for source, target in flow.path_ends]
-                mbps = max(_LEAST_MBPS, _ACK_SHARE * flow.total_mbps)
+                mbps = max(_LEAST_MBPS, ACK_SHARE * flow.total_mbps)
                 yield TrafficClass(mbps, self._matches(key.target, key.source, back, "acks"))
 
     def _matches(

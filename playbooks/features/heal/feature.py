@@ -19,6 +19,7 @@ from playbooks.net.next_hops import Hop
 from playbooks.node.checks.babeld import babeld_problems
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.problem import Problem
+from playbooks.node.services.babeld import BABEL
 from playbooks.node.state.desired_state import Wanted
 
 if TYPE_CHECKING:
@@ -78,7 +79,7 @@ class Heal(Feature):
 
     def wanted(self, node: ConnectedNode) -> Wanted:
         healing = self._healing.get(node.name)
-        return Wanted(babel=healing.service(self.clock.usual_slowdown) if healing else None)
+        return Wanted(services={BABEL: healing.service(self.clock.usual_slowdown)} if healing else {})
 
     def verify(self) -> None:
         verify_neighbours(self.configs.nodes, self._healing, self.clock.usual_slowdown)

@@ -25,13 +25,12 @@ from playbooks.node.services.babeld import (
     FIRST_PRIORITY,
     LAST_PRIORITY,
     STATIC,
-    BabelService,
     Extension,
     Timers,
     make_service,
     nft_names,
-    quoted,
 )
+from playbooks.node.services.service import Service, quoted
 
 # watcher.sh counts on four hellos to its tick.
 TIMERS = Timers(hello_s=0.25, update_s=2, smoothing_s=4)
@@ -107,7 +106,7 @@ class Healing:
         ]
         return f"the mesh routes round {' and '.join(named)}" if named else None
 
-    def service(self, slowdown: int) -> BabelService:
+    def service(self, slowdown: int) -> Service:
         uplink, hops = self._ports.uplink, self.hops.values()
         ways = {"none": 0, **{str(hop.id): number for number, hop in enumerate(hops, 1)}}
         marks = [f"hop {way} {_NO_WAY_MARK + n:#x} {self._outside_marks + n:#x}" for way, n in ways.items()]

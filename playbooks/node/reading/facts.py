@@ -15,7 +15,7 @@ from playbooks.node.managers import network_managers
 from playbooks.node.reading import login_path, root_login
 from playbooks.node.reading.login_path import LoginPath, find_login_path
 from playbooks.node.saved_state import PLAN_FILE, RECORD_FILE, SavedState
-from playbooks.node.services import babeld, boot_service, queues
+from playbooks.node.services import babeld, boot_service, queues, service
 from playbooks.shell.sections import ProbeOutput, in_one_write
 from playbooks.ssh.connection import MAY_CONFIGURE
 
@@ -57,6 +57,7 @@ def probe(*, with_queues: bool = False, is_wired: bool = False, is_gateway: bool
             boot_service.PROBE,
             login_path.PROBE,
             root_login.PROBE,
+            service.PROBE,
             babeld.PROBE,
             queues.probe(wanted=with_queues),
             firewall_probe(is_wired=is_wired, is_gateway=is_gateway),

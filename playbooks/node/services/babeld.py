@@ -1,32 +1,26 @@
-"""The controller's side of babeld.sh: its text for one node, and the steps that start and stop it."""
+"""The controller's side of babeld.sh: its text for one node."""
 
-import shlex
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from playbooks.net.iproute import ANNOUNCED_TABLE, BABEL_TABLE
 from playbooks.node.rollback import script_text
-from playbooks.node.saved_state import FOLDER as _NODE_FOLDER
-from playbooks.shell.sections import ProbeOutput
-from playbooks.shell.steps import Script, Step, write_line
+from playbooks.node.services.service import Service, folder_of, with_settings
 
-FOLDER = f"{_NODE_FOLDER}/babel"
+BABEL = "babel"
+FOLDER = folder_of(BABEL)
 SCRIPT_FILE = f"{FOLDER}/service.sh"
+DEAD_FILE = f"{FOLDER}/dead"
+"""Under `--heal`, the numbers of the links that the mesh routes round."""
 PORT = 7696
 """Not Babel's usual one, so that a babeld of the owner's and ours neither clash nor exchange routes."""
 FIRST_PRIORITY, LAST_PRIORITY = 7690, 32801
 """Rules take the ten priorities from the first on, which come before the plan's, and the last."""
 STATIC = "metric 9999"
 """Marks our own routes in babeld's tables, and lets babeld's go first."""
-_WAIT_S = 15
 
-PROBE = f"""if [ -e {SCRIPT_FILE} ]; then
-    echo "@@ babel script"; cat {SCRIPT_FILE}
-    echo "@@ babel status"; sh {SCRIPT_FILE} status
-    echo "@@ babel dead"; cat {FOLDER}/dead
-fi 2>/dev/null"""
+PROBE = f'if [ -e {SCRIPT_FILE} ]; then echo "@@ babel dead"; cat {DEAD_FILE}; fi 2>/dev/null'
 
 
 class Timers(NamedTuple):
@@ -45,12 +39,6 @@ class Extension(NamedTuple):
     """Further lines for babeld."""
 
 
-@dataclass(frozen=True)
-class BabelService:
-    script: str
-    is_running: bool = True
-
-
 def make_service(
     interfaces: Sequence[str],
     announced: Sequence[str],
@@ -58,7 +46,7 @@ def make_service(
     timers: Timers,
     slowdown: int,
     extension: Extension | None = None,
-) -> BabelService:
+) -> Service:
     """`entries` are the rules and routes that come and go with babeld."""
     extension = extension or Extension({}, "", ())
     entries = [*entries, *(f"route {p} dev lo table {ANNOUNCED_TABLE} {STATIC}" for p in announced)]
@@ -80,36 +68,12 @@ def make_service(
             )
         ),
     }
-    lines = [
-        f"{name}='{quoted(str(value))}'" for name, value in (settings | dict(extension.settings)).items()
-    ]
-    lines += [script_text(Path(__file__).with_name("babeld.sh")), extension.script, '"$1"']
-    return BabelService("\n".join(lines).strip())
+    script = script_text(Path(__file__).with_name("babeld.sh"))
+    return with_settings(settings | dict(extension.settings), script, extension.script)
 
 
 def nft_names(interfaces: Sequence[str]) -> str:
     return "{ " + ", ".join(f'"{name}"' for name in interfaces) + " }"
-
-
-def observe_service(sections: ProbeOutput) -> BabelService | None:
-    if "babel script" not in sections:
-        return None
-    return BabelService(sections["babel script"].strip(), "running" in sections["babel status"])
-
-
-def starting_steps(service: BabelService | None) -> Iterator[Step]:
-    if service:
-        start = f"mkdir -p {FOLDER} && {write_line(SCRIPT_FILE, service.script)}"
-        if service.is_running:
-            start += f" && sh {SCRIPT_FILE} start 9<&-"
-        stop = f"[ ! -e {SCRIPT_FILE} ] || sh {SCRIPT_FILE} stop; rm -rf {FOLDER}"
-        yield Step(Script(start), Script(stop), label="start babeld", wait_s=_WAIT_S)
-
-
-def stopping_steps(service: BabelService | None) -> Iterator[Step]:
-    for step in starting_steps(service):
-        assert step.undo is not None
-        yield Step(step.undo, step.command, label="stop babeld", wait_s=step.wait_s)
 
 
 def _config(interfaces: Sequence[str], timers: Timers, slowdown: int) -> str:
@@ -130,8 +94,3 @@ def _config(interfaces: Sequence[str], timers: Timers, slowdown: int) -> str:
             "redistribute proto 3 allow",
         ]
     )
-
-
-def quoted(text: str) -> str:
-    """Return what stands between single quotes. They are always there, whatever a radio is called."""
-    return shlex.quote(f" {text}")[2:-1]

@@ -23,7 +23,8 @@ def probe(*, wanted: bool) -> str:
 def observe_queues(sections: ProbeOutput, interfaces: Iterable[str]) -> dict[str, Queues]:
     if not tc.is_installed(sections):
         return {}
-    return {interface: tc.parse_queues(sections, interface).entries for interface in interfaces}
+    found = {interface: tc.parse_queues(sections, interface).entries for interface in interfaces}
+    return {name: htb.without_loans(each) if are_ours(each) else each for name, each in found.items()}
 
 
 def owners(now: QueuesByInterface, before: QueuesByInterface, interfaces: Iterable[str]) -> dict[str, Queues]:

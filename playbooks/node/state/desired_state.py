@@ -12,8 +12,8 @@ from playbooks.node.managers.manager_release import ManagerRelease
 from playbooks.node.reading.facts import Facts
 from playbooks.node.saved_state import SavedState
 from playbooks.node.services import queues
-from playbooks.node.services.babeld import BabelService
 from playbooks.node.services.queues import QueuesByInterface
+from playbooks.node.services.service import Services
 from playbooks.node.state.node_state import NodeState
 from playbooks.node.state.transition import interface_of, replay_script
 
@@ -31,10 +31,10 @@ class Wanted:
     queues: QueuesByInterface = field(default_factory=dict)
     firewall: tuple[RuleSet, ...] | None = None
     """None unless the mesh has gateways or clients. Only then are a node's firewalls read."""
-    babel: BabelService | None = None
+    services: Services = field(default_factory=dict)
 
     def __or__(self, later: "Wanted") -> "Wanted":
-        """Return what both want. For one sysctl, one interface's queues, or babeld, the later one counts."""
+        """Return what both want. Of a sysctl, an interface's queues or a service, the later one counts."""
         has_firewall = self.firewall is not None or later.firewall is not None
         return Wanted(
             sysctls={**self.sysctls, **later.sysctls},
@@ -44,7 +44,7 @@ class Wanted:
             rules=self.rules | later.rules,
             queues={**self.queues, **later.queues},
             firewall=(*(self.firewall or ()), *(later.firewall or ())) if has_firewall else None,
-            babel=later.babel or self.babel,
+            services={**self.services, **later.services},
         )
 
 
@@ -106,7 +106,7 @@ def running(
         rules=wanted.rules,
         queues=owners_queues | queues.keeping_earlier_form(state.queues, wanted.queues),
         firewall=wanted.firewall or (),
-        babel=wanted.babel,
+        services=wanted.services,
         record=replace(record, last_applied=states).text(),
         plan=plan_text,
     )

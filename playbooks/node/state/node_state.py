@@ -22,8 +22,8 @@ from playbooks.node.managers import netifd
 from playbooks.node.managers.manager_release import ManagerRelease
 from playbooks.node.reading.facts import Facts
 from playbooks.node.saved_state import PLAN_FILE, RECORD_FILE
-from playbooks.node.services.babeld import BabelService, observe_service
 from playbooks.node.services.queues import QueuesByInterface, observe_queues
+from playbooks.node.services.service import Services, observe_services
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class NodeState:
     """The script that puts the state back after netifd, or a move away from radar, has restarted a radio."""
     queues: QueuesByInterface = field(default_factory=dict)
     """An interface that is not listed keeps what it has."""
-    babel: BabelService | None = None
+    services: Services = field(default_factory=dict)
 
     def with_radios(
         self, states: Mapping[str, RadioState], radios: Mapping[str, DetectedRadio]
@@ -99,7 +99,7 @@ def observe(facts: Facts, radios: Mapping[str, DetectedRadio]) -> NodeState:
         ),
         rules=frozenset(rule for rule in kernel.rules if is_wired or rule.priority not in WIRED_PRIORITIES),
         firewall=in_place(record.firewall or (), facts.firewalls.listings),
-        babel=observe_service(facts.sections),
+        services=observe_services(facts.sections),
         record=facts.files[RECORD_FILE],
         plan=facts.files.get(PLAN_FILE),
         replay=facts.sections["replay"].strip() or None,

@@ -12,7 +12,7 @@ from playbooks.node.managers.netifd import with_waits
 from playbooks.node.reading.facts import SYSCTLS
 from playbooks.node.saved_state import PLAN_FILE, RECORD_FILE
 from playbooks.node.services import queues
-from playbooks.node.services.babeld import starting_steps, stopping_steps
+from playbooks.node.services.service import starting_steps, stopping_steps, to_restart
 from playbooks.node.state.node_state import NodeState
 from playbooks.shell.steps import Script, Step, shell_text, write_line
 
@@ -33,14 +33,13 @@ def transition(old: NodeState, new: NodeState, radios: Mapping[str, DetectedRadi
     requeued = queues.to_rebuild(old.queues, new.queues, remade)
     # The replay script would race with the steps, so it is off the node while they run.
     replay = old.replay if not radio_steps and old.replay == new.replay else None
-    # babeld may not notice that the kernel has dropped its routes along with a radio.
-    restarts_babel = old.babel != new.babel or bool(radio_steps)
+    restarted = to_restart(old.services, new.services, radios_change=bool(radio_steps))
 
     # The record is the first thing on a node and the last thing off it.
     record = new.record or old.record
     yield from _file(RECORD_FILE, old.record, record)
     yield from _replay(old.replay, replay)
-    yield from stopping_steps(old.babel if restarts_babel else None)
+    yield from stopping_steps(old.services, restarted)
     yield from (step.reversed() for step in queues.adding_steps(old.queues, requeued))
     yield from (step.reversed() for step in reversed(list(_ip_steps(kept, old))))
     yield from _sysctls_lost(old, remade)
@@ -59,7 +58,7 @@ def transition(old: NodeState, new: NodeState, radios: Mapping[str, DetectedRadi
     yield from (
         with_waits(release).giving_back() for release in reversed(old.releases) if release not in new.releases
     )
-    yield from starting_steps(new.babel if restarts_babel else None)
+    yield from starting_steps(new.services, restarted)
     yield from _replay(replay, new.replay)
     yield from _file(PLAN_FILE, old.plan, new.plan)
     yield from _file(RECORD_FILE, record, new.record)

@@ -15,7 +15,7 @@ from playbooks.net.firewall.rule_set import RuleSet
 from playbooks.net.iproute import Address, ForeignRoute, KernelRoute, Neighbour, NextHop, Rule
 from playbooks.net.tc import TcEntry
 from playbooks.node.managers.manager_release import ManagerRelease
-from playbooks.node.services.babeld import BabelService
+from playbooks.node.services.service import Service
 from playbooks.node.state.node_state import NodeState
 from playbooks.node.state.transition import replay_script, transition
 from playbooks.shell.steps import Script, describe
@@ -153,8 +153,8 @@ def test_retuning_one_radio_leaves_the_routes_of_the_others_alone():
     ("change", "expected"),
     [
         ({"plan": "another"}, ""),
-        ({"babel": None}, "stop"),
-        ({"babel": BabelService("another")}, "stop, start"),
+        ({"services": {}}, "stop"),
+        ({"services": {"babel": Service("another")}}, "stop, start"),
         ({"radios": {"a": replace(IDLE, up=True)}}, "replay, stop, radio, start, replay"),
         ({"replay": "another", "rules": frozenset([Rule(7701, "", 700)])}, "replay, rule, replay"),
         ({"queues": {"wlan0": ()}}, "unqueue"),
@@ -167,7 +167,9 @@ def test_retuning_one_radio_leaves_the_routes_of_the_others_alone():
 )
 def test_babeld_queues_and_the_replay_script_are_off_while_what_they_rest_on_changes(change, expected):
     queues = {"wlan0": (TcEntry("qdisc", "root", "1:", "sfq"),)}
-    old = replace(BOOTED, babel=BabelService("one"), queues=queues, replay="one", releases=tuple(RELEASES))
+    old = replace(
+        BOOTED, services={"babel": Service("one")}, queues=queues, replay="one", releases=tuple(RELEASES)
+    )
     beginnings = {
         "stop babeld": "stop",
         "start babeld": "start",

@@ -5,7 +5,7 @@ import itertools
 from ipaddress import IPv6Address
 
 from playbooks.node.services.babeld import SCRIPT_FILE
-from tests.sequences.model import healing
+from tests.sequences.model import borrowing, healing
 from tests.sequences.model.builtins import BUILTINS
 from tests.sequences.model.files import Device, File, FileTree
 from tests.sequences.model.ip import ip
@@ -97,7 +97,7 @@ class ModelledHost:
             return 1
 
     def service_for(self, script):
-        return healing.service if script == SCRIPT_FILE else None
+        return {SCRIPT_FILE: healing.service, borrowing.SCRIPT_FILE: borrowing.service}.get(script)
 
     def peers_of(self, port):
         return self.site.peers_of(port)

@@ -25,17 +25,19 @@ class Users:
         ]
         save_text(self._folder / "flows.json", json.dumps({"flows": listed, "noise": noise}))
 
-    def delivered_mbps(self, wall_s):
-        before = self._counts()
+    def flows_mbps(self, wall_s):
+        """Return what arrives of each flow, by its ends."""
+        before, name_at = self._counts(), {address: name for name, address in self._address.items()}
         time.sleep(wall_s)
-        return sum(
-            8e-6
-            * self._slowdown
-            * (sum(b["bytes"].values()) - sum(a["bytes"].values()))
-            / (b["at_s"] - a["at_s"])
-            for a, b in zip(before, self._counts(), strict=True)
-            if b["at_s"] > a["at_s"]
-        )
+        return {
+            (name_at[source], target): 8e-6 * self._slowdown * (size - a["bytes"].get(source, 0)) / elapsed_s
+            for target, a, b in zip(self._address, before, self._counts(), strict=True)
+            if (elapsed_s := b["at_s"] - a["at_s"]) > 0
+            for source, size in b["bytes"].items()
+        }
+
+    def delivered_mbps(self, wall_s):
+        return sum(self.flows_mbps(wall_s).values())
 
     def longest_gap_s(self, since_s):
         """Return the longest time for which a flow delivered nothing, or 0 if that is under 0.1 s."""

@@ -1,0 +1,1 @@
+"""`--borrow`: under `--enforce`, traffic may use the airtime that is idle."""
