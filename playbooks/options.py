@@ -23,6 +23,8 @@ class DeployOptions:
     """Members that have left the inventory, and that a deploy strikes off the roster."""
     channels_only: bool = False
     """Change only the channels and widths of the mesh that the nodes' owner runs."""
+    may_hold_traffic: bool = False
+    """With `via`, hold back the mesh's traffic if its overload would starve the logins."""
 
     def __post_init__(self) -> None:
         if not 3 <= self.revert_after_s <= 86400:

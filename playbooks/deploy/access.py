@@ -29,6 +29,15 @@ class Access(Protocol):
     is_in_band: bool = False
     """Whether the logins run through the mesh."""
 
+    @property
+    def holds_traffic(self) -> bool:
+        """Whether the mesh's traffic is held back for the sake of the logins."""
+        return False
+
+    def lift_hold_for(self, wall_s: int) -> None:
+        """Let held traffic flow for a time, which starts a second from now, and wait for its end."""
+        return
+
     def search(self, tune: Tune) -> None:
         """Try harder to reach the nodes that gave no login, also by changing the others until the end."""
         return

@@ -27,6 +27,7 @@ from playbooks.via.hops import Hops
 from playbooks.via.reach import Reached
 from playbooks.via.relays import with_relays
 from playbooks.via.restore import restore_from_afar
+from playbooks.via.right_of_way import RightOfWay
 from playbooks.via.search import Search, sweep
 from playbooks.via.switch import Switch
 from playbooks.via.vote import FORGET_VOTES, confirm_together
@@ -62,7 +63,11 @@ class InBandAccess(Access):
             entered[connection.node] = enter(connection, shell)
             return entered[connection.node].facts
 
-        self._reached = Reached(inventory, connector, options.via, names, describe, without=without)
+        self._right_of_way = RightOfWay(inventory, entered)
+        guard = self._right_of_way if options.may_hold_traffic else None
+        self._reached = Reached(
+            inventory, connector, options.via, names, describe, without=without, guard=guard
+        )
         self.tree, self._found_hops = self._reached.tree, self._reached.hops
         self._note_logins()
         self._found = set(self.nodes)
@@ -154,7 +159,20 @@ class InBandAccess(Access):
         else:
             on_each(self.nodes, lambda name: self.nodes[name].confirm())
 
+    @property
+    def holds_traffic(self) -> bool:
+        return self._right_of_way.is_holding
+
+    def lift_hold_for(self, wall_s: int) -> None:
+        self._right_of_way.lift_for(wall_s)
+
     def leave(self, leave: Callable[[str], None]) -> Failures:
+        try:
+            return self._leave(leave)
+        finally:
+            self._right_of_way.end()
+
+    def _leave(self, leave: Callable[[str], None]) -> Failures:
         """Call `leave` for each node. If that brings back other links, wait until all answer over those."""
         is_reverting = any(node.has_unconfirmed_changes for node in self.nodes.values())
         is_disturbed = self._has_switched or any(shell.is_lost for shell in self.shells.values())

@@ -46,10 +46,25 @@ class Login:
         return "%" in self.address
 
 
+class LoginGuard:
+    """Hears of each login, and may clear the way for it. By default it does nothing."""
+
+    def before_login(self, sender: Connection, address: str) -> None:
+        """Called before a node is tried from its neighbour."""
+
+    def after_login(self, connection: Connection) -> None:
+        """Called once a node has been read."""
+
+    def cut_back(self, wired: list[str]) -> None:
+        """Called when all other logins have ended."""
+
+
 class LoginTree:
-    def __init__(self, connector: Connector, is_meant: Callable[[Connection], bool]) -> None:
+    def __init__(
+        self, connector: Connector, is_meant: Callable[[Connection], bool], guard: LoginGuard | None = None
+    ) -> None:
         """`is_meant` says whether a login at a guessed address has reached the right machine."""
-        self._connector, self._is_meant = connector, is_meant
+        self._connector, self._is_meant, self._guard = connector, is_meant, guard or LoginGuard()
         self.logins: dict[str, Login] = {}
         self._earlier: dict[str, Login] = {}
 
@@ -75,12 +90,14 @@ class LoginTree:
 
     def log_in_by_wire(self, name: str, enter: Enter, connection: Connection | None = None) -> None:
         enter(connection := connection or self._connector.connect(name))
+        self._guard.after_login(connection)
         self.logins[name] = Login(connection)
 
     def cut_back(self) -> None:
         """Forget all logins but those by wire."""
         self._earlier |= self.logins
         self.logins = {name: self.logins[name] for name in self.wired}
+        self._guard.cut_back(self.wired)
 
     def grow(
         self, hops: Hops, names: Collection[str], enter: Enter, *, until_s: float | None = None
@@ -144,6 +161,9 @@ class LoginTree:
         near, name, channel = hop
         sender, earlier = self.logins[near], self._earlier.get(name)
         addresses = list(dict.fromkeys(hops.addresses(hop, sender.connection)))
+        if addresses and (hop, addresses[-1]) not in hops.guesses:
+            # The last is the one that needs no neighbour discovery, which overload would also starve.
+            self._guard.before_login(sender.connection, addresses[-1])
         if earlier and not earlier.is_link_local:
             addresses.reverse()
         # The port in a node's settings may be that of a forwarder, which the mesh goes round.
@@ -170,6 +190,7 @@ class LoginTree:
             except NodeError as error:
                 connection.close()
                 raise (error if is_changing else FinalError(name, error.cause)) from None
+            self._guard.after_login(connection)
             hops.guesses.discard((hop, address))
             log.debug("Reached %s from %s, at %s on channel %d", name, near, address, channel)
             return Login(connection, sender.depth + 1, hop, address, port, meter)

@@ -16,7 +16,7 @@ from playbooks.shell.parallel import try_each
 from playbooks.ssh.connection import Connection
 from playbooks.via.hops import Hops, link_local_address
 from playbooks.via.listening import link_local_addresses, listen, tuned_interfaces
-from playbooks.via.login_tree import FinalError, LoginTree
+from playbooks.via.login_tree import FinalError, LoginGuard, LoginTree
 from playbooks.via.wires import Wires, read_facts
 
 Describe = Callable[[Connection], Facts]
@@ -37,6 +37,7 @@ class Reached:
         describe: Describe = read_facts,
         *,
         without: Collection[str] = (),
+        guard: LoginGuard | None = None,
     ) -> None:
         """`describe` is called with each login to one of `names`. `without` are relays of last resort."""
         if first not in inventory.nodes:
@@ -44,7 +45,7 @@ class Reached:
         self._inventory, self._connector, self._first = inventory, connector, first
         self._names, self._describe = names, describe
         self.facts: dict[str, Facts] = {}
-        self.tree, self.hops = LoginTree(connector, self._is_meant), Hops(self.facts)
+        self.tree, self.hops = LoginTree(connector, self._is_meant, guard), Hops(self.facts)
         self.membership = Membership(inventory, {})
         self._errors: dict[str, NodeError] = {}
         self._listened: set[str] = set()

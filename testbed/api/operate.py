@@ -98,6 +98,7 @@ def operate(
         via=via,
         allow_management_radio=allow_management_radio,
         revert_after_s=revert_after_s,
+        may_hold_traffic=True,
     )
     file, inventory = inventory, load_inventory(inventory)
     planning = PlanOptions(algorithm=load_algorithm(algorithm), time_limit_s=time_limit_s, advises=False)

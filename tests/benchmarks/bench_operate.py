@@ -98,6 +98,16 @@ def shift(live, users, folder, via=None, **features):
     return before_mbps < 0.9 * fresh_mbps <= after_mbps and in_force == tuple(features)
 
 
+def flood(live, users, folder):
+    """Under --via, nodes with no wire send toward the wired one at twice what a link carries."""
+    deployed(*fresh_plan(live, MORNING))
+    testbed.wire_lab(live, ["a"])
+    users.send({("b", "a"): 12, ("f", "d"): 12})
+    decisions = operate(live.replace(flows=[]), folder, 5, via="a", dry_run=True)
+    print(f"  demands of {[decision['demand_mbps'] for decision in decisions]} Mbit/s")
+    return all(abs((decision["demand_mbps"] or 0) - 24) < 2 for decision in decisions)
+
+
 def steady(live, users, folder):
     """The mesh is overloaded, so that the loop plans in every round."""
     deployed(*fresh_plan(live, MORNING))
@@ -267,6 +277,7 @@ CASES = {
     "shift-heal": on_grid(shift, heal=True),
     "shift-via": on_grid(shift, via="a"),
     "shift-via-enforce": on_grid(shift, via="a", enforce=True),
+    "flood": on_grid(flood),
     "steady": on_grid(steady),
     "forced": on_grid(forced),
     "dead": on_grid(dead),

@@ -100,12 +100,17 @@ def _busiest(counted: Counter[str], *, but: Container[str]) -> str | None:
 
 def read_tallies(mesh: MeshSession, wall_s: int) -> dict[str, str]:
     """Watch the radios of the connected nodes, and return what `node_traffic` takes."""
-    tags = _tags(mesh)
-    busy_s = _LEAD_S + wall_s + _TRAIL_S
-    scripts = {node: _script(mesh, node, tag, wall_s) for node, tag in tags.items()}
+    tags, access = _tags(mesh), mesh.parts.access
+    # Traffic that was held back needs a second to fill its queues again.
+    lead_s = _LEAD_S + access.holds_traffic
+    busy_s = lead_s + wall_s + _TRAIL_S
+    scripts = {node: _script(mesh, node, tag, lead_s, wall_s) for node, tag in tags.items()}
     with Jobs.started(mesh, scripts, busy_s, root=True) as jobs:
         jobs.have_obeyed("watch")
-        jobs.wait_until(lambda: bool(jobs.ended), time.monotonic() + busy_s)
+        until_s = time.monotonic() + busy_s
+        if access.holds_traffic:
+            access.lift_hold_for(lead_s + wall_s)
+        jobs.wait_until(lambda: bool(jobs.ended), until_s)
         early = next(iter(jobs.ended), "")
         jobs.have_obeyed("stop TERM; await_tallies")
         files = jobs.collect()
@@ -154,7 +159,7 @@ def _packets(output: str, fate: str) -> int:
     return sum(map(int, re.findall(rf"(\d+) packets? {fate}", output)))
 
 
-def _script(mesh: MeshSession, node: str, tag: str, duration_s: int) -> str:
+def _script(mesh: MeshSession, node: str, tag: str, lead_s: int, duration_s: int) -> str:
     interfaces = " ".join(mesh.interface(node, radio.name) for radio in mesh.inventory.nodes[node].radios)
-    values = f"node={tag} interfaces={shlex.quote(interfaces)} lead_s={_LEAD_S} duration_s={duration_s}"
+    values = f"node={tag} interfaces={shlex.quote(interfaces)} lead_s={lead_s} duration_s={duration_s}"
     return f"{values}\n{_WATCH.read_text()}"

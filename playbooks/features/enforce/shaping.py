@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 from inventories.base.errors import InputError
 from inventories.model.band import band_of
-from inventories.model.field_types import parse_ssh
 from inventories.model.inventory import Inventory
 from planner.plan import Plan, PlannedFlow
 from playbooks.net import htb
 from playbooks.net.addressing import Addressing
 from playbooks.net.htb import Match, TrafficClass
 from playbooks.net.prefixes import mesh_prefixes, prefixes_of
+from playbooks.net.ssh_ports import ssh_ports
 from playbooks.net.tc import Queues
 
 UNPLANNED_SHARE = 0.02
@@ -67,8 +67,7 @@ class Shaping:
         self._inventory = inventory
         self._addressing = addressing or Addressing(inventory)
         self._inside = list(collapse_addresses(map(IPv4Network, mesh_prefixes(inventory))))
-        ports = (parse_ssh(node.ssh).port for node in inventory.nodes.values() if node.ssh)
-        self._ssh_ports = sorted({22, *filter(None, ports)})[: htb.MAX_SSH_PORTS]
+        self._ssh_ports = ssh_ports(inventory)[: htb.MAX_SSH_PORTS]
         self._cabled = {end for cable in inventory.cables for end in cable.ends}
         self._flows: dict[FlowKey, _Aggregate] = defaultdict(_Aggregate)
         for flow_index, flow in enumerate(plan.flows):
