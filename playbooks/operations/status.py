@@ -80,6 +80,8 @@ class Status:
     links: tuple[LinkUse, ...] = ()
     """Both directions of each link of the plan, and of any other that carries something."""
     detours: tuple[Detour, ...] = ()
+    emulated: bool = False
+    """Whether the radios, and so the figures, are a lab's."""
 
 
 def deployed_mesh(
@@ -147,6 +149,7 @@ def judge_nodes(inventory: Inventory, options: DeployOptions, access: Access) ->
         departed=membership.departed_addresses,
         inventory_changed=bool(deployed and deployed.is_edited),
         detours=tuple(_detours(wanted, today)) if wanted else (),
+        emulated=any(node.is_emulated for node in access.nodes.values()),
     )
     links = wanted.configs.links if wanted else (stored and stored.links) or ()
     planned_mbps = planned_loads(stored.plan, links, today) if stored else {}

@@ -48,6 +48,7 @@ def status(
                 "detours": [asdict(detour) for detour in found.detours],
                 "departed": found.departed,
                 "inventory_changed": found.inventory_changed,
+                "emulated": found.emulated,
             }
         )
     else:
@@ -72,11 +73,14 @@ def status(
         if found.detours:
             say(f"Detours lead round {', '.join(map(detour_text, found.detours))}.")
         if found.flows:
-            say("Each flow is held to its promise. In the last second, in Mbit/s:\n")
+            unless = " unless airtime is idle" * ("borrow" in found.features)
+            say(f"Each flow is held to its promise{unless}. In the last second, in Mbit/s:\n")
             print_table(["flow", "promised", "used", "dropped packets"], list(map(_use_row, found.flows)))
         for stored in ("this plan", "another plan"):
             if names := [node.node for node in found.nodes if node.boots_into == stored]:
                 say(f"After a reboot, {', '.join(names)} will run {stored}, stored by `deploy --persist`.")
+        if found.emulated:
+            say("The radios are emulated.")
     raise typer.Exit(1 if any(node.state == "unreachable" for node in found.nodes) else 0)
 
 

@@ -18,6 +18,7 @@ echo "== sysctls"; net=/proc/sys/net/ipv4; grep -s . $net/fib_multipath_hash_* $
     $net/conf/*/*_redirects $net/conf/*/rp_filter $net/conf/*/arp_ignore $net/conf/*/arp_announce
 echo "== firewall"; nft -s list ruleset
 echo "== queues"; tc qdisc show
+echo "== classes"; tc class show dev wlan0; tc class show dev wlan1
 echo "== plan"; cat {_FOLDER}/plan.json 2>/dev/null
 echo "== files"
 for file in {_FOLDER}/* {_FOLDER}/*/*.sh /etc/mesh-testbed /etc/mesh-testbed/* /etc/*.d/*mesh-t*; do
@@ -80,7 +81,8 @@ def _read(text):
     lines = [line for line in lines if line not in marks]
     files = said["files"].split()
     features = {"heal": f"{_FOLDER}/babel/service.sh" in files, "enforce": "qdisc htb" in said["queues"]}
-    features["borrow"] = f"{_FOLDER}/borrow/service.sh" in files
+    # A node with no link has the queues for borrowing, but no script.
+    features["borrow"] = f"{_FOLDER}/borrow/service.sh" in files or "ceil 10Gbit" in said["classes"]
     return MachineState(
         addresses=frozenset(address for _, address in held) - {"127.0.0.1"},
         own_address=next((address for name, address in held if name in tuned), None),

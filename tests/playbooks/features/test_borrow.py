@@ -29,7 +29,7 @@ def test_a_loan_lasts_while_the_others_are_idle_and_ends_with_the_feature(tmp_pa
         users.send({(source, target): 4})
         eventually(lambda: share() > 2.5)
         status = testbed.status(live)
-        assert status.features == ("enforce", "borrow")
+        assert (status.features, status.emulated) == (("enforce", "borrow"), True)
         assert {node.state for node in status.nodes} == {"deployed"}
         assert {node.state for node in testbed.status(live.replace(channels=[6, 11])).nodes} == {"deployed"}
 
