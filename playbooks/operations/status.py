@@ -9,7 +9,7 @@ from inventories.model.inventory import Inventory
 from planner.plan import Plan
 from planner.validate import with_flows_of
 from playbooks.deploy.access import Access
-from playbooks.deploy.deployed import DeployedMesh
+from playbooks.deploy.deployed import DeployedMesh, plan_on
 from playbooks.deploy.node_configs import NodeConfigs
 from playbooks.deploy.session import MeshSession
 from playbooks.deploy.wanted_mesh import WantedMesh
@@ -34,6 +34,7 @@ from playbooks.shell.steps import describe
 
 State = Literal["deployed", "drifted", "not deployed", "left out", "unreachable"]
 
+_OTHER_PLAN = "it holds another plan than the others"
 _NO_PLAN = "it holds no plan: was it rebooted?"
 
 
@@ -182,18 +183,19 @@ def _against_plan(
     if problem := next((p for p in wired_side_problems(inventory, node.facts) if p.blocks), None):
         return replace(found, remark=str(problem))
     drift = describe({name: node.steps_to(state)})[name]
-    remarks = [node.lock_holder, None if node.state.plan else _NO_PLAN]
+    is_outdated = plan_on([node]) not in (None, wanted.configs.plan)
+    remarks = [node.lock_holder, None if node.state.plan else _NO_PLAN, _OTHER_PLAN if is_outdated else None]
     if not drift:
         remarks += [part.remark(node) for part in wanted.parts]
     remark = next(filter(None, remarks), None)
-    return replace(found, state="drifted" if drift else "deployed", drift=drift, remark=remark)
+    return replace(found, state="drifted" if drift or is_outdated else "deployed", drift=drift, remark=remark)
 
 
 def _by_record(found: NodeStatus, node: ConnectedNode, stored: StoredPlan) -> NodeStatus:
     """Without the inventory that the plan was deployed with, only the radios can be judged."""
     record, number = node.facts.record, held_number(node.facts)
     if record is None or node.state.plan != stored.text:
-        remark = "it holds another plan than the others" if node.state.plan else _NO_PLAN
+        remark = _OTHER_PLAN if node.state.plan else _NO_PLAN
         return replace(found, state="drifted", remark=found.remark or remark)
     told = {mac: state for mac, state in record.last_applied.items() if mac in node.state.radios}
     drift = describe({node.name: node.steps_to(replace(node.state, radios=told))})[node.name]

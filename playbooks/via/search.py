@@ -51,7 +51,8 @@ class Search:
             tuned = tuned_interfaces(node.facts)
             tuning[name] = {radio: tuned.get(found.interface) for radio, found in node.listed.items()}
             self._listened |= {(name, channel) for channel in tuned.values()}
-        tries = [(name, channel) for name in missing for channel in self._channels(name)]
+        cut_off = {name for name in missing if not any(near in nodes for near, _, _ in hops.to[name])}
+        tries = [(name, c) for name in missing for c in self._channels(name, is_cut_off=name in cut_off)]
         # A channel on which no neighbour has listened yet comes first.
         for name, channel in sorted(tries, key=lambda each: self._is_begun(each[0], each[1], nodes)):
             options = [
@@ -69,13 +70,15 @@ class Search:
                 return Retuning(name, channel, self._states(nodes, tuning, changes), swapped, listeners)
         return None
 
-    def _channels(self, name: str) -> list[int]:
-        """Return where a node was left and where it boots. If the roster cannot say, all are searched."""
+    def _channels(self, name: str, *, is_cut_off: bool) -> list[int]:
+        """Return where a node was left and where it boots. If the roster cannot say, all are searched.
+
+        One of the plan is sought on its planned channels only if all its links there end at missing nodes.
+        """
         member, stored = self._membership.member_of.get(name), self._membership.stored
         if member and stored and not member.is_away and member.name not in stored.plan.failed:
-            return [
-                channel for channel in member.boots_on if channel not in channels_of(stored.plan, member.name)
-            ]
+            planned = channels_of(stored.plan, member.name)
+            return [*(planned if is_cut_off else ()), *(c for c in member.boots_on if c not in planned)]
         if member and member.left_on:
             return list(dict.fromkeys([*member.left_on, *member.boots_on]))
         radios = self._inventory.nodes[name].radios

@@ -19,8 +19,14 @@ log = logging.getLogger("testbed.deploy")
 FORGET_VOTES = f"""for mark in $(sort -u {FOLDER}/marks 2>/dev/null); do
     ip route del local "$mark" dev lo table local
 done
-rm -f {FOLDER}/marks {FOLDER}/vote.*/state {FOLDER}/unclaimed.log"""
-"""Safe only when no node needs to ask for an outcome any more, or on a node that leaves the mesh."""
+rm -rf {FOLDER}/marks {FOLDER}/vote.* {FOLDER}/unclaimed.log
+for left in {FOLDER}/detached.* {FOLDER}/running.* {FOLDER}/output.* {FOLDER}/claimed.*; do
+    [ ! -e "$left" ] || [ "${{left##*.}}" = "$token" ] || rm -f "$left"
+done"""
+"""Safe only when no node needs to ask for an outcome any more, or on a node that leaves the mesh.
+
+It also takes away what other sessions have left, as a controller may die between any two commands.
+"""
 
 
 def confirm_together(

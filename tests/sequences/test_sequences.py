@@ -4,6 +4,7 @@ from contextlib import closing
 
 import pytest
 
+import testbed
 from tests.sequences.lab_site import LabSite
 from tests.sequences.machine import draw_sequence
 from tests.sequences.model.site import ModelledSite
@@ -60,3 +61,38 @@ def test_the_log_of_an_undo_is_not_run_as_a_script():
         )
         owner.restore()
         assert site.hosts["a"].files.find("/run/ran") is None
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        pytest.param(
+            [("deploy", ["load-aware"]), ("wire", ["a"]), ("kill", ["b"]), ("deploy", ["tabu"])],
+            id="nodes behind a dead relay are found by retuning another neighbour",
+        ),
+        pytest.param(
+            [
+                ("deploy", ["load-aware", ("persist",)]),
+                ("kill", ["b"]),
+                ("wire", ["ac"]),
+                ("deploy", ["tabu", ("heal", "persist"), True, "e"]),
+                ("revive", ["e"]),
+                ("measure", ["tabu"]),
+            ],
+            id="a node that a search has left again keeps no file after a restore",
+        ),
+    ],
+)
+def test_what_drawn_sequences_have_found(steps):
+    assert "refused" not in played(ModelledSite, [(*step, {}) for step in steps]).story()
+
+
+def test_a_node_that_holds_another_plan_has_drifted_though_its_settings_fit():
+    with closing(ModelledSite()) as site, closing(Owner(site)) as owner:
+        owner.deploy("single")
+        owner.change(gateways="a")
+        before = site.hosts["d"].files.find("/run/mesh-testbed/plan.json").text
+        owner.deploy("single")
+        site.hosts["d"].files.find("/run/mesh-testbed/plan.json").text = before
+        status = site.control(lambda: testbed.status(owner.listing.inventory(site.live)))
+        assert [(n.node, n.drift) for n in status.nodes if n.state == "drifted"] == [("d", [])]

@@ -121,6 +121,8 @@ def _send(host, port, next_hop, packet, arrival):
 
 def _detour(host, arrival, packet):
     """Healing as it should be: a shortest way over the radios of the nodes on which its service runs."""
+    if packet.is_reply and arrival:
+        packet.destination = packet.connections.get(host.kernel, packet.destination)
     ways, frontier = {host: (arrival, [])}, deque([host])
     while frontier:
         arrival, trail = ways[near := frontier.popleft()]
