@@ -53,6 +53,9 @@ class Search:
             self._listened |= {(name, channel) for channel in tuned.values()}
         cut_off = {name for name in missing if not any(near in nodes for near, _, _ in hops.to[name])}
         tries = [(name, c) for name in missing for c in self._channels(name, is_cut_off=name in cut_off)]
+        if len(missing) >= len(nodes):
+            # So few may have missed a deploy themselves, and then their roster is out of date.
+            tries += [(name, channel) for name in missing for channel in self._usable(name)]
         # A channel on which no neighbour has listened yet comes first.
         for name, channel in sorted(tries, key=lambda each: self._is_begun(each[0], each[1], nodes)):
             options = [
@@ -81,6 +84,9 @@ class Search:
             return [*(planned if is_cut_off else ()), *(c for c in member.boots_on if c not in planned)]
         if member and member.left_on:
             return list(dict.fromkeys([*member.left_on, *member.boots_on]))
+        return self._usable(name)
+
+    def _usable(self, name: str) -> list[int]:
         radios = self._inventory.nodes[name].radios
         return list(dict.fromkeys(c for radio in radios for c in self._inventory.usable_channels(radio)))
 

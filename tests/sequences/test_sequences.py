@@ -81,6 +81,18 @@ def test_the_log_of_an_undo_is_not_run_as_a_script():
             ],
             id="a node that a search has left again keeps no file after a restore",
         ),
+        pytest.param(
+            [
+                ("deploy", ["tabu", ("persist",)]),
+                ("wire", ["ae"]),
+                ("kill", ["e"]),
+                ("deploy", ["single", ("persist",)]),
+                ("revive", ["e"]),
+                ("kill", ["a"]),
+                ("deploy", ["single", (), True, "d"]),
+            ],
+            id="the only wired node has missed a deploy, and finds the others all the same",
+        ),
     ],
 )
 def test_what_drawn_sequences_have_found(steps):
