@@ -7,7 +7,8 @@ from itertools import permutations
 
 from inventories.base.errors import counted
 from inventories.model.fields import Flow
-from inventories.model.inventory import Inventory
+from inventories.model.inventory import Inventory, at_widths
+from inventories.regulatory.fallbacks import radar_channels
 from inventories.regulatory.remarks import rule_notes, rule_warnings
 from planner import notes
 from planner.algorithms.raniwala.static_schemes import identical_assignment
@@ -150,6 +151,11 @@ def _remarks(
             "" if channels_today(inventory) else " No radio has a channel_today, so that is the first listed."
         )
         told.append(f"{options.keep_band} stays on channel {channel}, where stock nodes can join.{guess}")
+    if inventory.radar and radar_channels(at_widths(inventory, plan.widths_mhz), plan.radios):
+        told.append(
+            "A mesh that takes only the channels has no fallback. After radar each node picks a channel "
+            "itself, which may split the mesh or be only for indoors."
+        )
     crowded = [network.names[node] for node in crowded_nodes(network, assigned)]
     used = {channel for radios in plan.radios.values() for channel in radios.values() if channel}
     return [
