@@ -26,7 +26,8 @@ uptime=/proc/uptime
 tick_s=5
 
 read_clock() { read -r now _ <"$uptime"; now=${now%.*}; }
-say() { echo "mesh-testbed: $ifname $*"; logger -t mesh-testbed "$ifname $*" 2>/dev/null; }
+# A rollback takes any line that starts with "mesh-testbed: " for a failure.
+say() { echo "$ifname $*"; logger -t mesh-testbed "$ifname $*" 2>/dev/null; }
 set_phase() { phase=$1; echo "$phase $place $cause" >"$run/next" && mv "$run/next" "$run/state"; }
 has_carrier() { { read -r carrier <"$net/$ifname/carrier"; } 2>/dev/null && [ "$carrier" = 1 ]; }
 
@@ -185,7 +186,8 @@ look() {
 }
 
 give_up() {
-    grep -v sae_password "$run/log" | tail -n 3 >"$run/failure"
+    # On OpenWrt a second wpa_supplicant prints harmless errors of its ucode, as the first has the name in ubus.
+    grep -vE 'sae_password|\.uc[,:]|^Reference error|^ *`|Near here|no PHY for|^$' "$run/log" | tail -n 3 >"$run/failure"
     leave
     since=$now
     set_phase failed
@@ -204,7 +206,10 @@ watch() {
     iw event >"$run/events" &
     echo $! >"$run/events.pid"
     while read -r event; do
-        case $event in *[Rr]adar* | *"event 94"* | *CAC* | *ch_switch* | *"channel switch"*) kill -USR1 $$ ;; esac
+        # OpenWrt's small iw gives only the numbers.
+        case $event in
+        *[Rr]adar* | *"event 94"* | *CAC* | *ch_switch* | *"event 88"* | *"channel switch"*) kill -USR1 $$ ;;
+        esac
     done <"$run/events" &
     while [ -e "$run/state" ]; do
         if [ "$phase" = joining ]; then sleep 2 & else sleep "$tick_s" & fi

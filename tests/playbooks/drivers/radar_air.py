@@ -44,7 +44,7 @@ class Node:
     def __init__(self, air, number, peers):
         self.air, self.mac, self.folder = air, f"02:00:00:00:00:0{number}", air.folder / str(number)
         (self.folder / "wlan0").mkdir(parents=True)
-        self.peers, self.shell, self.rejoins, self._shown = peers, None, 0, {}
+        self.peers, self.shell, self.rejoins, self._shown, self.said = peers, None, 0, {}, []
         self.tuned, self.sends_at, self.hits, self.checked = None, 0, {}, set()
 
     def boot(self):
@@ -91,6 +91,8 @@ class Node:
                 self.tuned = None
             elif line.startswith("@ join"):
                 self._join(self.air.channels[line.split()[-1]])
+            else:
+                self.said.append(line)
 
     def _join(self, channel):
         now = self.air.now

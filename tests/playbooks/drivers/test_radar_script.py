@@ -2,7 +2,18 @@
 
 import pytest
 
+from playbooks.drivers.uci_hotplug import FAILURE_PREFIX
 from tests.playbooks.drivers.radar_air import Air
+
+# What follows on OpenWrt, in the form of ucode's errors.
+UCODE = """Reference error: left-hand side expression is null
+In a_function(), file /usr/share/hostap/wpa_supplicant.uc, line 1, byte 1:
+  called from function another (/usr/share/hostap/wpa_supplicant.uc:2:2)
+
+ `    some.code();`
+  Near here ---^
+
+"""
 
 
 @pytest.fixture
@@ -33,6 +44,11 @@ def test_peers_follow_the_one_node_that_met_radar(chain, fallback, is_europe, wi
     assert [node.state[1:] for node in air.nodes] == [
         ["fallback", cause] for cause in ("radar", "peer", "peer")
     ]
+
+
+def test_it_says_why_it_waits_in_words_that_a_rollback_does_not_take_for_a_failure(chain):
+    (line,) = chain(149, count=1).nodes[0].said
+    assert "listens for radar on 5500 MHz" in line and not line.startswith(FAILURE_PREFIX)
 
 
 def test_a_peer_that_the_kernel_has_sent_elsewhere_takes_the_fallback(chain):
@@ -85,7 +101,7 @@ def test_a_supplicant_that_ends_is_reported_without_its_passphrase_and_tried_aga
     (node,) = (air := chain(149, count=1)).nodes
     (node.folder / "crashed").touch()
     air.wait(5)
-    (node.folder / "log").write_text("bad sae_password 'secret'\nDFS start_dfs_cac() failed, -1\n")
+    (node.folder / "log").write_text("bad sae_password 'secret'\nDFS start_dfs_cac() failed, -1\n" + UCODE)
     air.wait(5)
     assert (node.state[0], (node.folder / "failure").read_text()) == (
         "failed",
