@@ -11,8 +11,8 @@ from playbooks.channels_only.retuning.by_uci import RetuningByUci
 from playbooks.drivers.base import DetectedRadio
 from playbooks.drivers.iw_parser import Device, parse_devices
 from playbooks.drivers.radio_state import Bss, RadioState
-from playbooks.drivers.uci import UciRadio
 from playbooks.drivers.uci_config import Router
+from playbooks.drivers.uci_radio import UciRadio
 from playbooks.node.reading.facts import Facts
 
 PROBE = f"{by_supplicant.PROBE}\n{by_uci.PROBE}"

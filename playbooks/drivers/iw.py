@@ -57,7 +57,7 @@ class Iw(SequencedDriver):
 
     def join(self, radio: DetectedRadio, state: RadioState) -> Iterator[Step]:
         if state.radar:
-            yield radar.start_step(radio, state, self._radar_functions(radio, state))
+            yield radar.start_step(radio, state, self.radar_functions(radio, state))
             return
         if _masks_first(state):
             yield self._mask_step(radio, state)
@@ -83,7 +83,7 @@ class Iw(SequencedDriver):
     def while_joined(self, radio: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
         if old.radar != new.radar:
             yield radar.update_step(
-                radio, *((each, self._radar_functions(radio, each)) for each in (old, new))
+                radio, *((each, self.radar_functions(radio, each)) for each in (old, new))
             )
 
     def _after_joining(self, radio: DetectedRadio, state: RadioState) -> Iterator[Step]:
@@ -92,11 +92,13 @@ class Iw(SequencedDriver):
         if state.has_fixed_rate and not _masks_first(state):
             yield self._mask_step(radio, state)
 
-    def _radar_functions(self, radio: DetectedRadio, state: RadioState) -> str:
+    def radar_functions(self, radio: DetectedRadio, state: RadioState, remaking: str = "") -> str:
+        """Return the functions that radar.sh needs."""
         tuning = [*_after_supplicant(radio, state), *self._after_joining(radio, state)]
         commands = [shell_text(s.command) + (" || true" if s.may_fail else " || return") for s in tuning]
         mask = shlex.join(rate_mask(radio, RadioState())) if state.has_fixed_rate else ":"
-        return "\n".join([supplicant.radar_functions(radio, state, mask), "tune() {", *commands, "}"])
+        joining = supplicant.radar_functions(radio, state, mask, remaking)
+        return "\n".join([joining, "tune() {", *commands, "}"])
 
     def _mask_step(self, radio: DetectedRadio, state: RadioState) -> Step:
         command = shlex.join(rate_mask(radio, state))

@@ -63,8 +63,11 @@ ip link set dev {interface} down && iw dev {interface} set type mp && ip link se
     )
 
 
-def radar_functions(radio: DetectedRadio, state: RadioState, after_leaving: str) -> str:
-    """Return `join`, `is_alive` and `quit` for radar.sh. Only a link that goes down stops listening."""
+def radar_functions(radio: DetectedRadio, state: RadioState, after_leaving: str, remaking: str) -> str:
+    """Return `join`, `is_alive` and `quit` for radar.sh. Only a link that goes down stops listening.
+
+    `remaking` brings back an interface that something has deleted.
+    """
     assert state.radar is not None
     return f"""join() {{
 (umask 077; case $1 in
@@ -84,6 +87,7 @@ if is_running supplicant "$run"; then
     while is_alive; do [ $((try += 1)) -lt 5 ] || kill -9 "$pid"; sleep 1; done
 fi
 rm -f "$run/conf" "$run/supplicant.pid"
+{remaking}
 ip link set dev "$ifname" down && iw dev "$ifname" set type mp && ip link set dev "$ifname" up || return
 {after_leaving} 2>/dev/null || true
 }}"""
@@ -94,13 +98,20 @@ def printing_settings(radio: DetectedRadio, state: RadioState) -> str:
     # After a scan it would swap a wide channel's halves to suit a neighbour's network, and lose its peers.
     lines = ["ap_scan=2"]
     if state.radar:
+        lines.append(f"country={state.radar.country}")
+    if state.radar and not _is_openwrts(radio):
         # A P2P device would swallow the kernel's word that another card has found the channel free.
-        lines += [f"country={state.radar.country}", "p2p_disabled=1"]
+        lines.append("p2p_disabled=1")
     settings = shlex.quote("\n".join([*lines, "network={", *_network(radio, state)]))
     commands = [f"echo {settings}", "echo '}'"]
     if state.key:
         commands.insert(1, f"""sed 's/.*/sae_password="&"/' {shlex.quote(state.key.path(radio.mac))}""")
     return f"{{ {' && '.join(commands)}; }}"
+
+
+def _is_openwrts(radio: DetectedRadio) -> bool:
+    """That wpa_supplicant has no P2P and some keys of its own. Each refuses a key that it does not know."""
+    return radio.driver.interface_owner == "netifd"
 
 
 def _pid_file(key: MeshKey, mac: str) -> str:
@@ -123,6 +134,8 @@ def _network(radio: DetectedRadio, state: RadioState) -> list[str]:
         lines.append("disable_vht=1")
     elif bss.width_mhz != 80:
         lines.append("max_oper_chwidth=0")
+    if _is_openwrts(radio):
+        lines += _as_netifd_tunes(state)
     if state.basic_rates_mbps:
         lines.append("mesh_basic_rates=" + " ".join(f"{10 * rate:g}" for rate in state.basic_rates_mbps))
     if radio.access_point:
@@ -130,3 +143,16 @@ def _network(radio: DetectedRadio, state: RadioState) -> list[str]:
     elif state.radar:  # a peer that seeks the mesh listens for little longer than this
         lines.append("beacon_int=100")
     return lines
+
+
+def _as_netifd_tunes(state: RadioState) -> list[str]:
+    """Return the further keys with which OpenWrt itself holds a mesh to its channel and width."""
+    width_mhz = state.bss.width_mhz if state.bss else None
+    wanted = {
+        "fixed_freq=1": True,
+        "noscan=1": True,
+        "ht40=1": width_mhz in (40, 80),
+        "vht=1": state.standard == "802.11ac",
+        "max_oper_chwidth=1": width_mhz == 80,
+    }
+    return [line for line, is_wanted in wanted.items() if is_wanted]

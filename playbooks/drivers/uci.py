@@ -2,10 +2,10 @@
 
 import shlex
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from inventories.model.phy import channel_at
-from playbooks.drivers import coverage, uci_config, uci_hotplug
+from playbooks.drivers import coverage, radar, uci_config, uci_hotplug, uci_radar
 from playbooks.drivers.base import AccessPoint, ChannelSurvey, DetectedRadio, Driver, Interface
 from playbooks.drivers.iw import Iw
 from playbooks.drivers.iw_detect import by_radio
@@ -15,23 +15,12 @@ from playbooks.drivers.peers import Station
 from playbooks.drivers.radio_state import RadioConfig, RadioState
 from playbooks.drivers.uci_config import Router, is_disabled
 from playbooks.drivers.uci_options import finishing_script, mesh_options, owner_overrides
+from playbooks.drivers.uci_radio import UciRadio, mesh_address, radio_address
 from playbooks.shell.sections import ProbeOutput
 from playbooks.shell.steps import Command, Step
 
 _WAIT_S = 180
 _IW = Iw()
-
-
-@dataclass(frozen=True, kw_only=True)
-class UciRadio(DetectedRadio):
-    """A radio, with its place in OpenWrt's wireless configuration."""
-
-    device: str
-    """Its section in /etc/config/wireless, such as radio0."""
-    overrides: Mapping[str, str]
-    """The changes to the owner's interfaces that any mesh on it needs."""
-    has_earlier_script: bool = False
-    """Whether the router's hotplug script is a released one, which gives way at the next change."""
 
 
 class Uci(Driver):
@@ -67,7 +56,7 @@ class Uci(Driver):
             if wiphy and index in (on_radios := by_radio(wiphy, present)) and index is not None:
                 present = on_radios[index]
                 if index:
-                    name, mac = f"{name}-{index}", _radio_address(mac, index)
+                    name, mac = f"{name}-{index}", radio_address(mac, index)
             else:
                 index = None
             macs = {mac, *(interfaces[n].mac for n in present)}
@@ -100,14 +89,19 @@ class Uci(Driver):
                 interface=name,
                 mac=mac,
                 driver=self,
-                state=_with_options(state, applied, router, device) if section else state,
+                state=state,
                 lacks_interface=own is None,
-                air_mac=interfaces[name].current_mac if own else _mesh_address(mac),
-                aliases=frozenset(aliases - {name, _mesh_address(mac)}),
+                air_mac=interfaces[name].current_mac if own else mesh_address(mac),
+                aliases=frozenset(aliases - {name, mesh_address(mac)}),
                 access_point=access_points[0] if access_points else None,
                 always_uses_supplicant="wpad-mesh" in sections,
                 remarks=tuple(_remarks(router, device, bool(access_points), overrides)),
             )
+            radio = radar.with_status(radio, applied, sections)
+            if section:
+                radio = replace(radio, state=_with_options(radio.state, applied, router, device))
+            elif radio.radar:  # the script outlasts a `uci revert`, so the radio is not unused
+                radio = replace(radio, state=replace(state, mode="mesh"))
             is_earlier = router.hotplug_md5 == uci_hotplug.EARLIER_MD5
             yield UciRadio(**vars(radio), device=device, overrides=overrides, has_earlier_script=is_earlier)
 
@@ -123,12 +117,18 @@ class Uci(Driver):
         assert isinstance(radio, UciRadio)
         state = replace(_IW.desired_state(radio, config), power_save=None)
         options = mesh_options(radio.device, state, config) | dict(radio.overrides)
+        if state.radar:
+            options |= uci_radar.keeping_netifd_off(radio.device)
         return replace(state, driver_data={"uci": options})
 
     def steps(self, radio: DetectedRadio, old: RadioState, new: RadioState) -> Iterator[Step]:
         assert isinstance(radio, UciRadio)
         if old == new:
             return
+        if uci_radar.differ_only_in_watch(old, new):
+            yield uci_radar.update_step(radio, old, new)
+            return
+        yield from uci_radar.stopping_steps(radio, old)
         if old.rts_threshold != new.rts_threshold:
             yield Step(_IW.rts(radio, new), _IW.rts(radio, old))
         yield from coverage.steps(radio, old, new)
@@ -147,6 +147,7 @@ class Uci(Driver):
             wait_s=_WAIT_S,
             resets=radio.interface,
         )
+        yield from uci_radar.starting_steps(radio, new)
         if old.key not in (None, new.key):
             yield old.key.remove_step(radio.mac)
 
@@ -157,6 +158,20 @@ class Uci(Driver):
             "the router's wpad has no mesh support. "
             "Replace it with wpad-mesh-mbedtls, or another wpad-mesh package"
         )
+
+    def radar_obstacle(self, radio: DetectedRadio, sections: ProbeOutput) -> str | None:
+        assert isinstance(radio, UciRadio)
+        serving = [
+            name
+            for name, options in Router(sections).owners_interfaces(radio.device).items()
+            if options.get("mode") == "ap"
+            and not is_disabled(options)
+            and f"{name}.disabled" not in radio.overrides
+        ]
+        if serving or radio.access_point:
+            names = " and ".join(serving) or "it"
+            return f"its access point could not follow to a fallback: disable {names} in /etc/config/wireless"
+        return self.encryption_obstacle(radio, sections)
 
     def survey_probe(self, radio: DetectedRadio) -> str:
         return _IW.survey_probe(radio)
@@ -194,35 +209,25 @@ def _command(radio: UciRadio, state: RadioState) -> Command:
     device = radio.device
     if not _options(state):
         return uci_hotplug.call("unconfigure", device, radio.handle)
-    settings = {"ifname": radio.interface, "macaddr": _mesh_address(radio.mac), **_options(state)}
+    settings = {"ifname": radio.interface, "macaddr": mesh_address(radio.mac), **_options(state)}
     if state.key:
         # netifd joins with a stand-in key. Peers that met it would fail SAE, and then shun it for 5 minutes.
         settings |= {"keyed_mesh_id": settings["mesh_id"], "mesh_id": f"starting-{radio.mac}"}
     # The owner's interfaces may be gone while the mesh is up, and the inventory may still use their names.
     words = [f"{option}={value}" for option, value in settings.items()]
     words += [f"+aliases={alias}" for alias in sorted(radio.aliases)]
-    return uci_hotplug.call("configure", device, radio.handle, finishing_script(radio, state), *words)
+    finishing = "" if uci_radar.keeps_netifd_off(state) else finishing_script(radio, state)
+    return uci_hotplug.call("configure", device, radio.handle, finishing, *words)
 
 
 def _label(radio: UciRadio, state: RadioState) -> str:
     device = radio.device
     if not _options(state):
         return f"take the mesh out of UCI for {device}, and restart that radio"
+    if uci_radar.keeps_netifd_off(state):
+        return f"uci set {device}.disabled=1, so that netifd leaves the radio to the radar script"
     options = " ".join(f"{option}={shlex.quote(value)}" for option, value in _options(state).items())
     return f"uci set for {radio.interface}: {options}; wifi up {device}"
-
-
-def _radio_address(mac: str, index: int) -> str:
-    """Return a local address that stands for a further radio of a wiphy, which has only one of its own."""
-    return f"{(int(mac[:2] or '0', 16) | 2) ^ (index << 5 & 0xE0):02x}{mac[2:]}"
-
-
-def _mesh_address(mac: str) -> str:
-    """Return a fixed address for the mesh, of the form that OpenWrt gives a radio's seventh interface.
-
-    netifd's own choice depends on the other interfaces, and the peers' ARP entries would go stale.
-    """
-    return f"{(int(mac[:2] or '0', 16) | 2) ^ 6 << 2:02x}{mac[2:]}"
 
 
 def _remarks(

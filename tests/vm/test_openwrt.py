@@ -8,6 +8,7 @@ import pytest
 import testbed
 from tests.support.nodes import deployed, eventually, only, sh
 from tests.support.plans import plan_of
+from tests.vm.radar import FORGET_BARS, ON_ROOFS, await_all_on, radar_at
 from tests.vm.routers import routers_on, wait_until
 
 PASSPHRASE = """a "b" #c $(d) \\e & 'f'"""
@@ -87,3 +88,19 @@ def test_sae_outlasts_wifi_and_its_key_is_neither_in_uci_nor_in_a_log(pair, tmp_
     assert sh(pair, "n1", f"ls -l $({holders}) | cut -c 1-10") == "-rw-------\n"
     testbed.restore(pair)
     assert sh(pair, "n1", f"{holders}; {ROUTER}") == before
+
+
+def test_a_radar_channel_outlasts_wifi_keeps_the_owners_power_and_has_its_fallback(pair):
+    pair = pair.replace(**ON_ROOFS | {"tx_power_dbm": None})
+    before = sh(pair, "n1", f"uci set wireless.radio1.txpower=9; {ROUTER}")
+    deployed(pair, both_on(None, 100).model_copy(update={"fallbacks": {100: 149}}), revert_after_s=200)
+    settled = "while ls /run/netifd | grep -q pending; do sleep 1; done"
+    air = sh(pair, "n1", f"wifi; {settled}; iw dev mesh-1 info; {radar_at('mesh-1')}")
+    assert re.search(r"(?s)channel 100 .*txpower 9\.00", air)
+    await_all_on(pair, 5745)
+    router = testbed.status(pair).nodes[0]
+    assert (router.state, router.channels["wlan1"]) == ("deployed", 149)
+    assert "met radar on channel 100" in router.remark
+    testbed.restore(pair)
+    testbed.run(pair, FORGET_BARS)
+    assert sh(pair, "n1", f"pidof wpa_supplicant iw; {ROUTER}") == before

@@ -10,40 +10,20 @@ import time
 import pytest
 
 import testbed
-from tests.support.nodes import deployed, eventually, only, sh
+from tests.support.nodes import deployed, only, sh
 from tests.support.plans import plan_of
+from tests.vm.radar import FOLDER, FORGET_BARS, ON_ROOFS, await_all_on, radar_at
 
-FOLDER = "/run/mesh-testbed"
-RADAR = """mount -t debugfs debugfs /sys/kernel/debug; read -r phy </sys/class/net/wlan0/phy80211/name
-echo 1 >/sys/kernel/debug/ieee80211/$phy/hwsim/dfs_simulate_radar; umount /sys/kernel/debug"""
 SEEN_ALONE = f"echo 99999999 >{FOLDER}/barred.5500; kill -USR1 $(cat {FOLDER}/radar.*/watcher.pid)"
-FORGET_BARS = f"rm -f {FOLDER}/barred.*"
 
 
 @pytest.fixture
 def roofs(bench):
-    pair = only(bench, "n2", "n3", radios=1).replace(
-        standard="802.11a",
-        channels=(100, 149),
-        rate_mbps=12,
-        country="DE",
-        outdoor=True,
-        radar=True,
-        tx_power_dbm=13,
-        links=[["n2", "n3"]],
-    )
+    pair = only(bench, "n2", "n3", radios=1).replace(links=[["n2", "n3"]], **ON_ROOFS)
     yield pair
     testbed.restore(pair)
     left = testbed.run(pair, f"{FORGET_BARS}; pidof wpa_supplicant iw; ls {FOLDER} | grep -e radar -e replay")
     assert [result.stdout for result in left] == [""] * 2
-
-
-def await_all_on(pair, mhz):
-    """The nodes then reach each other, over routes that the move has taken away."""
-    on_it = f"grep -q ^joined {FOLDER}/radar.*/state && iw dev wlan0 info | grep -q '({mhz} MHz'"
-    results = testbed.run(pair, f"until {on_it}; do sleep 2; done", timeout_s=240)
-    assert [result.status for result in results] == [0] * 2
-    eventually(lambda: "1 packets received" in sh(pair, "n2", "ping -c 1 -W 2 10.77.0.2; true"))
 
 
 def test_a_mesh_listens_then_stays_whole_through_radar_and_returns(roofs, caplog):
@@ -63,7 +43,7 @@ def test_a_mesh_listens_then_stays_whole_through_radar_and_returns(roofs, caplog
     testbed.run(roofs, FORGET_BARS)
     deployed(roofs, plan, verify=False, revert_after_s=200)
     await_all_on(roofs, 5500)
-    sh(roofs, "n3", RADAR)
+    sh(roofs, "n3", radar_at("wlan0"))
     await_all_on(roofs, 5745)
     found = sh(roofs, "n3", f"cat {FOLDER}/radar.*/state; iw dev wlan0 station dump")
     assert "joined fallback radar" in found and "tx bitrate:\t12.0" in found
