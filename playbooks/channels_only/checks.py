@@ -1,6 +1,6 @@
 """What keeps a plan's channels from being put on an owner's mesh, or would cut a node off."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from inventories.base.errors import InputError, did_you_mean
 from inventories.model.band import band_of, bands_of
@@ -13,7 +13,7 @@ from playbooks.channels_only.peering import Peers, radio_links
 from playbooks.channels_only.retuning.base import OwnersRadio, listens_for_radar
 from playbooks.channels_only.retuning.by_iw import RetuningByIw
 from playbooks.channels_only.retuning.by_uci import OPTIONS, RetuningByUci
-from playbooks.channels_only.wanted import can_be_retuned, planned_states
+from playbooks.channels_only.wanted import can_be_retuned, state_on
 from playbooks.drivers.uci_config import Router
 from playbooks.net.next_hops import Hop
 from playbooks.node.managers.network_managers import SharedManagerError, radio_releases
@@ -40,26 +40,52 @@ def node_problems(inventory: Inventory, node: RetunedNode) -> Iterator[Problem]:
 def channel_problems(inventory: Inventory, plan: Plan, node: RetunedNode) -> Iterator[Problem]:
     """`inventory` is at the plan's widths."""
     linked = {channel for a, b, channel in radio_links(inventory, plan) if node.name in (a, b)}
-    states = planned_states(inventory, plan, node)
     for name, channel in plan.radios.get(node.name, {}).items():
-        radio = node.listed.get(name)
-        if channel is None or (radio and not isinstance(radio, OwnersRadio)):
-            continue
-        if not isinstance(radio, OwnersRadio) or radio.state.bss is None:
-            fix = "Start the node's own mesh first, or take the radio out of the inventory."
-            yield Problem(f"{name} is in no mesh, so it has no channel to change", fix, channel in linked)
-        elif not can_be_retuned(node, radio):
-            cause = f"{name} cannot be retuned: it has no peer, whose beacons would tell its mesh's name"
-            fix = "Join it through wpa_supplicant, or pin its `channel` in the inventory."
-            is_due = channel != channel_of(radio.state)
-            yield from [Problem(cause, fix, channel in linked)] if is_due else []
-        elif states[radio.mac] != radio.state:
-            yield from _retuning_problems(inventory, node, name, radio, channel)
-            if listens_for_radar(radio, states[radio.mac]):
-                cause = f"{name} listens for radar for a minute before it joins on channel {channel}"
-                yield Problem(
-                    cause, "After a hit its own software chooses, and no fallback holds.", blocks=False
-                )
+        if channel is not None:
+            yield from _radio_problems(inventory, node, name, [channel], is_linked=channel in linked)
+
+
+def problems_under_any_plan(inventory: Inventory, node: RetunedNode) -> Iterator[Problem]:
+    """Yield what keeps a radio from any of the channels that a plan may give it, which are of its band."""
+    for radio in inventory.nodes[node.name].radios:
+        today = channel_of(node.listed[radio.name].state) if radio.name in node.listed else None
+        usable = inventory.usable_channels(radio)
+        in_band = [channel for channel in usable if today and ghz_of(channel) == ghz_of(today)]
+        yield from _radio_problems(inventory, node, radio.name, in_band or usable, is_linked=True)
+
+
+def _radio_problems(
+    inventory: Inventory, node: RetunedNode, name: str, channels: Sequence[int], *, is_linked: bool
+) -> Iterator[Problem]:
+    radio = node.listed.get(name)
+    if radio and not isinstance(radio, OwnersRadio):
+        return
+    if not isinstance(radio, OwnersRadio) or radio.state.bss is None:
+        fix = "Start the node's own mesh first, or take the radio out of the inventory."
+        yield Problem(f"{name} is in no mesh, so it has no channel to change", fix, is_linked)
+        return
+    if not can_be_retuned(node, radio):
+        cause = f"{name} cannot be retuned: it has no peer, whose beacons would tell its mesh's name"
+        fix = "Join it through wpa_supplicant, or pin its `channel` in the inventory."
+        if set(channels) - {channel_of(radio.state)}:
+            yield Problem(cause, fix, is_linked)
+        return
+    with_radar = []
+    for channel in channels:
+        state = state_on(inventory, node, radio, channel)
+        if state != radio.state:
+            problems = list(_retuning_problems(inventory, node, name, radio, channel))
+            yield from problems
+            if not problems and listens_for_radar(radio, state):
+                with_radar.append(str(channel))
+    if with_radar:
+        yield Problem(
+            f"{name} listens for radar for a minute before it joins on channel {', '.join(with_radar)}, "
+            "and has no fallback there",
+            "After a hit its own software picks a channel, which may split the mesh or be only for indoors. "
+            "To avoid that, plan without `radar: true`.",
+            blocks=False,
+        )
 
 
 def _retuning_problems(

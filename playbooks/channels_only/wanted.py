@@ -17,16 +17,21 @@ from playbooks.node.state.node_state import NodeState
 def planned_states(inventory: Inventory, plan: Plan, node: RetunedNode) -> dict[str, RadioState]:
     """Return each radio's state, by MAC address. One that the plan does not use is as its owner had it."""
     inventory, channels = at_widths(inventory, plan.widths_mhz), plan.radios.get(node.name, {})
-    states = {}
-    for name, radio in node.listed.items():
-        owners = _owners_state(node, radio)
-        if (channel := channels.get(name)) is None or not can_be_retuned(node, radio):
-            states[radio.mac] = owners
-        else:
-            phy = band_of(inventory, channel).phy
-            config = RadioConfig("", "", channel, phy, inventory.tx_power_dbm, inventory.rts_threshold)
-            states[radio.mac] = radio.driver.desired_state(replace(radio, state=owners), config)
-    return states
+    return {
+        radio.mac: state_on(inventory, node, radio, channels.get(name)) for name, radio in node.listed.items()
+    }
+
+
+def state_on(
+    inventory: Inventory, node: RetunedNode, radio: DetectedRadio, channel: int | None
+) -> RadioState:
+    """`inventory` is at the plan's widths."""
+    owners = _owners_state(node, radio)
+    if channel is None or not can_be_retuned(node, radio):
+        return owners
+    phy = band_of(inventory, channel).phy
+    config = RadioConfig("", "", channel, phy, inventory.tx_power_dbm, inventory.rts_threshold)
+    return radio.driver.desired_state(replace(radio, state=owners), config)
 
 
 def can_be_retuned(node: RetunedNode, radio: DetectedRadio) -> bool:

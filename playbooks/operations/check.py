@@ -85,16 +85,21 @@ def judge(inventory: Inventory, options: DeployOptions, answers: NodeAnswers) ->
             *host.host_problems(inventory, node.facts, replies[name]),
             *_radio_problems(inventory, node, mode, macs),
         ]
-        problems, remarks = (
-            list(dict.fromkeys(str(each) for each in found if each.blocks == blocks))
-            for blocks in (True, False)
-        )
         radios = {
             radio_name: f"{radio.interface}, {radio.mac}, driver {radio.driver.name}, {radio.state}"
             for radio_name, radio in node.listed.items()
         }
-        checks.append(NodeCheck(name, problems, remarks, radios, parse_versions(replies[name])))
+        checks.append(node_check(name, found, radios, parse_versions(replies[name])))
     return checks
+
+
+def node_check(
+    name: str, found: list[Problem], radios: dict[str, str], versions: dict[str, str]
+) -> NodeCheck:
+    problems, remarks = (
+        list(dict.fromkeys(str(each) for each in found if each.blocks == blocks)) for blocks in (True, False)
+    )
+    return NodeCheck(name, problems, remarks, radios, versions)
 
 
 def _radio_problems(

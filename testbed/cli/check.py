@@ -22,6 +22,9 @@ from testbed.cli.output import print_json, say
 
 def check(
     inventory: InventoryArgument,
+    channels_only: Annotated[
+        bool, typer.Option("--channels-only", help="Check for a deploy of channels only.")
+    ] = False,
     allow_management_radio: ManagementRadioOption = False,
     allow_passwordless_root: PasswordlessRootOption = False,
     accept_new_keys: AcceptNewKeysOption = False,
@@ -44,6 +47,7 @@ def check(
         allow_passwordless_root=allow_passwordless_root,
         save=save,
         replay=replay,
+        channels_only=channels_only,
     )
     ready = sum(node.ready for node in checks)
     if as_json:
