@@ -98,7 +98,7 @@ def read_counters(
         for name, sections in replies.items()
     }
     medium, datagrams = clock.parse_lag(list(replies.values()))
-    interfaces = {name: _traffic(sections["interfaces"]) for name, sections in replies.items()}
+    interfaces = {name: parse_traffic(sections["interfaces"]) for name, sections in replies.items()}
     noise_dbm = {
         name: {
             radio: dbm
@@ -144,7 +144,7 @@ def _stations(
     }
 
 
-def _traffic(text: str) -> dict[str, InterfaceCounters]:
+def parse_traffic(text: str) -> dict[str, InterfaceCounters]:
     rows = (line.rpartition(":") for line in text.splitlines() if "|" not in line and ":" in line)
     return {
         name.strip(): InterfaceCounters(*(int(row.split()[i]) for i in (0, 1, 8, 9))) for name, _, row in rows

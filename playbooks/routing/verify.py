@@ -15,6 +15,7 @@ from playbooks.errors import NodeError, NodesError
 from playbooks.net.next_hops import Hop
 from playbooks.node.reading.kernel_log import kernel_messages
 from playbooks.routing.dead_links import cause_in_nodes, path_cause
+from playbooks.routing.verify_loaded import answered_under_load
 from playbooks.routing.verify_nat import verify_gateways
 from playbooks.routing.verify_nodes import node_checks, without_gateway
 from playbooks.routing.verify_wired import RouteCheck, route_checks
@@ -129,7 +130,9 @@ def _ping(
         script += "".join(f"check {shlex.join(ping)} &\n" for ping in pings[name]) + "wait\n"
         return ProbeOutput(configs.nodes[name].connection.run(script, timeout_s=3 * tries, root=True).stdout)
 
-    return {label for reply in on_each(list(pings), run).values() for label in reply["answered"].split()}
+    answered = {label for reply in on_each(list(pings), run).values() for label in reply["answered"].split()}
+    lost = {name: [ping for ping in own if ping[0] not in answered] for name, own in pings.items()}
+    return answered | answered_under_load(configs, {name: own for name, own in lost.items() if own})
 
 
 def _read_stations(configs: NodeConfigs) -> dict[Hop, Station]:

@@ -142,8 +142,9 @@ class _GatewayProof:
         ping = f"(ping -c 1 -W 1 -t {self._ttl} -I {source} {destination} >/dev/null 2>&1 9<&- &)"
         # OpenWrt's sleep takes no fractions.
         looking = f"for pause in 0.02 0.1 0.4 0.5; do {look} && break; sleep $pause || sleep 1; done"
-        for _ in range(_TRIES):
-            self._sender.rollback.read(ping)
+        for count in range(1, _TRIES + 1):
+            # More each time, as a full queue on the way drops most.
+            self._sender.rollback.read("\n".join([ping] * count))
             if seen := self._gateway.rollback.read(f'echo "@@ left"; {looking} 2>/dev/null')["left"].strip():
                 return seen
         return ""

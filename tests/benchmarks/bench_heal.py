@@ -156,12 +156,12 @@ def load():
     """The flows start at once on an idle mesh, and offer a multiple of the rates that fill its channels."""
     is_met = True
     with testbed.emulate(grid.GRID, slowdown=1) as live:
-        for factor in (1, 2, 4):
-            with testbed.deploy(live, grid.PLAN, heal=True) as mesh:
+        for factor, enforce in ((1, False), (2, False), (4, False), (4, True)):
+            with testbed.deploy(live, grid.PLAN, heal=True, enforce=enforce) as mesh:
 
-                def send(number, factor=factor, mesh=mesh):
+                def send(number, factor=factor, enforce=enforce, mesh=mesh):
                     flow = grid.PLAN.flows[number]
-                    source, port = flow.paths[0].nodes[0], 5300 + 10 * factor + number
+                    source, port = flow.paths[0].nodes[0], 5300 + 10 * factor + 5 * enforce + number
                     mesh.run(flow.target, f"iperf3 -s -1 -D -p {port}; sleep 10")
                     offer = f"-u -l 1470 -b {factor * flow.mbps}M -t {LOAD_S} -p {port}"
                     said = mesh.run(source, f"iperf3 -f m -c {mesh.address(flow.target)} {offer}").stdout
@@ -170,8 +170,10 @@ def load():
                 with ThreadPoolExecutor(4) as pool:
                     got = list(pool.map(send, range(len(grid.PLAN.flows))))
                 raised = grid.alarms(live)
-            print(f"{factor} × the plan, {LOAD_S} s: {' + '.join(got)} Mbit/s, {raised} alarms", flush=True)
-            is_met &= not raised
+            title = f"{factor} × the plan{', enforced' * enforce}, {LOAD_S} s"
+            print(f"{title}: {' + '.join(got)} Mbit/s, {raised} alarms", flush=True)
+            # A known limit: such a flood crowds the hellos out of a radio's one queue.
+            is_met &= not raised or (factor, enforce) == (4, False)
     return is_met
 
 

@@ -91,6 +91,10 @@ judge_hops() {
         # Only a ping shows that both ends of a dead link have the plan's routes again.
         if [ "$silent" -ge 2 ] || [ "$is_dead" = 1 ]; then
             ask "$1" "$5" "$6"
+            # A full queue drops most pings too, so a link that is about to be given up gets a volley.
+            if [ "$silent" -ge 3 ] && [ "$is_dead" = 0 ] && [ -z "$is_answered" ]; then
+                for _ in 1 2 3 4 5 6 7 8; do ask "$1" "$5" "$6"; done
+            fi
             [ -z "$is_answered" ] || silent=answered
         fi
         judge "$1" "$silent" "$missing" $gone

@@ -102,3 +102,11 @@ def test_an_uplink_is_given_up_only_on_evidence(on_a, default, flags, has_neighb
     esac; }}
     for reply in {" ".join(replies.ljust(16, "0"))}; do ticks=$((ticks + 1)); judge_uplink; done"""
     assert on_a(text).strip().endswith(f":{UPLINK}") == is_given_up
+
+
+@pytest.mark.parametrize(("silent", "reply", "pings"), [(1, 0, 0), (2, 0, 1), (4, 0, 9), (4, 1, 1)])
+def test_a_link_is_pinged_harder_before_it_is_given_up(on_a, silent, reply, pings):
+    text = (
+        f'ask() {{ echo ping; }}; seen="up:wlan0 hello:wlan0:2:{silent}:0 " reply={reply} ticks=1; judge_hops'
+    )
+    assert on_a(text).split() == ["ping"] * pings

@@ -9,10 +9,14 @@ from playbooks.drivers.peers import Station
 from playbooks.features.heal.feature import Heal
 from playbooks.node.reading.facts import Facts
 from playbooks.node.reading.kernel_log import parse_kernel_messages
+from playbooks.routing import verify
 from playbooks.routing.verify import explain_dead_link
 from playbooks.shell.sections import ProbeOutput
 from tests.playbooks.tables.replay import answers_of, mesh_of, replaying
+from tests.support.failures import dropping
+from tests.support.nodes import deployed
 from tests.support.probes import recorded
+from tests.testbed.operating.users import users_of
 
 
 @pytest.mark.parametrize(
@@ -97,3 +101,17 @@ def test_range_is_blamed_only_where_the_kernel_hands_the_packets_to_the_radio(ro
         nodes.replies["ip route get"] = f"@@ route\n{route or ''}"
         with pytest.raises(testbed.TestbedError, match=said), testbed.deploy(*mesh_of("hwsim")):
             pass
+
+
+@pytest.mark.slow
+def test_a_link_that_loses_most_pings_is_proved_only_while_the_mesh_is_loaded(tmp_path, monkeypatch):
+    monkeypatch.setattr(verify, "_TRIES", 1)
+    pair = testbed.Inventory(nodes=dict.fromkeys("ab"), links=[("a", "b")])
+    with testbed.emulate(pair, slowdown=1) as live, users_of(live, tmp_path) as users:
+        deployed(live, plan := testbed.plan(live, algorithm="single", connected=True))
+        # It stands in for a full queue, and lets every twentieth ping through.
+        with dropping(live, {"b": "icmp type echo-request numgen inc mod 20 != 19"}):
+            with pytest.raises(testbed.TestbedError, match=r"link a–b .* carries no traffic"):
+                deployed(live, plan)
+            users.send({("a", "b"): 3})
+            deployed(live, plan)

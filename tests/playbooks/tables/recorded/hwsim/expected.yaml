@@ -101,18 +101,18 @@ digests:
   first deploy --enforce --via: 134d38f2354b
   same plan --enforce --via: 70703b31ab5d
   other channels --enforce --via: b5c960936aec
-  first deploy --heal --persist: 3af75328264e
-  same plan --heal --persist: b4ca32b60a77
-  other channels --heal --persist: cc95189eb5a4
+  first deploy --heal --persist: 3a81da7bc386
+  same plan --heal --persist: e8005946ad70
+  other channels --heal --persist: 6ac84d9355f4
   first deploy --heal --via: 134d38f2354b
   same plan --heal --via: d90e4c15bc79
   other channels --heal --via: 1cc0ff0cd292
   first deploy --persist --via: 134d38f2354b
   same plan --persist --via: 4488bce7f827
   other channels --persist --via: f8d3ffc3e73a
-  first deploy --enforce --heal --persist: 8a6e535efec7
-  same plan --enforce --heal --persist: f2aca577ee36
-  other channels --enforce --heal --persist: bfd057fbe8cb
+  first deploy --enforce --heal --persist: 8329bbbccd9c
+  same plan --enforce --heal --persist: 511a709ba9bc
+  other channels --enforce --heal --persist: d9171adfea29
   first deploy --enforce --heal --via: 134d38f2354b
   same plan --enforce --heal --via: 62f274222639
   other channels --enforce --heal --via: 50342eec8183
@@ -120,10 +120,10 @@ digests:
   same plan --enforce --persist --via: 17eb2ccd59fa
   other channels --enforce --persist --via: 3160d76acb6e
   first deploy --heal --persist --via: 134d38f2354b
-  same plan --heal --persist --via: 454ee1b36a86
-  other channels --heal --persist --via: b618573c9521
+  same plan --heal --persist --via: bb8610ae98c3
+  other channels --heal --persist --via: e75d3678afd0
   first deploy --enforce --heal --persist --via: 134d38f2354b
-  same plan --enforce --heal --persist --via: 4ca935882b09
+  same plan --enforce --heal --persist --via: 1054899934e2
   babeld takes over: 709a4c6920c2
 texts:
   1: 'n2 ends with: ip rule add iif mesh-3 priority 7704 table 699'
@@ -1839,7 +1839,7 @@ texts:
     [ -e /etc/mesh-testbed/boot.sh ] || return 0
     { ubus -t 120 wait_for network.wireless; sh /etc/mesh-testbed/boot.sh; } </dev/null 2>&1 | logger -t boot &
     "}' >/etc/mesh-testbed/next.service && chmod 755 /etc/mesh-testbed/next.service &"... 93be3f1c61cd
-    # state 0daf3536d09e0ff6
+    # state ed128bfb2d3bbb3a
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -1855,7 +1855,7 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_cda5604d542ae9f1'"'"'
+    steps() { cat <<'"'"'END_3e1f65e94dd1b4d8'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 99df5eba1e10
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
@@ -2109,7 +2109,7 @@ texts:
     'until { { { ! command -v flock >/dev/null || flock 9; } && printf \'"\'"\'%s\\n\'"\'"\''... b1aa64c06c88
     }; do again '"'"'write the replay script'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
-    END_cda5604d542ae9f1
+    END_3e1f65e94dd1b4d8
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -2264,7 +2264,7 @@ texts:
 
     [Install]
     "WantedBy=multi-user.target' >/etc/mesh-testbed/next.service && chmod 644 /etc/me"... c6704d11ff0f
-    # state 6697a6bae515674c
+    # state 3f0657d311eaf5d9
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -2280,7 +2280,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:05:00
     :
     }
-    steps() { cat <<'"'"'END_fccd780d08e2304c'"'"'
+    steps() { cat <<'"'"'END_870edc4fec83e6f9'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... e6b1e389c42f
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -2537,7 +2537,7 @@ texts:
     "$1"'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
-    END_fccd780d08e2304c
+    END_870edc4fec83e6f9
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -2676,7 +2676,7 @@ texts:
 
     [Install]
     "WantedBy=multi-user.target' >/etc/mesh-testbed/next.service && chmod 644 /etc/me"... c6704d11ff0f
-    # state ab6c35334de8285e
+    # state 696653695bb663b4
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -2692,7 +2692,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:07:00
     :
     }
-    steps() { cat <<'"'"'END_91bf13dedef75166'"'"'
+    steps() { cat <<'"'"'END_f2a7f2e9e9890dc7'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... 039ce7cfc8f8
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -2906,7 +2906,7 @@ texts:
     "$1"'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
-    END_91bf13dedef75166
+    END_f2a7f2e9e9890dc7
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
