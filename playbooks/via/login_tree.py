@@ -161,7 +161,7 @@ class LoginTree:
         near, name, channel = hop
         sender, earlier = self.logins[near], self._earlier.get(name)
         addresses = list(dict.fromkeys(hops.addresses(hop, sender.connection)))
-        if addresses and (hop, addresses[-1]) not in hops.guesses:
+        if addresses and not is_changing and (hop, addresses[-1]) not in hops.guesses:
             # The last is the one that needs no neighbour discovery, which overload would also starve.
             self._guard.before_login(sender.connection, addresses[-1])
         if earlier and not earlier.is_link_local:

@@ -29,9 +29,8 @@ log = logging.getLogger("testbed.deploy")
 _HELD_SHARE = 0.1
 """Of its band's capacity, so that ten radios on one channel still fit."""
 _HOLD_S = 120
-_PINGS = (20, 60)
-"""The second volley follows if none of the first was answered."""
-_STARVING_LOSS, _FULL_QUEUE_MS = 0.15, 20
+_VOLLEY, _PACED = 12, 60
+_STARVING_LOSS, _FULL_QUEUE_MS = 0.3, 20
 _PACKET_BITS = 12_000
 
 
@@ -92,15 +91,20 @@ class RightOfWay(LoginGuard):
             time.sleep(2)
 
     def _finds_overload(self, sender: Connection, address: str) -> bool:
-        for count in _PINGS:
-            volley = f"ping -c 1 -W 2 {shlex.quote(address)} 2>&1 &\n" * count
-            try:
-                said = sender.run(f"{volley}wait", root=True).stdout
-            except NodeError:
+        """A volley clears a sound hop at once. It would overstate the loss of a full queue, so that is paced."""
+        ping, target = "ping -W 1", shlex.quote(address)
+        volley = f"{ping} -c 1 {target} 2>&1 &\n" * _VOLLEY
+        # OpenWrt's ping takes no fractions.
+        slowly = f"{ping} -c 6 {target} 2>&1 &\n" * (_PACED // 6)
+        paced = (
+            f"{ping} -c {_PACED} -i 0.03 {target} 2>&1 | grep -e time= -e transmitted || {{\n{slowly}wait; }}"
+        )
+        try:
+            if sender.run(f"{volley}wait", root=True).stdout.count("time=") == _VOLLEY:
                 return False
-            if "time=" in said:
-                return is_overloaded(said, count)
-        return False
+            return is_overloaded(sender.run(paced, root=True).stdout, _PACED)
+        except NodeError:
+            return False
 
     def _hold(self, name: str) -> None:
         self._run(name, "hold")

@@ -172,8 +172,7 @@ def load():
                 raised = grid.alarms(live)
             title = f"{factor} × the plan{', enforced' * enforce}, {LOAD_S} s"
             print(f"{title}: {' + '.join(got)} Mbit/s, {raised} alarms", flush=True)
-            # A known limit: such a flood crowds the hellos out of a radio's one queue.
-            is_met &= not raised or (factor, enforce) == (4, False)
+            is_met &= not raised
     return is_met
 
 

@@ -10,7 +10,7 @@ from tests.testbed.operating.users import users_of
     ("times_ms", "expected"),
     [
         pytest.param([3] * 20, False, id="idle"),
-        pytest.param([140] * 19, False, id="filled by TCP"),
+        pytest.param([140] * 16, False, id="just full"),
         pytest.param([4] * 9, False, id="weak"),
         pytest.param([], False, id="dead"),
         pytest.param([90, 310.5], True, id="flooded"),
