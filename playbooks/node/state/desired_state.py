@@ -112,7 +112,7 @@ def running(
     )
     own = replace(whole, sysctls=wanted.sysctls, other_routes=frozenset())
     loses_routes = by_daemon or any(radio.radar for radio in states.values())
-    return replace(whole, replay=replay_script(own) if loses_routes else None)
+    return replace(whole, replay=(replay_script(own) or None) if loses_routes else None)
 
 
 def as_before(state: NodeState, record: SavedState, radios: Mapping[str, DetectedRadio]) -> NodeState:
