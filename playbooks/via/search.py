@@ -8,13 +8,16 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from inventories.model.band import band_of
 from inventories.model.inventory import Inventory
 from inventories.model.phy import ghz_of
 from inventories.model.topology import has_topology, topology
+from inventories.regulatory.channels import refusal
 from planner.plan import Plan
 from playbooks.deploy.node_configs import NodeConfigs
 from playbooks.members.membership import Membership
 from playbooks.members.roster import channels_of
+from playbooks.node.checks.radios import channel_obstacle, country_pending, rule_obstacle
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.saved_state import SavedState
 from playbooks.node.state.node_state import NodeState
@@ -123,10 +126,17 @@ class Search:
 def sweep(inventory: Inventory, node: ConnectedNode) -> list[dict[str, int | None]]:
     """Return tunings of a node's radios that, taken in turn, visit each channel that it may use once."""
     radios = [radio for radio in inventory.nodes[node.name].radios if radio.name in node.listed]
-    usable = {
-        r.name: [c for c in inventory.usable_channels(r) if not node.listed[r.name].forbids(c)]
-        for r in radios
-    }
+
+    def is_open(name: str, channel: int) -> bool:
+        """A reboot has also taken the country away, and tuning sets it again."""
+        band, facts = band_of(inventory, channel), node.facts
+        return not (
+            channel_obstacle(inventory, facts, node.listed[name], channel)
+            or rule_obstacle(inventory, facts, channel)
+            or (country_pending(inventory, facts) and refusal(inventory, band, channel))
+        )
+
+    usable = {r.name: [c for c in inventory.usable_channels(r) if is_open(r.name, c)] for r in radios}
     visited: set[int | None] = set()
     tunings = []
     while any(not visited.issuperset(channels) for channels in usable.values()):

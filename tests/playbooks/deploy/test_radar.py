@@ -8,7 +8,9 @@ import testbed
 from playbooks.deploy.radar_hits import radar_hits
 from playbooks.node.saved_state import PLAN_FILE, RECORD_FILE
 from playbooks.open_mesh import open_mesh
+from playbooks.routing.waiting import WaitingRouting
 from playbooks.shell.steps import shell_text
+from playbooks.via.search import sweep
 from tests.playbooks.drivers.germany import in_germany
 from tests.playbooks.tables.replay import answers_of, mesh_of, replaying
 from tests.support.plans import plan_of
@@ -147,3 +149,17 @@ def test_the_nodes_own_rules_decide_also_where_they_allow_more(open_36, channel)
         assert preview.plan.radios["n3"] == {"wlan0": channel}
         assert ("the nodes' own database" in " ".join(preview.plan.notes)) == open_36
         assert f"iw dev wlan0 set txpower fixed {2000 if open_36 else 1300}" in preview.steps["n3"]
+
+
+@pytest.mark.parametrize("has_country", [True, False])
+def test_a_wired_node_that_has_lost_its_plan_seeks_the_mesh_on_radar_channels_too(has_country):
+    inventory = roofs(channels=[36, 100, 124, 144, 149])
+    with replaying(german() if has_country else answers_of("hwsim", "idle")), open_mesh(inventory) as mesh:
+        assert sweep(inventory, mesh.nodes["n3"]) == [{"wlan0": 100}, {"wlan0": 149}]
+
+
+def test_a_node_that_only_waits_on_its_channel_is_given_no_empty_replay_script():
+    """It would read back as none, and the deploy would fail."""
+    with replaying(german()), open_mesh(roofs()) as mesh:
+        mesh.apply(ON_100, verify=False, links=[], routing=WaitingRouting)
+    assert mesh.nodes["n3"].state.replay is None
