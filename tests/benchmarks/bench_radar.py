@@ -1,8 +1,8 @@
 """The long ways onto a radar channel, on hwsim: through the mesh, by a rollback and at boot.
 
-python -m tests.benchmarks.bench_radar [via] [rollback] [abandoned] [boot]
+python -m tests.benchmarks.bench_radar [via] [rollback] [abandoned] [sought] [boot]
 
-Each case has an OpenWrt stand-in and a plain node. The country is the US, where a channel must be listened to
+The mesh has an OpenWrt stand-in and a plain node. The country is the US, where a channel must be listened to
 anew whenever all radios have left it, so no case can profit from an earlier one's minute.
 """
 
@@ -34,10 +34,9 @@ def on(mesh, channel):
     return plan_of(dict.fromkeys(mesh.nodes, (None, channel)))
 
 
-def without_wires(mesh):
-    """Return the mesh as a controller sees it that has a wire only to n3."""
+def without_wire(mesh, node):
     config = mesh.ssh_config.with_name("unwired")
-    config.write_text(f"Host n2\n  ProxyCommand false\nHost *\nInclude {mesh.ssh_config}")
+    config.write_text(f"Host {node}\n  ProxyCommand false\nHost *\nInclude {mesh.ssh_config}")
     return mesh.replace(ssh_config=config)
 
 
@@ -58,7 +57,7 @@ def listening(what, *words):
 
 
 def via(mesh):
-    unwired = without_wires(mesh)
+    unwired = without_wire(mesh, "n2")
     deployed(mesh, on(mesh, 149))
     with listening("a deploy through the mesh", "may take a minute", "listens for radar"):
         deployed(unwired, on(mesh, 100), via="n3")
@@ -89,6 +88,21 @@ def abandoned(mesh):
     require_deployed(mesh, 100)
 
 
+def sought(mesh):
+    """The wired node has lost its plan, and must find the other. Both are plain nodes."""
+    testbed.restore(mesh)
+    pair = mesh.replace(nodes=only(square_on(mesh.ssh_config), "n3", "n4").nodes, links=[["n3", "n4"]])
+    try:
+        deployed(pair, on(pair, 100))
+        testbed.restore(only(pair.replace(links=[]), "n3"))
+        unwired = without_wire(pair, "n4")
+        deployed(unwired, on(pair, 100), via="n3")
+        require_deployed(unwired, 100, via="n3")
+        print("a node without its plan has found the mesh", flush=True)
+    finally:
+        testbed.restore(pair)
+
+
 def boot(mesh):
     sh(mesh, "n3", f"mkdir -p /run/systemd/system; echo {shlex.quote(SYSTEMD)} >/etc/rc.local; sync")
     deployed(mesh, on(mesh, 100), persist=True)
@@ -103,7 +117,7 @@ def boot(mesh):
     assert {node.boots_into for node in testbed.status(mesh).nodes} == {"this plan"}
 
 
-CASES = {case.__name__: case for case in (via, rollback, abandoned, boot)}
+CASES = {case.__name__: case for case in (via, rollback, abandoned, sought, boot)}
 
 
 def main(names):
@@ -113,6 +127,8 @@ def main(names):
     with tempfile.TemporaryDirectory() as folder, running_machine(Path(folder)) as ssh_config:
         square, key_file = square_on(ssh_config), Path(folder) / "passphrase"
         key_file.write_text("a key for the roofs")
+        # All nodes share the kernel's country, so restoring one of them must not change it.
+        sh(square, "n1", "iw reg set US")
         with routers_on(only(square, "n2")) as router:
             fields = ON_ROOFS | {"country": "US", "encryption": "sae", "key_file": key_file}
             nodes = router.nodes | only(square, "n3").nodes

@@ -28,6 +28,7 @@ def test_only_the_channels_change_and_ipv6_flows_on(bench, tmp_path):
     with owners_chain(wired, {name: owners_setup(int(name[1])) for name in NAMES}):
         await_ipv6()
         before, routed = all_but_channels(wired), owners_mesh.through_the_mesh(wired, tmp_path, BATMAN)
+        assert [node.problems for node in testbed.check(wired, channels_only=True)] == [[]] * 3
         deployed(routed, PLAN, channels_only=True, revert_after_s=180)
         assert frequencies(wired) == dict.fromkeys(NAMES, (2462, 2412))
         await_ipv6()

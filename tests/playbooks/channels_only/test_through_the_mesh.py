@@ -42,6 +42,7 @@ def test_only_channels_change_and_restore_takes_them_back(lab, cli, tmp_path):
         added = [line for line in lines if line not in before[node]]
         assert not [line for line in added if "10." in line or "lookup" in line or "conf/" in line]
     assert json.loads(cli(*command, "--json").stdout)["changed"] == 0
+    assert "3 of 3 nodes are ready" in cli("check", "live.yaml", "--channels-only").stdout
     testbed.reboot_nodes(live, ["c"])
     eventually(lambda: testbed.run(live, "ls /var/run/mesh-testbed/plan.json", nodes=["c"])[0].status == 0)
     status = testbed.status(live)
