@@ -91,7 +91,7 @@ class RightOfWay(LoginGuard):
             time.sleep(2)
 
     def _finds_overload(self, sender: Connection, address: str) -> bool:
-        """A volley clears a sound hop at once. It would overstate the loss of a full queue, so that is paced."""
+        """A volley clears a sound hop at once. The loss of any other is measured by paced pings."""
         ping, target = "ping -W 1", shlex.quote(address)
         volley = f"{ping} -c 1 {target} 2>&1 &\n" * _VOLLEY
         # OpenWrt's ping takes no fractions.

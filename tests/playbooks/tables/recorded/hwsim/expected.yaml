@@ -26,63 +26,63 @@ cases:
   first deploy --via:
     says: 123-124
     logins: '4'
-    steps of n2: 7-8 125-133 128 134
+    steps of n2: 7-8 125-132
   first deploy beside fw3:
     says: 1-3
     logins: 4-6
-    steps of n2: 7-8 135 10 49 136 13-37
+    steps of n2: 7-8 133 10 49 134 13-37
     steps of n3: 38-62 13-15 63-69 27-28 70-77 34 78-81 37
     steps of n4: 82 39-40 83 42-43 51-62 13 84-90 28 91-95 34 96 78 97-98 80 99 37
   same plan:
-    says: 137-139
+    says: 135-137
     logins: 4-6
-    steps of n2: 140-143 36 144
-    steps of n3: 145-147 144
-    steps of n4: 148-149 144
+    steps of n2: 138-141 36 142
+    steps of n3: 143-145 142
+    steps of n4: 146-147 142
   same plan --enforce --heal:
     says: 109-111
     logins: 4-6
-    steps of n2: 143 112 150
-    steps of n3: 114 150
-    steps of n4: 115 150
+    steps of n2: 141 112 148
+    steps of n3: 114 148
+    steps of n4: 115 148
   other channels --via:
-    says: 151-152 139
-    logins: 4 153-154
-    steps of n2: 155 141-142 156-170 143 16-22 26 29-33 36 171
-    steps of n3: 172 146-147 173-176 42-43 171
-    steps of n4: 148-149 171
+    says: 149-150 137
+    logins: 4 151-152
+    steps of n2: 153 139-140 154-168 141 16-22 26 29-33 36 169
+    steps of n3: 170 144-145 171-174 42-43 169
+    steps of n4: 146-147 169
   other channels --enforce --heal --persist --via:
     says: 116-118
-    logins: 4 153-154
-    steps of n2: 177 141-142 156-170 143 16-22 178 26 29-33 179-182
-    steps of n3: 183 173-176 42-43 184 181 185
-    steps of n4: 186 181 187
+    logins: 4 151-152
+    steps of n2: 175 139-140 154-168 141 16-22 176 26 29-33 177-180
+    steps of n3: 181 171-174 42-43 182 179 183
+    steps of n4: 184 179 185
   babeld routes:
     says: ''
     logins: 4-6
-    steps of n2: 7-8 188 10-15 189 16-35 190-192
-    steps of n3: 193 39-51 53-57 59-62 13-15 189 63-69 27-28 70-77 34 78-81 194 192
-    steps of n4: 195 39-40 83 42-43 51 53-62 13 84 189 85-90 28 91-95 34 96 78 97-98 80 99 196 192
+    steps of n2: 7-8 186 10-15 187 16-35 188-190
+    steps of n3: 191 39-51 53-57 59-62 13-15 187 63-69 27-28 70-77 34 78-81 192 190
+    steps of n4: 193 39-40 83 42-43 51 53-62 13 84 187 85-90 28 91-95 34 96 78 97-98 80 99 194 190
   one link is measured --via:
     says: ''
-    logins: 4 153 197 154
-    steps of n2: 140-142 156 158-159 198 143 199-201
-    steps of n3: 145-147 202-211 199 201
-    steps of n4: 212 149 213-214 203 215-223 173-174 224 41-43 225 201
+    logins: 4 151 195 152
+    steps of n2: 138-140 154 156-157 196 141 197-199
+    steps of n3: 143-145 200-209 197 199
+    steps of n4: 210 147 211-212 201 213-221 171-172 222 41-43 223 199
   restore:
-    says: 226-228
+    says: 224-226
     logins: 4-6
-    steps of n2: 229 141-142 230-231 156-160 232-233 161 234 198 235 162-168 236-244
-    steps of n3: 245 146-147 246-247 202-203 231 204-206 248 207-209 249 232-233 210 250-252 211 253-254 173-175 255-261 237-239 262-275 242 276
-    steps of n4: 277 149 213 247 278 214 203 279 231 215-219 232 220-221 280 222-223 281 173-174 224 255-256 237 282 262-273 242 283
+    steps of n2: 227 139-140 228-229 154-158 230-231 159 232 196 233 160-166 234-242
+    steps of n3: 243 144-145 244-245 200-201 229 202-204 246 205-207 247 230-231 208 248-250 209 251-252 171-173 253-259 235-237 260-273 240 274
+    steps of n4: 275 147 211 245 276 212 201 277 229 213-217 230 218-219 278 220-221 279 171-172 222 253-254 235 280 260-271 240 281
   restore --via:
-    says: 226 284-285
-    logins: 4 153-154
-    steps of n2: 229 141-142 230-231 156-160 232-233 161 234 198 235 162-168 236-244
-    steps of n3: 146-147 246-247 202-203 231 204-206 248 207-209 249 232-233 210 250-252 211 253-254 173-175 255-261 237-239 262-275 242 286-288
-    steps of n4: 149 213 247 278 214 203 279 231 215-219 232 220-221 280 222-223 281 173-174 224 255-256 237 282 262-273 242 289 287-288
+    says: 224 282-283
+    logins: 4 151-152
+    steps of n2: 227 139-140 228-229 154-158 230-231 159 232 196 233 160-166 234-242
+    steps of n3: 144-145 244-245 200-201 229 202-204 246 205-207 247 230-231 208 248-250 209 251-252 171-173 253-259 235-237 260-273 240 284-286
+    steps of n4: 147 211 245 276 212 201 277 229 213-217 230 218-219 278 220-221 279 171-172 222 253-254 235 280 260-271 240 287 285-286
   status:
-    says: 290-293
+    says: 288-291
     logins: 4-6
 digests:
   other channels: 5a4552bb0e21
@@ -98,31 +98,31 @@ digests:
   first deploy --enforce --persist: 237a6174826e
   same plan --enforce --persist: 4b3057e86ce4
   other channels --enforce --persist: ee0f5264118a
-  first deploy --enforce --via: 134d38f2354b
+  first deploy --enforce --via: f96e6cda1705
   same plan --enforce --via: 70703b31ab5d
   other channels --enforce --via: b5c960936aec
   first deploy --heal --persist: 3a81da7bc386
   same plan --heal --persist: e8005946ad70
   other channels --heal --persist: 6ac84d9355f4
-  first deploy --heal --via: 134d38f2354b
+  first deploy --heal --via: f96e6cda1705
   same plan --heal --via: d90e4c15bc79
   other channels --heal --via: 1cc0ff0cd292
-  first deploy --persist --via: 134d38f2354b
+  first deploy --persist --via: f96e6cda1705
   same plan --persist --via: 4488bce7f827
   other channels --persist --via: f8d3ffc3e73a
   first deploy --enforce --heal --persist: 8329bbbccd9c
   same plan --enforce --heal --persist: 511a709ba9bc
   other channels --enforce --heal --persist: d9171adfea29
-  first deploy --enforce --heal --via: 134d38f2354b
+  first deploy --enforce --heal --via: f96e6cda1705
   same plan --enforce --heal --via: 62f274222639
   other channels --enforce --heal --via: 50342eec8183
-  first deploy --enforce --persist --via: 134d38f2354b
+  first deploy --enforce --persist --via: f96e6cda1705
   same plan --enforce --persist --via: 17eb2ccd59fa
   other channels --enforce --persist --via: 3160d76acb6e
-  first deploy --heal --persist --via: 134d38f2354b
+  first deploy --heal --persist --via: f96e6cda1705
   same plan --heal --persist --via: bb8610ae98c3
   other channels --heal --persist --via: e75d3678afd0
-  first deploy --enforce --heal --persist --via: 134d38f2354b
+  first deploy --enforce --heal --persist --via: f96e6cda1705
   same plan --enforce --heal --persist --via: 1054899934e2
   babeld takes over: 709a4c6920c2
 texts:
@@ -1481,22 +1481,14 @@ texts:
     }' ifname=mesh-3 macaddr=1a:00:00:00:03:00 mode=mesh mesh_id=mesh-testbed-6 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=6 radio1.htmode=NOHT default_radio1.disabled=1 +aliases=02:00:00:00:03:00 +aliases=radio1
     undo: sh /etc/hotplug.d/iface/90-mesh-testbed unconfigure radio1 'phy#3'
   128: |-
-    # write the replay script
-    { { ! command -v flock >/dev/null || flock 9; } && printf '%s\n' '' >/var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-    undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  129: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... 726d84ceb56f
     undo: rm -f /var/run/mesh-testbed/plan.json
-  130: |-
+  129: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... a7e810b1c480
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 1dc032ed3403
-  131: |-
-    # write the replay script
-    { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-    undo: { { ! command -v flock >/dev/null || flock 9; } && printf '%s\n' '' >/var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  132: |-
+  130: |-
     # uci set for mesh-2: mode=mesh mesh_id=mesh-testbed-11 mesh_fwding=0 encryption=none radio0.disabled=0 radio0.band=2g radio0.channel=11 radio0.htmode=NOHT; wifi up radio0
     sh /etc/hotplug.d/iface/90-mesh-testbed configure radio0 'phy#2' 'ifname=mesh-2
     key_file='"'"''"'"'
@@ -1517,115 +1509,115 @@ texts:
     true
     }' ifname=mesh-2 macaddr=1a:00:00:00:02:00 mode=mesh mesh_id=mesh-testbed-11 mesh_fwding=0 encryption=none radio0.disabled=0 radio0.band=2g radio0.channel=11 radio0.htmode=NOHT +aliases=02:00:00:00:02:00 +aliases=radio0 +aliases=wlan0
     undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio0 'phy#2' 'ifname=mesh-2\n"... ebe2c840cafc
-  133: |-
+  131: |-
     # take the mesh out of UCI for radio1, and restart that radio
     sh /etc/hotplug.d/iface/90-mesh-testbed unconfigure radio1 'phy#3'
     undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3\n"... 2a633dc01a2d
-  134: |-
+  132: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... 362518ff0f11
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... 726d84ceb56f
-  135: |-
+  133: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... a08863703798
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c28054189efb
-  136: |-
+  134: |-
     # add the mesh's accept rules (iptables)
     "iptables -w -t filter -S | sed -n '/mesh_testbed_ccdcc220/s/^-A/-D/p' | while re"... 329868d9492f
     undo: iptables -w -t filter -S | sed -n '/mesh_testbed_ccdcc220/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
-  137: 'n2 ends with: repair the mesh''s accept rules (fw4)'
-  138: 'n3 ends with: tc qdisc del dev wlan1 root'
-  139: 'n4 ends with: tc qdisc del dev wlan0 root'
-  140: |-
+  135: 'n2 ends with: repair the mesh''s accept rules (fw4)'
+  136: 'n3 ends with: tc qdisc del dev wlan1 root'
+  137: 'n4 ends with: tc qdisc del dev wlan0 root'
+  138: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 1c8310325b23
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
-  141: |-
+  139: |-
     # write the replay script
     { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
     undo: '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 0ec76fc51669
-  142: |-
+  140: |-
     tc qdisc del dev mesh-3 root
     undo: "printf '%s\\n' 'qdisc add dev mesh-3 root handle 7700: htb r2q 10 default 0 direc"... 702ca51f7883
-  143: |-
+  141: |-
     # repair the mesh's accept rules (fw4)
     printf '%s\n' 'meta nfproto ipv4 iifname { "mesh-2", "mesh-3" } ip saddr { 10.77.0.0/16 } accept comment "mesh_testbed_9959874d"
     'meta nfproto ipv4 iifname { "mesh-2", "mesh-3" } ip protocol icmp accept comment'... f127ab18ddcc
     'meta nfproto ipv4 iifname { "wan0" } oifname { "mesh-2", "mesh-3" } ct state est'... 5c249cc0cbc6
     undo: true
-  144: |-
+  142: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6c4f793e9678
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  145: |-
+  143: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 715941592cc0
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  146: |-
+  144: |-
     tc qdisc del dev wlan0 root
     undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... 2628dd687ebb
-  147: |-
+  145: |-
     tc qdisc del dev wlan1 root
     undo: "printf '%s\\n' 'qdisc add dev wlan1 root handle 7700: htb r2q 10 default 0 direct"... ac17932d2953
-  148: |-
+  146: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... c4f64e1aa15d
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  149: |-
+  147: |-
     tc qdisc del dev wlan0 root
     undo: "printf '%s\\n' 'qdisc add dev wlan0 root handle 7700: htb r2q 10 default 0 direct"... 3a6aec4e7060
-  150: |-
+  148: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 5a87a93748e1
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  151: 'n2 ends with: ip route add 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink'
-  152: 'n3 ends with: iw dev wlan0 set bitrates legacy-2.4 11'
-  153: n3 n2 10.77.64.3
-  154: n4 n3 fe80::ff:fe00:600%wlan1
-  155: |-
+  149: 'n2 ends with: ip route add 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink'
+  150: 'n3 ends with: iw dev wlan0 set bitrates legacy-2.4 11'
+  151: n3 n2 10.77.64.3
+  152: n4 n3 fe80::ff:fe00:600%wlan1
+  153: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 6b9796f7f16e
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
-  156: |-
+  154: |-
     ip route del 192.168.5.0/24 table 700
     undo: ip route add 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
-  157: |-
+  155: |-
     ip route del 10.77.64.3 table 700
     undo: ip route add 10.77.64.3 table 700 src 10.77.64.2 via 10.77.0.2 dev mesh-3 onlink
-  158: |-
+  156: |-
     ip route del 10.77.128.0 table 700
     undo: ip route add 10.77.128.0 table 700 src 10.77.128.1 via 10.77.0.2 dev mesh-3 onlink
-  159: |-
+  157: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
-  160: |-
+  158: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink
-  161: |-
+  159: |-
     ip addr del 10.77.0.1/32 dev mesh-3
     undo: ip addr add 10.77.0.1/32 dev mesh-3
-  162: |-
+  160: |-
     true
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/mesh-3/forwarding
-  163: |-
+  161: |-
     true
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/mesh-3/rp_filter
-  164: |-
+  162: |-
     true
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/send_redirects
-  165: |-
+  163: |-
     true
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/accept_redirects
-  166: |-
+  164: |-
     true
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/mesh-3/arp_ignore
-  167: |-
+  165: |-
     true
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/mesh-3/arp_announce
-  168: |-
+  166: |-
     true
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/mesh-3/arp_filter
-  169: |-
+  167: |-
     # renew the hotplug script
     mkdir -p /etc/hotplug.d/iface && printf '%s\n' '# mesh-testbed put this file here, and `testbed restore` or a reboot takes it away.
     #
@@ -1635,7 +1627,7 @@ texts:
     /etc/mesh-testbed/
     /etc/*.d/*mesh-testbed' >/lib/upgrade/keep.d/mesh-testbed; }
     undo: true
-  170: |-
+  168: |-
     # uci set for mesh-3: mode=mesh mesh_id=mesh-testbed-11 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=11 radio1.htmode=NOHT default_radio1.disabled=1; wifi up radio1
     sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3
     key_file='"'"''"'"'
@@ -1656,33 +1648,33 @@ texts:
     true
     }' ifname=mesh-3 macaddr=1a:00:00:00:03:00 mode=mesh mesh_id=mesh-testbed-11 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=11 radio1.htmode=NOHT default_radio1.disabled=1 +aliases=02:00:00:00:03:00 +aliases=radio1
     undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3\n"... 536a5f0fa3f6
-  171: |-
+  169: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 868fcc7d44a4
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  172: |-
+  170: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... af36480b6010
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  173: |-
+  171: |-
     iw dev wlan0 set bitrates
     undo: (for try in 1 2 3; do iw dev wlan0 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
     iw dev wlan0 set bitrates legacy-2.4 11 || { echo 'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'; exit 1; })
-  174: |-
+  172: |-
     true
     (may fail)
     undo: iw dev wlan0 set mesh_param mesh_nolearn=1
-  175: |-
+  173: |-
     iw dev wlan0 mesh leave
     undo: iw dev wlan0 mesh join mesh-testbed-1 freq 2412 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
-  176: |-
+  174: |-
     iw dev wlan0 mesh join mesh-testbed-11 freq 2462 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
     undo: iw dev wlan0 mesh leave
-  177: |-
+  175: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 387ea025e897
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
-  178: |-
+  176: |-
     # tc on mesh-3: hold the flows to their rates
     printf '%s\n'
     'qdisc add dev mesh-3 root handle 7700: htb r2q 10 default 0'
@@ -1699,7 +1691,7 @@ texts:
     'filter add dev mesh-3 parent 7700:4 pref 10 protocol ip u32 match u32 0x00060000 0x00ff0000 at 8 match u32 0x00000016 0x0000ffff at 20 flowid 7700:5'
     'filter add dev mesh-3 parent 7700:4 pref 11 protocol ip u32 match u32 0x00000000 0x00000000 at 0 flowid 7700:6' | tc -batch -
     undo: tc qdisc del dev mesh-3 root
-  179: |-
+  177: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -1822,15 +1814,15 @@ texts:
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  180: |-
+  178: |-
     # write the replay script
     '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 0ec76fc51669
     undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  181: |-
+  179: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 799487366618
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  182: |-
+  180: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/init.d /etc/rc.d && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '#!/bin/sh /etc/rc.common
     START=99
@@ -2113,11 +2105,11 @@ texts:
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  183: |-
+  181: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... ff270d2d94e6
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  184: |-
+  182: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2250,7 +2242,7 @@ texts:
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  185: |-
+  183: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/systemd/system /etc/systemd/system/multi-user.target.wants && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '[Unit]
     Description=Put the stored mesh-testbed plan in place
@@ -2541,7 +2533,7 @@ texts:
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  186: |-
+  184: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2662,7 +2654,7 @@ texts:
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  187: |-
+  185: |-
     # write the boot script to /etc/mesh-testbed
     mkdir -p /etc/systemd/system /etc/systemd/system/multi-user.target.wants && mkdir -p -m 700 /etc/mesh-testbed && rm -f /etc/mesh-testbed/next.* && printf '%s\n' '[Unit]
     Description=Put the stored mesh-testbed plan in place
@@ -2910,15 +2902,15 @@ texts:
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
-  188: |-
+  186: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b04cf2399f25
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c28054189efb
-  189: |-
+  187: |-
     # sysctl net/ipv4/conf/all/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/rp_filter
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/rp_filter
-  190: |-
+  188: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2946,19 +2938,19 @@ texts:
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  191: |-
+  189: |-
     # write the replay script
     '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 66310e39c7d0
     undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  192: |-
+  190: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6b61f988f103
     undo: rm -f /var/run/mesh-testbed/plan.json
-  193: |-
+  191: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... d207ad4923c5
     undo: rm -f /var/run/mesh-testbed/record.json
-  194: |-
+  192: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -2986,11 +2978,11 @@ texts:
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  195: |-
+  193: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 412b8d3de089
     undo: rm -f /var/run/mesh-testbed/record.json
-  196: |-
+  194: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'1'"'"'
@@ -3018,303 +3010,303 @@ texts:
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  197: n4 n3 fe80::ff:fe00:600%wlan0
-  198: |-
+  195: n4 n3 fe80::ff:fe00:600%wlan0
+  196: |-
     ip addr del 10.77.128.1/32 dev lo
     undo: ip addr add 10.77.128.1/32 dev lo
-  199: |-
+  197: |-
     ip route add unreachable 192.168.5.0/24 table 700
     undo: ip route del unreachable 192.168.5.0/24 table 700
-  200: |-
+  198: |-
     # write the replay script
     '{ { ! command -v flock >/dev/null || flock 9; } && printf \'%s\\n\' \'printf \'"\'"\'%s'... 5fe16e34a347
     undo: { { ! command -v flock >/dev/null || flock 9; } && rm -f /var/run/mesh-testbed/replay; } 9</var/run/mesh-testbed
-  201: |-
+  199: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... 314ab1ff3863
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  202: |-
+  200: |-
     ip rule del from 192.168.5.0/24 priority 7703 table 703
     undo: ip rule add from 192.168.5.0/24 priority 7703 table 703
-  203: |-
+  201: |-
     ip rule del from 10.77.0.3 priority 7703 table 703
     undo: ip rule add from 10.77.0.3 priority 7703 table 703
-  204: |-
+  202: |-
     ip route del default table 703
     undo: ip route add default table 703 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  205: |-
+  203: |-
     ip route del 192.168.5.0/24 table 700
     undo: ip route add 192.168.5.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
-  206: |-
+  204: |-
     ip route del 10.77.64.5 table 700
     undo: ip route add 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev wlan1 onlink
-  207: |-
+  205: |-
     ip route del 10.77.128.1 table 700
     undo: ip route add 10.77.128.1 table 700 via 10.77.0.1 dev wlan0 onlink
-  208: |-
+  206: |-
     ip route del 10.77.128.0 table 700
     undo: ip route add 10.77.128.0 table 700 via 10.77.0.3 dev wlan1 onlink
-  209: |-
+  207: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
-  210: |-
+  208: |-
     ip neigh del 10.77.0.3 lladdr 02:00:00:00:06:00 dev wlan1 nud permanent
     undo: ip neigh replace 10.77.0.3 lladdr 02:00:00:00:06:00 dev wlan1 nud permanent
-  211: |-
+  209: |-
     ip addr del 10.77.64.4/32 dev lo
     undo: ip addr add 10.77.64.4/32 dev lo
-  212: |-
+  210: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8524a16bc8f7
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  213: |-
+  211: |-
     ip rule del iif lo priority 32800 table 703
     undo: ip rule add iif lo priority 32800 table 703
-  214: |-
+  212: |-
     ip rule del from 192.168.5.0/24 iif lan0 priority 7703 table 703
     undo: ip rule add from 192.168.5.0/24 iif lan0 priority 7703 table 703
-  215: |-
+  213: |-
     ip route del default table 703
     undo: ip route add default table 703 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  216: |-
+  214: |-
     ip route del 10.77.64.4 table 700
     undo: ip route add 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev wlan0 onlink
-  217: |-
+  215: |-
     ip route del 10.77.128.1 table 700
     undo: ip route add 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev wlan0 onlink
-  218: |-
+  216: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  219: |-
+  217: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  220: |-
+  218: |-
     ip route del default table 699
     undo: ip route add default table 699 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
-  221: |-
+  219: |-
     ip neigh del 10.77.0.2 lladdr 02:00:00:00:05:00 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.2 lladdr 02:00:00:00:05:00 dev wlan0 nud permanent
-  222: |-
+  220: |-
     ip addr del 10.77.64.5/32 dev lo
     undo: ip addr add 10.77.64.5/32 dev lo
-  223: |-
+  221: |-
     ip addr del 10.77.128.0/32 dev lo
     undo: ip addr add 10.77.128.0/32 dev lo
-  224: |-
+  222: |-
     iw dev wlan0 mesh leave
     undo: iw dev wlan0 mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
-  225: |-
+  223: |-
     ip route add unreachable default table 699
     undo: ip route del unreachable default table 699
-  226: 'n2 ends with: remove the stored plan'
-  227: 'n3 ends with: remove the stored plan'
-  228: 'n4 ends with: remove the stored plan'
-  229: |-
+  224: 'n2 ends with: remove the stored plan'
+  225: 'n3 ends with: remove the stored plan'
+  226: 'n4 ends with: remove the stored plan'
+  227: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 539210572aa6
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... f7c135950074
-  230: |-
+  228: |-
     ip rule del iif mesh-3 priority 7704 table 699
     undo: ip rule add iif mesh-3 priority 7704 table 699
-  231: |-
+  229: |-
     ip rule del priority 7701 table 700
     undo: ip rule add priority 7701 table 700
-  232: |-
+  230: |-
     ip route del unreachable 10.77.0.0/16 table 700
     undo: ip route add unreachable 10.77.0.0/16 table 700
-  233: |-
+  231: |-
     ip route del default table 699
     undo: ip route add default table 699 via 198.51.100.2 dev wan0 onlink
-  234: |-
+  232: |-
     ip addr del 10.77.64.2/32 dev lo
     undo: ip addr add 10.77.64.2/32 dev lo
-  235: |-
+  233: |-
     ip addr del 10.77.0.1/32 dev lo
     undo: ip addr add 10.77.0.1/32 dev lo
-  236: |-
+  234: |-
     # take the mesh out of UCI for radio1, and restart that radio
     sh /etc/hotplug.d/iface/90-mesh-testbed unconfigure radio1 'phy#3'
     undo: "sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3\n"... 536a5f0fa3f6
-  237: |-
+  235: |-
     # sysctl net/ipv4/conf/all/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/send_redirects
-  238: |-
+  236: |-
     # sysctl net/ipv4/conf/wan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wan0/forwarding
-  239: |-
+  237: |-
     # sysctl net/ipv4/conf/wan0/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wan0/rp_filter
-  240: |-
+  238: |-
     # remove the mesh's accept rules (fw4)
     'uci -q revert firewall.mesh_testbed_9959874d_0; uci -q delete /etc/config/firewa'... 1a1157a34d76
     undo: 'printf \'%s\\n\' \'meta nfproto ipv4 iifname { "mesh-2", "mesh-3" } ip saddr { 10.77'... e5b2238c4add
-  241: |-
+  239: |-
     # remove the gateway's filter and NAT (fw4)
     uci -q revert firewall.mesh_testbed_6e49c093; uci -q delete /etc/config/firewall.mesh_testbed_6e49c093; rm -f /var/run/mesh-testbed/mesh_testbed_6e49c093.nft; nft 'add table ip mesh_testbed_6e49c093; delete table ip mesh_testbed_6e49c093'
     undo: "printf '%s\\n' 'add table ip mesh_testbed_6e49c093\ndelete table ip mesh_testbed_6"... 92e79d32d840
-  242: |-
+  240: |-
     # write /var/run/mesh-testbed/plan.json
     rm -f /var/run/mesh-testbed/plan.json
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 1.0, "demand'... 6d4c4cec022a
-  243: |-
+  241: |-
     # hand traffic within 10.77.0.0/16 back to the firewall
     [ ! -e /etc/hotplug.d/iface/90-mesh-testbed ] || sh /etc/hotplug.d/iface/90-mesh-testbed uninstall
     undo: "mkdir -p /etc/hotplug.d/iface && printf '%s\\n' '# mesh-testbed put this file her"... 636806e7d390
-  244: |-
+  242: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 539210572aa6
-  245: |-
+  243: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 80558bac1110
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  246: |-
+  244: |-
     ip rule del iif wlan1 priority 7704 table 699
     undo: ip rule add iif wlan1 priority 7704 table 699
-  247: |-
+  245: |-
     ip rule del iif wlan0 priority 7704 table 699
     undo: ip rule add iif wlan0 priority 7704 table 699
-  248: |-
+  246: |-
     ip route del 10.77.64.2 table 700
     undo: ip route add 10.77.64.2 table 700 src 10.77.64.3 via 10.77.0.1 dev wlan0 onlink
-  249: |-
+  247: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  250: |-
+  248: |-
     ip neigh del 10.77.0.1 lladdr 1a:00:00:00:03:00 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.1 lladdr 1a:00:00:00:03:00 dev wlan0 nud permanent
-  251: |-
+  249: |-
     ip addr del 10.77.0.2/32 dev wlan1
     undo: ip addr add 10.77.0.2/32 dev wlan1
-  252: |-
+  250: |-
     ip addr del 10.77.0.2/32 dev wlan0
     undo: ip addr add 10.77.0.2/32 dev wlan0
-  253: |-
+  251: |-
     ip addr del 10.77.64.3/32 dev lo
     undo: ip addr add 10.77.64.3/32 dev lo
-  254: |-
+  252: |-
     ip addr del 10.77.0.2/32 dev lo
     undo: ip addr add 10.77.0.2/32 dev lo
-  255: |-
+  253: |-
     ip link set dev wlan0 down
     undo: ip link set dev wlan0 up
-  256: |-
+  254: |-
     iw dev wlan0 set type managed
     undo: iw dev wlan0 set type mp
-  257: |-
+  255: |-
     iw dev wlan1 set bitrates
     undo: (for try in 1 2 3; do iw dev wlan1 set bitrates legacy-2.4 11 2>/dev/null && exit; sleep 1; done
     iw dev wlan1 set bitrates legacy-2.4 11 || { echo 'The radio cannot be held to this rate. Set `mcs: auto` to leave rate control on.'; exit 1; })
-  258: |-
+  256: |-
     true
     (may fail)
     undo: iw dev wlan1 set mesh_param mesh_nolearn=1
-  259: |-
+  257: |-
     iw dev wlan1 mesh leave
     undo: iw dev wlan1 mesh join mesh-testbed-6 freq 2437 NOHT basic-rates 1,11 mcast-rate 11 mesh_fwding=0
-  260: |-
+  258: |-
     ip link set dev wlan1 down
     undo: ip link set dev wlan1 up
-  261: |-
+  259: |-
     iw dev wlan1 set type managed
     undo: iw dev wlan1 set type mp
-  262: |-
+  260: |-
     # sysctl net/ipv4/conf/wlan0/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
-  263: |-
+  261: |-
     # sysctl net/ipv4/conf/wlan0/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
-  264: |-
+  262: |-
     # sysctl net/ipv4/conf/wlan0/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
-  265: |-
+  263: |-
     # sysctl net/ipv4/conf/wlan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/forwarding
-  266: |-
+  264: |-
     # sysctl net/ipv4/conf/wlan0/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
-  267: |-
+  265: |-
     # sysctl net/ipv4/conf/wlan0/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
-  268: |-
+  266: |-
     # sysctl net/ipv4/conf/wlan1/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
-  269: |-
+  267: |-
     # sysctl net/ipv4/conf/wlan1/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
-  270: |-
+  268: |-
     # sysctl net/ipv4/conf/wlan1/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
-  271: |-
+  269: |-
     # sysctl net/ipv4/conf/wlan1/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/forwarding
-  272: |-
+  270: |-
     # sysctl net/ipv4/conf/wlan1/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
-  273: |-
+  271: |-
     # sysctl net/ipv4/conf/wlan1/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
-  274: |-
+  272: |-
     # remove the mesh's accept rules in FORWARD (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_b2114f86/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_b2114f86/s/^-A/-D/p' | while re"... 7db53a12769a
-  275: |-
+  273: |-
     # remove the gateway's filter and NAT (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done; iptables -w -t nat -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while read -r rule; do iptables -w -t nat $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_5d724d8b/s/^-A/-D/p' | while re"... 7ded8aba2099
-  276: |-
+  274: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 80558bac1110
-  277: |-
+  275: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8a0fb95403dd
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  278: |-
+  276: |-
     ip rule del from 192.168.5.0/24 iif lan0 priority 7704 table 699
     undo: ip rule add from 192.168.5.0/24 iif lan0 priority 7704 table 699
-  279: |-
+  277: |-
     ip rule del to 192.168.5.0/24 priority 7702 table 254
     undo: ip rule add to 192.168.5.0/24 priority 7702 table 254
-  280: |-
+  278: |-
     ip addr del 10.77.0.3/32 dev wlan0
     undo: ip addr add 10.77.0.3/32 dev wlan0
-  281: |-
+  279: |-
     ip addr del 10.77.0.3/32 dev lo
     undo: ip addr add 10.77.0.3/32 dev lo
-  282: |-
+  280: |-
     # sysctl net/ipv4/conf/lan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/lan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/lan0/forwarding
-  283: |-
+  281: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 8a0fb95403dd
-  284: 'n4 ends with: sysctl net/ipv4/conf/wlan1/send_redirects=1'
-  285: 'n3 ends with: remove the gateway''s filter and NAT (iptables)'
-  286: |-
+  282: 'n4 ends with: sysctl net/ipv4/conf/wlan1/send_redirects=1'
+  283: 'n3 ends with: remove the gateway''s filter and NAT (iptables)'
+  284: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... 266fb66327a7
-  287: |-
+  285: |-
     'rm -f /etc/mesh-testbed/boot.sh /etc/systemd/system/multi-user.target.wants/mesh'... 735e3375ee6a
     undo: true
-  288: |-
+  286: |-
     reached kept; for mark in $(sort -u /var/run/mesh-testbed/marks 2>/dev/null); do
     ip route del local "$mark" dev lo table local
     done
@@ -3323,11 +3315,11 @@ texts:
     [ ! -e "$left" ] || [ "${left##*.}" = "$token" ] || rm -f "$left"
     done
     undo: true
-  289: |-
+  287: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:00:00:00:0'... da3c1e2bb82a
-  290: ('enforce', 'persist')
-  291: 'NodeStatus(node=''n2'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': None, ''wlan1'': 1}, drift=["repair the mesh''s accept rules (fw4)"], remark=None, boots_into=''this plan'')'
-  292: 'NodeStatus(node=''n3'', state=''deployed'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[], remark=None, boots_into=''this plan'')'
-  293: 'NodeStatus(node=''n4'', state=''deployed'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': None}, drift=[], remark=None, boots_into=''this plan'')'
+  288: ('enforce', 'persist')
+  289: 'NodeStatus(node=''n2'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': None, ''wlan1'': 1}, drift=["repair the mesh''s accept rules (fw4)"], remark=None, boots_into=''this plan'')'
+  290: 'NodeStatus(node=''n3'', state=''deployed'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[], remark=None, boots_into=''this plan'')'
+  291: 'NodeStatus(node=''n4'', state=''deployed'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': None}, drift=[], remark=None, boots_into=''this plan'')'
