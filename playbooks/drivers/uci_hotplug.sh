@@ -232,6 +232,16 @@ END
         add_once "$rule.dest_ip" "$network"
     done
     uci set "firewall.mesh_testbed_forward.dest=$zone"
+    # A node that runs another plan is found, and logged in to, at its link-local address.
+    uci batch <<END || return 1
+set firewall.mesh_testbed_link=rule
+set firewall.mesh_testbed_link.name=mesh-testbed-link
+set firewall.mesh_testbed_link.src=$zone
+set firewall.mesh_testbed_link.proto=all
+set firewall.mesh_testbed_link.family=ipv6
+set firewall.mesh_testbed_link.src_ip=fe80::/64
+set firewall.mesh_testbed_link.target=ACCEPT
+END
     ! fw4_offloads || keep_from_offloading || return 1
     reload_firewall
 }

@@ -52,6 +52,9 @@ def test_the_mesh_runs_beside_the_access_point_outlasts_reloads_and_leaves_no_tr
     restart_wifi(pair, then="fw4 -q reload")
     eventually(lambda: [node.drift for node in testbed.status(pair).nodes] == [[], []])
     assert sh(pair, "n1", "iw dev mesh-0 get mesh_param mesh_nolearn").strip() == "1"
+    # The search of --via needs the router to hear its neighbours' link-local addresses.
+    own = sh(pair, "n2", "ip -o -6 addr show dev wlan0 scope link").split()[3].partition("/")[0]
+    eventually(lambda: f"from {own}" in sh(pair, "n1", "ping -6 -c 2 -W 2 -I mesh-0 ff02::1; true"), 30)
 
     # The owner's own commit saves the staged sections too.
     sh(pair, "n1", "for name in network wireless firewall; do uci commit $name; done")
