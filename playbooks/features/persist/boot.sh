@@ -33,6 +33,8 @@ find_radio() {
         uptime_now
         if [ "$now" -ge $((started + 60)) ]; then
             say "no radio has the address $3"
+            # tc would stop at a filter that names it, and leave the other radios' queues half built.
+            renames="$renames s| indev @mesh-testbed-interface-$1@| indev lo|g;"
             name=no-radio-$1 index=no-radio-$1 failed=1
             break
         fi

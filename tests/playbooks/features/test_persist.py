@@ -2,9 +2,11 @@
 
 import re
 import subprocess
+from pathlib import Path
 
 import pytest
 
+import playbooks.features.persist
 import testbed
 from playbooks.node.services import boot_service
 from playbooks.shell.sections import ProbeOutput
@@ -92,3 +94,13 @@ def test_an_interfaces_name_in_the_ssid_or_the_passphrase_is_not_renamed_at_boot
     assert "ip link set dev @mesh-testbed-interface-0@ up" in script
     assert "the key to wlan0" in script
     assert not re.search(r"interface-\d@-6", script)
+
+
+def test_a_radio_that_is_missing_at_boot_leaves_the_filters_of_the_others_valid():
+    script = Path(playbooks.features.persist.__file__).with_name("boot.sh").read_text()
+    words = "dev @mesh-testbed-interface-0@ indev @mesh-testbed-interface-1@ dev @mesh-testbed-interface-1@"
+    booting = f"""uptime_now() {{ now=99; }}; found() {{ name=wlan0; }}; started=0
+    find_radio 0 found a; find_radio 1 false b >/dev/null; echo '{words}' | sed "$renames"
+    """
+    said = subprocess.check_output(["sh", "-c", f"{script}\n{booting}"], text=True)
+    assert said == "dev wlan0 indev lo dev no-radio-1\n"
