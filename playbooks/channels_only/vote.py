@@ -8,12 +8,13 @@ from playbooks.node.connected import ConnectedNode
 from playbooks.node.rollback import script_text
 from playbooks.node.saved_state import FOLDER
 from playbooks.shell.parallel import try_each
-from playbooks.via.vote import Vote
+from playbooks.via.vote import FORGET_SESSIONS, Vote
 
 FORGET_MARKS = f"""[ ! -e {FOLDER}/link-marks ] || while read -r mark interface; do
     ip -6 addr del "$mark/128" dev "$interface"
 done <{FOLDER}/link-marks 2>/dev/null
-rm -f {FOLDER}/link-marks {FOLDER}/vote.*/state {FOLDER}/unclaimed.log"""
+rm -f {FOLDER}/link-marks
+{FORGET_SESSIONS}"""
 """Safe only when no node needs to ask for an outcome any more."""
 
 

@@ -49,8 +49,9 @@ class Login:
 class LoginGuard:
     """Hears of each login, and may clear the way for it. By default it does nothing."""
 
-    def before_login(self, sender: Connection, address: str) -> None:
-        """Called before a node is tried from its neighbour."""
+    def before_login(self, sender: Connection, addresses: list[str]) -> list[str]:
+        """Return those of a node's addresses that are worth trying from its neighbour."""
+        return addresses
 
     def after_login(self, connection: Connection) -> None:
         """Called once a node has been read."""
@@ -161,9 +162,11 @@ class LoginTree:
         near, name, channel = hop
         sender, earlier = self.logins[near], self._earlier.get(name)
         addresses = list(dict.fromkeys(hops.addresses(hop, sender.connection)))
-        if addresses and not is_changing and (hop, addresses[-1]) not in hops.guesses:
-            # The last is the one that needs no neighbour discovery, which overload would also starve.
-            self._guard.before_login(sender.connection, addresses[-1])
+        is_certain = addresses and not is_changing and all((hop, a) not in hops.guesses for a in addresses)
+        if is_certain and not (addresses := self._guard.before_login(sender.connection, addresses)):
+            raise NodeError(
+                name, f"it was not reached from {near} on channel {channel} (no ping is answered)"
+            )
         if earlier and not earlier.is_link_local:
             addresses.reverse()
         # The port in a node's settings may be that of a forwarder, which the mesh goes round.

@@ -40,6 +40,19 @@ def is_overloaded(said: str, sent: int) -> bool:
     return 0 < len(times_ms) <= (1 - _STARVING_LOSS) * sent and max(times_ms) >= _FULL_QUEUE_MS
 
 
+def _volley(sender: Connection, address: str) -> str:
+    pings = f"ping -c 1 -W 1 {shlex.quote(address)} 2>&1 &\n" * _VOLLEY
+    return sender.run(f"{pings}wait", root=True).stdout
+
+
+def _paced(sender: Connection, address: str) -> str:
+    target = shlex.quote(address)
+    # OpenWrt's ping takes no fractions.
+    slowly = f"ping -c 6 -W 1 {target} 2>&1 &\n" * (_PACED // 6)
+    quickly = f"ping -c {_PACED} -i 0.03 -W 1 {target} 2>&1 | grep -e time= -e transmitted"
+    return sender.run(f"{quickly} || {{\n{slowly}wait; }}", root=True).stdout
+
+
 class RightOfWay(LoginGuard):
     def __init__(self, inventory: Inventory, nodes: Mapping[str, ConnectedNode]) -> None:
         """`nodes` fills up as they are reached."""
@@ -48,14 +61,20 @@ class RightOfWay(LoginGuard):
         self._logins: dict[str, Connection] = {}
         self.is_holding = False
 
-    def before_login(self, sender: Connection, address: str) -> None:
-        if self.is_holding or not self._finds_overload(sender, address):
-            return
-        with self._turn:
-            if not self.is_holding:
-                log.warning("Overload at %s would starve the logins, so traffic is held back", sender.node)
-                self.is_holding = True
-                try_each(list(self._logins), self._hold)
+    def before_login(self, sender: Connection, addresses: list[str]) -> list[str]:
+        """A volley clears a sound hop at once. The loss of any other is measured by paced pings.
+
+        The last address needs no neighbour discovery, which overload would also starve.
+        """
+        with suppress(NodeError):
+            if self.is_holding or _volley(sender, addresses[-1]).count("time=") == _VOLLEY:
+                return addresses
+            said = _paced(sender, addresses[-1])
+            if "time=" not in said:
+                return [address for address in addresses[:-1] if "time=" in _volley(sender, address)]
+            if is_overloaded(said, _PACED):
+                self._begin(sender.node)
+        return addresses
 
     def after_login(self, connection: Connection) -> None:
         if connection.node in self._nodes:
@@ -90,21 +109,12 @@ class RightOfWay(LoginGuard):
             try_each(self._logins, lambda name: self._run(name, later))
             time.sleep(2)
 
-    def _finds_overload(self, sender: Connection, address: str) -> bool:
-        """A volley clears a sound hop at once. The loss of any other is measured by paced pings."""
-        ping, target = "ping -W 1", shlex.quote(address)
-        volley = f"{ping} -c 1 {target} 2>&1 &\n" * _VOLLEY
-        # OpenWrt's ping takes no fractions.
-        slowly = f"{ping} -c 6 {target} 2>&1 &\n" * (_PACED // 6)
-        paced = (
-            f"{ping} -c {_PACED} -i 0.03 {target} 2>&1 | grep -e time= -e transmitted || {{\n{slowly}wait; }}"
-        )
-        try:
-            if sender.run(f"{volley}wait", root=True).stdout.count("time=") == _VOLLEY:
-                return False
-            return is_overloaded(sender.run(paced, root=True).stdout, _PACED)
-        except NodeError:
-            return False
+    def _begin(self, place: str) -> None:
+        with self._turn:
+            if not self.is_holding:
+                log.warning("Overload at %s would starve the logins, so traffic is held back", place)
+                self.is_holding = True
+                try_each(list(self._logins), self._hold)
 
     def _hold(self, name: str) -> None:
         self._run(name, "hold")

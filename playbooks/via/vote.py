@@ -16,17 +16,17 @@ from playbooks.shell.steps import doing, write_line
 
 log = logging.getLogger("testbed.deploy")
 
+FORGET_SESSIONS = f"""rm -f {FOLDER}/vote.*/state {FOLDER}/unclaimed.log
+for left in {FOLDER}/vote.* {FOLDER}/detached.* {FOLDER}/running.* {FOLDER}/output.* {FOLDER}/claimed.*; do
+    [ ! -e "$left" ] || [ "${{left##*.}}" = "$token" ] || rm -rf "$left"
+done"""
+"""Takes away what other sessions have left, as a controller may die between any two commands."""
 FORGET_VOTES = f"""for mark in $(sort -u {FOLDER}/marks 2>/dev/null); do
     ip route del local "$mark" dev lo table local
 done
-rm -rf {FOLDER}/marks {FOLDER}/vote.* {FOLDER}/unclaimed.log
-for left in {FOLDER}/detached.* {FOLDER}/running.* {FOLDER}/output.* {FOLDER}/claimed.*; do
-    [ ! -e "$left" ] || [ "${{left##*.}}" = "$token" ] || rm -f "$left"
-done"""
-"""Safe only when no node needs to ask for an outcome any more, or on a node that leaves the mesh.
-
-It also takes away what other sessions have left, as a controller may die between any two commands.
-"""
+rm -f {FOLDER}/marks
+{FORGET_SESSIONS}"""
+"""Safe only when no node needs to ask for an outcome any more, or on a node that leaves the mesh."""
 
 
 def confirm_together(

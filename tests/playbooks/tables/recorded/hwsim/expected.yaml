@@ -90,40 +90,40 @@ digests:
   other channels --enforce: f5773c72bc17
   same plan --heal: fdd09a5b8e50
   other channels --heal: b9b876ec46a5
-  same plan --persist: 2bb6750c7a18
-  other channels --persist: df871ed28e5c
+  same plan --persist: 6db1c280bbce
+  other channels --persist: 4605904b9a9d
   same plan --via: 2cb50d75f747
-  first deploy --enforce --heal: 8171f95fd6b1
+  first deploy --enforce --heal: bc900daa91db
   other channels --enforce --heal: 7e8a8a3b4ed0
-  first deploy --enforce --persist: 237a6174826e
-  same plan --enforce --persist: 4b3057e86ce4
-  other channels --enforce --persist: ee0f5264118a
-  first deploy --enforce --via: f96e6cda1705
+  first deploy --enforce --persist: fa3d4d3b4ca0
+  same plan --enforce --persist: 901d8085b23d
+  other channels --enforce --persist: f7f381ba631c
+  first deploy --enforce --via: 50eca9f647f8
   same plan --enforce --via: 70703b31ab5d
   other channels --enforce --via: b5c960936aec
-  first deploy --heal --persist: 3a81da7bc386
-  same plan --heal --persist: e8005946ad70
-  other channels --heal --persist: 6ac84d9355f4
-  first deploy --heal --via: f96e6cda1705
+  first deploy --heal --persist: bea5a96c1d14
+  same plan --heal --persist: d33c850a11f1
+  other channels --heal --persist: 84d5af0efd89
+  first deploy --heal --via: 50eca9f647f8
   same plan --heal --via: d90e4c15bc79
   other channels --heal --via: 1cc0ff0cd292
-  first deploy --persist --via: f96e6cda1705
-  same plan --persist --via: 4488bce7f827
-  other channels --persist --via: f8d3ffc3e73a
-  first deploy --enforce --heal --persist: 8329bbbccd9c
-  same plan --enforce --heal --persist: 511a709ba9bc
-  other channels --enforce --heal --persist: d9171adfea29
-  first deploy --enforce --heal --via: f96e6cda1705
+  first deploy --persist --via: 50eca9f647f8
+  same plan --persist --via: b00a724a2263
+  other channels --persist --via: 9d31785aa7bf
+  first deploy --enforce --heal --persist: 477eb96455b6
+  same plan --enforce --heal --persist: caafe1d6149c
+  other channels --enforce --heal --persist: 65d55b12656a
+  first deploy --enforce --heal --via: 50eca9f647f8
   same plan --enforce --heal --via: 62f274222639
   other channels --enforce --heal --via: 50342eec8183
-  first deploy --enforce --persist --via: f96e6cda1705
-  same plan --enforce --persist --via: 17eb2ccd59fa
-  other channels --enforce --persist --via: 3160d76acb6e
-  first deploy --heal --persist --via: f96e6cda1705
-  same plan --heal --persist --via: bb8610ae98c3
-  other channels --heal --persist --via: e75d3678afd0
-  first deploy --enforce --heal --persist --via: f96e6cda1705
-  same plan --enforce --heal --persist --via: 1054899934e2
+  first deploy --enforce --persist --via: 50eca9f647f8
+  same plan --enforce --persist --via: 753bda5787b7
+  other channels --enforce --persist --via: 7d7c662cf428
+  first deploy --heal --persist --via: 50eca9f647f8
+  same plan --heal --persist --via: 00f110639603
+  other channels --heal --persist --via: 0fb80eeaee6b
+  first deploy --enforce --heal --persist --via: 50eca9f647f8
+  same plan --enforce --heal --persist --via: 5e38ab6411ff
   babeld takes over: 709a4c6920c2
 texts:
   1: 'n2 ends with: ip rule add iif mesh-3 priority 7704 table 699'
@@ -134,7 +134,7 @@ texts:
   6: n4
   7: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c28054189efb
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c0b2edab3058
     undo: rm -f /var/run/mesh-testbed/record.json
   8: |-
     # take traffic within 10.77.0.0/16 from the firewall
@@ -148,8 +148,8 @@ texts:
     undo: [ ! -e /etc/hotplug.d/iface/90-mesh-testbed ] || sh /etc/hotplug.d/iface/90-mesh-testbed uninstall
   9: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b5f9d7c31593
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c28054189efb
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 5891397e9df6
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c0b2edab3058
   10: |-
     # uci set for mesh-3: mode=mesh mesh_id=mesh-testbed-1 mesh_fwding=0 encryption=none radio1.disabled=0 radio1.band=2g radio1.channel=1 radio1.htmode=NOHT default_radio1.disabled=1; wifi up radio1
     sh /etc/hotplug.d/iface/90-mesh-testbed configure radio1 'phy#3' 'ifname=mesh-3
@@ -501,8 +501,8 @@ texts:
     undo: ip rule del iif lo priority 32800 table 703
   100: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 6ae2d36a80b2
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c28054189efb
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... bed3dd72b62a
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c0b2edab3058
   101: |-
     # tc on mesh-3: hold the flows to their rates
     printf '%s\n'
@@ -1022,8 +1022,8 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_7606e98dbac96102'"'"'
-    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... d21a68cae577
+    steps() { cat <<'"'"'END_fd578e5de8d13c07'"'"'
+    'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 4d2b762f136d
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
     }; do again true || break; done
@@ -1145,7 +1145,7 @@ texts:
     'until { { { ! command -v flock >/dev/null || flock 9; } && printf \'"\'"\'%s\\n\'"\'"\''... c8ed503b1013
     }; do again '"'"'write the replay script'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 7c543c5807ad
-    END_7606e98dbac96102
+    END_fd578e5de8d13c07
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -1436,8 +1436,8 @@ texts:
   124: 'n4: n2 runs no plan, so no link leads here. Deploy once over a wire, before the nodes go up; --via works from then on.'
   125: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 1dc032ed3403
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c28054189efb
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... aa729b54108b
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c0b2edab3058
   126: |-
     # uci set for mesh-2: mode=mesh mesh_id=mesh-testbed-1 mesh_fwding=0 encryption=none radio0.disabled=0 radio0.band=2g radio0.channel=1 radio0.htmode=NOHT; wifi up radio0
     sh /etc/hotplug.d/iface/90-mesh-testbed configure radio0 'phy#2' 'ifname=mesh-2
@@ -1486,8 +1486,8 @@ texts:
     undo: rm -f /var/run/mesh-testbed/plan.json
   129: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... a7e810b1c480
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 1dc032ed3403
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c65afe7023a2
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... aa729b54108b
   130: |-
     # uci set for mesh-2: mode=mesh mesh_id=mesh-testbed-11 mesh_fwding=0 encryption=none radio0.disabled=0 radio0.band=2g radio0.channel=11 radio0.htmode=NOHT; wifi up radio0
     sh /etc/hotplug.d/iface/90-mesh-testbed configure radio0 'phy#2' 'ifname=mesh-2
@@ -1519,8 +1519,8 @@ texts:
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... 726d84ceb56f
   133: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... a08863703798
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c28054189efb
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... d240922297af
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c0b2edab3058
   134: |-
     # add the mesh's accept rules (iptables)
     "iptables -w -t filter -S | sed -n '/mesh_testbed_ccdcc220/s/^-A/-D/p' | while re"... 329868d9492f
@@ -1847,7 +1847,7 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_3e1f65e94dd1b4d8'"'"'
+    steps() { cat <<'"'"'END_2b512bf15c0bd514'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 99df5eba1e10
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
@@ -2101,7 +2101,7 @@ texts:
     'until { { { ! command -v flock >/dev/null || flock 9; } && printf \'"\'"\'%s\\n\'"\'"\''... b1aa64c06c88
     }; do again '"'"'write the replay script'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
-    END_3e1f65e94dd1b4d8
+    END_2b512bf15c0bd514
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -2904,8 +2904,8 @@ texts:
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
   186: |-
     # write /var/run/mesh-testbed/record.json
-    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... b04cf2399f25
-    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c28054189efb
+    'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... 45d78711ae7b
+    undo: 'printf \'%s\\n\' \'{"claims": [{"give_back": "[ ! -e /etc/hotplug.d/iface/90-mesh-te'... c0b2edab3058
   187: |-
     # sysctl net/ipv4/conf/all/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/rp_filter
@@ -3310,9 +3310,10 @@ texts:
     reached kept; for mark in $(sort -u /var/run/mesh-testbed/marks 2>/dev/null); do
     ip route del local "$mark" dev lo table local
     done
-    rm -rf /var/run/mesh-testbed/marks /var/run/mesh-testbed/vote.* /var/run/mesh-testbed/unclaimed.log
-    for left in /var/run/mesh-testbed/detached.* /var/run/mesh-testbed/running.* /var/run/mesh-testbed/output.* /var/run/mesh-testbed/claimed.*; do
-    [ ! -e "$left" ] || [ "${left##*.}" = "$token" ] || rm -f "$left"
+    rm -f /var/run/mesh-testbed/marks
+    rm -f /var/run/mesh-testbed/vote.*/state /var/run/mesh-testbed/unclaimed.log
+    for left in /var/run/mesh-testbed/vote.* /var/run/mesh-testbed/detached.* /var/run/mesh-testbed/running.* /var/run/mesh-testbed/output.* /var/run/mesh-testbed/claimed.*; do
+    [ ! -e "$left" ] || [ "${left##*.}" = "$token" ] || rm -rf "$left"
     done
     undo: true
   287: |-

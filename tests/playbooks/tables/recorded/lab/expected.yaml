@@ -2169,9 +2169,10 @@ texts:
     reached kept; for mark in $(sort -u /var/run/mesh-testbed/marks 2>/dev/null); do
     ip route del local "$mark" dev lo table local
     done
-    rm -rf /var/run/mesh-testbed/marks /var/run/mesh-testbed/vote.* /var/run/mesh-testbed/unclaimed.log
-    for left in /var/run/mesh-testbed/detached.* /var/run/mesh-testbed/running.* /var/run/mesh-testbed/output.* /var/run/mesh-testbed/claimed.*; do
-    [ ! -e "$left" ] || [ "${left##*.}" = "$token" ] || rm -f "$left"
+    rm -f /var/run/mesh-testbed/marks
+    rm -f /var/run/mesh-testbed/vote.*/state /var/run/mesh-testbed/unclaimed.log
+    for left in /var/run/mesh-testbed/vote.* /var/run/mesh-testbed/detached.* /var/run/mesh-testbed/running.* /var/run/mesh-testbed/output.* /var/run/mesh-testbed/claimed.*; do
+    [ ! -e "$left" ] || [ "${left##*.}" = "$token" ] || rm -rf "$left"
     done
     undo: true
   373: |-
