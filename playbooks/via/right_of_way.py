@@ -30,7 +30,7 @@ _HELD_SHARE = 0.1
 """Of its band's capacity, so that ten radios on one channel still fit."""
 _HOLD_S = 120
 _VOLLEY, _PACED = 12, 60
-_STARVING_LOSS, _FULL_QUEUE_MS = 0.3, 20
+_STARVING_LOSS, _FULL_QUEUE_MS = 0.15, 20
 _PACKET_BITS = 12_000
 
 

@@ -2,7 +2,7 @@ import pytest
 
 import testbed
 from playbooks.via.right_of_way import is_overloaded
-from tests.support.nodes import deployed
+from tests.support.nodes import deployed, eventually
 from tests.testbed.operating.users import users_of
 
 
@@ -10,7 +10,7 @@ from tests.testbed.operating.users import users_of
     ("times_ms", "expected"),
     [
         pytest.param([3] * 20, False, id="idle"),
-        pytest.param([140] * 16, False, id="just full"),
+        pytest.param([140] * 18, False, id="just full"),
         pytest.param([4] * 9, False, id="weak"),
         pytest.param([], False, id="dead"),
         pytest.param([90, 310.5], True, id="flooded"),
@@ -28,6 +28,7 @@ def test_the_loop_gets_through_a_flood_measures_all_of_it_and_leaves_no_hold(tmp
         deployed(live, testbed.plan(live, algorithm="single", connected=True))
         testbed.wire_lab(live, ["a"])
         users.send({("a", "c"): 8})
+        eventually(lambda: users.delivered_mbps(1) > 2)
         loop = testbed.operate(live, via="a", rounds=1, duration_s=2, dry_run=True, run_dir=tmp_path / "loop")
         testbed.wire_lab(live)
         assert "Overload at a would starve the logins" in caplog.text
