@@ -12,7 +12,7 @@ from dataclasses import replace
 from ipaddress import IPv4Network
 from typing import Literal, NamedTuple
 
-from playbooks.net.tc import Queues, TcEntry, in_order, u32
+from playbooks.net.tc import Queues, TcEntry, in_order, parse_classes, u32
 
 ROOT = "7700:"
 ANYWHERE = IPv4Network("0.0.0.0/0")
@@ -115,16 +115,16 @@ def parse_sent(text: str) -> dict[str, Sent]:
 
 def parse_loans_mbps(text: str) -> dict[str, float]:
     """Read from `tc class show` how far each class that borrows is above its own rate."""
-    rows = re.findall(r"^class htb (\S+) (?:parent )?(\S+) (.*)", text, re.MULTILINE)
-    own_kbps = _own_kbps((parent, rest) for _, parent, rest in rows)
+    classes = list(parse_classes(text))
+    own_kbps = _own_kbps(classes)
     return {
-        name: max(0, _kbps_in(rest) - own_kbps[name]) / 1000 for name, _, rest in rows if name in own_kbps
+        c.name: max(0, _kbps_in(c.settings) - own_kbps[c.name]) / 1000 for c in classes if c.name in own_kbps
     }
 
 
 def without_loans(found: Queues) -> Queues:
     """Return our queues with each class at its own rate, whatever it has borrowed."""
-    own_kbps = _own_kbps((entry.parent, entry.settings) for entry in found if entry.kind == "class")
+    own_kbps = _own_kbps(entry for entry in found if entry.kind == "class")
     return tuple(
         _whole_class(entry.name, own_kbps[entry.name])
         if entry.kind == "class" and entry.name in own_kbps
@@ -138,12 +138,12 @@ def whole_kbps(mbps: float) -> int:
     return max(2, math.ceil(1000 * mbps))
 
 
-def _own_kbps(leaves: Iterable[tuple[str, str]]) -> dict[str, int]:
-    """A class that may borrow owns the sum of its leaves' rates. Each is given by parent and settings."""
+def _own_kbps(classes: Iterable[TcEntry]) -> dict[str, int]:
+    """A class that may borrow owns the sum of its leaves' rates."""
     own_kbps: Counter[str] = Counter()
-    for parent, settings in leaves:
-        if f" ceil {_NO_CEILING}" in settings:
-            own_kbps[parent] += _kbps_in(settings)
+    for entry in classes:
+        if f" ceil {_NO_CEILING}" in entry.settings:
+            own_kbps[entry.parent] += _kbps_in(entry.settings)
     return own_kbps
 
 

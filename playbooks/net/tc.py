@@ -127,7 +127,7 @@ def is_installed(sections: ProbeOutput) -> bool:
 
 
 def parse_queues(sections: ProbeOutput, interface: str) -> FoundQueues:
-    parts = [*_qdiscs(sections["qdiscs"], interface), *_classes(sections[f"classes {interface}"])]
+    parts = [*_qdiscs(sections["qdiscs"], interface), *parse_classes(sections[f"classes {interface}"])]
     for parent, text in sections.under(f"filters {interface}").items():
         if parent != "ffff:":  # those act on arriving packets, or before the queues, and stay as they are
             parts += _filters(parent, text)
@@ -154,7 +154,7 @@ def _hidden_settings(details: str) -> Iterator[str]:
         yield f"the setting `{setting}` of tbf"
 
 
-def _classes(text: str) -> Iterator[TcEntry]:
+def parse_classes(text: str) -> Iterator[TcEntry]:
     for name, parent, rest in re.findall(r"^class htb (\S+) (?:parent )?(\S+)(.*)", text, re.MULTILINE):
         yield _entry(
             "class", name.partition(":")[0] + ":" if parent == "root" else parent, name, f"htb{rest}"

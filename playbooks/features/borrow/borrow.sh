@@ -1,5 +1,5 @@
 # Raises the rates of a node's classes while airtime is idle. It needs BusyBox, tc and nft.
-# The command follows this text, and these settings come before it:
+# It follows service.sh, and has these settings:
 #
 #   run               the folder of this script, and of all that it writes
 #   tick_s            the time between two looks
@@ -13,11 +13,6 @@
 
 table=mesh_testbed_borrow
 first_bytes=17 asking=8
-
-fail() { echo "mesh-testbed: $*" >&2; exit 1; }
-
-# A process id may have been given out again, so the command line must be ours too.
-is_running() { { read -r pid <"$run/watcher.pid" && grep -q "$run/" "/proc/$pid/cmdline"; } 2>/dev/null; }
 
 listen() {
     {
@@ -69,18 +64,12 @@ start() {
     stop
     said=$(listen 2>&1) || fail "nftables refused the rules for --borrow: $said"
     end_loans
-    sh "$run/service.sh" watch >/dev/null 2>&1 &
-    echo $! >"$run/watcher.pid"
+    start_watcher
 }
 
 stop() {
-    if is_running; then kill -9 "$pid"; fi
+    stop_watcher
     [ ! -e "$run/last" ] || end_loans
     nft delete table ip "$table"
     rm -f "$run/last" "$run"/next.* "$run/watcher.pid"
 } 2>/dev/null
-
-status() { ! is_running || grep -q '^State:.T' "/proc/$pid/status" || echo running; }
-
-trap '' HUP
-exec </dev/null

@@ -12,6 +12,7 @@ from playbooks.deploy.feature import Feature
 from playbooks.deploy.node_configs import NodeConfigs
 from playbooks.errors import NodeError
 from playbooks.features.borrow.shaping import BorrowingShaping
+from playbooks.node.checks.tools import nft_and_ping_problems
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.problem import Problem
 from playbooks.node.rollback import script_text
@@ -38,10 +39,7 @@ class Borrow(Feature):
         self._shaping = BorrowingShaping(configs.inventory, configs.plan, configs.addressing)
 
     def problems(self, node: ConnectedNode) -> Iterator[Problem]:
-        if "nft" not in node.facts.tools:
-            yield Problem("--borrow needs nft", "Install nftables (on OpenWrt: firewall4).")
-        if "ping" not in node.facts.tools:
-            yield Problem("--borrow needs ping", "Install it.")
+        return nft_and_ping_problems(node.facts, "--borrow")
 
     def wanted(self, node: ConnectedNode) -> Wanted:
         queues = self._shaping.queues(node.name, self.configs.interfaces[node.name], self.clock.slowdown)

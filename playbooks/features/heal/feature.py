@@ -17,6 +17,7 @@ from playbooks.features.stored_field import stored_field
 from playbooks.net.iproute import DETOUR_TABLES
 from playbooks.net.next_hops import Hop
 from playbooks.node.checks.babeld import babeld_problems
+from playbooks.node.checks.tools import nft_and_ping_problems
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.problem import Problem
 from playbooks.node.services.babeld import BABEL
@@ -70,10 +71,7 @@ class Heal(Feature):
         if self._healing:
             used = [*self.configs.interfaces[node.name].values(), *self.configs.ports[node.name].cables]
             yield from babeld_problems(node.facts, used, "--heal")
-            if "nft" not in node.facts.tools:
-                yield Problem("--heal needs nft", "Install nftables (on OpenWrt: firewall4).")
-            if "ping" not in node.facts.tools:
-                yield Problem("--heal needs ping", "Install it.")
+            yield from nft_and_ping_problems(node.facts, "--heal")
         if node.name in self._healing and len(self._healing[node.name].hops) > len(DETOUR_TABLES):
             yield Problem(f"--heal watches at most {len(DETOUR_TABLES)} links of a node", "List fewer links.")
 

@@ -1,5 +1,5 @@
 # Starts and stops babeld, with the rules that lead to its routes. It needs only BusyBox.
-# The command follows this text, and these settings come before it:
+# It follows service.sh, and has these settings:
 #
 #   run        the folder of this script, and of all that it writes
 #   tick_s     the time between two looks
@@ -7,11 +7,6 @@
 #   routes     the table that babeld writes, and `announced` the one that it reads
 #   entries    rules and routes, a line each: "rule|route WORDS"
 #   opening    the rules that let babeld's packets through OpenWrt's firewall
-
-fail() { echo "mesh-testbed: $*" >&2; exit 1; }
-
-# A process id may have been given out again, so the command line must be ours too.
-is_running() { { read -r pid <"$run/$1.pid" && grep -q "$run/" "/proc/$pid/cmdline"; } 2>/dev/null; }
 
 # A babeld that was killed has left its routes behind. BusyBox's flush would take ours too, whatever its `proto`.
 remove_learnt_routes() {
@@ -89,12 +84,11 @@ start() {
     start_babeld
     pause
     is_running babeld || fail "babeld did not start: $(cat "$run/log")"
-    sh "$run/service.sh" watch >/dev/null 2>&1 &
-    echo $! >"$run/watcher.pid"
+    start_watcher
 }
 
 stop() {
-    ! is_running watcher || kill -9 "$pid"
+    stop_watcher
     stop_babeld
     clean_up
     each_entry del
@@ -106,9 +100,5 @@ stop() {
     for file in "$run"/*; do [ "$file" = "$run/service.sh" ] || rm -f "$file"; done
 } 2>/dev/null
 
-# The watcher brings back all the rest by itself, unless it has been stopped.
-status() { ! is_running watcher || grep -q '^State:.T' "/proc/$pid/status" || echo running; }
-
 # Until babeld has set its handler, the signal that asks for its tables would end it.
-trap '' HUP USR1
-exec </dev/null
+trap '' USR1

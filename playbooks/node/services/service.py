@@ -6,7 +6,9 @@ It takes one of the words `start`, `stop` and `status`. The last prints "running
 import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
+from playbooks.node.rollback import script_text
 from playbooks.node.saved_state import FOLDER
 from playbooks.shell.sections import ProbeOutput
 from playbooks.shell.steps import Script, Step, write_line
@@ -40,7 +42,9 @@ def folder_of(name: str) -> str:
 def with_settings(settings: Mapping[str, object], *scripts: str) -> Service:
     """Return the service that sets these variables, defines what `scripts` do, and runs its argument."""
     lines = [f"{name}='{quoted(str(value))}'" for name, value in settings.items()]
-    return Service("\n".join([*lines, *scripts, '"$1"']).strip())
+    return Service(
+        "\n".join([*lines, script_text(Path(__file__).with_name("service.sh")), *scripts, '"$1"']).strip()
+    )
 
 
 def quoted(text: str) -> str:

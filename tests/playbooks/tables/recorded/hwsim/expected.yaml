@@ -88,43 +88,43 @@ digests:
   other channels: 5a4552bb0e21
   same plan --enforce: 961b0befbf48
   other channels --enforce: f5773c72bc17
-  same plan --heal: fdd09a5b8e50
-  other channels --heal: b9b876ec46a5
+  same plan --heal: 4f81586c2319
+  other channels --heal: a5e87b3dd62a
   same plan --persist: 6db1c280bbce
   other channels --persist: 4605904b9a9d
   same plan --via: 2cb50d75f747
-  first deploy --enforce --heal: bc900daa91db
-  other channels --enforce --heal: 7e8a8a3b4ed0
+  first deploy --enforce --heal: 1c4505cfe463
+  other channels --enforce --heal: f369b51a458e
   first deploy --enforce --persist: fa3d4d3b4ca0
   same plan --enforce --persist: 901d8085b23d
   other channels --enforce --persist: f7f381ba631c
   first deploy --enforce --via: 50eca9f647f8
   same plan --enforce --via: 70703b31ab5d
   other channels --enforce --via: b5c960936aec
-  first deploy --heal --persist: bea5a96c1d14
-  same plan --heal --persist: d33c850a11f1
-  other channels --heal --persist: 84d5af0efd89
+  first deploy --heal --persist: 1bc7ffd391ad
+  same plan --heal --persist: 6dc2ec125bbe
+  other channels --heal --persist: 11ab9005d0bb
   first deploy --heal --via: 50eca9f647f8
-  same plan --heal --via: d90e4c15bc79
-  other channels --heal --via: 1cc0ff0cd292
+  same plan --heal --via: d034160fa9fc
+  other channels --heal --via: fb570b7e134b
   first deploy --persist --via: 50eca9f647f8
   same plan --persist --via: b00a724a2263
   other channels --persist --via: 9d31785aa7bf
-  first deploy --enforce --heal --persist: 477eb96455b6
-  same plan --enforce --heal --persist: caafe1d6149c
-  other channels --enforce --heal --persist: 65d55b12656a
+  first deploy --enforce --heal --persist: 12ae7a3e740d
+  same plan --enforce --heal --persist: 6a7608539698
+  other channels --enforce --heal --persist: ea72508d69bd
   first deploy --enforce --heal --via: 50eca9f647f8
-  same plan --enforce --heal --via: 62f274222639
-  other channels --enforce --heal --via: 50342eec8183
+  same plan --enforce --heal --via: 29421be6a977
+  other channels --enforce --heal --via: 65d603bf4dd8
   first deploy --enforce --persist --via: 50eca9f647f8
   same plan --enforce --persist --via: 753bda5787b7
   other channels --enforce --persist --via: 7d7c662cf428
   first deploy --heal --persist --via: 50eca9f647f8
-  same plan --heal --persist --via: 00f110639603
-  other channels --heal --persist --via: 0fb80eeaee6b
+  same plan --heal --persist --via: f4dc0587d7d8
+  other channels --heal --persist --via: 2861604904f6
   first deploy --enforce --heal --persist --via: 50eca9f647f8
-  same plan --enforce --heal --persist --via: 5e38ab6411ff
-  babeld takes over: 709a4c6920c2
+  same plan --enforce --heal --persist --via: 6205a2cb9c0e
+  babeld takes over: 3649d82caefa
 texts:
   1: 'n2 ends with: ip rule add iif mesh-3 priority 7704 table 699'
   2: 'n3 ends with: ip rule add iif wlan1 priority 7704 table 699'
@@ -713,6 +713,8 @@ texts:
     <shortest_paths.awk>
     '"'"'
 
+    <service.sh>
+
     <babeld.sh>
 
     detour() { case $1 in
@@ -848,6 +850,8 @@ texts:
     <shortest_paths.awk>
     '"'"'
 
+    <service.sh>
+
     <babeld.sh>
 
     detour() { case $1 in
@@ -962,6 +966,8 @@ texts:
     shortest_paths='"'"'
     <shortest_paths.awk>
     '"'"'
+
+    <service.sh>
 
     <babeld.sh>
 
@@ -1795,6 +1801,8 @@ texts:
     <shortest_paths.awk>
     '"'"'
 
+    <service.sh>
+
     <babeld.sh>
 
     detour() { case $1 in
@@ -1831,7 +1839,7 @@ texts:
     [ -e /etc/mesh-testbed/boot.sh ] || return 0
     { ubus -t 120 wait_for network.wireless; sh /etc/mesh-testbed/boot.sh; } </dev/null 2>&1 | logger -t boot &
     "}' >/etc/mesh-testbed/next.service && chmod 755 /etc/mesh-testbed/next.service &"... 93be3f1c61cd
-    # state ed128bfb2d3bbb3a
+    # state 9b22f3ca4abff408
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -1847,7 +1855,7 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_2b512bf15c0bd514'"'"'
+    steps() { cat <<'"'"'END_860db8d166efe120'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 99df5eba1e10
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
@@ -2079,6 +2087,8 @@ texts:
     <shortest_paths.awk>
     '"'"'"'"'"'"'"'"'
 
+    <service.sh>
+
     <babeld.sh>
 
     detour() { case $1 in
@@ -2101,7 +2111,7 @@ texts:
     'until { { { ! command -v flock >/dev/null || flock 9; } && printf \'"\'"\'%s\\n\'"\'"\''... b1aa64c06c88
     }; do again '"'"'write the replay script'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
-    END_2b512bf15c0bd514
+    END_860db8d166efe120
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -2221,6 +2231,8 @@ texts:
     <shortest_paths.awk>
     '"'"'
 
+    <service.sh>
+
     <babeld.sh>
 
     detour() { case $1 in
@@ -2256,7 +2268,7 @@ texts:
 
     [Install]
     "WantedBy=multi-user.target' >/etc/mesh-testbed/next.service && chmod 644 /etc/me"... c6704d11ff0f
-    # state 3f0657d311eaf5d9
+    # state 3e7be8c5476082da
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -2272,7 +2284,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:05:00
     :
     }
-    steps() { cat <<'"'"'END_870edc4fec83e6f9'"'"'
+    steps() { cat <<'"'"'END_2c2933ddada054f2'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... e6b1e389c42f
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -2507,6 +2519,8 @@ texts:
     <shortest_paths.awk>
     '"'"'"'"'"'"'"'"'
 
+    <service.sh>
+
     <babeld.sh>
 
     detour() { case $1 in
@@ -2529,7 +2543,7 @@ texts:
     "$1"'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
-    END_870edc4fec83e6f9
+    END_2c2933ddada054f2
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -2627,6 +2641,8 @@ texts:
     <shortest_paths.awk>
     '"'"'
 
+    <service.sh>
+
     <babeld.sh>
 
     detour() { case $1 in
@@ -2668,7 +2684,7 @@ texts:
 
     [Install]
     "WantedBy=multi-user.target' >/etc/mesh-testbed/next.service && chmod 644 /etc/me"... c6704d11ff0f
-    # state 696653695bb663b4
+    # state 7d45321e07a2d095
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -2684,7 +2700,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:07:00
     :
     }
-    steps() { cat <<'"'"'END_f2a7f2e9e9890dc7'"'"'
+    steps() { cat <<'"'"'END_6e53b2947eb8b6ed'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... 039ce7cfc8f8
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -2870,6 +2886,8 @@ texts:
     <shortest_paths.awk>
     '"'"'"'"'"'"'"'"'
 
+    <service.sh>
+
     <babeld.sh>
 
     detour() { case $1 in
@@ -2898,7 +2916,7 @@ texts:
     "$1"'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
-    END_f2a7f2e9e9890dc7
+    END_6e53b2947eb8b6ed
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -2932,6 +2950,8 @@ texts:
     entry_count='"'"'3'"'"'
     opening='"'"'insert rule inet fw4 input iifname { "mesh-3" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "mesh-3" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+
+    <service.sh>
 
     <babeld.sh>
 
@@ -2973,6 +2993,8 @@ texts:
     opening='"'"'insert rule inet fw4 input iifname { "wlan0", "wlan1" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan0", "wlan1" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
 
+    <service.sh>
+
     <babeld.sh>
 
 
@@ -3004,6 +3026,8 @@ texts:
     entry_count='"'"'3'"'"'
     opening='"'"'insert rule inet fw4 input iifname { "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+
+    <service.sh>
 
     <babeld.sh>
 

@@ -93,13 +93,13 @@ digests:
   other channels: 13caa50b72c8
   same plan --enforce: 14a0468284db
   other channels --enforce: 9975c6c36535
-  same plan --heal: 341d73b3c5a6
-  other channels --heal: 48c5eef4fef6
+  same plan --heal: 5a99785da998
+  other channels --heal: d80720f5dabf
   same plan --persist: 54f4167ff3a1
   other channels --persist: 54f4167ff3a1
   same plan --via: 23bd787469fe
-  first deploy --enforce --heal: 3b4a86249989
-  other channels --enforce --heal: 37ea55cef112
+  first deploy --enforce --heal: 838e5f76c685
+  other channels --enforce --heal: bfa08bdf770f
   first deploy --enforce --persist: 54f4167ff3a1
   same plan --enforce --persist: 54f4167ff3a1
   other channels --enforce --persist: 54f4167ff3a1
@@ -110,8 +110,8 @@ digests:
   same plan --heal --persist: 54f4167ff3a1
   other channels --heal --persist: 54f4167ff3a1
   first deploy --heal --via: 4d68abe295a6
-  same plan --heal --via: 8954342ba20a
-  other channels --heal --via: f38ba4a10d32
+  same plan --heal --via: c2cf216a584d
+  other channels --heal --via: 25380854812a
   first deploy --persist --via: 4d68abe295a6
   same plan --persist --via: 656b0e70dea5
   other channels --persist --via: 656b0e70dea5
@@ -119,8 +119,8 @@ digests:
   same plan --enforce --heal --persist: 54f4167ff3a1
   other channels --enforce --heal --persist: 54f4167ff3a1
   first deploy --enforce --heal --via: 4d68abe295a6
-  same plan --enforce --heal --via: df2fe3f65733
-  other channels --enforce --heal --via: 6f57945bef2e
+  same plan --enforce --heal --via: 9fe8e29a0b50
+  other channels --enforce --heal --via: 77319a09ead3
   first deploy --enforce --persist --via: 4d68abe295a6
   same plan --enforce --persist --via: 656b0e70dea5
   other channels --enforce --persist --via: 656b0e70dea5
@@ -129,7 +129,7 @@ digests:
   other channels --heal --persist --via: 656b0e70dea5
   first deploy --enforce --heal --persist --via: 4d68abe295a6
   same plan --enforce --heal --persist --via: 656b0e70dea5
-  babeld takes over: 797783b80efc
+  babeld takes over: 5233c5818749
 texts:
   1: 'a ends with: ip rule add iif wlan0 priority 7704 table 699'
   2: 'b ends with: ip rule add iif lo priority 32800 table 702'
@@ -919,6 +919,8 @@ texts:
     <shortest_paths.awk>
     '"'"'
 
+    <service.sh>
+
     <babeld.sh>
 
     detour() { case $1 in
@@ -1066,6 +1068,8 @@ texts:
     shortest_paths='"'"'
     <shortest_paths.awk>
     '"'"'
+
+    <service.sh>
 
     <babeld.sh>
 
@@ -1217,6 +1221,8 @@ texts:
     <shortest_paths.awk>
     '"'"'
 
+    <service.sh>
+
     <babeld.sh>
 
     detour() { case $1 in
@@ -1346,6 +1352,8 @@ texts:
     shortest_paths='"'"'
     <shortest_paths.awk>
     '"'"'
+
+    <service.sh>
 
     <babeld.sh>
 
@@ -1605,6 +1613,8 @@ texts:
     opening='"'"'insert rule inet fw4 input iifname { "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
 
+    <service.sh>
+
     <babeld.sh>
 
 
@@ -1648,6 +1658,8 @@ texts:
     opening='"'"'insert rule inet fw4 input iifname { "wlan0", "wlan1" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan0", "wlan1" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
 
+    <service.sh>
+
     <babeld.sh>
 
 
@@ -1679,6 +1691,8 @@ texts:
     entry_count='"'"'2'"'"'
     opening='"'"'insert rule inet fw4 input iifname { "wlan1", "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan1", "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+
+    <service.sh>
 
     <babeld.sh>
 
@@ -1712,6 +1726,8 @@ texts:
     entry_count='"'"'4'"'"'
     opening='"'"'insert rule inet fw4 input iifname { "wlan1" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan1" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
+
+    <service.sh>
 
     <babeld.sh>
 
