@@ -18,9 +18,9 @@ from playbooks.channels_only.node import RetunedNode, air_address
 from playbooks.deploy.access import Failures
 from playbooks.deploy.connector import Connector
 from playbooks.errors import NodeError
+from playbooks.net.link_local import link_local_address
 from playbooks.shell.parallel import try_each
 from playbooks.ssh.connection import Connection
-from playbooks.via.hops import link_local_address
 from playbooks.via.login_tree import FinalError
 
 _RETRY_PAUSE_S = 1

@@ -5,7 +5,7 @@ import shlex
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
-from ipaddress import IPv4Network, IPv6Address
+from ipaddress import IPv4Network
 from typing import NamedTuple
 
 from inventories.model.cable import CABLE, CABLE_END
@@ -17,6 +17,7 @@ from playbooks.drivers.base import DetectedRadio
 from playbooks.errors import NodeError
 from playbooks.members.membership import Membership
 from playbooks.net.addressing import node_address, radio_address
+from playbooks.net.link_local import link_local_address
 from playbooks.net.links import tuned_links
 from playbooks.net.next_hops import Hop
 from playbooks.node.reading.facts import Facts
@@ -179,18 +180,6 @@ def _links_of_earlier_release(inventory: Inventory, membership: Membership) -> l
     # A node that the plan does without keeps its channels, and may be back.
     plan = membership.stored.plan.model_copy(update={"failed": ()})
     return tuned_links(plan, [(then[a], then[b]) for a, b in pairs if a in then and b in then])
-
-
-def link_local_address(mac: str) -> IPv6Address:
-    """Return the address that the kernel derives from a MAC address (RFC 4291, appendix A).
-
-    >>> str(link_local_address("02:77:00:00:00:02"))
-    'fe80::77:ff:fe00:2'
-    """
-    octets = bytes.fromhex(mac.replace(":", ""))
-    return IPv6Address(
-        b"\xfe\x80" + bytes(6) + bytes([octets[0] ^ 2]) + octets[1:3] + b"\xff\xfe" + octets[3:]
-    )
 
 
 def _ask_by_arp(sender: Connection, interface: str, address: str) -> list[str]:

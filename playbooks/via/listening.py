@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from ipaddress import IPv6Address
 
 from inventories.model.phy import channel_at
+from playbooks.net.link_local import LONGEST_CHECK_S, await_link_local, link_local_address
 from playbooks.node.reading.facts import Facts
 from playbooks.shell.sections import ProbeOutput
 from playbooks.ssh.connection import Connection
-from playbooks.via.hops import link_local_address
 
 
 def tuned_interfaces(node: Facts) -> dict[str, int]:
@@ -31,7 +31,8 @@ def listen(
         f'while read -r line; do echo "{index} $line"; done &\n'
         for index, name in enumerate(interfaces)
     )
-    said = connection.run(f'echo "@@ heard"\n{script}wait', timeout_s=seconds + 15, root=True).stdout
+    script = f'{await_link_local(interfaces)}echo "@@ heard"\n{script}wait'
+    said = connection.run(script, timeout_s=LONGEST_CHECK_S + seconds + 15, root=True).stdout
     names, heard = list(interfaces), {name: set[IPv6Address]() for name in interfaces}
     for index, address in re.findall(
         r"(?m)^(\d+) .* from (fe80:[0-9a-f:]*[0-9a-f])", ProbeOutput(said)["heard"]

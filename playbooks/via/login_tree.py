@@ -6,11 +6,13 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import product
 
 from playbooks.deploy.connector import Connector
 from playbooks.errors import NodeError
+from playbooks.net.link_local import await_link_local
 from playbooks.net.next_hops import Hop
 from playbooks.ssh.connection import Connection
 from playbooks.ssh.metered import Meter
@@ -162,6 +164,9 @@ class LoginTree:
         near, name, channel = hop
         sender, earlier = self.logins[near], self._earlier.get(name)
         addresses = list(dict.fromkeys(hops.addresses(hop, sender.connection)))
+        if not is_changing and (script := await_link_local(a.split("%")[1] for a in addresses if "%" in a)):
+            with suppress(NodeError):  # the login below says what is wrong
+                sender.connection.run(script)
         is_certain = addresses and not is_changing and all((hop, a) not in hops.guesses for a in addresses)
         if is_certain and not (addresses := self._guard.before_login(sender.connection, addresses)):
             raise NodeError(

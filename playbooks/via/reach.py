@@ -11,10 +11,11 @@ from playbooks.errors import LockedError, NodeError
 from playbooks.members.held_numbers import held_number
 from playbooks.members.membership import Membership
 from playbooks.members.stored_plan import stored_on
+from playbooks.net.link_local import link_local_address
 from playbooks.node.reading.facts import Facts
 from playbooks.shell.parallel import try_each
 from playbooks.ssh.connection import Connection
-from playbooks.via.hops import Hops, link_local_address
+from playbooks.via.hops import Hops
 from playbooks.via.listening import link_local_addresses, listen, tuned_interfaces
 from playbooks.via.login_tree import FinalError, LoginGuard, LoginTree
 from playbooks.via.wires import Wires, read_facts

@@ -13,10 +13,11 @@ from playbooks.deploy.connector import Connector
 from playbooks.errors import NodeError
 from playbooks.members.membership import Membership
 from playbooks.members.stored_plan import current_plan
+from playbooks.net.link_local import link_local_address
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.reading.facts import Facts
 from playbooks.node.saved_state import CHANNELS_ONLY
-from playbooks.via.hops import Hops, link_local_address
+from playbooks.via.hops import Hops
 
 ROUTED = -1
 """Stands for the channel of a hop that the owner's daemon routes."""

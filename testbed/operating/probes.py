@@ -8,11 +8,11 @@ from inventories.model.cable import CABLE
 from inventories.model.inventory import Inventory
 from planner.plan import Plan
 from playbooks.deploy.session import MeshSession
+from playbooks.net.link_local import await_link_local, link_local_address
 from playbooks.net.next_hops import Hop
 from playbooks.node.connected import ConnectedNode
 from playbooks.node.reading.ports import default_routes, find_ports
 from playbooks.shell.parallel import try_each
-from playbooks.via.hops import link_local_address
 
 # A full queue may drop nine pings in ten, so it takes many to call a link dead.
 _PROBE = """pings() {
@@ -106,7 +106,8 @@ def _losses(mesh: MeshSession, targets: Targets) -> dict[Hop, float]:
 
     def ping(name: str) -> dict[Hop, float]:
         lines = (f"probe {number} {shlex.join(targets[hop])} &" for number, hop in enumerate(hops[name]))
-        script = "\n".join([f"wait_s={wait_s}", _PROBE, *lines, "wait"])
+        unrouted = [own for own, far in map(targets.__getitem__, hops[name]) if ":" in far]
+        script = "\n".join([f"wait_s={wait_s}", _PROBE, await_link_local(unrouted), *lines, "wait"])
         said = mesh.run(name, script, timeout_s=30 + _LONGEST_TURN * wait_s, root=True).stdout
         rows = [line.split() for line in said.splitlines()]
         return {hops[name][int(number)]: replies.count("0") / len(replies) for number, *replies in rows}

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 import pytest
 
 import testbed
-from playbooks.via.hops import link_local_address
+from playbooks.net.link_local import link_local_address
 from tests.playbooks.tables.cases import retuned
 from tests.playbooks.tables.replay import answers_of, mesh_of, replaying
 
