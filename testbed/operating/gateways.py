@@ -17,18 +17,25 @@ def gateways_under(inventory: Inventory, plan: Plan) -> dict[str, str]:
 
 
 def gateway_choices(
-    inventory: Inventory, plan: Plan, homes: Mapping[str, str], traffic: Traffic, features: Collection[str]
+    inventory: Inventory,
+    plan: Plan,
+    homes: Mapping[str, str],
+    traffic: Traffic,
+    features: Collection[str],
+    stand_ins: Mapping[str, str],
 ) -> dict[str, list[str]]:
     """Return the gateways of which each node must take the first that it can reach.
 
     A node that has had to leave its gateway, which `homes` names, goes back only while it sends nothing
-    through the other. Under `--heal` it has already fallen back on the nearest.
+    through the other. Under `--heal` it has already fallen back on the nearest, and may still be at one of
+    the `stand_ins`.
     """
     busy = {end for flow in traffic if any(map(inventory.is_internet, flow.ends)) for end in flow.ends}
     nearest = gateways_by_distance(inventory.gateways, planned_links(inventory, plan))
     return {
         node: [
             *([homes[node]] if node in homes and node not in busy else []),
+            *([stand_ins[node]] if node in stand_ins else []),
             gateway,
             *(nearest[node] if "heal" in features else []),
         ]

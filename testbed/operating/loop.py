@@ -262,7 +262,9 @@ class Loop:
         if plan and inventory.gateways:
             running = without_parts(found.inventory, state.faults.avoided)
             sent = state.history[-1] if state.history else traffic
-            gateways = gateway_choices(running, plan, state.home_gateways, sent, state.features)
+            gateways = gateway_choices(
+                running, plan, state.home_gateways, sent, state.features, found.stand_ins
+            )
         if "enforce" in state.features:
             idle = [one.traffic for one in state.recent_flows if one.traffic.ends not in by_ends(traffic)]
             traffic = at_least([*traffic, *idle], state.promises)

@@ -58,6 +58,8 @@ class Findings:
     stored_plan: Plan | None = None
     losses: Losses = field(default_factory=dict)
     answering_routers: tuple[str, ...] = ()
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
+    """The gateways at which healing keeps some nodes, in place of the plan's."""
     radar: tuple[str, ...] = ()
     """A sentence for each radio that radar has driven from its channel."""
     is_radar_over: bool = False
@@ -152,6 +154,7 @@ class OperatedMesh:
                     raise NodeError(name, f"its radio {radio.name} is gone. `testbed check` says more.")
         drifted = tuple(name for name, node in working.items() if plan_on([node]) != stored.plan)
         given_up: set[str] = set()
+        stand_ins: dict[str, str] = {}
         if not deployed.is_edited:
             wanted = deployed_mesh(mesh, inventory, plan, working)
             steps = wanted.drift()
@@ -160,6 +163,7 @@ class OperatedMesh:
                 given_up = {
                     name for name, node in working.items() if uplink_hop(name) in heal.dead_hops(node)
                 }
+                stand_ins = {n: gateway for n, node in working.items() if (gateway := heal.stand_in(node))}
 
         radar = tuple(f"{name}: {hit}." for name, node in working.items() for hit in radar_hits(node))
         hit = [r.radar for node in working.values() if radar_hits(node) for r in node.listed.values()]
@@ -180,6 +184,7 @@ class OperatedMesh:
             drifted=drifted,
             losses=losses,
             answering_routers=tuple(sorted(answering_routers)),
+            stand_ins=stand_ins,
             radar=radar,
             is_radar_over=bool(radar) and not any(status and status.barred_s for status in hit),
         )

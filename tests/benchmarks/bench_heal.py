@@ -1,11 +1,13 @@
 """Failures of a 2×3 grid under `--heal`, in the live lab and with no controller.
 
-usage: python tests/benchmarks/bench_heal.py [ways[:TRIES]] [parts] [load] [lossy] [downloads]
+usage: python tests/benchmarks/bench_heal.py [ways[:TRIES]] [parts] [load] [lossy] [downloads] [returns[:TRIES]]
 
 `ways` has a relay die in each of four ways, 20 times: in turn with one quiet flow, and while all nodes ping
 each other and the internet. `parts` breaks each node, link and uplink once. Both use several labs at once.
 `load` and `lossy` look for false alarms, while the flows overfill the mesh and while the links lose frames.
 `downloads` keeps a TCP connection through NAT open while each relay and link between the gateways dies.
+`returns` starts one while the node's own gateway is lost, in each of four ways, and brings that back. Then the
+stand-in is lost too, and comes back. Each takes 5 tries.
 It runs all by default, and exits with 1 if a case misses its aim.
 """
 
@@ -25,7 +27,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 import testbed
 from tests.support import failures as grid
-from tests.support.neighbourhood import INTERNET, on_host
+from tests.support.neighbourhood import INTERNET, answers, on_host, seen_as
 from tests.support.nodes import deployed, eventually
 
 AIM_S, LEAST_WATCH_S, MOST_WATCH_S, INTERVAL_S, LABS = 15, 7, 80, 0.25, 4
@@ -218,8 +220,64 @@ def downloads():
         return all(list(pool.map(in_one_lab, [names[n::LABS] for n in range(LABS)])))
 
 
+def losses_of(gateway):
+    return {
+        "silent uplink": partial(grid.silent_uplink, gateway=gateway),
+        "lost default route": partial(grid.lost_default_route, gateway=gateway),
+        "dead radios": partial(grid.dead_node, node=gateway),
+        "power": partial(grid.power_cut, node=gateway),
+    }
+
+
+def outlasts_return(live, losing, port, then):
+    """Start a download while a gateway is lost, and call `then` once that is back."""
+    with ExitStack() as downloading:
+        with losing(live):
+            eventually(lambda: answers(live, "n4-client", INTERNET, within_s=2))
+            download = downloading.enter_context(grid.Download(live, "n4-client", port))
+            time.sleep(8 + random.random())
+        eventually(lambda: not testbed.status(live).detours)
+        time.sleep(10)
+        eventually(download.goes_on)
+        then()
+
+
+def returns(count=5):
+    waiting = enumerate([*losses_of("n1")] * int(count))
+
+    def one_return(live, number, name):
+        port = 5500 + 2 * number
+
+        def lose_stand_in():
+            assert grid.pinned(live) == {"n4": "n6"}
+            outlasts_return(live, losses_of("n6")[name], port + 1, lambda: None)
+            assert not grid.pinned(live)
+
+        # In turn, the download just ends, and the stand-in is lost while it keeps the node.
+        is_lost = number // 4 % 2
+        outlasts_return(live, losses_of("n1")[name], port, lose_stand_in if is_lost else lambda: None)
+        ended_s = time.time()
+        eventually(lambda: not grid.detours(live))
+        print(
+            f"{name + ', both' * is_lost:26} back on the plan after {time.time() - ended_s:4.1f} s",
+            flush=True,
+        )
+
+    def in_one_lab(_):
+        with testbed.emulate(grid.GRID, slowdown=1) as live:
+            deployed(live, grid.PLAN, heal=True, persist=True)
+            usual_gateway = seen_as(live, "n4-client")
+            for number, name in waiting:
+                one_return(live, number, name)
+                assert seen_as(live, "n4-client") == usual_gateway
+        return True
+
+    with ThreadPoolExecutor(LABS) as pool:
+        return all(list(pool.map(in_one_lab, range(LABS))))
+
+
 if __name__ == "__main__":
-    CASES = {"ways": ways, "parts": parts, "load": load, "lossy": lossy, "downloads": downloads}
+    CASES = {case.__name__: case for case in (ways, parts, load, lossy, downloads, returns)}
     asked = [word.split(":") for word in sys.argv[1:] or CASES]
     results = [CASES[name](*arguments) for name, *arguments in asked]
     sys.exit(not all(results))

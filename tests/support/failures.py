@@ -168,9 +168,21 @@ class Pings:
         return [(float(at_s), sender, int(ttl)) for at_s, sender, ttl in found]
 
 
+def followed_alarms(live):
+    return {node: on_host(live, node, f"cat {BABEL}/dead", check=False).split() for node in live.nodes}
+
+
 def detours(live):
     """Return the nodes that route round something."""
-    return {node for node in live.nodes if on_host(live, node, f"cat {BABEL}/dead", check=False).strip()}
+    return {node for node, ids in followed_alarms(live).items() if ids}
+
+
+def pinned(live):
+    """Return the gateway that `status` names for each node that a stand-in keeps."""
+    remarks = {node.node: node.remark or "" for node in testbed.status(live).nodes}
+    return {
+        n: found[1] for n, said in remarks.items() if (found := re.search(r"keeps the gateway (\S+)", said))
+    }
 
 
 def alarms(live):

@@ -86,6 +86,11 @@ class Heal(Feature):
         healing = self._healing.get(node.name)
         return healing.describe(node.facts.sections["babel dead"].split()) if healing else None
 
+    def stand_in(self, node: ConnectedNode) -> str | None:
+        """Return the gateway that has pinned the node."""
+        healing = self._healing.get(node.name)
+        return healing.stand_in(node.facts.sections["babel dead"].split()) if healing else None
+
     def dead_hops(self, node: ConnectedNode) -> list[Hop]:
         """Return the node's own links that it routes round. Its uplink is a hop to the empty name."""
         healing = self._healing.get(node.name)

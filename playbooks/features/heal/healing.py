@@ -15,6 +15,7 @@ from inventories.model.cable import medium_name
 from inventories.model.inventory import Inventory
 from playbooks.features.heal.link_map import LinkMap
 from playbooks.features.heal.onward_hops import DEFAULT, OnwardHops, TrafficGroup, uplink_hop
+from playbooks.features.heal.pins import QUIET_TICKS, noting_connections
 from playbooks.net.iproute import BABEL_TABLE, DETOUR_TABLES, MAIN_TABLE, NEAREST_GATEWAY_TABLE
 from playbooks.net.next_hops import Hop
 from playbooks.net.ports import Ports
@@ -99,12 +100,18 @@ class Healing:
         return [hop for hop, number in self._map.ids.items() if hop[0] == self._node and str(number) in ids]
 
     def describe(self, dead_ids: Collection[str]) -> str | None:
-        """Say which of its own links the node routes round."""
+        """Say which of its own links the node routes round, and whether a gateway has pinned it."""
         named = [
             f"its link to {far} on {medium_name(channel)}" if far else "its uplink"
             for _, far, channel in self.own_hops(dead_ids)
         ]
-        return f"the mesh routes round {' and '.join(named)}" if named else None
+        said = [f"the mesh routes round {' and '.join(named)}"] if named else []
+        if gateway := self.stand_in(dead_ids):
+            said.append(f"it keeps the gateway {gateway} while it has connections there")
+        return "; ".join(said) or None
+
+    def stand_in(self, dead_ids: Collection[str]) -> str | None:
+        return self._map.pins.stand_in_of(self._node, dead_ids)
 
     def service(self, slowdown: int) -> Service:
         uplink, hops = self._ports.uplink, self.hops.values()
@@ -126,10 +133,14 @@ class Healing:
             "map": "\n".join([*self._map.lines, *marks]),
             "last_return": _return_ticks(self._onward.farthest) + _RETURN_TICKS_PER_HOP,
             "margin_s": f"{_MARGIN_S * slowdown:g}",
+            "first_pin": self._map.pins.first_id,
+            "may_pin": "yes" if self._map.pins.may_stand_in(self._node) else "",
+            "quiet_ticks": QUIET_TICKS,
+            "read_pins": _text("read_pins.awk"),
             "read_tables": _text("read_tables.awk"),
             "shortest_paths": _text("shortest_paths.awk"),
         }
-        script = "\n".join([*self._functions(), _text("watcher.sh")])
+        script = "\n".join([*self._functions(), _text("watcher.sh"), _text("pins.sh")])
         filters = [f"in ip {self._map.prefix}::/48 allow", "in deny"]
         extension = Extension(settings, script, filters)
         return make_service(self._links, [], [*self._entries()], TIMERS, slowdown, extension)
@@ -142,14 +153,27 @@ class Healing:
                 number = self._map.ids[hop]
                 needing[number].append(traffic)
                 distances[number] = max(distances[number], distance)
+        pins = {
+            "|".join(map(str, ids)): self._onward.to_uplink(self._node, source)
+            for source, ids in self._map.pins.of_node.items()
+        }
+        if pins:
+            yield f"divert_sender() {{ {self._echo_rules([TrafficGroup(DEFAULT, ('$1',))])}; }}"
         yield "detour() { case $1 in"
         for number, traffic_groups in needing.items():
-            rules = quoted("\n".join(f"add rule ip {_TABLE} {r}" for r in self._diverting(traffic_groups)))
-            rules = rules.replace(" $2", " '\"$2\"'").replace(" $3", " '\"$3\"'")
-            yield f"{number}) echo '{rules}' ;;"
+            yield f"{number}) {self._echo_rules(traffic_groups)} ;;"
+        for ids, (sources, _) in pins.items():
+            yield f'{ids}) divert_sender \'{", ".join(sources)}\' "$2" "$3" ;;'
         yield "esac; }; return_ticks() { case $1 in"
         yield from (f"{number}) delay={_return_ticks(distance)} ;;" for number, distance in distances.items())
+        yield from (f"{ids}) delay={_return_ticks(distance)} ;;" for ids, (_, distance) in pins.items())
         yield "esac; }"
+
+    def _echo_rules(self, traffic: Iterable[TrafficGroup]) -> str:
+        rules = quoted("\n".join(f"add rule ip {_TABLE} {rule}" for rule in self._diverting(traffic)))
+        for argument in ("$1", "$2", "$3"):
+            rules = rules.replace(f" {argument}", f" '\"{argument}\"'")
+        return f"echo '{rules}'"
 
     def _planned_routes(self) -> Iterator[str]:
         for route in self._routes:
@@ -220,6 +244,10 @@ class Healing:
         }
         if uplink := self._ports.uplink:
             parts["chain leaving"].append(self._dropping_unplanned(radios))
+        if uplink and self._map.pins.may_stand_in(self._node):
+            parts = noting_connections(slowdown) | parts
+            standing_in = f'meta mark {_UPLINK_MARK:#x} oifname "{uplink.interface}"'
+            parts["chain leaving"].append(f"{standing_in} jump connections")
         if uplink and uplink.nat:
             parts["chain untrack"] = [
                 "type filter hook prerouting priority -300;",

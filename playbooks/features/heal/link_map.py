@@ -10,6 +10,7 @@ from inventories.model.band import band_of, bands_of
 from inventories.model.cable import CABLE
 from inventories.model.inventory import Inventory
 from playbooks.features.heal.onward_hops import uplink_hop
+from playbooks.features.heal.pins import Pins
 from playbooks.net.default_paths import nearest_gateways
 from playbooks.net.next_hops import Hop
 from playbooks.net.prefixes import prefixes_of
@@ -35,8 +36,10 @@ class LinkMap:
         """Each link, in both directions, and each uplink."""
         if len(self.ids) > _MAX_ID:
             raise InputError(f"--heal watches at most {_MAX_ID} links, and the plan has {len(self.ids)}.")
+        planned = {n: paths.gateway for n, paths in routing.gateway_paths.items() if n in self.numbers}
+        self.pins = Pins(inventory, planned, range(len(self.ids) + 1, _MAX_ID + 1))
         self.ids |= {(b, a, channel): self.ids[a, b, channel] for a, b, channel in self._links}
-        self.lines = [*self._link_lines(measured_mbps), *self._node_lines()]
+        self.lines = [*self._link_lines(measured_mbps), *self._node_lines(), *self.pins.lines(self.numbers)]
         """As shortest_paths.awk reads them."""
 
     @property

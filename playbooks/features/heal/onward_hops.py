@@ -34,6 +34,7 @@ class OnwardHops:
         """For each node and traffic, the hops ahead, each with the most hops that lie before it."""
 
         prefixes = {name: prefixes_of(inventory, name, routing.addressing) for name in inventory.nodes}
+        self._prefixes, self._gateway_paths = prefixes, routing.gateway_paths
         table_of = routing.addressing.table_of
         senders = {table_of[name]: own for name, own in prefixes.items()}
         self.destinations = {DEFAULT, *(prefix for own in prefixes.values() for prefix in own)}
@@ -68,6 +69,11 @@ class OnwardHops:
         """The most hops that lie before any hop."""
         ahead = (hops for groups in self.at.values() for hops in groups.values())
         return max((distance for hops in ahead for distance in hops.values()), default=0)
+
+    def to_uplink(self, node: str, source: str) -> tuple[tuple[str, ...], int]:
+        """Return a source's prefixes, and how far ahead of a node its planned uplink lies."""
+        ahead = self.at[node][TrafficGroup(DEFAULT, self._prefixes[source])]
+        return self._prefixes[source], ahead.get(uplink_hop(self._gateway_paths[source].gateway), 0)
 
     def _follow(self, traffic: TrafficGroup, next_hops: Mapping[str, list[Hop]]) -> None:
         def ahead(node: str) -> dict[Hop, int]:

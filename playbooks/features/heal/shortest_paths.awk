@@ -4,6 +4,7 @@
 #   link ID NODE NODE COST
 #   uplink ID NODE
 #   node NODE PREFIX[,PREFIX] GATEWAY...   its planned gateway, and then the others, nearest first
+#   pin ID NODE GATEWAY                    while it is listed with the dead links, that gateway comes first
 #   hop ID MARK OUTSIDE_MARK               this node's links, and the marks that send a packet over them.
 #                                          The ID `here` is its uplink, and `none` no way at all.
 #
@@ -13,6 +14,7 @@
 $1 == "link" { id[++links] = $2; end[links, 0] = $3; end[links, 1] = $4; cost[links] = $5 }
 $1 == "uplink" { uplink[$3] = $2 }
 $1 == "node" { name[++nodes] = $2; prefixes[nodes] = $3; $1 = $2 = $3 = ""; gateways[nodes] = $0 }
+$1 == "pin" { pin[$3, $4] = $2 }
 $1 == "hop" { mark[$2] = $3; outside_mark[$2] = $4 }
 
 function is_in(list, word) { return index(" " list " ", " " word " ") }
@@ -37,9 +39,14 @@ function search(dead, first,    distance, suspect, changed, i, side, near, far, 
 
 function towards(node, first) { return (node in first) ? first[node] : "none" }
 
+function is_pinned(n, gateway, dead) { return ((name[n], gateway) in pin) && is_in(dead, pin[name[n], gateway]) }
+
 # The first choice that is in reach and has an uplink. With no uplink anywhere, an alarm may be wrong.
 function gateway_of(n, dead, first,    choice, choices, i, fallback) {
     choices = split(gateways[n], choice, " ")
+    for (i = 1; i <= choices; i++) if ((choice[i] in first) && is_pinned(n, choice[i], dead)) {
+        if (!is_in(dead, uplink[choice[i]])) return choice[i]
+    }
     for (i = 1; i <= choices; i++) if (choice[i] in first) {
         if (!is_in(dead, uplink[choice[i]])) return choice[i]
         if (fallback == "") fallback = choice[i]
@@ -61,7 +68,8 @@ END {
         add(from, is_steady ? way : "held", n)
         # Its own gateway is ready for a node as soon as that returns to the plan.
         split(gateways[n], planned, " ")
-        if (gateway != self && (planned[1] != self || is_in(diverted, uplink[self]))) add(foreign, 1, n)
+        is_away = planned[1] != self || is_in(diverted, uplink[self]) || is_pinned(n, gateway, diverted)
+        if (gateway != self && is_away) add(foreign, 1, n)
     }
     rule = "add rule ip " table " "
     for (way in to) print rule "inside ip daddr { " to[way] " } " verdict(way, mark)

@@ -7,7 +7,8 @@
 #   planned       the plan's routes over `radios`, which include cables: "IS_HEALED TARGET table TABLE WORDS"
 #   table         the name of the nftables table that `ruleset` fills
 #   map           the input of `shortest_paths`, which is an awk program, as `read_tables` is
-#   detour        `detour ID INSIDE OUTSIDE` prints the rules for the packets that need this link from here on
+#   detour        `detour ID INSIDE OUTSIDE` prints the rules for the packets that need this link from here on,
+#                 or that this pin holds
 #   return_ticks  `return_ticks ID` sets `delay`, the wait for the nodes nearer to the link
 #   last_return   the longest such wait on any node
 
@@ -135,6 +136,7 @@ follow_alarms() {
     # The others read an alarm up to a tick after it was raised, so its sender starts a tick late.
     dead="$dead $own_dead" own_dead=
     for id in $own; do eval "[ \$((changes_$id % 2)) = 0 ]" || own_dead="$own_dead $id"; done
+    drop_lapsed_pins
     for id in $dead; do case " $known " in *" $id "*) ;; *) known="$known $id" ;; esac; done
 
     before="$held/$diverted/$avoided" was_held=$held held= diverted= avoided=
@@ -245,6 +247,7 @@ look() {
     read_babeld
     judge_hops
     [ -z "$uplink" ] || judge_uplink
+    judge_pins
     was_up=$radios_up radios_up=
     for name in $radios; do case " $seen" in *" up:$name "*) radios_up="$radios_up $name" ;; esac; done
     follow_alarms

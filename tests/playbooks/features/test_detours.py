@@ -28,10 +28,12 @@ GRID = ["ab", "bc", "de", "ef", "ad", "be", "cf"]
 class HealingMesh:
     """Nodes on one channel. Node a has the address 10.77.0.1, and so on."""
 
-    def __init__(self, pairs, gateways="", **fields):
+    def __init__(self, pairs, gateways="", *, nat=None, clients=None, **fields):
         names = sorted(set("".join(pairs)))
-        nodes = {name: {"gateway": name in gateways} for name in names}
-        inventory = testbed.Inventory(nodes=nodes, links=[*map(tuple, pairs)], **fields)
+        nodes = {name: {"clients": (clients or {}).get(name)} for name in names}
+        for name in gateways:
+            nodes[name]["gateway"] = {"nat": nat is None or name in nat}
+        self.inventory = inventory = testbed.Inventory(nodes=nodes, links=[*map(tuple, pairs)], **fields)
         plan, interfaces = plan_of(dict.fromkeys(names, (1, None))), {name: {1: "wlan0"} for name in names}
         ports = {name: Ports(uplink=UplinkPort("wan0", None) if name in gateways else None) for name in nodes}
         links = planned_links(inventory, plan)
@@ -43,8 +45,10 @@ class HealingMesh:
         }
 
     def ids(self, dead):
-        """Take links such as "ab", and gateways for their uplinks."""
-        return " ".join(str(self.map.ids[(*each, 1) if each[1:] else (each, "", 0)]) for each in dead)
+        """Take links such as "ab", gateways for their uplinks, and pins such as "b@f"."""
+        ids = {f"{node}@{gateway}": number for (node, gateway), number in self.map.pins.ids.items()}
+        ids |= {near + far: number for (near, far, _), number in self.map.ids.items()}
+        return " ".join(str(ids[each]) for each in dead)
 
     def next_hops(self, node, dead=(), held=(), awk=("awk",)):
         """Return where a node sends what it diverts: by ("inside", target) and by ("outside", source)."""

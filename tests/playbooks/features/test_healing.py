@@ -1,11 +1,13 @@
 """`deploy --heal` with the real babeld. tests/benchmarks/bench_heal.py tries every failure, and times it."""
 
 import re
+from contextlib import ExitStack
 from unittest.mock import patch
 
 import pytest
 
 import testbed
+from playbooks.features.heal import healing
 from playbooks.node.connected import ConnectedNode
 from playbooks.shell.steps import Script, Step
 from tests.support import failures as grid
@@ -86,6 +88,23 @@ def test_a_download_outlasts_a_detour_past_another_gateway_and_none_loops_when_i
     looped = grid.looped_packets(live)
     testbed.run(live, "nft delete table ip loops")
     assert looped == 0
+
+
+def test_a_download_through_a_stand_in_outlasts_the_return_of_the_nodes_own_gateway(live):
+    with patch.object(healing, "QUIET_TICKS", 3):
+        deployed(live, grid.PLAN, heal=True)
+        usual_gateway = seen_as(live, "n4-client")
+        with ExitStack() as downloading:
+            with grid.silent_uplink(live, "n1"):
+                eventually(lambda: answers(live, "n4-client", INTERNET, within_s=2))
+                download = downloading.enter_context(grid.Download(live, "n4-client"))
+                eventually(lambda: grid.pinned(live) == {"n4": "n6"})
+            eventually(lambda: all(len(ids) == 1 for ids in grid.followed_alarms(live).values()))
+            assert seen_as(live, "n2") == usual_gateway  # which has no connection at the stand-in
+            eventually(download.goes_on)
+            assert seen_as(live, "n4-client") != usual_gateway
+        eventually(lambda: not grid.detours(live))
+        assert seen_as(live, "n4-client") == usual_gateway
 
 
 def test_the_count_of_loops_sees_one(live):

@@ -345,6 +345,15 @@ def test_a_node_leaves_its_gateway_only_when_that_is_lost_and_returns_only_while
 
 
 @pytest.mark.slow
+def test_a_new_plan_leaves_a_busy_node_at_the_gateway_where_healing_keeps_it(tmp_path):
+    flows = {("internet", "n2"): 1}
+    mesh = village(tmp_path, flows, flows, features=("heal",), stand_ins={"n2": "n4"})
+    assert (mesh.rounds(1), gateway_of(mesh, "n2")) == (["keep"], "n1")
+    mesh.set(losses={MeshPart("n1", "n3", "2.4GHz"): 1.0})
+    assert (mesh.rounds(1), gateway_of(mesh, "n2")) == (["deploy"], "n4")
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(("ends", "then"), [(("n1", "n2"), "deploy"), (("n3", "n4"), "keep")])
 def test_a_fading_link_is_left_unless_it_is_the_only_way(tmp_path, ends, then):
     mesh = village(tmp_path, {("n1", "n2"): 1}, {("n1", "n2"): 1}, losses={MeshPart(*ends, "2.4GHz"): 0.4})

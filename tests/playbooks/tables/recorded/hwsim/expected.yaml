@@ -88,42 +88,42 @@ digests:
   other channels: 5a4552bb0e21
   same plan --enforce: 961b0befbf48
   other channels --enforce: f5773c72bc17
-  same plan --heal: 4f81586c2319
-  other channels --heal: a5e87b3dd62a
+  same plan --heal: 835d88fd3524
+  other channels --heal: ab23ce947c18
   same plan --persist: 6db1c280bbce
   other channels --persist: 4605904b9a9d
   same plan --via: 2cb50d75f747
-  first deploy --enforce --heal: 1c4505cfe463
-  other channels --enforce --heal: f369b51a458e
+  first deploy --enforce --heal: 07a376a75aca
+  other channels --enforce --heal: 351a1e1fc857
   first deploy --enforce --persist: fa3d4d3b4ca0
   same plan --enforce --persist: 901d8085b23d
   other channels --enforce --persist: f7f381ba631c
   first deploy --enforce --via: 50eca9f647f8
   same plan --enforce --via: 70703b31ab5d
   other channels --enforce --via: b5c960936aec
-  first deploy --heal --persist: 1bc7ffd391ad
-  same plan --heal --persist: 6dc2ec125bbe
-  other channels --heal --persist: 11ab9005d0bb
+  first deploy --heal --persist: 6d230526f4cb
+  same plan --heal --persist: aec05b310c13
+  other channels --heal --persist: e8ac72f004ea
   first deploy --heal --via: 50eca9f647f8
-  same plan --heal --via: d034160fa9fc
-  other channels --heal --via: fb570b7e134b
+  same plan --heal --via: 76363061065f
+  other channels --heal --via: 7557d6c16a82
   first deploy --persist --via: 50eca9f647f8
   same plan --persist --via: b00a724a2263
   other channels --persist --via: 9d31785aa7bf
-  first deploy --enforce --heal --persist: 12ae7a3e740d
-  same plan --enforce --heal --persist: 6a7608539698
-  other channels --enforce --heal --persist: ea72508d69bd
+  first deploy --enforce --heal --persist: 7bcb4e625305
+  same plan --enforce --heal --persist: 6ce13f27270d
+  other channels --enforce --heal --persist: caeab81f5795
   first deploy --enforce --heal --via: 50eca9f647f8
-  same plan --enforce --heal --via: 29421be6a977
-  other channels --enforce --heal --via: 65d603bf4dd8
+  same plan --enforce --heal --via: cea0fd4beb7c
+  other channels --enforce --heal --via: 3c65d1fa1ded
   first deploy --enforce --persist --via: 50eca9f647f8
   same plan --enforce --persist --via: 753bda5787b7
   other channels --enforce --persist --via: 7d7c662cf428
   first deploy --heal --persist --via: 50eca9f647f8
-  same plan --heal --persist --via: f4dc0587d7d8
-  other channels --heal --persist --via: 2861604904f6
+  same plan --heal --persist --via: 7e342c9328e9
+  other channels --heal --persist --via: 43bc5047727b
   first deploy --enforce --heal --persist --via: 50eca9f647f8
-  same plan --enforce --heal --persist --via: 6205a2cb9c0e
+  same plan --enforce --heal --persist --via: 627a947addae
   babeld takes over: 3649d82caefa
 texts:
   1: 'n2 ends with: ip rule add iif mesh-3 priority 7704 table 699'
@@ -622,7 +622,7 @@ texts:
     interface mesh-3 type wireless hello-interval 0.25 update-interval 2
     redistribute local deny
     redistribute proto 3 allow
-    in ip fd6d:c7b4:8e3c::/48 allow
+    in ip fd6d:e2ba:b347::/48 allow
     in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
@@ -638,7 +638,7 @@ texts:
     opening='"'"'insert rule inet fw4 input iifname { "mesh-3" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "mesh-3" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
     self='"'"'1'"'"'
-    prefix='"'"'fd6d:c7b4:8e3c'"'"'
+    prefix='"'"'fd6d:e2ba:b347'"'"'
     address='"'"'10.77.0.1'"'"'
     radios='"'"'mesh-3'"'"'
     hops='"'"'1 mesh-3 2 10.77.0.2 10.77.64.2 10.77.64.3'"'"'
@@ -651,6 +651,17 @@ texts:
     1 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink'"'"'
     table='"'"'mesh_testbed_detours'"'"'
     ruleset='"'"'table ip mesh_testbed_detours {
+    set young {
+    type ipv4_addr . inet_service; size 65535; flags dynamic, timeout; timeout 2s;
+    }
+    set lasting {
+    type ipv4_addr; size 65535; flags dynamic, timeout; timeout 4s;
+    }
+    chain connections {
+    meta l4proto != { tcp, udp } return
+    ct state new update @young { ip saddr . th sport }
+    ct state established ip saddr . th sport != @young update @lasting { ip saddr }
+    }
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 2s;
@@ -686,6 +697,7 @@ texts:
     type filter hook postrouting priority 90;
     meta mark 0x7700-0x78ff oifname { "mesh-3" } jump once
     meta mark != 0x7700-0x78ff oifname { "mesh-3" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    meta mark 0x77ff oifname "wan0" jump connections
     oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state untracked counter drop
     }
     chain untrack {
@@ -701,11 +713,20 @@ texts:
     node 1 10.77.0.1 1 2
     node 2 10.77.0.2 2 1
     node 3 10.77.0.3,192.168.5.0/24 1 2
+    pin 5 1 2
+    pin 6 2 1
+    pin 7 3 2
     hop none 0x7700 0x7700
     hop 1 0x7701 0x7701
     hop here 0x77ff 0x77ff'"'"'
     last_return='"'"'8'"'"'
     margin_s='"'"'0.4'"'"'
+    first_pin='"'"'5'"'"'
+    may_pin='"'"'yes'"'"'
+    quiet_ticks='"'"'30'"'"'
+    read_pins='"'"'
+    <read_pins.awk>
+    '"'"'
     read_tables='"'"'
     <read_tables.awk>
     '"'"'
@@ -717,6 +738,8 @@ texts:
 
     <babeld.sh>
 
+    divert_sender() { echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } iifname { "mesh-3" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"'; }
     detour() { case $1 in
     1) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.2, 10.77.0.3, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
     2) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
@@ -724,13 +747,22 @@ texts:
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
     4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "mesh-3" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    5) divert_sender '"'"'10.77.0.1'"'"' "$2" "$3" ;;
+    6) divert_sender '"'"'10.77.0.2'"'"' "$2" "$3" ;;
+    7) divert_sender '"'"'10.77.0.3, 192.168.5.0/24'"'"' "$2" "$3" ;;
     esac; }; return_ticks() { case $1 in
     1) delay=2 ;;
     2) delay=4 ;;
     3) delay=2 ;;
     4) delay=4 ;;
+    5) delay=2 ;;
+    6) delay=4 ;;
+    7) delay=2 ;;
     esac; }
     <watcher.sh>
+
+
+    <pins.sh>
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
@@ -752,7 +784,7 @@ texts:
     interface wlan1 type wireless hello-interval 0.25 update-interval 2
     redistribute local deny
     redistribute proto 3 allow
-    in ip fd6d:c7b4:8e3c::/48 allow
+    in ip fd6d:e2ba:b347::/48 allow
     in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
@@ -770,7 +802,7 @@ texts:
     opening='"'"'insert rule inet fw4 input iifname { "wlan0", "wlan1" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan0", "wlan1" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
     self='"'"'2'"'"'
-    prefix='"'"'fd6d:c7b4:8e3c'"'"'
+    prefix='"'"'fd6d:e2ba:b347'"'"'
     address='"'"'10.77.0.2'"'"'
     radios='"'"'wlan0 wlan1'"'"'
     hops='"'"'2 wlan1 3 10.77.0.3 10.77.64.4 10.77.64.5
@@ -787,6 +819,17 @@ texts:
     1 default table 703 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink'"'"'
     table='"'"'mesh_testbed_detours'"'"'
     ruleset='"'"'table ip mesh_testbed_detours {
+    set young {
+    type ipv4_addr . inet_service; size 65535; flags dynamic, timeout; timeout 2s;
+    }
+    set lasting {
+    type ipv4_addr; size 65535; flags dynamic, timeout; timeout 4s;
+    }
+    chain connections {
+    meta l4proto != { tcp, udp } return
+    ct state new update @young { ip saddr . th sport }
+    ct state established ip saddr . th sport != @young update @lasting { ip saddr }
+    }
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 2s;
@@ -822,6 +865,7 @@ texts:
     type filter hook postrouting priority 90;
     meta mark 0x7700-0x78ff oifname { "wlan0", "wlan1" } jump once
     meta mark != 0x7700-0x78ff oifname { "wlan0", "wlan1" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    meta mark 0x77ff oifname "wan0" jump connections
     oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state untracked counter drop
     }
     chain untrack {
@@ -837,12 +881,21 @@ texts:
     node 1 10.77.0.1 1 2
     node 2 10.77.0.2 2 1
     node 3 10.77.0.3,192.168.5.0/24 1 2
+    pin 5 1 2
+    pin 6 2 1
+    pin 7 3 2
     hop none 0x7700 0x7700
     hop 2 0x7701 0x7701
     hop 1 0x7702 0x7702
     hop here 0x77ff 0x77ff'"'"'
     last_return='"'"'8'"'"'
     margin_s='"'"'0.4'"'"'
+    first_pin='"'"'5'"'"'
+    may_pin='"'"'yes'"'"'
+    quiet_ticks='"'"'30'"'"'
+    read_pins='"'"'
+    <read_pins.awk>
+    '"'"'
     read_tables='"'"'
     <read_tables.awk>
     '"'"'
@@ -854,6 +907,8 @@ texts:
 
     <babeld.sh>
 
+    divert_sender() { echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"'; }
     detour() { case $1 in
     1) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
@@ -863,13 +918,22 @@ texts:
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
     4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    5) divert_sender '"'"'10.77.0.1'"'"' "$2" "$3" ;;
+    6) divert_sender '"'"'10.77.0.2'"'"' "$2" "$3" ;;
+    7) divert_sender '"'"'10.77.0.3, 192.168.5.0/24'"'"' "$2" "$3" ;;
     esac; }; return_ticks() { case $1 in
     1) delay=2 ;;
     2) delay=2 ;;
     3) delay=4 ;;
     4) delay=2 ;;
+    5) delay=4 ;;
+    6) delay=2 ;;
+    7) delay=4 ;;
     esac; }
     <watcher.sh>
+
+
+    <pins.sh>
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
@@ -886,7 +950,7 @@ texts:
     interface wlan0 type wireless hello-interval 0.25 update-interval 2
     redistribute local deny
     redistribute proto 3 allow
-    in ip fd6d:c7b4:8e3c::/48 allow
+    in ip fd6d:e2ba:b347::/48 allow
     in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
@@ -898,7 +962,7 @@ texts:
     opening='"'"'insert rule inet fw4 input iifname { "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
     self='"'"'3'"'"'
-    prefix='"'"'fd6d:c7b4:8e3c'"'"'
+    prefix='"'"'fd6d:e2ba:b347'"'"'
     address='"'"'10.77.0.3'"'"'
     radios='"'"'wlan0'"'"'
     hops='"'"'2 wlan0 2 10.77.0.2 10.77.64.5 10.77.64.4'"'"'
@@ -955,11 +1019,20 @@ texts:
     node 1 10.77.0.1 1 2
     node 2 10.77.0.2 2 1
     node 3 10.77.0.3,192.168.5.0/24 1 2
+    pin 5 1 2
+    pin 6 2 1
+    pin 7 3 2
     hop none 0x7700 0x7700
     hop 2 0x7701 0x7701
     hop here 0x77ff 0x77ff'"'"'
     last_return='"'"'8'"'"'
     margin_s='"'"'0.4'"'"'
+    first_pin='"'"'5'"'"'
+    may_pin='"'"''"'"'
+    quiet_ticks='"'"'30'"'"'
+    read_pins='"'"'
+    <read_pins.awk>
+    '"'"'
     read_tables='"'"'
     <read_tables.awk>
     '"'"'
@@ -971,6 +1044,9 @@ texts:
 
     <babeld.sh>
 
+    divert_sender() { echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"'; }
     detour() { case $1 in
     2) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
@@ -986,13 +1062,22 @@ texts:
     4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    5) divert_sender '"'"'10.77.0.1'"'"' "$2" "$3" ;;
+    6) divert_sender '"'"'10.77.0.2'"'"' "$2" "$3" ;;
+    7) divert_sender '"'"'10.77.0.3, 192.168.5.0/24'"'"' "$2" "$3" ;;
     esac; }; return_ticks() { case $1 in
     2) delay=2 ;;
     1) delay=4 ;;
     3) delay=6 ;;
     4) delay=4 ;;
+    5) delay=4 ;;
+    6) delay=4 ;;
+    7) delay=6 ;;
     esac; }
     <watcher.sh>
+
+
+    <pins.sh>
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
@@ -1710,7 +1795,7 @@ texts:
     interface mesh-3 type wireless hello-interval 0.25 update-interval 2
     redistribute local deny
     redistribute proto 3 allow
-    in ip fd6d:fc33:f4c1::/48 allow
+    in ip fd6d:ed34:b92e::/48 allow
     in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
@@ -1726,7 +1811,7 @@ texts:
     opening='"'"'insert rule inet fw4 input iifname { "mesh-3" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "mesh-3" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
     self='"'"'1'"'"'
-    prefix='"'"'fd6d:fc33:f4c1'"'"'
+    prefix='"'"'fd6d:ed34:b92e'"'"'
     address='"'"'10.77.0.1'"'"'
     radios='"'"'mesh-3'"'"'
     hops='"'"'1 mesh-3 2 10.77.0.2 10.77.64.2 10.77.64.3'"'"'
@@ -1739,6 +1824,17 @@ texts:
     1 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev mesh-3 onlink'"'"'
     table='"'"'mesh_testbed_detours'"'"'
     ruleset='"'"'table ip mesh_testbed_detours {
+    set young {
+    type ipv4_addr . inet_service; size 65535; flags dynamic, timeout; timeout 2s;
+    }
+    set lasting {
+    type ipv4_addr; size 65535; flags dynamic, timeout; timeout 4s;
+    }
+    chain connections {
+    meta l4proto != { tcp, udp } return
+    ct state new update @young { ip saddr . th sport }
+    ct state established ip saddr . th sport != @young update @lasting { ip saddr }
+    }
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 2s;
@@ -1774,6 +1870,7 @@ texts:
     type filter hook postrouting priority 90;
     meta mark 0x7700-0x78ff oifname { "mesh-3" } jump once
     meta mark != 0x7700-0x78ff oifname { "mesh-3" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    meta mark 0x77ff oifname "wan0" jump connections
     oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state untracked counter drop
     }
     chain untrack {
@@ -1789,11 +1886,20 @@ texts:
     node 1 10.77.0.1 1 2
     node 2 10.77.0.2 2 1
     node 3 10.77.0.3,192.168.5.0/24 1 2
+    pin 5 1 2
+    pin 6 2 1
+    pin 7 3 2
     hop none 0x7700 0x7700
     hop 1 0x7701 0x7701
     hop here 0x77ff 0x77ff'"'"'
     last_return='"'"'8'"'"'
     margin_s='"'"'0.4'"'"'
+    first_pin='"'"'5'"'"'
+    may_pin='"'"'yes'"'"'
+    quiet_ticks='"'"'30'"'"'
+    read_pins='"'"'
+    <read_pins.awk>
+    '"'"'
     read_tables='"'"'
     <read_tables.awk>
     '"'"'
@@ -1805,6 +1911,8 @@ texts:
 
     <babeld.sh>
 
+    divert_sender() { echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } iifname { "mesh-3" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"'; }
     detour() { case $1 in
     1) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.2, 10.77.0.3, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
     2) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"$2"'"'"''"'"' ;;
@@ -1812,13 +1920,22 @@ texts:
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
     4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "mesh-3" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    5) divert_sender '"'"'10.77.0.1'"'"' "$2" "$3" ;;
+    6) divert_sender '"'"'10.77.0.2'"'"' "$2" "$3" ;;
+    7) divert_sender '"'"'10.77.0.3, 192.168.5.0/24'"'"' "$2" "$3" ;;
     esac; }; return_ticks() { case $1 in
     1) delay=2 ;;
     2) delay=4 ;;
     3) delay=2 ;;
     4) delay=4 ;;
+    5) delay=2 ;;
+    6) delay=4 ;;
+    7) delay=2 ;;
     esac; }
     <watcher.sh>
+
+
+    <pins.sh>
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
@@ -1839,7 +1956,7 @@ texts:
     [ -e /etc/mesh-testbed/boot.sh ] || return 0
     { ubus -t 120 wait_for network.wireless; sh /etc/mesh-testbed/boot.sh; } </dev/null 2>&1 | logger -t boot &
     "}' >/etc/mesh-testbed/next.service && chmod 755 /etc/mesh-testbed/next.service &"... 93be3f1c61cd
-    # state 9b22f3ca4abff408
+    # state de40af25b1f55ae3
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -1855,7 +1972,7 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_860db8d166efe120'"'"'
+    steps() { cat <<'"'"'END_a2a88f50c69e1fca'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 99df5eba1e10
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
@@ -1996,7 +2113,7 @@ texts:
     interface @mesh-testbed-interface-1@ type wireless hello-interval 0.25 update-interval 2
     redistribute local deny
     redistribute proto 3 allow
-    in ip fd6d:fc33:f4c1::/48 allow
+    in ip fd6d:ed34:b92e::/48 allow
     in deny'"'"'"'"'"'"'"'"'
     routes='"'"'"'"'"'"'"'"'177'"'"'"'"'"'"'"'"'
     announced='"'"'"'"'"'"'"'"'178'"'"'"'"'"'"'"'"'
@@ -2012,7 +2129,7 @@ texts:
     opening='"'"'"'"'"'"'"'"'insert rule inet fw4 input iifname { "@mesh-testbed-interface-1@" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "@mesh-testbed-interface-1@" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'"'"'"'"'"'"'
     self='"'"'"'"'"'"'"'"'1'"'"'"'"'"'"'"'"'
-    prefix='"'"'"'"'"'"'"'"'fd6d:fc33:f4c1'"'"'"'"'"'"'"'"'
+    prefix='"'"'"'"'"'"'"'"'fd6d:ed34:b92e'"'"'"'"'"'"'"'"'
     address='"'"'"'"'"'"'"'"'10.77.0.1'"'"'"'"'"'"'"'"'
     radios='"'"'"'"'"'"'"'"'@mesh-testbed-interface-1@'"'"'"'"'"'"'"'"'
     hops='"'"'"'"'"'"'"'"'1 @mesh-testbed-interface-1@ 2 10.77.0.2 10.77.64.2 10.77.64.3'"'"'"'"'"'"'"'"'
@@ -2025,6 +2142,17 @@ texts:
     1 192.168.5.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev @mesh-testbed-interface-1@ onlink'"'"'"'"'"'"'"'"'
     table='"'"'"'"'"'"'"'"'mesh_testbed_detours'"'"'"'"'"'"'"'"'
     ruleset='"'"'"'"'"'"'"'"'table ip mesh_testbed_detours {
+    set young {
+    type ipv4_addr . inet_service; size 65535; flags dynamic, timeout; timeout 2s;
+    }
+    set lasting {
+    type ipv4_addr; size 65535; flags dynamic, timeout; timeout 4s;
+    }
+    chain connections {
+    meta l4proto != { tcp, udp } return
+    ct state new update @young { ip saddr . th sport }
+    ct state established ip saddr . th sport != @young update @lasting { ip saddr }
+    }
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 2s;
@@ -2060,6 +2188,7 @@ texts:
     type filter hook postrouting priority 90;
     meta mark 0x7700-0x78ff oifname { "@mesh-testbed-interface-1@" } jump once
     meta mark != 0x7700-0x78ff oifname { "@mesh-testbed-interface-1@" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    meta mark 0x77ff oifname "wan0" jump connections
     oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state untracked counter drop
     }
     chain untrack {
@@ -2075,11 +2204,20 @@ texts:
     node 1 10.77.0.1 1 2
     node 2 10.77.0.2 2 1
     node 3 10.77.0.3,192.168.5.0/24 1 2
+    pin 5 1 2
+    pin 6 2 1
+    pin 7 3 2
     hop none 0x7700 0x7700
     hop 1 0x7701 0x7701
     hop here 0x77ff 0x77ff'"'"'"'"'"'"'"'"'
     last_return='"'"'"'"'"'"'"'"'8'"'"'"'"'"'"'"'"'
     margin_s='"'"'"'"'"'"'"'"'0.4'"'"'"'"'"'"'"'"'
+    first_pin='"'"'"'"'"'"'"'"'5'"'"'"'"'"'"'"'"'
+    may_pin='"'"'"'"'"'"'"'"'yes'"'"'"'"'"'"'"'"'
+    quiet_ticks='"'"'"'"'"'"'"'"'30'"'"'"'"'"'"'"'"'
+    read_pins='"'"'"'"'"'"'"'"'
+    <read_pins.awk>
+    '"'"'"'"'"'"'"'"'
     read_tables='"'"'"'"'"'"'"'"'
     <read_tables.awk>
     '"'"'"'"'"'"'"'"'
@@ -2091,6 +2229,8 @@ texts:
 
     <babeld.sh>
 
+    divert_sender() { echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { '"'"'"'"'"'"'"'"'"$1"'"'"'"'"'"'"'"'"' } iifname { "@mesh-testbed-interface-1@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"'"'"'"'"'"'"$1"'"'"'"'"'"'"'"'"' } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"'; }
     detour() { case $1 in
     1) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.2, 10.77.0.3, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
     2) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.3, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$2"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
@@ -2098,20 +2238,29 @@ texts:
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
     4) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "@mesh-testbed-interface-1@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    5) divert_sender '"'"'"'"'"'"'"'"'10.77.0.1'"'"'"'"'"'"'"'"' "$2" "$3" ;;
+    6) divert_sender '"'"'"'"'"'"'"'"'10.77.0.2'"'"'"'"'"'"'"'"' "$2" "$3" ;;
+    7) divert_sender '"'"'"'"'"'"'"'"'10.77.0.3, 192.168.5.0/24'"'"'"'"'"'"'"'"' "$2" "$3" ;;
     esac; }; return_ticks() { case $1 in
     1) delay=2 ;;
     2) delay=4 ;;
     3) delay=2 ;;
     4) delay=4 ;;
+    5) delay=2 ;;
+    6) delay=4 ;;
+    7) delay=2 ;;
     esac; }
     <watcher.sh>
+
+
+    <pins.sh>
 
     "$1"'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
     'until { { { ! command -v flock >/dev/null || flock 9; } && printf \'"\'"\'%s\\n\'"\'"\''... b1aa64c06c88
     }; do again '"'"'write the replay script'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
-    END_860db8d166efe120
+    END_a2a88f50c69e1fca
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -2133,7 +2282,7 @@ texts:
     interface wlan0 type wireless hello-interval 0.25 update-interval 2
     redistribute local deny
     redistribute proto 3 allow
-    in ip fd6d:fc33:f4c1::/48 allow
+    in ip fd6d:ed34:b92e::/48 allow
     in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
@@ -2151,7 +2300,7 @@ texts:
     opening='"'"'insert rule inet fw4 input iifname { "wlan1", "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan1", "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
     self='"'"'2'"'"'
-    prefix='"'"'fd6d:fc33:f4c1'"'"'
+    prefix='"'"'fd6d:ed34:b92e'"'"'
     address='"'"'10.77.0.2'"'"'
     radios='"'"'wlan1 wlan0'"'"'
     hops='"'"'2 wlan1 3 10.77.0.3 10.77.64.4 10.77.64.5
@@ -2168,6 +2317,17 @@ texts:
     1 default table 703 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink'"'"'
     table='"'"'mesh_testbed_detours'"'"'
     ruleset='"'"'table ip mesh_testbed_detours {
+    set young {
+    type ipv4_addr . inet_service; size 65535; flags dynamic, timeout; timeout 2s;
+    }
+    set lasting {
+    type ipv4_addr; size 65535; flags dynamic, timeout; timeout 4s;
+    }
+    chain connections {
+    meta l4proto != { tcp, udp } return
+    ct state new update @young { ip saddr . th sport }
+    ct state established ip saddr . th sport != @young update @lasting { ip saddr }
+    }
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 2s;
@@ -2203,6 +2363,7 @@ texts:
     type filter hook postrouting priority 90;
     meta mark 0x7700-0x78ff oifname { "wlan1", "wlan0" } jump once
     meta mark != 0x7700-0x78ff oifname { "wlan1", "wlan0" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    meta mark 0x77ff oifname "wan0" jump connections
     oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state untracked counter drop
     }
     chain untrack {
@@ -2218,12 +2379,21 @@ texts:
     node 1 10.77.0.1 1 2
     node 2 10.77.0.2 2 1
     node 3 10.77.0.3,192.168.5.0/24 1 2
+    pin 5 1 2
+    pin 6 2 1
+    pin 7 3 2
     hop none 0x7700 0x7700
     hop 2 0x7701 0x7701
     hop 1 0x7702 0x7702
     hop here 0x77ff 0x77ff'"'"'
     last_return='"'"'8'"'"'
     margin_s='"'"'0.4'"'"'
+    first_pin='"'"'5'"'"'
+    may_pin='"'"'yes'"'"'
+    quiet_ticks='"'"'30'"'"'
+    read_pins='"'"'
+    <read_pins.awk>
+    '"'"'
     read_tables='"'"'
     <read_tables.awk>
     '"'"'
@@ -2235,6 +2405,8 @@ texts:
 
     <babeld.sh>
 
+    divert_sender() { echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"'; }
     detour() { case $1 in
     1) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
@@ -2244,13 +2416,22 @@ texts:
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
     4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    5) divert_sender '"'"'10.77.0.1'"'"' "$2" "$3" ;;
+    6) divert_sender '"'"'10.77.0.2'"'"' "$2" "$3" ;;
+    7) divert_sender '"'"'10.77.0.3, 192.168.5.0/24'"'"' "$2" "$3" ;;
     esac; }; return_ticks() { case $1 in
     1) delay=2 ;;
     2) delay=2 ;;
     3) delay=4 ;;
     4) delay=2 ;;
+    5) delay=4 ;;
+    6) delay=2 ;;
+    7) delay=4 ;;
     esac; }
     <watcher.sh>
+
+
+    <pins.sh>
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
@@ -2268,7 +2449,7 @@ texts:
 
     [Install]
     "WantedBy=multi-user.target' >/etc/mesh-testbed/next.service && chmod 644 /etc/me"... c6704d11ff0f
-    # state 3e7be8c5476082da
+    # state e3cd43ea5060895d
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -2284,7 +2465,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:05:00
     :
     }
-    steps() { cat <<'"'"'END_2c2933ddada054f2'"'"'
+    steps() { cat <<'"'"'END_7d0b27967c8a4059'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... e6b1e389c42f
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -2421,7 +2602,7 @@ texts:
     interface @mesh-testbed-interface-0@ type wireless hello-interval 0.25 update-interval 2
     redistribute local deny
     redistribute proto 3 allow
-    in ip fd6d:fc33:f4c1::/48 allow
+    in ip fd6d:ed34:b92e::/48 allow
     in deny'"'"'"'"'"'"'"'"'
     routes='"'"'"'"'"'"'"'"'177'"'"'"'"'"'"'"'"'
     announced='"'"'"'"'"'"'"'"'178'"'"'"'"'"'"'"'"'
@@ -2439,7 +2620,7 @@ texts:
     opening='"'"'"'"'"'"'"'"'insert rule inet fw4 input iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'"'"'"'"'"'"'
     self='"'"'"'"'"'"'"'"'2'"'"'"'"'"'"'"'"'
-    prefix='"'"'"'"'"'"'"'"'fd6d:fc33:f4c1'"'"'"'"'"'"'"'"'
+    prefix='"'"'"'"'"'"'"'"'fd6d:ed34:b92e'"'"'"'"'"'"'"'"'
     address='"'"'"'"'"'"'"'"'10.77.0.2'"'"'"'"'"'"'"'"'
     radios='"'"'"'"'"'"'"'"'@mesh-testbed-interface-1@ @mesh-testbed-interface-0@'"'"'"'"'"'"'"'"'
     hops='"'"'"'"'"'"'"'"'2 @mesh-testbed-interface-1@ 3 10.77.0.3 10.77.64.4 10.77.64.5
@@ -2456,6 +2637,17 @@ texts:
     1 default table 703 src 10.77.0.2 via 10.77.0.1 dev @mesh-testbed-interface-0@ onlink'"'"'"'"'"'"'"'"'
     table='"'"'"'"'"'"'"'"'mesh_testbed_detours'"'"'"'"'"'"'"'"'
     ruleset='"'"'"'"'"'"'"'"'table ip mesh_testbed_detours {
+    set young {
+    type ipv4_addr . inet_service; size 65535; flags dynamic, timeout; timeout 2s;
+    }
+    set lasting {
+    type ipv4_addr; size 65535; flags dynamic, timeout; timeout 4s;
+    }
+    chain connections {
+    meta l4proto != { tcp, udp } return
+    ct state new update @young { ip saddr . th sport }
+    ct state established ip saddr . th sport != @young update @lasting { ip saddr }
+    }
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 2s;
@@ -2491,6 +2683,7 @@ texts:
     type filter hook postrouting priority 90;
     meta mark 0x7700-0x78ff oifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } jump once
     meta mark != 0x7700-0x78ff oifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ip saddr != { 10.77.0.3, 192.168.5.0/24 } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    meta mark 0x77ff oifname "wan0" jump connections
     oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } ct state untracked counter drop
     }
     chain untrack {
@@ -2506,12 +2699,21 @@ texts:
     node 1 10.77.0.1 1 2
     node 2 10.77.0.2 2 1
     node 3 10.77.0.3,192.168.5.0/24 1 2
+    pin 5 1 2
+    pin 6 2 1
+    pin 7 3 2
     hop none 0x7700 0x7700
     hop 2 0x7701 0x7701
     hop 1 0x7702 0x7702
     hop here 0x77ff 0x77ff'"'"'"'"'"'"'"'"'
     last_return='"'"'"'"'"'"'"'"'8'"'"'"'"'"'"'"'"'
     margin_s='"'"'"'"'"'"'"'"'0.4'"'"'"'"'"'"'"'"'
+    first_pin='"'"'"'"'"'"'"'"'5'"'"'"'"'"'"'"'"'
+    may_pin='"'"'"'"'"'"'"'"'yes'"'"'"'"'"'"'"'"'
+    quiet_ticks='"'"'"'"'"'"'"'"'30'"'"'"'"'"'"'"'"'
+    read_pins='"'"'"'"'"'"'"'"'
+    <read_pins.awk>
+    '"'"'"'"'"'"'"'"'
     read_tables='"'"'"'"'"'"'"'"'
     <read_tables.awk>
     '"'"'"'"'"'"'"'"'
@@ -2523,6 +2725,8 @@ texts:
 
     <babeld.sh>
 
+    divert_sender() { echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { '"'"'"'"'"'"'"'"'"$1"'"'"'"'"'"'"'"'"' } iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"'"'"'"'"'"'"$1"'"'"'"'"'"'"'"'"' } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"'; }
     detour() { case $1 in
     1) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
@@ -2532,18 +2736,27 @@ texts:
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
     4) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "@mesh-testbed-interface-1@", "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    5) divert_sender '"'"'"'"'"'"'"'"'10.77.0.1'"'"'"'"'"'"'"'"' "$2" "$3" ;;
+    6) divert_sender '"'"'"'"'"'"'"'"'10.77.0.2'"'"'"'"'"'"'"'"' "$2" "$3" ;;
+    7) divert_sender '"'"'"'"'"'"'"'"'10.77.0.3, 192.168.5.0/24'"'"'"'"'"'"'"'"' "$2" "$3" ;;
     esac; }; return_ticks() { case $1 in
     1) delay=2 ;;
     2) delay=2 ;;
     3) delay=4 ;;
     4) delay=2 ;;
+    5) delay=4 ;;
+    6) delay=2 ;;
+    7) delay=4 ;;
     esac; }
     <watcher.sh>
+
+
+    <pins.sh>
 
     "$1"'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
-    END_2c2933ddada054f2
+    END_7d0b27967c8a4059
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -2560,7 +2773,7 @@ texts:
     interface wlan0 type wireless hello-interval 0.25 update-interval 2
     redistribute local deny
     redistribute proto 3 allow
-    in ip fd6d:fc33:f4c1::/48 allow
+    in ip fd6d:ed34:b92e::/48 allow
     in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
@@ -2572,7 +2785,7 @@ texts:
     opening='"'"'insert rule inet fw4 input iifname { "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
     self='"'"'3'"'"'
-    prefix='"'"'fd6d:fc33:f4c1'"'"'
+    prefix='"'"'fd6d:ed34:b92e'"'"'
     address='"'"'10.77.0.3'"'"'
     radios='"'"'wlan0'"'"'
     hops='"'"'2 wlan0 2 10.77.0.2 10.77.64.5 10.77.64.4'"'"'
@@ -2629,11 +2842,20 @@ texts:
     node 1 10.77.0.1 1 2
     node 2 10.77.0.2 2 1
     node 3 10.77.0.3,192.168.5.0/24 1 2
+    pin 5 1 2
+    pin 6 2 1
+    pin 7 3 2
     hop none 0x7700 0x7700
     hop 2 0x7701 0x7701
     hop here 0x77ff 0x77ff'"'"'
     last_return='"'"'8'"'"'
     margin_s='"'"'0.4'"'"'
+    first_pin='"'"'5'"'"'
+    may_pin='"'"''"'"'
+    quiet_ticks='"'"'30'"'"'
+    read_pins='"'"'
+    <read_pins.awk>
+    '"'"'
     read_tables='"'"'
     <read_tables.awk>
     '"'"'
@@ -2645,6 +2867,9 @@ texts:
 
     <babeld.sh>
 
+    divert_sender() { echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"'; }
     detour() { case $1 in
     2) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
@@ -2660,13 +2885,22 @@ texts:
     4) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    5) divert_sender '"'"'10.77.0.1'"'"' "$2" "$3" ;;
+    6) divert_sender '"'"'10.77.0.2'"'"' "$2" "$3" ;;
+    7) divert_sender '"'"'10.77.0.3, 192.168.5.0/24'"'"' "$2" "$3" ;;
     esac; }; return_ticks() { case $1 in
     2) delay=2 ;;
     1) delay=4 ;;
     3) delay=6 ;;
     4) delay=4 ;;
+    5) delay=4 ;;
+    6) delay=4 ;;
+    7) delay=6 ;;
     esac; }
     <watcher.sh>
+
+
+    <pins.sh>
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
@@ -2684,7 +2918,7 @@ texts:
 
     [Install]
     "WantedBy=multi-user.target' >/etc/mesh-testbed/next.service && chmod 644 /etc/me"... c6704d11ff0f
-    # state 7d45321e07a2d095
+    # state 141f077bfd81fbbe
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -2700,7 +2934,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:07:00
     :
     }
-    steps() { cat <<'"'"'END_6e53b2947eb8b6ed'"'"'
+    steps() { cat <<'"'"'END_7642ac657b0c191b'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... 039ce7cfc8f8
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -2805,7 +3039,7 @@ texts:
     interface @mesh-testbed-interface-0@ type wireless hello-interval 0.25 update-interval 2
     redistribute local deny
     redistribute proto 3 allow
-    in ip fd6d:fc33:f4c1::/48 allow
+    in ip fd6d:ed34:b92e::/48 allow
     in deny'"'"'"'"'"'"'"'"'
     routes='"'"'"'"'"'"'"'"'177'"'"'"'"'"'"'"'"'
     announced='"'"'"'"'"'"'"'"'178'"'"'"'"'"'"'"'"'
@@ -2817,7 +3051,7 @@ texts:
     opening='"'"'"'"'"'"'"'"'insert rule inet fw4 input iifname { "@mesh-testbed-interface-0@" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "@mesh-testbed-interface-0@" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'"'"'"'"'"'"'
     self='"'"'"'"'"'"'"'"'3'"'"'"'"'"'"'"'"'
-    prefix='"'"'"'"'"'"'"'"'fd6d:fc33:f4c1'"'"'"'"'"'"'"'"'
+    prefix='"'"'"'"'"'"'"'"'fd6d:ed34:b92e'"'"'"'"'"'"'"'"'
     address='"'"'"'"'"'"'"'"'10.77.0.3'"'"'"'"'"'"'"'"'
     radios='"'"'"'"'"'"'"'"'@mesh-testbed-interface-0@'"'"'"'"'"'"'"'"'
     hops='"'"'"'"'"'"'"'"'2 @mesh-testbed-interface-0@ 2 10.77.0.2 10.77.64.5 10.77.64.4'"'"'"'"'"'"'"'"'
@@ -2874,11 +3108,20 @@ texts:
     node 1 10.77.0.1 1 2
     node 2 10.77.0.2 2 1
     node 3 10.77.0.3,192.168.5.0/24 1 2
+    pin 5 1 2
+    pin 6 2 1
+    pin 7 3 2
     hop none 0x7700 0x7700
     hop 2 0x7701 0x7701
     hop here 0x77ff 0x77ff'"'"'"'"'"'"'"'"'
     last_return='"'"'"'"'"'"'"'"'8'"'"'"'"'"'"'"'"'
     margin_s='"'"'"'"'"'"'"'"'0.4'"'"'"'"'"'"'"'"'
+    first_pin='"'"'"'"'"'"'"'"'5'"'"'"'"'"'"'"'"'
+    may_pin='"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"'
+    quiet_ticks='"'"'"'"'"'"'"'"'30'"'"'"'"'"'"'"'"'
+    read_pins='"'"'"'"'"'"'"'"'
+    <read_pins.awk>
+    '"'"'"'"'"'"'"'"'
     read_tables='"'"'"'"'"'"'"'"'
     <read_tables.awk>
     '"'"'"'"'"'"'"'"'
@@ -2890,6 +3133,9 @@ texts:
 
     <babeld.sh>
 
+    divert_sender() { echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { '"'"'"'"'"'"'"'"'"$1"'"'"'"'"'"'"'"'"' } iifname { "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"'"'"'"'"'"'"$1"'"'"'"'"'"'"'"'"' } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"'"'"'"'"'"'"$1"'"'"'"'"'"'"'"'"' } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"'; }
     detour() { case $1 in
     2) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } iifname { "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.3, 192.168.5.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
@@ -2905,18 +3151,27 @@ texts:
     4) echo '"'"'"'"'"'"'"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname { "@mesh-testbed-interface-0@" } ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2 } iifname "lan0" ip saddr 192.168.5.0/24 ip daddr != { 10.77.0.0/16, 192.168.5.0/24 } '"'"'"'"'"'"'"'"'"$3"'"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"' ;;
+    5) divert_sender '"'"'"'"'"'"'"'"'10.77.0.1'"'"'"'"'"'"'"'"' "$2" "$3" ;;
+    6) divert_sender '"'"'"'"'"'"'"'"'10.77.0.2'"'"'"'"'"'"'"'"' "$2" "$3" ;;
+    7) divert_sender '"'"'"'"'"'"'"'"'10.77.0.3, 192.168.5.0/24'"'"'"'"'"'"'"'"' "$2" "$3" ;;
     esac; }; return_ticks() { case $1 in
     2) delay=2 ;;
     1) delay=4 ;;
     3) delay=6 ;;
     4) delay=4 ;;
+    5) delay=4 ;;
+    6) delay=4 ;;
+    7) delay=6 ;;
     esac; }
     <watcher.sh>
+
+
+    <pins.sh>
 
     "$1"'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
-    END_6e53b2947eb8b6ed
+    END_7642ac657b0c191b
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1

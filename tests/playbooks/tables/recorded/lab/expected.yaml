@@ -93,13 +93,13 @@ digests:
   other channels: 13caa50b72c8
   same plan --enforce: 14a0468284db
   other channels --enforce: 9975c6c36535
-  same plan --heal: 5a99785da998
-  other channels --heal: d80720f5dabf
+  same plan --heal: 48f9b28714b5
+  other channels --heal: 4e358a55e7bc
   same plan --persist: 54f4167ff3a1
   other channels --persist: 54f4167ff3a1
   same plan --via: 23bd787469fe
-  first deploy --enforce --heal: 838e5f76c685
-  other channels --enforce --heal: bfa08bdf770f
+  first deploy --enforce --heal: 5620d1c0b18c
+  other channels --enforce --heal: 183de5f1681d
   first deploy --enforce --persist: 54f4167ff3a1
   same plan --enforce --persist: 54f4167ff3a1
   other channels --enforce --persist: 54f4167ff3a1
@@ -110,8 +110,8 @@ digests:
   same plan --heal --persist: 54f4167ff3a1
   other channels --heal --persist: 54f4167ff3a1
   first deploy --heal --via: 4d68abe295a6
-  same plan --heal --via: c2cf216a584d
-  other channels --heal --via: 25380854812a
+  same plan --heal --via: 6b5abf146e0d
+  other channels --heal --via: 2be73bc818bd
   first deploy --persist --via: 4d68abe295a6
   same plan --persist --via: 656b0e70dea5
   other channels --persist --via: 656b0e70dea5
@@ -119,8 +119,8 @@ digests:
   same plan --enforce --heal --persist: 54f4167ff3a1
   other channels --enforce --heal --persist: 54f4167ff3a1
   first deploy --enforce --heal --via: 4d68abe295a6
-  same plan --enforce --heal --via: 9fe8e29a0b50
-  other channels --enforce --heal --via: 77319a09ead3
+  same plan --enforce --heal --via: 4bf3006982dd
+  other channels --enforce --heal --via: a026ef74b39f
   first deploy --enforce --persist --via: 4d68abe295a6
   same plan --enforce --persist --via: 656b0e70dea5
   other channels --enforce --persist --via: 656b0e70dea5
@@ -823,7 +823,7 @@ texts:
     interface wlan0 type wireless hello-interval 0.5 update-interval 4
     redistribute local deny
     redistribute proto 3 allow
-    in ip fd6d:f7d4:e8ef::/48 allow
+    in ip fd6d:88f8:d4f3::/48 allow
     in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
@@ -839,7 +839,7 @@ texts:
     opening='"'"'insert rule inet fw4 input iifname { "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
     self='"'"'1'"'"'
-    prefix='"'"'fd6d:f7d4:e8ef'"'"'
+    prefix='"'"'fd6d:88f8:d4f3'"'"'
     address='"'"'10.77.0.1'"'"'
     radios='"'"'wlan0'"'"'
     hops='"'"'1 wlan0 2 10.77.0.2 10.77.64.1 10.77.64.3'"'"'
@@ -854,6 +854,17 @@ texts:
     1 192.168.4.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink'"'"'
     table='"'"'mesh_testbed_detours'"'"'
     ruleset='"'"'table ip mesh_testbed_detours {
+    set young {
+    type ipv4_addr . inet_service; size 65535; flags dynamic, timeout; timeout 4s;
+    }
+    set lasting {
+    type ipv4_addr; size 65535; flags dynamic, timeout; timeout 8s;
+    }
+    chain connections {
+    meta l4proto != { tcp, udp } return
+    ct state new update @young { ip saddr . th sport }
+    ct state established ip saddr . th sport != @young update @lasting { ip saddr }
+    }
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 4s;
@@ -889,6 +900,7 @@ texts:
     type filter hook postrouting priority 90;
     meta mark 0x7700-0x78ff oifname { "wlan0" } jump once
     meta mark != 0x7700-0x78ff oifname { "wlan0" } ip saddr { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    meta mark 0x77ff oifname "wan0" jump connections
     oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ct state untracked counter drop
     }
     chain untrack {
@@ -907,11 +919,21 @@ texts:
     node 2 10.77.0.2,192.168.2.0/24 1 4
     node 3 10.77.0.3 4 1
     node 4 10.77.0.4,192.168.4.0/24 4 1
+    pin 7 1 4
+    pin 8 2 4
+    pin 9 3 1
+    pin 10 4 1
     hop none 0x7700 0x7700
     hop 1 0x7701 0x7701
     hop here 0x77ff 0x77ff'"'"'
     last_return='"'"'8'"'"'
     margin_s='"'"'0.8'"'"'
+    first_pin='"'"'7'"'"'
+    may_pin='"'"'yes'"'"'
+    quiet_ticks='"'"'30'"'"'
+    read_pins='"'"'
+    <read_pins.awk>
+    '"'"'
     read_tables='"'"'
     <read_tables.awk>
     '"'"'
@@ -923,6 +945,8 @@ texts:
 
     <babeld.sh>
 
+    divert_sender() { echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"'; }
     detour() { case $1 in
     1) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.2, 10.77.0.3, 192.168.2.0/24 } '"'"'"$2"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip daddr { 10.77.0.4, 192.168.4.0/24 } '"'"'"$2"'"'"'
@@ -939,6 +963,10 @@ texts:
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"' ;;
     6) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } iifname { "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } ip saddr 10.77.0.1 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    7) divert_sender '"'"'10.77.0.1'"'"' "$2" "$3" ;;
+    8) divert_sender '"'"'10.77.0.2, 192.168.2.0/24'"'"' "$2" "$3" ;;
+    9) divert_sender '"'"'10.77.0.3'"'"' "$2" "$3" ;;
+    10) divert_sender '"'"'10.77.0.4, 192.168.4.0/24'"'"' "$2" "$3" ;;
     esac; }; return_ticks() { case $1 in
     1) delay=2 ;;
     2) delay=4 ;;
@@ -946,8 +974,15 @@ texts:
     3) delay=4 ;;
     5) delay=2 ;;
     6) delay=6 ;;
+    7) delay=2 ;;
+    8) delay=2 ;;
+    9) delay=6 ;;
+    10) delay=4 ;;
     esac; }
     <watcher.sh>
+
+
+    <pins.sh>
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
@@ -969,7 +1004,7 @@ texts:
     interface wlan1 type wireless hello-interval 0.5 update-interval 4
     redistribute local deny
     redistribute proto 3 allow
-    in ip fd6d:f7d4:e8ef::/48 allow
+    in ip fd6d:88f8:d4f3::/48 allow
     in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
@@ -985,7 +1020,7 @@ texts:
     opening='"'"'insert rule inet fw4 input iifname { "wlan0", "wlan1" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan0", "wlan1" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
     self='"'"'2'"'"'
-    prefix='"'"'fd6d:f7d4:e8ef'"'"'
+    prefix='"'"'fd6d:88f8:d4f3'"'"'
     address='"'"'10.77.0.2'"'"'
     radios='"'"'wlan0 wlan1'"'"'
     hops='"'"'2 wlan0 3 10.77.0.3 10.77.64.3 10.77.64.6
@@ -1055,6 +1090,10 @@ texts:
     node 2 10.77.0.2,192.168.2.0/24 1 4
     node 3 10.77.0.3 4 1
     node 4 10.77.0.4,192.168.4.0/24 4 1
+    pin 7 1 4
+    pin 8 2 4
+    pin 9 3 1
+    pin 10 4 1
     hop none 0x7700 0x7700
     hop 2 0x7701 0x7701
     hop 3 0x7702 0x7702
@@ -1062,6 +1101,12 @@ texts:
     hop here 0x77ff 0x77ff'"'"'
     last_return='"'"'8'"'"'
     margin_s='"'"'0.8'"'"'
+    first_pin='"'"'7'"'"'
+    may_pin='"'"''"'"'
+    quiet_ticks='"'"'30'"'"'
+    read_pins='"'"'
+    <read_pins.awk>
+    '"'"'
     read_tables='"'"'
     <read_tables.awk>
     '"'"'
@@ -1073,6 +1118,9 @@ texts:
 
     <babeld.sh>
 
+    divert_sender() { echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } iifname "lan0" ip saddr 192.168.2.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"'; }
     detour() { case $1 in
     1) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
@@ -1093,6 +1141,10 @@ texts:
     6) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } iifname { "wlan0", "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } ip saddr 10.77.0.2 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } iifname "lan0" ip saddr 192.168.2.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    7) divert_sender '"'"'10.77.0.1'"'"' "$2" "$3" ;;
+    8) divert_sender '"'"'10.77.0.2, 192.168.2.0/24'"'"' "$2" "$3" ;;
+    9) divert_sender '"'"'10.77.0.3'"'"' "$2" "$3" ;;
+    10) divert_sender '"'"'10.77.0.4, 192.168.4.0/24'"'"' "$2" "$3" ;;
     esac; }; return_ticks() { case $1 in
     1) delay=2 ;;
     2) delay=2 ;;
@@ -1100,8 +1152,15 @@ texts:
     3) delay=2 ;;
     5) delay=4 ;;
     6) delay=6 ;;
+    7) delay=4 ;;
+    8) delay=4 ;;
+    9) delay=6 ;;
+    10) delay=4 ;;
     esac; }
     <watcher.sh>
+
+
+    <pins.sh>
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
@@ -1119,7 +1178,7 @@ texts:
     interface wlan0 type wireless hello-interval 0.5 update-interval 4
     redistribute local deny
     redistribute proto 3 allow
-    in ip fd6d:f7d4:e8ef::/48 allow
+    in ip fd6d:88f8:d4f3::/48 allow
     in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
@@ -1135,7 +1194,7 @@ texts:
     opening='"'"'insert rule inet fw4 input iifname { "wlan1", "wlan0" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan1", "wlan0" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
     self='"'"'3'"'"'
-    prefix='"'"'fd6d:f7d4:e8ef'"'"'
+    prefix='"'"'fd6d:88f8:d4f3'"'"'
     address='"'"'10.77.0.3'"'"'
     radios='"'"'wlan1 wlan0'"'"'
     hops='"'"'4 wlan0 4 10.77.0.4 10.77.64.5 10.77.64.8
@@ -1207,6 +1266,10 @@ texts:
     node 2 10.77.0.2,192.168.2.0/24 1 4
     node 3 10.77.0.3 4 1
     node 4 10.77.0.4,192.168.4.0/24 4 1
+    pin 7 1 4
+    pin 8 2 4
+    pin 9 3 1
+    pin 10 4 1
     hop none 0x7700 0x7700
     hop 4 0x7701 0x7701
     hop 2 0x7702 0x7702
@@ -1214,6 +1277,12 @@ texts:
     hop here 0x77ff 0x77ff'"'"'
     last_return='"'"'8'"'"'
     margin_s='"'"'0.8'"'"'
+    first_pin='"'"'7'"'"'
+    may_pin='"'"''"'"'
+    quiet_ticks='"'"'30'"'"'
+    read_pins='"'"'
+    <read_pins.awk>
+    '"'"'
     read_tables='"'"'
     <read_tables.awk>
     '"'"'
@@ -1225,6 +1294,8 @@ texts:
 
     <babeld.sh>
 
+    divert_sender() { echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"'; }
     detour() { case $1 in
     2) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } '"'"'"$2"'"'"''"'"' ;;
     1) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.2, 192.168.2.0/24 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
@@ -1238,14 +1309,25 @@ texts:
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"' ;;
     6) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } iifname { "wlan1", "wlan0" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } ip saddr 10.77.0.3 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    7) divert_sender '"'"'10.77.0.1'"'"' "$2" "$3" ;;
+    8) divert_sender '"'"'10.77.0.2, 192.168.2.0/24'"'"' "$2" "$3" ;;
+    9) divert_sender '"'"'10.77.0.3'"'"' "$2" "$3" ;;
+    10) divert_sender '"'"'10.77.0.4, 192.168.4.0/24'"'"' "$2" "$3" ;;
     esac; }; return_ticks() { case $1 in
     2) delay=2 ;;
     1) delay=4 ;;
     4) delay=2 ;;
     5) delay=6 ;;
     6) delay=4 ;;
+    7) delay=4 ;;
+    8) delay=6 ;;
+    9) delay=4 ;;
+    10) delay=4 ;;
     esac; }
     <watcher.sh>
+
+
+    <pins.sh>
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
@@ -1262,7 +1344,7 @@ texts:
     interface wlan1 type wireless hello-interval 0.5 update-interval 4
     redistribute local deny
     redistribute proto 3 allow
-    in ip fd6d:f7d4:e8ef::/48 allow
+    in ip fd6d:88f8:d4f3::/48 allow
     in deny'"'"'
     routes='"'"'177'"'"'
     announced='"'"'178'"'"'
@@ -1278,7 +1360,7 @@ texts:
     opening='"'"'insert rule inet fw4 input iifname { "wlan1" } ip6 saddr fe80::/64 udp dport 7696 accept comment "mesh-testbed babel"
     insert rule inet fw4 input iifname { "wlan1" } icmpv6 type { nd-neighbor-solicit, nd-neighbor-advert } accept comment "mesh-testbed babel"'"'"'
     self='"'"'4'"'"'
-    prefix='"'"'fd6d:f7d4:e8ef'"'"'
+    prefix='"'"'fd6d:88f8:d4f3'"'"'
     address='"'"'10.77.0.4'"'"'
     radios='"'"'wlan1'"'"'
     hops='"'"'4 wlan1 3 10.77.0.3 10.77.64.8 10.77.64.5'"'"'
@@ -1293,6 +1375,17 @@ texts:
     1 192.168.2.0/24 table 700 src 10.77.0.4 via 10.77.0.3 dev wlan1 onlink'"'"'
     table='"'"'mesh_testbed_detours'"'"'
     ruleset='"'"'table ip mesh_testbed_detours {
+    set young {
+    type ipv4_addr . inet_service; size 65535; flags dynamic, timeout; timeout 4s;
+    }
+    set lasting {
+    type ipv4_addr; size 65535; flags dynamic, timeout; timeout 8s;
+    }
+    chain connections {
+    meta l4proto != { tcp, udp } return
+    ct state new update @young { ip saddr . th sport }
+    ct state established ip saddr . th sport != @young update @lasting { ip saddr }
+    }
     set sent {
     type ipv4_addr . ipv4_addr . mark; size 65535; flags dynamic, timeout;
     timeout 4s;
@@ -1328,6 +1421,7 @@ texts:
     type filter hook postrouting priority 90;
     meta mark 0x7700-0x78ff oifname { "wlan1" } jump once
     meta mark != 0x7700-0x78ff oifname { "wlan1" } ip saddr { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } ip daddr != 224.0.0.0/3 counter drop
+    meta mark 0x77ff oifname "wan0" jump connections
     }
     }'"'"'
     untrack='"'"''"'"'
@@ -1341,11 +1435,21 @@ texts:
     node 2 10.77.0.2,192.168.2.0/24 1 4
     node 3 10.77.0.3 4 1
     node 4 10.77.0.4,192.168.4.0/24 4 1
+    pin 7 1 4
+    pin 8 2 4
+    pin 9 3 1
+    pin 10 4 1
     hop none 0x7700 0x7700
     hop 4 0x7701 0x7701
     hop here 0x77ff 0x77ff'"'"'
     last_return='"'"'8'"'"'
     margin_s='"'"'0.8'"'"'
+    first_pin='"'"'7'"'"'
+    may_pin='"'"'yes'"'"'
+    quiet_ticks='"'"'30'"'"'
+    read_pins='"'"'
+    <read_pins.awk>
+    '"'"'
     read_tables='"'"'
     <read_tables.awk>
     '"'"'
@@ -1357,6 +1461,9 @@ texts:
 
     <babeld.sh>
 
+    divert_sender() { echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } iifname { "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } ip saddr 10.77.0.4 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
+    add rule ip mesh_testbed_detours divert ip saddr { '"'"'"$1"'"'"' } iifname "lan0" ip saddr 192.168.4.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"'; }
     detour() { case $1 in
     4) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1, 10.77.0.2, 10.77.0.3, 192.168.2.0/24 } '"'"'"$2"'"'"''"'"' ;;
     2) echo '"'"'add rule ip mesh_testbed_detours divert ip daddr { 10.77.0.1, 10.77.0.2, 192.168.2.0/24 } '"'"'"$2"'"'"''"'"' ;;
@@ -1370,14 +1477,25 @@ texts:
     6) echo '"'"'add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } iifname { "wlan1" } ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } ip saddr 10.77.0.4 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"'
     add rule ip mesh_testbed_detours divert ip saddr { 10.77.0.4, 192.168.4.0/24, 10.77.0.3 } iifname "lan0" ip saddr 192.168.4.0/24 ip daddr != { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } '"'"'"$3"'"'"''"'"' ;;
+    7) divert_sender '"'"'10.77.0.1'"'"' "$2" "$3" ;;
+    8) divert_sender '"'"'10.77.0.2, 192.168.2.0/24'"'"' "$2" "$3" ;;
+    9) divert_sender '"'"'10.77.0.3'"'"' "$2" "$3" ;;
+    10) divert_sender '"'"'10.77.0.4, 192.168.4.0/24'"'"' "$2" "$3" ;;
     esac; }; return_ticks() { case $1 in
     4) delay=2 ;;
     2) delay=4 ;;
     1) delay=6 ;;
     5) delay=6 ;;
     6) delay=2 ;;
+    7) delay=4 ;;
+    8) delay=6 ;;
+    9) delay=2 ;;
+    10) delay=2 ;;
     esac; }
     <watcher.sh>
+
+
+    <pins.sh>
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
