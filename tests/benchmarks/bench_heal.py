@@ -1,13 +1,13 @@
 """Failures of a 2×3 grid under `--heal`, in the live lab and with no controller.
 
-usage: python tests/benchmarks/bench_heal.py [ways[:TRIES]] [parts] [load] [lossy] [downloads] [returns[:TRIES]]
+usage: python tests/benchmarks/bench_heal.py [ways[:TRIES]] [parts] [load] [lossy] [downloads] [returns]
 
 `ways` has a relay die in each of four ways, 20 times: in turn with one quiet flow, and while all nodes ping
 each other and the internet. `parts` breaks each node, link and uplink once. Both use several labs at once.
 `load` and `lossy` look for false alarms, while the flows overfill the mesh and while the links lose frames.
 `downloads` keeps a TCP connection through NAT open while each relay and link between the gateways dies.
-`returns` starts one while the node's own gateway is lost, in each of four ways, and brings that back. Then the
-stand-in is lost too, and comes back. Each takes 5 tries.
+`returns` starts one while the node's own gateway is lost, in each of four ways, and brings that back. In half
+of the six tries the stand-in is then lost too, and comes back.
 It runs all by default, and exits with 1 if a case misses its aim.
 """
 
@@ -242,7 +242,7 @@ def outlasts_return(live, losing, port, then):
         then()
 
 
-def returns(count=5):
+def returns(count=6):
     waiting = enumerate([*losses_of("n1")] * int(count))
 
     def one_return(live, number, name):

@@ -43,7 +43,7 @@ def on(request, tmp_path):
 
 
 def ticks(*phases):
-    """Each phase is a number of ticks, what the others say is dead, and the senders of lasting connections."""
+    """Each phase is a count of ticks, what others say is dead, and who has lasting connections."""
     return "ticks=0\n" + "".join(
         f"seen='{' '.join(f'dead:{each}' for each in MESH.ids(dead).split())}' listed='{listing(*senders)}'\n"
         f"for _ in $(seq {count}); do ticks=$((ticks + 1)); judge_pins; follow_alarms; done\n"
