@@ -11,6 +11,7 @@ from playbooks.shell.sections import ProbeOutput
 from playbooks.shell.steps import Script
 
 JOIN_WAIT_S = 20
+_LOGGED_LINES = 20
 
 PROBE = f"""echo "@@ mesh keys"
     for path in {KEY_PREFIX}*; do
@@ -31,19 +32,28 @@ def with_key(state: RadioState, mac: str, sections: ProbeOutput) -> RadioState:
 
 
 def start_script(radio: DetectedRadio, state: RadioState) -> Script:
+    """It must not be started with -B. On a slow node the child joins while its parent still holds the
+    socket for management frames, the kernel refuses it those frames, and it never tries again.
+    """
     assert state.key is not None
     interface, key_file = shlex.quote(radio.interface), shlex.quote(state.key.path(radio.mac))
-    # The passphrase goes from file to file, and the configuration is deleted as soon as it has been read.
+    # The passphrase goes from file to file, and the configuration is deleted once the radio has joined.
     return Script(
-        f"""(umask 077; conf={key_file}.conf
+        f"""(umask 077; conf={key_file}.conf log={key_file}.log pid_file={key_file}.pid
+trap 'rm -f "$conf" "$log"' EXIT
 {printing_settings(radio, state)} >"$conf" || exit
 iw dev {interface} mesh leave >/dev/null 2>&1
-wpa_supplicant -B -Dnl80211 -i {interface} -c "$conf" -P {key_file}.pid 2>&1 </dev/null | grep -v sae_password
-rm -f "$conf"
+(trap '' HUP PIPE
+{{ $(command -v setsid) wpa_supplicant -Dnl80211 -i {interface} -c "$conf" & echo $! >"$pid_file"; }} 2>&1 |
+    sed -n '/sae_password/d; 1,{_LOGGED_LINES}p' >"$log" &) </dev/null >/dev/null 2>&1
+is_alive() {{ read -r pid <"$pid_file" && [ -e "/proc/$pid/exe" ]; }} 2>/dev/null
+give_up() {{
+    ! is_alive || kill "$pid"
+    sleep 1; cat "$log"; echo "wpa_supplicant did not join the mesh"; exit 1
+}}
 try=0
 until iw dev {interface} info | grep -q width; do
-    [ $((try += 1)) -lt {JOIN_WAIT_S} ] && {{ [ $try -lt 3 ] || [ -e {key_file}.pid ]; }} ||
-        {{ echo "wpa_supplicant did not join the mesh"; exit 1; }}
+    [ $((try += 1)) -lt {JOIN_WAIT_S} ] && {{ [ $try -lt 3 ] || is_alive; }} || give_up
     sleep 1
 done)"""
     )
@@ -53,12 +63,13 @@ def stop_script(radio: DetectedRadio, state: RadioState) -> Script:
     """The interface ends as it was before the start: up, a mesh point, and in no mesh."""
     assert state.key is not None
     interface, pid_file = shlex.quote(radio.interface), shlex.quote(_pid_file(state.key, radio.mac))
+    key_file = shlex.quote(state.key.path(radio.mac))
     return Script(
         f"""(if read -r pid <{pid_file} && kill $pid; then
     try=0
     while [ -e /proc/$pid/exe ]; do [ $((try += 1)) -lt 5 ] || kill -9 $pid; sleep 1; done
 fi 2>/dev/null
-rm -f {pid_file}
+rm -f {pid_file} {key_file}.conf {key_file}.log
 ip link set dev {interface} down && iw dev {interface} set type mp && ip link set dev {interface} up)"""
     )
 

@@ -104,7 +104,7 @@ def test_a_radio_that_wpa_supplicant_joins_peers_with_one_that_iw_has_joined(ben
         mesh.apply(both_on(6), verify=False)
         radio = mesh.nodes["n3"].listed["wlan0"]
         write = f"{supplicant.printing_settings(radio, radio.state)} >/run/open.conf"
-        start = "wpa_supplicant -B -i wlan0 -c /run/open.conf -P /run/open.pid"
+        start = "wpa_supplicant -i wlan0 -c /run/open.conf >/dev/null 2>&1 & echo $! >/run/open.pid"
         sh(pair, "n3", f"iw dev wlan0 mesh leave; {write}; {start}")
         try:
             eventually(lambda: "ESTAB" in sh(pair, "n3", "iw dev wlan0 station dump"))
@@ -113,19 +113,25 @@ def test_a_radio_that_wpa_supplicant_joins_peers_with_one_that_iw_has_joined(ben
             sh(pair, "n3", f"{stop}; rm /run/open.conf")
 
 
-def test_a_link_that_comes_up_open_fails_the_deploy(bench, tmp_path):
+@pytest.mark.parametrize(
+    ("edit", "error"),
+    [
+        ("-e s/=SAE/=NONE/ -e /ieee80211w/d", r"link n2–n3 on channel 1 .* came up open"),
+        ("-e s/mode=5/mode=9/", r"(?s)n2: .*too large mode.*did not join.*n3: .*too large mode"),
+    ],
+    ids=["open", "refused"],
+)
+def test_a_supplicant_that_does_not_secure_the_link_fails_the_deploy(bench, tmp_path, edit, error):
     (tmp_path / "mesh.key").write_text(PASSPHRASE)
     pair = only(bench, "n2", "n3", radios=1).replace(encryption="sae", key_file=tmp_path / "mesh.key")
-    without_sae = (
-        '#!/bin/sh\nsed -i -e s/=SAE/=NONE/ -e /ieee80211w/d "$6"; exec /usr/bin/wpa_supplicant "$@"'
-    )
-    testbed.run(pair, f"cd /usr/sbin; echo '{without_sae}' >wpa_supplicant; chmod +x wpa_supplicant")
+    editing = f'#!/bin/sh\nsed -i {edit} "$5"; exec /usr/bin/wpa_supplicant "$@"'
+    testbed.run(pair, f"cd /usr/sbin; echo '{editing}' >wpa_supplicant; chmod +x wpa_supplicant")
     try:
-        with pytest.raises(testbed.TestbedError, match=r"link n2–n3 on channel 1 .* came up open"):
+        with pytest.raises(testbed.TestbedError, match=error):
             deployed(pair, both_on(1))
     finally:
         left = testbed.run(
-            pair, "rm /usr/sbin/wpa_supplicant; pidof wpa_supplicant; ls /run/mesh-testbed | grep key"
+            pair, "rm /usr/sbin/wpa_supplicant; pidof wpa_supplicant sed; ls /run/mesh-testbed | grep key"
         )
     assert [result.stdout for result in left] == ["", ""]
 
