@@ -27,15 +27,15 @@ def gateway_choices(
     """Return the gateways of which each node must take the first that it can reach.
 
     A node that has had to leave its gateway, which `homes` names, goes back only while it sends nothing
-    through the other. Under `--heal` it has already fallen back on the nearest, and may still be at one of
-    the `stand_ins`.
+    through the other. Under `--heal` it has already fallen back on the nearest, and `stand_ins` names
+    those that have kept a node for its connections.
     """
     busy = {end for flow in traffic if any(map(inventory.is_internet, flow.ends)) for end in flow.ends}
     nearest = gateways_by_distance(inventory.gateways, planned_links(inventory, plan))
     return {
         node: [
-            *([homes[node]] if node in homes and node not in busy else []),
             *([stand_ins[node]] if node in stand_ins else []),
+            *([homes[node]] if node in homes and node not in busy else []),
             gateway,
             *(nearest[node] if "heal" in features else []),
         ]
@@ -43,8 +43,10 @@ def gateway_choices(
     }
 
 
-def moved_to_other_gateways(inventory: Inventory, old: Plan | None, new: Plan) -> list[str]:
-    before = gateways_under(inventory, old) if old else {}
+def moved_to_other_gateways(
+    inventory: Inventory, old: Plan | None, new: Plan, stand_ins: Mapping[str, str]
+) -> list[str]:
+    before = {**gateways_under(inventory, old), **stand_ins} if old else {}
     return [
         node for node, path in new.default_paths.items() if before.get(node) not in (None, path.nodes[-1])
     ]

@@ -29,7 +29,7 @@ from testbed.operating.watch import UnmeasuredError, Watched
 Outcome = tuple[Action, str]
 
 _MAX_HOPS_NAMED = 3
-_URGENT = ("dead node", "dead link", "dead uplink", "drift", "no plan", "inventory", "radar")
+_URGENT = ("dead node", "dead link", "dead uplink", "drift", "no plan", "inventory", "radar", "gateway")
 """The mesh is broken. The old plan is then no better, whatever a measurement says."""
 
 
@@ -168,6 +168,10 @@ class Loop:
             return "inventory", "The inventory has changed."
         if found.drifted:
             return "drift", f"The plan is not in force on {', '.join(found.drifted)}."
+        if found.stand_ins:
+            # Their traffic would be measured against paths that it does not take, and has no airtime.
+            kept = ", ".join(f"{node} at {gateway}" for node, gateway in found.stand_ins.items())
+            return "gateway", f"Healing keeps {kept}."
         return ("radar", " ".join(found.radar)) if found.is_radar_over else None
 
     def _learn(self, found: Findings, watched: Watched) -> Traffic:
@@ -286,7 +290,7 @@ class Loop:
         if plan is not self._forced and (until := self.state.barred_until_round(key, is_urgent=is_urgent)):
             return "wait", f"{why} After a revert, this change must wait until round {until}."
         if moved := moved_to_other_gateways(
-            without_parts(found.inventory, self.state.faults.avoided), found.plan, plan
+            without_parts(found.inventory, self.state.faults.avoided), found.plan, plan, found.stand_ins
         ):
             why += f" It gives {', '.join(moved)} another gateway, which breaks open connections."
         if self._settings.dry_run:

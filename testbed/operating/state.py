@@ -28,6 +28,7 @@ Cause = Literal[
     "link back",
     "inventory",
     "radar",
+    "gateway",
 ]
 
 _PAUSE_ROUNDS, _BAN_ROUNDS, _MAX_DOUBLINGS = 2, 12, 6

@@ -193,11 +193,11 @@ def alarms(live):
 class Download:
     """One TCP connection on which the internet sends a host 0.4 Mbit/s, for as long as the block lasts."""
 
-    def __init__(self, live, host, port=5400):
+    def __init__(self, live, host, port=5400, write_bytes=5120):
         self._live, self._host, self._file = live, host, f"/run/download-{port}"
         listening = f"until ss -ltn | grep -q :{port}; do sleep 0.1; done"
         on_host(live, "internet", f"iperf3 -s -1 -D -p {port}; {listening}")
-        self._client = f"iperf3 -c {INTERNET} -p {port} -R -b 400k -l 5k -t 3600 --forceflush"
+        self._client = f"iperf3 -c {INTERNET} -p {port} -R -b 400k -l {write_bytes} -t 3600 --forceflush"
 
     def __enter__(self):
         started = f"{self._client} </dev/null >{self._file} 2>&1 & echo $!"

@@ -15,7 +15,7 @@ from inventories.model.cable import medium_name
 from inventories.model.inventory import Inventory
 from playbooks.features.heal.link_map import LinkMap
 from playbooks.features.heal.onward_hops import DEFAULT, OnwardHops, TrafficGroup, uplink_hop
-from playbooks.features.heal.pins import QUIET_TICKS, noting_connections
+from playbooks.features.heal.pins import noting_connections
 from playbooks.net.iproute import BABEL_TABLE, DETOUR_TABLES, MAIN_TABLE, NEAREST_GATEWAY_TABLE
 from playbooks.net.next_hops import Hop
 from playbooks.net.ports import Ports
@@ -133,9 +133,7 @@ class Healing:
             "map": "\n".join([*self._map.lines, *marks]),
             "last_return": _return_ticks(self._onward.farthest) + _RETURN_TICKS_PER_HOP,
             "margin_s": f"{_MARGIN_S * slowdown:g}",
-            "first_pin": self._map.pins.first_id,
-            "may_pin": "yes" if self._map.pins.may_stand_in(self._node) else "",
-            "quiet_ticks": QUIET_TICKS,
+            **self._map.pins.settings(self._node, uplink.interface if uplink else None, _set(self._mesh)),
             "read_pins": _text("read_pins.awk"),
             "read_tables": _text("read_tables.awk"),
             "shortest_paths": _text("shortest_paths.awk"),

@@ -11,6 +11,9 @@ from inventories.model.inventory import Inventory
 
 QUIET_TICKS = 30
 """A pin ends after so long without a packet of a lasting connection."""
+GUARD_TICKS = 20
+"""Long enough for a deploy through the mesh to have changed every node."""
+_GUARD_TABLE = "mesh_testbed_strays"
 _LASTING_S = 2
 """Connections that end sooner, as lookups and most requests do, pin no node."""
 _SEEN_S = 4
@@ -28,7 +31,7 @@ class Pins:
             for stand_in in sorted(planned.keys() & inventory.gateways)
             if stand_in != planned[node] and with_nat & {stand_in, planned[node]}
         ]
-        self.first_id = free_ids.start
+        self._first_id = free_ids.start
         self.ids = dict(zip(pairs, free_ids, strict=False))
         """By node and stand-in."""
         self.of_node: dict[str, list[int]] = defaultdict(list)
@@ -38,6 +41,17 @@ class Pins:
     def lines(self, numbers: Mapping[str, int]) -> Iterator[str]:
         """Yield the map's lines."""
         return (f"pin {pin} {numbers[node]} {numbers[gateway]}" for (node, gateway), pin in self.ids.items())
+
+    def settings(self, node: str, uplink: str | None, mesh_set: str) -> dict[str, object]:
+        """Return those of pins.sh."""
+        return {
+            "first_pin": self._first_id,
+            "may_pin": "yes" if self.may_stand_in(node) else "",
+            "quiet_ticks": QUIET_TICKS,
+            "guard": _stray_guard(uplink, mesh_set) if uplink and self.ids else "",
+            "guard_table": _GUARD_TABLE,
+            "guard_ticks": GUARD_TICKS,
+        }
 
     def may_stand_in(self, gateway: str) -> bool:
         return any(stand_in == gateway for _, stand_in in self.ids)
@@ -59,3 +73,17 @@ def noting_connections(slowdown: int) -> dict[str, list[str]]:
             f"ct state established {_CONNECTION} != @young update @lasting {{ ip saddr }}",
         ],
     }
+
+
+def _stray_guard(uplink: str, mesh_set: str) -> str:
+    """Return the ruleset by which a gateway drops the TCP packets of connections that it has never seen.
+
+    While a deploy restarts healing, a pinned node's packets reach other gateways for a moment. The server
+    would answer one that left there with a reset, which ends the connection.
+    """
+    return f"""table ip {_GUARD_TABLE} {{
+chain leaving {{
+type filter hook postrouting priority 90;
+oifname "{uplink}" ip saddr {mesh_set} tcp flags & syn == 0 ct state != established drop
+}}
+}}"""

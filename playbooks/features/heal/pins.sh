@@ -4,6 +4,7 @@
 #   may_pin      whether this node is a gateway that may stand in
 #   quiet_ticks  how long a pin outlasts its node's last packet
 #   read_pins    an awk program
+#   guard        on a gateway, the ruleset of the table `guard_table`, which stays for `guard_ticks`
 
 lapsed=
 
@@ -14,6 +15,7 @@ is_pinning() { eval "[ \$((\${changes_$1:-0} % 2)) = 1 ]"; }
 
 # Raises this gateway's pins, and ends those that are idle or cannot hold.
 judge_pins() {
+    [ "$ticks" != "$guard_ticks" ] || end_guard
     [ -n "$may_pin" ] || return 0
     if [ -n "$diverted" ]; then
         for word in $(pins_with "" "$(nft list set ip "$table" lasting)"); do
@@ -40,3 +42,14 @@ drop_lapsed_pins() {
     done
     dead=$standing
 }
+
+# Covers the time from this node's stop until all run the next plan. The next script ends the guard.
+leave_guard() {
+    [ -n "$will_restart" ] || { end_guard; return; }
+    [ -n "$guard" ] && read -r followed <"$run/dead" || return 0
+    for id in $followed; do
+        [ "$id" -lt "$first_pin" ] || { printf '%s\n' "$guard" | nft -f -; return; }
+    done
+}
+
+end_guard() { nft delete table ip "$guard_table" 2>/dev/null; }

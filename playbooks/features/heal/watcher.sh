@@ -205,6 +205,7 @@ prepare() {
 }
 
 clean_up() {
+    leave_guard
     nft delete table ip "$table"
     withdraw_all
 }

@@ -77,6 +77,8 @@ watch() {
 }
 
 start() {
+    # shellcheck disable=SC2034  # for the hooks
+    will_restart=yes
     stop
     prepare
     each_entry add || fail "ip refused the rules for babeld"

@@ -72,11 +72,19 @@ def starting_steps(services: Services, names: Iterable[str]) -> Iterator[Step]:
         start = f"mkdir -p {folder} && {write_line(file, service.script)}"
         if service.is_running:
             start += f" && sh {file} start 9<&-"
-        stop = f"[ ! -e {file} ] || sh {file} stop; rm -rf {folder}"
-        yield Step(Script(start), Script(stop), label=f"start {_PROGRAMS.get(name, name)}", wait_s=_WAIT_S)
+        yield Step(Script(start), _stop(name), label=f"start {_PROGRAMS.get(name, name)}", wait_s=_WAIT_S)
 
 
-def stopping_steps(services: Services, names: Iterable[str]) -> Iterator[Step]:
-    for step in starting_steps(services, names):
-        assert step.undo is not None
-        yield Step(step.undo, step.command, label=step.label.replace("start", "stop", 1), wait_s=step.wait_s)
+def stopping_steps(services: Services, names: Iterable[str], then: Services) -> Iterator[Step]:
+    """`then` are the services that will run afterwards."""
+    for name in names:
+        for step in starting_steps(services, [name]):
+            stop = _stop(name, "will_restart=yes " if name in then else "")
+            yield Step(stop, step.command, label=step.label.replace("start", "stop", 1), wait_s=step.wait_s)
+
+
+def _stop(name: str, environment: str = "") -> Script:
+    folder = folder_of(name)
+    return Script(
+        f"[ ! -e {folder}/service.sh ] || {environment}sh {folder}/service.sh stop; rm -rf {folder}"
+    )

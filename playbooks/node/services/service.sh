@@ -1,5 +1,6 @@
 # What every service has. Its settings come before this text, and its own script after it, which defines
 # `start`, `stop` and `watch`. $run is the folder of the whole script, and of all that it writes.
+# At a stop, $will_restart is set if a start follows.
 
 fail() { echo "mesh-testbed: $*" >&2; exit 1; }
 

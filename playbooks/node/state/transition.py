@@ -39,7 +39,7 @@ def transition(old: NodeState, new: NodeState, radios: Mapping[str, DetectedRadi
     record = new.record or old.record
     yield from _file(RECORD_FILE, old.record, record)
     yield from _replay(old.replay, replay)
-    yield from stopping_steps(old.services, restarted)
+    yield from stopping_steps(old.services, restarted, new.services)
     yield from (step.reversed() for step in queues.adding_steps(old.queues, requeued))
     yield from (step.reversed() for step in reversed(list(_ip_steps(kept, old))))
     yield from _sysctls_lost(old, remade)

@@ -7,7 +7,7 @@ from unittest.mock import patch
 import pytest
 
 import testbed
-from playbooks.features.heal import healing
+from playbooks.features.heal import pins
 from playbooks.node.connected import ConnectedNode
 from playbooks.shell.steps import Script, Step
 from tests.support import failures as grid
@@ -91,7 +91,7 @@ def test_a_download_outlasts_a_detour_past_another_gateway_and_none_loops_when_i
 
 
 def test_a_download_through_a_stand_in_outlasts_the_return_of_the_nodes_own_gateway(live):
-    with patch.object(healing, "QUIET_TICKS", 3):
+    with patch.object(pins, "QUIET_TICKS", 3):
         deployed(live, grid.PLAN, heal=True)
         usual_gateway = seen_as(live, "n4-client")
         with ExitStack() as downloading:
@@ -105,6 +105,21 @@ def test_a_download_through_a_stand_in_outlasts_the_return_of_the_nodes_own_gate
             assert seen_as(live, "n4-client") != usual_gateway
         eventually(lambda: not grid.detours(live))
         assert seen_as(live, "n4-client") == usual_gateway
+
+
+def test_a_download_outlasts_the_deploy_by_which_the_loop_adopts_its_stand_in(live, tmp_path):
+    deployed(live, grid.PLAN, heal=True)
+    with ExitStack() as downloading:
+        with grid.silent_uplink(live, "n1"):
+            eventually(lambda: answers(live, "n4-client", INTERNET, within_s=2))
+            # In small packets, so that some are on their way at any moment.
+            download = downloading.enter_context(grid.Download(live, "n4-client", 5401, write_bytes=500))
+            eventually(lambda: grid.pinned(live))
+        eventually(lambda: all(len(ids) == 1 for ids in grid.followed_alarms(live).values()))
+        (decision,) = testbed.operate(live, rounds=1, run_dir=tmp_path / "loop").decisions
+        assert (decision["action"], decision["reason"]) == ("deploy", "Healing keeps n4 at n6.")
+        assert testbed.status(live).plan.default_paths["n4"].nodes[-1] == "n6"
+        eventually(download.goes_on)
 
 
 def test_the_count_of_loops_sees_one(live):

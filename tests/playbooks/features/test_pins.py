@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from playbooks.features.heal.pins import QUIET_TICKS, Pins
+from playbooks.features.heal.pins import GUARD_TICKS, QUIET_TICKS, Pins
 from playbooks.node.services.babeld import FOLDER
 from tests.playbooks.features.test_detours import CHAIN, GRID, HealingMesh
 
@@ -128,3 +128,26 @@ def test_a_pin_ends_when_its_node_is_quiet_or_cannot_be_served(on, then, ends_at
 def test_every_node_follows_a_pin_while_it_can_hold(on, node, dead, holds):
     diverted = on(node, ticks((3, ["b@f"], []), (20, ["b@f", *dead], [])) + "echo $diverted")
     assert (PIN in diverted.split()) == holds
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("node", "dead", "will_restart", "call"),
+    [
+        ("a", ["ab", "b@f"], "yes", "-f"),
+        ("a", ["ab"], "yes", ""),
+        ("b", ["b@f"], "yes", ""),
+        ("a", ["b@f"], "", "delete"),
+    ],
+)
+def test_a_gateway_drops_strays_while_healing_restarts_under_a_pin(on, node, dead, will_restart, call):
+    text = (
+        f'nft() {{ echo "$1"; }}; echo {MESH.ids(dead)} >$run/dead; will_restart={will_restart}; leave_guard'
+    )
+    assert on(node, text).strip() == call
+
+
+@pytest.mark.slow
+def test_the_next_script_ends_the_guard(on):
+    said = on("b", 'nft() { echo "$ticks $1"; }\n' + ticks((GUARD_TICKS + 5, [], [])))
+    assert said.strip() == f"{GUARD_TICKS} delete"

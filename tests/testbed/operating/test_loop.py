@@ -345,12 +345,11 @@ def test_a_node_leaves_its_gateway_only_when_that_is_lost_and_returns_only_while
 
 
 @pytest.mark.slow
-def test_a_new_plan_leaves_a_busy_node_at_the_gateway_where_healing_keeps_it(tmp_path):
+def test_the_plan_follows_a_node_to_the_gateway_where_healing_keeps_it(tmp_path):
     flows = {("internet", "n2"): 1}
     mesh = village(tmp_path, flows, flows, features=("heal",), stand_ins={"n2": "n4"})
-    assert (mesh.rounds(1), gateway_of(mesh, "n2")) == (["keep"], "n1")
-    mesh.set(losses={MeshPart("n1", "n3", "2.4GHz"): 1.0})
-    assert (mesh.rounds(1), gateway_of(mesh, "n2")) == (["deploy"], "n4")
+    assert gateway_of(mesh, "n2") == "n1"
+    assert (mesh.rounds(1), mesh.decisions[0].cause, gateway_of(mesh, "n2")) == (["deploy"], "gateway", "n4")
 
 
 @pytest.mark.slow

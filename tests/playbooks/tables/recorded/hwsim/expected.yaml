@@ -88,42 +88,42 @@ digests:
   other channels: 5a4552bb0e21
   same plan --enforce: 961b0befbf48
   other channels --enforce: f5773c72bc17
-  same plan --heal: 835d88fd3524
-  other channels --heal: ab23ce947c18
+  same plan --heal: f0fab99208d8
+  other channels --heal: 117a47e1fd72
   same plan --persist: 6db1c280bbce
   other channels --persist: 4605904b9a9d
   same plan --via: 2cb50d75f747
-  first deploy --enforce --heal: 07a376a75aca
-  other channels --enforce --heal: 351a1e1fc857
+  first deploy --enforce --heal: 21c1245d50b6
+  other channels --enforce --heal: 469db8833a4a
   first deploy --enforce --persist: fa3d4d3b4ca0
   same plan --enforce --persist: 901d8085b23d
   other channels --enforce --persist: f7f381ba631c
   first deploy --enforce --via: 50eca9f647f8
   same plan --enforce --via: 70703b31ab5d
   other channels --enforce --via: b5c960936aec
-  first deploy --heal --persist: 6d230526f4cb
-  same plan --heal --persist: aec05b310c13
-  other channels --heal --persist: e8ac72f004ea
+  first deploy --heal --persist: 45936ebe4c2d
+  same plan --heal --persist: 2d4104fbc480
+  other channels --heal --persist: 4ba827fe40a7
   first deploy --heal --via: 50eca9f647f8
-  same plan --heal --via: 76363061065f
-  other channels --heal --via: 7557d6c16a82
+  same plan --heal --via: e841dbc833b4
+  other channels --heal --via: aea36ed65628
   first deploy --persist --via: 50eca9f647f8
   same plan --persist --via: b00a724a2263
   other channels --persist --via: 9d31785aa7bf
-  first deploy --enforce --heal --persist: 7bcb4e625305
-  same plan --enforce --heal --persist: 6ce13f27270d
-  other channels --enforce --heal --persist: caeab81f5795
+  first deploy --enforce --heal --persist: 6a7b285918e2
+  same plan --enforce --heal --persist: 57db5d2131fa
+  other channels --enforce --heal --persist: 6adc98c4d392
   first deploy --enforce --heal --via: 50eca9f647f8
-  same plan --enforce --heal --via: cea0fd4beb7c
-  other channels --enforce --heal --via: 3c65d1fa1ded
+  same plan --enforce --heal --via: 9e075b0f5d0a
+  other channels --enforce --heal --via: 081b4bf6a18c
   first deploy --enforce --persist --via: 50eca9f647f8
   same plan --enforce --persist --via: 753bda5787b7
   other channels --enforce --persist --via: 7d7c662cf428
   first deploy --heal --persist --via: 50eca9f647f8
-  same plan --heal --persist --via: 7e342c9328e9
-  other channels --heal --persist --via: 43bc5047727b
+  same plan --heal --persist --via: 0f47fe05e2ff
+  other channels --heal --persist --via: a5bba90ffc86
   first deploy --enforce --heal --persist --via: 50eca9f647f8
-  same plan --enforce --heal --persist --via: 627a947addae
+  same plan --enforce --heal --persist --via: 53ec240ed630
   babeld takes over: 3649d82caefa
 texts:
   1: 'n2 ends with: ip rule add iif mesh-3 priority 7704 table 699'
@@ -724,6 +724,14 @@ texts:
     first_pin='"'"'5'"'"'
     may_pin='"'"'yes'"'"'
     quiet_ticks='"'"'30'"'"'
+    guard='"'"'table ip mesh_testbed_strays {
+    chain leaving {
+    type filter hook postrouting priority 90;
+    oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } tcp flags & syn == 0 ct state != established drop
+    }
+    }'"'"'
+    guard_table='"'"'mesh_testbed_strays'"'"'
+    guard_ticks='"'"'20'"'"'
     read_pins='"'"'
     <read_pins.awk>
     '"'"'
@@ -893,6 +901,14 @@ texts:
     first_pin='"'"'5'"'"'
     may_pin='"'"'yes'"'"'
     quiet_ticks='"'"'30'"'"'
+    guard='"'"'table ip mesh_testbed_strays {
+    chain leaving {
+    type filter hook postrouting priority 90;
+    oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } tcp flags & syn == 0 ct state != established drop
+    }
+    }'"'"'
+    guard_table='"'"'mesh_testbed_strays'"'"'
+    guard_ticks='"'"'20'"'"'
     read_pins='"'"'
     <read_pins.awk>
     '"'"'
@@ -1030,6 +1046,9 @@ texts:
     first_pin='"'"'5'"'"'
     may_pin='"'"''"'"'
     quiet_ticks='"'"'30'"'"'
+    guard='"'"''"'"'
+    guard_table='"'"'mesh_testbed_strays'"'"'
+    guard_ticks='"'"'20'"'"'
     read_pins='"'"'
     <read_pins.awk>
     '"'"'
@@ -1897,6 +1916,14 @@ texts:
     first_pin='"'"'5'"'"'
     may_pin='"'"'yes'"'"'
     quiet_ticks='"'"'30'"'"'
+    guard='"'"'table ip mesh_testbed_strays {
+    chain leaving {
+    type filter hook postrouting priority 90;
+    oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } tcp flags & syn == 0 ct state != established drop
+    }
+    }'"'"'
+    guard_table='"'"'mesh_testbed_strays'"'"'
+    guard_ticks='"'"'20'"'"'
     read_pins='"'"'
     <read_pins.awk>
     '"'"'
@@ -1956,7 +1983,7 @@ texts:
     [ -e /etc/mesh-testbed/boot.sh ] || return 0
     { ubus -t 120 wait_for network.wireless; sh /etc/mesh-testbed/boot.sh; } </dev/null 2>&1 | logger -t boot &
     "}' >/etc/mesh-testbed/next.service && chmod 755 /etc/mesh-testbed/next.service &"... 93be3f1c61cd
-    # state de40af25b1f55ae3
+    # state be76a04fbfb65360
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -1972,7 +1999,7 @@ texts:
     find_radio 1 wiphy_with 02:00:00:00:03:00
     :
     }
-    steps() { cat <<'"'"'END_a2a88f50c69e1fca'"'"'
+    steps() { cat <<'"'"'END_a6479ff5e7563350'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [{"give_back": "[ ! -e /etc/hotplu'... 99df5eba1e10
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { true
@@ -2215,6 +2242,14 @@ texts:
     first_pin='"'"'"'"'"'"'"'"'5'"'"'"'"'"'"'"'"'
     may_pin='"'"'"'"'"'"'"'"'yes'"'"'"'"'"'"'"'"'
     quiet_ticks='"'"'"'"'"'"'"'"'30'"'"'"'"'"'"'"'"'
+    guard='"'"'"'"'"'"'"'"'table ip mesh_testbed_strays {
+    chain leaving {
+    type filter hook postrouting priority 90;
+    oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } tcp flags & syn == 0 ct state != established drop
+    }
+    }'"'"'"'"'"'"'"'"'
+    guard_table='"'"'"'"'"'"'"'"'mesh_testbed_strays'"'"'"'"'"'"'"'"'
+    guard_ticks='"'"'"'"'"'"'"'"'20'"'"'"'"'"'"'"'"'
     read_pins='"'"'"'"'"'"'"'"'
     <read_pins.awk>
     '"'"'"'"'"'"'"'"'
@@ -2260,7 +2295,7 @@ texts:
     'until { { { ! command -v flock >/dev/null || flock 9; } && printf \'"\'"\'%s\\n\'"\'"\''... b1aa64c06c88
     }; do again '"'"'write the replay script'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
-    END_a2a88f50c69e1fca
+    END_a6479ff5e7563350
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -2391,6 +2426,14 @@ texts:
     first_pin='"'"'5'"'"'
     may_pin='"'"'yes'"'"'
     quiet_ticks='"'"'30'"'"'
+    guard='"'"'table ip mesh_testbed_strays {
+    chain leaving {
+    type filter hook postrouting priority 90;
+    oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } tcp flags & syn == 0 ct state != established drop
+    }
+    }'"'"'
+    guard_table='"'"'mesh_testbed_strays'"'"'
+    guard_ticks='"'"'20'"'"'
     read_pins='"'"'
     <read_pins.awk>
     '"'"'
@@ -2449,7 +2492,7 @@ texts:
 
     [Install]
     "WantedBy=multi-user.target' >/etc/mesh-testbed/next.service && chmod 644 /etc/me"... c6704d11ff0f
-    # state e3cd43ea5060895d
+    # state a23e81208406c17c
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -2465,7 +2508,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:05:00
     :
     }
-    steps() { cat <<'"'"'END_7d0b27967c8a4059'"'"'
+    steps() { cat <<'"'"'END_2efde1194965606e'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... e6b1e389c42f
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -2711,6 +2754,14 @@ texts:
     first_pin='"'"'"'"'"'"'"'"'5'"'"'"'"'"'"'"'"'
     may_pin='"'"'"'"'"'"'"'"'yes'"'"'"'"'"'"'"'"'
     quiet_ticks='"'"'"'"'"'"'"'"'30'"'"'"'"'"'"'"'"'
+    guard='"'"'"'"'"'"'"'"'table ip mesh_testbed_strays {
+    chain leaving {
+    type filter hook postrouting priority 90;
+    oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.5.0/24 } tcp flags & syn == 0 ct state != established drop
+    }
+    }'"'"'"'"'"'"'"'"'
+    guard_table='"'"'"'"'"'"'"'"'mesh_testbed_strays'"'"'"'"'"'"'"'"'
+    guard_ticks='"'"'"'"'"'"'"'"'20'"'"'"'"'"'"'"'"'
     read_pins='"'"'"'"'"'"'"'"'
     <read_pins.awk>
     '"'"'"'"'"'"'"'"'
@@ -2756,7 +2807,7 @@ texts:
     "$1"'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
-    END_7d0b27967c8a4059
+    END_2efde1194965606e
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1
@@ -2853,6 +2904,9 @@ texts:
     first_pin='"'"'5'"'"'
     may_pin='"'"''"'"'
     quiet_ticks='"'"'30'"'"'
+    guard='"'"''"'"'
+    guard_table='"'"'mesh_testbed_strays'"'"'
+    guard_ticks='"'"'20'"'"'
     read_pins='"'"'
     <read_pins.awk>
     '"'"'
@@ -2918,7 +2972,7 @@ texts:
 
     [Install]
     "WantedBy=multi-user.target' >/etc/mesh-testbed/next.service && chmod 644 /etc/me"... c6704d11ff0f
-    # state 141f077bfd81fbbe
+    # state 252be847824e38f2
     dir=/var/run/mesh-testbed
     stored=/etc/mesh-testbed
     token=boot
@@ -2934,7 +2988,7 @@ texts:
     find_radio 1 interface_with 02:00:00:00:07:00
     :
     }
-    steps() { cat <<'"'"'END_7642ac657b0c191b'"'"'
+    steps() { cat <<'"'"'END_c8750d8266f455ee'"'"'
     'until { printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"claims": [], "country_before": null, "drive'... 039ce7cfc8f8
     }; do again '"'"'write /var/run/mesh-testbed/record.json'"'"' || break; done
     until { ip link set dev @mesh-testbed-interface-0@ down
@@ -3119,6 +3173,9 @@ texts:
     first_pin='"'"'"'"'"'"'"'"'5'"'"'"'"'"'"'"'"'
     may_pin='"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"'
     quiet_ticks='"'"'"'"'"'"'"'"'30'"'"'"'"'"'"'"'"'
+    guard='"'"'"'"'"'"'"'"''"'"'"'"'"'"'"'"'
+    guard_table='"'"'"'"'"'"'"'"'mesh_testbed_strays'"'"'"'"'"'"'"'"'
+    guard_ticks='"'"'"'"'"'"'"'"'20'"'"'"'"'"'"'"'"'
     read_pins='"'"'"'"'"'"'"'"'
     <read_pins.awk>
     '"'"'"'"'"'"'"'"'
@@ -3171,7 +3228,7 @@ texts:
     "$1"'"'"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     }; do again '"'"'start babeld'"'"' || break; done
     'printf \'"\'"\'%s\\n\'"\'"\' \'"\'"\'{"format": 1, "algorithm": "custom", "goodput_mbps": '... 9ad930a5e5fb
-    END_7642ac657b0c191b
+    END_c8750d8266f455ee
     }
     boot' >/etc/mesh-testbed/next.TOKEN) && sync
     undo: 'rm -f /etc/mesh-testbed/next.TOKEN /etc/mesh-testbed/next.service; [ -e /etc/mes'... 5e1e477f34e1

@@ -44,62 +44,62 @@ cases:
   same plan --enforce --heal:
     says: 148-151
     logins: 5-8
-    steps of a: 179 152
-    steps of b: 183 154
-    steps of c: 187 155
-    steps of d: 192 156
+    steps of a: 194 152
+    steps of b: 195 154
+    steps of c: 196 155
+    steps of d: 197 156
   other channels --via:
-    says: 194-196 177
-    logins: 5 197-200
-    steps of a: 201 179-180 165 202
-    steps of b: 203 183-185 204-214 202
-    steps of c: 215 187-189 216-219 190 220-222 202
-    steps of d: 191-193 202
+    says: 198-200 177
+    logins: 5 201-204
+    steps of a: 205 179-180 165 206
+    steps of b: 207 183-185 208-218 206
+    steps of c: 219 187-189 220-223 190 224-226 206
+    steps of d: 191-193 206
   other channels --enforce --heal --persist --via:
     says: '157'
-    logins: 5 197 199-200
+    logins: 5 201 203-204
   babeld routes:
     says: ''
     logins: 5-8
-    steps of a: 223 10-15 224 17-28 225 29-43 226-227
-    steps of b: 228 46 11 47-50 15 224 17-21 229 23-27 51-53 225 54-65 34 66-80 42 81-84 43 85-86 230 227
-    steps of c: 231 88 11 89 48 15 224 17-21 229 23-27 225 90-98 34 99-114 79 42 115 43 85 116 232 227
-    steps of d: 233 118 48 119-121 15-21 229 23-27 53 28 225 122-126 64 34 127-133 42 134-135 85 234 227
+    steps of a: 227 10-15 228 17-28 229 29-43 230-231
+    steps of b: 232 46 11 47-50 15 228 17-21 233 23-27 51-53 229 54-65 34 66-80 42 81-84 43 85-86 234 231
+    steps of c: 235 88 11 89 48 15 228 17-21 233 23-27 229 90-98 34 99-114 79 42 115 43 85 116 236 231
+    steps of d: 237 118 48 119-121 15-21 233 23-27 53 28 229 122-126 64 34 127-133 42 134-135 85 238 231
   one link is measured --via:
     says: ''
-    logins: 5 197 235 199 236 200
-    steps of a: 178-180 237-243
-    steps of b: 182-185 244-245 204-206 246-250 207-208 251-258 242-243
-    steps of c: 259 187-189 260-262 245 263-267 216 268-275 217-218 276-284 167 190 285-286 242-243
-    steps of d: 287 192-193 261 288-294 251 295-299 11 300 167 301 286 43 243
+    logins: 5 201 239 203 240 204
+    steps of a: 178-180 241-247
+    steps of b: 182-185 248-249 208-210 250-254 211-212 255-262 246-247
+    steps of c: 263 187-189 264-266 249 267-271 220 272-279 221-222 280-288 167 190 289-290 246-247
+    steps of d: 291 192-193 265 292-298 255 299-303 11 304 167 305 290 43 247
   restore:
-    says: 302-303 176 304
+    says: 306-307 176 308
     logins: 5-8
-    steps of a: 305 179-180 306-307 237 308-309 238-240 310-314 241 315-336
-    steps of b: 337 183-185 338 261 306 339-342 307 244-245 343 204-206 246-247 344 248-250 207-208 345 311 346 251-252 347-349 253 350 254-256 351-352 317 353 167 318 354 320-331 257-258 355-356 335 357
-    steps of c: 358 187-189 260-261 306 262 307 245 263-267 216 268-275 217-218 311 276-280 359 281-282 360-361 317 284 167 318 320-331 190 335 362
-    steps of d: 363 192-193 261 364-365 307 288-294 311 251 295-298 366 300 167 318 354 319-331 367-369 335 370
+    steps of a: 309 179-180 310-311 241 312-313 242-244 314-318 245 319-340
+    steps of b: 341 183-185 342 265 310 343-346 311 248-249 347 208-210 250-251 348 252-254 211-212 349 315 350 255-256 351-353 257 354 258-260 355-356 321 357 167 322 358 324-335 261-262 359-360 339 361
+    steps of c: 362 187-189 264-265 310 266 311 249 267-271 220 272-279 221-222 315 280-284 363 285-286 364-365 321 288 167 322 324-335 190 339 366
+    steps of d: 367 192-193 265 368-369 311 292-298 315 255 299-302 370 304 167 322 358 323-335 371-373 339 374
   restore --via:
-    says: 302 304 176 303
-    logins: 5 197 199-200
-    steps of a: 305 179-180 306-307 237 308-309 238-240 310-314 241 315-336
-    steps of b: 183-185 338 261 306 339-342 307 244-245 343 204-206 246-247 344 248-250 207-208 345 311 346 251-252 347-349 253 350 254-256 351-352 317 353 167 318 354 320-331 257-258 355-356 335 371-372
-    steps of c: 187-189 260-261 306 262 307 245 263-267 216 268-275 217-218 311 276-280 359 281-282 360-361 317 284 167 318 320-331 190 335 373 372
-    steps of d: 192-193 261 364-365 307 288-294 311 251 295-298 366 300 167 318 354 319-331 367-369 335 374 372
+    says: 306 308 176 307
+    logins: 5 201 203-204
+    steps of a: 309 179-180 310-311 241 312-313 242-244 314-318 245 319-340
+    steps of b: 183-185 342 265 310 343-346 311 248-249 347 208-210 250-251 348 252-254 211-212 349 315 350 255-256 351-353 257 354 258-260 355-356 321 357 167 322 358 324-335 261-262 359-360 339 375-376
+    steps of c: 187-189 264-265 310 266 311 249 267-271 220 272-279 221-222 315 280-284 363 285-286 364-365 321 288 167 322 324-335 190 339 377 376
+    steps of d: 192-193 265 368-369 311 292-298 315 255 299-302 370 304 167 322 358 323-335 371-373 339 378 376
   status:
-    says: 375-379
+    says: 379-383
     logins: 5-8
 digests:
   other channels: 13caa50b72c8
   same plan --enforce: 14a0468284db
   other channels --enforce: 9975c6c36535
-  same plan --heal: 48f9b28714b5
-  other channels --heal: 4e358a55e7bc
+  same plan --heal: 8b1d22fe6af2
+  other channels --heal: bc80bce7cc55
   same plan --persist: 54f4167ff3a1
   other channels --persist: 54f4167ff3a1
   same plan --via: 23bd787469fe
-  first deploy --enforce --heal: 5620d1c0b18c
-  other channels --enforce --heal: 183de5f1681d
+  first deploy --enforce --heal: 19073494238f
+  other channels --enforce --heal: 570035377fbf
   first deploy --enforce --persist: 54f4167ff3a1
   same plan --enforce --persist: 54f4167ff3a1
   other channels --enforce --persist: 54f4167ff3a1
@@ -110,8 +110,8 @@ digests:
   same plan --heal --persist: 54f4167ff3a1
   other channels --heal --persist: 54f4167ff3a1
   first deploy --heal --via: 4d68abe295a6
-  same plan --heal --via: 6b5abf146e0d
-  other channels --heal --via: 2be73bc818bd
+  same plan --heal --via: c36fbb5ae4c3
+  other channels --heal --via: 3b988c9df54c
   first deploy --persist --via: 4d68abe295a6
   same plan --persist --via: 656b0e70dea5
   other channels --persist --via: 656b0e70dea5
@@ -119,8 +119,8 @@ digests:
   same plan --enforce --heal --persist: 54f4167ff3a1
   other channels --enforce --heal --persist: 54f4167ff3a1
   first deploy --enforce --heal --via: 4d68abe295a6
-  same plan --enforce --heal --via: 4bf3006982dd
-  other channels --enforce --heal --via: a026ef74b39f
+  same plan --enforce --heal --via: 186e2decd3b6
+  other channels --enforce --heal --via: e1627df51958
   first deploy --enforce --persist --via: 4d68abe295a6
   same plan --enforce --persist --via: 656b0e70dea5
   other channels --enforce --persist --via: 656b0e70dea5
@@ -129,7 +129,7 @@ digests:
   other channels --heal --persist --via: 656b0e70dea5
   first deploy --enforce --heal --persist --via: 4d68abe295a6
   same plan --enforce --heal --persist --via: 656b0e70dea5
-  babeld takes over: 5233c5818749
+  babeld takes over: 1a8b31491458
 texts:
   1: 'a ends with: ip rule add iif wlan0 priority 7704 table 699'
   2: 'b ends with: ip rule add iif lo priority 32800 table 702'
@@ -931,6 +931,14 @@ texts:
     first_pin='"'"'7'"'"'
     may_pin='"'"'yes'"'"'
     quiet_ticks='"'"'30'"'"'
+    guard='"'"'table ip mesh_testbed_strays {
+    chain leaving {
+    type filter hook postrouting priority 90;
+    oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } tcp flags & syn == 0 ct state != established drop
+    }
+    }'"'"'
+    guard_table='"'"'mesh_testbed_strays'"'"'
+    guard_ticks='"'"'20'"'"'
     read_pins='"'"'
     <read_pins.awk>
     '"'"'
@@ -1104,6 +1112,9 @@ texts:
     first_pin='"'"'7'"'"'
     may_pin='"'"''"'"'
     quiet_ticks='"'"'30'"'"'
+    guard='"'"''"'"'
+    guard_table='"'"'mesh_testbed_strays'"'"'
+    guard_ticks='"'"'20'"'"'
     read_pins='"'"'
     <read_pins.awk>
     '"'"'
@@ -1280,6 +1291,9 @@ texts:
     first_pin='"'"'7'"'"'
     may_pin='"'"''"'"'
     quiet_ticks='"'"'30'"'"'
+    guard='"'"''"'"'
+    guard_table='"'"'mesh_testbed_strays'"'"'
+    guard_ticks='"'"'20'"'"'
     read_pins='"'"'
     <read_pins.awk>
     '"'"'
@@ -1447,6 +1461,14 @@ texts:
     first_pin='"'"'7'"'"'
     may_pin='"'"'yes'"'"'
     quiet_ticks='"'"'30'"'"'
+    guard='"'"'table ip mesh_testbed_strays {
+    chain leaving {
+    type filter hook postrouting priority 90;
+    oifname "wan0" ip saddr { 10.77.0.0/16, 192.168.2.0/24, 192.168.4.0/24 } tcp flags & syn == 0 ct state != established drop
+    }
+    }'"'"'
+    guard_table='"'"'mesh_testbed_strays'"'"'
+    guard_ticks='"'"'20'"'"'
     read_pins='"'"'
     <read_pins.awk>
     '"'"'
@@ -1617,98 +1639,114 @@ texts:
   193: |-
     tc qdisc del dev wlan1 root
     undo: "printf '%s\\n' 'qdisc add dev wlan1 root handle 7700: htb r2q 10 default 0 direct"... de502feec7a9
-  194: 'a ends with: tune wlan0: ibss ''emulated'' on 2462 MHz, 11 Mbit/s'
-  195: 'b ends with: ip route add 192.168.4.0/24 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan1 weight 100 onlink nexthop via 10.77.0.3 dev wlan0 weight 50 onlink'
-  196: 'c ends with: ip route add 192.168.2.0/24 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink'
-  197: b a fe80::77:ff:fe00:2%wlan0
-  198: c b fe80::77:ff:fe00:4%wlan1
-  199: c b fe80::77:ff:fe00:5%wlan0
-  200: d c fe80::77:ff:fe00:7%wlan0
-  201: |-
+  194: |-
+    # stop babeld
+    [ ! -e /var/run/mesh-testbed/babel/service.sh ] || will_restart=yes sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
+    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... b7409a06bc44
+  195: |-
+    # stop babeld
+    [ ! -e /var/run/mesh-testbed/babel/service.sh ] || will_restart=yes sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
+    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... 516373d876b8
+  196: |-
+    # stop babeld
+    [ ! -e /var/run/mesh-testbed/babel/service.sh ] || will_restart=yes sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
+    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... cb8cac7461d6
+  197: |-
+    # stop babeld
+    [ ! -e /var/run/mesh-testbed/babel/service.sh ] || will_restart=yes sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
+    undo: 'mkdir -p /var/run/mesh-testbed/babel && printf \'%s\\n\' \'run=\'"\'"\'/var/run/mesh-te'... 4cd1326f759d
+  198: 'a ends with: tune wlan0: ibss ''emulated'' on 2462 MHz, 11 Mbit/s'
+  199: 'b ends with: ip route add 192.168.4.0/24 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan1 weight 100 onlink nexthop via 10.77.0.3 dev wlan0 weight 50 onlink'
+  200: 'c ends with: ip route add 192.168.2.0/24 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink'
+  201: b a fe80::77:ff:fe00:2%wlan0
+  202: c b fe80::77:ff:fe00:4%wlan1
+  203: c b fe80::77:ff:fe00:5%wlan0
+  204: d c fe80::77:ff:fe00:7%wlan0
+  205: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 26cd46e25cd4
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... bbcb2a2941e5
-  202: |-
+  206: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... f8076a757742
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 04609077e0ee
-  203: |-
+  207: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ea81b178408e
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 997e24c1f935
-  204: |-
+  208: |-
     ip route del 192.168.4.0/24 table 702
     undo: ip route add 192.168.4.0/24 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan0 weight 50 onlink nexthop via 10.77.0.3 dev wlan1 weight 100 onlink
-  205: |-
+  209: |-
     ip route del 10.77.0.4 table 702
     undo: ip route add 10.77.0.4 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan0 weight 50 onlink nexthop via 10.77.0.3 dev wlan1 weight 100 onlink
-  206: |-
+  210: |-
     ip route del 192.168.4.0/24 table 700
     undo: ip route add 192.168.4.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan0 onlink
-  207: |-
+  211: |-
     ip route del 10.77.0.4 table 700
     undo: ip route add 10.77.0.4 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan0 onlink
-  208: |-
+  212: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan0 onlink
-  209: |-
+  213: |-
     # tune wlan0: ibss 'emulated' on 2462 MHz, 11 Mbit/s
     echo 2 11 11 65535 <to the lab's medium>
     undo: echo 2 1 11 65535 <to the lab's medium>
-  210: |-
+  214: |-
     ip route add 10.77.0.3 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
     undo: ip route del 10.77.0.3 table 700
-  211: |-
+  215: |-
     ip route add 10.77.0.4 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
     undo: ip route del 10.77.0.4 table 700
-  212: |-
+  216: |-
     ip route add 192.168.4.0/24 table 700 src 10.77.0.2 via 10.77.0.3 dev wlan1 onlink
     undo: ip route del 192.168.4.0/24 table 700
-  213: |-
+  217: |-
     ip route add 10.77.0.4 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan1 weight 100 onlink nexthop via 10.77.0.3 dev wlan0 weight 50 onlink
     undo: ip route del 10.77.0.4 table 702
-  214: |-
+  218: |-
     ip route add 192.168.4.0/24 table 702 src 10.77.0.2 nexthop via 10.77.0.3 dev wlan1 weight 100 onlink nexthop via 10.77.0.3 dev wlan0 weight 50 onlink
     undo: ip route del 192.168.4.0/24 table 702
-  215: |-
+  219: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 6bcf28465a8d
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 3d6a4a693e01
-  216: |-
+  220: |-
     ip route del 192.168.2.0/24 table 700
     undo: ip route add 192.168.2.0/24 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan1 onlink
-  217: |-
+  221: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan1 onlink
-  218: |-
+  222: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan1 onlink
-  219: |-
+  223: |-
     # tune wlan1: ibss 'emulated' on 2462 MHz, 11 Mbit/s
     echo 5 11 11 65535 <to the lab's medium>
     undo: echo 5 1 11 65535 <to the lab's medium>
-  220: |-
+  224: |-
     ip route add 10.77.0.1 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
     undo: ip route del 10.77.0.1 table 700
-  221: |-
+  225: |-
     ip route add 10.77.0.2 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
     undo: ip route del 10.77.0.2 table 700
-  222: |-
+  226: |-
     ip route add 192.168.2.0/24 table 700 src 10.77.0.3 via 10.77.0.2 dev wlan0 onlink
     undo: ip route del 192.168.2.0/24 table 700
-  223: |-
+  227: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 624572ce26ba
     undo: rm -f /var/run/mesh-testbed/record.json
-  224: |-
+  228: |-
     # sysctl net/ipv4/conf/wlan0/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
-  225: |-
+  229: |-
     # sysctl net/ipv4/conf/all/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/rp_filter
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/rp_filter
-  226: |-
+  230: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'2'"'"'
@@ -1738,19 +1776,19 @@ texts:
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  227: |-
+  231: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... a10e7e6d31c1
     undo: rm -f /var/run/mesh-testbed/plan.json
-  228: |-
+  232: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 1c22726c36c6
     undo: rm -f /var/run/mesh-testbed/record.json
-  229: |-
+  233: |-
     # sysctl net/ipv4/conf/wlan1/rp_filter=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
-  230: |-
+  234: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'2'"'"'
@@ -1783,11 +1821,11 @@ texts:
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  231: |-
+  235: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 8a42a1fe0593
     undo: rm -f /var/run/mesh-testbed/record.json
-  232: |-
+  236: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'2'"'"'
@@ -1817,11 +1855,11 @@ texts:
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  233: |-
+  237: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... f611db6fc256
     undo: rm -f /var/run/mesh-testbed/record.json
-  234: |-
+  238: |-
     # start babeld
     mkdir -p /var/run/mesh-testbed/babel && printf '%s\n' 'run='"'"'/var/run/mesh-testbed/babel'"'"'
     tick_s='"'"'2'"'"'
@@ -1852,454 +1890,454 @@ texts:
 
     "$1"' >/var/run/mesh-testbed/babel/service.sh && sh /var/run/mesh-testbed/babel/service.sh start 9<&-
     undo: [ ! -e /var/run/mesh-testbed/babel/service.sh ] || sh /var/run/mesh-testbed/babel/service.sh stop; rm -rf /var/run/mesh-testbed/babel
-  235: c b fe80::77:ff:fe00:4%wlan0
-  236: d c fe80::77:ff:fe00:6%wlan0
-  237: |-
+  239: c b fe80::77:ff:fe00:4%wlan0
+  240: d c fe80::77:ff:fe00:6%wlan0
+  241: |-
     ip route del 192.168.4.0/24 table 700
     undo: ip route add 192.168.4.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
-  238: |-
+  242: |-
     ip route del 10.77.128.1 table 700
     undo: ip route add 10.77.128.1 table 700 src 10.77.128.0 via 10.77.0.2 dev wlan0 onlink
-  239: |-
+  243: |-
     ip route del 10.77.0.4 table 700
     undo: ip route add 10.77.0.4 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
-  240: |-
+  244: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
-  241: |-
+  245: |-
     ip addr del 10.77.128.0/32 dev lo
     undo: ip addr add 10.77.128.0/32 dev lo
-  242: |-
+  246: |-
     ip route add unreachable 192.168.4.0/24 table 700
     undo: ip route del unreachable 192.168.4.0/24 table 700
-  243: |-
+  247: |-
     # write /var/run/mesh-testbed/plan.json
     'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 0.0, "demand'... b2362b6c448e
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 04609077e0ee
-  244: |-
+  248: |-
     ip rule del iif lo priority 7700 table 702 suppress_prefixlength 0
     undo: ip rule add iif lo priority 7700 table 702 suppress_prefixlength 0
-  245: |-
+  249: |-
     ip rule del from 192.168.2.0/24 priority 7700 table 702 suppress_prefixlength 0
     undo: ip rule add from 192.168.2.0/24 priority 7700 table 702 suppress_prefixlength 0
-  246: |-
+  250: |-
     ip route del 10.77.64.6 table 700
     undo: ip route add 10.77.64.6 table 700 src 10.77.64.3 via 10.77.0.3 dev wlan0 onlink
-  247: |-
+  251: |-
     ip route del 10.77.64.5 table 700
     undo: ip route add 10.77.64.5 table 700 src 10.77.64.4 via 10.77.0.3 dev wlan1 onlink
-  248: |-
+  252: |-
     ip route del 10.77.128.7 table 700
     undo: ip route add 10.77.128.7 table 700 src 10.77.128.6 via 10.77.0.3 dev wlan0 onlink
-  249: |-
+  253: |-
     ip route del 10.77.128.3 table 700
     undo: ip route add 10.77.128.3 table 700 src 10.77.128.2 via 10.77.0.3 dev wlan1 onlink
-  250: |-
+  254: |-
     ip route del 10.77.128.0 table 700
     undo: ip route add 10.77.128.0 table 700 src 10.77.128.1 via 10.77.0.1 dev wlan0 onlink
-  251: |-
+  255: |-
     ip neigh del 10.77.0.3 lladdr 02:77:00:00:00:04 dev wlan1 nud permanent
     undo: ip neigh replace 10.77.0.3 lladdr 02:77:00:00:00:04 dev wlan1 nud permanent
-  252: |-
+  256: |-
     ip neigh del 10.77.0.3 lladdr 02:77:00:00:00:05 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.3 lladdr 02:77:00:00:00:05 dev wlan0 nud permanent
-  253: |-
+  257: |-
     ip addr del 10.77.64.4/32 dev lo
     undo: ip addr add 10.77.64.4/32 dev lo
-  254: |-
+  258: |-
     ip addr del 10.77.128.6/32 dev lo
     undo: ip addr add 10.77.128.6/32 dev lo
-  255: |-
+  259: |-
     ip addr del 10.77.128.2/32 dev lo
     undo: ip addr add 10.77.128.2/32 dev lo
-  256: |-
+  260: |-
     ip addr del 10.77.128.1/32 dev lo
     undo: ip addr add 10.77.128.1/32 dev lo
-  257: |-
+  261: |-
     # sysctl net/ipv4/fib_multipath_hash_policy=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/fib_multipath_hash_policy
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/fib_multipath_hash_policy
-  258: |-
+  262: |-
     # sysctl net/ipv4/fib_multipath_hash_seed=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/fib_multipath_hash_seed
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/fib_multipath_hash_seed
-  259: |-
+  263: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 844ca013983e
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 3d6a4a693e01
-  260: |-
+  264: |-
     ip rule del iif lo priority 32800 table 703
     undo: ip rule add iif lo priority 32800 table 703
-  261: |-
+  265: |-
     ip rule del iif wlan1 priority 7704 table 699
     undo: ip rule add iif wlan1 priority 7704 table 699
-  262: |-
+  266: |-
     ip rule del from 10.77.0.3 priority 7703 table 703
     undo: ip rule add from 10.77.0.3 priority 7703 table 703
-  263: |-
+  267: |-
     ip rule del from 10.77.0.2 priority 7700 table 702 suppress_prefixlength 0
     undo: ip rule add from 10.77.0.2 priority 7700 table 702 suppress_prefixlength 0
-  264: |-
+  268: |-
     ip route del default table 703
     undo: ip route add default table 703 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  265: |-
+  269: |-
     ip route del 192.168.4.0/24 table 702
     undo: ip route add 192.168.4.0/24 table 702 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  266: |-
+  270: |-
     ip route del 10.77.0.4 table 702
     undo: ip route add 10.77.0.4 table 702 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  267: |-
+  271: |-
     ip route del 192.168.4.0/24 table 700
     undo: ip route add 192.168.4.0/24 table 700 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  268: |-
+  272: |-
     ip route del 10.77.64.8 table 700
     undo: ip route add 10.77.64.8 table 700 src 10.77.64.5 via 10.77.0.4 dev wlan0 onlink
-  269: |-
+  273: |-
     ip route del 10.77.64.4 table 700
     undo: ip route add 10.77.64.4 table 700 src 10.77.64.5 via 10.77.0.2 dev wlan0 onlink
-  270: |-
+  274: |-
     ip route del 10.77.64.3 table 700
     undo: ip route add 10.77.64.3 table 700 src 10.77.64.6 via 10.77.0.2 dev wlan1 onlink
-  271: |-
+  275: |-
     ip route del 10.77.128.7 table 700
     undo: ip route add 10.77.128.7 table 700 via 10.77.0.4 dev wlan0 onlink
-  272: |-
+  276: |-
     ip route del 10.77.128.6 table 700
     undo: ip route add 10.77.128.6 table 700 via 10.77.0.2 dev wlan1 onlink
-  273: |-
+  277: |-
     ip route del 10.77.128.3 table 700
     undo: ip route add 10.77.128.3 table 700 via 10.77.0.4 dev wlan0 onlink
-  274: |-
+  278: |-
     ip route del 10.77.128.2 table 700
     undo: ip route add 10.77.128.2 table 700 via 10.77.0.2 dev wlan0 onlink
-  275: |-
+  279: |-
     ip route del 10.77.0.4 table 700
     undo: ip route add 10.77.0.4 table 700 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  276: |-
+  280: |-
     ip route del default table 699
     undo: ip route add default table 699 src 10.77.0.3 via 10.77.0.4 dev wlan0 onlink
-  277: |-
+  281: |-
     ip neigh del 10.77.0.2 lladdr 02:77:00:00:00:02 dev wlan1 nud permanent
     undo: ip neigh replace 10.77.0.2 lladdr 02:77:00:00:00:02 dev wlan1 nud permanent
-  278: |-
+  282: |-
     ip neigh del 10.77.0.4 lladdr 02:77:00:00:00:07 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.4 lladdr 02:77:00:00:00:07 dev wlan0 nud permanent
-  279: |-
+  283: |-
     ip neigh del 10.77.0.2 lladdr 02:77:00:00:00:03 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.2 lladdr 02:77:00:00:00:03 dev wlan0 nud permanent
-  280: |-
+  284: |-
     ip addr del 10.77.0.3/32 dev wlan1
     undo: ip addr add 10.77.0.3/32 dev wlan1
-  281: |-
+  285: |-
     ip addr del 10.77.64.6/32 dev lo
     undo: ip addr add 10.77.64.6/32 dev lo
-  282: |-
+  286: |-
     ip addr del 10.77.64.5/32 dev lo
     undo: ip addr add 10.77.64.5/32 dev lo
-  283: |-
+  287: |-
     # tune wlan0: ibss 'emulated' on 2412 MHz, 11 Mbit/s
     echo 4 1 11 65535 <to the lab's medium>
     undo: echo 4 6 11 65535 <to the lab's medium>
-  284: |-
+  288: |-
     # tune wlan1: down, ibss, in no network
     echo 5 0 0 0 <to the lab's medium>
     undo: echo 5 1 11 65535 <to the lab's medium>
-  285: |-
+  289: |-
     ip route add unreachable default table 699
     undo: ip route del unreachable default table 699
-  286: |-
+  290: |-
     ip route add unreachable 192.168.2.0/24 table 700
     undo: ip route del unreachable 192.168.2.0/24 table 700
-  287: |-
+  291: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 22b337af088b
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ed6ca3ab9b61
-  288: |-
+  292: |-
     ip route del 192.168.2.0/24 table 700
     undo: ip route add 192.168.2.0/24 table 700 src 10.77.0.4 via 10.77.0.3 dev wlan1 onlink
-  289: |-
+  293: |-
     ip route del 10.77.64.5 table 700
     undo: ip route add 10.77.64.5 table 700 src 10.77.64.8 via 10.77.0.3 dev wlan1 onlink
-  290: |-
+  294: |-
     ip route del 10.77.128.6 table 700
     undo: ip route add 10.77.128.6 table 700 src 10.77.128.7 via 10.77.0.3 dev wlan1 onlink
-  291: |-
+  295: |-
     ip route del 10.77.128.2 table 700
     undo: ip route add 10.77.128.2 table 700 src 10.77.128.3 via 10.77.0.3 dev wlan1 onlink
-  292: |-
+  296: |-
     ip route del 10.77.0.3 table 700
     undo: ip route add 10.77.0.3 table 700 src 10.77.0.4 via 10.77.0.3 dev wlan1 onlink
-  293: |-
+  297: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.4 via 10.77.0.3 dev wlan1 onlink
-  294: |-
+  298: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.4 via 10.77.0.3 dev wlan1 onlink
-  295: |-
+  299: |-
     ip addr del 10.77.0.4/32 dev wlan1
     undo: ip addr add 10.77.0.4/32 dev wlan1
-  296: |-
+  300: |-
     ip addr del 10.77.64.8/32 dev lo
     undo: ip addr add 10.77.64.8/32 dev lo
-  297: |-
+  301: |-
     ip addr del 10.77.128.7/32 dev lo
     undo: ip addr add 10.77.128.7/32 dev lo
-  298: |-
+  302: |-
     ip addr del 10.77.128.3/32 dev lo
     undo: ip addr add 10.77.128.3/32 dev lo
-  299: |-
+  303: |-
     # tune wlan0: ibss 'emulated' on 2412 MHz, 11 Mbit/s
     echo 6 1 11 65535 <to the lab's medium>
     undo: echo 6 0 0 0 <to the lab's medium>
-  300: |-
+  304: |-
     # tune wlan1: down, ibss, in no network
     echo 7 0 0 0 <to the lab's medium>
     undo: echo 7 6 11 65535 <to the lab's medium>
-  301: |-
+  305: |-
     ip addr add 10.77.0.4/32 dev wlan0
     undo: ip addr del 10.77.0.4/32 dev wlan0
-  302: 'a ends with: remove the gateway''s filter and NAT (nftables)'
-  303: 'b ends with: remove the mesh''s accept rules in INPUT (iptables)'
-  304: 'd ends with: remove the gateway''s filter (nftables)'
-  305: |-
+  306: 'a ends with: remove the gateway''s filter and NAT (nftables)'
+  307: 'b ends with: remove the mesh''s accept rules in INPUT (iptables)'
+  308: 'd ends with: remove the gateway''s filter (nftables)'
+  309: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... fc9f2816cd40
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... bbcb2a2941e5
-  306: |-
+  310: |-
     ip rule del iif wlan0 priority 7704 table 699
     undo: ip rule add iif wlan0 priority 7704 table 699
-  307: |-
+  311: |-
     ip rule del priority 7701 table 700
     undo: ip rule add priority 7701 table 700
-  308: |-
+  312: |-
     ip route del 192.168.2.0/24 table 700
     undo: ip route add 192.168.2.0/24 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
-  309: |-
+  313: |-
     ip route del 10.77.64.3 table 700
     undo: ip route add 10.77.64.3 table 700 src 10.77.64.1 via 10.77.0.2 dev wlan0 onlink
-  310: |-
+  314: |-
     ip route del 10.77.0.2 table 700
     undo: ip route add 10.77.0.2 table 700 src 10.77.0.1 via 10.77.0.2 dev wlan0 onlink
-  311: |-
+  315: |-
     ip route del unreachable 10.77.0.0/16 table 700
     undo: ip route add unreachable 10.77.0.0/16 table 700
-  312: |-
+  316: |-
     ip neigh del 10.77.0.2 lladdr 02:77:00:00:00:02 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.2 lladdr 02:77:00:00:00:02 dev wlan0 nud permanent
-  313: |-
+  317: |-
     ip addr del 10.77.0.1/32 dev wlan0
     undo: ip addr add 10.77.0.1/32 dev wlan0
-  314: |-
+  318: |-
     ip addr del 10.77.64.1/32 dev lo
     undo: ip addr add 10.77.64.1/32 dev lo
-  315: |-
+  319: |-
     ip addr del 10.77.0.1/32 dev lo
     undo: ip addr add 10.77.0.1/32 dev lo
-  316: |-
+  320: |-
     # tune wlan0: down, ibss, in no network
     echo 0 0 0 0 <to the lab's medium>
     undo: echo 0 1 11 65535 <to the lab's medium>
-  317: |-
+  321: |-
     ip link set dev wlan0 down
     undo: ip link set dev wlan0 up
-  318: |-
+  322: |-
     # sysctl net/ipv4/conf/all/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/all/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/all/send_redirects
-  319: |-
+  323: |-
     # sysctl net/ipv4/conf/wan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wan0/forwarding
-  320: |-
+  324: |-
     # sysctl net/ipv4/conf/wlan0/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/accept_redirects
-  321: |-
+  325: |-
     # sysctl net/ipv4/conf/wlan0/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/arp_announce
-  322: |-
+  326: |-
     # sysctl net/ipv4/conf/wlan0/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/arp_ignore
-  323: |-
+  327: |-
     # sysctl net/ipv4/conf/wlan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/forwarding
-  324: |-
+  328: |-
     # sysctl net/ipv4/conf/wlan0/rp_filter=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan0/rp_filter
-  325: |-
+  329: |-
     # sysctl net/ipv4/conf/wlan0/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan0/send_redirects
-  326: |-
+  330: |-
     # sysctl net/ipv4/conf/wlan1/accept_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/accept_redirects
-  327: |-
+  331: |-
     # sysctl net/ipv4/conf/wlan1/arp_announce=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/arp_announce
-  328: |-
+  332: |-
     # sysctl net/ipv4/conf/wlan1/arp_ignore=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/arp_ignore
-  329: |-
+  333: |-
     # sysctl net/ipv4/conf/wlan1/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/forwarding
-  330: |-
+  334: |-
     # sysctl net/ipv4/conf/wlan1/rp_filter=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
     undo: printf '%s\n' 2 >/proc/sys/net/ipv4/conf/wlan1/rp_filter
-  331: |-
+  335: |-
     # sysctl net/ipv4/conf/wlan1/send_redirects=1
     printf '%s\n' 1 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
     undo: printf '%s\n' 0 >/proc/sys/net/ipv4/conf/wlan1/send_redirects
-  332: |-
+  336: |-
     # remove the mesh's accept rules in inet own on (nftables)
     for handle in $(nft -a list chain inet own on 2>/dev/null | sed -n 's/.*"mesh_testbed_22a3eeff" # handle //p'); do nft delete rule inet own on handle $handle; done
     undo: 'for handle in $(nft -a list chain inet own on 2>/dev/null | sed -n \'s/.*"mesh_te'... e94a73660c9c
-  333: |-
+  337: |-
     # remove the mesh's accept rules in inet own in (nftables)
     for handle in $(nft -a list chain inet own in 2>/dev/null | sed -n 's/.*"mesh_testbed_ba21522e" # handle //p'); do nft delete rule inet own in handle $handle; done
     undo: 'for handle in $(nft -a list chain inet own in 2>/dev/null | sed -n \'s/.*"mesh_te'... e0d0a42955b3
-  334: |-
+  338: |-
     # remove the gateway's filter and NAT (nftables)
     nft 'add table ip mesh_testbed_55aaa771; delete table ip mesh_testbed_55aaa771'
     undo: "nft 'add table ip mesh_testbed_55aaa771\ndelete table ip mesh_testbed_55aaa771\nad"... 8baf1d7fe402
-  335: |-
+  339: |-
     # write /var/run/mesh-testbed/plan.json
     rm -f /var/run/mesh-testbed/plan.json
     undo: 'printf \'%s\\n\' \'{"format": 1, "algorithm": "custom", "goodput_mbps": 2.25, "deman'... 04609077e0ee
-  336: |-
+  340: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... fc9f2816cd40
-  337: |-
+  341: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... c358a8bda837
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 997e24c1f935
-  338: |-
+  342: |-
     ip rule del iif lo priority 32800 table 702
     undo: ip rule add iif lo priority 32800 table 702
-  339: |-
+  343: |-
     ip rule del from 192.168.2.0/24 iif lan0 priority 7704 table 699
     undo: ip rule add from 192.168.2.0/24 iif lan0 priority 7704 table 699
-  340: |-
+  344: |-
     ip rule del from 192.168.2.0/24 iif lan0 priority 7703 table 702
     undo: ip rule add from 192.168.2.0/24 iif lan0 priority 7703 table 702
-  341: |-
+  345: |-
     ip rule del from 10.77.0.2 priority 7703 table 702
     undo: ip rule add from 10.77.0.2 priority 7703 table 702
-  342: |-
+  346: |-
     ip rule del to 192.168.2.0/24 priority 7702 table 254
     undo: ip rule add to 192.168.2.0/24 priority 7702 table 254
-  343: |-
+  347: |-
     ip route del default table 702
     undo: ip route add default table 702 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  344: |-
+  348: |-
     ip route del 10.77.64.1 table 700
     undo: ip route add 10.77.64.1 table 700 src 10.77.64.3 via 10.77.0.1 dev wlan0 onlink
-  345: |-
+  349: |-
     ip route del 10.77.0.1 table 700
     undo: ip route add 10.77.0.1 table 700 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  346: |-
+  350: |-
     ip route del default table 699
     undo: ip route add default table 699 src 10.77.0.2 via 10.77.0.1 dev wlan0 onlink
-  347: |-
+  351: |-
     ip neigh del 10.77.0.1 lladdr 02:77:00:00:00:00 dev wlan0 nud permanent
     undo: ip neigh replace 10.77.0.1 lladdr 02:77:00:00:00:00 dev wlan0 nud permanent
-  348: |-
+  352: |-
     ip addr del 10.77.0.2/32 dev wlan1
     undo: ip addr add 10.77.0.2/32 dev wlan1
-  349: |-
+  353: |-
     ip addr del 10.77.0.2/32 dev wlan0
     undo: ip addr add 10.77.0.2/32 dev wlan0
-  350: |-
+  354: |-
     ip addr del 10.77.64.3/32 dev lo
     undo: ip addr add 10.77.64.3/32 dev lo
-  351: |-
+  355: |-
     ip addr del 10.77.0.2/32 dev lo
     undo: ip addr add 10.77.0.2/32 dev lo
-  352: |-
+  356: |-
     # tune wlan0: down, ibss, in no network
     echo 2 0 0 0 <to the lab's medium>
     undo: echo 2 1 11 65535 <to the lab's medium>
-  353: |-
+  357: |-
     # tune wlan1: down, ibss, in no network
     echo 3 0 0 0 <to the lab's medium>
     undo: echo 3 6 11 65535 <to the lab's medium>
-  354: |-
+  358: |-
     # sysctl net/ipv4/conf/lan0/forwarding=0
     printf '%s\n' 0 >/proc/sys/net/ipv4/conf/lan0/forwarding
     undo: printf '%s\n' 1 >/proc/sys/net/ipv4/conf/lan0/forwarding
-  355: |-
+  359: |-
     # remove the mesh's accept rules in FORWARD (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_85dc00ff/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_85dc00ff/s/^-A/-D/p' | while re"... ab4299cc868d
-  356: |-
+  360: |-
     # remove the mesh's accept rules in INPUT (iptables)
     iptables -w -t filter -S | sed -n '/mesh_testbed_5a62dca5/s/^-A/-D/p' | while read -r rule; do iptables -w -t filter $rule; done
     undo: "iptables -w -t filter -S | sed -n '/mesh_testbed_5a62dca5/s/^-A/-D/p' | while re"... f28a806d424d
-  357: |-
+  361: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... c358a8bda837
-  358: |-
+  362: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... a768c4178bee
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 3d6a4a693e01
-  359: |-
+  363: |-
     ip addr del 10.77.0.3/32 dev wlan0
     undo: ip addr add 10.77.0.3/32 dev wlan0
-  360: |-
+  364: |-
     ip addr del 10.77.0.3/32 dev lo
     undo: ip addr add 10.77.0.3/32 dev lo
-  361: |-
+  365: |-
     # tune wlan0: down, ibss, in no network
     echo 4 0 0 0 <to the lab's medium>
     undo: echo 4 6 11 65535 <to the lab's medium>
-  362: |-
+  366: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... a768c4178bee
-  363: |-
+  367: |-
     # write /var/run/mesh-testbed/record.json
     'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 33e39c94a1c4
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ed6ca3ab9b61
-  364: |-
+  368: |-
     ip rule del from 192.168.4.0/24 iif lan0 priority 7704 table 699
     undo: ip rule add from 192.168.4.0/24 iif lan0 priority 7704 table 699
-  365: |-
+  369: |-
     ip rule del to 192.168.4.0/24 priority 7702 table 254
     undo: ip rule add to 192.168.4.0/24 priority 7702 table 254
-  366: |-
+  370: |-
     ip addr del 10.77.0.4/32 dev lo
     undo: ip addr add 10.77.0.4/32 dev lo
-  367: |-
+  371: |-
     # remove the mesh's accept rules in FORWARD (iptables-legacy)
     iptables-legacy -w -t filter -S | sed -n '/mesh_testbed_813abb2e/s/^-A/-D/p' | while read -r rule; do iptables-legacy -w -t filter $rule; done
     undo: "iptables-legacy -w -t filter -S | sed -n '/mesh_testbed_813abb2e/s/^-A/-D/p' | w"... e2c5c8ec2a6a
-  368: |-
+  372: |-
     # remove the mesh's accept rules in INPUT (iptables-legacy)
     iptables-legacy -w -t filter -S | sed -n '/mesh_testbed_e62921fc/s/^-A/-D/p' | while read -r rule; do iptables-legacy -w -t filter $rule; done
     undo: "iptables-legacy -w -t filter -S | sed -n '/mesh_testbed_e62921fc/s/^-A/-D/p' | w"... bc7fe1eda0d0
-  369: |-
+  373: |-
     # remove the gateway's filter (nftables)
     nft 'add table ip mesh_testbed_5e363bba; delete table ip mesh_testbed_5e363bba'
     undo: "nft 'add table ip mesh_testbed_5e363bba\ndelete table ip mesh_testbed_5e363bba\nad"... 4d344429a6f0
-  370: |-
+  374: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 33e39c94a1c4
-  371: |-
+  375: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 997e24c1f935
-  372: |-
+  376: |-
     reached kept; for mark in $(sort -u /var/run/mesh-testbed/marks 2>/dev/null); do
     ip route del local "$mark" dev lo table local
     done
@@ -2309,16 +2347,16 @@ texts:
     [ ! -e "$left" ] || [ "${left##*.}" = "$token" ] || rm -rf "$left"
     done
     undo: true
-  373: |-
+  377: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... 3d6a4a693e01
-  374: |-
+  378: |-
     # write /var/run/mesh-testbed/record.json
     rm -f /var/run/mesh-testbed/record.json
     undo: 'printf \'%s\\n\' \'{"claims": [], "country_before": null, "drivers": {"02:77:00:00:0'... ed6ca3ab9b61
-  375: ('enforce', 'heal')
-  376: 'NodeStatus(node=''a'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': 1, ''wlan1'': None}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
-  377: 'NodeStatus(node=''b'', state=''drifted'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
-  378: 'NodeStatus(node=''c'', state=''drifted'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': 1}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
-  379: 'NodeStatus(node=''d'', state=''drifted'', address=''10.77.0.4'', channels={''wlan0'': None, ''wlan1'': 6}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
+  379: ('enforce', 'heal')
+  380: 'NodeStatus(node=''a'', state=''drifted'', address=''10.77.0.1'', channels={''wlan0'': 1, ''wlan1'': None}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
+  381: 'NodeStatus(node=''b'', state=''drifted'', address=''10.77.0.2'', channels={''wlan0'': 1, ''wlan1'': 6}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
+  382: 'NodeStatus(node=''c'', state=''drifted'', address=''10.77.0.3'', channels={''wlan0'': 6, ''wlan1'': 1}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
+  383: 'NodeStatus(node=''d'', state=''drifted'', address=''10.77.0.4'', channels={''wlan0'': None, ''wlan1'': 6}, drift=[''stop babeld'', ''start babeld''], remark=None, boots_into=None)'
