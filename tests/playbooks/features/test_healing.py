@@ -117,7 +117,8 @@ def test_a_download_outlasts_the_deploy_by_which_the_loop_adopts_its_stand_in(li
             eventually(lambda: grid.pinned(live))
         eventually(lambda: all(len(ids) == 1 for ids in grid.followed_alarms(live).values()))
         (decision,) = testbed.operate(live, rounds=1, run_dir=tmp_path / "loop").decisions
-        assert (decision["action"], decision["reason"]) == ("deploy", "Healing keeps n4 at n6.")
+        assert (decision["action"], decision["cause"]) == ("deploy", "gateway")
+        assert "breaks open connections" not in decision["reason"]
         assert testbed.status(live).plan.default_paths["n4"].nodes[-1] == "n6"
         eventually(download.goes_on)
 

@@ -32,9 +32,8 @@ def on(request, tmp_path):
 
     def run(node, text):
         script = MESH.healing[node].service(1).script.replace(FOLDER, str(tmp_path)).removesuffix('"$1"')
-        stubs = (
-            'announce() { echo "$ticks:$1"; }; load_detours() { :; }; nft() { echo "$listed"; }; margin_s=0'
-        )
+        stubs = 'announce() { echo "$ticks:$1"; }; load_detours() { :; }; margin_s=0'
+        stubs += '; nft() { [ "$1" != list ] || echo "$listed"; }'
         stubs += '; awk() { busybox awk "$@"; }' if request.param == "busybox" else ""
         shell = ["busybox", "sh"] if request.param == "busybox" else ["sh"]
         return subprocess.check_output([*shell, "-c", f"{script}\n{stubs}\n{text}"], text=True)
