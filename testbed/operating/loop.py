@@ -168,10 +168,11 @@ class Loop:
             return "inventory", "The inventory has changed."
         if found.drifted:
             return "drift", f"The plan is not in force on {', '.join(found.drifted)}."
-        if found.stand_ins:
-            # Their traffic would be measured against paths that it does not take, and has no airtime.
-            kept = ", ".join(f"{node} at {gateway}" for node, gateway in found.stand_ins.items())
-            return "gateway", f"Healing keeps {kept}."
+        # Their traffic would be measured against paths that it does not take, and has no airtime. But every
+        # plan gives a gateway its own uplink.
+        gateways = without_parts(found.inventory, self._avoided).gateways
+        if kept := [f"{node} at {other}" for node, other in found.stand_ins.items() if node not in gateways]:
+            return "gateway", f"Healing keeps {', '.join(kept)}."
         return ("radar", " ".join(found.radar)) if found.is_radar_over else None
 
     def _learn(self, found: Findings, watched: Watched) -> Traffic:

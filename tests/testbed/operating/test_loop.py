@@ -350,6 +350,8 @@ def test_the_plan_follows_a_node_to_the_gateway_where_healing_keeps_it(tmp_path)
     mesh = village(tmp_path, flows, flows, features=("heal",), stand_ins={"n2": "n4"})
     assert gateway_of(mesh, "n2") == "n1"
     assert (mesh.rounds(1), mesh.decisions[0].cause, gateway_of(mesh, "n2")) == (["deploy"], "gateway", "n4")
+    mesh.set(stand_ins={"n1": "n4"})  # no plan gives a gateway another's uplink
+    assert mesh.rounds(1) == ["keep"]
 
 
 @pytest.mark.slow
