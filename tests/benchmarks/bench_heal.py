@@ -17,7 +17,7 @@ import statistics
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -229,8 +229,9 @@ def losses_of(gateway):
     }
 
 
-def outlasts_return(live, losing, port, then):
-    """Start a download while a gateway is lost, and call `then` once that is back."""
+@contextmanager
+def download_past_return(live, losing, port):
+    """Start a download while a gateway is lost. In the block that is back, and the download has lasted."""
     with ExitStack() as downloading:
         with losing(live):
             eventually(lambda: answers(live, "n4-client", INTERNET, within_s=2))
@@ -239,7 +240,7 @@ def outlasts_return(live, losing, port, then):
         eventually(lambda: not testbed.status(live).detours)
         time.sleep(10)
         eventually(download.goes_on)
-        then()
+        yield
 
 
 def returns(count=6):
@@ -247,15 +248,13 @@ def returns(count=6):
 
     def one_return(live, number, name):
         port = 5500 + 2 * number
-
-        def lose_stand_in():
-            assert grid.pinned(live) == {"n4": "n6"}
-            outlasts_return(live, losses_of("n6")[name], port + 1, lambda: None)
-            assert not grid.pinned(live)
-
         # In turn, the download just ends, and the stand-in is lost while it keeps the node.
         is_lost = number // 4 % 2
-        outlasts_return(live, losses_of("n1")[name], port, lose_stand_in if is_lost else lambda: None)
+        with download_past_return(live, losses_of("n1")[name], port):
+            if is_lost:
+                assert grid.pinned(live) == {"n4": "n6"}
+                with download_past_return(live, losses_of("n6")[name], port + 1):
+                    assert not grid.pinned(live)
         ended_s = time.time()
         eventually(lambda: not grid.detours(live))
         print(

@@ -84,14 +84,19 @@ class Heal(Feature):
 
     def remark(self, node: ConnectedNode) -> str | None:
         healing = self._healing.get(node.name)
-        return healing.describe(node.facts.sections["babel dead"].split()) if healing else None
+        return healing.describe(_followed_alarms(node)) if healing else None
 
     def stand_in(self, node: ConnectedNode) -> str | None:
         """Return the gateway that has pinned the node."""
         healing = self._healing.get(node.name)
-        return healing.stand_in(node.facts.sections["babel dead"].split()) if healing else None
+        return healing.stand_in(_followed_alarms(node)) if healing else None
 
     def dead_hops(self, node: ConnectedNode) -> list[Hop]:
         """Return the node's own links that it routes round. Its uplink is a hop to the empty name."""
         healing = self._healing.get(node.name)
-        return healing.own_hops(node.facts.sections["babel dead"].split()) if healing else []
+        return healing.own_hops(_followed_alarms(node)) if healing else []
+
+
+def _followed_alarms(node: ConnectedNode) -> list[str]:
+    """Return the ids of the dead links and pins for which the node diverts traffic."""
+    return node.facts.sections["babel dead"].split()

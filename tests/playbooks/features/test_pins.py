@@ -1,11 +1,9 @@
 """When a gateway that has stood in keeps a node. test_healing.py runs it with real connections."""
 
-import subprocess
-
 import pytest
 
 from playbooks.features.heal.pins import GUARD_TICKS, QUIET_TICKS, Pins
-from playbooks.node.services.babeld import FOLDER
+from tests.playbooks.features.healing_script import SHELLS, run_after_script
 from tests.playbooks.features.test_detours import CHAIN, GRID, HealingMesh
 
 MESH = HealingMesh(GRID, "af", clients={"b": "192.168.2.0/23"})
@@ -26,19 +24,12 @@ def listing(*addresses):
 }}"""
 
 
-@pytest.fixture(params=["sh", "busybox"])
+@pytest.fixture(params=SHELLS)
 def on(request, tmp_path):
-    """Run shell text after the functions of a node's script. An alarm only says when it is raised."""
-
-    def run(node, text):
-        script = MESH.healing[node].service(1).script.replace(FOLDER, str(tmp_path)).removesuffix('"$1"')
-        stubs = 'announce() { echo "$ticks:$1"; }; load_detours() { :; }; margin_s=0'
-        stubs += '; nft() { [ "$1" != list ] || echo "$listed"; }'
-        stubs += '; awk() { busybox awk "$@"; }' if request.param == "busybox" else ""
-        shell = ["busybox", "sh"] if request.param == "busybox" else ["sh"]
-        return subprocess.check_output([*shell, "-c", f"{script}\n{stubs}\n{text}"], text=True)
-
-    return run
+    stubs = 'load_detours() { :; }; margin_s=0; nft() { [ "$1" != list ] || echo "$listed"; }'
+    return lambda node, text: run_after_script(
+        MESH.healing[node], tmp_path, request.param, f"{stubs}\n{text}"
+    )
 
 
 def ticks(*phases):

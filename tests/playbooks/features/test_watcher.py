@@ -1,10 +1,8 @@
 """The verdicts of watcher.sh, tick by tick, on made-up tables of babeld and made-up answers to pings."""
 
-import subprocess
-
 import pytest
 
-from playbooks.node.services.babeld import FOLDER
+from tests.playbooks.features.healing_script import SHELLS, run_after_script
 from tests.playbooks.features.test_detours import CHAIN, HealingMesh
 
 pytestmark = pytest.mark.slow
@@ -15,15 +13,10 @@ ETHERNET, PPP = "<BROADCAST,UP,LOWER_UP>", "<POINTOPOINT,MULTICAST,NOARP,UP,LOWE
 ROUTER = "default via 192.0.2.1"
 
 
-@pytest.fixture(params=["sh", "busybox"])
+@pytest.fixture(params=SHELLS)
 def on_a(request, tmp_path):
-    """Run shell text after the functions of a's script. `raise` only says when it is called."""
-    script = MESH.healing["a"].service(1).script.replace(FOLDER, str(tmp_path)).removesuffix('"$1"')
-    stubs = """ask() { :; }; has_answered() { [ "$reply" = 1 ]; }; announce() { echo "$ticks:$1"; }
-    : >"$run/kept"; ticks=0"""
-    shell = ["busybox", "sh"] if request.param == "busybox" else ["sh"]
-    stubs += '; awk() { busybox awk "$@"; }' if request.param == "busybox" else ""
-    return lambda text: subprocess.check_output([*shell, "-c", f"{script}\n{stubs}\n{text}"], text=True)
+    stubs = 'ask() { :; }; has_answered() { [ "$reply" = 1 ]; }; : >"$run/kept"; ticks=0'
+    return lambda text: run_after_script(MESH.healing["a"], tmp_path, request.param, f"{stubs}\n{text}")
 
 
 def route(node, link, count=1, *, router="0a", metric=256, refmetric=0, prefix=PREFIX):
